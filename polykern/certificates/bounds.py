@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from polykern._intervals import Range, monomial_range, times
-from polykern._model import Model, Monomial, Row, Variable
-from polykern._numbers import Number
 from polykern.certificates.fields import Meter
 from polykern.certificates.posing import is_linear
+from polykern.core.intervals import Range, monomial_range, times
+from polykern.core.model import Model, Monomial, Row, Variable
+from polykern.core.numbers import Number
 
 
 def bounds_meter(model: Model) -> Meter:

@@ -7,10 +7,10 @@ import os
 import sys
 from typing import Any
 
-from polykern._errors import CertificateError, FormatError, InputTypeError
-from polykern._files import PathLike, write_files
-from polykern._limits import current, require
-from polykern._numbers import format_number, shorten
+from polykern.core.errors import CertificateError, FormatError, InputTypeError
+from polykern.core.files import PathLike, write_files
+from polykern.core.limits import current, require
+from polykern.core.numbers import format_number, shorten
 
 FORMAT, VERSION = "polykern-certificate", 1
 # Other JSON readers hold integers as doubles.

@@ -8,10 +8,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from polykern._intervals import Range, monomial_range, times, total
-from polykern._limits import require
-from polykern._model import BINARY, Monomial, Row, Terms, Variable, cleared, row, row_bits
-from polykern._numbers import Number, shorten
+from polykern.core.intervals import Range, monomial_range, times, total
+from polykern.core.limits import require
+from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, cleared, row, row_bits
+from polykern.core.numbers import Number, shorten
 
 
 def split_row(

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any, TypeVar
 
-from polykern._errors import CertificateError, LimitError
-from polykern._limits import require
-from polykern._numbers import parse_number
+from polykern.core.errors import CertificateError, LimitError
+from polykern.core.limits import require
+from polykern.core.numbers import parse_number
 
 T = TypeVar("T")
 _INTEGER = re.compile(r"-?[0-9]+")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from polykern._numbers import Number
 from polykern.certificates.question import AT_LEAST, AT_MOST, SIGN, Question, Window
+from polykern.core.numbers import Number
 
 
 class Form:

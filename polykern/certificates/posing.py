@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from polykern._intervals import monomial_range
-from polykern._model import BINARY, Monomial, Row, Terms, Variable, cleared, collect, names_in
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Column, Points, Question
+from polykern.core.intervals import monomial_range
+from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, cleared, collect, names_in
 
 #: A box with more points than this is never listed.
 MOST_POINTS = 1 << 22

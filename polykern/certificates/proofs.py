@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from polykern._errors import CertificateError
-from polykern._limits import require, require_bits
 from polykern.certificates import levels, rules, search, substitution
 from polykern.certificates.fields import Meter, demand, integer, integers, sparse, typed
 from polykern.certificates.question import Question, bits, dot
+from polykern.core.errors import CertificateError
+from polykern.core.limits import require, require_bits
 
 
 class Checker:

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from polykern._bulk import in_bulk
-from polykern._errors import CertificateError, LimitError
-from polykern._model import Model, Row, Variable, between, objective_row, row_bits
-from polykern._numbers import shorten
 from polykern.certificates.bounds import bounds_meter, implied_bounds
 from polykern.certificates.digits import split_row
 from polykern.certificates.fields import CheckerLimitError, demand, integer, typed
 from polykern.certificates.posing import count_of, pose
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
+from polykern.core.bulk import in_bulk
+from polykern.core.errors import CertificateError, LimitError
+from polykern.core.model import Model, Row, Variable, between, objective_row, row_bits
+from polykern.core.numbers import shorten
 
 #: Checked answers, by question and by the position of the proof.
 Answers: TypeAlias = dict[tuple[Question, int], Question]

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
-from polykern._model import between
 from polykern.certificates.fields import Meter, demand
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Points, Question, Window, bits, dot
+from polykern.core.model import between
 
 #: A column and a multiple of its unit vector, which a test vector takes or leaves.
 Item: TypeAlias = tuple[int, int]

@@ -10,11 +10,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from polykern._errors import CertificateError, InputError, PolykernError
-from polykern._limits import Limits, limits
-from polykern._numbers import to_integer
-from polykern._version import __version__
 from polykern.cli import compress, info, kernel, solve, verify
+from polykern.core.errors import CertificateError, InputError, PolykernError
+from polykern.core.limits import Limits, limits
+from polykern.core.numbers import to_integer
+from polykern.core.version import __version__
 
 __all__ = ["main"]
 

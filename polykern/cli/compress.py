@@ -13,15 +13,15 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from polykern._errors import FormatError
-from polykern._files import write_files
-from polykern._model import Row, all_rows, cleared, degree
-from polykern._numbers import to_integer
 from polykern.certificates import Certificate
 from polykern.cli.paths import add_format_arguments, formats_of, protect_input
+from polykern.compression import report as reporting
+from polykern.core.errors import FormatError
+from polykern.core.files import write_files
+from polykern.core.model import Row, all_rows, cleared, degree
+from polykern.core.numbers import to_integer
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
-from polykern.programs import reporting
 from polykern.programs.verifying import verify
 
 HELP = "make a program's coefficients small, and prove that it means the same"

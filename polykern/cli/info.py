@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import argparse
 
-from polykern._model import all_rows, row_bits
-from polykern._numbers import shorten
+from polykern.compression.report import verdicts
+from polykern.core.model import all_rows, row_bits
+from polykern.core.numbers import shorten
 from polykern.formats.files import FORMATS, read
 from polykern.programs.display import counted
-from polykern.programs.reporting import verdicts
 
 HELP = "describe a program: its size, its largest rows, and which solvers can take it"
 _SHOWN = 5

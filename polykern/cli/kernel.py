@@ -7,16 +7,16 @@ import json
 import sys
 from typing import Any
 
-from polykern._errors import InputError
-from polykern._files import write_files
-from polykern._numbers import format_number, integers
 from polykern.cli.paths import protect_input
+from polykern.compression.compressor import compress_rows
+from polykern.core.errors import InputError
+from polykern.core.files import write_files
+from polykern.core.numbers import format_number, integers
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes
 from polykern.formats.instances._layouts import LAYOUTS
 from polykern.formats.text import extension, label
-from polykern.programs.compressing import compress_rows
 from polykern.programs.program import Program
 
 HELP = "reduce an instance of a weighted problem to a small one with the same answer"

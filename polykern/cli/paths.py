@@ -7,7 +7,7 @@ import contextlib
 import os
 import sys
 
-from polykern._errors import FormatError, InputError
+from polykern.core.errors import FormatError, InputError
 from polykern.formats.files import FORMATS, format_of
 from polykern.formats.text import label
 

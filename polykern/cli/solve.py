@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 
-from polykern._numbers import Number, format_number
+from polykern.compression.solver_limits import DOUBLE_BITS
+from polykern.core.numbers import Number, format_number
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
 from polykern.programs.solution import Solution
-from polykern.solvers.backends import BACKENDS
-from polykern.solvers.limits import DOUBLE_BITS
+from polykern.solving.backends.catalogue import BACKENDS
 
 HELP = "compress a program, solve it, and check the answer exactly"
 

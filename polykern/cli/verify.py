@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from polykern._errors import InputError
 from polykern.certificates import Certificate
 from polykern.cli.paths import add_format_arguments, formats_of
+from polykern.core.errors import InputError
 from polykern.formats.files import read
 from polykern.programs.verifying import verify
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from polykern._errors import InputError
-from polykern._numbers import shorten
+from polykern.core.errors import InputError
+from polykern.core.numbers import shorten
 
 
 class Effort(NamedTuple):

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from flint import fmpz_mat
 
 from polykern.certificates.question import bits, dot
-from polykern.engine.kernels import nearest, orthogonal_lattice, projection, relations, rows_of
+from polykern.engine.integer_matrices import nearest, orthogonal_lattice, projection, relations, rows_of
 
 # The size of a sample, and a prime: relations are sought modulo it, so that long weights cost no more than
 # short ones. The larger sample sees more hidden numbers and longer multipliers, and is for long rows.

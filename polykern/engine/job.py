@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, TypeAlias
 
-from polykern._errors import CertificateError, LimitError
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
+from polykern.core.errors import CertificateError, LimitError
 from polykern.engine.effort import Effort
 
 Step: TypeAlias = dict[str, Any]

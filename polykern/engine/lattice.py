@@ -18,12 +18,12 @@ from flint import fmpz_mat
 from polykern.certificates.forms import Form
 from polykern.certificates.gap import Embedding, may_tie, probe_of, signed
 from polykern.certificates.question import bits, dot
-from polykern.engine.deep import flattening
+from polykern.engine.deep_insertions import flattening
 from polykern.engine.effort import Effort
+from polykern.engine.integer_matrices import rows_of
 from polykern.engine.job import Job, Step
-from polykern.engine.kernels import rows_of
 from polykern.engine.levels import reach
-from polykern.engine.tops import rest_of, small_top
+from polykern.engine.top_forms import rest_of, small_top
 
 #: Checking a gap takes the fifth power of the length or so; at this length, half of what the checker allows.
 LONGEST = 128

@@ -8,11 +8,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from polykern._numbers import Number
 from polykern.certificates.forms import Form, least_unit
 from polykern.certificates.question import AT_LEAST, AT_MOST, Column, Window
+from polykern.core.numbers import Number
+from polykern.engine.integer_matrices import nearest
 from polykern.engine.job import Step
-from polykern.engine.kernels import nearest
 
 
 def reach(column: Column) -> int:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import islice
 
-from polykern._bulk import in_bulk
-from polykern._errors import CertificateError, LimitError
 from polykern.certificates import rules
 from polykern.certificates.forms import Form
 from polykern.certificates.levels import Top, split_off
 from polykern.certificates.question import Question, bits
 from polykern.certificates.substitution import equal_parts, homogenized, in_parts, shifted
+from polykern.core.bulk import in_bulk
+from polykern.core.errors import CertificateError, LimitError
 from polykern.engine import exact, lattice, levels, textbook
 from polykern.engine.effort import FAST, Effort
 from polykern.engine.hidden import hidden_parts

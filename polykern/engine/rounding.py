@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpz_mat
 
 from polykern.engine.cuts import Cuts
-from polykern.engine.kernels import orthogonal_lattice
+from polykern.engine.integer_matrices import orthogonal_lattice
 
 # Doubles and int64 both hold sums of this size exactly.
 EXACT = 1 << 50

@@ -8,8 +8,8 @@ from flint import fmpz_mat
 
 from polykern.certificates.question import Question, bits
 from polykern.certificates.substitution import homogenized
+from polykern.engine.integer_matrices import nearest
 from polykern.engine.job import Step
-from polykern.engine.kernels import nearest
 from polykern.engine.levels import reach
 
 

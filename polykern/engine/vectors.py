@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from polykern._errors import InputError, InputTypeError
-from polykern._numbers import integers, to_integer, to_number
 from polykern.certificates.question import SIGN, Column, Question, bits
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.numbers import integers, to_integer, to_number
 from polykern.engine.effort import effort_named
 
 __all__ = ["frank_tardos"]

@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from polykern._errors import FormatError
-from polykern._model import Monomial, Row, Terms, Variable, degree, scaled
-from polykern._numbers import Number, shorten, simplest
+from polykern.core.errors import FormatError
+from polykern.core.model import Monomial, Row, Terms, Variable, degree, scaled
+from polykern.core.numbers import Number, shorten, simplest
 from polykern.formats.literals import FEW, Products
 from polykern.formats.tokens import summed
 from polykern.formats.writing import Piece, halves

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from polykern._errors import FormatError
-from polykern._model import Variable, variable
-from polykern._numbers import Number
+from polykern.core.errors import FormatError
+from polykern.core.model import Variable, variable
+from polykern.core.numbers import Number
 from polykern.formats.tokens import End, located_line
 
 

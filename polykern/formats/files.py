@@ -7,10 +7,10 @@ import os
 import traceback
 from collections.abc import Iterator
 
-from polykern._bulk import in_bulk
-from polykern._errors import FormatError, InputError, InputTypeError, LimitError
-from polykern._files import PathLike, write_files
-from polykern._numbers import shorten
+from polykern.core.bulk import in_bulk
+from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
+from polykern.core.files import PathLike, write_files
+from polykern.core.numbers import shorten
 from polykern.formats.fitting import fit, objective_fits, restore
 from polykern.formats.lp import LP, PIP
 from polykern.formats.mps import FIXED_MPS, MPS

@@ -12,11 +12,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from polykern._errors import FormatError
-from polykern._intervals import without_binary_powers
-from polykern._limits import require
-from polykern._model import BINARY, Model, Row, Terms, Variable, collect, degree, names_in, scaled, variable
-from polykern._numbers import Number, format_number, shorten
+from polykern.core.errors import FormatError
+from polykern.core.intervals import without_binary_powers
+from polykern.core.limits import require
+from polykern.core.model import (
+    BINARY,
+    Model,
+    Row,
+    Terms,
+    Variable,
+    collect,
+    degree,
+    names_in,
+    scaled,
+    variable,
+)
+from polykern.core.numbers import Number, format_number, shorten
 from polykern.formats.naming import first_names, number_in
 from polykern.formats.notes import Notes
 from polykern.formats.tokens import Numbers

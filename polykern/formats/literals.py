@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from polykern._limits import require
-from polykern._model import Monomial
-from polykern._numbers import Number
+from polykern.core.limits import require
+from polykern.core.model import Monomial
+from polykern.core.numbers import Number
 
 #: A product with at most this many negations grows by a small factor only, and is not counted.
 FEW = 3

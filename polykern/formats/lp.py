@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from polykern._model import BINARY, Model, Monomial, Row, Terms, Variable
+from polykern.core.model import BINARY, Model, Monomial, Row, Terms, Variable
 from polykern.formats import lp_reader
 from polykern.formats.fitting import Format
 from polykern.formats.lp_tokens import KEYWORD

@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from polykern import _model
-from polykern._errors import FormatError
-from polykern._limits import require
-from polykern._model import Model, Monomial, Terms
-from polykern._numbers import Number, shorten
+from polykern.core import model as _model
+from polykern.core.errors import FormatError
+from polykern.core.limits import require
+from polykern.core.model import Model, Monomial, Terms
+from polykern.core.numbers import Number, shorten
 from polykern.formats.declarations import Declarations, finite_sides
 from polykern.formats.lp_tokens import REFUSED, tokens
 from polykern.formats.tokens import (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterator
 
-from polykern._errors import FormatError
+from polykern.core.errors import FormatError
 from polykern.formats.text import Lines
 from polykern.formats.tokens import DECIMAL, Token, located_line, unsupported
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial
 
-from polykern._errors import FormatError
-from polykern._model import BINARY, Model, Row, Terms, Variable
-from polykern._numbers import Number, shorten
+from polykern.core.errors import FormatError
+from polykern.core.model import BINARY, Model, Row, Terms, Variable
+from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
 from polykern.formats.fitting import Format
 from polykern.formats.naming import Spelling

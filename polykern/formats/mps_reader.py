@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from polykern._errors import FormatError
-from polykern._model import Model, Monomial, Row, Terms, monomial
-from polykern._numbers import Number, shorten, simplest
+from polykern.core.errors import FormatError
+from polykern.core.model import Model, Monomial, Row, Terms, monomial
+from polykern.core.numbers import Number, shorten, simplest
 from polykern.formats.declarations import Declarations, finite_sides
 from polykern.formats.text import Lines
 from polykern.formats.tokens import End, Numbers, located_line, summed, unsupported

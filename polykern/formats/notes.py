@@ -9,7 +9,7 @@ import json
 import re
 from typing import TypeAlias
 
-from polykern._errors import FormatError
+from polykern.core.errors import FormatError
 
 #: Texts by kind and key. docs/formats.md lists the kinds.
 Notes: TypeAlias = dict[tuple[str, str], str]

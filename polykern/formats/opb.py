@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import takewhile
 
-from polykern import _model
-from polykern._errors import FormatError
-from polykern._model import BINARY, Model, Monomial, Row, Terms, Variable
-from polykern._numbers import Number, common_denominator, format_number, simplest
+from polykern.core import model as _model
+from polykern.core.errors import FormatError
+from polykern.core.model import BINARY, Model, Monomial, Row, Terms, Variable
+from polykern.core.numbers import Number, common_denominator, format_number, simplest
 from polykern.formats.declarations import finite_sides
 from polykern.formats.fitting import Format
 from polykern.formats.literals import Products

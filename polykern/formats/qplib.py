@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from polykern._errors import FormatError
-from polykern._limits import require
-from polykern._model import BINARY, Model, Monomial, Row, Variable, monomial
-from polykern._numbers import Number, format_number, shorten
+from polykern.core.errors import FormatError
+from polykern.core.limits import require
+from polykern.core.model import BINARY, Model, Monomial, Row, Variable, monomial
+from polykern.core.numbers import Number, format_number, shorten
 from polykern.formats.declarations import declared, finite_sides
 from polykern.formats.fitting import Format
 from polykern.formats.naming import Spelling, first_names

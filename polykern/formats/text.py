@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
-from polykern._errors import FormatError, InputError, InputTypeError, LimitError
-from polykern._files import PathLike
-from polykern._limits import require
+from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
+from polykern.core.files import PathLike
+from polykern.core.limits import require
 
 __all__ = ["Lines", "decode", "encode", "extension", "label", "located", "read_bytes", "read_text"]
 

@@ -8,10 +8,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
-from polykern._errors import FormatError, InputError, LimitError
-from polykern._limits import current, require, require_bits
-from polykern._model import Monomial, Terms, collect
-from polykern._numbers import Number, parse_number, shorten
+from polykern.core.errors import FormatError, InputError, LimitError
+from polykern.core.limits import current, require, require_bits
+from polykern.core.model import Monomial, Terms, collect
+from polykern.core.numbers import Number, parse_number, shorten
 
 #: A number, or one of the two infinite floats.
 End: TypeAlias = Number | float

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from polykern._errors import FormatError
-from polykern._model import BINARY, Model
-from polykern._numbers import Number, format_number, shorten
+from polykern.core.errors import FormatError
+from polykern.core.model import BINARY, Model
+from polykern.core.numbers import Number, format_number, shorten
 from polykern.formats.clauses import EXPANSION, Clause, Costs, clause_of, hard_clauses, soft_clauses
 from polykern.formats.fitting import Format
 from polykern.formats.naming import first_names, number_in, numbered_rows, numbered_variables

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
-from polykern._limits import require, require_bits
-from polykern._model import Row, Terms, scaled
-from polykern._numbers import Number, common_denominator, format_number
+from polykern.core.limits import require, require_bits
+from polykern.core.model import Row, Terms, scaled
+from polykern.core.numbers import Number, common_denominator, format_number
 
 #: A row as it is written, and the factor that it was multiplied by.
 Piece: TypeAlias = tuple[Row, Number]

@@ -7,9 +7,9 @@ import reprlib
 from collections.abc import Container, Hashable, Iterable, Mapping, Set
 from typing import Any
 
-from polykern._bulk import in_bulk
-from polykern._errors import InputError, InputTypeError
-from polykern._numbers import Number, format_number, shorten, to_number
+from polykern.core.bulk import in_bulk
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.numbers import Number, format_number, shorten, to_number
 
 
 def shown(value: object) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from polykern._errors import InputError
-from polykern._model import model_bits
+from polykern.core.errors import InputError
+from polykern.core.model import model_bits
 from polykern.problems._arguments import shown
 
 if TYPE_CHECKING:

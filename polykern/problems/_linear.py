@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
-from polykern._errors import InputError
-from polykern._model import BINARY, Row, Terms, Variable, cleared
-from polykern._numbers import Number, to_integer
+from polykern.core.errors import InputError
+from polykern.core.model import BINARY, Row, Terms, Variable, cleared
+from polykern.core.numbers import Number, to_integer
 
 
 def family(name: str, count: int) -> list[str]:

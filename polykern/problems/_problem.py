@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
-from polykern._errors import OutOfReachError
-from polykern._model import Model
-from polykern._numbers import to_integer
+from polykern.core.errors import OutOfReachError
+from polykern.core.model import Model
+from polykern.core.numbers import to_integer
 from polykern.engine.effort import effort_named
 from polykern.problems._kernel import Kernel, Step
-from polykern.problems._work import DEFAULT_WORK
+from polykern.problems.searches.work import DEFAULT_WORK
 
 if TYPE_CHECKING:
     from polykern.programs.program import Program
@@ -131,7 +131,7 @@ def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
     """Compress the weights of a reduced instance; its solutions stay exactly the same."""
     if kernel.answer is not None:
         return kernel
-    from polykern.programs.compressing import compress_rows
+    from polykern.compression.compressor import compress_rows
     from polykern.programs.program import Program
 
     problem = kernel.instance

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Self
 
-from polykern._errors import InputError
-from polykern._model import Model, Row
-from polykern._numbers import integers, to_integer, to_number
+from polykern.core.errors import InputError
+from polykern.core.model import Model, Row
+from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, number_list, shown
-from polykern.problems._bins import packing_with_spare_bin
 from polykern.problems._kernel import Kernel, removal, renumbered
 from polykern.problems._problem import Problem
+from polykern.problems.searches.bins import packing_with_spare_bin
 
 __all__ = ["BinPacking"]
 

@@ -8,14 +8,14 @@ from functools import partial
 from itertools import chain, filterfalse
 from typing import Any, Self
 
-from polykern._errors import InputError
-from polykern._model import Model, Row
-from polykern._numbers import Number, integers, to_integer, to_number
+from polykern.core.errors import InputError
+from polykern.core.model import Model, Row
+from polykern.core.numbers import Number, integers, to_integer, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_members, number_list, set_list, shown
-from polykern.problems._branching import light_hitting_set
 from polykern.problems._kernel import Kernel, in_order, removal
 from polykern.problems._problem import Problem
+from polykern.problems.searches.branching import light_hitting_set
 from polykern.problems.sunflowers import by_size, disjoint_petals, distinct, thinned
 
 __all__ = ["HittingSet"]

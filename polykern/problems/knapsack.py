@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, Self
 
-from polykern._model import Model, Row, objective_row
-from polykern._numbers import integers, to_number
+from polykern.core.model import Model, Row, objective_row
+from polykern.core.numbers import integers, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, number_list, require_length
-from polykern.problems._concave import best_by_weights
 from polykern.problems._kernel import Kernel, removal, renumbered
-from polykern.problems._pareto import best_items
 from polykern.problems._problem import Problem
+from polykern.problems.searches.concave import best_by_weights
+from polykern.problems.searches.pareto import best_items
 
 __all__ = ["Knapsack"]
 

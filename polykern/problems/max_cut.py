@@ -6,13 +6,13 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from polykern._model import Model, Row, collect, monomial
-from polykern._numbers import Number, integers, to_number
+from polykern.core.model import Model, Row, collect, monomial
+from polykern.core.numbers import Number, integers, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_members, graph_copy, make_weights_exact
-from polykern.problems._cuts import greedy_cut, heavy_cut
 from polykern.problems._kernel import Kernel, Step, in_order, removal
 from polykern.problems._problem import Problem
+from polykern.problems.searches.cuts import greedy_cut, heavy_cut
 
 if TYPE_CHECKING:
     from polykern.rings import Polynomial

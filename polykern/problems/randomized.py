@@ -12,10 +12,10 @@ from typing import Any
 
 from flint import fmpz
 
-from polykern._errors import InputError
-from polykern._numbers import integers, to_integer, to_number
+from polykern.core.errors import InputError
+from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems._arguments import require_type, shown
-from polykern.problems._sums import powers_of_two, recounted
+from polykern.problems.searches.sums import powers_of_two, recounted
 from polykern.problems.subset_range_sum import SubsetRangeSum
 from polykern.problems.subset_sum import SubsetSum
 

@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any, Self
 
-from polykern._errors import InputTypeError
-from polykern._model import Model, Row
-from polykern._numbers import integers, to_integer, to_number
+from polykern.core.errors import InputTypeError
+from polykern.core.model import Model, Row
+from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, number_list, require_length, set_list, shown
-from polykern.problems._branching import heavy_packing
 from polykern.problems._kernel import Kernel, removal, renumbered
 from polykern.problems._problem import Problem
+from polykern.problems.searches.branching import heavy_packing
 from polykern.problems.sunflowers import distinct, thinned
 
 __all__ = ["SetPacking"]

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, Self
 
-from polykern._model import Model, Row
-from polykern._numbers import integers, to_number
+from polykern.core.model import Model, Row
+from polykern.core.numbers import integers, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, number_list
 from polykern.problems._kernel import Kernel, removal, renumbered
 from polykern.problems._problem import Problem
-from polykern.problems._sums import counts_with_sum, usable_counts
+from polykern.problems.searches.sums import counts_with_sum, usable_counts
 
 __all__ = ["SubsetRangeSum"]
 

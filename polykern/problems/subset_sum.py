@@ -10,16 +10,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self, TypeAlias
 
-from polykern._errors import InputError, OutOfReachError
-from polykern._model import Model, Row, Variable
-from polykern._numbers import Number, integers, to_integer, to_number
+from polykern.core.errors import InputError, OutOfReachError
+from polykern.core.model import Model, Row, Variable
+from polykern.core.numbers import Number, integers, to_integer, to_number
 from polykern.engine.effort import effort_named
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, listed, number_list, require_length
 from polykern.problems._kernel import Kernel, Step, removal
 from polykern.problems._problem import Problem, compressed
-from polykern.problems._sums import counts_with_sum, powers_of_two, recounted, usable_counts
-from polykern.problems._work import DEFAULT_WORK
+from polykern.problems.searches.sums import counts_with_sum, powers_of_two, recounted, usable_counts
+from polykern.problems.searches.work import DEFAULT_WORK
 
 __all__ = ["SubsetSum"]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from polykern._numbers import to_integer
+from polykern.core.numbers import to_integer
 from polykern.problems._arguments import set_list
 
 __all__ = ["Sunflower", "sunflower"]

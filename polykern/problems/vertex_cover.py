@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from polykern._model import Model
-from polykern._numbers import integers, to_integer, to_number
+from polykern.core.model import Model
+from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems._arguments import graph_copy, make_weights_exact, shown
 from polykern.problems._kernel import Kernel, Step, in_order, removal
 from polykern.problems._problem import Problem

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from polykern.certificates import Certificate
-from polykern.programs import reporting
-from polykern.programs.outcome import RowReport
+from polykern.compression import report as reporting
+from polykern.compression.outcome import RowReport
 
 if TYPE_CHECKING:
     from polykern.programs.program import Program

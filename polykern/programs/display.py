@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from polykern._model import BINARY, Model, Variable, degree
-from polykern._printing import name_latex, relation, terms_latex, word_latex
+from polykern.core.model import BINARY, Model, Variable, degree
+from polykern.core.printing import name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from polykern._model import Variable
+from polykern.core.model import Variable
 from polykern.rings import Polynomial
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polykern._numbers import shorten
-from polykern._optional import optional
-from polykern.programs.reporting import headline
-from polykern.solvers.limits import CPSAT_BITS, DOUBLE_BITS, TOLERANCE_BITS
+from polykern.compression.report import headline
+from polykern.compression.solver_limits import CPSAT_BITS, DOUBLE_BITS, TOLERANCE_BITS
+from polykern.core.numbers import shorten
+from polykern.core.optional import optional
 
 if TYPE_CHECKING:
     from polykern.programs.compression import Compression

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from polykern._errors import InputError, InputTypeError
-from polykern._numbers import Number, to_number
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.numbers import Number, to_number
 from polykern.rings.names import name_of
 
 __all__ = ["exact_point", "name_of"]

@@ -6,10 +6,10 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from polykern import _model
-from polykern._errors import InputError, InputTypeError
-from polykern._model import BINARY, Model, Row, Terms, Variable
-from polykern._numbers import Number, shorten
+from polykern.core import model as _model
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import BINARY, Model, Row, Terms, Variable
+from polykern.core.numbers import Number, shorten
 from polykern.programs import display
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import exact_point, name_of
@@ -249,7 +249,7 @@ class Program:
         >>> p.compress().program.constraints()
         [x + y <= 10]
         """
-        from polykern.programs.compressing import compress_program
+        from polykern.compression.compressor import compress_program
 
         return compress_program(self, effort, max_bits, binary_carries, executor, progress)
 
@@ -262,7 +262,7 @@ class Program:
         max_bits: int | None = None,
     ) -> Solution:
         """Compress, solve, and check the point exactly against this program; see docs/solving.md."""
-        from polykern.programs.solving import solve
+        from polykern.solving.solver import solve
 
         return solve(self, solver=solver, time_limit=time_limit, effort=effort, max_bits=max_bits)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from polykern._errors import InputError
-from polykern._numbers import Number, format_number, shorten
+from polykern.core.errors import InputError
+from polykern.core.numbers import Number, format_number, shorten
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import name_of
 

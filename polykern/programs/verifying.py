@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from polykern._errors import InputTypeError
 from polykern.certificates import Certificate
 from polykern.certificates.comparison import compare
 from polykern.certificates.replay import replay
+from polykern.core.errors import InputTypeError
 from polykern.programs.program import Program
 
 __all__ = ["verify"]
@@ -31,7 +31,7 @@ def verify(original: Program, result: Program, certificate: Certificate) -> None
     >>> c.program.add_constraint("x - y", max=2, name="extra")
     >>> verify(p, c.program, c.certificate)
     Traceback (most recent call last):
-    polykern._errors.CertificateError: row extra: it is not a row that the certificate proves
+    polykern.core.errors.CertificateError: row extra: it is not a row that the certificate proves
     """
     for name, value, kind in (
         ("original", original, Program),

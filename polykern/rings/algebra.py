@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Self
 
-from polykern._errors import InputTypeError
-from polykern._flint import from_fmpq, to_fmpq
-from polykern._limits import require_bits
-from polykern._model import Terms, collect, degree, evaluate, monomial
-from polykern._numbers import Number, as_number, power, simplest, to_integer, to_number
+from polykern.core.errors import InputTypeError
+from polykern.core.limits import require_bits
+from polykern.core.model import Terms, collect, degree, evaluate, monomial
+from polykern.core.numbers import Number, as_number, power, simplest, to_integer, to_number
+from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.rings.base_rings import QQ, BaseRing
 from polykern.rings.divisibility import Divisibility
 from polykern.rings.frame import require_size

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Self
 
-from polykern._errors import DivisionError, InputError, InputTypeError
-from polykern._limits import current, require
-from polykern._model import Monomial, Terms, collect, degree, monomial
-from polykern._numbers import as_number, power, to_integer
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.limits import current, require
+from polykern.core.model import Monomial, Terms, collect, degree, monomial
+from polykern.core.numbers import as_number, power, to_integer
 from polykern.rings.base_rings import QQ
 from polykern.rings.frame import (
     NARROW,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polykern._numbers import Number, as_number, to_integer, to_number
+from polykern.core.numbers import Number, as_number, to_integer, to_number
 
 if TYPE_CHECKING:
     from polykern.rings.ring import PolynomialRing

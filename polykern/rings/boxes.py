@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from polykern._errors import InputError
-from polykern._model import Row, Variable, cleared, is_smaller, variable
-from polykern._numbers import to_bound, to_number
 from polykern.certificates.posing import pose
 from polykern.certificates.rules import reduced
+from polykern.core.errors import InputError
+from polykern.core.model import Row, Variable, cleared, is_smaller, variable
+from polykern.core.numbers import to_bound, to_number
 from polykern.engine.effort import effort_named
 from polykern.rings.names import name_of
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from polykern._errors import InputError, InputTypeError
-from polykern._model import Row, row, scaled
-from polykern._numbers import Number, common_denominator, to_bound
-from polykern._printing import TYPESET_TERMS, relation
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Row, row, scaled
+from polykern.core.numbers import Number, common_denominator, to_bound
+from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings import boxes
 from polykern.rings.storage import Stored
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Self
 
-from polykern._errors import InputError
-from polykern._flint import from_fmpq
-from polykern._limits import require_bits
-from polykern._numbers import Number, simplest
+from polykern.core.errors import InputError
+from polykern.core.limits import require_bits
+from polykern.core.numbers import Number, simplest
+from polykern.core.rationals import from_fmpq
 from polykern.rings.base_rings import QQ
 from polykern.rings.factorization import Factorization, prime_factors
 from polykern.rings.frame import WORKSPACE, Frame

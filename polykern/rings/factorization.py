@@ -8,9 +8,9 @@ from typing import Any
 
 import flint
 
-from polykern._errors import OutOfReachError
-from polykern._numbers import Number
-from polykern._printing import number_latex
+from polykern.core.errors import OutOfReachError
+from polykern.core.numbers import Number
+from polykern.core.printing import number_latex
 
 _FACTORED_BITS = 200
 

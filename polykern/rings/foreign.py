@@ -7,9 +7,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz_mpoly
 
-from polykern._errors import InputError, InputTypeError
-from polykern._model import collect, monomial
-from polykern._numbers import to_number
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import collect, monomial
+from polykern.core.numbers import to_number
 from polykern.rings.base_rings import QQ
 from polykern.rings.constraint import Constraint
 from polykern.rings.names import name_of

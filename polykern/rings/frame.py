@@ -8,10 +8,10 @@ from typing import Any
 
 import flint
 
-from polykern._flint import from_fmpq, to_fmpq
-from polykern._limits import current, require, require_bits
-from polykern._model import Terms
-from polykern._numbers import common_denominator
+from polykern.core.limits import current, require, require_bits
+from polykern.core.model import Terms
+from polykern.core.numbers import common_denominator
+from polykern.core.rationals import from_fmpq, to_fmpq
 
 #: FLINT stores an exponent for every variable in every term. Past this many, sparse terms are cheaper.
 NARROW = 64

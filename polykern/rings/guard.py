@@ -18,8 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from polykern._errors import PolykernError
-from polykern._limits import current, require
+from polykern.core.errors import PolykernError
+from polykern.core.limits import current, require
 from polykern.rings.frame import Frame
 
 _Operation = Callable[[], list[Any]]

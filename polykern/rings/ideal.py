@@ -8,8 +8,8 @@ from typing import Any
 
 import flint
 
-from polykern._errors import InputError, InputTypeError
-from polykern._limits import current, require
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.limits import current, require
 from polykern.rings.guard import guarded
 from polykern.rings.polynomial import Polynomial
 from polykern.rings.ring import PolynomialRing

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Self
 
-from polykern._errors import InputError
-from polykern._model import Monomial, Terms, degree, monomial
-from polykern._numbers import Number, common_denominator, simplest, to_integer
-from polykern._printing import TYPESET_TERMS, terms_latex, terms_text
+from polykern.core.errors import InputError
+from polykern.core.model import Monomial, Terms, degree, monomial
+from polykern.core.numbers import Number, common_denominator, simplest, to_integer
+from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
 from polykern.rings.arithmetic import Arithmetic
 from polykern.rings.base_rings import BaseRing
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from polykern._errors import InputError, InputTypeError
-from polykern._limits import require
-from polykern._numbers import as_number, shorten, to_integer
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.limits import require
+from polykern.core.numbers import as_number, shorten, to_integer
 from polykern.rings.storage import Stored
 
 

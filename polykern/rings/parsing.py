@@ -14,9 +14,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NoReturn
 
-from polykern._errors import InputError
-from polykern._limits import require
-from polykern._numbers import parse_number, shorten
+from polykern.core.errors import InputError
+from polykern.core.limits import require
+from polykern.core.numbers import parse_number, shorten
 from polykern.rings.frame import SPARSE_TERM_BYTES
 
 if TYPE_CHECKING:

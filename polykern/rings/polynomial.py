@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from polykern._model import Terms, objective_row
+from polykern.core.model import Terms, objective_row
 from polykern.rings import boxes
 from polykern.rings.algebra import Algebra
 from polykern.rings.constraint import Constraint, Unequal

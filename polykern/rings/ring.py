@@ -8,11 +8,11 @@ import weakref
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from polykern._errors import InputError, InputTypeError
-from polykern._limits import require
-from polykern._model import Monomial, Terms, collect, monomial, names_in
-from polykern._numbers import as_number, format_number, shorten, to_integer, to_number
-from polykern._printing import name_latex
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.limits import require
+from polykern.core.model import Monomial, Terms, collect, monomial, names_in
+from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
+from polykern.core.printing import name_latex
 from polykern.rings.base_rings import QQ, BaseRing
 from polykern.rings.frame import NARROW, Frame
 from polykern.rings.names import checked_names, name_of

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any, Self
 
-from polykern._errors import InputTypeError
-from polykern._flint import to_fmpq
-from polykern._model import Terms, collect, names_in
-from polykern._numbers import as_number, parse_number
+from polykern.core.errors import InputTypeError
+from polykern.core.model import Terms, collect, names_in
+from polykern.core.numbers import as_number, parse_number
+from polykern.core.rationals import to_fmpq
 from polykern.rings.base_rings import QQ
 from polykern.rings.frame import Frame, height
 

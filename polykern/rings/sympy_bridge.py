@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy
 
-from polykern._errors import InputError
-from polykern._limits import require
-from polykern._model import Terms
-from polykern._numbers import Number, as_number, shorten
+from polykern.core.errors import InputError
+from polykern.core.limits import require
+from polykern.core.model import Terms
+from polykern.core.numbers import Number, as_number, shorten
 from polykern.rings.base_rings import QQ
 from polykern.rings.constraint import Constraint
 from polykern.rings.parsing import within_limit

@@ -10,8 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from polykern._errors import LimitError
-from polykern._model import BINARY, Model, Row
+from polykern.core.errors import LimitError
+from polykern.core.model import BINARY, Model, Row
 from polykern.formats.files import read, write
 from polykern.programs.program import Program
 from tests.benchmarks.tools import peak_megabytes, timed

@@ -4,9 +4,9 @@ import random
 import time
 
 from polykern import Program, SolverError
-from polykern._model import BINARY, Model, Row
-from polykern.solvers import worker
-from polykern.solvers.backends import BACKENDS
+from polykern.core.model import BINARY, Model, Row
+from polykern.solving import worker
+from polykern.solving.backends.catalogue import BACKENDS
 from tests.benchmarks.tools import table
 
 COUNT, ITEMS, BITS, KEPT_BITS, SECONDS = 30, 16, 100, 30, 20

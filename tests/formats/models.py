@@ -4,7 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
-from polykern._model import Model, Row, Variable
+from polykern.core.model import Model, Row, Variable
 from polykern.formats.files import parse, serialize
 from polykern.programs.program import Program
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from polykern._errors import FormatError, InputError, InputTypeError, LimitError
-from polykern._limits import limits
-from polykern._model import BINARY, Model, Row, Variable
+from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
+from polykern.core.limits import limits
+from polykern.core.model import BINARY, Model, Row, Variable
 from polykern.formats.files import FORMATS, format_of, needs_integer_objective, parse, read, serialize, write
 from polykern.programs.program import Program
 from tests.formats.models import parsed, plain, random_program, written

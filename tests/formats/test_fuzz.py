@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from polykern._errors import FormatError, LimitError
+from polykern.core.errors import FormatError, LimitError
 from polykern.formats.files import FORMATS, parse
 from polykern.programs.verifying import verify
 from tests.formats.models import parsed, plain, random_program, table, written

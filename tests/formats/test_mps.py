@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from polykern._errors import FormatError
+from polykern.core.errors import FormatError
 from tests.formats.models import parsed, plain, rows_of, written
 
 FIXED = """\

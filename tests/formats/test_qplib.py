@@ -1,6 +1,6 @@
 import pytest
 
-from polykern._errors import FormatError
+from polykern.core.errors import FormatError
 from polykern.formats.files import read
 from tests.formats.models import parsed, rows_of
 from tests.shared import DATA, needs_data

@@ -6,8 +6,8 @@ import random
 
 import pytest
 
-from polykern._errors import FormatError, InputError, InputTypeError, LimitError
-from polykern._limits import limits
+from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
+from polykern.core.limits import limits
 from polykern.formats.text import Lines, decode, encode, located, read_text
 
 TEXT = "min: -1 café\n\n+2 x >= 1 ;\n"

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from polykern._errors import FormatError
+from polykern.core.errors import FormatError
 from polykern.formats.files import read
 from polykern.programs.verifying import verify
 from tests.formats.models import parsed, plain, table, written

@@ -3,8 +3,9 @@ from fractions import Fraction
 
 import pytest
 
-from polykern.problems import BinPacking, _bins
-from polykern.problems._work import Work
+from polykern.problems import BinPacking
+from polykern.problems.searches import bins as _bins
+from polykern.problems.searches.work import Work
 from polykern.programs.verifying import verify
 from tests.problems import oracles
 from tests.problems.oracles import seeded, total

@@ -5,8 +5,9 @@ import networkx as nx
 import pytest
 
 from polykern import OutOfReachError
-from polykern.problems import MaxCut, _cuts
-from polykern.problems._work import Work
+from polykern.problems import MaxCut
+from polykern.problems.searches import cuts as _cuts
+from polykern.problems.searches.work import Work
 from tests.problems import oracles
 from tests.problems.oracles import cut_weight, draw_numbers, near, seeded, subsets
 from tests.shared import DATA, needs_data

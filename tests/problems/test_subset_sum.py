@@ -4,8 +4,9 @@ from collections import Counter
 import pytest
 
 from polykern import OutOfReachError
-from polykern.problems import SubsetSum, _sums
-from polykern.problems._work import Work
+from polykern.problems import SubsetSum
+from polykern.problems.searches import sums as _sums
+from polykern.problems.searches.work import Work
 from tests.problems import oracles
 from tests.problems.oracles import draw_numbers, near, seeded, solutions, some_sum, subsets, total
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 from itertools import combinations
 from typing import TypeAlias
 
-from polykern._limits import require
-from polykern._numbers import Number
+from polykern.core.limits import require
+from polykern.core.numbers import Number
 from polykern.formats.instances._records import Records, cover_bounds
 from polykern.formats.instances._source import Line
 from polykern.problems import MaxCut, VertexCover

@@ -12,9 +12,9 @@ import sys
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
-from polykern._errors import FormatError
-from polykern._limits import require
-from polykern._numbers import Number, format_number, parse_number, shorten
+from polykern.core.errors import FormatError
+from polykern.core.limits import require
+from polykern.core.numbers import Number, format_number, parse_number, shorten
 from polykern.formats.instances._source import Line, Source
 
 PREFIX = "c polykern "

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Sequence
 
-from polykern._numbers import Number, shorten
+from polykern.core.numbers import Number, shorten
 from polykern.formats.instances import _cells
 from polykern.formats.instances._headings import head_length
 from polykern.formats.instances._source import Line, Source

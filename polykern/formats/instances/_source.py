@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from polykern._errors import FormatError, InputError
-from polykern._limits import require
-from polykern._numbers import Number, format_number, parse_number, shorten
+from polykern.core.errors import FormatError, InputError
+from polykern.core.limits import require
+from polykern.core.numbers import Number, format_number, parse_number, shorten
 from polykern.formats.text import Lines
 
 _T = TypeVar("_T")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from polykern._numbers import Number, format_number
+from polykern.core.numbers import Number, format_number
 
 
 def joined(*cells: Number | str, separator: str = " ") -> str:

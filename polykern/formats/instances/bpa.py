@@ -5,7 +5,7 @@ OR-Library puts several in one file, below their number. The best known number o
 
 from __future__ import annotations
 
-from polykern._numbers import Number
+from polykern.core.numbers import Number
 from polykern.formats.instances import _cells, table
 from polykern.formats.instances._sheet import Sheet
 from polykern.problems import BinPacking

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from polykern._errors import FormatError
-from polykern._model import BINARY, Model, Row, Terms
-from polykern._numbers import Number
+from polykern.core.errors import FormatError
+from polykern.core.model import BINARY, Model, Row, Terms
+from polykern.core.numbers import Number
 from polykern.formats.instances._sheet import Sheet
 from polykern.formats.instances._written import joined
 from polykern.programs.program import Program

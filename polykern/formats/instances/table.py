@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from polykern._limits import require
-from polykern._numbers import Number
+from polykern.core.limits import require
+from polykern.core.numbers import Number
 from polykern.formats.instances import _cells
 from polykern.formats.instances._sheet import Sheet
 from polykern.formats.instances._source import Line, Source

@@ -1,0 +1,278 @@
+"""Linear programs to and from the arrays that ``scipy.optimize.milp`` takes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from polykern.core import model as _model
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Model, Row, Terms
+from polykern.core.numbers import Number, format_number, shorten, to_integer, to_number
+from polykern.programs.program import Program, model_of
+
+__all__ = ["from_milp", "to_milp"]
+
+_LARGEST = 2**53
+_REFUSED_KINDS = {2: "semi-continuous", 3: "semi-integer"}
+
+
+def is_sparse(value: Any) -> bool:
+    """Tell a SciPy sparse matrix without importing SciPy."""
+    return hasattr(value, "tocoo")
+
+
+def dense(value: Any, what: str) -> Any:
+    """Return a NumPy array. Lists become object arrays, as NumPy would round big integers beside floats."""
+    import numpy as np
+
+    if is_sparse(value):
+        raise InputTypeError(f"{what} must be a dense array")
+    if np.ma.is_masked(value):
+        raise InputError(f"{what} has masked entries; fill them first")
+    try:
+        array = np.asarray(value, dtype=None if isinstance(value, np.ndarray | np.generic) else object)
+    except ValueError:
+        array = None
+    if array is None or (array.dtype == object and any(map(_is_nested, array.flat))):
+        raise InputError(f"{what} is not a rectangular array of numbers")
+    return array
+
+
+def _is_nested(entry: Any) -> bool:
+    return isinstance(entry, list | tuple) or bool(getattr(entry, "ndim", 0)) or hasattr(entry, "lb")
+
+
+def matrix_entries(matrix: Any, what: str) -> tuple[tuple[int, int], Iterator[tuple[int, int, Number]]]:
+    """Return the shape and the exact ``(row, column, value)`` entries, which may repeat a place."""
+    import numpy as np
+
+    array: Any = matrix.tocoo() if is_sparse(matrix) else np.atleast_2d(dense(matrix, what))
+    if array.ndim != 2:
+        raise InputError(f"{what} must have two dimensions, not {array.ndim}")
+    if is_sparse(matrix):
+        rows, columns, values = array.row, array.col, array.data
+    else:
+        rows, columns = np.nonzero(array if array.dtype.kind in "biuf" else np.ones(array.shape, bool))
+        values = array[rows, columns]
+    places = zip(rows.tolist(), columns.tolist(), values)
+    return array.shape, ((i, j, to_number(value, f"{what}[{i}, {j}]")) for i, j, value in places)
+
+
+def _spread(value: Any, length: int, what: str) -> list[Any]:
+    array = dense(value, what)
+    if array.ndim > 1 or array.size not in (1, length):
+        raise InputError(f"{what} must be one number or {length}, and has the shape {array.shape}")
+    return list(array.flat) * (length if array.size == 1 else 1)
+
+
+def _sides(value: Any, length: int, what: str, absent: float) -> list[Number | None]:
+    return [
+        None if entry is None or entry == absent else to_number(entry, f"{what}[{place}]")
+        for place, entry in enumerate(_spread(value, length, what))
+    ]
+
+
+def _fields(value: Any, names: tuple[str, ...], what: str) -> list[Any]:
+    """Take a SciPy object apart, or the tuple of its arguments; a last ``keep_feasible`` means nothing."""
+    if all(hasattr(value, name) for name in names):
+        return [getattr(value, name) for name in names]
+    if (
+        isinstance(value, Iterable)
+        and not isinstance(value, str | dict)
+        and getattr(value, "ndim", None) != 0
+    ):
+        given = list(value)
+        if 1 <= len(given) <= len(names) + 1:
+            return [*given, None, None][: len(names)]
+    kind = "LinearConstraint" if "A" in names else "Bounds"
+    raise InputError(f"{what} must be a {kind} or a tuple ({', '.join(names)})")
+
+
+def _block(constraint: Any, names: list[str], what: str) -> list[Row]:
+    matrix, low, high = _fields(constraint, ("A", "lb", "ub"), what)
+    (height, width), entries = matrix_entries(matrix, f"{what}.A")
+    if width != len(names):
+        raise InputError(f"{what}.A has {width} columns, and c has {len(names)} entries")
+    lows, highs = _sides(low, height, f"{what}.lb", -math.inf), _sides(high, height, f"{what}.ub", math.inf)
+    pairs: list[list[tuple[_model.Monomial, Number]]] = [[] for _ in range(height)]
+    for i, j, value in entries:
+        pairs[i].append((((names[j], 1),), value))
+    return [Row("", _model.collect(terms), *sides) for terms, *sides in zip(pairs, lows, highs)]
+
+
+def _rows(constraints: Any, names: list[str]) -> list[Row]:
+    """Read one constraint or several. Three things are first tried as ``(A, lb, ub)``, as SciPy does."""
+    if not isinstance(constraints, Iterable):
+        return [] if constraints is None else _block(constraints, names, "constraints")
+    if hasattr(constraints, "ndim"):
+        raise InputError("constraints is a bare matrix; give its sides too, as (A, lb, ub)")
+    items = list(constraints)
+    if items and (is_sparse(items[0]) or hasattr(items[0], "ndim")):
+        return _block(items, names, "constraints")
+    if len(items) == 3:
+        try:
+            return _block(items, names, "constraints")
+        except InputError:
+            if not all(isinstance(item, list | tuple) or hasattr(item, "lb") for item in items):
+                raise
+    return [row for place, item in enumerate(items) for row in _block(item, names, f"constraints[{place}]")]
+
+
+def _variables(count: int, integrality: Any, bounds: Any) -> dict[str, _model.Variable]:
+    low, high = (0, None) if bounds is None else _fields(bounds, ("lb", "ub"), "bounds")
+    lows, highs = _sides(low, count, "bounds.lb", -math.inf), _sides(high, count, "bounds.ub", math.inf)
+    variables = {}
+    for place, entry in enumerate(_spread(0 if integrality is None else integrality, count, "integrality")):
+        kind, name = to_integer(entry, f"integrality[{place}]"), f"x{place}"
+        if kind in _REFUSED_KINDS:
+            raise InputError(f"integrality[{place}]: {_REFUSED_KINDS[kind]} variables are not supported")
+        if kind not in (0, 1):
+            raise InputError(f"integrality[{place}] must be 0 (continuous) or 1 (integer)")
+        variables[name] = _model.variable(name, lows[place], highs[place], kind == 1)
+    return variables
+
+
+def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None) -> Program:
+    """Return the program that ``scipy.optimize.milp`` would solve: minimise ``c @ x``.
+
+    Parameters
+    ----------
+    c : array_like
+        The objective. Here and below, lists and object arrays may hold numbers of any size and kind.
+    integrality : array_like, optional
+        1 for an integer variable, 0 (the default) for a continuous one.
+    bounds : Bounds or (lb, ub), optional
+        By default every variable is at least 0. An infinity or ``None`` is no bound.
+    constraints : LinearConstraint, (A, lb, ub), or a sequence of those, optional
+        ``A`` is dense or sparse. ``LinearConstraint`` rounds its numbers to doubles, so give
+        large ones in a tuple.
+
+    Returns
+    -------
+    Program
+        Its variables are ``x0, x1, ...`` and its rows ``c0, c1, ...``, in the order given.
+
+    Examples
+    --------
+    >>> p = from_milp([-3, -2], integrality=1, bounds=(0, 1), constraints=([10**30, 1], None, 10**30))
+    >>> p.is_feasible({"x0": 1, "x1": 0}), p.is_feasible({"x0": 1, "x1": 1})
+    (True, False)
+    """
+    costs = dense(c, "c")
+    if costs.ndim > 1 or not costs.size:
+        raise InputError(f"c must have one dimension and at least one entry, and has the shape {costs.shape}")
+    variables = _variables(costs.size, integrality, bounds)
+    names = list(variables)
+    objective = _model.collect(
+        (((names[place], 1),), to_number(cost, f"c[{place}]")) for place, cost in enumerate(costs.flat)
+    )
+    rows = [row._replace(name=f"c{place}") for place, row in enumerate(_rows(constraints, names))]
+    return Program._from_model(Model(variables, rows, objective))
+
+
+def minimized(model: Model, holder: str) -> Terms:
+    """Return the objective as one to minimise; ``holder`` has no place for a constant."""
+    terms = model.objective or {}
+    if () in terms:
+        raise InputError(
+            f"{holder} has no place for the objective's constant {shorten(format_number(terms[()]))}; "
+            "subtract it from the objective first"
+        )
+    return {key: -value for key, value in terms.items()} if model.maximize else terms
+
+
+def _fits(value: Number | None) -> bool:
+    return value is None or (-_LARGEST <= value <= _LARGEST and to_number(float(value)) == value)
+
+
+def _double(value: Number | None, what: str, absent: float = 0.0) -> float:
+    if value is None:
+        return absent
+    if not _fits(value):
+        raise InputError(
+            f"{what} holds {shorten(format_number(value))}, which milp's doubles cannot hold exactly; "
+            "compress the program first, with max_bits if need be"
+        )
+    return float(value)
+
+
+def _linear(terms: Terms, columns: dict[str, int], what: str) -> dict[int, float]:
+    if (degree := _model.degree(terms)) > 1:
+        raise InputError(f"{what} has degree {degree}, and milp takes only linear programs")
+    return {columns[key[0][0]]: _double(value, what) for key, value in terms.items()}
+
+
+def _matrix(rows: list[dict[int, float]], width: int) -> Any:
+    import numpy as np
+
+    places = tuple(
+        np.array(indices, dtype=np.int32)
+        for indices in ([i for i, row in enumerate(rows) for _ in row], [j for row in rows for j in row])
+    )
+    values = np.array([value for row in rows for value in row.values()], dtype=float)
+    try:
+        from scipy.sparse import csr_array
+    except ImportError:
+        matrix = np.zeros((len(rows), width))
+        matrix[places] = values
+        return matrix
+    return csr_array((values, places), shape=(len(rows), width))
+
+
+def _ends(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, Any]:
+    import numpy as np
+
+    return (
+        np.array([_double(low, what, -math.inf) for what, low, _ in ranges]),
+        np.array([_double(high, what, math.inf) for what, _, high in ranges]),
+    )
+
+
+def to_milp(program: Program) -> dict[str, Any]:
+    """Return the keyword arguments with which ``scipy.optimize.milp`` solves a linear program.
+
+    Columns are in the order of ``program.bounds()``. An objective to maximise is negated. A row
+    with a number such as 1/3 is multiplied by its common denominator.
+
+    Returns
+    -------
+    dict
+        ``c``, ``integrality``, ``bounds`` as ``(lb, ub)`` and ``constraints`` as ``(A, lb, ub)``.
+        ``A`` is a sparse array, or a dense one if SciPy is not installed.
+
+    Raises
+    ------
+    InputError
+        For a product of variables, a constant in the objective, a number past 2**53 in size, or one
+        that is not the shortest decimal of a double. Nothing is rounded.
+
+    Examples
+    --------
+    >>> arguments = to_milp(from_milp([1, 0.5], integrality=[1, 0], constraints=(["1/3", 1], 2, None)))
+    >>> arguments["c"].tolist(), arguments["constraints"][1].tolist()
+    ([1.0, 0.5], [6.0])
+    """
+    import numpy as np
+
+    model = model_of(program)
+    if not model.variables:
+        raise InputError("milp needs at least one variable")
+    columns = {name: place for place, name in enumerate(model.variables)}
+    costs = np.zeros(len(columns))
+    for place, cost in _linear(minimized(model, "milp"), columns, "the objective").items():
+        costs[place] = cost
+    rows = [
+        row if all(map(_fits, (*row.terms.values(), row.low, row.high))) else _model.cleared(row)
+        for row in model.rows
+    ]
+    matrix = _matrix([_linear(row.terms, columns, f"row {row.name}") for row in rows], len(columns))
+    return {
+        "c": costs,
+        "integrality": np.array([int(variable.integer) for variable in model.variables.values()]),
+        "bounds": _ends(
+            [(f"a bound of {name}", *variable[:2]) for name, variable in model.variables.items()]
+        ),
+        "constraints": (matrix, *_ends([(f"row {row.name}", row.low, row.high) for row in rows])),
+    }

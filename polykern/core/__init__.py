@@ -1,0 +1,1 @@
+"""Exact numbers, the plain Model, intervals, limits, errors and files: what every layer uses."""

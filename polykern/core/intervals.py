@@ -1,0 +1,88 @@
+"""The range of a monomial or a sum of terms over a box; ``None`` is an open end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from polykern.core.limits import require_bits
+from polykern.core.model import Monomial, Terms, Variable, collect
+from polykern.core.numbers import Number, power
+
+Range: TypeAlias = tuple[Number | None, Number | None]
+
+
+def _power_range(low: Number | None, high: Number | None, exponent: int) -> Range:
+    first, last = (None if end is None else power(end, exponent) for end in (low, high))
+    if exponent % 2 or (low is not None and low >= 0):
+        return first, last
+    if high is not None and high <= 0:
+        return last, first
+    return 0, None if first is None or last is None else max(first, last)
+
+
+def _product_range(one: Range, other: Range) -> Range:
+    finite: list[Number] = []
+    open_ends = set()
+    for a, a_side in zip(one, (-1, 1)):
+        for b, b_side in zip(other, (-1, 1)):
+            if a == 0 or b == 0:
+                finite.append(0)
+            elif a is None or b is None:
+                open_ends.add(((a or a_side) > 0) == ((b or b_side) > 0))
+            else:
+                finite.append(a * b)
+                require_bits(finite[-1].numerator.bit_length(), "the range of a monomial")
+    return None if False in open_ends else min(finite), None if True in open_ends else max(finite)
+
+
+def monomial_range(monomial: Monomial, variables: Mapping[str, Variable]) -> Range:
+    """Return the least and the largest value of a monomial.
+
+    >>> monomial_range((("x", 2), ("y", 1)), {"x": Variable(-3, 2), "y": Variable(-1, None)})
+    (-9, None)
+    """
+    result: Range = (1, 1)
+    for position, (name, exponent) in enumerate(monomial):
+        low, high, _ = variables[name]
+        factor = (low, high) if exponent == 1 else _power_range(low, high, exponent)
+        result = _product_range(result, factor) if position else factor
+    return result
+
+
+def times(factor: Number, ends: Range) -> Range:
+    """Multiply a range by a number."""
+    if not factor:
+        return 0, 0
+    low, high = ends if factor > 0 else ends[::-1]
+    return None if low is None else factor * low, None if high is None else factor * high
+
+
+def total(ranges: Iterable[Range]) -> Range:
+    """Add up ranges."""
+    least: Number | None = 0
+    most: Number | None = 0
+    for low, high in ranges:
+        least = None if least is None or low is None else least + low
+        most = None if most is None or high is None else most + high
+    return least, most
+
+
+def terms_range(terms: Terms, variables: Mapping[str, Variable]) -> Range:
+    """Return bounds on a sum of terms; they are attained if no two terms share a variable."""
+    return total(times(value, monomial_range(key, variables)) for key, value in terms.items())
+
+
+def without_binary_powers(terms: Terms, variables: Mapping[str, Variable]) -> Terms:
+    """Apply x^2 = x to the variables that are 0 or 1."""
+    if all(exponent == 1 for key in terms for _, exponent in key):
+        return terms
+
+    def is_binary(name: str) -> bool:
+        low, high, integer = variables[name]
+        return integer and low in (0, 1) and high in (0, 1)
+
+    return collect(
+        (tuple((name, 1 if is_binary(name) else exponent) for name, exponent in key), value)
+        for key, value in terms.items()
+    )

@@ -1,0 +1,166 @@
+"""A program as plain data: what readers, solvers and the checker exchange."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from polykern.core.errors import InputError
+from polykern.core.numbers import Number, common_denominator, format_number, power, shorten, simplest
+
+#: ``(variable name, exponent >= 1)`` pairs sorted by name; ``()`` is the constant monomial.
+Monomial: TypeAlias = tuple[tuple[str, int], ...]
+#: Non-zero coefficients by monomial. A ``Terms`` is never changed once it is shared.
+Terms: TypeAlias = dict[Monomial, Number]
+
+
+class Variable(NamedTuple):
+    """Bounds (``None`` for no bound) and kind. Build one with :func:`variable`."""
+
+    low: Number | None
+    high: Number | None
+    integer: bool = True
+
+
+class Row(NamedTuple):
+    """``low <= terms <= high``. The terms hold no constant; a side may be ``None``. Names may repeat."""
+
+    name: str
+    terms: Terms
+    low: Number | None
+    high: Number | None
+
+
+@dataclass
+class Model:
+    """Variables in their declared order, rows, and an objective that may hold a constant."""
+
+    variables: dict[str, Variable] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    objective: Terms | None = None
+    maximize: bool = False
+
+
+BINARY = Variable(0, 1)
+
+
+def variable(name: str, low: Number | None, high: Number | None, integer: bool = True) -> Variable:
+    """Return a variable, an integer one with its bounds rounded inwards; refuse an empty range."""
+    least = math.ceil(low) if integer and low is not None else low
+    most = math.floor(high) if integer and high is not None else high
+    if low is not None and high is not None and least > most:  # type: ignore[operator]
+        ends = " and ".join(shorten(format_number(end)) for end in (low, high))
+        raise InputError(f"variable {name} has no {'integer ' * integer}value between its bounds {ends}")
+    return Variable(least, most, integer)
+
+
+def monomial(factors: Iterable[tuple[str, int]]) -> Monomial:
+    """Multiply ``(name, exponent)`` factors."""
+    exponents: dict[str, int] = {}
+    for name, exponent in factors:
+        exponents[name] = exponents.get(name, 0) + exponent
+    return tuple(sorted(pair for pair in exponents.items() if pair[1]))
+
+
+def collect(pairs: Iterable[tuple[Monomial, Number]]) -> Terms:
+    """Add up ``(monomial, coefficient)`` pairs."""
+    terms: Terms = {}
+    for key, value in pairs:
+        terms[key] = terms[key] + value if key in terms else value
+    return {key: simplest(value) for key, value in terms.items() if value}
+
+
+def row(name: str, terms: Terms, low: Number | None, high: Number | None) -> Row:
+    """Return the row ``low <= terms <= high``, with a constant term moved to the sides."""
+    constant = terms.get((), 0)
+    if not constant:
+        return Row(name, terms, low, high)
+    low, high = (None if side is None else simplest(side - constant) for side in (low, high))
+    return Row(name, {key: value for key, value in terms.items() if key}, low, high)
+
+
+def scaled(source: Row, factor: Number) -> Row:
+    """Multiply a row by a non-zero number."""
+    sides = [None if side is None else simplest(side * factor) for side in (source.low, source.high)]
+    terms = {key: simplest(value * factor) for key, value in source.terms.items()}
+    return Row(source.name, terms, *(sides if factor > 0 else sides[::-1]))
+
+
+def cleared(source: Row) -> Row:
+    """Multiply a row by the least positive integer that makes its numbers whole."""
+    factor = common_denominator([*source.terms.values(), source.low, source.high])
+    return source if factor == 1 else scaled(source, factor)
+
+
+def objective_row(terms: Terms) -> Row:
+    """View an objective, less its constant, as a row without sides."""
+    return row("objective", terms, None, None)
+
+
+def all_rows(model: Model) -> list[Row]:
+    """List the objective, if there is one, and then the rows."""
+    return model.rows if model.objective is None else [objective_row(model.objective), *model.rows]
+
+
+def row_bits(source: Row) -> int:
+    """Return the bit length of the largest coefficient or side, denominators cleared."""
+    whole = cleared(source)
+    return max(n.numerator.bit_length() for n in (*whole.terms.values(), whole.low or 0, whole.high or 0))
+
+
+def model_bits(model: Model) -> int:
+    """Return the most bits of any row or of the objective."""
+    return max(map(row_bits, all_rows(model)), default=0)
+
+
+def unit_bits(source: Row) -> int:
+    """Return the bit length of the factor that clears a row of denominators."""
+    return common_denominator([*source.terms.values(), source.low, source.high]).bit_length()
+
+
+def row_size(source: Row) -> tuple[int, int, int]:
+    """Return the sizes of the largest coefficient, the largest side and all coefficients, as integers."""
+    _, terms, low, high = cleared(source)
+    sizes = [abs(value.numerator) for value in terms.values()]
+    return max(sizes, default=0), max(abs((side or 0).numerator) for side in (low, high)), sum(sizes)
+
+
+def is_smaller(new: Row, old: Row) -> bool:
+    """Tell whether a row improves on another in coefficient, side or sum, and is nowhere larger."""
+    after, before = row_size(new), row_size(old)
+    return after < before and after[1] <= max(before[:2])
+
+
+def names_in(terms: Iterable[Monomial]) -> list[str]:
+    """List the variables that occur, in order of first occurrence."""
+    return list(dict.fromkeys(name for key in terms for name, _ in key))
+
+
+def degree(terms: Iterable[Monomial]) -> int:
+    """Return the total degree; -1 for no terms."""
+    return max((sum(exponent for _, exponent in key) for key in terms), default=-1)
+
+
+def evaluate(terms: Terms, point: Mapping[str, Number]) -> Number:
+    """Return the exact value at a point."""
+    total: Number = 0
+    for key, value in terms.items():
+        for name, exponent in key:
+            value *= point[name] if exponent == 1 else power(point[name], exponent)
+        total += value
+    return simplest(total)
+
+
+def between(value: Number, low: Number | None, high: Number | None) -> bool:
+    """Tell whether ``low <= value <= high``, a missing side being no limit."""
+    return (low is None or low <= value) and (high is None or value <= high)
+
+
+def is_feasible(model: Model, point: Mapping[str, Number]) -> bool:
+    """Tell whether a point meets every bound, integrality and row."""
+    return all(
+        between(point[name], low, high) and (not integer or point[name].denominator == 1)
+        for name, (low, high, integer) in model.variables.items()
+    ) and all(between(evaluate(terms, point), low, high) for _, terms, low, high in model.rows)

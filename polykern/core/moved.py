@@ -1,0 +1,22 @@
+"""The names that modules had in earlier releases, by which stored pickles still ask for them."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+
+#: Every module that held a public class or function, or a class inside one of those, and where it is now.
+MOVED = {
+    "polykern._errors": "polykern.core.errors",
+    "polykern._limits": "polykern.core.limits",
+    "polykern._model": "polykern.core.model",
+    "polykern.programs.arrays": "polykern.bridges.arrays",
+    "polykern.programs.outcome": "polykern.compression.outcome",
+    "polykern.programs.qubo": "polykern.bridges.qubo",
+}
+
+
+def keep_old_names() -> None:
+    """Let each old name import the module of today."""
+    for old, new in MOVED.items():
+        sys.modules[old] = importlib.import_module(new)

@@ -1,0 +1,197 @@
+"""Exact numbers: what goes in, what comes out, and text of any length."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.limits import require
+
+Number: TypeAlias = int | Fraction
+
+# Python's own conversions stop at a process-wide number of digits, 640 at the least.
+_DIRECT_DIGITS = 600
+_DECIMAL = re.compile(r"(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_POWER = re.compile(r"\s*(?:\^|\*\*)\s*")
+_EXPONENT = re.compile(r"[+-]?\d+", re.ASCII)
+
+
+def simplest(value: Number) -> Number:
+    """Return ``value`` as an ``int`` if it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def shorten(text: str, width: int = 40) -> str:
+    """Cut the middle out of a long text, for a message."""
+    return text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}"
+
+
+def _from_digits(digits: str) -> int:
+    if len(digits) <= _DIRECT_DIGITS:
+        return int(digits)
+    half = len(digits) // 2
+    return _from_digits(digits[:-half]) * int(10**half) + _from_digits(digits[-half:])
+
+
+def _to_digits(value: int) -> str:
+    if value.bit_length() <= 3 * _DIRECT_DIGITS:
+        return str(value)
+    half = value.bit_length() * 3 // 20
+    high, low = divmod(value, 10**half)
+    return _to_digits(high) + _to_digits(low).zfill(half)
+
+
+def _exponent(text: str) -> int:
+    """Read a signed exponent; one too long to read is past every limit anyway."""
+    size = int(text.lstrip("+-").lstrip("0")[:30] or 0)
+    return -size if text.startswith("-") else size
+
+
+def _decimal(text: str, whole_text: str) -> Number:
+    match = _DECIMAL.fullmatch(text)
+    if not match:
+        raise InputError(f"{shorten(whole_text)!r} is not a number")
+    whole, part, exponent = match.groups("")
+    shift = _exponent(exponent)
+    require("digits", len(whole + part) + abs(shift), f"the number {shorten(whole_text)}")
+    shift -= len(part)
+    value = _from_digits(whole + part)
+    return value * int(10**shift) if shift >= 0 else simplest(Fraction(value, 10**-shift))
+
+
+def power(base: Number, exponent: int) -> Number:
+    """Return ``base ** exponent`` exactly, within the limit on digits."""
+    size = max(abs(base.numerator), base.denominator)
+    if size > 1:
+        require("digits", abs(exponent) * int(1000 * math.log10(size)) // 1000, "the size of a power")
+    if exponent >= 0:
+        return simplest(base**exponent)
+    if not base:
+        raise InputError("zero has no negative power")
+    return simplest(Fraction(base) ** exponent)
+
+
+def _factor(text: str, whole_text: str) -> Number:
+    base, *exponents = _POWER.split(text.strip())
+    if not exponents:
+        return _decimal(base, whole_text)
+    if len(exponents) > 1 or not _EXPONENT.fullmatch(exponents[0]):
+        raise InputError(f"{shorten(whole_text)!r} is not a number: a power needs one integer exponent")
+    return power(_decimal(base, whole_text), _exponent(exponents[0]))
+
+
+def parse_number(text: str) -> Number:
+    """Read an integer, a decimal, a power or a quotient of those, exactly.
+
+    >>> [parse_number(text) for text in ("-12", "1.25e2", "3/6", "10^3")]
+    [-12, 125, Fraction(1, 2), 1000]
+    """
+    body = text.strip().replace("\u2212", "-")
+    sign = -1 if body.startswith("-") else 1
+    if body.startswith(("+", "-")):
+        body = body[1:]
+    if len(body) < 20 and body.isascii() and body.isdigit():
+        return sign * int(body)
+    top, slash, bottom = body.partition("/")
+    value = _factor(top, text)
+    if slash:
+        divisor = _factor(bottom, text)
+        if not divisor:
+            raise InputError(f"{shorten(text)!r} divides by zero")
+        value = simplest(Fraction(value) / divisor)
+    return sign * value
+
+
+def format_number(value: Number) -> str:
+    """Write an integer or ``p/q``, however many digits it has."""
+    text = "-" * (value < 0) + _to_digits(abs(value.numerator))
+    return text if value.denominator == 1 else f"{text}/{_to_digits(value.denominator)}"
+
+
+def as_number(value: Any) -> Number | None:
+    """Return any kind of number exactly, or ``None`` for what is no number (a string is none)."""
+    if type(value) is int:
+        return value
+    if type(value) is Fraction:
+        return simplest(value)
+    package, kind = type(value).__module__.partition(".")[0], type(value).__name__
+    if package == "sympy":
+        if getattr(value, "is_Rational", False):
+            return simplest(Fraction(int(value.p), int(value.q)))
+        if not getattr(value, "is_Number", False):
+            return None
+        # A SymPy Float of a double's precision stands for that double.
+        return _finite(repr(float(value)) if value._prec == 53 and float(value) == value else str(value))
+    if package == "flint":
+        return (
+            simplest(Fraction(int(value.numerator), int(value.denominator)))
+            if kind in ("fmpz", "fmpq")
+            else None
+        )
+    if isinstance(value, numbers.Integral):
+        return operator.index(value)
+    if isinstance(value, numbers.Rational):
+        return simplest(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, float):
+        return _finite(float.__repr__(value))
+    if isinstance(value, Decimal) or (package == "numpy" and isinstance(value, numbers.Real)):
+        return _finite(str(value))
+    if package == "numpy" and kind in ("bool", "bool_"):
+        return int(value)
+    return None
+
+
+def _finite(text: str) -> Number:
+    if any(word in text.lower() for word in ("nan", "inf", "oo")):
+        raise InputError(f"{text} is not a finite number")
+    return parse_number(text)
+
+
+def to_number(value: Any, what: str = "a number") -> Number:
+    """Return a number or its text exactly; ``what`` names the argument in an error.
+
+    >>> to_number(0.1), to_number("3/7")
+    (Fraction(1, 10), Fraction(3, 7))
+    """
+    try:
+        number = parse_number(value) if isinstance(value, str) else as_number(value)
+    except InputError as error:
+        raise type(error)(f"{what}: {error}") from None
+    if number is None:
+        raise InputTypeError(f"{what}: expected a number, not {type(value).__name__}")
+    return number
+
+
+def to_integer(value: Any, what: str, least: int | None = None) -> int:
+    """Return a whole number that is at least ``least``; ``what`` names the argument in an error."""
+    number = to_number(value, what)
+    if not isinstance(number, int):
+        raise InputError(f"{what} must be an integer, not {shorten(format_number(number))}")
+    if least is not None and number < least:
+        raise InputError(f"{what} must be at least {least}, not {shorten(format_number(number))}")
+    return number
+
+
+def to_bound(value: Any, what: str, direction: int) -> Number | None:
+    """Return a lower (``direction`` -1) or upper (1) bound; ``None`` or that side's infinity is none."""
+    if value is None or (isinstance(value, float) and value == direction * math.inf):
+        return None
+    return to_number(value, what)
+
+
+def common_denominator(values: Iterable[Number | None]) -> int:
+    """Return the least positive integer that makes all of ``values`` whole; ``None`` is skipped."""
+    return math.lcm(*{value.denominator for value in values if value is not None})
+
+
+def integers(values: Sequence[Number]) -> list[int]:
+    """Multiply numbers by their least common denominator."""
+    factor = common_denominator(values)
+    return [value.numerator * (factor // value.denominator) for value in values]

@@ -1,0 +1,1 @@
+"""The exact searches behind the problems' own ``solve``."""

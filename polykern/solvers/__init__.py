@@ -1,3 +1,0 @@
-"""Solvers, on plain rows. Private: import from ``polykern``."""
-
-__all__: list[str] = []

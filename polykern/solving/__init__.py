@@ -1,0 +1,1 @@
+"""A plain Model in, an answer out."""

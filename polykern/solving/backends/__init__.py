@@ -1,0 +1,1 @@
+"""One solver a file, on rows that fit it."""

@@ -1,0 +1,1 @@
+"""Exact integer programming in few variables, after Lenstra."""

@@ -1,0 +1,49 @@
+from fractions import Fraction
+
+import pytest
+
+from polykern import SolverError
+from polykern.compression.solver_limits import fits_cpsat, fits_doubles, fits_tolerances
+from polykern.core.model import Model, Row, Variable
+from polykern.solving import worker
+from polykern.solving.backends.catalogue import BACKENDS
+
+X, Y = (("x", 1),), (("y", 1),)
+HALF = 2**61
+
+
+def model(terms, high=1, low=0, side=1):
+    return Model(dict.fromkeys("xy", Variable(low, high)), [Row("c", terms, None, side)])
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        model({X: HALF, Y: HALF - 1}),
+        model({X: HALF, Y: HALF}),
+        model({X: -HALF, Y: -HALF}),
+        model({X: 2 * HALF - 1, Y: 1 - 2 * HALF}),
+        model({X: 2**31}, high=2**31 - 1),
+        model({X: 2**31}, high=2**31),
+        model({X: 1}, high=2 * HALF),
+        model({X: 1}, high=HALF - 1, low=-HALF),
+        model({X: 1}, high=HALF, low=-HALF),
+    ],
+)
+def test_cpsat_takes_just_what_fits(given):
+    backend = BACKENDS["cpsat"]
+    try:
+        taken = bool(worker.call(backend.title, backend.minimize, given, clock=worker.Clock(), listen=id))
+    except SolverError:
+        taken = False
+    assert fits_cpsat(given) == taken
+
+
+def test_each_kind_of_number_counts():
+    assert fits_tolerances(model({X: Fraction(1, 3), Y: 2**18}))
+    assert not fits_tolerances(model({X: Fraction(1, 5), Y: 2**18}))
+    assert not fits_tolerances(model({X: 1}, side=2**20))
+    assert not fits_doubles(model({X: 2**52, Y: 2**52}))
+    assert not fits_doubles(model({(("x", 9),): 1}, high=100))
+    assert not fits_doubles(Model({"x": Variable(0, Fraction(1, 3), False)}))
+    assert not fits_cpsat(Model({"x": Variable(0, 1, False)}))
