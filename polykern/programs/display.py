@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from polykern.core.model import BINARY, Model, Variable, degree
 from polykern.core.printing import name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial
+from polykern.rings.terms import as_printed
 
 if TYPE_CHECKING:
     from polykern.programs.program import Program
@@ -58,7 +59,7 @@ def text(program: Program) -> str:
 
 
 def _shortened(polynomial: Polynomial) -> str:
-    terms = polynomial._in_ring_order()
+    terms = as_printed(polynomial)
     more = len(terms) - _SHOWN
     return terms_latex(terms[:_SHOWN]) + (rf" + \text{{({counted(more, 'more term')})}}" if more > 0 else "")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.numbers import Number, as_number, to_integer, to_number
+from polykern.rings.flint_types import RATIONAL, FlintType
 
 if TYPE_CHECKING:
     from polykern.rings.ring import PolynomialRing
@@ -21,8 +22,8 @@ class BaseRing:
     Multivariate Polynomial Ring in x, y over Integer Ring
     """
 
-    def __init__(self, field: bool) -> None:
-        self._field = field
+    def __init__(self, field: bool, flint_type: FlintType) -> None:
+        self._field, self._flint_type = field, flint_type
 
     def is_field(self) -> bool:
         """Tell whether this is ``QQ``."""
@@ -54,5 +55,5 @@ class BaseRing:
         return "QQ" if self._field else "ZZ"
 
 
-QQ = BaseRing(field=True)
-ZZ = BaseRing(field=False)
+QQ = BaseRing(field=True, flint_type=RATIONAL)
+ZZ = BaseRing(field=False, flint_type=RATIONAL)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from polykern.certificates.posing import pose
 from polykern.certificates.rules import reduced
@@ -15,6 +15,8 @@ from polykern.rings.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
+
+Point: TypeAlias = dict[str, int]
 
 
 def bounded(name: str, ends: Any, integer: bool = True) -> Variable:
@@ -69,16 +71,14 @@ def compressed(row: Row, polynomial: Polynomial, box: Any, effort: str) -> Row:
     return cleared(row)
 
 
-def order_counterexample(
-    first: Polynomial, second: Polynomial, box: Any
-) -> tuple[dict[str, int], dict[str, int]] | None:
+def order_counterexample(first: Polynomial, second: Polynomial, box: Any) -> tuple[Point, Point] | None:
     """Return two points of the box that two polynomials order differently, or ``None``."""
     from polykern.rings.equivalence import differently_ordered
 
     return differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
 
 
-def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> dict[str, int] | None:
+def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
     """Return a point of the box that meets exactly one of two rows, or ``None``."""
     from polykern.rings.equivalence import differently_met
 

@@ -10,7 +10,7 @@ from polykern.core.model import Row, row, scaled
 from polykern.core.numbers import Number, common_denominator, to_bound
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings import boxes
-from polykern.rings.storage import Stored
+from polykern.rings.coercion import is_polynomial, meet
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
@@ -52,7 +52,7 @@ class Constraint:
         strict: bool = False,
         name: str | None = None,
     ) -> None:
-        if not isinstance(polynomial, Stored):
+        if not is_polynomial(polynomial):
             raise InputTypeError(f"a constraint needs a polynomial, not {type(polynomial).__name__}")
         whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
         if whole.low is None and whole.high is None:
@@ -124,7 +124,7 @@ class Constraint:
         """
         if not isinstance(other, Constraint):
             raise InputTypeError(f"expected a Constraint to compare with, not {type(other).__name__}")
-        first, second = self._polynomial._meet(other._polynomial, widen=True) or (self._polynomial,) * 2
+        first, second = meet(self._polynomial, other._polynomial, widen=True) or (self._polynomial,) * 2
         return boxes.row_counterexample(self._row(), other._row(), boxes.box_of(box, first, second))
 
     def is_equivalent(self, other: Constraint, box: Any) -> bool:
@@ -167,6 +167,12 @@ class Constraint:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._polynomial, *self._sides, self._strict, self._name)
+
+
+def compared(f: Polynomial, other: Any, **sides: Any) -> Constraint:
+    """Return the constraint that puts ``f - other`` between sides, if ``other`` is of a known kind."""
+    pair = meet(f, other, widen=True)
+    return Constraint(pair[0] - pair[1], **sides) if pair else NotImplemented
 
 
 def _unpickle(polynomial: Polynomial, low: Any, high: Any, strict: bool, name: str | None) -> Constraint:

@@ -1,187 +1,117 @@
-"""Common divisors, factors, remainders and elimination."""
+"""Common divisors, factors, roots and resultants."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
 from polykern.core.limits import require_bits
 from polykern.core.numbers import Number, simplest
-from polykern.core.rationals import from_fmpq
-from polykern.rings.base_rings import QQ
+from polykern.rings.coercion import frame_for
 from polykern.rings.factorization import Factorization, prime_factors
 from polykern.rings.frame import WORKSPACE, Frame
 from polykern.rings.guard import guarded
-from polykern.rings.inspection import Inspection
-from polykern.rings.storage import Stored
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomial import Polynomial
 
 
-class Divisibility(Inspection):
-    """The methods that FLINT's division, gcd, factoring and resultants stand behind."""
+def _divisor_bytes(f: Polynomial, frame: Frame) -> int:
+    """Estimate the memory for finding divisors, which may be dense and have larger coefficients."""
+    degrees = [max(int(degree), 0) for degree in f._in(frame).degrees()]
+    count = math.prod(degree + 1 for degree in degrees) * (max(degrees) + 1)
+    return WORKSPACE * count * ((f._height() + sum(degrees)) // 8 + frame.term_bytes)
 
-    __slots__ = ()
 
-    def _divisor_bytes(self, frame: Frame) -> int:
-        """Estimate the memory for finding divisors, which may be dense and have larger coefficients."""
-        degrees = [max(int(degree), 0) for degree in self._in(frame).degrees()]
-        count = math.prod(degree + 1 for degree in degrees) * (max(degrees) + 1)
-        return WORKSPACE * count * ((self._height() + sum(degrees)) // 8 + frame.term_bytes)
+def gcd(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return the greatest common divisor: monic over a field, with its content over ``ZZ``."""
+    ring, frame = f._ring, frame_for(f, g)
+    a, b = f._in(frame), g._in(frame)
 
-    def gcd(self, other: Any) -> Self:
-        """Return the greatest common divisor: monic over ``QQ``, with its content over ``ZZ``.
+    def common() -> list[Any]:
+        if ring.base_ring().is_field():
+            return [a.gcd(b)]
+        return [frame.from_integer(frame.to_integer(a).gcd(frame.to_integer(b)))]
 
-        Examples
-        --------
-        >>> from polykern import ZZ
-        >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
-        (x + 1, 2*x + 2)
-        """
-        first, second = self._pair(other)
-        ring, frame, a, b = first._operands(second)
+    bound = _divisor_bytes(f, frame) + _divisor_bytes(g, frame)
+    (raw,) = guarded(frame, common, bound, "a greatest common divisor")
+    return ring._from_raw(frame, raw)
 
-        def common() -> list[Any]:
-            if ring.base_ring().is_field():
-                return [a.gcd(b)]
-            return [frame.from_integer(frame.to_integer(a).gcd(frame.to_integer(b)))]
 
-        bound = first._divisor_bytes(frame) + second._divisor_bytes(frame)
-        return self._of_raw(ring, frame, *guarded(frame, common, bound, "a greatest common divisor"))
+def lcm(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return the least common multiple, normalised as :func:`gcd` is."""
+    if not f or not g:
+        return f * g
+    multiple = f // gcd(f, g) * g
+    if multiple.base_ring().is_field():
+        return multiple.monic()
+    return -multiple if multiple.lc() < 0 else multiple
 
-    def lcm(self, other: Any) -> Self:
-        """Return the least common multiple, normalised as :meth:`gcd` is."""
-        first, second = self._pair(other)
-        if not first or not second:
-            return first * second
-        multiple = first // first.gcd(second) * second
-        return multiple.monic() if multiple.base_ring().is_field() else multiple * (-1) ** (multiple.lc() < 0)
 
-    def monic(self) -> Self:
-        """Divide by the leading coefficient; the result is over ``QQ``."""
-        return self / self.lc()
+def _content_and_factors(f: Polynomial) -> tuple[Number, list[tuple[Polynomial, int]]]:
+    """Return the content with its sign, and the factors that are not constant."""
+    if not f:
+        raise InputError("zero has no factorization")
+    frame = frame_for(f)
+    raw, constant = f._in(frame), frame.context.constant
 
-    def divides(self, other: Any) -> bool:
-        """Tell whether ``other`` is a multiple of this polynomial."""
-        divisor, dividend = self._pair(other)
-        return not (dividend % divisor if divisor else dividend)
+    def as_one_list() -> list[Any]:
+        content, factors = raw.factor()
+        return [constant(content), *(part for g, count in factors for part in (g, constant(count)))]
 
-    def reduce(self, divisors: Any) -> Self:
-        """Return the remainder over ``QQ`` by a list of polynomials, or the normal form by an ideal."""
-        if hasattr(divisors, "groebner_basis"):
-            normal_form: Self = divisors.reduce(self)
-            return normal_form
-        given = [divisors] if isinstance(divisors, Stored | str) else list(divisors)
-        rest = self._moved(self._ring.change_ring(QQ))
-        for divisor in given:
-            rest = rest._pair(divisor)[0]
-        others = [self._of_terms(rest._ring, f._terms()) for f in map(rest._ring, given) if f]
-        frame = rest._frame_with(*others)
-        start, raws = rest._in(frame), [f._in(frame) for f in others]
+    content, *parts = guarded(frame, as_one_list, _divisor_bytes(f, frame), "a factorization")
+    factors = [
+        (f._ring._from_raw(frame, factor), int(count.leading_coefficient().p))
+        for factor, count in zip(parts[::2], parts[1::2])
+    ]
+    factors.sort(key=lambda pair: (pair[0].degree(), pair[0]._count(), str(pair[0]).replace("-", "*")))
+    return frame.flint_type.from_flint(content.leading_coefficient()), factors
 
-        def remainder() -> list[Any]:
-            before, raw = None, start
-            while before is None or raw != before:
-                before = raw
-                for divisor in raws:
-                    raw = raw % divisor
-            return [raw]
 
-        bound = rest._division_bytes(frame, others)
-        return self._of_raw(rest._ring, frame, *guarded(frame, remainder, bound, "a remainder"))
+def factor(f: Polynomial) -> Factorization:
+    """Return a unit and the irreducible factors; over ``ZZ``, the primes of the content among them."""
+    ring = f._ring
+    unit, factors = _content_and_factors(f)
+    if not ring.base_ring().is_field():
+        factors[:0] = [(ring._term((), prime), count) for prime, count in prime_factors(abs(int(unit)))]
+        unit = 1 if unit > 0 else -1
+    return Factorization(ring._term((), unit), factors)
 
-    def _factors(self) -> tuple[Number, list[tuple[Self, int]]]:
-        """Return the content with its sign, and the factors that are not constant."""
-        if not self:
-            raise InputError("zero has no factorization")
-        frame = self._frame_with()
-        raw, constant = self._in(frame), frame.context.constant
 
-        def flat() -> list[Any]:
-            content, factors = raw.factor()
-            return [constant(content), *(part for f, count in factors for part in (f, constant(count)))]
+def roots(f: Polynomial) -> list[tuple[Number, int]]:
+    """List the roots in the base ring with their multiplicities, largest first."""
+    if not f.is_univariate():
+        raise InputError("only a polynomial in one variable has a list of roots")
+    linear = [(g, count) for g, count in _content_and_factors(f)[1] if g.degree() == 1]
+    found = [(simplest(-Fraction(g.constant_coefficient()) / g.lc()), count) for g, count in linear]
+    return sorted((pair for pair in found if pair[0] in f.base_ring()), reverse=True)
 
-        content, *parts = guarded(frame, flat, self._divisor_bytes(frame), "a factorization")
-        factors = [
-            (self._of_raw(self._ring, frame, factor), int(count.leading_coefficient().p))
-            for factor, count in zip(parts[::2], parts[1::2])
-        ]
-        factors.sort(key=lambda pair: (pair[0].degree(), pair[0]._count(), str(pair[0]).replace("-", "*")))
-        return from_fmpq(content.leading_coefficient()), factors
 
-    def factor(self) -> Factorization:
-        """Factor into a unit and irreducible polynomials with coprime integer coefficients.
+def _eliminate(
+    f: Polynomial, g: Polynomial, name: str, operation: Callable[[Any, Any, int], Any]
+) -> Polynomial:
+    """Run one of FLINT's eliminations, whose result is no larger than the resultant of f and g."""
+    frame = frame_for(f, g, also=[name])
+    a, b, at = f._in(frame), g._in(frame), frame.index[name]
+    m, n = max(int(a.degrees()[at]), 0), max(int(b.degrees()[at]), 0)
+    bits = sum(times * (h._height(tight=True) + h._count().bit_length()) for times, h in ((n, f), (m, g)))
+    require_bits(bits, "a coefficient of a resultant")
+    count = math.prod(n * max(int(p), 0) + m * max(int(q), 0) + 1 for p, q in zip(a.degrees(), b.degrees()))
+    bound = WORKSPACE * count * (bits // 8 + frame.term_bytes)
+    (raw,) = guarded(frame, lambda: [operation(a, b, at)], bound, "a resultant")
+    return f._ring._from_raw(frame, raw)
 
-        Over ``ZZ`` the content is split into primes too.
 
-        Examples
-        --------
-        >>> x, y = QQ["x,y"].gens()
-        >>> (2*x**3 - 2*x*y**2).factor()
-        (2) * x * (x - y) * (x + y)
-        """
-        unit, factors = self._factors()
-        if not self.base_ring().is_field():
-            factors[:0] = [(self._term((), prime), count) for prime, count in prime_factors(abs(int(unit)))]
-            unit = 1 if unit > 0 else -1
-        return Factorization(self._term((), unit), factors)
+def resultant(f: Polynomial, g: Polynomial, name: str) -> Polynomial:
+    """Return the resultant with respect to one variable."""
+    return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
 
-    def is_irreducible(self) -> bool:
-        """Tell whether this is no unit, and no product of two that are none."""
-        return bool(self) and [count for _, count in self.factor()] == [1]
 
-    def is_squarefree(self) -> bool:
-        """Tell whether no irreducible factor is repeated."""
-        return bool(self) and all(count == 1 for _, count in self.factor())
-
-    def roots(self, *, multiplicities: bool = True) -> list[Any]:
-        """List the roots in the base ring of a polynomial in one variable, largest first.
-
-        Examples
-        --------
-        >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
-        [(Fraction(1, 2), 1), (-3, 2)]
-        """
-        if not self.is_univariate():
-            raise InputError("only a polynomial in one variable has a list of roots")
-        linear = [(f, count) for f, count in self._factors()[1] if f.degree() == 1]
-        found = [(simplest(-Fraction(f.constant_coefficient()) / f.lc()), count) for f, count in linear]
-        found = sorted((pair for pair in found if pair[0] in self.base_ring()), reverse=True)
-        return [pair if multiplicities else pair[0] for pair in found]
-
-    def _eliminate(self, other: Self, name: str, operation: Callable[[Any, Any, int], Any]) -> Self:
-        frame = self._frame_with(other, also=(name,))
-        a, b, at = self._in(frame), other._in(frame), frame.index[name]
-        m, n = max(int(a.degrees()[at]), 0), max(int(b.degrees()[at]), 0)
-        bits = sum(
-            times * (f._height(True) + f._count().bit_length()) for times, f in ((n, self), (m, other))
-        )
-        require_bits(bits, "a coefficient of a resultant")
-        count = math.prod(
-            n * max(int(p), 0) + m * max(int(q), 0) + 1 for p, q in zip(a.degrees(), b.degrees())
-        )
-        bound = WORKSPACE * count * (bits // 8 + frame.term_bytes)
-        return self._of_raw(
-            self._ring, frame, *guarded(frame, lambda: [operation(a, b, at)], bound, "a resultant")
-        )
-
-    def resultant(self, other: Any, variable: Any = None) -> Self:
-        """Return the resultant with respect to a variable, by default the ring's first.
-
-        Examples
-        --------
-        >>> x, y = QQ["x,y"].gens()
-        >>> (x**2 + y**2 - 1).resultant(x - y), (x**2 + y*x + 1).discriminant(x)
-        (2*y^2 - 1, y^2 - 4)
-        """
-        first, second = self._pair(other)
-        name = first._ring._name_of(first._ring.gen(0) if variable is None else variable)
-        return first._eliminate(second, name, lambda a, b, at: a.resultant(b, at))
-
-    def discriminant(self, variable: Any = None) -> Self:
-        """Return the discriminant with respect to a variable; 0 if the variable does not occur."""
-        name = self._only_variable(variable)
-        if name not in self._names():
-            return self._term((), 0)
-        return self._eliminate(self, name, lambda a, _, at: a.discriminant(at))
+def discriminant(f: Polynomial, name: str) -> Polynomial:
+    """Return the discriminant with respect to one variable; 0 if that does not occur."""
+    if name not in f._names():
+        return f._ring.zero()
+    return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))

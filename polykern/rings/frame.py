@@ -10,8 +10,9 @@ import flint
 
 from polykern.core.limits import current, require, require_bits
 from polykern.core.model import Terms
-from polykern.core.numbers import common_denominator
-from polykern.core.rationals import from_fmpq, to_fmpq
+from polykern.core.numbers import Number, common_denominator
+from polykern.core.rationals import from_fmpq
+from polykern.rings.flint_types import FlintType
 
 #: FLINT stores an exponent for every variable in every term. Past this many, sparse terms are cheaper.
 NARROW = 64
@@ -24,15 +25,20 @@ WORKSPACE = 10
 class Frame:
     """Named variables in ring order, with the FLINT context that stands for them."""
 
-    def __init__(self, names: Sequence[str], order: str) -> None:
+    def __init__(self, names: Sequence[str], order: str, flint_type: FlintType) -> None:
+        self.flint_type = flint_type
         self.names = tuple(names)
         self.index = {name: position for position, name in enumerate(names)}
         self._shape = (("x", max(len(names), 1)), order)
         self.term_bytes = 24 + len(names)
-        self.context = flint.fmpq_mpoly_ctx.get(*self._shape)
+        self.context = flint_type.context(*self._shape)
+
+    def constant(self, number: Number) -> Any:
+        """Return a number as a FLINT polynomial."""
+        return self.context.constant(self.flint_type.to_flint(number))
 
     def raw(self, terms: Terms) -> Any:
-        """Return sparse terms as an ``fmpq_mpoly``."""
+        """Return sparse terms as a FLINT polynomial."""
         width = self._shape[0][1]
         require("polynomial_bytes", 8 * width * len(terms), f"a FLINT polynomial in {width} variables")
         if any(type(value) is not int for value in terms.values()):
@@ -42,11 +48,11 @@ class Frame:
             exponents = [0] * width
             for name, exponent in key:
                 exponents[self.index[name]] = exponent
-            dense[tuple(exponents)] = to_fmpq(value)
+            dense[tuple(exponents)] = self.flint_type.to_flint(value)
         return self.context.from_dict(dense)
 
     def terms(self, raw: Any) -> Terms:
-        """Return an ``fmpq_mpoly`` as sparse terms."""
+        """Return a FLINT polynomial as sparse terms."""
         if len(raw) > 1000:
             each = SPARSE_TERM_BYTES + 8 * min(len(self.names), int(raw.total_degree()))
             require("polynomial_bytes", each * len(raw), "the list of a polynomial's terms")
@@ -57,7 +63,7 @@ class Frame:
         for position, value in enumerate(raw.coeffs()):
             exponents = raw.monomial(position)
             factors = [(name, int(exponents[at])) for name, at in order if exponents[at]]
-            terms[tuple(map(shared.setdefault, factors, factors))] = from_fmpq(value)
+            terms[tuple(map(shared.setdefault, factors, factors))] = self.flint_type.from_flint(value)
         return terms
 
     def integer_context(self) -> Any:

@@ -10,9 +10,11 @@ import flint
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import current, require
+from polykern.rings.coercion import frame_for
 from polykern.rings.guard import guarded
 from polykern.rings.polynomial import Polynomial
 from polykern.rings.ring import PolynomialRing
+from polykern.rings.terms import leading
 
 
 class Ideal:
@@ -46,7 +48,7 @@ class Ideal:
         given = [f for f in self._generators if f]
         if not given:
             return []
-        frame = given[0]._frame_with(*given)
+        frame = frame_for(*given)
         raws = [frame.to_integer(f._in(frame)) for f in given]
 
         def buchberger() -> list[Any]:
@@ -57,8 +59,8 @@ class Ideal:
             return [frame.from_integer(raw) for raw in vector.autoreduction() if not raw.is_zero()]
 
         raws = guarded(frame, buchberger, None, "a Gröbner basis")
-        monic = [Polynomial._of_raw(self._ring, frame, raw / raw.leading_coefficient()) for raw in raws]
-        return sorted(monic, key=lambda f: self._ring._sort_key(f._leading()[0]), reverse=True)
+        monic = [self._ring._from_raw(frame, raw / raw.leading_coefficient()) for raw in raws]
+        return sorted(monic, key=lambda f: self._ring._sort_key(leading(f)[0]), reverse=True)
 
     def groebner_basis(self) -> list[Polynomial]:
         """Return the reduced Gröbner basis in the ring's term order: monic, largest first."""

@@ -9,7 +9,7 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, shorten, to_integer
-from polykern.rings.storage import Stored
+from polykern.rings.coercion import is_polynomial
 
 
 def name_of(key: Any) -> str:
@@ -18,7 +18,7 @@ def name_of(key: Any) -> str:
         return str(key)
     if getattr(key, "is_Symbol", False):
         return str(key.name)
-    if not isinstance(key, Stored):
+    if not is_polynomial(key):
         raise InputTypeError(f"expected a variable or its name, not {type(key).__name__}")
     names = key._names()
     if len(names) != 1 or key._terms() != {((names[0], 1),): 1}:

@@ -1,17 +1,28 @@
-"""The polynomial: algebra, comparisons that give constraints, and compression."""
+"""The polynomial. Its methods call plain functions, which are grouped in one module a subject."""
 
 from __future__ import annotations
 
-from typing import Any
+import builtins
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
-from polykern.core.model import Terms, objective_row
-from polykern.rings import boxes
-from polykern.rings.algebra import Algebra
-from polykern.rings.constraint import Constraint, Unequal
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Terms, collect, degree, names_in, objective_row
+from polykern.core.numbers import Number, as_number, common_denominator, to_integer
+from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
+from polykern.rings import arithmetic, boxes, calculus, divisibility, division, substitution, terms
+from polykern.rings.coercion import apply, meet, moved, with_argument
+from polykern.rings.constraint import Constraint, Unequal, compared
+from polykern.rings.factorization import Factorization
+from polykern.rings.frame import Frame, height
+
+if TYPE_CHECKING:
+    from polykern.rings.base_rings import BaseRing
+    from polykern.rings.ring import PolynomialRing
 
 
-class Polynomial(Algebra):
-    """An immutable polynomial over ``QQ`` or ``ZZ``, with Sage's method names.
+class Polynomial:
+    """An immutable polynomial over ``QQ`` or ``ZZ``, with Sage's method names. Terms come largest first.
 
     ``f <= g``, ``f >= g``, ``f < g`` and ``f > g`` give a :class:`Constraint`. ``f == g`` is ``True`` for
     the same polynomial, and otherwise a falsy constraint.
@@ -25,37 +36,500 @@ class Polynomial(Algebra):
     (x^2 + x*y + 1/4*y^2, 4, x^2 + x*y + 1/4*y^2 - x <= 3)
     """
 
-    __slots__ = ()
+    # Storage. A polynomial is held in at least one of three forms, and converted on demand:
+    # - ``_raw``, a FLINT polynomial over ``_frame``. A narrow ring has one frame for all its polynomials;
+    #   in a wide ring a frame holds only the variables that occur.
+    # - ``_sparse``, terms keyed by variable names.
+    # - ``_pending``, a long polynomial and terms still to be added to it, so that ``sum`` takes linear time.
 
-    def _compared(self, other: Any, below: bool, above: bool, strict: bool = False) -> Any:
-        pair = self._meet(other, widen=True)
+    __slots__ = ("_frame", "_hash", "_known_height", "_pending", "_raw", "_ring", "_sparse")
+    _ring: PolynomialRing
+    _frame: Frame | None
+    _raw: Any
+    _sparse: Terms | None
+    _pending: tuple[Polynomial, Terms] | None
+    _hash: int | None
+    _known_height: int | None
+
+    _is_polykern_polynomial = True
+    # NumPy and SymPy must hand over to our operators, and not convert a polynomial.
+    __array_priority__ = 1000
+    _op_priority = 1000.0
+
+    def __init__(self, *arguments: Any) -> None:
+        raise InputTypeError('a polynomial is made by its ring, as in QQ["x,y"]("x + y")')
+
+    def _terms(self) -> Terms:
+        """Return the sparse terms, which the caller must not change."""
+        if self._frame is not None and self._sparse is None:
+            self._sparse = self._frame.terms(self._raw)
+        if self._sparse is None:
+            parts, node = [], self
+            while (pending := node._pending) is not None:
+                node, part = pending
+                parts.append(part)
+            parts.append(node._terms())
+            self._sparse = collect(pair for part in reversed(parts) for pair in part.items())
+            self._pending = None
+        return self._sparse
+
+    def _in(self, frame: Frame) -> Any:
+        """Return the FLINT polynomial over a frame that holds the variables that occur."""
+        if self._frame is not None and (self._frame is frame or self._frame.names == frame.names):
+            return self._raw
+        raw = frame.raw(self._terms())
+        if frame is self._ring._frame:
+            self._raw, self._frame = raw, frame
+        return raw
+
+    def _names(self) -> list[str]:
+        """List the variables that occur."""
+        if self._frame is not None:
+            return [name for name, degree in zip(self._frame.names, self._raw.degrees()) if degree > 0]
+        return names_in(self._terms())
+
+    def _count(self) -> int:
+        return len(self._terms() if self._frame is None else self._raw)
+
+    def _coefficients(self) -> list[Any]:
+        return list(self._terms().values() if self._frame is None else self._raw.coeffs())
+
+    def _height(self, tight: bool = False) -> int:
+        """Bound the bits of the coefficients. Operations hand on a loose bound, which saves a pass."""
+        if tight or self._known_height is None:
+            self._known_height = height(self._coefficients())
+        return self._known_height
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            own = self._terms()
+            self._hash = hash(frozenset(own.items()) if any(own) else own.get((), 0))
+        return self._hash
+
+    def __bool__(self) -> bool:
+        return self._count() > 0
+
+    def __copy__(self) -> Polynomial:
+        return self
+
+    def __deepcopy__(self, memo: Any) -> Polynomial:
+        return self
+
+    # Operators
+
+    def __add__(self, other: Any) -> Polynomial:
+        return apply(arithmetic.add, self, other)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Polynomial:
+        return apply(arithmetic.subtract, self, other)
+
+    def __rsub__(self, other: Any) -> Polynomial:
+        return apply(arithmetic.subtract, self, other, reflected=True)
+
+    def __mul__(self, other: Any) -> Polynomial:
+        return apply(arithmetic.multiply, self, other)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> Polynomial:
+        return apply(division.ratio, self, other)
+
+    def __rtruediv__(self, other: Any) -> Polynomial:
+        return apply(division.ratio, self, other, reflected=True)
+
+    def __floordiv__(self, other: Any) -> Polynomial:
+        return apply(division.quotient, self, other)
+
+    def __rfloordiv__(self, other: Any) -> Polynomial:
+        return apply(division.quotient, self, other, reflected=True)
+
+    def __mod__(self, other: Any) -> Polynomial:
+        return apply(division.remainder, self, other)
+
+    def __rmod__(self, other: Any) -> Polynomial:
+        return apply(division.remainder, self, other, reflected=True)
+
+    def __divmod__(self, other: Any) -> tuple[Polynomial, Polynomial]:
+        pair = meet(self, other)
+        return division.quo_rem(*pair) if pair else NotImplemented
+
+    def __rdivmod__(self, other: Any) -> tuple[Polynomial, Polynomial]:
+        pair = meet(self, other)
+        return division.quo_rem(pair[1], pair[0]) if pair else NotImplemented
+
+    def __neg__(self) -> Polynomial:
+        return arithmetic.negate(self)
+
+    def __pos__(self) -> Polynomial:
+        return self
+
+    def __pow__(self, exponent: Any) -> Polynomial:
+        if isinstance(exponent, Polynomial):
+            if not exponent.is_constant():
+                raise InputError("an exponent must be a number")
+            exponent = exponent.constant_coefficient()
+        if as_number(exponent) is None and not isinstance(exponent, str):
+            return NotImplemented
+        return arithmetic.power(self, to_integer(exponent, "an exponent"))
+
+    def __xor__(self, other: Any) -> Polynomial:
+        raise InputTypeError("use ** for a power: in Python ^ is exclusive or, and x^2 + 1 means x^(2 + 1)")
+
+    __rxor__ = __xor__
+
+    def __eq__(self, other: object) -> bool | Constraint:  # type: ignore[override]
+        pair = meet(self, other, widen=True)
         if not pair:
             return NotImplemented
         difference = pair[0] - pair[1]
-        if below and above and not difference:
-            return True
-        return Constraint(difference, min=0 if above else None, max=0 if below else None, strict=strict)
-
-    def __eq__(self, other: object) -> bool | Constraint:  # type: ignore[override]
-        return self._compared(other, True, True)  # type: ignore[no-any-return]
+        return Constraint(difference, min=0, max=0) if difference else True
 
     def __ne__(self, other: object) -> Any:
-        pair = self._meet(other, widen=True)
-        return bool(pair[0] - pair[1]) and Unequal() if pair else NotImplemented
+        pair = meet(self, other, widen=True)
+        if not pair:
+            return NotImplemented
+        return Unequal() if pair[0] - pair[1] else False
 
     def __le__(self, other: Any) -> Constraint:
-        return self._compared(other, True, False)  # type: ignore[no-any-return]
+        return compared(self, other, max=0)
 
     def __ge__(self, other: Any) -> Constraint:
-        return self._compared(other, False, True)  # type: ignore[no-any-return]
+        return compared(self, other, min=0)
 
     def __lt__(self, other: Any) -> Constraint:
-        return self._compared(other, True, False, strict=True)  # type: ignore[no-any-return]
+        return compared(self, other, max=0, strict=True)
 
     def __gt__(self, other: Any) -> Constraint:
-        return self._compared(other, False, True, strict=True)  # type: ignore[no-any-return]
+        return compared(self, other, min=0, strict=True)
 
-    __hash__ = Algebra.__hash__
+    # Terms and degrees
+
+    def parent(self) -> PolynomialRing:
+        """Return the ring."""
+        return self._ring
+
+    def base_ring(self) -> BaseRing:
+        """Return ``QQ`` or ``ZZ``."""
+        return self._ring.base_ring()
+
+    def dict(self) -> builtins.dict[tuple[int, ...], Number]:
+        """Return ``{exponent tuple: coefficient}``."""
+        return {self._ring._exponents(key): value for key, value in terms.in_order(self)}
+
+    monomial_coefficients = dict
+
+    def exponents(self) -> list[tuple[int, ...]]:
+        """List the exponent tuples."""
+        return list(self.dict())
+
+    def coefficients(self) -> list[Number]:
+        """List the non-zero coefficients."""
+        return [value for _, value in terms.in_order(self)]
+
+    def monomials(self) -> list[Polynomial]:
+        """List the monomials."""
+        return [self._ring._term(key) for key, _ in terms.in_order(self)]
+
+    def terms(self) -> list[Polynomial]:
+        """List the terms: each monomial times its coefficient."""
+        return [self._ring._term(key, value) for key, value in terms.in_order(self)]
+
+    def __iter__(self) -> Iterator[tuple[Number, Polynomial]]:
+        return ((value, self._ring._term(key)) for key, value in terms.in_order(self))
+
+    def number_of_terms(self) -> int:
+        """Count the terms."""
+        return self._count()
+
+    def variables(self) -> tuple[Polynomial, ...]:
+        """Return the generators that occur."""
+        ring = self._ring
+        return tuple(ring._term(((name, 1),)) for name in sorted(self._names(), key=ring._position))
+
+    def variable(self, position: int = 0) -> Polynomial:
+        """Return one of the generators that occur."""
+        return self.variables()[position]
+
+    def nvariables(self) -> int:
+        """Count the generators that occur."""
+        return len(self._names())
+
+    def total_degree(self) -> int:
+        """Return the total degree; -1 for zero."""
+        return degree(self._terms()) if self._frame is None else int(self._raw.total_degree())
+
+    def degree(self, variable: Any = None) -> int:
+        """Return the total degree, or the degree in one variable; -1 for zero."""
+        if variable is None:
+            return self.total_degree()
+        name = self._ring._name_of(variable)
+        return max((dict(key).get(name, 0) for key in self._terms()), default=-1)
+
+    def degrees(self) -> tuple[int, ...]:
+        """Return the degree in each variable of the ring; all 0 for zero."""
+        return self._ring._exponents(tuple(sorted(factor for key in self._terms() for factor in key)))
+
+    def lc(self) -> Number:
+        """Return the leading coefficient."""
+        return terms.leading(self)[1]
+
+    leading_coefficient = lc
+
+    def lm(self) -> Polynomial:
+        """Return the leading monomial; zero for zero."""
+        return self._ring._term(terms.leading(self)[0]) if self else self
+
+    def lt(self) -> Polynomial:
+        """Return the leading term."""
+        return self._ring._term(*terms.leading(self))
+
+    def constant_coefficient(self) -> Number:
+        """Return the constant term."""
+        return self._terms().get((), 0)
+
+    def monomial_coefficient(self, monomial: Any) -> Number:
+        """Return the number in front of exactly this monomial."""
+        return self._terms().get(terms.monomial_of(self._ring, monomial), 0)
+
+    def __getitem__(self, exponents: Any) -> Number:
+        if isinstance(exponents, Polynomial):
+            return self.monomial_coefficient(exponents)
+        return self._terms().get(self._ring._monomial(exponents), 0)
+
+    def coefficient(self, degrees: Any) -> Polynomial:
+        """Return the polynomial in the other variables that multiplies a monomial.
+
+        ``degrees`` is a monomial, ``{variable: degree}``, or a list of degrees in which ``None`` is any.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> f = 2*x*y + 3*x + x**2 + 5
+        >>> f.coefficient(x), f.coefficient({x: 0}), f.monomial_coefficient(x)
+        (2*y + 3, 5, 3)
+        """
+        return terms.coefficient(self, degrees)
+
+    def denominator(self) -> int:
+        """Return the least common denominator of the coefficients."""
+        return common_denominator(self._terms().values())
+
+    def numerator(self) -> Polynomial:
+        """Return this polynomial times its denominator."""
+        return self * self.denominator()
+
+    def content(self) -> Number:
+        """Return the largest number that leaves integer coefficients when divided out; 0 for zero."""
+        return terms.content(self)
+
+    def homogeneous_components(self) -> builtins.dict[int, Polynomial]:
+        """Return ``{degree: the terms of that total degree}``, lowest first."""
+        return terms.homogeneous_components(self)
+
+    def homogenize(self, variable: Any = "h") -> Polynomial:
+        """Fill every term up to the total degree with a variable; a new name is added to the ring."""
+        return terms.homogenize(self, variable)
+
+    def map_coefficients(
+        self, function: Callable[[Number], Any], new_base_ring: BaseRing | None = None
+    ) -> Polynomial:
+        """Apply a function to each non-zero coefficient; a fraction moves the result to ``QQ``."""
+        return terms.map_coefficients(self, function, new_base_ring)
+
+    def change_ring(self, base_ring: BaseRing) -> Polynomial:
+        """Return the same polynomial over ``QQ`` or ``ZZ``; nothing is rounded."""
+        ring = self._ring.change_ring(base_ring)
+        return moved(self, ring) if ring is self._ring._over_field else ring(self)
+
+    # Properties
+
+    def is_zero(self) -> bool:
+        """Tell whether this is 0."""
+        return not self
+
+    def is_one(self) -> bool:
+        """Tell whether this is 1."""
+        return self.is_constant() and self.constant_coefficient() == 1
+
+    def is_constant(self) -> bool:
+        """Tell whether no variable occurs."""
+        return not self._names()
+
+    def is_unit(self) -> bool:
+        """Tell whether this has an inverse in its ring."""
+        constant = self.constant_coefficient() if self.is_constant() else 0
+        return constant != 0 if self.base_ring().is_field() else constant in (1, -1)
+
+    def is_univariate(self) -> bool:
+        """Tell whether at most one variable occurs."""
+        return self.nvariables() <= 1
+
+    def is_term(self) -> bool:
+        """Tell whether there is exactly one term."""
+        return self._count() == 1
+
+    def is_monomial(self) -> bool:
+        """Tell whether there is exactly one term, with coefficient 1."""
+        return self.is_term() and self.lc() == 1
+
+    def is_gen(self) -> bool:
+        """Tell whether this is a generator."""
+        return self.is_monomial() and self.total_degree() == 1
+
+    def is_homogeneous(self) -> bool:
+        """Tell whether all terms have the same total degree."""
+        return len({degree([key]) for key in self._terms()}) <= 1
+
+    # Substitution and calculus
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Polynomial:
+        """Replace variables by numbers or polynomials, all at once.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (x**2 - y).subs({x: y, y: x}), (x**2 - y).subs(x=3)
+        (y^2 - x, -y + 9)
+        """
+        if not isinstance(values, Mapping | None):
+            raise InputTypeError("subs takes a dict, as in f.subs({x: 1}), or keywords, as in f.subs(x=1)")
+        return substitution.substitute(self, substitution.replacements(self._ring, values or {}, named))
+
+    substitute = subs
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Evaluate at one value for each variable, or at named ones; numbers give a number."""
+        return substitution.call(self, arguments, named)
+
+    def derivative(self, *arguments: Any) -> Polynomial:
+        """Differentiate by variables, each followed by a count if more than once.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (x**3 * y**2).derivative(x, 2, y), (x * y).integral(x)
+        (12*x*y, 1/2*x^2*y)
+        """
+        return calculus.derivative(self, arguments)
+
+    diff = derivative
+
+    def gradient(self) -> list[Polynomial]:
+        """List the derivatives by each variable of the ring."""
+        return calculus.gradient(self)
+
+    def integral(self, variable: Any = None) -> Polynomial:
+        """Return the antiderivative with constant 0, over ``QQ``."""
+        return calculus.integral(self, self._ring._name_or_only(variable))
+
+    # Division and factors
+
+    def quo_rem(self, other: Any) -> tuple[Polynomial, Polynomial]:
+        """Return ``(q, r)`` with ``self == q * other + r``, by division in the ring's term order.
+
+        Over ``QQ`` the leading monomial of ``other`` divides no monomial of ``r``. Over ``ZZ`` the
+        coefficients are divided with remainder too.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (x**2 + y).quo_rem(x - 1)
+        (x + 1, y + 1)
+        """
+        return division.quo_rem(*with_argument(self, other))
+
+    def divides(self, other: Any) -> bool:
+        """Tell whether ``other`` is a multiple of this polynomial."""
+        divisor, dividend = with_argument(self, other)
+        return not (dividend % divisor if divisor else dividend)
+
+    def reduce(self, divisors: Any) -> Polynomial:
+        """Return the remainder over ``QQ`` by a list of polynomials, or the normal form by an ideal."""
+        if hasattr(divisors, "groebner_basis"):
+            normal_form: Polynomial = divisors.reduce(self)
+            return normal_form
+        return division.reduced(
+            self, [divisors] if isinstance(divisors, Polynomial | str) else list(divisors)
+        )
+
+    def monic(self) -> Polynomial:
+        """Divide by the leading coefficient; the result is over ``QQ``."""
+        return self / self.lc()
+
+    def gcd(self, other: Any) -> Polynomial:
+        """Return the greatest common divisor: monic over ``QQ``, with its content over ``ZZ``.
+
+        Examples
+        --------
+        >>> from polykern import QQ, ZZ
+        >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
+        (x + 1, 2*x + 2)
+        """
+        return divisibility.gcd(*with_argument(self, other))
+
+    def lcm(self, other: Any) -> Polynomial:
+        """Return the least common multiple, normalised as :meth:`gcd` is."""
+        return divisibility.lcm(*with_argument(self, other))
+
+    def factor(self) -> Factorization:
+        """Factor into a unit and irreducible polynomials with coprime integer coefficients.
+
+        Over ``ZZ`` the content is split into primes too.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (2*x**3 - 2*x*y**2).factor()
+        (2) * x * (x - y) * (x + y)
+        """
+        return divisibility.factor(self)
+
+    def is_irreducible(self) -> bool:
+        """Tell whether this is no unit, and no product of two that are none."""
+        return bool(self) and [count for _, count in self.factor()] == [1]
+
+    def is_squarefree(self) -> bool:
+        """Tell whether no irreducible factor is repeated."""
+        return bool(self) and all(count == 1 for _, count in self.factor())
+
+    def roots(self, *, multiplicities: bool = True) -> list[Any]:
+        """List the roots in the base ring of a polynomial in one variable, largest first.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
+        [(Fraction(1, 2), 1), (-3, 2)]
+        """
+        found = divisibility.roots(self)
+        return found if multiplicities else [root for root, _ in found]
+
+    def resultant(self, other: Any, variable: Any = None) -> Polynomial:
+        """Return the resultant with respect to a variable, by default the ring's first.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (x**2 + y**2 - 1).resultant(x - y), (x**2 + y*x + 1).discriminant(x)
+        (2*y^2 - 1, y^2 - 4)
+        """
+        first, second = with_argument(self, other)
+        name = first._ring._name_of(first._ring.gen(0) if variable is None else variable)
+        return divisibility.resultant(first, second, name)
+
+    def discriminant(self, variable: Any = None) -> Polynomial:
+        """Return the discriminant with respect to a variable; 0 if the variable does not occur."""
+        return divisibility.discriminant(self, self._ring._name_or_only(variable))
+
+    # Compression
 
     def compress(self, box: Any, effort: str = "default") -> Polynomial:
         """Return a polynomial with small integer coefficients that orders the box's points as this one does.
@@ -77,11 +551,9 @@ class Polynomial(Algebra):
         >>> (10**30*x*y + 12345*x + 7).compress((0, 1))
         x*y + x
         """
-        return self._of_terms(
-            self._ring, boxes.compressed(objective_row(self._terms()), self, box, effort).terms
-        )
+        return self._ring._from_terms(boxes.compressed(objective_row(self._terms()), self, box, effort).terms)
 
-    def counterexample(self, other: Any, box: Any) -> tuple[dict[str, int], dict[str, int]] | None:
+    def counterexample(self, other: Any, box: Any) -> tuple[boxes.Point, boxes.Point] | None:
         """Return two integer points of the box that the two polynomials order differently, or ``None``.
 
         Raises
@@ -89,7 +561,7 @@ class Polynomial(Algebra):
         OutOfReachError
             If the exact search would be too large.
         """
-        first, second = self._meet(other, widen=True) or self._pair(other)
+        first, second = meet(self, other, widen=True) or with_argument(self, other)
         return boxes.order_counterexample(first, second, box)
 
     def is_equivalent(self, other: Any, box: Any) -> bool:
@@ -103,6 +575,35 @@ class Polynomial(Algebra):
         (True, ({'x': 0, 'y': 2}, {'x': 1, 'y': 0}))
         """
         return self.counterexample(other, box) is None
+
+    # Conversion
+
+    def _as_constant(self) -> Number:
+        if not self.is_constant():
+            raise InputError("only a constant polynomial converts to a number")
+        return self.constant_coefficient()
+
+    def __int__(self) -> int:
+        return to_integer(self._as_constant(), "the constant")
+
+    def __float__(self) -> float:
+        return float(self._as_constant())
+
+    def __repr__(self) -> str:
+        return terms_text(terms.as_printed(self))
+
+    def __format__(self, specification: str) -> str:
+        return format(repr(self), specification)
+
+    def _latex_(self) -> str:
+        return terms_latex(terms.as_printed(self))
+
+    def _latex(self, printer: Any) -> str:
+        """Serve ``sympy.latex``."""
+        return self._latex_()
+
+    def _repr_latex_(self) -> str | None:
+        return f"${self._latex_()}$" if self._count() <= TYPESET_TERMS else None
 
     def to_sympy(self) -> Any:
         """Return the same polynomial as a SymPy expression."""

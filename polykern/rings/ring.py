@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Monomial, Terms, collect, monomial, names_in
-from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
+from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer, to_number
 from polykern.core.printing import name_latex
 from polykern.rings.base_rings import QQ, BaseRing
 from polykern.rings.frame import NARROW, Frame
 from polykern.rings.names import checked_names, name_of
 from polykern.rings.parsing import parse
 from polykern.rings.polynomial import Polynomial
-from polykern.rings.storage import Stored
 
 if TYPE_CHECKING:
     from polykern.rings.ideal import Ideal
@@ -66,7 +65,7 @@ class PolynomialRing:
         ring = _rings.get(key)
         if ring is None:
             ring = _rings[key] = cls._uncached(*key)
-            ring._frame = _frame(key[1], order) if len(key[1]) <= NARROW else None
+            ring._frame = _frame(key[1], order, base_ring._flint_type) if len(key[1]) <= NARROW else None
         return ring
 
     @classmethod
@@ -86,8 +85,9 @@ class PolynomialRing:
         return tuple(self._index)
 
     @functools.cached_property
-    def _over_rationals(self) -> PolynomialRing:
-        return PolynomialRing(QQ, self._names, order=self._order)
+    def _over_field(self) -> PolynomialRing:
+        """The ring of the same variables over the base ring's field of fractions."""
+        return self if self._base.is_field() else PolynomialRing(QQ, self._names, order=self._order)
 
     def _position(self, name: str) -> int:
         return self._index[name]
@@ -97,6 +97,14 @@ class PolynomialRing:
         if name not in self._index:
             raise InputError(f"the ring has no variable {shorten(name)}")
         return name
+
+    def _name_or_only(self, key: Any) -> str:
+        """Return the name of a variable; for ``None``, that of the ring's only one."""
+        if key is not None:
+            return self._name_of(key)
+        if self.ngens() != 1:
+            raise InputError("name the variable: the ring has more than one")
+        return self._names[0]
 
     def _exponents(self, key: Monomial) -> tuple[int, ...]:
         exponents = [0] * len(self._index)
@@ -112,9 +120,9 @@ class PolynomialRing:
         return total, [(-position, exponent) for position, exponent in pairs]
 
     def _frame_over(self, names: Iterable[str]) -> Frame:
-        return Frame(sorted(names, key=self._position), self._order)
+        return Frame(sorted(names, key=self._position), self._order, self._base._flint_type)
 
-    def _common(self, first: Stored, second: Stored, widen: bool) -> PolynomialRing:
+    def _common(self, first: Polynomial, second: Polynomial, widen: bool) -> PolynomialRing:
         """Return the ring in which two polynomials of different rings meet."""
         rings = sorted((first._ring, second._ring), key=lambda ring: -ring.ngens())
         base = QQ if any(ring._base is QQ for ring in rings) else self._base
@@ -130,8 +138,21 @@ class PolynomialRing:
             )
         return PolynomialRing(base, list({**rings[0]._index, **rings[1]._index}), order=self._order)
 
+    def _from_raw(self, frame: Frame | None, raw: Any, height: int | None = None) -> Polynomial:
+        """Wrap a FLINT polynomial; ``height`` bounds the bits of its coefficients, if that is known."""
+        new = object.__new__(Polynomial)
+        new._ring, new._frame, new._raw, new._known_height = self, frame, raw, height
+        new._sparse = new._pending = new._hash = None
+        return new
+
     def _from_terms(self, terms: Terms) -> Polynomial:
-        return Polynomial._of_terms(self, terms)
+        """Wrap sparse terms that are known to belong to this ring."""
+        new = self._from_raw(None, None)
+        new._sparse = terms
+        return new
+
+    def _term(self, key: Monomial, value: Number = 1) -> Polynomial:
+        return self._from_terms({key: value} if value else {})
 
     def _checked(self, terms: Terms) -> Terms:
         for name in names_in(terms):
@@ -243,7 +264,7 @@ class PolynomialRing:
         if base_ring in (None, self._base) and names is None and order in (None, self._order):
             return self
         if base_ring is QQ and names is None and order is None:
-            return self._over_rationals
+            return self._over_field
         return PolynomialRing(
             base_ring or self._base, self._names if names is None else names, order=order or self._order
         )
@@ -253,7 +274,7 @@ class PolynomialRing:
         from polykern.rings.ideal import Ideal
 
         listed = len(generators) == 1 and isinstance(generators[0], Iterable)
-        if listed and not isinstance(generators[0], str | Mapping | Stored):
+        if listed and not isinstance(generators[0], str | Mapping | Polynomial):
             generators = tuple(generators[0])
         return Ideal(self, generators)
 
@@ -270,5 +291,5 @@ class PolynomialRing:
 
 
 def _unpickle(base: BaseRing, names: tuple[str, ...], order: str) -> PolynomialRing:
-    """Stored pickles name this function: it keeps its place and its arguments."""
+    """Polynomial pickles name this function: it keeps its place and its arguments."""
     return PolynomialRing(base, names, order=order)
