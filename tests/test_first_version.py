@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import polykern
 from polykern import QQ, ZZ, Certificate, CertificateError, read, verify
 
 FOLDER = Path(__file__).parent / "first_version"
@@ -17,6 +18,20 @@ def test_a_certificate_of_version_1_verifies(name):
     verify(original, read(FOLDER / f"{name}.lp"), certificate)
     with pytest.raises(CertificateError):
         verify(original, original, certificate)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "today"),
+    [
+        ("polykern._errors", "FormatError", polykern.FormatError),
+        ("polykern.programs.outcome", "RowReport", polykern.RowReport),
+        ("polykern.programs.arrays", "from_milp", polykern.from_milp),
+        ("polykern.programs.qubo", "to_qubo", polykern.to_qubo),
+        ("polykern._limits", "limits", polykern.limits),
+    ],
+)
+def test_a_pickle_finds_what_has_moved(module, name, today):
+    assert pickle.loads(f"c{module}\n{name}\n.".encode()) is today
 
 
 def test_pickles_of_the_first_release_open_whole():

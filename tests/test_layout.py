@@ -5,44 +5,85 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx
+
 import polykern
 import polykern.problems
 
 ROOT = Path(polykern.__file__).parent
-LAYERS = ["cli", "formats", "problems", "programs", "rings", "solvers", "engine", "certificates"]
-#: The base modules that the checker may use.
-PLAIN = {"_bulk", "_errors", "_files", "_intervals", "_limits", "_model", "_numbers"}
+LAYERS = [
+    "cli",
+    "bridges",
+    "formats",
+    "problems",
+    "programs",
+    "rings",
+    "solving",
+    "compression",
+    "engine",
+    "certificates",
+    "core",
+]
+#: The modules of core/ that the checker may use.
+PLAIN = {"bulk", "conditions", "errors", "files", "intervals", "limits", "model", "numbers"}
+#: A ring makes its elements, which know their ring and compare to constraints.
+RING_CIRCLE = {"base_rings", "constraint", "ideal", "polynomial", "ring", "sympy_bridge"}
+MODULES = {
+    ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in ROOT.rglob("*.py")
+}
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(path, annotations=True):
+    """Every name that a file imports, inside functions too; perhaps without those for annotations alone."""
+    nodes = [ast.parse(path.read_text(encoding="utf-8"))]
+    for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, f"{path} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif annotations or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            nodes.extend(ast.iter_child_nodes(node))
 
 
-def depth(name):
-    """A base module lies below every layer, and the package's own front above them."""
-    return LAYERS.index(name) if name in LAYERS else len(LAYERS) if name.startswith("_") else -1
+def import_graph(annotations):
+    return networkx.DiGraph(
+        (module, name if name in MODULES else name.rpartition(".")[0])
+        for module, path in MODULES.items()
+        for name in imports(path, annotations)
+        if name.startswith("polykern.")
+    )
+
+
+def circles(annotations):
+    return [
+        part for part in networkx.strongly_connected_components(import_graph(annotations)) if len(part) > 1
+    ]
 
 
 def test_imports_point_down():
-    paths = [path for path in ROOT.rglob("*.py") if path.parent != ROOT or not path.name.startswith("__")]
-    assert {path.relative_to(ROOT).parts[0] for path in paths if path.parent != ROOT} == set(LAYERS)
-    for path in paths:
-        own = depth(path.relative_to(ROOT).parts[0])
-        for name in imports(path):
-            assert not name.startswith("polykern.") or depth(name.split(".")[1]) >= own, (
-                f"{path} imports {name}"
-            )
+    assert {path.stem for path in ROOT.iterdir()} - {"__pycache__"} == {*LAYERS, "__init__", "__main__", "py"}
+    for source, target in import_graph(annotations=True).edges:
+        if source not in ("polykern", "polykern.__main__"):
+            assert LAYERS.index(source.split(".")[1]) <= LAYERS.index(target.split(".")[1]), (source, target)
+
+
+def test_the_only_circle_is_that_of_a_ring_and_its_elements():
+    assert circles(annotations=False) == [{f"polykern.rings.{name}" for name in RING_CIRCLE}]
+    # The functions behind a polynomial's methods name its class in their annotations.
+    (circle,) = circles(annotations=True)
+    assert all(module.startswith("polykern.rings.") for module in circle)
 
 
 def test_the_checker_uses_the_standard_library_and_no_floats():
-    for path in [*(ROOT / "certificates").glob("*.py"), *(ROOT / f"{name}.py" for name in PLAIN)]:
+    for path in [
+        *(ROOT / "certificates").glob("*.py"),
+        *(path for path in (ROOT / "core").glob("*.py") if path.stem in PLAIN),
+    ]:
         for package, _, rest in (name.partition(".") for name in imports(path)):
-            inside = package == "polykern" and rest.split(".")[0] in {"certificates", *PLAIN}
+            layer, module, *_ = [*rest.split("."), ""]
+            inside = package == "polykern" and (layer == "certificates" or module in PLAIN)
             assert inside or package in sys.stdlib_module_names, f"{path} imports {package}.{rest}"
     for path in (ROOT / "certificates").glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from polykern.certificates.fields import Meter
-from polykern.certificates.posing import is_linear
 from polykern.core.intervals import Range, monomial_range, times
-from polykern.core.model import Model, Monomial, Row, Variable
+from polykern.core.model import Model, Monomial, Row, Variable, is_linear, is_variable
 from polykern.core.numbers import Number
 
 
@@ -77,7 +76,7 @@ def _factor_ranges(
 ) -> Iterator[tuple[str, Range]]:
     """Bound each variable of a monomial that lies in a range."""
     low, high = allowed
-    if len(key) == 1 and key[0][1] == 1:
+    if is_variable(key):
         yield key[0][0], allowed
     elif low is not None and high is not None:
         least = [_least_size(monomial_range((factor,), variables)) for factor in key]

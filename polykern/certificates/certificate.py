@@ -5,28 +5,19 @@ from __future__ import annotations
 import json
 import os
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 from polykern.core.errors import CertificateError, FormatError, InputTypeError
 from polykern.core.files import PathLike, write_files
 from polykern.core.limits import current, require
-from polykern.core.numbers import format_number, shorten
+from polykern.core.numbers import as_json, shorten
 
 FORMAT, VERSION = "polykern-certificate", 1
-# Other JSON readers hold integers as doubles.
-_PLAIN = 1 << 53
 
 
 class _UnreadableError(FormatError, CertificateError):
     """The file is no certificate."""
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list):
-        return [_plain(entry) for entry in value]
-    return format_number(value) if type(value) is int and abs(value) >= _PLAIN else value
 
 
 class Certificate:
@@ -42,12 +33,12 @@ class Certificate:
     True
     """
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: Mapping[str, Any]) -> None:
         self._data = {"format": FORMAT, "version": VERSION, **data}
 
     def to_json(self) -> str:
         """Return the certificate as JSON text."""
-        return json.dumps(_plain(self._data), separators=(",", ":")) + "\n"
+        return json.dumps(as_json(self._data), separators=(",", ":")) + "\n"
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Certificate:

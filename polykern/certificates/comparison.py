@@ -9,12 +9,11 @@ from typing import TypeAlias
 
 from polykern.certificates.bounds import intersection
 from polykern.certificates.fields import demand
-from polykern.certificates.posing import is_linear
 from polykern.certificates.replay import about
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import terms_range, times, without_binary_powers
-from polykern.core.model import Model, Monomial, Row, Terms, Variable, between, objective_row
+from polykern.core.model import Model, Monomial, Row, Terms, Variable, between, is_linear, objective_row
 from polykern.core.numbers import Number, common_denominator, shorten, simplest
 
 #: Terms with coprime integer coefficients, and their upper side.

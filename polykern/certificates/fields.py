@@ -61,10 +61,3 @@ def integers(
     entries = typed(value, list, what)
     demand(count in (None, len(entries)), f"{what} in the certificate has the wrong length")
     return [integer(entry, what, least, below) for entry in entries]
-
-
-def sparse(value: Any, width: int) -> dict[int, int]:
-    """Return the ``"weights"`` of an object by their ``"columns"``, in the order given."""
-    indices = integers(typed(value, dict, "a form").get("columns"), "columns", None, 0, width)
-    demand(len(set(indices)) == len(indices), "a column is named twice")
-    return dict(zip(indices, integers(value.get("weights"), "weights", len(indices))))

@@ -10,11 +10,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from math import gcd, isqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polykern.certificates.fields import Meter, demand, integer, integers, typed
+from polykern.certificates.fields import Meter, demand
 from polykern.certificates.forms import Form
 from polykern.certificates.question import Column, Question, bits, dot
+from polykern.certificates.steps import Gap
 
 _PRECISION = 32
 
@@ -82,9 +83,7 @@ def may_tie(ties: Sequence[Sequence[int]], count: int) -> bool:
     return gcd(*(sum(vector[count:]) for vector in ties)) == 1
 
 
-def rest_past_gap(
-    rest: Form, top: Mapping[int, int], sides: Sequence[int], gap: dict[str, Any], meter: Meter
-) -> Form:
+def rest_past_gap(rest: Form, top: Mapping[int, int], sides: Sequence[int], gap: Gap, meter: Meter) -> Form:
     """Check that ``top`` decides as ``rest`` does wherever it is off a side; return what breaks its ties."""
     question, indices = rest.question, list(top)
     count, size = len(indices), bits([*rest.weights.values(), *rest.sides])
@@ -92,11 +91,10 @@ def rest_past_gap(
     demand(
         all(question.columns[index].is_finite() for index in indices), "a lattice holds an unbounded variable"
     )
-    shift = integer(gap.get("shift"), "shift", 0, size + 1)
-    scales = integers(gap.get("scales"), "scales", count + 1, 1)
-    radius, centred = integer(gap.get("radius"), "radius", 0), typed(gap.get("centred"), bool, "centred")
-    embedding = Embedding(probe_of(rest, indices, shift), scales, radius, centred)
-    scale, unit = integers(gap.get("ratio"), "ratio", 2, 1)
+    shift, scales = gap["shift"], gap["scales"]
+    demand(shift <= size, "shift in the certificate is out of range")
+    embedding = Embedding(probe_of(rest, indices, shift), scales, gap["radius"], gap["centred"])
+    scale, unit = gap["ratio"]
     meter.spend(8 * len(rest.weights), size)
     meter.spend(8 * width, bits([scale, unit, *scales]), max(size, bits([*top.values(), *sides, *scales])))
     demand(follows(rest, 1 << shift, indices, embedding), "the row strays from its probe")
@@ -105,9 +103,8 @@ def rest_past_gap(
         "the top strays from the probe",
     )
 
-    basis = [integers(vector, "a basis vector", width) for vector in typed(gap.get("basis"), list, "basis")]
-    demand(len(basis) == width, "the basis has the wrong number of vectors")
-    ties = basis[: integer(gap.get("ties"), "ties", 0, width + 1)]
+    basis = gap["basis"]
+    ties = basis[: gap["ties"]]
     meter.spend(4 * width**2, max(size, bits(scales)), max(map(bits, basis)))
     if (fact := (embedding, basis, len(ties))) not in meter.proved[-8:]:
         demand(_orthogonalized(basis, meter)[-1][-1] == 1, "the basis does not span the lattice")
@@ -120,7 +117,8 @@ def rest_past_gap(
 
     if not may_tie(ties, count):
         return Form(question)
-    kept = integers(gap.get("rest"), "rest", width)
+    demand("rest" in gap, "rest in the certificate is missing")
+    kept = gap["rest"]
     dropped = [old - new for old, new in zip([*(rest.weights.get(i, 0) for i in indices), *rest.sides], kept)]
     for form in (signed([*top.values()], sides), signed(dropped[:count], dropped[count:])):
         meter.spend(width**2, bits(form), max(map(bits, basis)))

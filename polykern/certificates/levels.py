@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polykern.certificates.fields import Meter, demand, integer, integers, sparse, typed
+from polykern.certificates.fields import Meter, demand
 from polykern.certificates.forms import Form
 from polykern.certificates.gap import rest_past_gap
 from polykern.certificates.question import EQUAL, SIGN, Question, bits
+from polykern.certificates.steps import Levels, Link, Proof, weights_by_column
 
 
 class Top(NamedTuple):
@@ -18,16 +19,15 @@ class Top(NamedTuple):
     question: Question
 
 
-def split_off(rest: Form, link: Any, meter: Meter) -> tuple[Top, Form]:
+def split_off(rest: Form, link: Link, meter: Meter) -> tuple[Top, Form]:
     """Check one link against the form that is left; return its top and what is left then."""
     question = rest.question
-    weights = sparse(link, len(question.weights))
-    sides = integers(link.get("sides"), "sides", len(question.sides))
+    weights, sides = weights_by_column(link), link["sides"]
     demand(all(question.columns[index].integer for index in weights), "a level holds a continuous variable")
     if "gap" in link:
-        rest = rest_past_gap(rest, weights, sides, typed(link["gap"], dict, "a gap"), meter)
+        rest = rest_past_gap(rest, weights, sides, link["gap"], meter)
     else:
-        scale, unit = integer(link.get("scale", 1), "scale", 1), integer(link.get("unit"), "unit", 1)
+        scale, unit = link.get("scale", 1), link["unit"]
         if scale > 1:
             meter.spend(
                 4 * len(rest.weights) + 4, bits([*rest.weights.values(), *rest.sides]), scale.bit_length()
@@ -49,11 +49,11 @@ def _charge(form: Form, weights: dict[int, int], unit: int, meter: Meter) -> Non
 
 
 def recombined(
-    question: Question, step: dict[str, Any], run: Callable[[Question, Any], Question], meter: Meter
+    question: Question, step: Levels, run: Callable[[Question, Proof], Question], meter: Meter
 ) -> Question:
     """Split off every link, answer each top and the last rest, and stack them as tightly as possible."""
     rest, tops = Form.of(question), []
-    for link in typed(step.get("links"), list, "links"):
+    for link in step["links"]:
         top, rest = split_off(rest, link, meter)
         tops.append(Top(top.indices, run(top.question, link.get("proof", []))))
     total = Form.of(run(rest.dense(), step.get("proof", [])))

@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Column, Points, Question
 from polykern.core.intervals import monomial_range
-from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, cleared, collect, names_in
+from polykern.core.model import (
+    BINARY,
+    Monomial,
+    Row,
+    Terms,
+    Variable,
+    cleared,
+    collect,
+    is_linear,
+    is_variable,
+    names_in,
+)
 
 #: A box with more points than this is never listed.
 MOST_POINTS = 1 << 22
@@ -49,7 +60,7 @@ def column_of(
     monomial: Monomial, variables: Mapping[str, Variable], order: bool, count: int | None = None
 ) -> Column:
     """Return the range of a monomial; for an order, that of the difference of two of its values."""
-    if len(monomial) == 1 and monomial[0][1] == 1:
+    if is_variable(monomial):
         low, high, integer = variables[monomial[0][0]]
     else:
         low, high = monomial_range(monomial, variables)
@@ -72,11 +83,6 @@ def points_of(monomials: Sequence[Monomial], variables: Mapping[str, Variable], 
     positions = {name: position for position, name in enumerate(names)}
     keys = tuple(tuple(sorted((positions[name], n) for name, n in key)) for key in monomials)
     return Points(keys, tuple(box), order)
-
-
-def is_linear(monomials: Sequence[Monomial] | Terms) -> bool:
-    """Tell whether every monomial is a plain variable."""
-    return all(len(key) == 1 and key[0][1] == 1 for key in monomials)
 
 
 def pose(row: Row, variables: Mapping[str, Variable], count: int | None = None) -> Posed:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from polykern.certificates.bounds import bounds_meter, implied_bounds
 from polykern.certificates.digits import split_row
-from polykern.certificates.fields import CheckerLimitError, demand, integer, typed
+from polykern.certificates.entries import Contents, Digits, Entry, read_contents
+from polykern.certificates.fields import CheckerLimitError, demand
 from polykern.certificates.posing import count_of, pose
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
@@ -33,57 +34,71 @@ def about(subject: str) -> Iterator[None]:
 
 
 @in_bulk()
-def replay(original: Model, data: dict[str, Any], answers: Answers | None = None) -> Model:
+def replay(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Model:
     """Return the program that the certificate proves; ``answers`` holds proofs that need no second check."""
-    return _Replay(original, data, {} if answers is None else answers).program()
+    contents = read_contents(data, len(original.rows))
+    return _Replay(original, contents, {} if answers is None else answers).program()
 
 
 class _Replay:
-    def __init__(self, original: Model, data: dict[str, Any], answers: Answers) -> None:
-        self.original, self.data, self.answers = original, data, answers
-        self.proofs = typed(data.get("proofs"), list, "proofs")
+    """First the bounds, then each row in its turn, then the objective."""
+
+    def __init__(self, original: Model, contents: Contents, answers: Answers) -> None:
+        self.original, self.contents, self.answers = original, contents, answers
+        self.entries = {entry["row"]: entry for entry in contents["rows"]}
         self.inferred = self._inferred_box()
-        self.entries: dict[int, dict[str, Any]] = {}
-        for entry in typed(data.get("rows"), list, "rows"):
-            position = self._position(typed(entry, dict, "a row").get("row"))
-            demand(position not in self.entries, "the certificate names a row twice")
-            self.entries[position] = entry
         self.counts: dict[int, int | None] = {}
 
-    def _position(self, value: Any) -> int:
-        return integer(value, "the position of a row", 0, len(self.original.rows))
+    def program(self) -> Model:
+        result = Model(dict(self.inferred), [], self.original.objective, self.original.maximize)
+        for position, row in enumerate(self.original.rows):
+            if position in self.entries:
+                with about(f"row {shorten(row.name)}"):
+                    result.rows += self._new_rows(row, self.entries[position], result.variables)
+            else:
+                result.rows.append(row)
+        if (entry := self.contents.get("objective")) is not None:
+            with about("the objective"):
+                demand(result.objective is not None, "the original has none")
+                result.objective = self._rewritten(objective_row(result.objective or {}), entry).terms
+        return result
 
     def _inferred_box(self) -> dict[str, Variable]:
         box = dict(self.original.variables)
         meter = bounds_meter(self.original)
-        for step in typed(self.data.get("bounds"), list, "bounds"):
-            row = self.original.rows[self._position(typed(step, dict, "a bound").get("row"))]
+        for step in self.contents["bounds"]:
+            row = self.original.rows[step["row"]]
             with about(f"row {shorten(row.name)}"):
-                demand(names := typed(step.get("variables"), list, "variables"), "a step bounds no variable")
                 found = implied_bounds(row, box, meter)
-                for name in names:
-                    demand(typed(name, str, "a name") in found, f"it does not bound {shorten(name)}")
+                for name in step["variables"]:
+                    demand(name in found, f"it does not bound {shorten(name)}")
                     low, high, _ = box[name] = found[name]
                     demand(low is None or between(low, None, high), f"it leaves {shorten(name)} no value")
         return box
 
-    def _rewritten(self, row: Row, entry: dict[str, Any]) -> Row:
+    def _new_rows(self, row: Row, entry: Entry, variables: dict[str, Variable]) -> list[Row]:
+        """Return the rows that take the place of one; their carries are added to ``variables``."""
+        row = self._rewritten(row, entry)
+        if "digits" in entry:
+            return _split(row, entry["digits"], variables)
+        if row.terms:
+            return [row]
+        return [] if between(0, row.low, row.high) else [Row(row.name, {}, 1, None)]
+
+    def _rewritten(self, row: Row, entry: Entry) -> Row:
+        """Pose a row as its entry says, run its proof, and return the row that the answer stands for."""
         if "proof" not in entry:
             return row
-        box = (
-            self.inferred
-            if typed(entry.get("inferred", False), bool, "inferred")
-            else self.original.variables
-        )
-        posed = pose(row, box, self._count(row, entry["count"]) if "count" in entry else None)
-        key = (posed.question, integer(entry["proof"], "the position of a proof", 0, len(self.proofs)))
-        if key not in self.answers:
-            self.answers[key] = Checker(posed.question).run(posed.question, self.proofs[key[1]])
-        return posed.row(row.name, self.answers[key])
+        box = self.inferred if entry["inferred"] else self.original.variables
+        count = self._count(row, entry["count"]) if "count" in entry else None
+        posed = pose(row, box, count)
+        question, place = posed.question, entry["proof"]
+        if (question, place) not in self.answers:
+            self.answers[question, place] = Checker(question).run(question, self.contents["proofs"][place])
+        return posed.row(row.name, self.answers[question, place])
 
-    def _count(self, row: Row, value: Any) -> int:
+    def _count(self, row: Row, position: int) -> int:
         """Return the limit that another row sets on the sum of this row's variables."""
-        position = self._position(value)
         other = self.original.rows[position]
         if position not in self.counts:
             self.counts[position] = count_of(other, self.original.variables)
@@ -93,35 +108,10 @@ class _Replay:
         demand("count" not in self.entries.get(position, {}), "the row that counts rests on a count itself")
         return count
 
-    def _split(self, row: Row, digits: dict[str, Any], variables: dict[str, Variable]) -> list[Row]:
-        bits = integer(digits.get("bits"), "bits", 2, row_bits(row) + 2)
-        prefix, binary = (
-            typed(digits.get("prefix"), str, "prefix"),
-            typed(digits.get("binary"), bool, "binary"),
-        )
-        demand(len(prefix) <= 100, "the prefix of its carries is too long")
-        rows, carries = split_row(row, variables, bits, prefix, binary)
-        demand(not any(name in variables for name in carries), "a carry has the name of another variable")
-        variables.update(carries)
-        return rows
 
-    def program(self) -> Model:
-        result = Model(dict(self.inferred), [], self.original.objective, self.original.maximize)
-        for position, row in enumerate(self.original.rows):
-            if (entry := self.entries.get(position)) is None:
-                result.rows.append(row)
-                continue
-            with about(f"row {shorten(row.name)}"):
-                row = self._rewritten(row, entry)
-                if "digits" in entry:
-                    result.rows += self._split(row, typed(entry["digits"], dict, "digits"), result.variables)
-                elif row.terms:
-                    result.rows.append(row)
-                elif not between(0, row.low, row.high):
-                    result.rows.append(Row(row.name, {}, 1, None))
-        if (goal := self.data.get("objective")) is not None:
-            with about("the objective"):
-                demand(result.objective is not None, "the original has none")
-                row = objective_row(result.objective or {})
-                result.objective = self._rewritten(row, typed(goal, dict, "objective")).terms
-        return result
+def _split(row: Row, digits: Digits, variables: dict[str, Variable]) -> list[Row]:
+    demand(digits["bits"] <= row_bits(row) + 1, "bits in the certificate is out of range")
+    rows, carries = split_row(row, variables, digits["bits"], digits["prefix"], digits["binary"])
+    demand(not any(name in variables for name in carries), "a carry has the name of another variable")
+    variables.update(carries)
+    return rows

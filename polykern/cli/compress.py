@@ -15,7 +15,7 @@ from typing import Any
 
 from polykern.certificates import Certificate
 from polykern.cli.paths import add_format_arguments, formats_of, protect_input
-from polykern.compression import report as reporting
+from polykern.compression import report
 from polykern.core.errors import FormatError
 from polykern.core.files import write_files
 from polykern.core.model import Row, all_rows, cleared, degree
@@ -109,13 +109,16 @@ def run(arguments: argparse.Namespace) -> int:
         contents.append((arguments.output, files.serialize(result, arguments.output, target)))
         result = files.parse(contents[0][1], arguments.output, target)
     verify(program, result, Certificate.from_json(proof))
-    write_files(contents + [(arguments.certificate, proof)] * (arguments.certificate is not None))
+    if arguments.certificate is not None:
+        contents.append((arguments.certificate, proof))
+    write_files(contents)
 
     if arguments.json:
-        data = reporting.data(compression)
-        report = json.dumps({**data, "warnings": data["warnings"] + notes})
+        data = report.data(compression._plain())
+        printed = json.dumps({**data, "warnings": data["warnings"] + notes})
     else:
-        notes += ["nothing written: give -o OUT"] * (arguments.output is None)
-        report = "\n".join([compression.report(shown), *notes])
-    print(report, file=sys.stderr if "-" in (arguments.output, arguments.certificate) else sys.stdout)
+        if arguments.output is None:
+            notes.append("nothing written: give -o OUT")
+        printed = "\n".join([compression.report(shown), *notes])
+    print(printed, file=sys.stderr if "-" in (arguments.output, arguments.certificate) else sys.stdout)
     return 0

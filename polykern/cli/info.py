@@ -7,8 +7,8 @@ import argparse
 from polykern.compression.report import verdicts
 from polykern.core.model import all_rows, row_bits
 from polykern.core.numbers import shorten
+from polykern.core.printing import counted
 from polykern.formats.files import FORMATS, read
-from polykern.programs.display import counted
 
 HELP = "describe a program: its size, its largest rows, and which solvers can take it"
 _SHOWN = 5

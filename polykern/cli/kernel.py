@@ -8,16 +8,15 @@ import sys
 from typing import Any
 
 from polykern.cli.paths import protect_input
-from polykern.compression.compressor import compress_rows
 from polykern.core.errors import InputError
 from polykern.core.files import write_files
-from polykern.core.numbers import format_number, integers
+from polykern.core.numbers import as_json, format_number, integers
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes
 from polykern.formats.instances._layouts import LAYOUTS
 from polykern.formats.text import extension, label
-from polykern.programs.program import Program
+from polykern.programs.program import Program, compress_rows
 
 HELP = "reduce an instance of a weighted problem to a small one with the same answer"
 
@@ -74,7 +73,7 @@ def _of_problem(problem: Any, effort: str) -> tuple[Any, str, dict[str, Any]]:
     kernel = problem.kernel(effort=effort)
     solution = _plain(kernel.lift(kernel.instance.solve())) if kernel.answer else None
     steps = [{"rule": rule, "kind": kind, "removed": _plain(removed)} for rule, kind, removed in kernel.steps]
-    text = str(kernel) + f"\nsolution: {_brief(solution)}" * (solution is not None)
+    text = str(kernel) if solution is None else f"{kernel}\nsolution: {_brief(solution)}"
     return kernel.instance, text, {"answer": kernel.answer, "solution": solution, "steps": steps}
 
 
@@ -115,12 +114,8 @@ def _sizes(instance: Any) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """Prepare for JSON; an integer that a double would round becomes a string."""
-    if isinstance(value, dict):
-        return {str(key): _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    return format_number(value) if isinstance(value, int) and abs(value) > 2**53 else value
+    """Prepare for JSON. This command writes 2^53 itself as a number."""
+    return as_json(value, plain_below=2**53 + 1)
 
 
 def _brief(solution: Any) -> str:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from polykern.compression.solver_limits import DOUBLE_BITS
-from polykern.core.numbers import Number, format_number
+from polykern.core.numbers import as_json, format_number
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
 from polykern.programs.solution import Solution
@@ -41,17 +40,12 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _entry(value: Number) -> int | str:
-    """Return a string unless every reader of JSON holds the number exactly."""
-    return value if isinstance(value, int) and value.bit_length() <= DOUBLE_BITS else format_number(value)
-
-
 def _as_json(solution: Solution) -> str:
     return json.dumps(
         {
             "status": solution.status,
             "value": None if solution.value is None else format_number(solution.value),
-            "point": solution.point and {name: _entry(value) for name, value in solution.point.items()},
+            "point": as_json(solution.point),
             "proved": solution.proved,
             "solver": solution.solver,
             "reason": solution.reason,

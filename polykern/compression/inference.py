@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from polykern.certificates.bounds import bounds_meter, implied_bounds
+from polykern.certificates.entries import BoundStep
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import LimitError
 from polykern.core.model import Model, Variable, names_in, row_bits
@@ -51,7 +52,8 @@ def infer(model: Model) -> Inference:
             for name, kind in found.items()
             if all((end or 0).numerator.bit_length() <= longest for end in kind[:2])
         ]
-        steps += [(position, names)] * bool(names)
+        if names:
+            steps.append((position, names))
         for name in names:
             box[name] = found[name]
             for other in rows_of[name]:
@@ -68,11 +70,11 @@ def tightened(model: Model) -> dict[str, Variable] | None:
     return None if inference.infeasible else inference.box
 
 
-def steps_for(model: Model, inference: Inference, wanted: Iterable[str]) -> list[tuple[int, list[str]]]:
+def steps_for(model: Model, inference: Inference, wanted: Iterable[str]) -> list[BoundStep]:
     """Return the steps on which the inferred bounds of some variables rest."""
     needed, kept = set(wanted), []
     for position, names in reversed(inference.steps):
         if used := [name for name in names if name in needed]:
-            kept.append((position, used))
+            kept.append(BoundStep(row=position, variables=used))
             needed.update(names_in(model.rows[position].terms))
     return kept[::-1]

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polykern.certificates.posing import Posed, is_linear
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
-from polykern.core.model import Row, Variable, between, names_in, row_bits, row_size
+from polykern.compression.tasks import OBJECTIVE, Task
+from polykern.core.model import between, is_linear, names_in, row_bits, row_size
 from polykern.core.numbers import shorten
-from polykern.engine.job import Result
+from polykern.core.printing import counted
 from polykern.engine.lattice import LONGEST
-from polykern.programs.display import counted
 
 __all__ = ["RowReport"]
 
@@ -54,72 +52,70 @@ class RowReport(NamedTuple):
         return self.lower_bound == self.largest
 
 
-class Outcome:
-    """One row on its way through compression; ``position`` is ``None`` for the objective."""
+def report_on(task: Task, effort: str) -> RowReport:
+    """Describe what became of a row."""
+    methods = []
+    if "proof" in task.entry and task.result:
+        # Nearly every method ends by dividing out a gcd, so that is named only where it stands alone.
+        methods = [name for name in task.result.methods if name != "gcd"] or ["exact rules"]
+    if task.digits:
+        methods.append(f"{len(task.digits)} digit rows")
+    return RowReport(
+        name=task.row.name,
+        is_objective=task.position == OBJECTIVE,
+        terms=len(task.row.terms),
+        bits_before=row_bits(task.row),
+        bits_after=max(map(row_bits, task.digits or [task.new])),
+        largest=row_size(task.new)[0],
+        lower_bound=None if _is_two_sided(task) else _lower_bound(task),
+        method=" + ".join(methods),
+        note=task.obstacle or _note(task, effort),
+    )
 
-    def __init__(self, position: int | None, row: Row, box: Mapping[str, Variable]) -> None:
-        self.position, self.row, self.new, self.box = position, row, row, box
-        #: What the certificate says of the row.
-        self.entry: dict[str, Any] = {}
-        self.posed: Posed | None = None
-        self.result: Result | None = None
-        self.digits: list[Row] = []
-        self.obstacle = ""
-        self.starved = False
 
-    def _bound(self) -> int | None:
-        """Return the LP's bound, unless it is about other monomials or took them to be independent."""
-        if self.result is None or self.posed is None or len(self.posed.monomials) != len(self.row.terms):
-            return None
-        exact = is_linear(self.posed.monomials) or self.posed.question.points is not None
-        return self.result.bound if exact else None
+def _lower_bound(task: Task) -> int | None:
+    """Return the LP's bound, unless it is about other monomials or took them to be independent."""
+    posed = task.posed
+    if task.result is None or posed is None or len(posed.monomials) != len(task.row.terms):
+        return None
+    saw_the_points = is_linear(posed.monomials) or posed.question.points is not None
+    return task.result.bound if saw_the_points else None
 
-    def report(self, effort: str) -> RowReport:
-        """Describe the outcome."""
-        row, new = self.row, self.new
-        largest = row_size(new)[0]
-        methods = []
-        if "proof" in self.entry and self.result:
-            # Nearly every method ends by dividing out a gcd, so that is named only where it stands alone.
-            methods = [name for name in self.result.methods if name != "gcd"] or ["exact rules"]
-        methods += [f"{len(self.digits)} digit rows"] * bool(self.digits)
-        sizes = len(row.terms), row_bits(row), max(map(row_bits, self.digits or [new])), largest
-        bound = None if self._is_two_sided() else self._bound()
-        method, note = " + ".join(methods), self.obstacle or self._note(largest, effort)
-        return RowReport(row.name, self.position is None, *sizes, bound, method, note)
 
-    def _is_two_sided(self) -> bool:
-        return self.posed is not None and self.posed.question.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
+def _is_two_sided(task: Task) -> bool:
+    return task.posed is not None and task.posed.question.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
 
-    def _note(self, largest: int, effort: str) -> str:
-        changed, bound = "proof" in self.entry, self._bound()
-        if not self.new.terms and self.position is None:
+
+def _note(task: Task, effort: str) -> str:
+    """Say why a row stayed, or could not get more."""
+    new, changed = task.new, "proof" in task.entry
+    largest, bound = row_size(new)[0], _lower_bound(task)
+    if not new.terms:
+        if task.position == OBJECTIVE:
             return "constant"
-        if not self.new.terms:
-            holds = between(0, self.new.low, self.new.high)
-            return (
-                "always holds" + ": dropped" * changed if holds else "never holds: the program is infeasible"
-            )
-        if largest <= 1:
-            return "" if changed else "already minimal"
-        if bound is not None and self._is_two_sided():
-            return f"needs {counted(bound.bit_length(), 'bit')} to tell too low from too high"
-        if largest == bound:
-            return "proved minimal"
-        for name in names_in(self.new.terms):
-            low, high, integer = self.box[name]
-            if not integer or low is None or high is None:
-                return f"exact rules only: {shorten(name)} is {'unbounded' if integer else 'continuous'}"
-        if self.starved:
-            return "the budget for the LP went to larger rows"
-        if changed:
-            return ""
-        if self.result and self.result.size()[0] < largest:
-            return "smaller coefficients would need a larger side"
-        if effort == "fast":
-            return "cannot shrink by the fast methods"
-        if bound is not None:
-            return "no smaller row found"
-        return "cannot shrink by our methods" + ": too long, and no structure helps" * (
-            len(self.row.terms) > LONGEST
-        )
+        if not between(0, new.low, new.high):
+            return "never holds: the program is infeasible"
+        return "always holds: dropped" if changed else "always holds"
+    if largest <= 1:
+        return "" if changed else "already minimal"
+    if bound is not None and _is_two_sided(task):
+        return f"needs {counted(bound.bit_length(), 'bit')} to tell too low from too high"
+    if largest == bound:
+        return "proved minimal"
+    for name in names_in(new.terms):
+        low, high, integer = task.box[name]
+        if not integer or low is None or high is None:
+            return f"exact rules only: {shorten(name)} is {'unbounded' if integer else 'continuous'}"
+    if task.past_budget:
+        return "the budget for the LP went to larger rows"
+    if changed:
+        return ""
+    if task.result and task.result.size()[0] < largest:
+        return "smaller coefficients would need a larger side"
+    if effort == "fast":
+        return "cannot shrink by the fast methods"
+    if bound is not None:
+        return "no smaller row found"
+    if len(task.row.terms) > LONGEST:
+        return "cannot shrink by our methods: too long, and no structure helps"
+    return "cannot shrink by our methods"

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from polykern.compression import solver_limits as limits
+from polykern.compression import solver_limits
 from polykern.compression.outcome import RowReport
-from polykern.core.model import Model
+from polykern.compression.result import Compressed
+from polykern.core.model import Model, model_bits
 from polykern.core.numbers import format_number, shorten, to_integer
-from polykern.core.printing import word_latex
-from polykern.programs.display import counted
-
-if TYPE_CHECKING:
-    from polykern.programs.compression import Compression
+from polykern.core.printing import counted, word_latex
 
 #: A longer program is shown by the rows that remain largest.
 SHOWN = 30
 _HEADER = ("row", "terms", "before", "after", "coefficient", "needs", "method, or why it stayed")
 
 
-def headline(compression: Compression) -> str:
+def headline(compression: Compressed) -> str:
     """Sum a compression up in a line."""
     rows = compression.rows
     before = max((row.bits_before for row in rows), default=0)
@@ -32,9 +29,9 @@ def headline(compression: Compression) -> str:
 def fits(model: Model) -> dict[str, bool]:
     """Tell which solvers' limits a program meets."""
     return {
-        "cpsat": limits.fits_cpsat(model),
-        "doubles": limits.fits_doubles(model),
-        "tolerances": limits.fits_tolerances(model),
+        "cpsat": solver_limits.fits_cpsat(model),
+        "doubles": solver_limits.fits_doubles(model),
+        "tolerances": solver_limits.fits_tolerances(model),
     }
 
 
@@ -48,7 +45,7 @@ def verdicts(model: Model) -> list[str]:
     return [f"{questions[key]}: {'yes' if holds else 'no'}" for key, holds in fits(model).items()]
 
 
-def warnings(compression: Compression) -> list[str]:
+def warnings(compression: Compressed) -> list[str]:
     """Say what was asked for and not reached."""
     most = compression.max_bits
     return [
@@ -59,7 +56,7 @@ def warnings(compression: Compression) -> list[str]:
     ]
 
 
-def _chosen(compression: Compression, most: int | None) -> tuple[Sequence[RowReport], list[str]]:
+def _chosen(compression: Compressed, most: int | None) -> tuple[Sequence[RowReport], list[str]]:
     """Return the rows to show, and a line on the others."""
     rows = compression.rows
     if most is None or len(rows) <= to_integer(most, "rows", 0):
@@ -91,7 +88,7 @@ def _table(rows: Sequence[RowReport]) -> tuple[list[tuple[str, ...]], list[str]]
     ]
 
 
-def text(compression: Compression, most: int | None) -> str:
+def text(compression: Compressed, most: int | None) -> str:
     """Return the report as a table."""
     rows, rest = _chosen(compression, most)
     table, legend = _table(rows)
@@ -103,12 +100,10 @@ def text(compression: Compression, most: int | None) -> str:
         for name, *numbers, story in table
     ]
     body = [*lines, *rest, *legend] if rows else rest
-    return "\n".join(
-        [headline(compression), *body, *verdicts(compression.program._model), *warnings(compression)]
-    )
+    return "\n".join([headline(compression), *body, *verdicts(compression.model), *warnings(compression)])
 
 
-def latex(compression: Compression) -> str:
+def latex(compression: Compressed) -> str:
     """Return the report as a LaTeX array."""
     rows, rest = _chosen(compression, SHOWN // 2)
     table, legend = _table(rows)
@@ -118,12 +113,12 @@ def latex(compression: Compression) -> str:
         + r" \\ ".join(body)
         + r" \end{array}"
     )
-    notes = [*rest, *legend, *verdicts(compression.program._model), *warnings(compression)]
+    notes = [*rest, *legend, *verdicts(compression.model), *warnings(compression)]
     lines = [word_latex(headline(compression)), grid, *map(word_latex, notes)]
     return r"$$\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}$$"
 
 
-def data(compression: Compression) -> dict[str, Any]:
+def data(compression: Compressed) -> dict[str, Any]:
     """Return the report as JSON data; numbers that can be large are strings."""
     rows = [
         {
@@ -135,9 +130,9 @@ def data(compression: Compression) -> dict[str, Any]:
         for row in compression.rows
     ]
     return {
-        "bits_before": compression.original.bits(),
-        "bits_after": compression.program.bits(),
-        "fits": fits(compression.program._model),
+        "bits_before": model_bits(compression.original),
+        "bits_after": model_bits(compression.model),
+        "fits": fits(compression.model),
         "warnings": warnings(compression),
         "rows": rows,
     }

@@ -16,22 +16,22 @@ from polykern.engine.job import Result
 from polykern.engine.pipeline import compress, may_improve
 
 #: A question, and the result to go on from.
-_Task: TypeAlias = tuple[Question, Result | None]
-# Tasks are sent off in batches of about this much work, which outweighs the cost of sending.
+_Call: TypeAlias = tuple[Question, Result | None]
+# Calls are sent off in batches of about this much work, which outweighs the cost of sending.
 _BATCH_WORK = 100_000
 # Seconds before a progress bar appears unasked.
 _PATIENCE = 1
 
 
-def _run_batch(tasks: Sequence[_Task], effort: Effort, in_force: Limits) -> list[Result]:
+def _run_batch(calls: Sequence[_Call], effort: Effort, in_force: Limits) -> list[Result]:
     with limits(**in_force._asdict()):
-        return [compress(question, effort, start) for question, start in tasks]
+        return [compress(question, effort, start) for question, start in calls]
 
 
-def _batches(tasks: Sequence[_Task], costs: Sequence[int]) -> Iterator[list[_Task]]:
+def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Call]]:
     batch, work = [], 0
-    for task, cost in zip(tasks, costs):
-        batch.append(task)
+    for call, cost in zip(calls, costs):
+        batch.append(call)
         if (work := work + cost) >= _BATCH_WORK:
             yield batch
             batch, work = [], 0
@@ -40,16 +40,16 @@ def _batches(tasks: Sequence[_Task], costs: Sequence[int]) -> Iterator[list[_Tas
 
 
 def _run(
-    tasks: Sequence[_Task], costs: Sequence[int], effort: Effort, executor: Executor | None
+    calls: Sequence[_Call], costs: Sequence[int], effort: Effort, executor: Executor | None
 ) -> Iterator[Result]:
-    """Yield the results in the order of the tasks."""
+    """Yield the results in the order of the calls."""
     if executor is None:
-        yield from (compress(question, effort, start) for question, start in tasks)
+        yield from (compress(question, effort, start) for question, start in calls)
         return
     futures: list[Future[list[Result]]] = []
     try:
         futures.extend(
-            executor.submit(_run_batch, batch, effort, current()) for batch in _batches(tasks, costs)
+            executor.submit(_run_batch, batch, effort, current()) for batch in _batches(calls, costs)
         )
         for future in futures:
             yield from future.result()
@@ -88,8 +88,8 @@ def _progress(shown: bool | None, total: int, title: str) -> Iterator[Any]:
 
 def answer_all(
     questions: Sequence[Question], effort: Effort, executor: Executor | None, progress: bool | None
-) -> tuple[list[Result], set[int]]:
-    """Return a result for each question, and the positions of those that the budget did not reach.
+) -> tuple[dict[Question, Result], set[Question]]:
+    """Return a result for each question, and those that the budget did not reach.
 
     Every question gets the fast methods. The budget then goes to the largest results first, in waves: a
     wave is what fits by estimate, and what it really cost decides how much is left for the next.
@@ -117,4 +117,4 @@ def answer_all(
             ):
                 results[k], budget = result, budget - result.work - 1000
                 advance()
-    return results, set(waiting)
+    return dict(zip(questions, results)), {questions[k] for k in waiting}

@@ -5,27 +5,29 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from polykern.certificates.digits import split_row
-from polykern.compression.outcome import Outcome
+from polykern.certificates.entries import Digits
+from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.errors import InputError
 from polykern.core.model import Variable, row_bits
 from polykern.core.numbers import shorten
 
 
-def plan_digits(outcomes: list[Outcome], box: Mapping[str, Variable], max_bits: int, binary: bool) -> None:
-    """Enter, for each row, the widest digits that leave every number within ``max_bits``."""
+def plan_digits(tasks: list[Task], box: Mapping[str, Variable], max_bits: int, binary: bool) -> None:
+    """Enter, for each large row, the widest digits that leave every number within ``max_bits``."""
     stem = "carry"
     while any(name.startswith(stem) for name in box):
         stem = "c" + stem
-    for outcome in outcomes:
-        row, prefix = outcome.new, f"{stem}{(outcome.position or 0) + 1}_"
+    for task in tasks:
+        row = task.new
+        if task.position == OBJECTIVE or not row.terms or row_bits(row) <= max_bits:
+            continue
+        prefix = f"{stem}{task.position + 1}_"
         # A carry in 0/1 variables multiplies the base by up to its own range.
         for bits in range(max_bits, 1, -1):
             rows, _ = split_row(row, box, bits, prefix, binary)
             if max(map(row_bits, rows)) <= max_bits:
-                outcome.entry["digits"], outcome.digits = (
-                    {"bits": bits, "prefix": prefix, "binary": binary},
-                    rows,
-                )
+                task.entry["digits"] = Digits(bits=bits, prefix=prefix, binary=binary)
+                task.digits = rows
                 break
         else:
             raise InputError(

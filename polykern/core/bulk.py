@@ -9,12 +9,12 @@ from contextlib import contextmanager
 
 @contextmanager
 def in_bulk(large: bool = True) -> Iterator[None]:
-    """Rest the cycle collector, which would walk a growing structure again and again to find nothing."""
-    resting = large and gc.isenabled()
-    if resting:
+    """Pause the cycle collector, which would walk a growing structure again and again to find nothing."""
+    paused = large and gc.isenabled()
+    if paused:
         gc.disable()
     try:
         yield
     finally:
-        if resting:
+        if paused:
             gc.enable()

@@ -52,7 +52,8 @@ def variable(name: str, low: Number | None, high: Number | None, integer: bool =
     most = math.floor(high) if integer and high is not None else high
     if low is not None and high is not None and least > most:  # type: ignore[operator]
         ends = " and ".join(shorten(format_number(end)) for end in (low, high))
-        raise InputError(f"variable {name} has no {'integer ' * integer}value between its bounds {ends}")
+        kind = "integer value" if integer else "value"
+        raise InputError(f"variable {name} has no {kind} between its bounds {ends}")
     return Variable(least, most, integer)
 
 
@@ -141,6 +142,16 @@ def names_in(terms: Iterable[Monomial]) -> list[str]:
 def degree(terms: Iterable[Monomial]) -> int:
     """Return the total degree; -1 for no terms."""
     return max((sum(exponent for _, exponent in key) for key in terms), default=-1)
+
+
+def is_variable(key: Monomial) -> bool:
+    """Tell whether a monomial is a plain variable."""
+    return len(key) == 1 and key[0][1] == 1
+
+
+def is_linear(terms: Iterable[Monomial]) -> bool:
+    """Tell whether every monomial is a plain variable."""
+    return all(map(is_variable, terms))
 
 
 def evaluate(terms: Terms, point: Mapping[str, Number]) -> Number:

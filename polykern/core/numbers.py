@@ -111,8 +111,19 @@ def parse_number(text: str) -> Number:
 
 def format_number(value: Number) -> str:
     """Write an integer or ``p/q``, however many digits it has."""
-    text = "-" * (value < 0) + _to_digits(abs(value.numerator))
+    text = ("-" if value < 0 else "") + _to_digits(abs(value.numerator))
     return text if value.denominator == 1 else f"{text}/{_to_digits(value.denominator)}"
+
+
+def as_json(value: Any, plain_below: int = 1 << 53) -> Any:
+    """Prepare nested data for JSON. Fractions become strings, and so do integers that a double may round."""
+    if isinstance(value, dict):
+        return {str(key): as_json(entry, plain_below) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(entry, plain_below) for entry in value]
+    if isinstance(value, Fraction) or (isinstance(value, int) and abs(value) >= plain_below):
+        return format_number(value)
+    return value
 
 
 def as_number(value: Any) -> Number | None:

@@ -41,6 +41,11 @@ def _sum(pairs: _Pairs, number: Callable[[Number], str], factor: Callable[[str, 
     return ("-" if parts[0] == "-" else "") + " ".join(parts[1:]) if parts else "0"
 
 
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def terms_text(pairs: _Pairs) -> str:
     """Write terms in the given order, as Sage does."""
     return _sum(pairs, format_number, lambda name, n: name if n == 1 else f"{name}^{n}", "*")
@@ -49,7 +54,7 @@ def terms_text(pairs: _Pairs) -> str:
 def number_latex(value: Number) -> str:
     """Write a number in LaTeX."""
     top, slash, bottom = format_number(value).lstrip("-").partition("/")
-    return "-" * (value < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if slash else top)
+    return ("-" if value < 0 else "") + (rf"\frac{{{top}}}{{{bottom}}}" if slash else top)
 
 
 def word_latex(word: str) -> str:

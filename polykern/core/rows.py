@@ -14,7 +14,7 @@ from polykern.core.model import (
     Terms,
     Variable,
     collect,
-    degree,
+    is_variable,
     names_in,
     objective_row,
     row,
@@ -63,7 +63,7 @@ def all_terms(model: Model) -> list[Terms]:
 
 def nonlinear_names(model: Model) -> list[str]:
     """List the variables that occur in a product or a power."""
-    return names_in(key for terms in all_terms(model) for key in terms if degree([key]) > 1)
+    return names_in(key for terms in all_terms(model) for key in terms if key and not is_variable(key))
 
 
 def primitive(source: Row) -> Row:

@@ -16,7 +16,7 @@ class Effort(NamedTuple):
     #: Scales tried in each doubling when a lattice rounds the row.
     scales: int
     #: The longest row on which a lattice looks for structure when the numbers are too short for a sure gain.
-    hopeful: int
+    speculative_length: int
     #: The least dimension in which a basis is reduced beyond LLL.
     flattened: int
     #: The size of the oracle's tables.

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polykern.certificates.question import EQUAL, Points, Question, bits, dot
+from polykern.certificates.steps import Search
 from polykern.certificates.substitution import shifted
 from polykern.engine.cuts import Cuts, Relaxation
 from polykern.engine.effort import Effort
@@ -107,12 +108,14 @@ def improved(asked: Question, start: Result, job: Job) -> Result:
     def accepted(point: Any) -> Result | None:
         numbers = [int(number) for number in point]
         weights = dict(zip(plan.indices, numbers))
-        step = {
-            "rule": "points" if part.points else "search",
-            "weights": [weights.get(index, 0) for index in range(len(question.weights))],
-            "sides": [side + dot(numbers, plan.offsets) for side in numbers[cuts.width :]],
-        }
-        return job.extend(start, step if part.norm == question.norm else {**step, "norm": False}, "LP")
+        step = Search(
+            rule="points" if part.points else "search",
+            weights=[weights.get(index, 0) for index in range(len(question.weights))],
+            sides=[side + dot(numbers, plan.offsets) for side in numbers[cuts.width :]],
+        )
+        if part.norm != question.norm:
+            step["norm"] = False
+        return job.extend(start, step, "LP")
 
     if (guess := _lone_solution(cuts)) and (result := accepted(guess)):
         return result

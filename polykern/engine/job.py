@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
+from polykern.certificates.steps import Proof, Step
 from polykern.core.errors import CertificateError, LimitError
 from polykern.engine.effort import Effort
-
-Step: TypeAlias = dict[str, Any]
 
 
 class Result(NamedTuple):
     """An answer, with the proof that leads to it from the question."""
 
     answer: Question
-    proof: list[Step]
+    proof: Proof
     methods: tuple[str, ...] = ()
     #: Proved: no answer has a smaller largest weight.
     bound: int | None = None
@@ -49,11 +48,11 @@ class Job(Checker):
         self.effort, self.work = effort, 0
         self._known: dict[int, tuple[Question, Result]] = {}
 
-    def run(self, question: Question, proof: Any) -> Question:
+    def run(self, question: Question, proof: Proof) -> Question:
         known = self._known.get(id(proof))
         return known[1].answer if known and known[0] == question else super().run(question, proof)
 
-    def proof_of(self, question: Question, result: Result) -> list[Step]:
+    def proof_of(self, question: Question, result: Result) -> Proof:
         """Return a result's proof, for use inside a step."""
         self._known[id(result.proof)] = (question, result)
         return result.proof

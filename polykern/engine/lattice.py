@@ -18,10 +18,11 @@ from flint import fmpz_mat
 from polykern.certificates.forms import Form
 from polykern.certificates.gap import Embedding, may_tie, probe_of, signed
 from polykern.certificates.question import bits, dot
+from polykern.certificates.steps import Gap, Link
 from polykern.engine.deep_insertions import flattening
 from polykern.engine.effort import Effort
 from polykern.engine.integer_matrices import rows_of
-from polykern.engine.job import Job, Step
+from polykern.engine.job import Job
 from polykern.engine.levels import reach
 from polykern.engine.top_forms import rest_of, small_top
 
@@ -164,7 +165,7 @@ def _longest_window(
     """Return the most columns on which a gap above ``2**floor`` can be hoped for."""
     longest = 0
     for count, needed in enumerate(entropy(rest, order[:LONGEST]), 1):
-        if count > effort.hopeful:
+        if count > effort.speculative_length:
             needed += count * (count / 60 + 0.8)
         room = outside[0].bit_length() - max(floor, outside[count].bit_length())
         if needed < room and (count == len(order) or not whole):
@@ -172,7 +173,7 @@ def _longest_window(
     return longest
 
 
-def gap_links(rest: Form, job: Job, to_beat: int | None = None) -> Iterator[Step]:
+def gap_links(rest: Form, job: Job, to_beat: int | None = None) -> Iterator[Link]:
     """Propose links, each deeper than the last; with ``to_beat``, on the whole row and of fewer bits."""
     columns, whole = rest.question.columns, to_beat is not None
     if any(not reach(columns[index]) and columns[index][:2] != (0, 0) for index in rest.weights):
@@ -211,7 +212,7 @@ def gap_links(rest: Form, job: Job, to_beat: int | None = None) -> Iterator[Step
             state = feeder.at(depth, state)
 
 
-def _link(rest: Form, state: _State, job: Job) -> Step | None:
+def _link(rest: Form, state: _State, job: Job) -> Link | None:
     count, embedding = len(state.indices), state.embedding
     job.spend(800 + (count + 1) ** 4 // 40 + job.effort.nodes * 4 * (count > 24))
     found = small_top(
@@ -221,7 +222,7 @@ def _link(rest: Form, state: _State, job: Job) -> Step | None:
         return None
     top, ratio = found
     basis = rows_of(state.basis)
-    gap = {
+    gap: Gap = {
         "shift": state.shift,
         "radius": embedding.radius,
         "scales": list(embedding.scales),

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 
 from polykern.certificates.forms import Form, least_unit
 from polykern.certificates.question import AT_LEAST, AT_MOST, Column, Window
+from polykern.certificates.steps import Link
 from polykern.core.numbers import Number
 from polykern.engine.integer_matrices import nearest
-from polykern.engine.job import Step
 
 
 def reach(column: Column) -> int:
@@ -47,11 +47,11 @@ def is_open(extent: Window, sides: Sequence[int], kinds: Sequence[str]) -> bool:
     )
 
 
-def _link(top: dict[int, int], digits: list[int], unit: int) -> Step:
+def _link(top: dict[int, int], digits: list[int], unit: int) -> Link:
     return {"columns": list(top), "weights": list(top.values()), "sides": digits, "unit": unit}
 
 
-def exact_links(rest: Form) -> list[Step]:
+def exact_links(rest: Form) -> list[Link]:
     """Return a link for each run of large weights whose gcd outweighs all smaller ones."""
     question, weights = rest.question, rest.weights
     columns, norm = question.columns, question.norm
@@ -81,7 +81,7 @@ def exact_links(rest: Form) -> list[Step]:
     return links
 
 
-def near_link(rest: Form) -> Step | None:
+def near_link(rest: Form) -> Link | None:
     """Return a link whose unit nearly divides every weight, if continued fractions find one."""
     question = rest.question
     sizes = [

@@ -1,21 +1,23 @@
-"""The order in which the methods are tried, and how their results compose."""
+"""The order in which the methods are tried, and how their results compose.
+
+First the exact rules, then structure (equal weights, hidden numbers, levels and lattice gaps), then the
+oracle and LP. Each part that structure splits off is a question of its own, and goes through the same order.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from itertools import islice
 
 from polykern.certificates import rules
-from polykern.certificates.forms import Form
-from polykern.certificates.levels import Top, split_off
 from polykern.certificates.question import Question, bits
+from polykern.certificates.steps import Factor, Levels, SparseForm, Step, Substitute
 from polykern.certificates.substitution import equal_parts, homogenized, in_parts, shifted
 from polykern.core.bulk import in_bulk
-from polykern.core.errors import CertificateError, LimitError
-from polykern.engine import exact, lattice, levels, textbook
+from polykern.engine import exact, lattice, textbook
+from polykern.engine.chain import Chain
 from polykern.engine.effort import FAST, Effort
 from polykern.engine.hidden import hidden_parts
-from polykern.engine.job import Job, Result, Step, size, smaller
+from polykern.engine.job import Job, Result, size, smaller
 from polykern.engine.listing import is_listable
 from polykern.engine.oracles import is_order
 
@@ -23,7 +25,6 @@ from polykern.engine.oracles import is_order
 _DEEPEST = 8
 # Up to this length a lattice finds hidden numbers by itself.
 _SHORT = 16
-_GAP_TRIES = 6
 # A column farther from 0 than this is moved there first, since the methods measure errors from 0.
 _NEAR = 2
 
@@ -37,15 +38,13 @@ def compress(question: Question, effort: Effort, start: Result | None = None) ->
         best = exact.improved(question, start, job)
     else:
         with in_bulk(len(question.weights) > 1000):
-            best = _shrunk(question, job, 0, effort != FAST)
+            best = _shrunk(question, job, depth=0, oracle=effort != FAST)
         if start is not None and start.size() < best.size():
             best = start._replace(bound=best.bound)
     finite = all(column.is_finite() for column in question.columns)
     if finite and question.weights and textbook.exceeds_theorem(question, bits(best.answer.weights)):
         best = smaller(best, job.extend(Result(question, []), textbook.textbook_step(question), "textbook"))
-    return best._replace(
-        work=job.work + job.meter.spent // 8 * (job.meter.spent > 0), checking=job.meter.spent
-    )
+    return best._replace(work=job.work + max(0, job.meter.spent) // 8, checking=job.meter.spent)
 
 
 def may_improve(question: Question, fast: Result, effort: Effort) -> int | None:
@@ -56,8 +55,8 @@ def may_improve(question: Question, fast: Result, effort: Effort) -> int | None:
         return cost
     finite = {abs(weight) for weight, column in zip(question.weights, question.columns) if column.is_finite()}
     has_parts = not {"levels", "hidden numbers", "lattice"}.isdisjoint(fast.methods)
-    hopeful = 1 < len(finite) <= lattice.LONGEST or _wants_large_sample(finite)
-    return 3 * fast.work + 300_000 if has_parts or hopeful or is_listable(question) else None
+    suits_lattice = 1 < len(finite) <= lattice.LONGEST or _wants_large_sample(finite)
+    return 3 * fast.work + 300_000 if has_parts or suits_lattice or is_listable(question) else None
 
 
 def _wants_large_sample(weights: Collection[int]) -> bool:
@@ -83,11 +82,12 @@ def keeping_signs(question: Question, effort: Effort, strict: bool) -> Result:
         return best
     inner = answer(homogenized(question), effort)
     numbers, width = inner.answer.weights, len(question.weights)
-    step = {"rule": "homogenize", "proof": inner.proof}
+    step = Substitute(rule="homogenize", proof=inner.proof)
     return Result(question.answered(numbers[:width], numbers[width:]), [step], inner.methods)
 
 
 def _is_tiny(question: Question) -> bool:
+    """Tell whether every weight is 0, 1 or -1 already."""
     return bits(question.weights) <= 1
 
 
@@ -123,125 +123,86 @@ def _by_rules(best: Result, job: Job) -> Result:
 
 
 def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
+    """Look for parts of the row that can be answered one by one."""
     question = start.answer
     job.spend(20 * len(question.weights))
     if any((low or 0) > _NEAR or (high or 0) < -_NEAR for low, high, _ in question.columns):
-        return smaller(start, _through(start, {"rule": "shift"}, shifted(question)[0], job, depth, oracle))
+        step = Substitute(rule="shift", proof=[])
+        return smaller(start, _through(start, step, shifted(question)[0], job, depth, oracle))
     parts, factors = equal_parts(question)
     if len(parts) < len(question.weights) and depth < 2 * _DEEPEST:
-        merged = in_parts(question, parts, factors)
-        return smaller(start, _through(start, {"rule": "merge"}, merged, job, depth, oracle))
+        step = Substitute(rule="merge", proof=[])
+        return smaller(start, _through(start, step, in_parts(question, parts, factors), job, depth, oracle))
+
     best, hidden = start, None
     if len(parts) > _SHORT and bits(question.weights) > 16 and depth < _DEEPEST:
         thorough = job.effort != FAST and _wants_large_sample(factors)
         job.spend(500_000 if thorough else 10_000)
         hidden = hidden_parts(question.weights, thorough)
     if hidden:
-        forms = [{"columns": list(part), "weights": list(part.values())} for part in hidden[0]]
-        step = {"rule": "factor", "parts": forms, "factors": hidden[1]}
-        best = smaller(
-            best, _through(start, step, in_parts(question, *hidden), job, depth, oracle, "hidden numbers")
-        )
-    chain = _Chain(question, job, depth, oracle)
-    chain.grow(use_lattice=not hidden)
-    best = smaller(best, chain.result(start))
+        forms = [SparseForm(columns=list(part), weights=list(part.values())) for part in hidden[0]]
+        factor = Factor(rule="factor", parts=forms, factors=hidden[1], proof=[])
+        inner = in_parts(question, *hidden)
+        best = smaller(best, _through(start, factor, inner, job, depth, oracle, "hidden numbers"))
+
+    chain = Chain(question, job)
+    chain.grow(use_lattice=not hidden, to_the_end=depth >= _DEEPEST)
+    best = smaller(best, _stacked(start, chain, depth, oracle))
     if best is start:
         return best
     if not chain.is_one_gap():
-        # Stacked levels keep ties apart that no test vector tells apart, so one gap may do better. It is
-        # cheap to find in the row as given if the levels were chance, and in their stack if they were not.
-        for source in (start, best):
-            chain = _Chain(source.answer, job, depth, oracle)
-            if chain.add_gap(to_beat=bits(best.answer.weights)):
-                best = smaller(best, chain.result(source))
-                break
+        best = _by_one_gap(start, best, job, depth, oracle)
     if best.answer.support() != question.support() and depth < _DEEPEST and not _is_tiny(best.answer):
         return _by_structure(best, job, depth + 1, oracle)
     return best
 
 
+def _by_one_gap(start: Result, best: Result, job: Job, depth: int, oracle: bool) -> Result:
+    """Try to beat stacked levels, which keep ties apart that no test vector tells apart, by a single gap.
+
+    It is cheap to find in the row as given if the levels were chance, and in their stack if they were not.
+    """
+    for source in (start, best):
+        chain = Chain(source.answer, job)
+        if chain.add_gap(to_beat=bits(best.answer.weights)):
+            return smaller(best, _stacked(source, chain, depth, oracle))
+    return best
+
+
 def _through(
-    start: Result, step: Step, question: Question, job: Job, depth: int, oracle: bool, *methods: str
+    start: Result,
+    step: Substitute | Factor,
+    question: Question,
+    job: Job,
+    depth: int,
+    oracle: bool,
+    *methods: str,
 ) -> Result | None:
-    """Answer the question that a step asks in other coordinates."""
+    """Answer the question that a step asks in other coordinates, and enter that proof in the step."""
     inner = _shrunk(question, job, depth + 1, oracle)
-    result = job.extend(start, {**step, "proof": job.proof_of(question, inner)}, *methods, *inner.methods)
+    step["proof"] = job.proof_of(question, inner)
+    result = job.extend(start, step, *methods, *inner.methods)
     return result and _by_rules(result, job)
 
 
-class _Chain:
-    """The links that are split off a row, top first, and the rest."""
-
-    def __init__(self, question: Question, job: Job, depth: int, oracle: bool) -> None:
-        self.job, self.depth, self.oracle = job, depth, oracle
-        self.rest = Form.of(question)
-        self.links: list[tuple[Step, Top]] = []
-
-    def _add(self, link: Step) -> bool:
-        # A refused link must leave the rest as it was, and only a gap is a guess.
-        rest = Form.of(self.rest.dense()) if "gap" in link else self.rest
-        try:
-            top, self.rest = split_off(rest, link, self.job.meter)
-        except CertificateError:
-            if "gap" not in link:
-                raise
-            return False
-        self.links.append((link, top))
-        return True
-
-    def add_gap(self, to_beat: int | None = None) -> bool:
-        """Split off one link by a lattice; with ``to_beat``, one without a rest that may have fewer bits."""
-        try:
-            return any(map(self._add, islice(lattice.gap_links(self.rest, self.job, to_beat), _GAP_TRIES)))
-        except LimitError:
-            return False
-
-    def is_one_gap(self) -> bool:
-        return len(self.links) == 1 and "gap" in self.links[0][0] and not self.rest.weights
-
-    def _is_open(self) -> bool:
-        rest = self.rest
-        return bool(rest.weights) and levels.is_open(rest.extent(), rest.sides, rest.question.kinds)
-
-    def grow(self, use_lattice: bool) -> None:
-        """Split off links, cheapest first, and leave a rest that is worth a question of its own."""
-        gaps, most = 0, len(self.rest.weights)
-        while self._is_open():
-            links = levels.exact_links(self.rest)
-            near = None if links else levels.near_link(self.rest)
-            # A few weights have a near-divisor by chance, with a far larger top than a lattice finds.
-            doubtful = near and len(self.rest.weights) <= _SHORT and bits(near["weights"]) > 4
-            if not links and (not near or doubtful):
-                if self.links and self.depth < _DEEPEST:
-                    return
-                if use_lattice and gaps < most and self.add_gap():
-                    gaps += 1
-                    continue
-            try:
-                if not [self._add(link) for link in (*links, near) if link]:
-                    return
-            except LimitError:
-                self.links.clear()
-                return
-
-    def result(self, start: Result) -> Result | None:
-        """Answer each top and the rest, and stack them."""
-        if not self.links:
-            return None
-        job, links, methods = self.job, [], []
-        for link, (_, question) in self.links:
-            inner = Result(question, [])
-            if "gap" in link or self.depth >= _DEEPEST:
-                inner = exact.improved(question, _by_rules(inner, job), job) if self.oracle else inner
-            elif not _is_tiny(question):
-                inner = _shrunk(question, job, self.depth + 1, self.oracle)
-            links.append({**link, "proof": job.proof_of(question, inner)} if inner.proof else link)
-            methods += ["lattice" if "gap" in link else "levels", *inner.methods]
-        question = self.rest.dense()
-        if self.depth < _DEEPEST:
-            inner = _shrunk(question, job, self.depth + 1, self.oracle)
-        else:
-            inner = _by_rules(Result(question, []), job)
-        step = {"rule": "levels", "links": links, "proof": job.proof_of(question, inner)}
-        result = job.extend(start, step, *methods, *inner.methods)
-        return result and _by_rules(result, job)
+def _stacked(start: Result, chain: Chain, depth: int, oracle: bool) -> Result | None:
+    """Answer each top of a chain and its rest, and stack the answers."""
+    if not chain.links:
+        return None
+    job, links, methods = chain.job, [], []
+    for link, top in chain.links:
+        inner = Result(top, [])
+        if "gap" in link or depth >= _DEEPEST:
+            if oracle:
+                inner = exact.improved(top, _by_rules(inner, job), job)
+        elif not _is_tiny(top):
+            inner = _shrunk(top, job, depth + 1, oracle)
+        if inner.proof:
+            link["proof"] = job.proof_of(top, inner)
+        links.append(link)
+        methods += ["lattice" if "gap" in link else "levels", *inner.methods]
+    rest = chain.rest.dense()
+    inner = _shrunk(rest, job, depth + 1, oracle) if depth < _DEEPEST else _by_rules(Result(rest, []), job)
+    step = Levels(rule="levels", links=links, proof=job.proof_of(rest, inner))
+    result = job.extend(start, step, *methods, *inner.methods)
+    return result and _by_rules(result, job)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from flint import fmpz_mat
 
 from polykern.certificates.question import Question, bits
+from polykern.certificates.steps import Link, Step
 from polykern.certificates.substitution import homogenized
 from polykern.engine.integer_matrices import nearest
-from polykern.engine.job import Step
 from polykern.engine.levels import reach
 
 
@@ -41,7 +41,7 @@ def step_within(question: Question, size: int) -> Step | None:
     return {"rule": "levels", "links": links}
 
 
-def _links(question: Question) -> Iterator[Step]:
+def _links(question: Question) -> Iterator[Link]:
     limit = max(2, _norm_limit(question))
     rest = {index: question.weights[index] for index in question.support()}
     while rest:
@@ -52,6 +52,6 @@ def _links(question: Question) -> Iterator[Step]:
         rows += [[stretch * unit * (i == j) for j in range(-1, r)] for i in range(r)]
         scale = abs(int(fmpz_mat(rows).lll()[0, 0])) // unit
         top = {index: nearest(scale * weight, unit) for index, weight in rest.items()}
-        link = {"columns": list(top), "weights": list(top.values()), "sides": [0] * len(question.sides)}
-        yield {**link, "scale": scale, "unit": unit}
+        sides = [0] * len(question.sides)
+        yield Link(columns=list(top), weights=list(top.values()), sides=sides, scale=scale, unit=unit)
         rest = {index: left for index, weight in rest.items() if (left := scale * weight - unit * top[index])}

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from polykern.certificates import Certificate
 from polykern.core.errors import InputError
 from polykern.core.model import model_bits
 from polykern.problems._arguments import shown
+from polykern.programs.compression import Compression
+from polykern.programs.program import Program
 
-if TYPE_CHECKING:
-    from polykern.certificates import Certificate
-    from polykern.problems._problem import Problem
-    from polykern.programs.compression import Compression
 
-P = TypeVar("P", bound="Problem[Any]")
+class _Instance(Protocol):
+    """What a kernel asks of a problem."""
+
+    def is_solution(self, solution: Any) -> bool: ...
+
+    def _summary(self) -> str: ...
+
+
+P = TypeVar("P", bound=_Instance)
 
 
 class Step(NamedTuple):
@@ -39,7 +46,9 @@ class Step(NamedTuple):
     def __str__(self) -> str:
         if not self.removed:
             return self.rule
-        some = ", ".join(map(shown, self.removed[:5])) + ", ..." * (len(self.removed) > 5)
+        some = ", ".join(map(shown, self.removed[:5]))
+        if len(self.removed) > 5:
+            some += ", ..."
         return f"{self.rule}: removed {len(self.removed):,} of the {self.kind} ({some})"
 
 
@@ -82,7 +91,7 @@ class Kernel(Generic[P]):
     answer: bool | None
     steps: tuple[Step, ...]
     _lifts: tuple[Callable[[Any], Any], ...] = field(default=())
-    compression: Compression | None = None
+    compression: Compression[Program] | None = None
 
     @property
     def certificate(self) -> Certificate | None:

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model
@@ -15,9 +15,7 @@ from polykern.core.numbers import to_integer
 from polykern.engine.effort import effort_named
 from polykern.problems._kernel import Kernel, Step
 from polykern.problems.searches.work import DEFAULT_WORK
-
-if TYPE_CHECKING:
-    from polykern.programs.program import Program
+from polykern.programs.program import Program, compress_rows
 
 S = TypeVar("S")
 
@@ -45,8 +43,6 @@ class Problem(ABC, Generic[S]):
 
     def program(self) -> Program:
         """Return the problem as a program of degree 1."""
-        from polykern.programs.program import Program
-
         return Program._from_model(self._model())
 
     def kernel(self, effort: str = "default") -> Kernel[Self]:
@@ -131,9 +127,6 @@ def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
     """Compress the weights of a reduced instance; its solutions stay exactly the same."""
     if kernel.answer is not None:
         return kernel
-    from polykern.compression.compressor import compress_rows
-    from polykern.programs.program import Program
-
     problem = kernel.instance
     model = problem._weights_model()
     compression = compress_rows(

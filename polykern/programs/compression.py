@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
-from polykern.compression import report as reporting
+from polykern.compression import plotting, report
 from polykern.compression.outcome import RowReport
-
-if TYPE_CHECKING:
-    from polykern.programs.program import Program
+from polykern.compression.result import Compressed
+from polykern.core.model import Model
 
 __all__ = ["Compression"]
 
 
-class Compression:
+class _HoldsModel(Protocol):
+    _model: Model
+
+
+#: ``Program``, which imports this module.
+P = TypeVar("P", bound=_HoldsModel)
+
+
+class Compression(Generic[P]):
     """What :meth:`Program.compress` returns; printing it gives the report.
 
     Attributes
@@ -41,8 +48,8 @@ class Compression:
 
     def __init__(
         self,
-        original: Program,
-        program: Program,
+        original: P,
+        program: P,
         certificate: Certificate,
         rows: Iterable[RowReport],
         max_bits: int | None,
@@ -50,24 +57,27 @@ class Compression:
         self.original, self.program, self.certificate = original, program, certificate
         self.rows, self.max_bits = tuple(rows), max_bits
 
+    def _plain(self) -> Compressed:
+        return Compressed(
+            self.original._model, self.program._model, self.certificate, self.rows, self.max_bits
+        )
+
     def report(self, rows: int | None = None) -> str:
         """Return the report: with every row, or with that many of those that remain largest."""
-        return reporting.text(self, rows)
+        return report.text(self._plain(), rows)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each row's bits before and after, beside the solvers' limits; return the matplotlib figure."""
-        from polykern.programs.plotting import plot
-
-        return plot(self, ax)
+        return plotting.plot(self._plain(), ax)
 
     def __str__(self) -> str:
-        return self.report(reporting.SHOWN)
+        return self.report(report.SHOWN)
 
     def __repr__(self) -> str:
-        return f"<Compression: {reporting.headline(self)}>"
+        return f"<Compression: {report.headline(self._plain())}>"
 
     def _repr_latex_(self) -> str:
-        return reporting.latex(self)
+        return report.latex(self._plain())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (
@@ -80,7 +90,7 @@ class Compression:
 
 
 def _unpickle(
-    original: Program, program: Program, certificate: Certificate, rows: list[Any], max_bits: int | None
-) -> Compression:
+    original: P, program: P, certificate: Certificate, rows: list[Any], max_bits: int | None
+) -> Compression[P]:
     """Stored pickles name this function: it keeps its place and its arguments."""
     return Compression(original, program, certificate, (RowReport(*row) for row in rows), max_bits)

@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 from polykern.core.model import BINARY, Model, Variable, degree
-from polykern.core.printing import name_latex, relation, terms_latex, word_latex
-from polykern.rings import Polynomial
+from polykern.core.printing import counted, name_latex, relation, terms_latex, word_latex
+from polykern.rings import Polynomial, PolynomialRing
 from polykern.rings.terms import as_printed
-
-if TYPE_CHECKING:
-    from polykern.programs.program import Program
 
 # A notebook shows this many rows, terms of a row and variables of a kind, and counts the rest.
 _SHOWN = 12
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def summary(model: Model) -> str:
@@ -33,7 +24,7 @@ def summary(model: Model) -> str:
     goal = "Feasibility" if model.objective is None else "Maximization" if model.maximize else "Minimization"
     return (
         f"{goal} program of degree {top} with {counted(len(model.variables), 'variable')}"
-        f"{f' ({detail})' * bool(detail)} and {counted(len(model.rows), 'constraint')}"
+        f"{f' ({detail})' if detail else ''} and {counted(len(model.rows), 'constraint')}"
     )
 
 
@@ -44,14 +35,15 @@ def _by_kind(model: Model) -> dict[Variable, list[str]]:
     return groups
 
 
-def text(program: Program) -> str:
+def text(model: Model, ring: PolynomialRing) -> str:
     """Write a whole program."""
-    model = program._model
     lines = []
     if model.objective is not None:
-        lines += ["maximize" if model.maximize else "minimize", f"  {program.objective()}"]
+        lines += ["maximize" if model.maximize else "minimize", f"  {ring._from_terms(model.objective)}"]
     if model.rows:
-        lines += ["subject to", *(f"  {row.name}: {row}" for row in program.constraints())]
+        lines.append("subject to")
+        for name, terms, low, high in model.rows:
+            lines.append(f"  {name or None}: {relation(repr(ring._from_terms(terms)), low, high)}")
     lines.append("variables")
     for (low, high, integer), names in _by_kind(model).items():
         lines.append(f"  {relation(', '.join(names), low, high)}  {'integer' if integer else 'real'}")
@@ -64,20 +56,23 @@ def _shortened(polynomial: Polynomial) -> str:
     return terms_latex(terms[:_SHOWN]) + (rf" + \text{{({counted(more, 'more term')})}}" if more > 0 else "")
 
 
-def latex(program: Program) -> str:
+def latex(model: Model, ring: PolynomialRing) -> str:
     """Write a program in LaTeX, with long parts cut and counted."""
-    model = program._model
     lines = []
-    if (objective := program.objective()) is not None:
+    if model.objective is not None:
+        objective = ring._from_terms(model.objective)
         lines.append(rf"\text{{{'maximize' if model.maximize else 'minimize'}}} & {_shortened(objective)} &")
     for position, row in enumerate(model.rows[:_SHOWN]):
-        body = relation(_shortened(program.ring()._from_terms(row.terms)), row.low, row.high, latex=True)
-        lines.append(r"\text{subject to}" * (not position) + f" & {body} & ({word_latex(row.name)})")
+        body = relation(_shortened(ring._from_terms(row.terms)), row.low, row.high, latex=True)
+        heading = r"\text{subject to}" if position == 0 else ""
+        lines.append(f"{heading} & {body} & ({word_latex(row.name)})")
     if len(model.rows) > _SHOWN:
         lines.append(rf"& \text{{({counted(len(model.rows) - _SHOWN, 'more constraint')})}} &")
     groups = list(_by_kind(model).items())
     for (low, high, integer), names in groups[:_SHOWN]:
-        listed = ", ".join(map(name_latex, names[:_SHOWN])) + r", \ldots" * (len(names) > _SHOWN)
+        listed = ", ".join(map(name_latex, names[:_SHOWN]))
+        if len(names) > _SHOWN:
+            listed += r", \ldots"
         lines.append(
             rf"& {relation(listed, low, high, latex=True)} & \text{{{'integer' if integer else 'real'}}}"
         )

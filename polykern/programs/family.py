@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from polykern.core.model import Variable
-from polykern.rings import Polynomial
+from polykern.rings import Polynomial, PolynomialRing
 
-if TYPE_CHECKING:
-    from polykern.programs.program import Program
+
+class _Owner(Protocol):
+    """The program that a family adds its variables to."""
+
+    def _declare(self, name: str, kind: Variable) -> str: ...
+
+    def _growing_ring(self) -> PolynomialRing: ...
 
 
 class VariableFamily:
@@ -23,7 +28,7 @@ class VariableFamily:
     (flow[a,b] + 2*flow[7], [('a', 'b'), 7])
     """
 
-    def __init__(self, program: Program, name: str, kind: Variable) -> None:
+    def __init__(self, program: _Owner, name: str, kind: Variable) -> None:
         self._program, self._name, self._kind = program, name, kind
         self._members: dict[Hashable, str] = {}
 

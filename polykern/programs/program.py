@@ -6,22 +6,22 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import BINARY, Model, Row, Terms, Variable
 from polykern.core.numbers import Number, shorten
 from polykern.programs import display
+from polykern.programs.compression import Compression
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import exact_point, name_of
+from polykern.programs.solution import Solution
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
 from polykern.rings.boxes import bounded, ends_by_name
 from polykern.rings.constraint import Unequal
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-    from polykern.programs.compression import Compression
-    from polykern.programs.solution import Solution
 
 
 class Program:
@@ -224,7 +224,7 @@ class Program:
         binary_carries: bool = False,
         executor: Executor | None = None,
         progress: bool | None = None,
-    ) -> Compression:
+    ) -> Compression[Program]:
         """Return an equivalent program with the smallest coefficients that we find, and its certificate.
 
         Parameters
@@ -249,9 +249,16 @@ class Program:
         >>> p.compress().program.constraints()
         [x + y <= 10]
         """
-        from polykern.compression.compressor import compress_program
+        from polykern.compression.compressor import compress_model
 
-        return compress_program(self, effort, max_bits, binary_carries, executor, progress)
+        result = compress_model(
+            self._model, effort, max_bits, binary_carries=binary_carries, executor=executor, progress=progress
+        )
+        return self._compression(result)
+
+    def _compression(self, result: Compressed) -> Compression[Program]:
+        smaller = Program._from_model(result.model, self)
+        return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits)
 
     def solve(
         self,
@@ -261,10 +268,38 @@ class Program:
         effort: str = "default",
         max_bits: int | None = None,
     ) -> Solution:
-        """Compress, solve, and check the point exactly against this program; see docs/solving.md."""
-        from polykern.solving.solver import solve
+        """Solve the program, whatever the size of its numbers, and check the point exactly.
 
-        return solve(self, solver=solver, time_limit=time_limit, effort=effort, max_bits=max_bits)
+        Parameters
+        ----------
+        solver
+            ``"cpsat"``, ``"highs"``, ``"scip"`` or ``"lenstra"``; docs/solving.md says what each takes.
+        time_limit
+            Seconds, compression included. After them the status is "unknown", with the best point so far.
+        effort
+            As in :meth:`polykern.Program.compress`.
+        max_bits
+            Split rows with larger numbers into digit rows, even if the solver could take them.
+
+        Raises
+        ------
+        SolverError
+            If the solver cannot take this kind of program, or crashes.
+
+        Examples
+        --------
+        >>> R = QQ["x,y"]
+        >>> x, y = R.gens()
+        >>> p = Program(R, bounds=(0, None))
+        >>> p.add_constraint(47*x + 19*y == 10**30)
+        >>> p.minimize(y)
+        >>> s = p.solve(solver="lenstra")
+        >>> s.status, s.proved, 47*s[x] + 19*s[y] == 10**30
+        ('optimal', True, True)
+        """
+        from polykern.solving.solver import solve_model
+
+        return Solution(*solve_model(self._model, solver, time_limit, effort, max_bits))
 
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""
@@ -279,10 +314,10 @@ class Program:
         return display.summary(self._model)
 
     def __str__(self) -> str:
-        return display.text(self)
+        return display.text(self._model, self.ring())
 
     def _repr_latex_(self) -> str:
-        return display.latex(self)
+        return display.latex(self._model, self.ring())
 
     def __reduce__(self) -> tuple[Any, ...]:
         model = self._model
@@ -296,6 +331,20 @@ def model_of(program: Program) -> Model:
     if not isinstance(program, Program):
         raise InputTypeError(f"program: expected a Program, not {type(program).__name__}")
     return program._model
+
+
+def compress_rows(
+    program: Program,
+    rows: Iterable[int],
+    *,
+    objective: bool = False,
+    effort: str = "default",
+    strict: bool = False,
+) -> Compression[Program]:
+    """Compress some rows as the weights of a problem; see :mod:`polykern.compression.weights`."""
+    from polykern.compression.weights import compress_weights
+
+    return program._compression(compress_weights(program._model, rows, objective, effort, strict))
 
 
 def _unpickle(

@@ -74,7 +74,7 @@ class Solution:
         return self.point[name]
 
     def _verdict(self) -> str:
-        return self.status + " (unproved)" * (not self.proved and self.status != "unknown")
+        return self.status if self.proved or self.status == "unknown" else f"{self.status} (unproved)"
 
     def __repr__(self) -> str:
         value = "" if self.value is None else f", value {shorten(format_number(self.value), 80)}"

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from polykern.certificates import Certificate
-from polykern.certificates.comparison import compare
-from polykern.certificates.replay import replay
+from polykern.certificates.checking import check
 from polykern.core.errors import InputTypeError
 from polykern.programs.program import Program
 
@@ -43,4 +42,4 @@ def verify(original: Program, result: Program, certificate: Certificate) -> None
             raise InputTypeError(
                 f"{name} must be a {kind.__name__}, not {type(value).__name__}; {reader} opens a file"
             )
-    compare(replay(original._model, certificate._data), result._model)
+    check(original._model, result._model, certificate)

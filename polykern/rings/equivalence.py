@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from polykern.certificates.fields import Meter
-from polykern.certificates.posing import column_of, is_linear, points_of, pose
+from polykern.certificates.posing import column_of, points_of, pose
 from polykern.certificates.question import SIGN, Question, Window, bits
 from polykern.certificates.search import Claim, misordered, values_at, zones
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.model import Row, Terms, Variable, between, names_in, objective_row
+from polykern.core.model import Row, Terms, Variable, between, is_linear, names_in, objective_row
 from polykern.engine.effort import FAST
 from polykern.engine.pipeline import answer
 from polykern.engine.witness import witness

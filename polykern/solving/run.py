@@ -9,13 +9,13 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from polykern.certificates.checking import check
+from polykern.compression.compressor import compress_model
 from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, between, evaluate, is_feasible, model_bits
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import is_discrete, magnitude, nonlinear_names, plain, span
-from polykern.programs.program import Program
-from polykern.programs.verifying import verify
 from polykern.solving import worker
 from polykern.solving.backends.catalogue import BACKENDS, Backend, Sizes
 from polykern.solving.completion import completed, is_as_good
@@ -50,10 +50,9 @@ class _Inexact(Undecided):
 
 def _compressed(model: Model, effort: str) -> Model:
     """Compress, and have the checker agree: a claim of optimality rests on this step."""
-    program = Program._from_model(model)
-    result = program.compress(effort, progress=False)
-    verify(program, result.program, result.certificate)
-    return result.program._model
+    result = compress_model(model, effort, progress=False)
+    check(model, result.model, result.certificate)
+    return result.model
 
 
 class Search:

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from polykern.core.errors import InputError, InputTypeError, SolverError
-from polykern.core.model import Model, Monomial, evaluate
-from polykern.core.numbers import shorten, to_integer, to_number
+from polykern.core.errors import InputError, SolverError
+from polykern.core.model import Model, Monomial, evaluate, is_variable
+from polykern.core.numbers import Number, shorten, to_integer, to_number
 from polykern.core.rows import all_terms, is_discrete, nonlinear_names, plain
 from polykern.engine.effort import effort_named
-from polykern.programs.program import Program
-from polykern.programs.solution import Solution
 from polykern.solving.backends.catalogue import Backend, chosen
 from polykern.solving.completion import FEW_ROWS
 from polykern.solving.enclosure import has_ray, open_names
@@ -20,64 +18,32 @@ from polykern.solving.open_ends import narrowed, settle_integers
 from polykern.solving.run import Search, Undecided
 from polykern.solving.worker import Clock, TimeUp
 
-__all__ = ["solve"]
-
 _LENSTRA_VARIABLES = 30
 
 
-def solve(
-    program: Program,
-    *,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    effort: str = "default",
-    max_bits: int | None = None,
-) -> Solution:
-    """Solve a program, whatever the size of its numbers.
+class Answer(NamedTuple):
+    """The fields of :class:`polykern.Solution`."""
 
-    Parameters
-    ----------
-    program
-        It is not changed.
-    solver
-        ``"cpsat"`` (OR-Tools; integer variables), ``"highs"`` or ``"scip"`` (also continuous variables; their
-        answers rest on tolerances and are marked unproved), or ``"lenstra"`` (linear, few integer variables).
-        By default CP-SAT; with continuous variables HiGHS, or SCIP where HiGHS cannot take the products.
-    time_limit
-        Seconds, compression included. After them the status is "unknown", with the best point so far.
-    effort
-        As in :meth:`polykern.Program.compress`.
-    max_bits
-        Split rows with larger numbers into digit rows, even if the solver could take them.
+    status: str
+    value: Number | None = None
+    point: dict[str, Number] | None = None
+    proved: bool = False
+    solver: str = ""
+    reason: str = ""
 
-    Raises
-    ------
-    SolverError
-        If the solver cannot take this kind of program, or crashes.
 
-    Examples
-    --------
-    >>> from polykern import QQ, Program
-    >>> R = QQ["x,y"]
-    >>> x, y = R.gens()
-    >>> p = Program(R, bounds=(0, None))
-    >>> p.add_constraint(47*x + 19*y == 10**30)
-    >>> p.minimize(y)
-    >>> s = solve(p, solver="lenstra")
-    >>> s.status, s.proved, 47*s[x] + 19*s[y] == 10**30
-    ('optimal', True, True)
-    """
-    if not isinstance(program, Program):
-        raise InputTypeError(f"solve takes a Program, not {type(program).__name__}")
+def solve_model(
+    original: Model, solver: str | None, time_limit: float | None, effort: str, max_bits: int | None
+) -> Answer:
+    """Solve a model; :meth:`polykern.Program.solve` explains the arguments."""
     effort_named(effort)  # refuses an unknown one, even where nothing is compressed
     bits = None if max_bits is None else to_integer(max_bits, "max_bits", 2)
-    original = program._model
     clock, model = Clock(_seconds(time_limit)), plain(original)
     if solver is None:
         solver = "cpsat" if model is None or not _continuous(model) else "scip" if _curved(model) else "highs"
     search = Search(original, chosen(solver), clock, effort, bits)
     if model is None:
-        return Solution("infeasible", proved=True, solver=search.backend.name)
+        return Answer("infeasible", proved=True, solver=search.backend.name)
     _require_able(search.backend, model)
     try:
         status, proved = _settle(search, model)
@@ -90,7 +56,7 @@ def solve(
     if point is not None and not model.objective:  # every feasible point is as good
         status, proved, reason = "optimal", True, ""
     value = None if point is None or status == "unbounded" else evaluate(original.objective or {}, point)
-    return Solution(status, value, point, proved, search.used.name, reason)
+    return Answer(status, value, point, proved, search.used.name, reason)
 
 
 def _seconds(time_limit: Any) -> float | None:
@@ -111,7 +77,7 @@ def _continuous(model: Model) -> list[str]:
 
 
 def _products(model: Model) -> list[Monomial]:
-    return [key for terms in all_terms(model) for key in terms if len(key) > 1 or key[0][1] > 1]
+    return [key for terms in all_terms(model) for key in terms if not is_variable(key)]
 
 
 def _curved(model: Model) -> list[Monomial]:

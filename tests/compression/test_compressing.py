@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, Certificate, PolykernError, PolynomialRing, Program, read, verify, write
-from polykern.compression.compressor import compress_rows
 from polykern.compression.solver_limits import fits_tolerances
+from polykern.programs.program import compress_rows
 from tests import oracles
 from tests.oracles import KINDS, largest, meaning, points, seeds
 

@@ -7,7 +7,6 @@ import pytest
 
 from polykern import QQ, PolykernError, Program, SolverError, read
 from polykern.solving import run as search
-from polykern.solving.solver import solve
 from tests.benchmarks import published, solvers
 from tests.shared import DATA, data_files, needs_data
 from tests.solving.random_programs import answer, holds, random_model
@@ -39,7 +38,7 @@ def assert_enumeration_agrees(solver, seeds, **options):
     statuses = set()
     for seed in seeds:
         model = random_model(seed, 1 if solver == "lenstra" else 3)
-        s = solve(Program._from_model(model), solver=solver, **options)
+        s = Program._from_model(model).solve(solver=solver, **options)
         assert (s.status, s.value) == answer(model), seed
         assert s.point is None or holds(model, s.point)
         assert s.proved or solver in ("highs", "scip")
@@ -229,7 +228,7 @@ def test_what_a_solver_cannot_take_is_refused(solver, p, message):
 )
 def test_a_bad_option_is_named(option):
     with pytest.raises(PolykernError, match=next(iter(option))):
-        solve(program(1), **option)
+        program(1).solve(**option)
 
 
 def market_split():

@@ -52,14 +52,14 @@ def _by_moves(count: int, edges: Edges, start: set[int], target: int, steps: Wor
         sum(w if (other in side) == (vertex in side) else -w for other, w in around.items())
         for vertex, around in enumerate(neighbours)
     ]
-    chance, resting, move = random.Random(0), [0] * count, 0
+    chance, tabu_until, move = random.Random(0), [0] * count, 0
     while weight < target:
         move += 1
-        vertex = max((v for v in range(count) if resting[v] < move), key=gains.__getitem__)
+        vertex = max((v for v in range(count) if tabu_until[v] < move), key=gains.__getitem__)
         if chance.random() < 0.02:
             vertex = chance.randrange(count)
         steps.spend(30 + count + 2 * len(neighbours[vertex]))
-        resting[vertex] = move + min(count - 1, 1 + chance.randrange(3 + count // 5))
+        tabu_until[vertex] = move + min(count - 1, 1 + chance.randrange(3 + count // 5))
         side ^= {vertex}
         weight, gains[vertex] = weight + gains[vertex], -gains[vertex]
         for other, w in neighbours[vertex].items():

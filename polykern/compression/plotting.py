@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from polykern.compression.report import headline
+from polykern.compression.result import Compressed
 from polykern.compression.solver_limits import CPSAT_BITS, DOUBLE_BITS, TOLERANCE_BITS
 from polykern.core.numbers import shorten
 from polykern.core.optional import optional
-
-if TYPE_CHECKING:
-    from polykern.programs.compression import Compression
 
 _NAMED_ROWS = 30
 _LIMITS = (
@@ -20,7 +18,7 @@ _LIMITS = (
 )
 
 
-def plot(compression: Compression, ax: Any) -> Any:
+def plot(compression: Compressed, ax: Any) -> Any:
     """Draw on ``ax``, or on a new figure, and return the figure."""
     pyplot = optional("matplotlib.pyplot", "plot", "plotting")
     if ax is None:
