@@ -1,0 +1,159 @@
+"""Indicator, exclusion and gap conditions, which are ordinary polynomial rows of certain shapes.
+
+===================================  =========================
+The condition                        Its row
+===================================  =========================
+if b is 1, then a·x <= c             b·(a·x − c) <= 0
+if b is 0, then a·x <= c             (1 − b)·(a·x − c) <= 0
+x and y are not both non-zero        x·y == 0
+x is not strictly between p and q    (x − p)·(x − q) >= 0
+===================================  =========================
+
+The recognisers look at a row's shape alone: its name, its scale and the order of its terms do not matter.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from polykern.core import model as _model
+from polykern.core.errors import InputError
+from polykern.core.model import Row, Terms, Variable, between, collect, degree, monomial
+from polykern.core.numbers import Number, simplest
+
+__all__ = [
+    "Indicator",
+    "as_exclusion",
+    "as_gap",
+    "as_indicator",
+    "exclusion_row",
+    "gap_row",
+    "indicator_row",
+    "is_switch",
+    "switched_by",
+]
+
+
+class Indicator(NamedTuple):
+    """``row`` must hold wherever the 0/1 variable ``switch`` has ``value``, which is 0 or 1."""
+
+    switch: str
+    value: int
+    row: Row
+
+
+def is_switch(kind: Variable) -> bool:
+    """Tell whether a variable takes no values but 0 and 1; it may be fixed at one of them."""
+    return kind.integer and kind.low in (0, 1) and kind.high in (0, 1)
+
+
+def _where(terms: Terms, switch: str, value: int) -> Terms:
+    """Put 0 or 1 in for a variable."""
+    return collect(
+        (tuple(factor for factor in key if factor[0] != switch), coefficient)
+        for key, coefficient in terms.items()
+        if value == 1 or all(name != switch for name, _ in key)
+    )
+
+
+def switched_by(row: Row, switch: str) -> Indicator | None:
+    """Return the indicator that a row of any degree is, if one value of ``switch`` makes it a true constant.
+
+    The caller knows that ``switch`` is a 0/1 variable.
+    """
+    cases = [_model.row(row.name, _where(row.terms, switch, value), row.low, row.high) for value in (0, 1)]
+    for value in (1, 0):
+        idle = cases[1 - value]
+        if not idle.terms and between(0, idle.low, idle.high):
+            return Indicator(switch, value, cases[value])
+    return None
+
+
+def as_indicator(row: Row, variables: Mapping[str, Variable]) -> Indicator | None:
+    """Return the indicator with a linear row that a row of degree 2 is, or ``None``.
+
+    The inner row has the name, the scale and the missing sides of ``row``, and does not hold the switch.
+    It is a range if ``row`` is one. Of two variables that could be the switch, the first by name is taken.
+
+    >>> b_x, b = (("b", 1), ("x", 1)), (("b", 1),)
+    >>> as_indicator(Row("r", {b_x: 2, b: -6}, None, 0), {"b": Variable(0, 1), "x": Variable(0, 9)})
+    Indicator(switch='b', value=1, row=Row(name='r', terms={(('x', 1),): 2}, low=None, high=6))
+    """
+    product = next((key for key in row.terms if len(key) == 2), None)
+    if product is None or degree(row.terms) != 2:
+        return None
+    for name, _ in product:
+        found = switched_by(row, name) if is_switch(variables[name]) else None
+        if found is not None and degree(found.row.terms) == 1:
+            return found
+    return None
+
+
+def indicator_row(indicator: Indicator) -> Row:
+    """Return the polynomial row of an indicator whose own row has one side, or is an equality.
+
+    The result is linear if the inner row has no terms. A switch within the inner row counts as its value.
+    """
+    switch, value, (name, terms, low, high) = indicator
+    side = high if low is None else low
+    if side is None or high not in (None, side):
+        raise InputError(f"row {name}: an indicator's row must have one side, or be an equality")
+    excess = _where(collect([*terms.items(), ((), -side)]), switch, value)
+    product = {monomial([*key, (switch, 1)]): coefficient for key, coefficient in excess.items()}
+    if value == 0:
+        product = excess | {key: -coefficient for key, coefficient in product.items()}
+    return _model.row(name, product, None if low is None else 0, None if high is None else 0)
+
+
+def as_exclusion(row: Row) -> tuple[str, str] | None:
+    """Return x and y, in the order of their names, if the row is a multiple of ``x*y == 0``."""
+    if len(row.terms) != 1 or row.low != 0 or row.high != 0:
+        return None
+    (key,) = row.terms
+    if [exponent for _, exponent in key] != [1, 1]:
+        return None
+    return key[0][0], key[1][0]
+
+
+def exclusion_row(name: str, one: str, other: str) -> Row:
+    """Return the row that keeps two variables from both being non-zero."""
+    return Row(name, {monomial([(one, 1), (other, 1)]): 1}, 0, 0)
+
+
+def _square_root(value: Fraction) -> Fraction | None:
+    root = Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
+    return root if root * root == value else None
+
+
+def as_gap(row: Row) -> tuple[str, Number, Number] | None:
+    """Return ``(x, p, q)`` if the row says only that x is not strictly between the rationals p < q.
+
+    >>> as_gap(Row("r", {(("x", 2),): -2, (("x", 1),): 5}, None, 0))
+    ('x', 0, Fraction(5, 2))
+    """
+    if len(row.terms) > 2 or degree(row.terms) != 2:
+        return None
+    name = next(iter(row.terms))[0][0]
+    square, plain = ((name, 2),), ((name, 1),)
+    if not row.terms.keys() <= {square, plain}:
+        return None
+    leading = row.terms[square]
+    side, other_side = (row.low, row.high) if leading > 0 else (row.high, row.low)
+    if side is None or other_side is not None:
+        return None
+    # The row is (x - middle)^2 >= reach.
+    middle = Fraction(-row.terms.get(plain, 0), 2 * leading)
+    reach = Fraction(side, leading) + middle * middle
+    radius = _square_root(reach) if reach > 0 else None
+    if radius is None:
+        return None
+    return name, simplest(middle - radius), simplest(middle + radius)
+
+
+def gap_row(name: str, variable: str, low: Number, high: Number) -> Row:
+    """Return the row that keeps a variable from lying strictly between ``low`` and ``high``."""
+    terms = collect([(((variable, 2),), 1), (((variable, 1),), -low - high)])
+    return Row(name, terms, simplest(-low * high), None)
