@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from polykern.certificates.fields import Meter
 from polykern.core.intervals import Range, monomial_range, times
-from polykern.core.model import Model, Monomial, Row, Variable, is_linear, is_variable
+from polykern.core.model import Model, Monomial, Row, Variable, all_rows, is_linear, is_variable
 from polykern.core.numbers import Number
 
 
 def bounds_meter(model: Model) -> Meter:
     """Return the meter for all bounds that are inferred in a program."""
-    return Meter(allowance=1000 * sum(len(row.terms) for row in model.rows))
+    return Meter(allowance=1000 * sum(len(row.terms) for row in all_rows(model)))
 
 
 def _length(number: Number | None) -> int:

@@ -8,16 +8,26 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from polykern.core.errors import CertificateError, FormatError, InputTypeError
+from polykern.certificates.entries import Contents, read_loss, version_for
+from polykern.core.errors import CertificateError, FormatError, InputError, InputTypeError
 from polykern.core.files import PathLike, write_files
 from polykern.core.limits import current, require
-from polykern.core.numbers import as_json, shorten
+from polykern.core.numbers import Number, as_json, format_decimal, shorten
 
-FORMAT, VERSION = "polykern-certificate", 1
+FORMAT, VERSIONS = "polykern-certificate", (1, 2)
+#: What a compression can keep: every feasible point, or every optimal one.
+KEEPS = ("all", "optimum")
 
 
 class _UnreadableError(FormatError, CertificateError):
     """The file is no certificate."""
+
+
+def keep_named(name: Any) -> str:
+    """Return the argument ``keep``, checked."""
+    if not isinstance(name, str) or name not in KEEPS:
+        raise InputError(f"keep must be 'all' or 'optimum', not {shorten(repr(name))}")
+    return name
 
 
 class Certificate:
@@ -34,7 +44,30 @@ class Certificate:
     """
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self._data = {"format": FORMAT, "version": VERSION, **data}
+        self._data = {"format": FORMAT, "version": 1, **data}
+
+    @classmethod
+    def _of(cls, contents: Contents) -> Certificate:
+        """Wrap contents under the first version that holds them, which the most releases read."""
+        return cls({"version": version_for(contents), **contents})
+
+    @property
+    def keep(self) -> str:
+        """What it claims to keep: ``"all"`` feasible points, or those at the ``"optimum"``."""
+        return "optimum" if "point" in self._data else "all"
+
+    @property
+    def loss(self) -> Number:
+        """The loss that it claims for the objective, in the original's units; 0 if the order is kept."""
+        return read_loss(self._data)
+
+    @property
+    def promise(self) -> str:
+        """Its claim, in words."""
+        points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
+        if not self.loss:
+            return f"{points}, in the same order"
+        return f"{points}, in an order that loses at most {shorten(format_decimal(self.loss))}"
 
     def to_json(self) -> str:
         """Return the certificate as JSON text."""
@@ -61,9 +94,9 @@ class Certificate:
             raise _UnreadableError("the certificate has a long number that is not a string", path) from None
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise _UnreadableError("this is not a polykern certificate", path)
-        if type(version := data.get("version")) is not int or version != VERSION:
+        if type(version := data.get("version")) is not int or version not in VERSIONS:
             found = shorten(str(version)) if isinstance(version, int | float | str) else "unknown"
-            raise _UnreadableError(f"the certificate has version {found}; this release reads {VERSION}", path)
+            raise _UnreadableError(f"the certificate has version {found}; this release reads 1 and 2", path)
         return cls(data)
 
     def save(self, path: PathLike) -> None:
@@ -91,7 +124,7 @@ class Certificate:
         return hash(self.to_json())
 
     def __repr__(self) -> str:
-        return f"<Certificate, version {VERSION}>"
+        return f"<Certificate, version {self._data['version']}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Certificate.from_json, (self.to_json(),)

@@ -4,10 +4,32 @@ from __future__ import annotations
 
 from polykern.certificates.certificate import Certificate
 from polykern.certificates.comparison import compare
-from polykern.certificates.replay import replay
+from polykern.certificates.fields import demand
+from polykern.certificates.replay import changes_by
+from polykern.certificates.second_look import second_look
+from polykern.core.bulk import in_bulk
 from polykern.core.model import Model
+from polykern.core.numbers import Number, format_decimal, shorten
 
 
-def check(original: Model, result: Model, certificate: Certificate) -> None:
-    """Raise :class:`CertificateError` unless the certificate turns ``original`` into ``result``."""
-    compare(replay(original, certificate._data), result)
+@in_bulk()
+def check(
+    original: Model, result: Model, certificate: Certificate, keep: str = "all", loss: Number = 0
+) -> None:
+    """Raise :class:`CertificateError` unless the certificate turns ``original`` into ``result``.
+
+    ``keep`` and ``loss`` are the weakest promise that is accepted.
+    """
+    demand(
+        certificate.keep in ("all", keep),
+        "the certificate keeps the optimal points, but not every feasible one; "
+        'to accept that, give --keep optimum (keep="optimum")',
+    )
+    claimed = shorten(format_decimal(certificate.loss), 100)
+    demand(
+        certificate.loss <= loss,
+        f"the objective has a loss of {claimed}; to accept that, give --loss {claimed} (loss=...)",
+    )
+    changes = changes_by(original, certificate._data)
+    compare(changes.proved, result)
+    second_look(original, result, changes)

@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
-from polykern.certificates.fields import demand, integer, typed
+from polykern.certificates.combinations import Multiple
+from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.certificates.steps import Proof
+from polykern.core.limits import require
+from polykern.core.model import Monomial, monomial
+from polykern.core.numbers import Number
 
 
 class BoundStep(TypedDict):
-    """The named variables get the bounds that the row at this position implies."""
+    """The named variables get the bounds that the row at this position implies, or a sum of rows.
 
-    row: int
+    The position after the last row stands for the cutoff.
+    """
+
+    row: NotRequired[int]
+    multiples: NotRequired[list[Multiple]]
     variables: list[str]
 
 
@@ -38,6 +46,17 @@ class Entry(TypedDict, total=False):
     digits: Digits
 
 
+class Fit(TypedDict):
+    """An objective of short integers; ``scale`` times it is near the original."""
+
+    terms: list[tuple[Monomial, int]]
+    scale: Number
+    #: The multiples of rows that bound the rounding error from above, and its negative.
+    above: list[Multiple]
+    below: list[Multiple]
+    loss: Number
+
+
 class Contents(TypedDict):
     """A whole certificate, but for its format and version."""
 
@@ -45,13 +64,37 @@ class Contents(TypedDict):
     proofs: list[Proof]
     rows: list[Entry]
     objective: NotRequired[Entry | None]
+    #: The non-zero values of the feasible point that gives the cutoff.
+    point: NotRequired[dict[str, Number]]
+    fit: NotRequired[Fit]
+
+
+def version_for(contents: Contents) -> int:
+    """Return the first version of the format that can say all this."""
+    is_new = (
+        "point" in contents or "fit" in contents or any("multiples" in step for step in contents["bounds"])
+    )
+    return 2 if is_new else 1
+
+
+def read_point(data: Mapping[str, Any]) -> dict[str, Number] | None:
+    """Return the point of a certificate that keeps only the optimum."""
+    if "point" not in data:
+        return None
+    return {name: rational(value, "a value") for name, value in typed(data["point"], dict, "point").items()}
+
+
+def read_loss(data: Mapping[str, Any]) -> Number:
+    """Return the loss that a certificate claims."""
+    return rational(typed(data["fit"], dict, "fit").get("loss"), "loss") if "fit" in data else 0
 
 
 def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     """Return the contents of a certificate about a program with this many rows, or refuse them."""
-    proofs = typed(data.get("proofs"), list, "proofs")
+    proofs, point = typed(data.get("proofs"), list, "proofs"), read_point(data)
+    sources = rows if point is None else rows + 1
     contents = Contents(
-        bounds=[_read_bound_step(step, rows) for step in typed(data.get("bounds"), list, "bounds")],
+        bounds=[_read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")],
         proofs=proofs,
         rows=[],
     )
@@ -63,6 +106,12 @@ def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     demand(len(named) == len(contents["rows"]), "the certificate names a row twice")
     if data.get("objective") is not None:
         contents["objective"] = _read_entry(data["objective"], rows, len(proofs))
+    if point is not None:
+        contents["point"] = point
+    if "fit" in data:
+        demand("objective" not in contents, "the certificate changes the objective twice")
+        contents["fit"] = _read_fit(data["fit"], rows)
+    demand(data.get("version", 2) >= version_for(contents), "the certificate says more than its version can")
     return contents
 
 
@@ -74,7 +123,39 @@ def _read_bound_step(value: Any, rows: int) -> BoundStep:
     data = typed(value, dict, "a bound")
     names = [typed(name, str, "a name") for name in typed(data.get("variables"), list, "variables")]
     demand(names, "a step bounds no variable")
-    return BoundStep(row=_position(data.get("row"), rows), variables=names)
+    if "multiples" not in data:
+        return BoundStep(row=_position(data.get("row"), rows), variables=names)
+    multiples = _read_multiples(data["multiples"], rows)
+    demand(not any(multiple.variable for multiple in multiples), "a bound multiplies a row by a variable")
+    return BoundStep(multiples=multiples, variables=names)
+
+
+def _read_multiples(value: Any, rows: int) -> list[Multiple]:
+    triples = (sequence(each, "a multiple", 3) for each in typed(value, list, "multiples"))
+    return [
+        Multiple(_position(row, rows), rational(factor, "a multiplier"), typed(variable, str, "a name"))
+        for row, factor, variable in triples
+    ]
+
+
+def _read_monomial(value: Any) -> Monomial:
+    pairs = (sequence(each, "a factor", 2) for each in sequence(value, "a monomial"))
+    key = monomial((typed(name, str, "a name"), integer(n, "an exponent", least=1)) for name, n in pairs)
+    demand(key, "the fitted objective has a constant term")
+    require("exponent", max(exponent for _, exponent in key), "an exponent of the fitted objective")
+    return key
+
+
+def _read_fit(value: Any, rows: int) -> Fit:
+    data = typed(value, dict, "fit")
+    pairs = (sequence(each, "a term", 2) for each in typed(data.get("terms"), list, "terms"))
+    terms = [(_read_monomial(key), integer(number, "a coefficient")) for key, number in pairs]
+    demand(len(dict(terms)) == len(terms), "the fitted objective names a monomial twice")
+    demand(all(number for _, number in terms), "the fitted objective has a term of 0")
+    scale = rational(data.get("scale"), "scale")
+    demand(scale > 0, "the scale of the fitted objective is not positive")
+    above, below = _read_multiples(data.get("above"), rows), _read_multiples(data.get("below"), rows)
+    return Fit(terms=terms, scale=scale, above=above, below=below, loss=rational(data.get("loss"), "loss"))
 
 
 def _read_entry(value: Any, rows: int, proofs: int) -> Entry:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from polykern.core.errors import CertificateError, LimitError
 from polykern.core.limits import require
-from polykern.core.numbers import parse_number
+from polykern.core.numbers import Number, parse_number
 
 T = TypeVar("T")
+_FRACTION = re.compile(r"-?[0-9]+/[1-9][0-9]*")
 _INTEGER = re.compile(r"-?[0-9]+")
 
 
@@ -54,10 +57,22 @@ def integer(value: Any, what: str, least: int | None = None, below: int | None =
     return number
 
 
+def rational(value: Any, what: str) -> Number:
+    """Return an integer, or a fraction that is written as ``"p/q"``."""
+    if type(value) is str and _FRACTION.fullmatch(value):
+        return parse_number(value)
+    return value if type(value) is Fraction else integer(value, what)
+
+
+def sequence(value: Any, what: str, length: int | None = None) -> Sequence[Any]:
+    """Return a JSON list; before it is written, a certificate may hold a tuple in its place."""
+    entries = value if isinstance(value, tuple) else typed(value, list, what)
+    demand(length in (None, len(entries)), f"{what} in the certificate has the wrong length")
+    return entries
+
+
 def integers(
     value: Any, what: str, count: int | None = None, least: int | None = None, below: int | None = None
 ) -> list[int]:
     """Return a list of ``count`` integers."""
-    entries = typed(value, list, what)
-    demand(count in (None, len(entries)), f"{what} in the certificate has the wrong length")
-    return [integer(entry, what, least, below) for entry in entries]
+    return [integer(entry, what, least, below) for entry in sequence(value, what, count)]

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from polykern.certificates.bounds import bounds_meter, implied_bounds
+from polykern.certificates.changes import BoundChange, Changes, RowChange
+from polykern.certificates.combinations import combined
 from polykern.certificates.digits import split_row
-from polykern.certificates.entries import Contents, Digits, Entry, read_contents
-from polykern.certificates.fields import CheckerLimitError, demand
+from polykern.certificates.entries import BoundStep, Contents, Digits, Entry, read_contents
+from polykern.certificates.fields import CheckerLimitError, Meter, demand
+from polykern.certificates.optimum import cutoff_row, proved_loss
 from polykern.certificates.posing import count_of, pose
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import CertificateError, LimitError
-from polykern.core.model import Model, Row, Variable, between, objective_row, row_bits
-from polykern.core.numbers import shorten
+from polykern.core.model import (
+    Model,
+    Row,
+    Terms,
+    Variable,
+    between,
+    first_failure,
+    names_in,
+    objective_row,
+    row_bits,
+)
+from polykern.core.model import row as make_row
+from polykern.core.numbers import Number, shorten
 
 #: Checked answers, by question and by the position of the proof.
 Answers: TypeAlias = dict[tuple[Question, int], Question]
@@ -33,69 +47,117 @@ def about(subject: str) -> Iterator[None]:
         raise CertificateError(f"{subject}: {error}") from None
 
 
-@in_bulk()
 def replay(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Model:
     """Return the program that the certificate proves; ``answers`` holds proofs that need no second check."""
+    return changes_by(original, data, answers).proved
+
+
+@in_bulk()
+def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Changes:
+    """Replay a certificate, and return the program that it proves with a record of each change."""
     contents = read_contents(data, len(original.rows))
-    return _Replay(original, contents, {} if answers is None else answers).program()
+    return _Replay(original, contents, {} if answers is None else answers).run()
 
 
 class _Replay:
-    """First the bounds, then each row in its turn, then the objective."""
+    """First the point and the bounds, then each row in its turn, then the objective."""
 
     def __init__(self, original: Model, contents: Contents, answers: Answers) -> None:
         self.original, self.contents, self.answers = original, contents, answers
         self.entries = {entry["row"]: entry for entry in contents["rows"]}
-        self.inferred = self._inferred_box()
+        self.inferred = dict(original.variables)
         self.counts: dict[int, int | None] = {}
+        self.changes = Changes(Model({}, [], original.objective, original.maximize))
 
-    def program(self) -> Model:
-        result = Model(dict(self.inferred), [], self.original.objective, self.original.maximize)
+    def run(self) -> Changes:
+        result = self.changes.proved
+        self._infer_bounds()
+        result.variables.update(self.inferred)
         for position, row in enumerate(self.original.rows):
             if position in self.entries:
                 with about(f"row {shorten(row.name)}"):
-                    result.rows += self._new_rows(row, self.entries[position], result.variables)
+                    result.rows += self._new_rows(row, self.entries[position])
             else:
                 result.rows.append(row)
-        if (entry := self.contents.get("objective")) is not None:
-            with about("the objective"):
-                demand(result.objective is not None, "the original has none")
-                result.objective = self._rewritten(objective_row(result.objective or {}), entry).terms
-        return result
+        with about("the objective"):
+            self._change_objective()
+        return self.changes
 
-    def _inferred_box(self) -> dict[str, Variable]:
-        box = dict(self.original.variables)
-        meter = bounds_meter(self.original)
+    def _cutoff(self, values: Mapping[str, Number]) -> Row:
+        """Check the certificate's point, and return the row that every optimal point then meets."""
+        with about("the certificate's point"):
+            demand(
+                values.keys() <= self.original.variables.keys(), "it names a variable that the original lacks"
+            )
+            point = {name: values.get(name, 0) for name in self.original.variables}
+            failure = first_failure(self.original, point)
+            demand(failure is None, f"it does not meet {failure}")
+            self.changes.point = point
+            return cutoff_row(self.original, point)
+
+    def _infer_bounds(self) -> None:
+        rows, box, meter = self.original.rows, self.inferred, bounds_meter(self.original)
+        if "point" in self.contents:
+            rows = [*rows, self._cutoff(self.contents["point"])]
         for step in self.contents["bounds"]:
-            row = self.original.rows[step["row"]]
-            with about(f"row {shorten(row.name)}"):
-                found = implied_bounds(row, box, meter)
-                for name in step["variables"]:
+            names = step["variables"]
+            with about(f"row {shorten(rows[step['row']].name)}" if "row" in step else "a sum of rows"):
+                found = implied_bounds(source_of(step, rows, box, meter), box, meter)
+                for name in names:
                     demand(name in found, f"it does not bound {shorten(name)}")
                     low, high, _ = box[name] = found[name]
                     demand(low is None or between(low, None, high), f"it leaves {shorten(name)} no value")
-        return box
+            sources: list[tuple[Row, Number | None]] = [(rows[step["row"]], None)] if "row" in step else []
+            sources += [(rows[position], factor) for position, factor, _ in step.get("multiples", [])]
+            self.changes.bounds.append(BoundChange(sources, {name: box[name] for name in names}))
 
-    def _new_rows(self, row: Row, entry: Entry, variables: dict[str, Variable]) -> list[Row]:
-        """Return the rows that take the place of one; their carries are added to ``variables``."""
-        row = self._rewritten(row, entry)
+    def _new_rows(self, row: Row, entry: Entry) -> list[Row]:
+        """Return the rows that take the place of one, and declare their carries."""
+        change = self._rewritten(row, entry)
         if "digits" in entry:
-            return _split(row, entry["digits"], variables)
-        if row.terms:
-            return [row]
-        return [] if between(0, row.low, row.high) else [Row(row.name, {}, 1, None)]
+            change = change._replace(
+                digits=_split(change.new, entry["digits"], self.changes.proved.variables)
+            )
+        self.changes.rows.append(change)
+        new = change.new
+        if "digits" in entry:
+            return list(change.digits)
+        if new.terms:
+            return [new]
+        return [] if between(0, new.low, new.high) else [Row(new.name, {}, 1, None)]
 
-    def _rewritten(self, row: Row, entry: Entry) -> Row:
+    def _change_objective(self) -> None:
+        entry, fit = self.contents.get("objective"), self.contents.get("fit")
+        old = objective_row(self.original.objective or {})
+        if entry is not None:
+            change = self._rewritten(old, entry)
+        elif fit is not None:
+            terms: Terms = dict(fit["terms"])
+            demand(
+                self.inferred.keys() >= set(names_in(terms)), "it names a variable that the original lacks"
+            )
+            loss = proved_loss(self.original, fit, self.inferred)
+            demand(loss <= fit["loss"], "its loss may be larger than the certificate claims")
+            used = dict.fromkeys(multiple.row for multiple in (*fit["above"], *fit["below"]))
+            change = RowChange(old, objective_row(terms), [self.original.rows[position] for position in used])
+            self.changes.loss = fit["loss"]
+        else:
+            return
+        demand(self.original.objective is not None, "the original has none")
+        self.changes.objective, self.changes.proved.objective = change, change.new.terms
+
+    def _rewritten(self, row: Row, entry: Entry) -> RowChange:
         """Pose a row as its entry says, run its proof, and return the row that the answer stands for."""
         if "proof" not in entry:
-            return row
+            return RowChange(row, row)
         box = self.inferred if entry["inferred"] else self.original.variables
         count = self._count(row, entry["count"]) if "count" in entry else None
         posed = pose(row, box, count)
         question, place = posed.question, entry["proof"]
         if (question, place) not in self.answers:
             self.answers[question, place] = Checker(question).run(question, self.contents["proofs"][place])
-        return posed.row(row.name, self.answers[question, place])
+        given = [self.original.rows[entry["count"]]] if "count" in entry else []
+        return RowChange(row, posed.row(row.name, self.answers[question, place]), given)
 
     def _count(self, row: Row, position: int) -> int:
         """Return the limit that another row sets on the sum of this row's variables."""
@@ -107,6 +169,13 @@ class _Replay:
             raise CertificateError(f"row {shorten(other.name)} does not count its variables")
         demand("count" not in self.entries.get(position, {}), "the row that counts rests on a count itself")
         return count
+
+
+def source_of(step: BoundStep, rows: Sequence[Row], box: Mapping[str, Variable], meter: Meter) -> Row:
+    """Return the row from which a step takes its bounds."""
+    if "row" in step:
+        return rows[step["row"]]
+    return make_row("a sum of rows", combined(step["multiples"], rows, box, meter), None, 0)
 
 
 def _split(row: Row, digits: Digits, variables: dict[str, Variable]) -> list[Row]:

@@ -6,6 +6,7 @@ import argparse
 import json
 import multiprocessing
 import os
+import re
 import signal
 import sys
 from collections.abc import Iterator
@@ -14,17 +15,26 @@ from contextlib import contextmanager
 from typing import Any
 
 from polykern.certificates import Certificate
+from polykern.certificates.certificate import KEEPS
 from polykern.cli.paths import add_format_arguments, formats_of, protect_input
+from polykern.cli.start import read_start
 from polykern.compression import report
-from polykern.core.errors import FormatError
+from polykern.core.conditions import is_switch
+from polykern.core.errors import FormatError, InputError
 from polykern.core.files import write_files
 from polykern.core.model import Row, all_rows, cleared, degree
 from polykern.core.numbers import to_integer
+from polykern.core.printing import counted
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
+from polykern.formats.text import decode
+from polykern.programs.compression import Compression
+from polykern.programs.program import Program
 from polykern.programs.verifying import verify
 
 HELP = "make a program's coefficients small, and prove that it means the same"
+_SHOWN = 12
+_RENAMED = re.compile(r"^\W+ polykern variable (\S+) =", re.MULTILINE)
 _BINARY_FORMATS = ("opb", "wcnf", "old-wcnf")
 
 
@@ -36,9 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--certificate", metavar="FILE", help="write the certificate")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to try")
     add("--max-bits", metavar="B", help="split rows that stay larger into digit rows with carries")
+    add("--keep", choices=KEEPS, default="all", help="optimum: keep only a box around the optimal points")
+    add("--start", metavar="FILE", help="a feasible point: JSON, or a variable and its value a line")
+    add("--objective-bits", metavar="B", help="round the objective to B bits if need be, with a proved loss")
     add("--jobs", metavar="N", default="1", help="the number of worker processes")
     add("--json", action="store_true", help="print the report, with every row, as JSON")
-    add("--rows", metavar="N", default="12", help="how many of the rows that remain largest to show")
+    add("--rows", metavar="N", help="how many rows to show; by default up to 12 that are large or changed")
     add("--force", action="store_true", help="allow OUT to be IN")
     add_format_arguments(parser)
 
@@ -73,6 +86,8 @@ def _check_paths(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, the outputs that cannot or must not be written."""
     protect_input(arguments.input, arguments.output, arguments.force)
     protect_input(arguments.input, arguments.certificate, arguments.force)
+    if arguments.start == arguments.input == "-":
+        raise InputError("only one of IN and the start can be standard input")
     paths = [path for path in (arguments.output, arguments.certificate) if path is not None]
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise FormatError("the result and the certificate cannot go to the same place", paths[0])
@@ -81,44 +96,73 @@ def _check_paths(arguments: argparse.Namespace) -> None:
             raise FormatError("cannot write: there is no such directory", path)
 
 
+def _count(value: str | None, flag: str, least: int) -> int | None:
+    return None if value is None else to_integer(value, flag, least)
+
+
+def _compressed(program: Program, arguments: argparse.Namespace, target: str) -> Compression[Program]:
+    """Compress as the flags say."""
+    variables = program._model.variables
+    # The writer names any variable that the format cannot hold.
+    binary = target in _BINARY_FORMATS and all(map(is_switch, variables.values()))
+    start = None if arguments.start is None else read_start(arguments.start, variables)
+    with _workers(to_integer(arguments.jobs, "--jobs", 1)) as executor:
+        return program.compress(
+            arguments.effort,
+            _count(arguments.max_bits, "--max-bits", 2),
+            keep=arguments.keep,
+            start=start,
+            objective_bits=_count(arguments.objective_bits, "--objective-bits", 1),
+            binary_carries=binary,
+            executor=executor,
+        )
+
+
+def _written(program: Program, path: str, target: str) -> tuple[bytes, list[str]]:
+    """Return the bytes of a program, and notes on what the format changed."""
+    notes = []
+    if files.needs_integer_objective(program, target):
+        program = program.copy()
+        program._model.objective = cleared(Row("", program._model.objective or {}, None, None)).terms
+        notes.append("the objective is multiplied by its denominator, since the format has no fractions")
+    data = files.serialize(program, path, target)
+    if renamed := _RENAMED.findall(decode(data, path)):
+        notes.append(
+            f"the format cannot hold {counted(len(renamed), 'name')} of variables, so a solver shows others, "
+            f"such as {renamed[0]}; comments in the file map them back"
+        )
+    return data, notes
+
+
 def run(arguments: argparse.Namespace) -> int:
     """Read, compress, check what is about to be written, write, and report."""
     source, target = formats_of(arguments)
-    jobs, shown = to_integer(arguments.jobs, "--jobs", 1), to_integer(arguments.rows, "--rows", 0)
-    max_bits = None if arguments.max_bits is None else to_integer(arguments.max_bits, "--max-bits", 2)
+    shown = _count(arguments.rows, "--rows", 0)
     _check_paths(arguments)
     program = files.read(arguments.input, source)
-    if (
-        source == target == "lp"
-        and max((degree(row.terms) for row in all_rows(program._model)), default=0) > 2
-    ):
+    if source == target == "lp" and any(degree(row.terms) > 2 for row in all_rows(program._model)):
         target = "pip"  # the input was PIP under the name of LP, and the output follows it
-    with _workers(jobs) as executor:
-        # The writer names any variable that the format cannot hold.
-        kinds = program._model.variables.values()
-        binary = target in _BINARY_FORMATS and all(kind.integer and {*kind[:2]} <= {0, 1} for kind in kinds)
-        compression = program.compress(arguments.effort, max_bits, binary_carries=binary, executor=executor)
+    compression = _compressed(program, arguments, target)
 
-    result, proof, contents = compression.program, compression.certificate.to_json().encode(), []
-    notes = []
+    result, proof = compression.program, compression.certificate.to_json().encode()
+    contents: list[tuple[str, bytes]] = []
+    notes: list[str] = []
     if arguments.output is not None:
-        if files.needs_integer_objective(result, target):
-            result = result.copy()
-            result._model.objective = cleared(Row("", result._model.objective or {}, None, None)).terms
-            notes.append("the objective is multiplied by its denominator, since the format has no fractions")
-        contents.append((arguments.output, files.serialize(result, arguments.output, target)))
-        result = files.parse(contents[0][1], arguments.output, target)
-    verify(program, result, Certificate.from_json(proof))
+        data, notes = _written(result, arguments.output, target)
+        contents.append((arguments.output, data))
+        result = files.parse(data, arguments.output, target)
+    verify(program, result, Certificate.from_json(proof), keep=compression.keep, loss=compression.loss)
     if arguments.certificate is not None:
         contents.append((arguments.certificate, proof))
     write_files(contents)
 
     if arguments.json:
-        data = report.data(compression._plain())
-        printed = json.dumps({**data, "warnings": data["warnings"] + notes})
+        facts = report.data(compression._plain())
+        printed = json.dumps({**facts, "warnings": facts["warnings"] + notes})
     else:
         if arguments.output is None:
             notes.append("nothing written: give -o OUT")
-        printed = "\n".join([compression.report(shown), *notes])
+        table = report.text(compression._plain(), _SHOWN if shown is None else shown, fold=shown is None)
+        printed = "\n".join([table, *notes])
     print(printed, file=sys.stderr if "-" in (arguments.output, arguments.certificate) else sys.stdout)
     return 0

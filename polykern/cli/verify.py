@@ -5,8 +5,10 @@ from __future__ import annotations
 import argparse
 
 from polykern.certificates import Certificate
+from polykern.certificates.certificate import KEEPS
 from polykern.cli.paths import add_format_arguments, formats_of
 from polykern.core.errors import InputError
+from polykern.core.numbers import to_number
 from polykern.formats.files import read
 from polykern.programs.verifying import verify
 
@@ -18,6 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", help="the original program")
     parser.add_argument("output", metavar="OUT", help="the compressed program")
     parser.add_argument("certificate", metavar="CERTIFICATE")
+    parser.add_argument(
+        "--keep",
+        choices=KEEPS,
+        default="all",
+        help="optimum: accept a result that lacks feasible points which are not optimal",
+    )
+    parser.add_argument("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
     add_format_arguments(parser)
 
 
@@ -26,8 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
     if [arguments.input, arguments.output, arguments.certificate].count("-") > 1:
         raise InputError("only one of the three files can be standard input")
     source, target = formats_of(arguments)
-    verify(
-        read(arguments.input, source), read(arguments.output, target), Certificate.load(arguments.certificate)
-    )
-    print("verified: the same solutions, in the same order")
+    loss = to_number(arguments.loss, "--loss")
+    original, result = read(arguments.input, source), read(arguments.output, target)
+    certificate = Certificate.load(arguments.certificate)
+    verify(original, result, certificate, keep=arguments.keep, loss=loss)
+    print(f"verified: {certificate.promise}")
     return 0

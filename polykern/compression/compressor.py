@@ -1,54 +1,171 @@
-"""The main job, on a plain model: infer bounds, pose each row, answer each shape once, and certify."""
+"""The main job, on a plain model: find a box, pose each row in it, answer each shape once, and certify."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from fractions import Fraction
 
 from polykern.certificates import Certificate
+from polykern.certificates.entries import Contents, Entry
 from polykern.certificates.replay import replay
-from polykern.compression.inference import infer, steps_for
+from polykern.compression.big_m import WIDE, big_m_of
+from polykern.compression.combining import tighten_by_sums
+from polykern.compression.fitting import fit_objective
+from polykern.compression.inference import Inference, sources_of
+from polykern.compression.options import Options, checked
 from polykern.compression.outcome import report_on
-from polykern.compression.result import Compressed
+from polykern.compression.points.search import find_point
+from polykern.compression.result import Compressed, Findings
 from polykern.compression.scheduling import answer_all
+from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.compression.splitting import plan_digits
-from polykern.compression.tasks import adopt, contents_of, posed_tasks, positions_of, questions_of
-from polykern.core.model import Model, names_in
-from polykern.core.numbers import to_integer
+from polykern.compression.tasks import (
+    Task,
+    adopt,
+    contents_of,
+    posed_tasks,
+    positions_of,
+    questions_of,
+)
+from polykern.core.errors import InputError
+from polykern.core.intervals import without_binary_powers
+from polykern.core.model import (
+    Model,
+    Terms,
+    Variable,
+    evaluate,
+    first_failure,
+    names_in,
+    objective_row,
+    row_bits,
+)
+from polykern.core.numbers import Number, simplest
+from polykern.core.rows import substituted
 from polykern.engine.effort import effort_named
+
+Point = Mapping[str, Number]
 
 
 def compress_model(
-    model: Model,
-    effort: str = "default",
-    max_bits: int | None = None,
-    *,
-    binary_carries: bool = False,
-    executor: Executor | None = None,
-    progress: bool | None = None,
+    model: Model, options: Options, executor: Executor | None = None, progress: bool | None = None
 ) -> Compressed:
-    """Compress every row and the objective; :meth:`polykern.Program.compress` explains the arguments."""
-    level = effort_named(effort)
-    if max_bits is not None:
-        max_bits = to_integer(max_bits, "max_bits", 2)
+    """Compress every row and the objective; :meth:`polykern.Program.compress` explains the options."""
+    options = checked(options)
+    point, warnings = _known_point(model, options)
+    inference = _inferred_box(model, point if options.keep == "optimum" else None, options)
 
-    inference = infer(model)
     tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), inference.box)
-    results, past_budget = answer_all(questions_of(tasks), level, executor, progress)
+    results, past_budget = answer_all(questions_of(tasks), effort_named(options.effort), executor, progress)
     for task in tasks:
         task.past_budget = bool(past_budget) and task.posed is not None and task.posed.question in past_budget
-    table = adopt(model, tasks, results)
-    if max_bits is not None:
-        plan_digits(tasks, inference.box, max_bits, bool(binary_carries))
+    table = adopt(model, tasks, results, objective_needs_fewer_bits=True)
+    if options.max_bits is not None:
+        plan_digits(tasks, inference.box, options.max_bits, options.binary_carries)
+    if options.objective_bits is not None and model.objective is not None:
+        _fit_if_too_long(model, tasks[0], inference, options)
+        if tasks[0].fit is not None and point is None and options.keep == "all":
+            point = find_point(model)  # only to say what share of it the loss is
 
-    # Only the bounds that some changed row needs are written.
-    needing_bounds = [task.row for task in tasks if "inferred" in task.entry]
-    needing_bounds += [task.new for task in tasks if task.digits]
     contents = contents_of(tasks, table)
-    contents["bounds"] = steps_for(
-        model, inference, (name for row in needing_bounds for name in names_in(row.terms))
-    )
-
+    _enter_bounds(contents, model, tasks, inference, point)
     # The result is what the checker makes of the certificate, so the two cannot drift apart.
     result = replay(model, contents, table.answers)
-    reports = tuple(report_on(task, effort) for task in tasks)
-    return Compressed(model, result, Certificate(contents), reports, max_bits)
+
+    may_keep_less = options.keep == "all" and bool(model.objective)
+    reports = tuple(report_on(task, options.effort, may_keep_less) for task in tasks)
+    best_value = None if point is None else evaluate(model.objective or {}, point)
+    findings = Findings(options.keep, best_value, _objective_map(model, result), warnings)
+    return Compressed(model, result, Certificate._of(contents), reports, options.max_bits, findings)
+
+
+def _known_point(model: Model, options: Options) -> tuple[Point | None, tuple[str, ...]]:
+    """Return the start or, where a cutoff is wanted, the best point that we find; and why there is none."""
+    if options.start is not None and (failure := first_failure(model, options.start)) is not None:
+        raise InputError(f"the start is not feasible: it does not meet {failure}")
+    if options.keep == "optimum" and not objective_row(model.objective or {}).terms:
+        return None, ("there is no objective, so every solution is optimal, and all are kept",)
+    if options.start is not None:
+        return {name: options.start[name] for name in model.variables}, ()
+    if options.keep == "all":
+        return None, ()
+    if (point := find_point(model)) is None:
+        return None, (
+            "no feasible point was found, so all solutions are kept; if you have one, give --start",
+        )
+    return point, ()
+
+
+def _inferred_box(model: Model, point: Point | None, options: Options) -> Inference:
+    """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
+    inference = Inference(model, point)
+    wanted = []
+    if point is not None:
+        large = (
+            row
+            for row in model.rows
+            if row_bits(row) > TOLERANCE_BITS or big_m_of(row, inference.box) >= WIDE
+        )
+        wanted += names_in(key for row in large for key in row.terms)
+    if (
+        options.objective_bits is not None
+        and row_bits(objective_row(model.objective or {})) > options.objective_bits
+    ):
+        wanted += names_in(model.objective or {})
+    tighten_by_sums(inference, dict.fromkeys(wanted))
+    return inference
+
+
+def _fit_if_too_long(model: Model, task: Task, inference: Inference, options: Options) -> None:
+    """Round the objective, unless exact compression made it short enough."""
+    bits = options.objective_bits or 0
+    if row_bits(task.new) <= bits:
+        return
+    advice = "give it bounds"
+    if options.keep == "all":
+        advice += ', or allow --keep optimum (keep="optimum"), which may prove some'
+    elif inference.cutoff is None:
+        advice += ", or a feasible point by --start (start=...), which may prove some"
+    task.fit = fit_objective(model, inference.box, bits, advice)
+    task.new, task.entry, task.result = objective_row(dict(task.fit["terms"])), Entry(), None
+
+
+def _enter_bounds(
+    contents: Contents, model: Model, tasks: Iterable[Task], inference: Inference, point: Point | None
+) -> None:
+    """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
+    wanted = {name for name, kind in model.variables.items() if _is_much_tighter(inference.box[name], kind)}
+    for task in tasks:
+        wanted.update(task.names_needing_bounds(model))
+    contents["bounds"] = inference.steps_for(wanted)
+    if point is not None and any(inference.cutoff in sources_of(step) for step in contents["bounds"]):
+        contents["point"] = {name: value for name, value in point.items() if value}
+
+
+def _is_much_tighter(inferred: Variable, declared: Variable) -> bool:
+    """Tell whether a declared bound is large enough to defeat a solver, and the inferred one is shorter."""
+    return any(
+        old is not None
+        and new is not None
+        and int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length())
+        for new, old in zip(inferred[:2], declared[:2])
+    )
+
+
+def _objective_map(original: Model, result: Model) -> tuple[Number, Number] | None:
+    """Return a and b if the objective changed, and is a times the new one plus b in the result's box."""
+    if result.objective == original.objective:
+        return None
+    values = {
+        name: low for name, (low, high, _) in result.variables.items() if low is not None and low == high
+    }
+
+    def in_box(terms: Terms | None) -> Terms:
+        return without_binary_powers(substituted(terms or {}, values), result.variables)
+
+    old, new = in_box(original.objective), in_box(result.objective)
+    key = next(filter(None, new), None)
+    scale = 1 if key is None else simplest(Fraction(old.get(key, 0), new[key]))
+    if any(old.get(key, 0) != scale * new.get(key, 0) for key in (*old, *new) if key):
+        return None
+    return scale, simplest(old.get((), 0) - scale * new.get((), 0))

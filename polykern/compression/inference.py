@@ -2,79 +2,122 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import deque
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
 
 from polykern.certificates.bounds import bounds_meter, implied_bounds
+from polykern.certificates.combinations import Multiple
 from polykern.certificates.entries import BoundStep
+from polykern.certificates.optimum import cutoff_row
+from polykern.certificates.replay import source_of
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import LimitError
-from polykern.core.model import Model, Variable, names_in, row_bits
+from polykern.core.model import Model, Row, Variable, names_in, row_bits
+from polykern.core.numbers import Number
+from polykern.core.rows import plain
 
 # Bounds can creep or square for ever, so each row is visited this often at most, and numbers stay short.
 _VISITS = 10
 _SPARE_BITS = 4096
 
 
-class Inference(NamedTuple):
-    """A tighter box, the steps ``(row, variables)`` that lead to it, and whether some row cannot hold."""
+def may_tighten(row: Row, box: Mapping[str, Variable]) -> bool:
+    """Tell quickly whether a row could tighten a bound; most have room for the whole range of every term."""
+    least: Number = 0
+    most: Number = 0
+    widest: Number = 0
+    for key, value in row.terms.items():
+        low, high, _ = box[key[0][0]]
+        if low is None or high is None or len(key) > 1 or key[0][1] > 1:
+            return True
+        first, last = (value * low, value * high) if value > 0 else (value * high, value * low)
+        least, most, widest = least + first, most + last, max(widest, last - first)
+    return (row.high is not None and least + widest > row.high) or (
+        row.low is not None and most - widest < row.low
+    )
 
-    box: dict[str, Variable]
-    steps: list[tuple[int, list[str]]]
-    infeasible: bool
 
+class Inference:
+    """A box that holds every feasible point, or with a ``point`` all that are as good, and its proof."""
 
-@in_bulk()
-def infer(model: Model) -> Inference:
-    """Pass bounds from row to row. A row that would leave a variable no value is not applied."""
-    box, steps, infeasible = dict(model.variables), [], False
-    rows_of: dict[str, list[int]] = {}
-    for position, row in enumerate(model.rows):
-        for name in names_in(row.terms):
-            rows_of.setdefault(name, []).append(position)
-    longest = _SPARE_BITS + 2 * max(map(row_bits, model.rows), default=0)
-    queue, visits = deque(range(len(model.rows))), [1] * len(model.rows)
-    waiting, meter = set(queue), bounds_meter(model)
-    while queue:
-        waiting.remove(position := queue.popleft())
-        spent = meter.spent
+    @in_bulk()
+    def __init__(self, model: Model, point: Mapping[str, Number] | None = None) -> None:
+        self.box = dict(model.variables)
+        #: The model's rows, and after them the cutoff if there is one.
+        self.rows = model.rows if point is None else [*model.rows, cutoff_row(model, point)]
+        self.cutoff = None if point is None else len(model.rows)
+        #: Whether some row cannot hold. Such a row is not applied.
+        self.infeasible = False
+        self._steps: list[BoundStep] = []
+        self._meter = bounds_meter(model)
+        self._longest = _SPARE_BITS + 2 * max(map(row_bits, self.rows), default=0)
+        self._rows_of: dict[str, list[int]] = {}
+        for position, row in enumerate(self.rows):
+            for name in names_in(row.terms):
+                self._rows_of.setdefault(name, []).append(position)
+        self._propagate(range(len(model.rows)), skipped=self.cutoff)
+        if self.cutoff is not None:  # last, so that a bound rests on it only where it must
+            self._propagate([self.cutoff])
+
+    def combine(self, multiples: list[Multiple]) -> list[str]:
+        """Take the bounds that a sum of rows implies, pass them on, and list the variables that gained."""
+        names = self._apply(BoundStep(multiples=multiples, variables=[]))
+        self._propagate(dict.fromkeys(position for name in names for position in self._rows_of[name]))
+        return names
+
+    def _propagate(self, positions: Iterable[int], skipped: int | None = None) -> None:
+        """Pass bounds from row to row, starting at these."""
+        queue = deque(positions)
+        waiting, visits = {*queue, skipped}, dict.fromkeys(queue, 1)
+        while queue:
+            waiting.remove(position := queue.popleft())
+            if not may_tighten(self.rows[position], self.box):
+                continue
+            for name in self._apply(BoundStep(row=position, variables=[])):
+                for other in self._rows_of[name]:
+                    if other not in waiting and visits.get(other, 0) < _VISITS:
+                        visits[other] = visits.get(other, 0) + 1
+                        waiting.add(other)
+                        queue.append(other)
+
+    def _apply(self, step: BoundStep) -> list[str]:
+        """Enter in a step the variables that its source bounds, and record it if there are any."""
+        spent = self._meter.spent
         try:
-            found = implied_bounds(model.rows[position], box, meter)
+            found = implied_bounds(source_of(step, self.rows, self.box, self._meter), self.box, self._meter)
         except LimitError:
-            meter.spent = spent  # the checker never sees a row that it could not afford
-            continue
+            found = {}
         if any(low is not None and high is not None and low > high for low, high, _ in found.values()):
-            infeasible = True
-            continue
-        names = [
-            name
-            for name, kind in found.items()
-            if all((end or 0).numerator.bit_length() <= longest for end in kind[:2])
-        ]
-        if names:
-            steps.append((position, names))
-        for name in names:
-            box[name] = found[name]
-            for other in rows_of[name]:
-                if other not in waiting and visits[other] < _VISITS:
-                    visits[other] += 1
-                    waiting.add(other)
-                    queue.append(other)
-    return Inference(box, steps, infeasible)
+            self.infeasible, found = True, {}
+        for name, kind in found.items():
+            if all((end or 0).numerator.bit_length() <= self._longest for end in kind[:2]):
+                step["variables"].append(name)
+                self.box[name] = kind
+        if step["variables"]:
+            self._steps.append(step)
+        else:
+            self._meter.spent = spent  # the checker never sees this step
+        return step["variables"]
+
+    def steps_for(self, wanted: Iterable[str]) -> list[BoundStep]:
+        """Return the steps on which the inferred bounds of some variables rest."""
+        needed, kept = set(wanted), []
+        for step in reversed(self._steps):
+            if used := [name for name in step["variables"] if name in needed]:
+                kept.append(step.copy())
+                kept[-1]["variables"] = used
+                for position in sources_of(step):
+                    needed.update(names_in(self.rows[position].terms))
+        return kept[::-1]
 
 
-def tightened(model: Model) -> dict[str, Variable] | None:
-    """Return bounds that every feasible point meets, or ``None`` if they show that there is none."""
-    inference = infer(model)
-    return None if inference.infeasible else inference.box
+def sources_of(step: BoundStep) -> list[int]:
+    """List the positions of the rows that a step uses."""
+    return [step["row"]] if "row" in step else [multiple.row for multiple in step["multiples"]]
 
 
-def steps_for(model: Model, inference: Inference, wanted: Iterable[str]) -> list[BoundStep]:
-    """Return the steps on which the inferred bounds of some variables rest."""
-    needed, kept = set(wanted), []
-    for position, names in reversed(inference.steps):
-        if used := [name for name in names if name in needed]:
-            kept.append(BoundStep(row=position, variables=used))
-            needed.update(names_in(model.rows[position].terms))
-    return kept[::-1]
+def narrowed(model: Model, point: Mapping[str, Number] | None = None) -> Model | None:
+    """Return the plain model within its inferred bounds, or ``None`` if those show it infeasible."""
+    inference = Inference(model, point)
+    return None if inference.infeasible else plain(dataclasses.replace(model, variables=inference.box))

@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
+from polykern.compression.big_m import WIDE, big_m_of, is_wide
+from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.model import between, is_linear, names_in, row_bits, row_size
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
+from polykern.core.rows import is_closed
 from polykern.engine.lattice import LONGEST
 
 __all__ = ["RowReport"]
@@ -52,12 +55,14 @@ class RowReport(NamedTuple):
         return self.lower_bound == self.largest
 
 
-def report_on(task: Task, effort: str) -> RowReport:
-    """Describe what became of a row."""
+def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport:
+    """Describe what became of a row; ``may_keep_less`` lets the note advise keeping only the optimum."""
     methods = []
     if "proof" in task.entry and task.result:
         # Nearly every method ends by dividing out a gcd, so that is named only where it stands alone.
         methods = [name for name in task.result.methods if name != "gcd"] or ["exact rules"]
+    if task.fit is not None:
+        methods.append("rounded")
     if task.digits:
         methods.append(f"{len(task.digits)} digit rows")
     return RowReport(
@@ -69,7 +74,7 @@ def report_on(task: Task, effort: str) -> RowReport:
         largest=row_size(task.new)[0],
         lower_bound=None if _is_two_sided(task) else _lower_bound(task),
         method=" + ".join(methods),
-        note=task.obstacle or _note(task, effort),
+        note=task.obstacle or _note(task, effort, may_keep_less),
     )
 
 
@@ -86,36 +91,67 @@ def _is_two_sided(task: Task) -> bool:
     return task.posed is not None and task.posed.question.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
 
 
-def _note(task: Task, effort: str) -> str:
+def _note(task: Task, effort: str, may_keep_less: bool) -> str:
     """Say why a row stayed, or could not get more."""
     new, changed = task.new, "proof" in task.entry
-    largest, bound = row_size(new)[0], _lower_bound(task)
     if not new.terms:
         if task.position == OBJECTIVE:
             return "constant"
         if not between(0, new.low, new.high):
             return "never holds: the program is infeasible"
         return "always holds: dropped" if changed else "always holds"
+    if task.fit is not None:
+        return ""
+    is_large = row_bits(new) > TOLERANCE_BITS or big_m_of(new, task.box) >= WIDE
+    wide = next((name for name in names_in(new.terms) if is_wide(task.box[name])), None)
+    note = _what_limits_it(task)
+    if not note and not changed:
+        note = _why_unchanged(task, effort)
+    elif not note and is_large:
+        note = _why_still_large(task, wide)
+    if is_large and wide is not None and may_keep_less and not task.digits:
+        note += f"; it waits for a bound on {shorten(wide)}: try --keep optimum"
+    return note
+
+
+def _what_limits_it(task: Task) -> str:
+    """Name the proved bound, the variable or the budget that stands in the way of smaller coefficients."""
+    largest, bound = row_size(task.new)[0], _lower_bound(task)
     if largest <= 1:
-        return "" if changed else "already minimal"
+        return ""
     if bound is not None and _is_two_sided(task):
         return f"needs {counted(bound.bit_length(), 'bit')} to tell too low from too high"
     if largest == bound:
         return "proved minimal"
-    for name in names_in(new.terms):
-        low, high, integer = task.box[name]
-        if not integer or low is None or high is None:
-            return f"exact rules only: {shorten(name)} is {'unbounded' if integer else 'continuous'}"
-    if task.past_budget:
-        return "the budget for the LP went to larger rows"
-    if changed:
-        return ""
+    for name in names_in(task.new.terms):
+        kind = task.box[name]
+        if not kind.integer or not is_closed(kind):
+            return f"exact rules only: {shorten(name)} is {'unbounded' if kind.integer else 'continuous'}"
+    return "the program's budget went to larger rows" if task.past_budget else ""
+
+
+def _why_unchanged(task: Task, effort: str) -> str:
+    largest = row_size(task.row)[0]
+    if largest <= 1:
+        return "already minimal"
     if task.result and task.result.size()[0] < largest:
+        if task.position == OBJECTIVE:
+            return "no fewer bits found, so it keeps its values"
         return "smaller coefficients would need a larger side"
     if effort == "fast":
         return "cannot shrink by the fast methods"
-    if bound is not None:
+    if _lower_bound(task) is not None:
         return "no smaller row found"
     if len(task.row.terms) > LONGEST:
         return "cannot shrink by our methods: too long, and no structure helps"
     return "cannot shrink by our methods"
+
+
+def _why_still_large(task: Task, wide: str | None) -> str:
+    largest = row_size(task.new)[0]
+    if wide is not None:
+        return f"still large: {shorten(wide)} has a wide range"
+    if largest.bit_length() <= TOLERANCE_BITS:
+        return "still large: its side is a sum of many terms, or of large values"
+    sizes = {max(value, -value) for value in task.new.terms.values()}
+    return f"still large: it tells apart the sums of {counted(len(sizes), 'distinct weight')}"

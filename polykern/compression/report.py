@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
-from polykern.compression import solver_limits
 from polykern.compression.outcome import RowReport
 from polykern.compression.result import Compressed
+from polykern.compression.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
+from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core.model import Model, model_bits
-from polykern.core.numbers import format_number, shorten, to_integer
+from polykern.core.numbers import Number, format_decimal, format_number, format_rough, shorten, to_integer
 from polykern.core.printing import counted, word_latex
 
-#: A longer program is shown by the rows that remain largest.
+#: Of the rows that are large or changed, this many are shown unless the caller says otherwise.
 SHOWN = 30
 _HEADER = ("row", "terms", "before", "after", "coefficient", "needs", "method, or why it stayed")
+_QUESTIONS = {
+    "cpsat": "fits CP-SAT's 64-bit activity limit",
+    "doubles": "doubles hold it exactly",
+    "tolerances": "a floating-point solver's tolerances can be trusted",
+}
 
 
 def headline(compression: Compressed) -> str:
@@ -26,46 +33,93 @@ def headline(compression: Compressed) -> str:
     return f"{before:,} -> {after:,} bits; {changed:,} of {counted(len(rows), 'row')} changed"
 
 
-def fits(model: Model) -> dict[str, bool]:
-    """Tell which solvers' limits a program meets."""
+def obstacles(model: Model, asked_keep: str = "all") -> dict[str, Obstacle | None]:
+    """Return what keeps a program from each solver's limits, if anything."""
+    may_keep_less = asked_keep == "all" and bool(model.objective)
     return {
-        "cpsat": solver_limits.fits_cpsat(model),
-        "doubles": solver_limits.fits_doubles(model),
-        "tolerances": solver_limits.fits_tolerances(model),
+        "cpsat": cpsat_obstacle(model, may_keep_less),
+        "doubles": doubles_obstacle(model, may_keep_less),
+        "tolerances": tolerance_obstacle(model, may_keep_less),
     }
 
 
-def verdicts(model: Model) -> list[str]:
-    """Say which solvers can take a program."""
-    questions = {
-        "cpsat": "fits CP-SAT's 64-bit activity limit",
-        "doubles": "doubles hold it exactly",
-        "tolerances": "a floating-point solver's tolerances can be trusted",
-    }
-    return [f"{questions[key]}: {'yes' if holds else 'no'}" for key, holds in fits(model).items()]
+def verdicts(model: Model, asked_keep: str = "all") -> list[str]:
+    """Say which solvers can take a program, and for each that cannot, why and what helps."""
+    return [
+        f"{_QUESTIONS[key]}: " + ("yes" if obstacle is None else f"no ({obstacle})")
+        for key, obstacle in obstacles(model, asked_keep).items()
+    ]
 
 
 def warnings(compression: Compressed) -> list[str]:
     """Say what was asked for and not reached."""
-    most = compression.max_bits
-    return [
-        f"the objective does not fit max_bits={most}: it has {row.bits_after} bits "
-        "and cannot be split into digits; solve optimises it in stages"
-        for row in compression.rows
-        if row.is_objective and most is not None and row.bits_after > most
-    ]
+    lines, most = list(compression.findings.warnings), compression.max_bits
+    for row in compression.rows:
+        if row.is_objective and most is not None and row.bits_after > most:
+            lines.append(
+                f"the objective does not fit max_bits={most}: it has {row.bits_after} bits and is not split "
+                f"into digits; --objective-bits {most} rounds it, and solve optimises it in stages"
+            )
+    return lines
 
 
-def _chosen(compression: Compressed, most: int | None) -> tuple[Sequence[RowReport], list[str]]:
-    """Return the rows to show, and a line on the others."""
-    rows = compression.rows
-    if most is None or len(rows) <= to_integer(most, "rows", 0):
-        return rows, []
-    ranked = sorted(rows, key=lambda row: (-row.bits_after, -row.bits_before))
-    return ranked[:most], [
-        f"... and {counted(len(rows) - most, 'more row')} "
-        f"of at most {counted(ranked[most].bits_after, 'bit')}"
-    ]
+def _short(value: Number) -> str:
+    return shorten(format_decimal(value), 60)
+
+
+def promises(compression: Compressed) -> list[str]:
+    """Say what the result keeps, and how its objective's values relate to the original's."""
+    certificate, findings = compression.certificate, compression.findings
+    best, lines = findings.best_value, []
+    if certificate.keep == "optimum" and best is not None:
+        lines.append(f"kept: every optimal solution, in the box that the value {_short(best)} proves")
+    if loss := certificate.loss:
+        line = f"loss: an optimum of the result is at most {_short(loss)} worse than the true one"
+        if best:
+            line += (
+                f", {format_rough(Fraction(loss, max(best, -best)))} of the best known value {_short(best)}"
+            )
+        elif best is None:
+            line += "; no feasible point is known to compare that with"
+        lines.append(line)
+    flags = ["--keep optimum"] if certificate.keep == "optimum" else []
+    if loss:
+        flags.append(f"--loss {_short(loss)}")
+    if flags:
+        lines.append(f"verify it with {' '.join(flags)}")
+    if findings.objective_map is not None:
+        scale, offset = findings.objective_map
+        sign = "-" if offset < 0 else "+"
+        lines.append(f"old objective = {_short(scale)} * new objective {sign} {_short(max(offset, -offset))}")
+    elif compression.model.objective != compression.original.objective:
+        lines.append("the objective's values changed: evaluate the original at your solver's point")
+    return lines
+
+
+def _is_large(row: RowReport) -> bool:
+    return row.bits_after > TOLERANCE_BITS
+
+
+def _is_notable(row: RowReport) -> bool:
+    return _is_large(row) or bool(row.method) or any(word in row.note for word in ("infeasible", "waits"))
+
+
+def _chosen(compression: Compressed, most: int | None, fold: bool) -> tuple[Sequence[RowReport], list[str]]:
+    """Return the rows to show, large ones first and then changed ones, and a line on the others."""
+    ranked = sorted(
+        compression.rows,
+        key=lambda row: (not _is_large(row), not _is_notable(row), -row.bits_after, -row.bits_before),
+    )
+    count = len(ranked) if most is None else to_integer(most, "rows", 0)
+    if fold:
+        count = min(count, sum(map(_is_notable, ranked)))
+    shown, others = ranked[:count], ranked[count:]
+    if not others:
+        return shown, []
+    bits, changed = max(row.bits_after for row in others), sum(bool(row.method) for row in others)
+    line = f"{counted(len(others), 'more row' if shown else 'row')} of at most {counted(bits, 'bit')}"
+    line += f", {changed:,} of them changed" if changed else ", unchanged"
+    return shown, [f"... and {line}" if shown else line]
 
 
 def _cells(row: RowReport) -> tuple[str, ...]:
@@ -88,9 +142,14 @@ def _table(rows: Sequence[RowReport]) -> tuple[list[tuple[str, ...]], list[str]]
     ]
 
 
-def text(compression: Compressed, most: int | None) -> str:
-    """Return the report as a table."""
-    rows, rest = _chosen(compression, most)
+def _closing_lines(compression: Compressed) -> list[str]:
+    fits = verdicts(compression.model, compression.findings.asked_keep)
+    return [*promises(compression), *fits, *warnings(compression)]
+
+
+def text(compression: Compressed, most: int | None, fold: bool = False) -> str:
+    """Return the report as a table of at most so many rows; with ``fold``, of large or changed ones only."""
+    rows, rest = _chosen(compression, most, fold)
     table, legend = _table(rows)
     widths = [max(map(len, column)) for column in zip(*table)]
     lines = [
@@ -100,31 +159,34 @@ def text(compression: Compressed, most: int | None) -> str:
         for name, *numbers, story in table
     ]
     body = [*lines, *rest, *legend] if rows else rest
-    return "\n".join([headline(compression), *body, *verdicts(compression.model), *warnings(compression)])
+    return "\n".join([headline(compression), *body, *_closing_lines(compression)])
 
 
 def latex(compression: Compressed) -> str:
     """Return the report as a LaTeX array."""
-    rows, rest = _chosen(compression, SHOWN // 2)
+    rows, rest = _chosen(compression, SHOWN // 2, fold=True)
     table, legend = _table(rows)
     header, *body = (" & ".join(map(word_latex, cells)) for cells in table)
-    grid = (
-        rf"\begin{{array}}{{l{'r' * (len(table[0]) - 2)}l}} {header} \\ \hline "
-        + r" \\ ".join(body)
-        + r" \end{array}"
-    )
-    notes = [*rest, *legend, *verdicts(compression.model), *warnings(compression)]
+    columns = "l" + "r" * (len(table[0]) - 2) + "l"
+    grid = rf"\begin{{array}}{{{columns}}} {header} \\ \hline " + r" \\ ".join(body) + r" \end{array}"
+    notes = [*rest, *legend, *_closing_lines(compression)]
     lines = [word_latex(headline(compression)), grid, *map(word_latex, notes)]
     return r"$$\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}$$"
 
 
+def _exactly(value: Number | None) -> str | None:
+    return None if value is None else format_number(value)
+
+
 def data(compression: Compressed) -> dict[str, Any]:
     """Return the report as JSON data; numbers that can be large are strings."""
+    findings = compression.findings
+    found = obstacles(compression.model, findings.asked_keep)
     rows = [
         {
             **row._asdict(),
-            "largest": format_number(row.largest),
-            "lower_bound": None if row.lower_bound is None else format_number(row.lower_bound),
+            "largest": _exactly(row.largest),
+            "lower_bound": _exactly(row.lower_bound),
             "is_minimal": row.is_minimal,
         }
         for row in compression.rows
@@ -132,7 +194,12 @@ def data(compression: Compressed) -> dict[str, Any]:
     return {
         "bits_before": model_bits(compression.original),
         "bits_after": model_bits(compression.model),
-        "fits": fits(compression.model),
+        "keep": compression.certificate.keep,
+        "loss": _exactly(compression.certificate.loss),
+        "best_value": _exactly(findings.best_value),
+        "objective_map": findings.objective_map and list(map(_exactly, findings.objective_map)),
+        "fits": {key: obstacle is None for key, obstacle in found.items()},
+        "obstacles": {key: str(obstacle) for key, obstacle in found.items() if obstacle is not None},
         "warnings": warnings(compression),
         "rows": rows,
     }

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
+from polykern.compression.big_m import is_wide
 from polykern.core.intervals import monomial_range
 from polykern.core.model import (
     Model,
     Row,
     Terms,
     Variable,
-    all_rows,
     cleared,
+    names_in,
     objective_row,
     row_bits,
-    unit_bits,
 )
-from polykern.core.numbers import Number
-
-__all__ = ["CPSAT_BITS", "DOUBLE_BITS", "TOLERANCE_BITS", "fits_cpsat", "fits_doubles", "fits_tolerances"]
+from polykern.core.numbers import Number, format_rough, shorten
 
 #: CP-SAT keeps every bound and activity within half of the range of a signed 64-bit integer.
 CPSAT_BITS = 62
@@ -26,6 +25,23 @@ CPSAT_BITS = 62
 DOUBLE_BITS = 53
 #: HiGHS and SCIP accept errors of one part in 10^6: in numbers of this many bits, that is about one unit.
 TOLERANCE_BITS = 20
+
+
+class Obstacle(NamedTuple):
+    """The row or bound that keeps a model from a limit, and what to do about it."""
+
+    cause: str
+    advice: str
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.advice}"
+
+
+def bound_advice(name: str, may_keep_less: bool) -> str:
+    """Say how a variable can get a better bound."""
+    if may_keep_less:
+        return f"--keep optimum may bound {shorten(name)}"
+    return f"give {shorten(name)} tighter bounds, or use polykern solve"
 
 
 def _whole_rows(model: Model) -> Iterator[Row]:
@@ -55,6 +71,59 @@ def largest(model: Model) -> Number:
     return max(sizes)
 
 
+def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:
+    """Name the first bound, number or activity that has more bits than allowed."""
+    for name, kind in model.variables.items():
+        if (size := max(max(end or 0, -(end or 0)) for end in kind[:2])) >= 1 << bits:
+            return Obstacle(
+                f"a bound of {shorten(name)} is {format_rough(size)}", bound_advice(name, may_keep_less)
+            )
+    for place, row in enumerate(_whole_rows(model)):
+        if (needed := max(int(activity(row.terms, model.variables)).bit_length(), row_bits(row))) <= bits:
+            continue
+        wide = next((name for name in names_in(row.terms) if is_wide(model.variables[name])), None)
+        if wide is not None and (may_keep_less or row_bits(row) <= TOLERANCE_BITS):
+            advice = bound_advice(wide, may_keep_less)
+        else:
+            advice = (
+                f"--max-bits {TOLERANCE_BITS} splits it"
+                if place
+                else f"--objective-bits {TOLERANCE_BITS} rounds it"
+            )
+        return Obstacle(
+            f"{f'row {shorten(row.name)}' if place else 'the objective'} reaches {needed} bits", advice
+        )
+    return None
+
+
+def cpsat_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | None:
+    """Return what keeps CP-SAT from taking a model; ``may_keep_less`` lets it advise keeping the optimum."""
+    widths: Number = 0
+    for name, (low, high, integer) in model.variables.items():
+        if not integer:
+            return Obstacle(f"{shorten(name)} is continuous", "use another solver")
+        if low is None or high is None:
+            return Obstacle(
+                f"{shorten(name)} lacks a bound", f"give {shorten(name)} bounds, or use polykern solve"
+            )
+        widths += max(high, 0) - min(low, 0)
+        if widths >= (2 << CPSAT_BITS) - 1:
+            return Obstacle(
+                f"the ranges up to {shorten(name)} add up past 63 bits", bound_advice(name, may_keep_less)
+            )
+    return _too_large(model, CPSAT_BITS, may_keep_less)
+
+
+def doubles_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | None:
+    """Return a bound or a row that doubles cannot hold."""
+    if obstacle := _too_large(model, DOUBLE_BITS, may_keep_less):
+        return obstacle
+    for name, kind in model.variables.items():
+        if any(end is not None and float(end) != end for end in kind[:2]):
+            return Obstacle(f"a bound of {shorten(name)} is no double", "write it as a row with integers")
+    return None
+
+
 def fits_cpsat(model: Model) -> bool:
     """Tell whether CP-SAT can take the model as it is, once each row is cleared of denominators.
 
@@ -67,12 +136,7 @@ def fits_cpsat(model: Model) -> bool:
     >>> [fits_cpsat(Model({"x": Variable(0, high)}, [row])) for high in (2**21, 2**22, None)]
     [True, False, False]
     """
-    widths: Number = 0
-    for low, high, integer in model.variables.values():
-        if low is None or high is None or not integer:
-            return False
-        widths += max(high, 0) - min(low, 0)
-    return largest(model) < 1 << CPSAT_BITS and widths < (2 << CPSAT_BITS) - 1
+    return cpsat_obstacle(model) is None
 
 
 def fits_doubles(model: Model) -> bool:
@@ -83,20 +147,4 @@ def fits_doubles(model: Model) -> bool:
     >>> [fits_doubles(Model({"x": Variable(0, 1)}, [], {(("x", 1),): 2**n + 1})) for n in (52, 53)]
     [True, False]
     """
-    return largest(model) < 1 << DOUBLE_BITS and all(float(end) == end for end in _ends(model))
-
-
-def fits_tolerances(model: Model) -> bool:
-    """Tell whether a floating-point solver's usual tolerances are finer than one unit of every row.
-
-    Doubles hold the model, and no coefficient, side or common denominator is over ``TOLERANCE_BITS`` bits.
-    This is a rule of thumb: it proves no answer right.
-
-    Examples
-    --------
-    >>> [fits_tolerances(Model({"x": Variable(0, 1)}, [], {(("x", 1),): 10**n})) for n in (6, 7)]
-    [True, False]
-    """
-    return fits_doubles(model) and all(
-        max(row_bits(row), unit_bits(row)) <= TOLERANCE_BITS for row in all_rows(model)
-    )
+    return doubles_obstacle(model) is None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Final, Literal, TypeAlias
 
-from polykern.certificates.entries import Contents, Entry
+from polykern.certificates.entries import Contents, Entry, Fit
 from polykern.certificates.posing import Posed, pose
 from polykern.certificates.question import Question
 from polykern.certificates.replay import Answers
@@ -52,10 +52,22 @@ class Task:
     posed: Posed | None = None
     result: Result | None = None
     digits: list[Row] = field(default_factory=list)
+    #: For an objective: the rounded one that takes its place.
+    fit: Fit | None = None
     #: The limit that kept it from being posed.
     obstacle: str = ""
     #: Whether the program's budget ran out before its turn.
     past_budget: bool = False
+
+    def names_needing_bounds(self, model: Model) -> list[str]:
+        """List the variables whose inferred bounds the change rests on."""
+        rows = [self.new] if self.digits else []
+        if self.fit is not None:
+            multiples = self.fit["above"] + self.fit["below"]
+            rows += [self.row, *(model.rows[position] for position in {each.row for each in multiples})]
+        elif "inferred" in self.entry:
+            rows.append(self.row)
+        return names_in(key for row in rows for key in row.terms)
 
 
 def positions_of(model: Model, rows: Iterable[int], objective: bool = True) -> list[Position]:
@@ -115,14 +127,15 @@ class ProofTable:
         return place
 
 
-def _improves(new: Row, task: Task, model: Model) -> bool:
-    """Tell whether a row is smaller, or as small and rid of a scale or a constant that defeats tolerances."""
+def _improves(new: Row, task: Task, model: Model, needs_fewer_bits: bool) -> bool:
+    """Tell whether a row is smaller, or no larger and rid of a scale or constant that defeats tolerances."""
     old = task.row
-    if is_smaller(new, old):
+    if row_bits(new) < row_bits(old) if needs_fewer_bits else is_smaller(new, old):
         return True
     constant = (model.objective or {}).get((), 0) if task.position == OBJECTIVE else 0
-    removed_bits = max(unit_bits(old), constant.numerator.bit_length())
-    return row_bits(new) <= TOLERANCE_BITS < removed_bits and row_size(new) == row_size(old)
+    removed_bits = max(unit_bits(old), int(constant).bit_length())
+    is_no_larger = row_size(new) == row_size(old) or is_smaller(new, old)
+    return row_bits(new) <= TOLERANCE_BITS < removed_bits and is_no_larger
 
 
 def _candidates(question: Question, best: Result) -> Iterable[Result]:
@@ -133,8 +146,16 @@ def _candidates(question: Question, best: Result) -> Iterable[Result]:
 
 
 @in_bulk()
-def adopt(model: Model, tasks: Iterable[Task], results: Mapping[Question, Result]) -> ProofTable:
-    """Give each task its result if that is an improvement, and collect the proofs of those."""
+def adopt(
+    model: Model,
+    tasks: Iterable[Task],
+    results: Mapping[Question, Result],
+    objective_needs_fewer_bits: bool = False,
+) -> ProofTable:
+    """Give each task its result if that is an improvement, and collect the proofs of those.
+
+    A new objective has other values, which is a price that a program pays only for fewer bits.
+    """
     table = ProofTable()
     for task in tasks:
         if task.posed is not None:
@@ -142,7 +163,7 @@ def adopt(model: Model, tasks: Iterable[Task], results: Mapping[Question, Result
             task.result = results[question]
             for result in _candidates(question, task.result):
                 new = task.posed.row(task.row.name, result.answer)
-                if _improves(new, task, model):
+                if _improves(new, task, model, objective_needs_fewer_bits and task.position == OBJECTIVE):
                     task.new, task.result = new, result
                     task.entry["proof"] = table.place_of(question, result)
                     break
@@ -155,7 +176,9 @@ def contents_of(tasks: Iterable[Task], table: ProofTable) -> Contents:
     """Return a certificate's contents for the tasks that change their rows, with no bounds yet."""
     contents = Contents(bounds=[], proofs=table.proofs, rows=[], objective=None)
     for task in tasks:
-        if task.entry and task.position == OBJECTIVE:
+        if task.fit is not None:
+            contents["fit"] = task.fit
+        elif task.entry and task.position == OBJECTIVE:
             contents["objective"] = task.entry
         elif task.entry and task.position != OBJECTIVE:
             contents["rows"].append({"row": task.position, **task.entry})

@@ -37,7 +37,9 @@ def compress_weights(
     for task in tasks:
         if task.position != OBJECTIVE:
             result.rows[task.position] = _with_sides_of(task.row, task.new, model)
-    return Compressed(model, result, Certificate(contents), tuple(report_on(task, effort) for task in tasks))
+    return Compressed(
+        model, result, Certificate._of(contents), tuple(report_on(task, effort) for task in tasks)
+    )
 
 
 def _with_sides_of(old: Row, new: Row, model: Model) -> Row:

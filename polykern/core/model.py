@@ -169,9 +169,25 @@ def between(value: Number, low: Number | None, high: Number | None) -> bool:
     return (low is None or low <= value) and (high is None or value <= high)
 
 
+def first_failure(model: Model, point: Mapping[str, Number]) -> str | None:
+    """Name the first bound, integrality or row that a point does not meet."""
+    for name, (low, high, integer) in model.variables.items():
+        if not between(point[name], low, high):
+            return f"the bounds of {shorten(name)}"
+        if integer and point[name].denominator != 1:
+            return f"the integrality of {shorten(name)}"
+    for name, terms, low, high in model.rows:
+        if not between(evaluate(terms, point), low, high):
+            return f"row {shorten(name)}"
+    return None
+
+
 def is_feasible(model: Model, point: Mapping[str, Number]) -> bool:
     """Tell whether a point meets every bound, integrality and row."""
-    return all(
-        between(point[name], low, high) and (not integer or point[name].denominator == 1)
-        for name, (low, high, integer) in model.variables.items()
-    ) and all(between(evaluate(terms, point), low, high) for _, terms, low, high in model.rows)
+    return first_failure(model, point) is None
+
+
+def cost_at(model: Model, point: Mapping[str, Number]) -> Number:
+    """Return the objective at a point, negated if it is maximised: less is better."""
+    value = evaluate(model.objective or {}, point)
+    return -value if model.maximize else value

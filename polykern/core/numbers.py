@@ -115,6 +115,49 @@ def format_number(value: Number) -> str:
     return text if value.denominator == 1 else f"{text}/{_to_digits(value.denominator)}"
 
 
+def format_decimal(value: Number) -> str:
+    """Write a number as a decimal if it is a finite one, and otherwise as ``p/q``.
+
+    >>> format_decimal(Fraction(157839, 100)), format_decimal(Fraction(-1, 8)), format_decimal(Fraction(1, 3))
+    ('1578.39', '-0.125', '1/3')
+    """
+    places = value.denominator.bit_length()
+    shifted, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if value.denominator == 1 or rest:
+        return format_number(value)
+    digits = _to_digits(shifted).zfill(places + 1)
+    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def format_rough(value: Number) -> str:
+    """Write a positive number of any size to two digits, rounded up, for a message.
+
+    >>> format_rough(Fraction(1, 70)), format_rough(10**400)
+    ('0.015', '1e400')
+    """
+    text = format_decimal(rounded_up(value, 2))
+    whole, _, part = text.partition(".")
+    digits = (whole + part).strip("0")
+    exponent = len(whole) - 1 if whole != "0" else len(part.lstrip("0")) - len(part) - 1
+    if -4 < exponent < 7:
+        return text
+    return f"{digits[0]}.{digits[1]}e{exponent}" if len(digits) > 1 else f"{digits}e{exponent}"
+
+
+def rounded_up(value: Number, digits: int) -> Number:
+    """Round a number that is not negative up, to this many significant decimal digits.
+
+    >>> rounded_up(Fraction(1, 3), 2), rounded_up(12345, 2)
+    (Fraction(17, 50), 13000)
+    """
+    if not value:
+        return 0
+    unit = Fraction(10) ** (len(_to_digits(value.numerator)) - len(_to_digits(value.denominator)) - digits)
+    if value >= unit * 10**digits:
+        unit *= 10
+    return simplest(math.ceil(value / unit) * unit)
+
+
 def as_json(value: Any, plain_below: int = 1 << 53) -> Any:
     """Prepare nested data for JSON. Fractions become strings, and so do integers that a double may round."""
     if isinstance(value, dict):

@@ -22,19 +22,6 @@ from polykern.core.model import (
 )
 from polykern.core.numbers import Number, common_denominator, power
 
-__all__ = [
-    "all_terms",
-    "fixed",
-    "is_closed",
-    "is_discrete",
-    "magnitude",
-    "nonlinear_names",
-    "plain",
-    "primitive",
-    "span",
-    "trimmed",
-]
-
 
 def is_closed(kind: Variable) -> bool:
     """Tell whether a variable has both bounds."""
@@ -54,6 +41,19 @@ def magnitude(kind: Variable) -> int:
 def span(kind: Variable) -> Number:
     """Return the distance between the bounds of a variable that has both."""
     return (kind.high or 0) - (kind.low or 0)
+
+
+def clamped(value: Number, kind: Variable) -> Number:
+    """Return the value within a variable's bounds that is nearest to a given one."""
+    if kind.low is not None and value < kind.low:
+        return kind.low
+    return kind.high if kind.high is not None and value > kind.high else value
+
+
+def within(kind: Variable, centre: Number, radius: int) -> Variable:
+    """Cut a variable's range to a distance from the centre, which is first moved inside it."""
+    middle = clamped(centre, kind)
+    return Variable(clamped(middle - radius, kind), clamped(middle + radius, kind), kind.integer)
 
 
 def all_terms(model: Model) -> list[Terms]:
@@ -91,7 +91,10 @@ def trimmed(source: Row, variables: Mapping[str, Variable]) -> list[Row] | None:
     return [] if low is None and high is None else [Row(name, terms, low, high)]
 
 
-def _substituted(terms: Terms, values: Mapping[str, Number]) -> Terms:
+def substituted(terms: Terms, values: Mapping[str, Number]) -> Terms:
+    """Put values in for some variables."""
+    if not any(name in values for key in terms for name, _ in key):
+        return terms
     return collect(
         (
             tuple(factor for factor in key if factor[0] not in values),
@@ -109,8 +112,8 @@ def fixed(model: Model, values: Mapping[str, Number]) -> Model:
         name: Variable(values[name], values[name], kind.integer) if name in values else kind
         for name, kind in model.variables.items()
     }
-    rows = [row(name, _substituted(terms, values), low, high) for name, terms, low, high in model.rows]
-    return Model(variables, rows, model.objective and _substituted(model.objective, values), model.maximize)
+    rows = [row(name, substituted(terms, values), low, high) for name, terms, low, high in model.rows]
+    return Model(variables, rows, model.objective and substituted(model.objective, values), model.maximize)
 
 
 def plain(model: Model) -> Model | None:
@@ -120,9 +123,9 @@ def plain(model: Model) -> Model | None:
     """
     used = {name for terms in all_terms(model) for name in names_in(terms)}
     values = {
-        name: low if low is not None and low >= 0 else high if high is not None and high <= 0 else 0
-        for name, (low, high, _) in model.variables.items()
-        if name not in used or (low is not None and low == high)
+        name: clamped(0, kind)
+        for name, kind in model.variables.items()
+        if name not in used or (kind.low is not None and kind.low == kind.high)
     }
     model = fixed(model, values)
     rows: list[Row] = []

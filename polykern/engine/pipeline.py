@@ -69,6 +69,11 @@ def answer(question: Question, effort: Effort) -> Result:
     return fast if may_improve(question, fast, effort) is None else compress(question, effort, fast)
 
 
+def by_rules(question: Question) -> Result:
+    """Return the answer of the exact rules alone."""
+    return _by_rules(Result(question, []), Job(question, FAST))
+
+
 def by_textbook(question: Question, step: Step | None = None) -> Result:
     """Return the answer of the 1987 algorithm, however large; ``step`` is its decomposition, if at hand."""
     proof = [step or textbook.textbook_step(question)]

@@ -8,8 +8,9 @@ from typing import Any, Generic, Protocol, TypeVar
 from polykern.certificates import Certificate
 from polykern.compression import plotting, report
 from polykern.compression.outcome import RowReport
-from polykern.compression.result import Compressed
+from polykern.compression.result import Compressed, Findings
 from polykern.core.model import Model
+from polykern.core.numbers import Number
 
 __all__ = ["Compression"]
 
@@ -35,6 +36,12 @@ class Compression(Generic[P]):
     rows : tuple of RowReport
         The objective, if there is one, and then each constraint.
     max_bits : int or None
+    keep : str
+        ``"all"`` if the result has every feasible point, also where less was asked for; else ``"optimum"``.
+    loss : int or Fraction
+        A point that the result finds no worse than another is at most this much worse, in the old units.
+    objective_map : tuple or None
+        ``(a, b)`` if the objective changed, and the original is a times the new one plus b.
 
     Examples
     --------
@@ -53,17 +60,36 @@ class Compression(Generic[P]):
         certificate: Certificate,
         rows: Iterable[RowReport],
         max_bits: int | None,
+        _findings: Findings | None = None,
     ) -> None:
         self.original, self.program, self.certificate = original, program, certificate
         self.rows, self.max_bits = tuple(rows), max_bits
+        self._findings = _findings or Findings()
+
+    @property
+    def keep(self) -> str:
+        return self.certificate.keep
+
+    @property
+    def loss(self) -> Number:
+        return self.certificate.loss
+
+    @property
+    def objective_map(self) -> tuple[Number, Number] | None:
+        return self._findings.objective_map
 
     def _plain(self) -> Compressed:
         return Compressed(
-            self.original._model, self.program._model, self.certificate, self.rows, self.max_bits
+            self.original._model,
+            self.program._model,
+            self.certificate,
+            self.rows,
+            self.max_bits,
+            self._findings,
         )
 
     def report(self, rows: int | None = None) -> str:
-        """Return the report: with every row, or with that many of those that remain largest."""
+        """Return the report: with every row or with that many, large and changed ones first."""
         return report.text(self._plain(), rows)
 
     def plot(self, ax: Any = None) -> Any:
@@ -71,7 +97,7 @@ class Compression(Generic[P]):
         return plotting.plot(self._plain(), ax)
 
     def __str__(self) -> str:
-        return self.report(report.SHOWN)
+        return report.text(self._plain(), report.SHOWN, fold=True)
 
     def __repr__(self) -> str:
         return f"<Compression: {report.headline(self._plain())}>"
@@ -86,11 +112,18 @@ class Compression(Generic[P]):
             self.certificate,
             [tuple(row) for row in self.rows],
             self.max_bits,
+            self._findings._asdict(),
         )
 
 
 def _unpickle(
-    original: P, program: P, certificate: Certificate, rows: list[Any], max_bits: int | None
+    original: P,
+    program: P,
+    certificate: Certificate,
+    rows: list[Any],
+    max_bits: int | None,
+    findings: dict[str, Any] | None = None,
 ) -> Compression[P]:
     """Stored pickles name this function: it keeps its place and its arguments."""
-    return Compression(original, program, certificate, (RowReport(*row) for row in rows), max_bits)
+    reports = (RowReport(*row) for row in rows)
+    return Compression(original, program, certificate, reports, max_bits, Findings(**findings or {}))

@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from polykern.compression.options import Options
 from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.errors import InputError, InputTypeError
@@ -221,11 +222,14 @@ class Program:
         effort: str = "default",
         max_bits: int | None = None,
         *,
+        keep: str = "all",
+        start: Any = None,
+        objective_bits: int | None = None,
         binary_carries: bool = False,
         executor: Executor | None = None,
         progress: bool | None = None,
     ) -> Compression[Program]:
-        """Return an equivalent program with the smallest coefficients that we find, and its certificate.
+        """Return a program with the same solutions and the smallest numbers we find, and its certificate.
 
         Parameters
         ----------
@@ -234,6 +238,14 @@ class Program:
             (the true minimum where it is within reach).
         max_bits
             Constraints that stay larger become digit rows with carry variables.
+        keep
+            ``"all"`` keeps every feasible point. ``"optimum"`` keeps every optimal one, within the box that a
+            good feasible point proves; that is what shrinks a big M on a variable without a bound.
+        start
+            A feasible point for that, if you have one. Otherwise a short search looks for one.
+        objective_bits
+            Round the objective to this many bits, unless exact compression gets there. The result's ``loss``
+            is the most that this can cost.
         binary_carries
             Spell each carry in 0/1 variables, for formats and solvers that have no others.
         executor
@@ -251,14 +263,15 @@ class Program:
         """
         from polykern.compression.compressor import compress_model
 
-        result = compress_model(
-            self._model, effort, max_bits, binary_carries=binary_carries, executor=executor, progress=progress
-        )
-        return self._compression(result)
+        point = None if start is None else exact_point(start, self._model.variables)
+        options = Options(effort, max_bits, binary_carries, keep, point, objective_bits)
+        return self._compression(compress_model(self._model, options, executor, progress))
 
     def _compression(self, result: Compressed) -> Compression[Program]:
         smaller = Program._from_model(result.model, self)
-        return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits)
+        return Compression(
+            self.copy(), smaller, result.certificate, result.rows, result.max_bits, result.findings
+        )
 
     def solve(
         self,

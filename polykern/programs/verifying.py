@@ -2,23 +2,37 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from polykern.certificates import Certificate
+from polykern.certificates.certificate import keep_named
 from polykern.certificates.checking import check
-from polykern.core.errors import InputTypeError
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.numbers import to_number
 from polykern.programs.program import Program
 
 __all__ = ["verify"]
 
 
-def verify(original: Program, result: Program, certificate: Certificate) -> None:
+def verify(
+    original: Program, result: Program, certificate: Certificate, *, keep: str = "all", loss: Any = 0
+) -> None:
     """Check that ``result`` has the feasible points of ``original``, and an objective that orders them alike.
 
     The result's rows may be scaled, flipped, split, reordered or renamed, and its bounds may be rows.
 
+    Parameters
+    ----------
+    keep : {"all", "optimum"}
+        With ``"optimum"``, also accept a result that has every optimal point but lacks other feasible ones.
+    loss
+        Accept an objective whose order is off by at most this much, in the original's units.
+
     Raises
     ------
     CertificateError
-        If the certificate does not prove it. The message names the row.
+        If the certificate does not prove it. The message names the row, or the argument that would accept a
+        weaker promise. ``certificate.promise`` says what was proved.
 
     Examples
     --------
@@ -42,4 +56,7 @@ def verify(original: Program, result: Program, certificate: Certificate) -> None
             raise InputTypeError(
                 f"{name} must be a {kind.__name__}, not {type(value).__name__}; {reader} opens a file"
             )
-    check(original._model, result._model, certificate)
+    allowed = to_number(loss, "loss")
+    if allowed < 0:
+        raise InputError("loss must not be negative")
+    check(original._model, result._model, certificate, keep_named(keep), allowed)

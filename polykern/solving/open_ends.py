@@ -9,25 +9,19 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 
-from polykern.compression.inference import tightened
+from polykern.compression.inference import narrowed
 from polykern.core.model import Model, Row, evaluate
 from polykern.core.numbers import shorten
-from polykern.core.rows import nonlinear_names, plain
+from polykern.core.rows import nonlinear_names
 from polykern.solving import enclosure
 from polykern.solving.enclosure import open_names
 from polykern.solving.run import Search, TooWide, Undecided
 
-__all__ = ["narrowed", "settle_integers"]
+__all__ = ["settle_integers"]
 
 _LINEAR_RADII = (2**10, 2**20)
 _NONLINEAR_RADII = (2**4, 2**10)
 _MOST_RADIUS_BITS = 400  # for solvers that get such a variable as limbs
-
-
-def narrowed(model: Model) -> Model | None:
-    """Return the plain model with inferred bounds, or ``None`` if that shows it infeasible."""
-    variables = tightened(model)
-    return None if variables is None else plain(dataclasses.replace(model, variables=variables))
 
 
 def _better(search: Search, model: Model) -> Model | None:

@@ -11,6 +11,8 @@ from typing import Any
 
 from polykern.certificates.checking import check
 from polykern.compression.compressor import compress_model
+from polykern.compression.options import Options
+from polykern.compression.points.completion import completed, is_as_good
 from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, between, evaluate, is_feasible, model_bits
@@ -18,7 +20,6 @@ from polykern.core.numbers import Number, shorten
 from polykern.core.rows import is_discrete, magnitude, nonlinear_names, plain, span
 from polykern.solving import worker
 from polykern.solving.backends.catalogue import BACKENDS, Backend, Sizes
-from polykern.solving.completion import completed, is_as_good
 from polykern.solving.fitting import WIDE_RANGE, floating_model, overwide
 from polykern.solving.lowering import Lowering
 from polykern.solving.stages import minimize_in_stages
@@ -50,7 +51,7 @@ class _Inexact(Undecided):
 
 def _compressed(model: Model, effort: str) -> Model:
     """Compress, and have the checker agree: a claim of optimality rests on this step."""
-    result = compress_model(model, effort, progress=False)
+    result = compress_model(model, Options(effort), progress=False)
     check(model, result.model, result.certificate)
     return result.model
 

@@ -6,15 +6,15 @@ import dataclasses
 import math
 from typing import Any, NamedTuple
 
+from polykern.compression.inference import narrowed
 from polykern.core.errors import InputError, SolverError
 from polykern.core.model import Model, Monomial, evaluate, is_variable
 from polykern.core.numbers import Number, shorten, to_integer, to_number
 from polykern.core.rows import all_terms, is_discrete, nonlinear_names, plain
 from polykern.engine.effort import effort_named
 from polykern.solving.backends.catalogue import Backend, chosen
-from polykern.solving.completion import FEW_ROWS
 from polykern.solving.enclosure import has_ray, open_names
-from polykern.solving.open_ends import narrowed, settle_integers
+from polykern.solving.open_ends import settle_integers
 from polykern.solving.run import Search, Undecided
 from polykern.solving.worker import Clock, TimeUp
 
@@ -125,7 +125,7 @@ def _settle(search: Search, model: Model) -> tuple[str, bool]:
     any_point = dataclasses.replace(region, objective={})
     if status == "unbounded" and search.best is None and search.solve(any_point) == "infeasible":
         status = "infeasible"
-    suspect = status == "unbounded" or (len(model.rows) <= FEW_ROWS and open_names(region))
+    suspect = status == "unbounded" or (len(model.rows) <= 50 and open_names(region))
     if search.best is not None and suspect and search.exactly(has_ray, model, search.best):
         return "unbounded", True
     if status == "unbounded":

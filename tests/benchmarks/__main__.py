@@ -10,7 +10,19 @@ from importlib.metadata import version
 from pathlib import Path
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
-TOPICS = ("goals", "methods", "scale", "solvers", "published", "shared_files", "kernels", "algebra", "files")
+TOPICS = (
+    "big_m",
+    "large",
+    "goals",
+    "methods",
+    "scale",
+    "solvers",
+    "published",
+    "shared_files",
+    "kernels",
+    "algebra",
+    "files",
+)
 
 
 def heading():

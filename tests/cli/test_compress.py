@@ -13,7 +13,7 @@ from polykern import Certificate, __version__, read, verify, write
 from polykern.cli import main
 from tests import oracles
 from tests.benchmarks.scale import knapsack_rows
-from tests.shared import DATA, data_files, needs_data
+from tests.shared import DATA, STUBBORN, data_files, needs_data
 
 MODEL = """min: +1000000000000000000007 x1 +999999999999999999999 x2 +5 x1 x3 ;
 +300000000000000001 x1 +200000000000000003 ~x2 +100000000000000000 x3 >= 300000000000000002 ;
@@ -141,7 +141,9 @@ def test_max_bits_gives_carries_that_the_format_can_hold(cli, name):
         " ".join(f"+{w} x{k}" for k, w in enumerate(weights, 1)) + f" >= {sum(weights) // 2} ;"
     )
     report = json.loads(cli(f"compress long.opb -o {name} --certificate c.json --max-bits 16 --json")[1])
-    assert read(name).bits() == report["bits_after"] <= 16 and all(report["fits"].values())
+    assert read(name).bits() == report["bits_after"] <= 16
+    assert report["fits"] == {"cpsat": True, "doubles": True, "tolerances": False}
+    assert "digit row" in report["obstacles"]["tolerances"]
     assert cli(f"verify long.opb {name} c.json")[0] == 0
 
 
@@ -208,3 +210,61 @@ def test_a_variable_that_opb_cannot_hold_is_named_before_any_carry(cli):
 def test_a_negative_fraction_is_a_value_and_no_flag(cli):
     Path("numbers.txt").write_text("-1/2\n3\n")
     assert cli("kernel subset-sum numbers.txt --target -1/2")[0] == 0
+
+
+def test_keeping_less_is_verified_only_when_asked(cli):
+    model = STUBBORN / "one-machine.lp"
+    command = "compress -o s.lp --certificate c.json --keep optimum --objective-bits 2 --json"
+    report = json.loads(cli(command, model)[1])
+    assert report["keep"] == "optimum" and report["best_value"] == "313/2"
+    for flags, missing in (("", "--keep optimum"), ("--keep optimum", "--loss")):
+        status, _, err = cli(f"verify {flags}", model, "s.lp", "c.json")
+        assert status == 1 and missing in err
+    status, out, _ = cli(f"verify --keep optimum --loss {report['loss']}", model, "s.lp", "c.json")
+    assert status == 0 and out.startswith(
+        "verified: every optimal solution and no new one, in an order that loses"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"b": 0.1, "c": 5, "end1": 40}',
+        '{"status": "unknown", "value": "40", "point": {"a": 0, "b": "1/10", "c": 5, "end1": 40}}',
+        "status: unknown\nvalue: 40\nb = 0.1\nc = 5\nend1 = 40\n",
+        "solution status: optimal solution found\nobjective value: 40\nb   0.1 \t(obj:0)\nc 5\nend1 40 "
+        "(obj:1)\n",
+        "\ufeff# Objective value = 40\r\nb 1e-1\r\nc 5\r\nend1 40\r\n",
+    ],
+    ids=["JSON", "solve --json", "solve", "SCIP", "Gurobi"],
+)
+def test_a_start_is_read_as_solvers_write_it(cli, text):
+    Path("start").write_bytes(text.encode())
+    status, out, _ = cli("compress --keep optimum --start start", STUBBORN / "three-tasks.lp")
+    assert status == 0 and "the value 40 proves" in out
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("b 0.1\nc 5\n", "not feasible: it does not meet row r0"),
+        ("b 0.1\nz 5\n", "start:2: the program has no variable z"),
+        ("b 0.1\nb 5\n", "start:2: b has a value already"),
+        ("b\n", "start:1: expected a variable and its value"),
+        ("b 0,1\n", "start:1"),
+        ('{"b": [1]}', "the value of b"),
+        ('{"status": "infeasible", "point": null}', "no point"),
+    ],
+)
+def test_a_bad_start_is_refused_with_its_cause(cli, text, cause):
+    Path("start").write_text(text)
+    status, _, err = cli("compress --keep optimum --start start", STUBBORN / "three-tasks.lp")
+    assert status == 2 and cause in err
+
+
+def test_the_report_says_when_names_were_mapped(cli):
+    assert (
+        "such as x1; comments in the file map them back"
+        in cli("compress -o s.opb", STUBBORN / "big-m-decimal.lp")[1]
+    )
+    assert "map them back" not in cli("compress model.opb -o s.lp")[1]

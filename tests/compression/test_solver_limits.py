@@ -3,7 +3,8 @@ from fractions import Fraction
 import pytest
 
 from polykern import SolverError
-from polykern.compression.solver_limits import fits_cpsat, fits_doubles, fits_tolerances
+from polykern.compression.solver_limits import fits_cpsat, fits_doubles
+from polykern.compression.tolerances import fits_tolerances
 from polykern.core.model import Model, Row, Variable
 from polykern.solving import worker
 from polykern.solving.backends.catalogue import BACKENDS

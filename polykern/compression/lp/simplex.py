@@ -7,23 +7,25 @@ start from a solver's guess, and needs no box.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from flint import fmpq
 
+from polykern.core.errors import OutOfReachError
 from polykern.core.intervals import monomial_range
 from polykern.core.model import Model, Monomial, Terms
 from polykern.core.numbers import Number
 from polykern.core.rationals import from_fmpq, to_fmpq
-
-__all__ = ["Relaxation", "from_fmpq", "to_fmpq"]
 
 _COST = -1  # the tableau's row for the objective
 
 
 class Relaxation:
     """A model's relaxation, standing at one point; ``start`` suggests the first.
+
+    With ``work``, it raises :class:`OutOfReachError` once it has done about that many multiplications.
 
     >>> from polykern.core.model import Row, Variable
     >>> x = (("x", 1),)
@@ -32,7 +34,10 @@ class Relaxation:
     (True, Fraction(1, 3), None)
     """
 
-    def __init__(self, model: Model, start: Mapping[str, Number] | None = None) -> None:
+    def __init__(
+        self, model: Model, start: Mapping[str, Number] | None = None, work: int | None = None
+    ) -> None:
+        self._work = math.inf if work is None else work
         keys: list[Monomial] = [((name, 1),) for name in model.variables]
         keys += [
             key for terms in (model.objective or {}, *(row.terms for row in model.rows)) for key in terms
@@ -86,9 +91,13 @@ class Relaxation:
         inverse = 1 / old.pop(column)
         new = {j: -entry * inverse for j, entry in old.items()} | {basic: inverse}
         for row in self._rows.values():
+            self._work -= 1
             if column in row:
+                self._work -= len(new)
                 _add(row, row.pop(column), new)
         self._rows[column] = new
+        if self._work < 0:
+            raise OutOfReachError("the exact linear program is too large")
 
     def make_feasible(self) -> bool:
         """Move to a feasible point; return ``False`` if there is none."""

@@ -1,0 +1,40 @@
+"""What a replay did to a program, as plain data for the second look."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from polykern.core.model import Model, Row, Variable
+from polykern.core.numbers import Number
+
+
+class BoundChange(NamedTuple):
+    """New bounds, and the rows whose weighted sum implies them; a single row has no factor."""
+
+    sources: Sequence[tuple[Row, Number | None]]
+    bounds: dict[str, Variable]
+
+
+class RowChange(NamedTuple):
+    """A row or the objective before and after. The two agree wherever the rows in ``given`` hold."""
+
+    old: Row
+    new: Row
+    given: Sequence[Row] = ()
+    #: The rows that ``new`` was then split into.
+    digits: Sequence[Row] = ()
+
+
+@dataclass
+class Changes:
+    """The program that a certificate proves, and how it came from the original."""
+
+    proved: Model
+    bounds: list[BoundChange] = field(default_factory=list)
+    rows: list[RowChange] = field(default_factory=list)
+    objective: RowChange | None = None
+    #: The feasible point whose value is the cutoff, if only the optimum is kept.
+    point: dict[str, Number] | None = None
+    loss: Number = 0

@@ -1,0 +1,31 @@
+"""A second look at a verified result, by evaluating it at points.
+
+Compression and the replay run the same rules, so a fault in a rule would pass both. The code in this folder
+imports none of them, not even interval arithmetic. On a small box it is a proof of its own; elsewhere it is a
+test, at the points where a fault would show first.
+"""
+
+from __future__ import annotations
+
+from polykern.certificates.changes import Changes
+from polykern.certificates.second_look.bounds import look_at_bounds
+from polykern.certificates.second_look.rows import look_at_digits, look_at_objective, look_at_row, walks_for
+from polykern.certificates.second_look.whole import look_at_every_point
+from polykern.core.model import Model
+
+__all__ = ["second_look"]
+
+
+def second_look(original: Model, result: Model, changes: Changes) -> None:
+    """Raise :class:`CertificateError` if some point shows that the result breaks the promise."""
+    for change in changes.rows:
+        if change.digits:
+            look_at_digits(change, changes.proved.variables, original.variables)
+    if look_at_every_point(original, result, changes):
+        return
+    look_at_bounds(original, changes.bounds, changes.point)
+    walks = walks_for(changes.rows)
+    for change in changes.rows:
+        look_at_row(change, changes.proved.variables, original.variables, walks)
+    if changes.objective is not None:
+        look_at_objective(changes.objective, changes.proved.variables, changes.loss, changes.point)

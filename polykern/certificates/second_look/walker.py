@@ -1,0 +1,129 @@
+"""A point that moves one variable at a time, with the values of some rows there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from polykern.core.errors import CertificateError
+from polykern.core.model import Monomial, Row, Variable
+from polykern.core.numbers import Number, format_number, shorten
+
+#: How far past a side or a bound a continuous variable is tried.
+NUDGE = Fraction(1, 1 << 40)
+FAULT = ", although the certificate's steps passed; this is a fault in polykern, so please report it"
+# Where a variable has no bound, a walk starts this far out.
+_FAR = 1000
+_BISECTIONS = 128
+
+
+def whole_row(row: Row) -> Row:
+    """Multiply a row by its denominators, since integers are much quicker than fractions."""
+    numbers = [*row.terms.values(), row.low or 0, row.high or 0]
+    factor = math.lcm(*{number.denominator for number in numbers})
+    if factor == 1:
+        return row
+    low, high = (None if side is None else int(side * factor) for side in (row.low, row.high))
+    return Row(row.name, {key: int(value * factor) for key, value in row.terms.items()}, low, high)
+
+
+def ends_of(kind: Variable) -> tuple[Number, Number]:
+    """Return a variable's bounds, with a far value for one that is missing."""
+    low = kind.low if kind.low is not None else min(0, kind.high or 0) - _FAR
+    return low, kind.high if kind.high is not None else max(0, low) + _FAR
+
+
+def is_within(value: Number, low: Number | None, high: Number | None) -> bool:
+    """Tell whether a value lies between two ends, either of which may be missing."""
+    return (low is None or low <= value) and (high is None or value <= high)
+
+
+def refusal(subject: str, complaint: str, point: Mapping[str, Number]) -> CertificateError:
+    """Return the error for a point at which the result is wrong."""
+    values = ", ".join(f"{name} = {shorten(format_number(value))}" for name, value in point.items() if value)
+    return CertificateError(f"{subject}: {complaint} at {shorten(values, 200) or 'the origin'}{FAULT}")
+
+
+class Walker:
+    """A point in the variables of some rows. ``values`` holds each row's value there."""
+
+    def __init__(self, rows: Sequence[Row], box: Mapping[str, Variable]) -> None:
+        self.rows, self.box = rows, box
+        self.values: list[Number] = [row.terms.get((), 0) for row in rows]
+        self.point: dict[str, Number] = {}
+        #: For each variable: the row, the coefficient and the monomial of each of its terms.
+        self._terms: dict[str, list[tuple[int, Number, Monomial]]] = {}
+        for place, row in enumerate(rows):
+            for key, coefficient in row.terms.items():
+                for name, _ in key:
+                    self.point[name] = 0
+                    self._terms.setdefault(name, []).append((place, coefficient, key))
+        for name in self.point:
+            low, high = ends_of(box[name])
+            self.move(name, min(max(low, 0), high))
+
+    def move(self, name: str, value: Number) -> None:
+        """Give one variable a new value."""
+        point, old = self.point, self.point[name]
+        if value == old:
+            return
+        for place, change, key in self._terms[name]:
+            for other, exponent in key:
+                change *= value**exponent - old**exponent if other == name else point[other] ** exponent
+            self.values[place] += change
+        point[name] = value
+
+    def holds(self, place: int) -> bool:
+        """Tell whether one of the rows holds at the point."""
+        return is_within(self.values[place], self.rows[place].low, self.rows[place].high)
+
+    def names_in(self, place: int) -> list[str]:
+        """List the variables of a row, those with the largest coefficients first."""
+        terms = self.rows[place].terms
+        keys = sorted(terms, key=lambda key: -abs(terms[key].numerator))
+        return list(dict.fromkeys(name for key in keys for name, _ in key))
+
+    def ends(self, name: str) -> list[Number]:
+        """List the values at which a variable's terms are likely to be least or largest."""
+        low, high = ends_of(self.box[name])
+        return [low, 0, high] if low < 0 < high else [low, high]
+
+    def crossing(self, name: str, place: int, side: Number) -> list[Number]:
+        """List the values of a variable next to where a row meets a side, the others standing still."""
+        kind, start = self.box[name], self.point[name]
+        low, high = ends_of(kind)
+        if kind.integer and high - low <= 1:
+            return []
+
+        def excess(value: Number) -> Number:
+            self.move(name, value)
+            return self.values[place] - side
+
+        first, last = excess(low), excess(high)
+        if all(dict(key)[name] == 1 for _, _, key in self._terms[name]):
+            top, bottom = (first * (high - low), first - last) if first != last else (0, 1)
+            root: Number = low + (top // bottom if kind.integer else Fraction(top, bottom))
+        else:
+            for _ in range(_BISECTIONS):
+                middle = (low + high) // 2
+                if not low < middle < high:
+                    break
+                low, high = (middle, high) if (excess(middle) > 0) == (first > 0) else (low, middle)
+            root = low
+        self.move(name, start)
+        near: list[Number] = [math.floor(root) + step for step in (-1, 0, 1)]
+        if not kind.integer:
+            near += [root - NUDGE, root, root + NUDGE]
+        return [value for value in near if is_within(value, kind.low, kind.high)]
+
+    def take_best(self, name: str, candidates: Iterable[Number], rating: Callable[[], Number | None]) -> None:
+        """Try some values of a variable, and stay at the one rated lowest; ``None`` forbids a value."""
+        best, lowest = self.point[name], rating()
+        for value in candidates:
+            if value != best:
+                self.move(name, value)
+                rated = rating()
+                if rated is not None and (lowest is None or rated < lowest):
+                    best, lowest = value, rated
+        self.move(name, best)

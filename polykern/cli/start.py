@@ -1,0 +1,58 @@
+"""The point of ``--start``: JSON, or one variable and its value a line, as solvers write them."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from polykern.core.errors import FormatError, InputError, InputTypeError
+from polykern.core.numbers import Number, shorten, to_number
+from polykern.formats.text import label, read_text
+
+_HEADING = re.compile(r"(solution status|objective value|status|value|bound|gap|reason):|=obj=")
+_ENTRY = re.compile(r"(.+?)(?:\s*[=,;]\s*|\s+)([^\s=,;]+)(?:\s+\(obj:[^)]*\))?")
+
+
+def read_start(path: str, variables: Collection[str]) -> dict[str, Number]:
+    """Return a value for every variable; one that the file leaves out is 0."""
+    text, point = read_text(path), {}
+    for line, name, value in (
+        _from_json(text, path) if text.lstrip().startswith("{") else _from_lines(text, path)
+    ):
+        if name not in variables:
+            raise FormatError(f"the program has no variable {shorten(name)}", label(path), line)
+        if name in point:
+            raise FormatError(f"{shorten(name)} has a value already", label(path), line)
+        try:
+            point[name] = to_number(value, f"the value of {shorten(name)}")
+        except (InputError, InputTypeError) as error:
+            raise FormatError(str(error), label(path), line) from None
+    return {name: point.get(name, 0) for name in variables}
+
+
+def _from_json(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
+    """Read ``{name: value}``, or what ``polykern solve --json`` prints. Decimals stay exact, as text."""
+    try:
+        pairs = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=tuple)
+    except json.JSONDecodeError as error:
+        raise FormatError(f"the start is not JSON: {error.msg}", label(path), error.lineno) from None
+    except RecursionError:
+        raise FormatError("the start is nested too deeply", label(path)) from None
+    if "point" in (fields := dict(pairs)) and isinstance(fields["point"], tuple | None):
+        if fields["point"] is None:
+            raise FormatError("this answer has no point", label(path))
+        pairs = fields["point"]
+    return ((None, name, value) for name, value in pairs)
+
+
+def _from_lines(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        if not line or line.startswith("#") or _HEADING.match(line):
+            continue
+        if not (match := _ENTRY.fullmatch(line)):
+            raise FormatError(
+                f"expected a variable and its value, found {shorten(line)!r}", label(path), number
+            )
+        yield number, match[1], match[2]

@@ -1,0 +1,115 @@
+"""Fitting an objective to a number of bits, with a proved loss.
+
+Write the objective as s·v + e, with v the short integers. A point that v finds no worse than another is at
+most the spread of e worse. Multiples of the rows, proposed by an LP, bound it on the feasible points.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.combinations import Multiple, combined, difference
+from polykern.certificates.entries import Fit
+from polykern.certificates.optimum import proved_loss
+from polykern.compression.big_m import USEFUL_BIG_M, big_m_of
+from polykern.compression.equalities import Equalities
+from polykern.compression.lp.exact import lower_bound
+from polykern.compression.lp.floating import FloatingLP
+from polykern.compression.products import products_for
+from polykern.core.errors import InputError
+from polykern.core.intervals import monomial_range, without_binary_powers
+from polykern.core.model import Model, Terms, Variable, names_in, objective_row
+from polykern.core.numbers import Number, common_denominator, integers, rounded_up, shorten, simplest
+from polykern.core.rows import is_closed
+from polykern.engine.scales import best_scale
+
+_LP_WORK = 4_000_000
+# The loss is claimed as a short decimal, so that a person can give it to ``verify``.
+_LOSS_DIGITS = 4
+
+
+def fit_objective(model: Model, box: Mapping[str, Variable], bits: int, advice: str) -> Fit:
+    """Return the fitted objective with the least loss we can prove; ``advice`` is for a missing bound."""
+    goal = without_binary_powers(objective_row(model.objective or {}).terms, box)
+    for name in names_in(goal):
+        if not is_closed(box[name]):
+            raise InputError(
+                f"the objective cannot be fitted to {bits} bits: its variable {shorten(name)} has no bound, "
+                f"so rounding could lose any amount; {advice}"
+            )
+    fits = [_fit(model, goal, [], box, bits)]
+    # A smaller largest coefficient allows a finer scale.
+    if subtracted := Equalities(model, box).for_rounding(goal):
+        fits.append(_fit(model, goal, subtracted, box, bits))
+    return min(fits, key=lambda fit: fit["loss"])
+
+
+def _fit(
+    model: Model, goal: Terms, subtracted: list[Multiple], box: Mapping[str, Variable], bits: int
+) -> Fit:
+    """Round the objective less some multiples of equalities, and prove the loss."""
+    zero = combined(subtracted, model.rows, box, bounds_meter(model))
+    goal = objective_row(difference(goal, zero)).terms
+    terms, scale = _rounded(goal, box, bits)
+    above, below = _multiples(model, difference(goal, terms, scale), box)
+    above += subtracted
+    below += [multiple._replace(factor=-multiple.factor) for multiple in subtracted]
+    fit = Fit(
+        terms=[(key, int(value)) for key, value in terms.items()],
+        scale=scale,
+        above=above,
+        below=below,
+        loss=0,
+    )
+    fit["loss"] = rounded_up(proved_loss(model, fit, box), _LOSS_DIGITS)
+    return fit
+
+
+def _rounded(goal: Terms, box: Mapping[str, Variable], bits: int) -> tuple[Terms, Number]:
+    """Return short integer terms and their scale. A term that cannot change is left out."""
+    widths = {key: (high or 0) - (low or 0) for key in goal for low, high in [monomial_range(key, box)]}
+    goal = {key: value for key, value in goal.items() if widths[key]}
+    if not goal:
+        return {}, 1
+    by_weight: dict[int, int] = {}
+    for weight, width in zip(integers(list(goal.values())), integers([widths[key] for key in goal])):
+        by_weight[abs(weight)] = by_weight.get(abs(weight), 0) + width
+    scale = best_scale(by_weight, bits) / common_denominator(goal.values())
+    rounded = {key: round(value / scale) for key, value in goal.items()}
+    divisor = math.gcd(*rounded.values())
+    return {key: value // divisor for key, value in rounded.items() if value}, simplest(scale * divisor)
+
+
+def _multiples(
+    model: Model, error: Terms, box: Mapping[str, Variable]
+) -> tuple[list[Multiple], list[Multiple]]:
+    """Return multiples of rows that bound the error from above, and its negative, where they gain."""
+    positions = [k for k, row in enumerate(model.rows) if big_m_of(row, box) < USEFUL_BIG_M]
+    sources = [(k, "", model.rows[k]) for k in positions]
+    sources += products_for(error, positions, model.rows, box)
+    found: list[list[Multiple]] = [[], []]
+    if not sources or not error:
+        return found[0], found[1]
+    # The LP's tolerances are absolute, so it gets the error in units of its largest coefficient.
+    unit = Fraction(max(max(value, -value) for value in error.values()))
+    with contextlib.suppress(ImportError):  # some releases of highspy cannot be loaded beside OR-Tools
+        program = FloatingLP(Model(dict(box), [row for _, _, row in sources], error), _LP_WORK)
+        for place, sign in enumerate((-1, 1)):
+            terms = {key: sign * value for key, value in error.items()}
+            program.minimize(
+                {key: simplest(Fraction(round(value / unit * 2**20), 2**20)) for key, value in terms.items()}
+            )
+            best = lower_bound(terms, [], model.rows, box) or 0
+            for attempt in (program.multiples, program.exact_multiples):
+                multiples = [
+                    Multiple(sources[k][0], factor * unit, sources[k][1]) for k, factor, _ in attempt() or []
+                ]
+                bound = lower_bound(terms, multiples, model.rows, box)
+                if bound is not None:
+                    found[place] = multiples if bound > best else []
+                    break
+    return found[0], found[1]

@@ -1,0 +1,1 @@
+"""Linear programs: HiGHS proposes a basis or multipliers, and exact arithmetic decides."""

@@ -1,0 +1,135 @@
+"""A linear relaxation on HiGHS, and the exact multipliers and vertices that its answers suggest.
+
+Nothing here is trusted: a caller checks a vertex against the rows, and adds up multipliers exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from polykern.certificates.combinations import Multiple
+from polykern.compression.lp.elimination import solve_sparse
+from polykern.compression.lp.loading import Loaded, float_ends
+from polykern.core.model import Model, Terms
+from polykern.core.numbers import Number, simplest
+
+# Multipliers are cut to this many bits, which keeps certificates short.
+_MULTIPLIER_BITS = 36
+_SIMPLE_DENOMINATOR = 10**6
+
+
+class FloatingLP(Loaded):
+    """The relaxation of a model, in which each monomial is a real variable within its range."""
+
+    def __init__(self, model: Model, work: int | None = None) -> None:
+        """``work`` limits each run; after it, the multipliers so far still prove a bound."""
+        #: About the microseconds of one simplex step.
+        self.step_work = 10 + len(model.rows) // 30 + sum(len(row.terms) for row in model.rows) // 300
+        steps = 2**31 - 1 if work is None else max(200, work // self.step_work)
+        super().__init__(model, integer=False, options={"presolve": "off", "simplex_iteration_limit": steps})
+        self._goal: Terms = model.objective or {}
+        self.work = 0
+
+    def minimize(self, terms: Terms | None = None) -> str:
+        """Minimise some terms, or the last ones again, and return the status that HiGHS claims."""
+        if terms is not None:
+            costs, self.cost_shift = self.costs(terms)
+            self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), np.array(costs))
+            self._goal = terms
+        self.highs.run()
+        self.work += (20 + max(0, self.highs.getInfo().simplex_iteration_count)) * self.step_work
+        return self.status()
+
+    def confine(self, column: int, low: Number | None, high: Number | None) -> None:
+        """Give a column another range."""
+        self.ranges[column] = (low, high)
+        self.highs.changeColBounds(column, *float_ends(low, high))
+
+    def multiples(self) -> list[Multiple]:
+        """Return the multiples of rows that, added to the terms, leave their bound in sight."""
+        return self._from_duals(self.highs.getSolution().row_dual, self.cost_shift)
+
+    def refutations(self) -> Iterator[list[Multiple]]:
+        """After "infeasible", yield multiples whose sum may be positive on the whole box."""
+        _, found, ray = self.highs.getDualRay()
+        if not found or not np.isfinite(ray).all():
+            return
+        multiples = self._from_duals(ray, 0)
+        yield multiples
+        # A variable without a bound must cancel exactly, which simple fractions often do.
+        unit = min((abs(Fraction(multiple.factor)) for multiple in multiples), default=1)
+        ratios = (
+            (row, (Fraction(factor) / unit).limit_denominator(_SIMPLE_DENOMINATOR))
+            for row, factor, _ in multiples
+        )
+        yield self._usable(ratios)
+
+    def _from_duals(self, duals: Iterable[float], cost_shift: int) -> list[Multiple]:
+        values = np.nan_to_num(np.asarray(duals, float), posinf=0, neginf=0)
+        top = math.frexp(np.abs(values).max(initial=0))[1] - _MULTIPLIER_BITS
+        whole = np.rint(np.ldexp(values, -top)).astype(np.int64).tolist()
+        return self._usable(
+            (row, -value * Fraction(2) ** (top + cost_shift - self.shifts[row]))
+            for row, value in enumerate(whole)
+            if value
+        )
+
+    def _usable(self, factors: Iterable[tuple[int, Number]]) -> list[Multiple]:
+        """Leave out the factors that would need a side which their row lacks."""
+        rows = self.model.rows
+        return [
+            Multiple(row, simplest(factor))
+            for row, factor in factors
+            if factor and (rows[row].high if factor > 0 else rows[row].low) is not None
+        ]
+
+    def _basis(self) -> tuple[set[int], list[int]]:
+        """Return the columns of the basis, and the rows that stand at a side."""
+        basic = self.highs.getBasicVariables()[1].tolist() if self.highs.getNumNz() else []
+        loose = {-1 - entry for entry in basic if entry < 0}
+        return {entry for entry in basic if entry >= 0}, [k for k in range(len(basic)) if k not in loose]
+
+    def exact_multiples(self) -> list[Multiple] | None:
+        """Return the multiples that cancel the basis's columns exactly."""
+        columns, tight = self._basis()
+        equations: dict[int, dict[int, Number]] = {column: {} for column in columns}
+        for row in tight:
+            for key, value in self.model.rows[row].terms.items():
+                if (column := self.index[key]) in columns:
+                    equations[column][row] = value
+        sides = {self.index[key]: -value for key, value in self._goal.items() if key}
+        factors = solve_sparse((equations[column], sides.get(column, 0)) for column in sorted(columns))
+        return None if factors is None else self._usable(sorted(factors.items()))
+
+    def exact_vertex(self) -> dict[str, Number] | None:
+        """Return the point of the basis, for a linear model."""
+        columns, tight = self._basis()
+        solution = self.highs.getSolution()
+        guesses, activities = solution.col_value, solution.row_value
+        values = {
+            column: _nearer_end(guess, *self.ranges[column], shift=0)
+            for column, guess in enumerate(guesses)
+            if column not in columns
+        }
+        equations = []
+        for row in tight:
+            _, terms, low, high = self.model.rows[row]
+            side = _nearer_end(activities[row], low, high, self.shifts[row])
+            entries = {self.index[key]: value for key, value in terms.items()}
+            side -= sum(value * values[column] for column, value in entries.items() if column in values)
+            equations.append(({column: entries[column] for column in entries.keys() & columns}, side))
+        if (solved := solve_sparse(equations)) is None:
+            return None
+        values.update(solved)
+        return {name: values.get(column, 0) for column, name in enumerate(self.model.variables)}
+
+
+def _nearer_end(guess: float, low: Number | None, high: Number | None, shift: int) -> Number:
+    if low is None or high is None:
+        return high or 0 if low is None else low
+    least, most = float_ends(low, high, shift)
+    return low if guess - least <= most - guess else high

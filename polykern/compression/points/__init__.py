@@ -1,0 +1,1 @@
+"""Looking for a good feasible point within a budget of work. Every point is checked exactly."""

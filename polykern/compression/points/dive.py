@@ -1,0 +1,112 @@
+"""Depth-first search over the integer variables, with bounds passed from row to row. Rows have any degree."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
+
+from polykern.certificates.bounds import implied_bounds
+from polykern.certificates.fields import Meter
+from polykern.compression.inference import may_tighten
+from polykern.core.errors import LimitError, OutOfReachError
+from polykern.core.intervals import terms_range
+from polykern.core.model import Model, Variable, names_in
+from polykern.core.numbers import Number
+from polykern.core.rows import clamped, is_closed
+
+# After a branching, a row passes bounds on this often at most.
+_VISITS = 3
+
+
+class Dive:
+    """The search. It raises :class:`OutOfReachError` when its work is spent."""
+
+    def __init__(self, model: Model, work: int, falling: Collection[str] = ()) -> None:
+        """The variables in ``falling`` try their largest value first."""
+        self._rows, self._box, self._work, self._falling = model.rows, dict(model.variables), work, falling
+        self._names = [name for name, kind in model.variables.items() if kind.integer]
+        self._trail: list[tuple[str, Variable]] = []
+        self._rows_of: dict[str, list[int]] = {name: [] for name in model.variables}
+        for position, row in enumerate(model.rows):
+            for name in names_in(row.terms):
+                self._rows_of[name].append(position)
+
+    def assignments(self) -> Iterator[dict[str, Number]]:
+        """Yield values of all integer variables that no row's range rules out. Rising ones come in order."""
+        if not self._propagate(range(len(self._rows))):
+            return
+        # Each entry: how much of the trail stands, the next variable's place, and its range, if any.
+        stack: list[tuple[int, int, Variable | None]] = [(len(self._trail), 0, None)]
+        while stack:
+            standing, place, kind = stack.pop()
+            self._spend(20)
+            while len(self._trail) > standing:
+                name, old = self._trail.pop()
+                self._box[name] = old
+            if kind is not None:
+                self._narrow(self._names[place], kind)
+                if not self._propagate(self._rows_of[self._names[place]]):
+                    continue
+            while place < len(self._names) and _is_fixed(self._box[self._names[place]]):
+                place += 1
+            if place == len(self._names):
+                yield {name: self._box[name].low or 0 for name in self._names}
+            else:
+                parts = _parts(self._box[self._names[place]], self._names[place] in self._falling)
+                stack += [(len(self._trail), place, part) for part in reversed(parts)]
+
+    def _spend(self, work: int) -> None:
+        self._work -= work
+        if self._work < 0:
+            raise OutOfReachError("the search for points is too large")
+
+    def _narrow(self, name: str, kind: Variable) -> None:
+        self._trail.append((name, self._box[name]))
+        self._box[name] = kind
+
+    def _propagate(self, positions: Iterable[int]) -> bool:
+        """Tighten the box by some rows and those that they reach; tell whether all can still hold."""
+        queue = deque(positions)
+        waiting, visits = set(queue), dict.fromkeys(queue, 1)
+        while queue:
+            waiting.remove(position := queue.popleft())
+            row = self._rows[position]
+            self._spend(2 + len(row.terms))
+            if not may_tighten(row, self._box):
+                continue
+            self._spend(20 + 15 * len(row.terms))
+            try:
+                least, most = terms_range(row.terms, self._box)
+                found = implied_bounds(row, self._box, Meter())
+            except LimitError:
+                continue
+            pairs = [(least, row.high), (row.low, most), *(kind[:2] for kind in found.values())]
+            if any(low is not None and high is not None and low > high for low, high in pairs):
+                return False
+            for name, kind in found.items():
+                self._narrow(name, kind)
+                for other in self._rows_of[name]:
+                    if other not in waiting and visits.get(other, 0) < _VISITS:
+                        visits[other] = visits.get(other, 0) + 1
+                        waiting.add(other)
+                        queue.append(other)
+        return True
+
+
+def _is_fixed(kind: Variable) -> bool:
+    return kind.low is not None and kind.low == kind.high
+
+
+def _parts(kind: Variable, falling: bool) -> list[Variable]:
+    """Split a range into the value to try first and the rest, a wide rest in halves."""
+    low, high, _ = kind
+    if low is None or high is None:
+        first = clamped(0, kind)
+        parts = [(first, first), (first + 1, high), (low, first - 1)]
+    elif falling:
+        middle = (low + high) // 2
+        parts = [(high, high), (middle + 1, high - 1), (low, middle)]
+    else:
+        middle = (low + high) // 2
+        parts = [(low, low), (low + 1, middle), (middle + 1, high)]
+    return [part for part in (Variable(*ends) for ends in parts) if not is_closed(part) or part[0] <= part[1]]  # type: ignore[operator]

@@ -1,0 +1,158 @@
+"""The search for a good feasible point: HiGHS for a few nodes, a big M cut to a guess, and a plain dive.
+
+Each point gives a cutoff, the cutoff a smaller box, and the box a model that floating point handles better.
+So the search repeats while the point improves. It counts nodes and work, never seconds.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from polykern.compression.big_m import HARMFUL_BIG_M, big_m_of, with_capped_rows
+from polykern.compression.conditions import linearized
+from polykern.compression.inference import narrowed
+from polykern.compression.lp.loading import Loaded
+from polykern.compression.points.completion import completed
+from polykern.compression.points.descent import descended
+from polykern.compression.points.dive import Dive
+from polykern.core.errors import LimitError, OutOfReachError, SolverError
+from polykern.core.model import Model, Terms, collect, cost_at, evaluate, is_feasible, is_linear, names_in
+from polykern.core.numbers import Number
+from polykern.core.rows import clamped, nonlinear_names, plain, within
+
+Point = dict[str, Number]
+
+#: Where a big M has no bound to cut it to, its variables are tried within these distances of 0.
+_RADII = (2**8, 2**14, 2**20, 2**30)
+_ROUNDS = 3
+_NODES = 200
+# HiGHS asks now and then whether to stop. With a point in hand it may go on for this many terms times asks.
+_ASKS_TIMES_TERMS = 500_000
+# Without a point it may go on this many times as long.
+_PATIENCE = 10
+_GUESSES_KEPT = 4
+_DIVE_WORK = 2_000_000
+_DIVE_POINTS = 50
+
+
+def find_point(model: Model) -> Point | None:
+    """Return the best feasible point that we find, or ``None``."""
+    best: Point | None = None
+    region = plain(model)
+    for _ in range(_ROUNDS):
+        try:
+            region = region and narrowed(region, best)
+        except LimitError:
+            break
+        if region is None:
+            break
+        before, region = best, with_capped_rows(region)
+        for trial in _trials(region):
+            best = _best_of(model, region, _guesses(trial, best), best)
+            if best is not before:
+                break
+        if best is None:
+            best = _best_of(model, region, _dived(region), None, tries=_DIVE_POINTS)
+        if best is not None and best is not before and nonlinear_names(region):
+            best = _best_of(model, region, iter([descended(region, best)]), best)
+        # Only a big M or a condition gains from another round, in the smaller box.
+        if best is before or not model.objective or not _troubled_names(region):
+            break
+    return best
+
+
+def _best_of(
+    model: Model, region: Model, guesses: Iterator[Point], best: Point | None, tries: int = 1
+) -> Point | None:
+    """Make guesses exact until ``tries`` of them are feasible, and return the best point."""
+    for guess in guesses:
+        point = completed(region, guess)
+        if point is not None and is_feasible(model, point):
+            if best is None or cost_at(model, point) < cost_at(model, best):
+                best = point
+            if not (tries := tries - 1):
+                break
+    return best
+
+
+def _troubled_names(model: Model) -> list[str]:
+    """List the variables of the rows that have a big M or a product."""
+    rows = (
+        row
+        for row in model.rows
+        if big_m_of(row, model.variables) >= HARMFUL_BIG_M or not is_linear(row.terms)
+    )
+    return names_in(key for row in rows for key in row.terms)
+
+
+def _trials(region: Model) -> Iterator[Model]:
+    """Yield the model in ever larger boxes around its big Ms and conditions, and then as it is."""
+    names = _troubled_names(region)
+    for radius in _RADII:
+        box = {**region.variables, **{name: within(region.variables[name], 0, radius) for name in names}}
+        if box == region.variables:
+            break
+        if trial := narrowed(dataclasses.replace(region, variables=box)):
+            yield with_capped_rows(trial)
+    yield region
+
+
+def _slopes(model: Model, point: Mapping[str, Number] | None) -> Terms:
+    """Return the objective's gradient at a point, or near the middle of the box: HiGHS gets no products."""
+    goal = model.objective or {}
+    if is_linear(goal):
+        return goal
+    if point is None:
+        point = {
+            name: Fraction((kind.low or 0) + (kind.high or 0), 2) for name, kind in model.variables.items()
+        }
+    return collect(
+        (((name, 1),), evaluate({tuple((x, n - (x == name)) for x, n in key): value * exponent}, point))
+        for key, value in goal.items()
+        for name, exponent in key
+    )
+
+
+def _guesses(trial: Model, best: Point | None) -> Iterator[Point]:
+    """Yield the last points that HiGHS finds in a few nodes, best first."""
+    model = linearized(dataclasses.replace(trial, objective=_slopes(trial, best)))
+    if model is None or nonlinear_names(model) or not model.variables:
+        return
+    found: deque[list[float]] = deque(maxlen=_GUESSES_KEPT)
+    asks = allowed = max(10, _ASKS_TIMES_TERMS // (1 + sum(len(row.terms) for row in model.rows)))
+
+    def stop_when_spent(event: Any) -> None:
+        nonlocal asks
+        asks -= 1
+        if asks <= 0 and (found or -asks > _PATIENCE * allowed):
+            event.interrupt()
+
+    try:
+        solver = Loaded(model, integer=True, options={"mip_max_nodes": _NODES, "mip_rel_gap": 0.0})
+    except (ImportError, SolverError):  # some releases of highspy cannot be loaded beside OR-Tools
+        return
+    solver.highs.cbMipImprovingSolution.subscribe(
+        lambda event: found.append(list(event.data_out.mip_solution))
+    )
+    solver.highs.cbMipInterrupt.subscribe(stop_when_spent)
+    solver.highs.run()
+    if (solution := solver.highs.getSolution()).value_valid:
+        found.append(list(solution.col_value))
+    for values in reversed(found):
+        if all(map(math.isfinite, values)):
+            yield {name: Fraction(value) for name, value in zip(trial.variables, values)}
+
+
+def _dived(region: Model) -> Iterator[Point]:
+    """Yield guesses whose integer values come from a search with exact bounds."""
+    falling = {key[0][0] for key, slope in _slopes(region, None).items() if slope < 0}
+    near_zero = {name: clamped(0, kind) for name, kind in region.variables.items()}
+    with contextlib.suppress(OutOfReachError):
+        for _, values in zip(range(4 * _DIVE_POINTS), Dive(region, _DIVE_WORK, falling).assignments()):
+            yield {**near_zero, **values}
