@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from polykern.core.numbers import Number, shorten
 from polykern.formats.instances import _cells
@@ -16,6 +16,9 @@ _PADDING = ' \t,;"'
 _SETTING = re.compile(r'(capacity|target|k|count)(?: ?\(\w{1,20}\))?([ \t,;:="]+)([-+.]?\d.*)', re.IGNORECASE)
 _WORD = re.compile(r"(?<![\d.])[^\W\d_]")
 _QUOTED = re.compile(r'"[^"]*"')
+#: The start of a line that ends inside a quoted cell, and a later line's part up to that cell's end.
+_OPENS_CELL = re.compile(r'(?:^|[,;\t]) *+"(?:[^"]|"")*+$')
+_CLOSES_CELL = re.compile(r'(?:[^"]|"")*+" *+(?=[,;\t]|$)')
 _TOTAL = re.compile(r"(?:grand |sub)?totals?|sum|summe|gesamt|somme", re.IGNORECASE)
 _CURRENCY = re.compile(r"[$€£¥] ?(?=-?\d)|(?<=\d) ?[$€£¥]")
 
@@ -43,7 +46,9 @@ class Sheet:
         )
         self.rows = self._split(lines)
         self._take_head()
-        self._mark = self._decimal_mark([*self.rows, *settings], any(";" in text for _, text in lines))
+        self._mark = self._decimal_mark(
+            [*self.rows, *settings], any(";" in _unquoted(text) for _, text in lines)
+        )
         for number, (name, value) in settings:
             if self.rows and self.rows[0].number < number < self.rows[-1].number:
                 source.fail(f"a '{name}' line belongs above or below the items, not among them", number)
@@ -77,7 +82,7 @@ class Sheet:
     def _sorted_lines(self) -> tuple[list[_Text], list[Line]]:
         lines, settings = [], []
         one_currency = sum(sign in self.source.text for sign in "$€£¥") == 1
-        for number, line in self.source.lines():
+        for number, line in _whole_rows(self.source):
             text = _CURRENCY.sub("", line) if one_currency else line
             bare = text.strip(_PADDING)
             if text.lower().strip('"').startswith("sep="):
@@ -97,7 +102,8 @@ class Sheet:
         # Titles say nothing about the data: judge by the lines below them, or by the later half.
         start = next((i for i, (_, text) in enumerate(lines) if not _WORD.search(text)), len(lines) // 2)
         body, heading = lines[start:], lines[start - 1][1] if start else ""
-        if any(";" in text or "\t" in text.strip() for _, text in body) and not self._commas_separate:
+        unquoted = (_unquoted(text) for _, text in body)
+        if any(";" in text or "\t" in text.strip() for text in unquoted) and not self._commas_separate:
             separator = ";"
         else:
             separator = self._separator(body, heading)
@@ -109,7 +115,7 @@ class Sheet:
     def _separator(self, body: list[_Text], heading: str) -> str:
         """Return what parts the cells of a file without semicolons; ``""`` if each line is one cell."""
         source = self.source
-        texts = [_QUOTED.sub("0", text) for _, text in body]
+        texts = [_unquoted(text) for _, text in body]
         tokens = (token for text in texts for token in text.split() if "," in token)
         if self._commas_separate or not all(map(_cells.marks, tokens)):
             return ","
@@ -179,7 +185,8 @@ class Sheet:
                 cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
             except csv.Error as error:
                 self.source.fail(f"cannot split the line: {error}", number)
-            if text.count('"') % 2 and any(map(_cells.is_value, cells[-1:])):
+            unclosed = text.count('"') % 2 and not _ends_a_label(text)
+            if unclosed and any(map(_cells.is_value, cells[-1:])):
                 self.source.fail("a quote is not closed; the file may be cut off", number)
         cells = [part for cell in cells for part in _parts(cell.strip())]
         while cells and not cells[-1]:
@@ -219,6 +226,43 @@ class Sheet:
                 doubtful[1],
             )
         return "."
+
+
+def _whole_rows(source: Source) -> Iterator[_Text]:
+    """Give the lines of a file, those that a quoted cell spans as one."""
+    lines, position = list(source.lines()), 0
+    while position < len(lines):
+        (number, text), position = lines[position], position + 1
+        pieces, open_part = (
+            [text],
+            text if text.count('"') % 2 and not _is_comment(text.strip(_PADDING)) else "",
+        )
+        while _OPENS_CELL.search(open_part):
+            last = next(
+                (i for i in range(position, len(lines)) if '"' in lines[i][1].replace('""', "")), None
+            )
+            if last is None or not (closing := _CLOSES_CELL.match(lines[last][1])):
+                break
+            pieces += [line for _, line in lines[position : last + 1]]
+            rest, position = lines[last][1][closing.end() :], last + 1
+            open_part = rest if rest.count('"') % 2 else ""
+        if len(pieces) > 1:
+            source.notes.append(
+                f"lines {number} to {lines[position - 1][0]} are one row, as a quoted cell spans them"
+            )
+            # Digits on both sides of a break must not pass for one number, or for two.
+            text = re.sub(r"(?<=\d)\n(?=\d)", " | ", "\n".join(pieces)).replace("\n", " ")
+        yield number, text
+
+
+def _unquoted(text: str) -> str:
+    """Put 0 for each quoted cell, so that what it holds is not taken for a separator."""
+    return _QUOTED.sub("0", text) if '"' in text else text
+
+
+def _ends_a_label(text: str) -> bool:
+    """Tell whether a line's one quote is a mark for inches, as in ``Pipe 5",3,12``."""
+    return text.count('"') == 1 and bool(re.search(r'[^\W\d_][^,;\t]*\d" *[,;\t]', text))
 
 
 def _is_comment(text: str) -> bool:

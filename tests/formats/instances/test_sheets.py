@@ -126,3 +126,22 @@ def test_no_item_is_dropped_silently(read, text, message):
 def test_a_knapsack_column_is_not_guessed(read, header):
     with pytest.raises(FormatError, match="--columns"):
         read("knapsack", f"{header}\n4,5,6\n7,8,9\n", capacity=9)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ['item|"weight\n(kg)"|profit', "Tent|6|30", "Stove|3|12"],
+        ["item|weight|profit", '"Tent, ""big""\n\n2 persons; 7\n# 9"|6|30', 'Stove 5"|3|12'],
+        ["item|weight|profit|description", '"Tent\nblue"|6|30|"a\ntarget 4"', '"Stove"|3|12|"b\n"'],
+    ],
+)
+def test_a_quoted_cell_may_span_lines(read, rows, separator):
+    knapsack = read("knapsack", "\r\n".join(rows).replace("|", separator), capacity=9)
+    assert (list(knapsack.weights), list(knapsack.profits), knapsack.target) == ([6, 3], [30, 12], None)
+
+
+def test_two_lines_of_digits_are_no_number(read):
+    with pytest.raises(FormatError, match=r":2: '1 \| 234' is not a number"):
+        read("knapsack", 'item,weight,profit\nTent,"1\n234",30\nStove,3,12\n', capacity=9)
