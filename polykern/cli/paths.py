@@ -1,4 +1,4 @@
-"""What the commands share about files: their formats, and not overwriting the input."""
+"""What the commands share about files: their formats, how they are read, and not overwriting the input."""
 
 from __future__ import annotations
 
@@ -6,8 +6,12 @@ import argparse
 import contextlib
 import os
 import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
 
 from polykern.core.errors import FormatError, InputError
+from polykern.formats.doubts import ASSUMPTIONS, FormatWarning, assuming
 from polykern.formats.files import FORMATS, format_of
 from polykern.formats.text import label
 
@@ -18,6 +22,34 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", metavar="F", help=f"where an extension does not tell: {', '.join(FORMATS)}"
     )
     parser.add_argument("--output-format", metavar="F", help="the format of OUT, whatever its extension")
+
+
+def add_assume_argument(parser: argparse.ArgumentParser) -> None:
+    """Declare the flag that settles a point on which solvers read a file differently."""
+    parser.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="READING",
+        help=f"the reading of a file that a warning names: {', '.join(ASSUMPTIONS)}",
+    )
+
+
+@contextlib.contextmanager
+def reading_files(arguments: argparse.Namespace) -> Iterator[None]:
+    """Read files as ``--assume`` says, and show each warning about one as a line on standard error."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+        if issubclass(category, FormatWarning):
+            print("polykern: warning:", " ".join(str(message).splitlines()), file=sys.stderr)
+        else:
+            show_other(message, category, *place, **options)
+
+    with assuming(arguments.assume), warnings.catch_warnings():
+        warnings.simplefilter("always", FormatWarning)
+        warnings.showwarning = show
+        yield
 
 
 def _by_extension(path: str | None) -> str | None:

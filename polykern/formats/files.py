@@ -5,19 +5,24 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.files import PathLike, write_files
 from polykern.core.numbers import shorten
-from polykern.formats.fitting import fit, objective_fits, restore
+from polykern.formats.doubts import Doubts, assuming
+from polykern.formats.fitting import fit, objective_fits
 from polykern.formats.lp import LP, PIP
 from polykern.formats.mps import FIXED_MPS, MPS
 from polykern.formats.notes import read_notes
 from polykern.formats.opb import OPB
 from polykern.formats.qplib import QPLIB
+from polykern.formats.restoring import restore
+from polykern.formats.scaling import rescale
 from polykern.formats.text import decode, encode, extension, label, located, read_bytes
+from polykern.formats.wbo import WBO
 from polykern.formats.wcnf import OLD_WCNF, WCNF
 from polykern.programs.program import Program, model_of
 
@@ -32,8 +37,9 @@ _FORMATS = {
     "qplib": QPLIB,
     "wcnf": WCNF,
     "old-wcnf": OLD_WCNF,
+    "wbo": WBO,
 }
-_ALIASES = {"pb": "opb", "pbo": "opb", "wbo": "opb", "qps": "mps", "free-mps": "mps"}
+_ALIASES = {"pb": "opb", "pbo": "opb", "qps": "mps", "free-mps": "mps"}
 #: The names that ``format=`` takes.
 FORMATS = tuple(_FORMATS)
 
@@ -81,13 +87,18 @@ def needs_integer_objective(program: Program, format: str) -> bool:
 
 def parse(data: bytes, path: PathLike, format: str | None = None) -> Program:
     """Return the program in ``data``, the bytes of the file ``path``."""
-    source = _FORMATS[format_of(path, format)]
+    source, doubts = _FORMATS[format_of(path, format)], Doubts()
     with _within_memory(path):
         text = decode(data, path)
     with _within_memory(path), located(path):
         if not text or text.isspace():
             raise FormatError("the file is empty", line=1)
-        return Program._from_model(restore(source.read(text), read_notes(text, source.comment), source))
+        model = source.read(text, doubts)
+        rescale(model, text, source, doubts)
+        model = restore(model, read_notes(text, source.comment), source)
+    for warning in doubts.warnings(label(path)):
+        warnings.warn(warning, stacklevel=3)
+    return Program._from_model(model)
 
 
 def serialize(program: Program, path: PathLike, format: str | None = None) -> bytes:
@@ -98,7 +109,7 @@ def serialize(program: Program, path: PathLike, format: str | None = None) -> by
         return encode("\n".join([*target.write(*fit(model, target)), ""]), path)
 
 
-def read(path: PathLike, format: str | None = None) -> Program:
+def read(path: PathLike, format: str | None = None, *, assume: str | Iterable[str] = ()) -> Program:
     """Read a program from a file, with every number exact.
 
     Parameters
@@ -106,8 +117,11 @@ def read(path: PathLike, format: str | None = None) -> Program:
     path
         The file, plain or compressed by gzip, bzip2 or xz; ``-`` is standard input.
     format
-        ``"opb"``, ``"lp"``, ``"pip"``, ``"mps"``, ``"fixed-mps"``, ``"qplib"`` or ``"wcnf"``.
+        ``"opb"``, ``"wbo"``, ``"lp"``, ``"pip"``, ``"mps"``, ``"fixed-mps"``, ``"qplib"`` or ``"wcnf"``.
         By default the extension tells.
+    assume
+        One reading, or several, of points on which solvers disagree, such as ``"finite"`` for a bound
+        of ``1e+30``. Without it the usual reading is taken, and a :class:`FormatWarning` names the other.
 
     Raises
     ------
@@ -126,7 +140,8 @@ def read(path: PathLike, format: str | None = None) -> Program:
     [3*x1 - 2*x2 >= 2]
     """
     name = format_of(path, format)
-    return parse(read_bytes(path), path, name)
+    with assuming(assume):
+        return parse(read_bytes(path), path, name)
 
 
 def write(program: Program, path: PathLike, format: str | None = None) -> None:

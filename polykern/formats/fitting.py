@@ -1,37 +1,41 @@
-"""Fitting a model to what a format can hold, and undoing that from the notes.
+"""Fitting a model to what a format can hold, with the notes that lead back.
 
-No note changes which points are feasible or how the objective orders them, apart from renaming.
+No note changes which points are feasible or how the objective orders them, apart from renaming and
+a variable that is fixed at 1.
 A file therefore means to us what it means to a solver that skips the comments.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from polykern.core.errors import FormatError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.limits import require
-from polykern.core.model import (
-    BINARY,
-    Model,
-    Row,
-    Terms,
-    Variable,
-    collect,
-    degree,
-    names_in,
-    scaled,
-    variable,
-)
-from polykern.core.numbers import Number, format_number, shorten
-from polykern.formats.naming import first_names, number_in
+from polykern.core.model import BINARY, Model, Row, Terms, Variable, degree, names_in
+from polykern.core.numbers import format_number, shorten, simplest
+from polykern.formats.declarations import GAP_SUFFIX
+from polykern.formats.doubts import Doubts
+from polykern.formats.indicators import written_indicator
+from polykern.formats.naming import first_names, renamed
 from polykern.formats.notes import Notes
-from polykern.formats.tokens import Numbers
+from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
+from polykern.formats.sections import Origin, Sections, sections_of
 from polykern.formats.writing import Piece, is_decimal, is_whole
+
+
+@dataclass
+class Fitted(Model):
+    """A model as a file holds it."""
+
+    #: The switch and its value, by the name of each row that holds only then.
+    switches: dict[str, tuple[str, int]] = field(default_factory=dict)
+    sets: list[OrderedSet] = field(default_factory=list)
+    #: The variables that may be 0 as well as between their bounds.
+    semis: set[str] = field(default_factory=set)
 
 
 class Format(NamedTuple):
@@ -39,9 +43,9 @@ class Format(NamedTuple):
 
     title: str
     comment: str
-    read: Callable[[str], Model]
+    read: Callable[[str, Doubts], Model]
     #: Gives the lines for a fitted model. It may add notes before it writes them.
-    write: Callable[[Model, Notes], Iterable[str]]
+    write: Callable[[Fitted, Notes], Iterable[str]]
     #: Gives the rows that stand for one row.
     pieces: Callable[[Row, Mapping[str, Variable]], list[Piece]]
     variable_names: Callable[[Sequence[str]], list[str]]
@@ -51,6 +55,10 @@ class Format(NamedTuple):
     boolean: bool = False
     #: Whether an objective may be written with ``p/q``.
     fractions: bool = False
+    #: Whether it has indicators, ordered sets and semi-continuous variables.
+    conditions: bool = False
+    #: Whether the objective's constant needs a variable, since the format's readers differ on a bare one.
+    constant_variable: bool = False
 
 
 def _terms_for(target: Format, terms: Terms, model: Model) -> Terms:
@@ -75,8 +83,8 @@ def _checked(target: Format, terms: Terms, model: Model, what: str) -> Terms:
     return terms
 
 
-def _bounds(target: Format, name: str, kind: Variable) -> tuple[Variable, list[Row]]:
-    """Return bounds that the format can hold, and rows for the rest."""
+def _widened(target: Format, name: str, kind: Variable) -> Variable:
+    """Return the narrowest bounds around a variable's that the format can hold."""
     low, high, integer = kind
     if target.boolean:
         if not (integer and low in (0, 1) and high in (0, 1)):
@@ -85,147 +93,125 @@ def _bounds(target: Format, name: str, kind: Variable) -> tuple[Variable, list[R
                 f"{target.title} holds only binary variables, and {shorten(name)} is {found}; "
                 "LP, PIP and MPS hold any variables"
             )
-        wide = BINARY
-    elif is_decimal(low) and is_decimal(high):
-        wide = kind
-    else:
-        least = low if low is None or is_decimal(low) else math.floor(low)
-        wide = Variable(least, high if high is None or is_decimal(high) else math.ceil(high), integer)
-    if wide == kind:
-        return kind, []
-    ends = (None if end == kept else end for end, kept in zip(kind[:2], wide))
-    return wide, [Row(f"{name}_bound", {((name, 1),): 1}, *ends)]
+        return BINARY
+    least = low if low is None or is_decimal(low) else math.floor(low)
+    return Variable(least, high if high is None or is_decimal(high) else math.ceil(high), integer)
 
 
-def _written_rows(model: Model, target: Format, bounds: list[Row]) -> Iterator[tuple[Piece, str]]:
-    """Give each row to be written with its role: "row", "joins" (the row before) or "bound"."""
-    for row in model.rows:
-        if row.low is not None or row.high is not None:
-            terms = _checked(target, row.terms, model, f"row {shorten(row.name)}")
-            for position, piece in enumerate(target.pieces(row._replace(terms=terms), model.variables)):
-                yield piece, "joins" if position else "row"
-    for row in bounds:
-        for piece in target.pieces(row, model.variables):
-            yield piece, "bound"
-
-
-def _renamed(model: Model, names: Mapping[str, str]) -> Model:
-    if not names:
-        return model
-
-    def rename(terms: Terms) -> Terms:
-        return {tuple(sorted([(names.get(x, x), n) for x, n in key])): value for key, value in terms.items()}
-
-    variables = {names.get(name, name): kind for name, kind in model.variables.items()}
-    if len(variables) < len(model.variables) or "" in variables:
-        worst = Counter(names.get(name, name) for name in model.variables).most_common(1)[0][0]
-        fault = "an empty name" if "" in variables else f"the name {shorten(worst)!r} twice"
-        raise FormatError(f"the comments that map the names of variables give {fault}")
-    rows = [row._replace(terms=rename(row.terms)) for row in model.rows]
-    return Model(variables, rows, model.objective and rename(model.objective), model.maximize)
-
-
-def fit(model: Model, target: Format) -> tuple[Model, Notes]:
-    """Return the model as the format can hold it, with the notes that lead back; or refuse it."""
-    fitted, bounds = Model(maximize=model.maximize), []
+def _fit_variables(model: Model, sections: Sections, target: Format) -> tuple[dict[str, Variable], list[Row]]:
+    """Return the variables as a reader will have them, and rows for the bounds that this loses."""
+    variables, rows = {}, []
     for name, kind in model.variables.items():
-        fitted.variables[name], rows = _bounds(target, name, kind)
-        bounds += rows
-    fitted.objective = _checked(target, model.objective or {}, model, "the objective")
+        wide = _widened(target, name, kind)
+        if name in sections.semis:
+            least = sections.semis[name][0]
+            high = math.ceil(least) if wide.high is not None and wide.high < least else wide.high
+            wide = Variable(0, high, kind.integer)
+        variables[name] = wide
+        if wide != kind:
+            ends = (None if end == kept else end for end, kept in zip(kind[:2], wide))
+            rows.append(Row(f"{name}_bound", {((name, 1),): 1}, *ends))
+    return variables, rows
+
+
+def _fit_objective(model: Model, target: Format, notes: Notes) -> Terms:
+    terms = _checked(target, model.objective or {}, model, "the objective")
     if not target.fractions and not objective_fits(model, target):
         raise FormatError(
             f"{target.title} holds only {'integers' if target.boolean else 'finite decimals'}, and the "
             "objective has other fractions; multiply it by their common denominator"
         )
-    labels = target.variable_names(list(model.variables))
-    names = {name: label for name, label in zip(model.variables, labels) if name != label}
-    notes: Notes = {("variable", label): name for name, label in names.items()}
-    if target.boolean and labels != first_names("x", len(labels)):
-        notes["variables", "order"] = " ".join(labels)
-    if model.objective is not None and not fitted.objective:
+    if model.objective is not None and not terms:
         notes["objective", "zero"] = "maximize" if model.maximize else "minimize"
-    written = list(_written_rows(model, target, bounds))
-    for ((row, factor), role), label in zip(written, target.row_names([row.name for (row, _), _ in written])):
+    return terms
+
+
+def _written_rows(
+    rows: list[Row], bounds: list[Row], model: Model, target: Format
+) -> Iterator[tuple[Piece, str]]:
+    """Give each row to be written with its role: "row", "joins" (the row before) or "bound"."""
+    for row in rows:
+        terms = _checked(target, row.terms, model, f"row {shorten(row.name)}")
+        for position, piece in enumerate(target.pieces(row._replace(terms=terms), model.variables)):
+            yield piece, "joins" if position else "row"
+    for row in bounds:
+        for piece in target.pieces(row, model.variables):
+            yield piece, "bound"
+
+
+def _labelled(
+    written: list[tuple[Piece, str]], labels: list[str], names: Mapping[str, str], notes: Notes
+) -> list[Row]:
+    """Return the rows under their labels, and note what each stands for."""
+    rows: list[Row] = []
+    for ((row, factor), role), label in zip(written, labels):
         if role == "joins":
-            notes[role, label] = fitted.rows[-1].name
+            notes[role, label] = rows[-1].name
         elif role == "bound":
             notes[role, label] = "".join(names.get(name, name) for name in names_in(row.terms))
         elif label != row.name:
             notes[role, label] = row.name
         if factor != 1 and role != "bound":
             notes["factor", label] = format_number(factor)
-        fitted.rows.append(row._replace(name=label))
-    return _renamed(fitted, names), notes
-
-
-def _meet(pick: Callable[..., Number], *ends: Number | None) -> Number | None:
-    return pick((end for end in ends if end is not None), default=None)
-
-
-def _became_bound(row: Row, name: str, variables: dict[str, Variable]) -> bool:
-    if list(row.terms) != [((name, 1),)]:
-        return False
-    unit, old = scaled(row, 1 / Fraction(row.terms[((name, 1),)])), variables[name]
-    variables[name] = variable(
-        name, _meet(max, old.low, unit.low), _meet(min, old.high, unit.high), old.integer
-    )
-    return True
-
-
-def _restored_rows(model: Model, notes: Notes) -> list[Row]:
-    rows: list[Row] = []
-    number, last = Numbers(), None
-    for row in model.rows:
-        label = row.name
-        if ("factor", label) in notes:
-            factor = number(notes["factor", label])
-            if not factor:
-                raise FormatError(f"the comment that gives the factor of row {shorten(label)} says zero")
-            row = scaled(row, -1) if factor == -1 else _divided(row, factor)
-        if ("bound", label) in notes and _became_bound(row, notes["bound", label], model.variables):
-            continue
-        if rows and notes.get(("joins", label)) == last and rows[-1].terms == row.terms:
-            low, high = _meet(max, rows[-1].low, row.low), _meet(min, rows[-1].high, row.high)
-            rows[-1] = rows[-1]._replace(low=low, high=high)
-        else:
-            rows.append(row._replace(name=notes.get(("row", label), label)))
-        last = label
+        rows.append(row._replace(name=label))
     return rows
 
 
-def _divided(row: Row, factor: Number) -> Row:
-    bits = factor.numerator.bit_length() + factor.denominator.bit_length()
-    require("polynomial_bytes", bits * len(row.terms), "a row with its denominators")
-    return scaled(row, 1 / Fraction(factor))
+def _note_origin(label: str, origin: Origin, in_order: bool, notes: Notes) -> None:
+    """Note how the rows that a reader will call ``label`` differ from the model's."""
+    if origin.name != label:
+        notes["row", label] = origin.name
+    if origin.scale != 1:
+        notes["factor", label] = format_number(simplest(1 / Fraction(origin.scale)))
+    if not in_order:
+        notes["place", label] = str(origin.place)
 
 
-def _restore_objective(model: Model, notes: Notes) -> None:
-    if not model.objective and ("objective", "zero") in notes:
-        model.objective, model.maximize = {}, notes["objective", "zero"] == "maximize"
-    if ("objective", "offset") in notes:
-        offset = Numbers()(notes["objective", "offset"])
-        model.objective = collect([*(model.objective or {}).items(), ((), offset)])
-    if notes.get(("objective", "negated")) == "yes":
-        model.objective = {key: -value for key, value in (model.objective or {}).items()}
-        model.maximize = not model.maximize
-    model.maximize = model.maximize and model.objective is not None
+def _add_conditions(
+    fitted: Fitted, sections: Sections, set_labels: list[str], names: Mapping[str, str], notes: Notes
+) -> None:
+    """Put indicators, sets and semi-continuous variables in a model whose variables have their labels."""
+    for position, row in enumerate(fitted.rows):
+        if indicator := written_indicator(row, fitted.variables):
+            fitted.rows[position] = indicator.row
+            fitted.switches[row.name] = indicator.switch, indicator.value
+    for (each, origin), label in zip(sections.sets, set_labels):
+        fitted.sets.append(OrderedSet(label, each.width, [names.get(name, name) for name in each.members]))
+        _note_origin(label + SET_SUFFIX, origin, sections.in_order, notes)
+    for name, (least, origin) in sections.semis.items():
+        label = names.get(name, name)
+        fitted.semis.add(label)
+        fitted.variables[label] = fitted.variables[label]._replace(low=least)
+        _note_origin(label + GAP_SUFFIX, origin, sections.in_order, notes)
 
 
-def _restore_order(model: Model, labels: list[str]) -> None:
-    """Drop the unused numbers between the variables of a boolean format, and add the unused last ones."""
-    if not all(map(number_in, labels)):
-        raise FormatError("the comment that lists the variables is damaged")
-    used = names_in(
-        key for terms in (model.objective or {}, *(row.terms for row in model.rows)) for key in terms
-    )
-    model.variables = dict.fromkeys([*labels, *used], BINARY)
+def _add_constant_variable(fitted: Fitted, target: Format, notes: Notes) -> None:
+    terms = fitted.objective or {}
+    if () in terms:
+        label = notes["objective", "constant"] = target.variable_names([*fitted.variables, "Constant"])[-1]
+        fitted.variables[label] = Variable(1, 1, integer=False)
+        fitted.objective = {key or ((label, 1),): value for key, value in terms.items()}
 
 
-def restore(model: Model, notes: Notes, source: Format) -> Model:
-    """Undo :func:`fit` on a model that was just read. A note on something that is gone has no effect."""
-    if source.boolean and ("variables", "order") in notes:
-        _restore_order(model, notes["variables", "order"].split())
-    if notes:
-        model.rows = _restored_rows(model, notes)
-    _restore_objective(model, notes)
-    return _renamed(model, {label: name for (kind, label), name in notes.items() if kind == "variable"})
+def fit(model: Model, target: Format) -> tuple[Fitted, Notes]:
+    """Return the model as the format can hold it, with the notes that lead back; or refuse it."""
+    rows = [row for row in model.rows if row.low is not None or row.high is not None]
+    sections = sections_of(Model(model.variables, rows)) if target.conditions else Sections(rows, [], {})
+    variables, bounds = _fit_variables(model, sections, target)
+    labels = target.variable_names(list(model.variables))
+    names = {name: label for name, label in zip(model.variables, labels) if name != label}
+    notes: Notes = {("variable", label): name for name, label in names.items()}
+    if target.boolean and labels != first_names("x", len(labels)):
+        notes["variables", "order"] = " ".join(labels)
+    objective = _fit_objective(model, target, notes)
+
+    written = list(_written_rows(sections.rows, bounds, model, target))
+    set_names = [each.name.removesuffix(SET_SUFFIX) for each, _ in sections.sets]
+    row_labels = target.row_names([*(row.name for (row, _), _ in written), *set_names])
+    plain = renamed(Model(variables, _labelled(written, row_labels, names, notes), objective), names)
+    fitted = Fitted(plain.variables, plain.rows, plain.objective, model.maximize)
+    if target.conditions:
+        _add_conditions(fitted, sections, row_labels[len(written) :], names, notes)
+    if target.constant_variable:
+        _add_constant_variable(fitted, target, notes)
+    return fitted, notes

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
-from polykern.core.model import BINARY, Model, Monomial, Row, Terms, Variable
+from polykern.core.model import BINARY, Monomial, Row, Terms, Variable
 from polykern.formats import lp_reader
-from polykern.formats.fitting import Format
+from polykern.formats.fitting import Fitted, Format
 from polykern.formats.lp_tokens import KEYWORD
 from polykern.formats.naming import Spelling
 from polykern.formats.notes import Notes, note_lines
-from polykern.formats.writing import Piece, decimal, in_decimals, relation, signed, unranged, wrapped
+from polykern.formats.writing import decimal, decimal_pieces, relation, signed, wrapped
 
 # HiGHS takes every word that starts with "inf" or "nan" for a number, and keywords for keywords anywhere.
 _NAMES = Spelling(
@@ -23,10 +24,6 @@ _NAMES = Spelling(
     ),
     paired=True,
 )
-
-
-def _pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
-    return [in_decimals(part) for part in unranged(row)]
 
 
 def _product(key: Monomial, glue: str) -> str:
@@ -58,43 +55,83 @@ def _bound(name: str, kind: Variable) -> str:
     return f" {'-inf' if low is None else decimal(low)} <= {name} <= {decimal(high)}"
 
 
-def _write(model: Model, notes: Notes, polynomial: bool) -> Iterator[str]:
+def _objective(model: Fitted, notes: Notes, polynomial: bool) -> list[str]:
+    """GLPK takes no objective without a term."""
+    if model.objective or not model.variables:
+        return _sum(model.objective or {}, polynomial, objective=True)
+    if ("objective", "zero") not in notes:
+        notes["objective", "absent"] = "yes"
+    return _nothing(model)
+
+
+def _nothing(model: Fitted) -> list[str]:
+    return [f"0 {name}" for name in islice(model.variables, 1)]
+
+
+def _rows(model: Fitted, notes: Notes) -> list[Row]:
+    """GLPK takes no file without a row."""
+    if model.rows or model.sets or not model.variables:
+        return model.rows
+    notes["filler", "c1"] = "yes"
+    return [Row("c1", {}, 0, None)]
+
+
+def _row(row: Row, model: Fitted, polynomial: bool) -> Iterator[str]:
+    head = f"{row.name}:"
+    if row.name in model.switches:
+        switch, value = model.switches[row.name]
+        head += f" {switch} = {value} ->"
+    symbol, side = relation(row)
+    return wrapped([head, *(_sum(row.terms, polynomial) or _nothing(model)), f"{symbol} {decimal(side)}"])
+
+
+def _kinds(model: Fitted) -> Iterator[str]:
+    sections = {
+        "Generals": [name for name, kind in model.variables.items() if kind.integer and kind != BINARY],
+        "Binaries": [name for name, kind in model.variables.items() if kind == BINARY],
+        "Semi-Continuous": [name for name in model.variables if name in model.semis],
+    }
+    for heading, names in sections.items():
+        if names:
+            yield heading
+            yield from wrapped(names)
+
+
+def _write(model: Fitted, notes: Notes, polynomial: bool) -> Iterator[str]:
+    objective, rows = _objective(model, notes, polynomial), _rows(model, notes)
     yield from note_lines(notes, "\\")
     yield "Maximize" if model.maximize else "Minimize"
-    yield from wrapped(["obj:", *_sum(model.objective or {}, polynomial, objective=True)])
+    yield from wrapped(["obj:", *objective])
     yield "Subject To"
-    nothing = [f"0 {name}" for name in list(model.variables)[:1]]
-    for row in model.rows:
-        symbol, side = relation(row)
-        yield from wrapped(
-            [f"{row.name}:", *(_sum(row.terms, polynomial) or nothing), f"{symbol} {decimal(side)}"]
-        )
+    for row in rows:
+        yield from _row(row, model, polynomial)
     # Every variable is listed here, which keeps their order and the unused ones.
     yield "Bounds"
     yield from (_bound(name, kind) for name, kind in model.variables.items())
-    for heading, binary in (("Generals", False), ("Binaries", True)):
-        if names := [
-            name for name, kind in model.variables.items() if kind.integer and (kind == BINARY) == binary
-        ]:
-            yield heading
-            yield from wrapped(names)
+    yield from _kinds(model)
+    if model.sets:
+        yield "SOS"
+    for name, width, members in model.sets:
+        weighted = [f"{member}:{weight}" for weight, member in enumerate(members, 1)]
+        yield from wrapped([f"{name}: S{width}::", *weighted])
     yield "End"
 
 
-def _format(title: str, polynomial: bool) -> Format:
-    read, write = partial(lp_reader.read, polynomial=polynomial), partial(_write, polynomial=polynomial)
-    return Format(
-        title,
-        "\\",
-        read,
-        write,
-        _pieces,
-        _NAMES.legal,
-        _NAMES.legal,
-        None if polynomial else 2,
-        fractions=True,
-    )
-
-
-LP = _format("LP", polynomial=False)
-PIP = _format("PIP", polynomial=True)
+PIP = Format(
+    "PIP",
+    "\\",
+    lp_reader.read_pip,
+    partial(_write, polynomial=True),
+    decimal_pieces,
+    _NAMES.legal,
+    _NAMES.legal,
+    fractions=True,
+)
+LP = PIP._replace(
+    title="LP",
+    read=lp_reader.read,
+    write=partial(_write, polynomial=False),
+    degree=2,
+    conditions=True,
+    constant_variable=True,
+)

@@ -11,10 +11,15 @@ from fractions import Fraction
 from polykern.core import model as _model
 from polykern.core.errors import FormatError
 from polykern.core.limits import require
-from polykern.core.model import Model, Monomial, Terms
+from polykern.core.model import Model, Monomial, Row, Terms, all_rows, degree
 from polykern.core.numbers import Number, shorten
 from polykern.formats.declarations import Declarations, finite_sides
+from polykern.formats.doubts import Doubts
+from polykern.formats.indicators import require_switches, switch_value, switched_rows
+from polykern.formats.infinities import as_bound, as_side
+from polykern.formats.lp_dialects import has_our_layout, names_hold_hyphens, omits_open_lower_bounds
 from polykern.formats.lp_tokens import REFUSED, tokens
+from polykern.formats.ordered_sets import ListedSets
 from polykern.formats.tokens import (
     INFINITY,
     RELATIONS,
@@ -33,21 +38,29 @@ _HEADINGS = ("generals", "integers", "binaries", "binary", "bounds")
 
 
 class _Reader:
-    def __init__(self, text: str, polynomial: bool) -> None:
-        self.polynomial, self.model, self.declared = polynomial, Model(), Declarations()
+    def __init__(self, text: str, polynomial: bool, doubts: Doubts) -> None:
+        self.polynomial, self.doubts = polynomial, doubts
+        self.model, self.declared, self.sets = Model(), Declarations(doubts), ListedSets()
         self.keys: dict[str, Monomial] = {}
         self.bounded: dict[str, None] = {}
-        self.at, self.number = Cursor(tokens(text, self.keys)), Numbers()
+        #: The line where each switch of an indicator is first used.
+        self.switches: dict[str, int | None] = {}
+        self.at, self.number = Cursor(tokens(text, self.keys, names_hold_hyphens(text, doubts))), Numbers()
+
+    def key(self, name: str) -> Monomial:
+        if name not in self.keys:
+            if name.count("(") != name.count(")"):
+                raise FormatError(f"parentheses cannot group terms: {shorten(name)!r}", line=self.at.line)
+            self.keys[name] = ((name, 1),)
+        return self.keys[name]
 
     def variable(self) -> Monomial:
         name = self.at.text
         if self.at.kind != "name" or (name not in self.keys and _NO_NAME.fullmatch(name)):
             raise self.at.expected("a variable")
-        if name not in self.keys:
-            if name.count("(") != name.count(")"):
-                raise FormatError(f"parentheses cannot group terms: {shorten(name)!r}", line=self.at.line)
-            self.keys[name] = ((name, 1),)
-        return self.keys[self.at.take()]
+        key = self.keys.get(name) or self.key(name)
+        self.at.take()
+        return key
 
     def power(self) -> Monomial:
         at, key = self.at, self.variable()
@@ -64,13 +77,25 @@ class _Reader:
     def product(self, bracketed: bool) -> Monomial:
         at, factors = self.at, self.power()
         more: list[tuple[str, int]] = []
-        # In LP, a name that starts a line is more likely a slip than a factor.
         while at.text == "*" or (
             at.kind == "name" and (self.polynomial or bracketed or at.line == at.previous_line)
         ):
             if at.text == "*":
                 at.take()
+                more += self.power()
+                continue
+            before, line = (more or factors)[-1][0], at.line
             more += self.power()
+            # A bracket holds only terms of degree 2, so there "x y" can be nothing else.
+            if not self.polynomial and not (
+                bracketed and degree([(*factors, *more)]) == 2 and at.text != "*"
+            ):
+                raise FormatError(
+                    f"{shorten(before)!r} and {shorten(more[-1][0])!r} stand side by side: "
+                    "a + or a * is missing, or a name holds a space; "
+                    "only the format pip reads this as a product",
+                    line=line,
+                )
         if not more and factors[0][1] == 1:
             return factors
         key = _model.monomial([*factors, *more])
@@ -137,6 +162,11 @@ class _Reader:
             raise at.expected(what, behind=at.kind in ("label", "section"))
         return sign * self.number(at.take())
 
+    def side(self, relation: str) -> tuple[str, End]:
+        """Read the right side of a row."""
+        value = self.end("a number as the right side")
+        return relation, as_side(self.at.previous_text, value, relation, self.doubts, self.at.previous_line)
+
     def objective(self) -> None:
         at = self.at
         if at.kind != "section" or at.text not in ("minimize", "maximize", "rows"):
@@ -163,55 +193,113 @@ class _Reader:
                 raise FormatError("this may be one range or two rows: give each row a name", line=line)
             if self.relation() != relation or relation == "=":
                 raise FormatError("a range needs <= twice or >= twice")
-            ends.append((relation, self.end("a number as the right side")))
+            ends.append(self.side(relation))
         return terms, ends
+
+    def comparison(self, name: str, labelled: bool) -> Row:
+        at = self.at
+        empty = labelled and at.kind == "relation"
+        sign, size = first = self.coefficient()
+        if size is None and INFINITY.fullmatch(at.text):
+            terms, ends = self.mirrored(sign * self.end("infinity"), labelled)
+        elif size is not None and at.kind == "relation":
+            terms, ends = self.mirrored(sign * size, labelled)
+        else:
+            terms = {} if empty else summed(self.pairs(first))
+            ends = [self.side(self.relation())]
+        return _model.row(name, terms, *finite_sides(ends))
+
+    def switch(self, condition: Row) -> tuple[str, int]:
+        """Take the arrow after ``condition``, which must be ``b = 0`` or ``b = 1``."""
+        if self.at.text != "->":
+            raise unsupported("equivalences (<->)", self.at.line)
+        _, terms, low, high = condition
+        if list(terms.values()) != [1] or degree(terms) != 1 or low is None or low != high:
+            raise FormatError("expected a variable, = and 0 or 1 before the arrow of an indicator")
+        (name,), value = _model.names_in(terms), switch_value(low)
+        self.switches.setdefault(name, self.at.line)
+        self.at.take()
+        return name, value
 
     def row(self) -> None:
         at, rows = self.at, self.model.rows
         label = at.take() if at.kind == "label" else None
-        empty = label is not None and at.kind == "relation"
-        sign, size = first = self.coefficient()
-        if size is None and INFINITY.fullmatch(at.text):
-            terms, ends = self.mirrored(sign * self.end("infinity"), label is not None)
-        elif size is not None and at.kind == "relation":
-            terms, ends = self.mirrored(sign * size, label is not None)
-        else:
-            terms = {} if empty else summed(self.pairs(first))
-            ends = [(self.relation(), self.end("a number as the right side"))]
+        row, switch = self.comparison(label or f"c{len(rows) + 1}", label is not None), None
+        if at.kind == "arrow":
+            switch = self.switch(row)
+            row = self.comparison(row.name, labelled=True)
         if at.kind not in ("", "label") and at.line == at.previous_line:
             raise at.expected("the end of the line (the right side is one number)")
-        low, high = finite_sides(ends)
-        if low is not None or high is not None:
-            rows.append(_model.row(label or f"c{len(rows) + 1}", terms, low, high))
+        if row.low is not None or row.high is not None:
+            rows += [row] if switch is None else switched_rows(*switch, row)
 
     def bound(self) -> None:
-        at, ends = self.at, []
+        at = self.at
+        ends: list[tuple[str, End, str]] = []
         if at.kind != "name" or INFINITY.fullmatch(at.text):
-            value = self.end("a bound")
-            ends.append((_MIRRORED[self.relation()], value))
+            value, text = self.end("a bound"), at.previous_text
+            ends.append((_MIRRORED[self.relation()], value, text))
         name = self.variable()[0][0]
-        if at.line == at.previous_line or not ends:
-            if not ends and at.kind == "name" and at.text.lower() == "free":
-                at.take()
-                ends = [(">=", -math.inf), ("<=", math.inf)]
-            elif not ends or at.kind == "relation":
-                if at.kind != "relation":
-                    raise at.expected(f"a relation or 'free' after {shorten(name)!r}", behind=True)
-                ends.append((self.relation(), self.end("a number as the bound")))
-        if len(ends) == 2 and {relation for relation, _ in ends} != {"<=", ">="}:
-            raise FormatError("two bounds in a line need <= twice or >= twice")
         self.bounded[name] = None
-        for relation, value in ends:
-            self.declared.bound(name, relation, value, at.previous_line)
+        if not ends and at.kind == "name" and at.text.lower() == "free":
+            self.declared.free(name, "keep-upper", at.line)
+            at.take()
+            return
+        if not ends and at.kind != "relation":
+            raise at.expected(f"a relation or 'free' after {shorten(name)!r}", behind=True)
+        if not ends or (at.kind == "relation" and at.line == at.previous_line):
+            ends.append((self.relation(), self.end("a number as the bound"), at.previous_text))
+        if len(ends) == 2 and {relation for relation, _, _ in ends} != {"<=", ">="}:
+            raise FormatError("two bounds in a line need <= twice or >= twice")
+        line = at.previous_line
+        for relation, value, text in ends:
+            self.declared.bound(name, relation, as_bound(text, value, relation, self.doubts, line), line)
 
-    def integer(self, binary: bool) -> None:
+    def listed(self, section: str) -> None:
+        """Read a name in a section that gives variables a kind."""
         at, known = self.at, self.at.text in self.keys
         alone = at.line != at.previous_line
         name = self.variable()[0][0]
         if not known and alone and at.line != at.previous_line and len(name) > 4 and name.isalpha():
             for heading in difflib.get_close_matches(name.lower(), _HEADINGS, 1, 0.8):
                 raise FormatError(f"{name!r} is in no row or bound; is it the keyword {heading.title()}?")
-        (self.declared.binaries if binary else self.declared.integers).add(name)
+        if section == "binaries":
+            self.declared.binaries.add(name)
+        if section in ("generals", "semi-integer"):
+            self.declared.integers.add(name)
+        if section in ("semi-continuous", "semi-integer"):
+            self.declared.semis.add(name)
+
+    def set_entry(self) -> None:
+        """Read the head of a set, ``name: S1::`` or ``S1::``, or a member, ``x:weight``."""
+        at = self.at
+        if at.kind != "label":
+            raise at.expected("a set such as 's: S1:: x:1 y:2'")
+        line, word = at.line, at.take()
+        if at.kind in ("sign", "number"):
+            self.sets.add(self.key(word)[0][0], self.weight())
+            return
+        name, kind = (word, at.take()) if at.kind == "label" else (None, word)
+        if at.text != ":":
+            raise at.expected(f"a weight, or S1:: or S2::, after {shorten(word)!r}", behind=True)
+        at.take()
+        self.sets.open(name, kind, line)
+
+    def weight(self) -> Number:
+        sign, size = self.coefficient()
+        if size is None:
+            raise self.at.expected("a weight")
+        return sign * size
+
+    def tail(self) -> None:
+        """Pass over what follows End, unless it is a part of the model."""
+        at = self.at
+        if at.kind:
+            self.doubts.warn("tail", "the text after End is passed over", at.line)
+        while at.kind:
+            if at.kind == "relation" or (at.kind == "section" and at.text != "end"):
+                raise at.expected("no row or section after End")
+            at.take()
 
     def sections(self) -> None:
         at = self.at
@@ -227,15 +315,15 @@ class _Reader:
                     self.row()
                 elif section == "bounds":
                     self.bound()
+                elif section == "sos":
+                    self.set_entry()
                 else:
-                    self.integer(binary=section == "binaries")
-        if at.kind:
-            raise at.expected("nothing after End")
+                    self.listed(section)
+        self.tail()
 
 
-def read(text: str, polynomial: bool) -> Model:
-    """Read LP, or with ``polynomial`` PIP."""
-    reader = _Reader(text, polynomial)
+def _read(text: str, polynomial: bool, doubts: Doubts) -> Model:
+    reader = _Reader(text, polynomial, doubts)
     with located_line(lambda: reader.at.previous_line):
         reader.objective()
         reader.sections()
@@ -246,6 +334,34 @@ def read(text: str, polynomial: bool) -> Model:
             raise FormatError(
                 f"{shorten(name)} may be a name or a quotient; write 1/{shorten(divisor)} first", line=line
             )
-    complete = len(reader.bounded) == len(reader.keys)
-    reader.model.variables = reader.declared.variables(reader.bounded if complete else reader.keys)
-    return reader.model
+    if omits_open_lower_bounds(text):
+        reader.declared.open_below(reader.bounded)
+    model, complete = reader.model, len(reader.bounded) == len(reader.keys)
+    model.variables, further = reader.declared.variables(reader.bounded if complete else reader.keys)
+    require_switches(reader.switches, model.variables)
+    model.rows += [*reader.sets.rows(), *further]
+    return model
+
+
+def read_pip(text: str, doubts: Doubts) -> Model:
+    """Read PIP."""
+    return _read(text, True, doubts)
+
+
+def read(text: str, doubts: Doubts) -> Model:
+    """Read LP, or the PIP that we write in its place for a degree above 2."""
+    try:
+        return _read(text, False, doubts)
+    except FormatError as error:
+        if not has_our_layout(text):
+            raise
+        line = error.line
+    doubts.forget()
+    model = read_pip(text, doubts)
+    if all(degree(row.terms) <= 2 for row in all_rows(model)):
+        doubts.warn(
+            "products",
+            "names side by side are read as a product, since the file is PIP as polykern writes it",
+            line,
+        )
+    return model

@@ -13,16 +13,16 @@ from polykern.formats.tokens import DECIMAL, Token, located_line, unsupported
 SECTIONS = {
     "minimize": r"min(?:imi[sz]e|imum)?",
     "maximize": r"max(?:imi[sz]e|imum)?",
-    "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints",
+    "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints(?:\s+[123](?=\s*$))?",
     "bounds": r"bounds?",
     "generals": r"gen(?:erals?)?(?!\s+cons)|int(?:egers?)?",
     "binaries": r"bin(?:ary|aries)?",
+    "semi-continuous": r"semi(?:s|[- ]?continuous)?(?! integer)",
+    "semi-integer": r"semi[- ]?integers?",
+    "sos": r"sos[12]?",
     "end": r"end",
 }
 REFUSED = {
-    "semi-continuous variables": r"semi(?:s|[- ]?continuous)?",
-    "semi-integer variables": r"semi[- ]?integers?",
-    "SOS constraints": r"sos[12]?",
     "user cuts": r"user\s+cuts",
     "general constraints": r"gen(?:eral)?\s+cons(?:traints?|trs?)?|gencons",
     "piecewise-linear functions": r"pwl(?:obj)?",
@@ -36,15 +36,21 @@ KEYWORD = re.compile(
 _USED_AS_NAME = re.compile(r"\s*+(?:[:<>=≤≥*^]|free\s*$)", re.IGNORECASE)
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:")
 _POWER = rf"{DECIMAL}(?:\^[+-]?[0-9]++)?+"
-_TOKEN = re.compile(
-    rf"""\s*+(?:(?P<arrow><?->)
-    |(?P<sign>[+-])
-    |(?P<number>{_POWER}(?:\s*+/\s*+{_POWER})?+)
-    |(?P<name>[^\s0-9.,;/+\-*^:<>=≤≥\[\]·×](?:[^\s+\-*^:<>=≤≥\[\]·×²³]++|\[[^\s\[\]]*+\])*+)(?P<label>\s*+:)?+
-    |(?P<relation>[<>=]++|[≤≥])
-    |(?P<symbol>\*\*|\S))""",
-    re.VERBOSE,
-)
+_NAME_START = r"[^\s0-9.,;/+\-*^:<>=≤≥\[\]·×]"
+_NAME_PART = r"[^\s+\-*^:<>=≤≥\[\]·×²³]++|\[[^\s\[\]]*+\]"
+#: The pattern of a token, by whether names may hold hyphens.
+_TOKENS = {
+    hyphens: re.compile(
+        rf"""\s*+(?:(?P<arrow><?->)
+        |(?P<sign>[+-])
+        |(?P<number>{_POWER}(?:\s*+/\s*+{_POWER})?+)
+        |(?P<name>{_NAME_START}(?:{part})*+)(?P<label>\s*+:)?+
+        |(?P<relation>[<>=]++|[≤≥])
+        |(?P<symbol>\*\*|\S))""",
+        re.VERBOSE,
+    )
+    for hyphens, part in ((False, _NAME_PART), (True, rf"{_NAME_PART}|-(?!>)"))
+}
 
 
 def _section(match: re.Match[str], rest: str, current: str | None) -> str | None:
@@ -68,8 +74,8 @@ def _section(match: re.Match[str], rest: str, current: str | None) -> str | None
     return meaning
 
 
-def tokens(text: str, variables: Container[str]) -> Iterator[Token]:
-    """Split a file into tokens.
+def tokens(text: str, variables: Container[str], hyphens: bool = False) -> Iterator[Token]:
+    """Split a file into tokens; with ``hyphens``, a name may hold them.
 
     A keyword counts at the start of a line. One that is among the ``variables`` so far is a name
     where it is indented further than the first keyword.
@@ -92,8 +98,6 @@ def tokens(text: str, variables: Container[str]) -> Iterator[Token]:
         if ":" in line and (match := _LABEL.match(line)):
             start = match.end()
             yield "label", match[1], number
-        for match in _TOKEN.finditer(line.rstrip(), start):
+        for match in _TOKENS[hyphens].finditer(line.rstrip(), start):
             kind = match.lastgroup or ""
-            if kind == "arrow":
-                raise unsupported("indicator constraints", number)
             yield kind, match["name" if kind == "label" else kind], number

@@ -8,24 +8,22 @@ from fractions import Fraction
 from functools import partial
 
 from polykern.core.errors import FormatError
-from polykern.core.model import BINARY, Model, Row, Terms, Variable
+from polykern.core.model import BINARY, Model, Terms, Variable
 from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
-from polykern.formats.fitting import Format
+from polykern.formats.doubts import Doubts
+from polykern.formats.fitting import Fitted, Format
+from polykern.formats.mps_lines import SECTIONS
 from polykern.formats.naming import Spelling
 from polykern.formats.notes import Notes, note_lines
-from polykern.formats.writing import Piece, decimal, halves, in_decimals, linear, products
+from polykern.formats.writing import decimal, decimal_pieces, linear, products, relation
 
-_FOREIGN = re.compile(r"[^!-~]|['\"$*]")
+_FOREIGN = re.compile(r"[^!-~]|['\"$*]|:(?=sos|semi)")
 _RESERVED = re.compile(
-    rf"(?i:{'|'.join(sorted(mps_reader.SECTIONS))}|MARKER|MAX|MIN|DELAYEDROWS|MODELCUTS|PWLCON)$|(?:obj|RNG|BND)$"
+    rf"(?i:{'|'.join(sorted(SECTIONS))}|MARKER|MAX|MIN|DELAYEDROWS|MODELCUTS|PWLCON)$|(?:obj|RNG|BND|S[12])$"
 )
 _NUMBER_WIDTH = 12
-
-
-def _pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
-    impossible = row.low is not None and row.high is not None and row.low > row.high
-    return [in_decimals(part) for part in (halves(row) if impossible else [row])]
+_ROW_KINDS = {"<=": "L", ">=": "G", "=": "E"}
 
 
 def _narrow(value: Number) -> str:
@@ -63,15 +61,25 @@ def _columns(model: Model, number: Callable[[Number], str]) -> Iterator[str]:
         yield marker + "'INTEND'"
 
 
-def _bounds(kind: Variable) -> list[tuple[str, Number | None]]:
+def _bounds(kind: Variable, semi: bool, number: Callable[[Number], str]) -> list[tuple[str, str]]:
     """State both ends of an integer variable, since readers differ on the defaults."""
     low, high, integer = kind
     if kind == BINARY:
-        return [("BV", None)]
+        return [("BV", "")]
+    lower = ("MI", "") if low is None else ("LO", number(low))
+    if semi:
+        # HiGHS takes SC for continuous, even between integer markers.
+        return [
+            lower,
+            ("SI" if integer else "SC", mps_reader.NO_SEMI_BOUND if high is None else number(high)),
+        ]
     if low == high:
-        return [("FR" if low is None else "FX", low)]
-    lower = [] if low == 0 and not integer else [("MI" if low is None else "LO", low)]
-    return lower + ([] if high is None and not integer else [("PL" if high is None else "UP", high)])
+        return [("FR", "") if low is None else ("FX", number(low))]
+    bounds = [] if low == 0 and not integer else [lower]
+    if high is not None:
+        return [*bounds, ("UP", number(high))]
+    # PL comes first, since PuLP lets it reset the lower bound.
+    return [("PL", ""), *bounds] if integer else bounds
 
 
 def _matrix(terms: Terms, objective: bool, order: Mapping[str, int]) -> list[tuple[str, str, Number]]:
@@ -91,44 +99,60 @@ def _section(heading: str, lines: list[str]) -> list[str]:
     return [heading, *lines] if lines else []
 
 
-def _write(model: Model, notes: Notes, number: Callable[[Number], str]) -> Iterator[str]:
-    objective = model.objective or {}
+def _set_lines(model: Fitted) -> Iterator[str]:
+    for name, width, members in model.sets:
+        yield _line(f"S{width}", name)
+        yield from (_line("", member, str(weight)) for weight, member in enumerate(members, 1))
+
+
+def _write(model: Fitted, notes: Notes, number: Callable[[Number], str]) -> Iterator[str]:
     yield from note_lines(notes, "*")
-    yield "NAME          polykern"
-    yield from _section("OBJSENSE", ["    MAX"] * model.maximize)
+    yield f"NAME          {mps_reader.OUR_NAME}"
+    if model.maximize:
+        yield from ("OBJSENSE", "    MAX")
     yield from ("ROWS", _line("N", "obj"))
-    for name, _, low, high in model.rows:
-        yield _line("E" if low == high else "L" if low is None else "G", name)
+    yield from (_line(_ROW_KINDS[relation(row)[0]], row.name) for row in model.rows)
     yield "COLUMNS"
     yield from _columns(model, number)
     yield "RHS"
-    sides = [(name, high if low is None else low) for name, _, low, high in model.rows]
-    for name, side in (("obj", -objective.get((), 0)), *sides):
-        if side:
-            yield _line("", "RHS", name, number(side))
-    widths = [(name, high - low) for name, _, low, high in model.rows if low is not None and high is not None]
-    yield from _section("RANGES", [_line("", "RNG", name, number(width)) for name, width in widths if width])
+    for row in model.rows:
+        if side := relation(row)[1]:
+            yield _line("", "RHS", row.name, number(side))
     bounds = [
-        _line(word, "BND", name, "" if end is None else number(end))
+        _line(word, "BND", name, end)
         for name, kind in model.variables.items()
-        for word, end in _bounds(kind)
+        for word, end in _bounds(kind, name in model.semis, number)
     ]
     yield from _section("BOUNDS", bounds)
+    yield from _section("SOS", list(_set_lines(model)))
     order = {name: position for position, name in enumerate(model.variables)}
     for heading, terms in (
-        ("QUADOBJ", objective),
+        ("QUADOBJ", model.objective or {}),
         *((f"QCMATRIX      {row.name}", row.terms) for row in model.rows),
     ):
         entries = _matrix(terms, heading == "QUADOBJ", order)
         yield from _section(heading, [_line("", one, other, number(value)) for one, other, value in entries])
+    indicators = [_line("IF", row, switch, str(value)) for row, (switch, value) in model.switches.items()]
+    yield from _section("INDICATORS", indicators)
     yield "ENDATA"
 
 
 def _format(
-    title: str, read: Callable[[str], Model], number: Callable[[Number], str], longest: int
+    title: str, read: Callable[[str, Doubts], Model], number: Callable[[Number], str], longest: int
 ) -> Format:
-    names = Spelling(_FOREIGN, _RESERVED, longest).legal
-    return Format(title, "*", read, partial(_write, number=number), _pieces, names, names, degree=2)
+    names, write = Spelling(_FOREIGN, _RESERVED, longest).legal, partial(_write, number=number)
+    return Format(
+        title,
+        "*",
+        read,
+        write,
+        decimal_pieces,
+        names,
+        names,
+        degree=2,
+        conditions=True,
+        constant_variable=True,
+    )
 
 
 MPS = _format("MPS", mps_reader.read, decimal, 255)

@@ -5,65 +5,60 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator
-from fractions import Fraction
+from typing import TypeAlias
 
 from polykern.core.errors import FormatError
-from polykern.core.model import Model, Monomial, Row, Terms, monomial
+from polykern.core.model import Model, Monomial, Row, Terms
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.formats.declarations import Declarations, finite_sides
+from polykern.formats.doubts import Doubts
+from polykern.formats.indicators import require_switches, switch_value, switched_rows
+from polykern.formats.infinities import as_bound, as_side
+from polykern.formats.mps_lines import (
+    MATRICES,
+    REFUSED,
+    SECTIONS,
+    SETS,
+    SETTINGS,
+    WITH_ARGUMENT,
+    fixed_words,
+    free_words,
+    padded_words,
+)
+from polykern.formats.mps_matrices import Matrices
+from polykern.formats.ordered_sets import ListedSets
 from polykern.formats.text import Lines
-from polykern.formats.tokens import End, Numbers, located_line, summed, unsupported
+from polykern.formats.tokens import DECIMAL, End, Numbers, located_line, summed, unsupported
 
-_WITH_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX")
-_REFUSED = {
-    "SOS": "SOS constraints",
-    "SETS": "SOS constraints",
-    "INDICATORS": "indicator constraints",
-    "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear functions",
-    "PWLNAM": "piecewise-linear functions",
-    "CSECTION": "cones",
-    "USERCUTS": "user cuts",
-    "SCENARIOS": "scenarios",
-}
-_PLAIN = ("NAME", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA")
-SECTIONS = frozenset([*_PLAIN, *_WITH_ARGUMENT, *_REFUSED])
+#: The name in the files that we write, whose numbers all mean what they say.
+OUR_NAME = "polykern"
+#: A semi-continuous variable has no other way to be without an upper bound.
+NO_SEMI_BOUND = "1e+30"
+
+_Split: TypeAlias = Callable[[str], list[str]]
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
-_VALUED = {"UP": "<=", "LO": ">=", "FX": "=", "UI": "<=", "LI": ">="}
-_OPENED = {
-    "FR": ((">=", -math.inf), ("<=", math.inf)),
-    "MI": ((">=", -math.inf),),
-    "PL": (("<=", math.inf),),
-    "BV": (),
-}
-_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
-_COMMENT = re.compile(r"(?:.{14}|.{39})(?=\$)")
-
-
-def _free_words(line: str) -> list[str]:
-    return line.split(maxsplit=7)
-
-
-def _fixed_words(line: str) -> list[str]:
-    comment = _COMMENT.match(line)
-    match = _FIELDS.fullmatch((comment[0] if comment else line).ljust(61))
-    if not match:
-        raise FormatError("the fields are not in the columns of fixed MPS: 2, 5, 15, 25, 40 and 50")
-    return [field.strip() for field in match.groups() if not field.isspace()]
+_VALUED = {"UP": "<=", "LO": ">=", "FX": "=", "UI": "<=", "LI": ">=", "SC": "<=", "SI": "<="}
+_BARE = ("FR", "MI", "PL", "BV")
+_NUMBER = re.compile(rf"[+-]?{DECIMAL}")
+_SENSE = r"(MIN|MAX)(?:IMI[SZ]E)?"
+_SENSE_COMMENT = re.compile(rf"\s*\*\s*SENSE\s*:\s*{_SENSE}\s*")
 
 
 class _Reader:
-    def __init__(self, text: str, split: Callable[[str], list[str]]) -> None:
-        self.lines, self.split, self.number, self.declared = Lines(text), split, Numbers(), Declarations()
+    def __init__(self, text: str, split: _Split, doubts: Doubts) -> None:
+        self.lines, self.split, self.doubts, self.number = Lines(text), split, doubts, Numbers()
+        self.declared, self.matrices, self.sets = Declarations(doubts), Matrices(), ListedSets()
         self.kinds: dict[str, str] = {}
         self.terms: dict[str, Terms] = {}
         self.columns: dict[str, Monomial] = {}
         self.vectors: dict[str, dict[str, End]] = {"RHS": {}, "RANGES": {}}
         self.vector_names: dict[str, str] = {}
-        #: The entries of each quadratic section, by its name and its row (``None`` for the objective).
-        self.matrices: dict[tuple[str, str | None], dict[tuple[str, str], Number]] = {}
-        self.section, self.goal, self.maximize, self.integer = "", "", False, False
-        self.matrix: dict[tuple[str, str], Number] = {}
+        #: The switch and its value, by the row of each indicator.
+        self.switches: dict[str, tuple[str, int]] = {}
+        self.switch_lines: dict[str, int | None] = {}
+        #: The sense as a section or a comment gives it.
+        self.senses: dict[str, str] = {}
+        self.section, self.goal, self.integer, self.in_set, self.ours = "", "", False, False, False
 
     def row(self, name: str) -> str:
         if name not in self.kinds:
@@ -96,16 +91,25 @@ class _Reader:
             raise FormatError(f"there are two rows named {shorten(words[1])!r}")
         self.kinds[words[1]], self.terms[words[1]] = kind, {}
 
+    def marker(self, words: list[str]) -> None:
+        marker = words[-1].upper().strip("'")
+        if marker in ("INTORG", "INTEND"):
+            self.integer = marker == "INTORG"
+        elif marker in ("SOSORG", "SOSEND"):
+            self.in_set = marker == "SOSORG"
+            if self.in_set:
+                kind, name = words[:2] if len(words) == 4 else ("S1", words[0])
+                self.sets.open(name, kind, self.lines.number)
+        else:
+            raise FormatError(f"expected 'INTORG' or 'INTEND', found {shorten(words[-1])}")
+
     def entries(self, words: list[str]) -> None:
         if "'" in words[-1] and "'MARKER'" in (word.upper() for word in words[:-1]):
-            marker = words[-1].upper().strip("'")
-            if marker.startswith("SOS"):
-                raise unsupported("SOS constraints")
-            if marker not in ("INTORG", "INTEND"):
-                raise FormatError(f"expected 'INTORG' or 'INTEND', found {shorten(words[-1])}")
-            self.integer = marker == "INTORG"
+            self.marker(words)
             return
         name = words[0]
+        if self.in_set and name not in self.columns:
+            self.sets.add(name, None)
         key = self.columns.get(name) or self.columns.setdefault(name, ((name, 1),))
         if self.integer:
             self.declared.integers.add(name)
@@ -122,117 +126,172 @@ class _Reader:
         for row, word in self.pairs(words, "the name of the vector"):
             if row in self.vectors[self.section]:
                 raise FormatError(f"row {shorten(row)} has two entries in {self.section}")
-            self.vectors[self.section][row] = self.number.end(word)
+            value = self.number.end(word)
+            relation = "<=" if self.section == "RANGES" else _RELATIONS.get(self.kinds[row], "=")
+            if not self.ours:
+                value = as_side(word, value, relation, self.doubts, self.lines.number)
+            self.vectors[self.section][row] = value
+
+    def bounded_column(self, kind: str, rest: list[str]) -> str:
+        """Take the name of the vector, which may be missing, and the column from the fields of a bound."""
+        if len(rest) == 2 and kind in _BARE:
+            has_vector = (
+                rest[1] in self.columns or rest[0] not in self.columns or not _NUMBER.fullmatch(rest[1])
+            )
+        else:
+            has_vector = len(rest) == 3
+        if has_vector:
+            self.one_vector(rest.pop(0))
+        name = rest.pop(0)
+        if name not in self.columns:
+            self.columns[name] = ((name, 1),)
+            message = (
+                f"{shorten(name)!r} is in BOUNDS but not in COLUMNS, and is read as a variable in no row"
+            )
+            self.doubts.warn("unused", message, self.lines.number)
+        return name
+
+    def bound_value(self, kind: str, word: str) -> End:
+        if kind in ("SC", "SI") and word.lower() == NO_SEMI_BOUND:
+            return math.inf
+        value = self.number.end(word)
+        return value if self.ours else as_bound(word, value, _VALUED[kind], self.doubts, self.lines.number)
 
     def bound(self, words: list[str]) -> None:
-        kind, *rest = words
-        kind = kind.upper()
-        if kind in ("SC", "SI"):
-            raise unsupported("semi-continuous variables" if kind == "SC" else "semi-integer variables")
-        if kind not in _VALUED and kind not in _OPENED:
+        kind, rest, declared, line = words[0].upper(), words[1:], self.declared, self.lines.number
+        if kind not in _VALUED and kind not in _BARE:
             raise FormatError(f"{shorten(kind)!r} is no type of bound, and no section")
         if len(rest) > 3 and rest[3][0] == "$":
             del rest[3:]
         if not 1 + (kind in _VALUED) <= len(rest) <= 3:
-            raise FormatError(
-                f"expected {kind}, the name of the vector, a column{' and a number' * (kind in _VALUED)}"
-            )
-        if len(rest) == 3 or (
-            len(rest) == 2 and kind in _OPENED and (rest[1] in self.columns or rest[0] not in self.columns)
-        ):
-            self.one_vector(rest.pop(0))
-        name = self.column(rest[0])
-        if kind in _VALUED and len(rest) == 2:
-            self.declared.bound(name, _VALUED[kind], self.number.end(rest[1]), self.lines.number)
-        for relation, value in _OPENED.get(kind, ()):
-            self.declared.bound(name, relation, value, self.lines.number)
-        if kind == "BV":
-            self.declared.binaries.add(name)
-        elif kind in ("LI", "UI"):
-            self.declared.integers.add(name)
+            last = "a column and a number" if kind in _VALUED else "a column"
+            raise FormatError(f"expected {kind}, the name of the vector, {last}")
+        name = self.bounded_column(kind, rest)
+        if kind in _VALUED:
+            declared.bound(name, _VALUED[kind], self.bound_value(kind, rest[0]), line)
+        elif kind == "FR":
+            declared.free(name, "drop-upper", line)
+        elif kind == "MI":
+            declared.bound(name, ">=", -math.inf, line)
+        elif kind == "PL":
+            declared.bound(name, "<=", math.inf, line)
+        else:
+            declared.binaries.add(name)
+        if kind in ("LI", "UI", "SI"):
+            declared.integers.add(name)
+        if kind in ("SC", "SI"):
+            declared.semis.add(name)
 
     def quadratic(self, words: list[str]) -> None:
         if len(words) != 3:
             raise FormatError("expected two columns and a number")
-        pair = self.column(words[0]), self.column(words[1])
-        if pair in self.matrix or (self.section in ("QUADOBJ", "QSECTION") and pair[::-1] in self.matrix):
-            hint = "" if pair in self.matrix else f"; {self.section} takes one triangle of the matrix"
-            raise FormatError(
-                f"the product of {shorten(pair[0])} and {shorten(pair[1])} is given twice{hint}"
-            )
-        self.matrix[pair] = self.number(words[2])
+        self.matrices.add(self.column(words[0]), self.column(words[1]), self.number(words[2]))
+
+    def set_entry(self, words: list[str]) -> None:
+        """Read a head, ``S1 [SOS] [name] [priority]``, or a member, ``[set] column [weight]``."""
+        if words[-1] not in self.columns and ":" in words[-1] and words[0].upper() not in ("S1", "S2"):
+            words = [*words[:-1], *words[-1].rsplit(":", 1)]
+        weighted = len(words) in (2, 3) and words[-2] in self.columns and bool(_NUMBER.fullmatch(words[-1]))
+        if re.fullmatch("[sS][0-9]", words[0]) and not weighted:
+            names = words[2:] if len(words) > 2 and words[1].upper() == "SOS" else words[1:]
+            self.sets.open(names[0] if names else None, words[0], self.lines.number)
+        elif len(words) == 1:
+            self.sets.add(self.column(words[0]), None)
+        elif len(words) <= 3:
+            self.sets.add(self.column(words[-2]), self.number(words[-1]))
+        else:
+            raise FormatError("expected S1 or S2 and the name of a set, or a column and its weight")
+
+    def indicator(self, words: list[str]) -> None:
+        if len(words) != 4 or words[0].upper() != "IF":
+            raise FormatError("expected IF, a row, a column, and 0 or 1")
+        row, switch = self.row(words[1]), self.column(words[2])
+        if self.kinds[row] == "N" or row in self.switches:
+            raise FormatError(f"row {shorten(row)} is no constraint, or has an indicator already")
+        self.switches[row] = switch, switch_value(self.number(words[3]))
+        self.switch_lines.setdefault(switch, self.lines.number)
 
     def setting(self, words: list[str]) -> None:
         if self.section == "OBJNAME":
             self.goal = " ".join(words)
-        elif re.fullmatch(r"M(?:IN|AX)(?:IMI[SZ]E)?", " ".join(words).upper()):
-            self.maximize = words[0].upper().startswith("MAX")
+        elif match := re.fullmatch(_SENSE, " ".join(words).upper()):
+            self.senses["section"] = match[1]
         else:
             raise FormatError(f"expected MIN or MAX, found {shorten(' '.join(words))!r}")
+
+    def is_comment(self, line: str, words: list[str]) -> bool:
+        """Tell an indented comment from a column whose name opens with a star."""
+        return line[0] == "*" or not self.kinds or (words[0] == "*" and "*" not in self.columns)
 
     def is_heading(self, line: str, words: list[str]) -> bool:
         """Columns and vectors may be named like sections, and free MPS need not indent them."""
         word = words[0].upper()
         if word not in SECTIONS:
             return False
-        if len(words) == 1 or not self.section:
+        if len(words) == 1 or not self.section or (word == "NAME" and not self.kinds):
             return True
-        if word in _REFUSED:
-            return not line[0].isspace() and words[1] not in self.kinds and words[1] not in self.columns
-        return word in _WITH_ARGUMENT and (len(words) == 2 or (self.split is _fixed_words and line[0] != " "))
-
-    def close(self) -> None:
-        if self.section == "QMATRIX":
-            for (one, other), value in self.matrix.items():
-                if self.matrix.get((other, one), 0) != value:
-                    raise FormatError(
-                        f"the QMATRIX above is not symmetric in {shorten(one)} and {shorten(other)}; "
-                        "one triangle goes in QUADOBJ"
-                    )
+        if word == "LAZYCONS":
+            return self.section in ("ROWS", "LAZYCONS")  # Gurobi adds a level
+        if word in REFUSED or word in SETS:
+            known = words[1] in self.kinds or words[1] in self.columns or word in self.columns
+            return not line[0].isspace() and not known
+        return word in WITH_ARGUMENT and (
+            len(words) == 2 or (self.split is not free_words and line[0] != " ")
+        )
 
     def open(self, section: str, argument: str) -> None:
-        self.close()
+        if self.section == "QMATRIX":
+            self.matrices.require_symmetry()
         self.section = section
-        if section in ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"):
-            row = self.row(argument) if section in _WITH_ARGUMENT else None
-            self.matrix = self.matrices.setdefault((section, row), {})
-        elif section in _WITH_ARGUMENT and argument:
+        if section in MATRICES:
+            self.matrices.open(section, self.row(argument) if section in WITH_ARGUMENT else None)
+        elif section in SETTINGS and argument:
             self.setting(argument.split())
+        elif section == "NAME":
+            self.ours = argument == OUR_NAME
+
+    def tail(self) -> None:
+        """Pass over what follows ENDATA, unless it is a part of the model. IMPORTANCES are mere hints."""
+        hints = False
+        for line in self.lines:
+            word = line.split()[0].upper()
+            if word in SECTIONS - {"NAME", "ENDATA"} and (
+                not line[0].isspace() or line.strip().upper() == word
+            ):
+                raise FormatError(f"expected no section after ENDATA, found {word}")
+            hints = hints or word == "IMPORTANCES"
+            if not hints and word != "ENDATA" and word[0] != "*":
+                self.doubts.warn("tail", "the text after ENDATA is passed over", self.lines.number)
 
     def read(self) -> Model:
-        actions = {
-            "ROWS": self.declare_row,
-            "LAZYCONS": self.declare_row,
-            "COLUMNS": self.entries,
-            "BOUNDS": self.bound,
-        }
+        actions = {"COLUMNS": self.entries, "BOUNDS": self.bound, "INDICATORS": self.indicator}
+        actions |= dict.fromkeys(("ROWS", "LAZYCONS"), self.declare_row)
         actions |= dict.fromkeys(self.vectors, self.vector)
-        actions |= dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), self.quadratic)
+        actions |= dict.fromkeys(MATRICES, self.quadratic)
+        actions |= dict.fromkeys(SETS, self.set_entry)
         with located_line(lambda: self.lines.number):
             for line in self.lines:
-                words = _free_words(line)
-                if line[0] == "*" or (words[0] == "*" and "*" not in self.columns):
-                    continue
-                if self.is_heading(line, words) and (
-                    self.section != "ENDATA" or words[0].upper() == "ENDATA"
-                ):
+                words = free_words(line)
+                if words[0][0] == "*" and self.is_comment(line, words):
+                    if not self.kinds and (match := _SENSE_COMMENT.fullmatch(line.upper())):
+                        self.senses["comment"] = match[1]
+                elif self.is_heading(line, words):
                     self.open(words[0].upper(), line.strip()[len(words[0]) :].strip())
-                elif self.section in actions and len(words) > 1:
+                    if self.section == "ENDATA":
+                        model = self.model()
+                        self.tail()
+                        return model
+                elif self.section in actions and (len(words) > 1 or self.section in SETS):
                     actions[self.section](self.split(line))
-                elif self.section in _REFUSED:
-                    raise unsupported(_REFUSED[self.section])
-                elif self.section in _WITH_ARGUMENT[:3]:
+                elif self.section in REFUSED:
+                    raise unsupported(REFUSED[self.section])
+                elif self.section in SETTINGS:
                     self.setting(words)
                 else:
-                    wanted = (
-                        "nothing after ENDATA"
-                        if self.section == "ENDATA"
-                        else "a section, or a whole line of one"
+                    raise FormatError(
+                        f"expected a section, or a whole line of one, found {shorten(line.strip())!r}"
                     )
-                    raise FormatError(f"expected {wanted}, found {shorten(line.strip())!r}")
-            if self.section != "ENDATA":
-                raise FormatError("the file is cut off: expected ENDATA")
-            return self.model()
+            raise FormatError("the file is cut off: expected ENDATA")
 
     def sides(self, name: str) -> tuple[Number | None, Number | None]:
         kind, side, width = (
@@ -248,57 +307,48 @@ class _Reader:
         other = sign * math.inf if isinstance(width, float) else simplest(side + sign * max(width, -width))
         return finite_sides([(near, side), (far, other)])
 
-    def polynomials(self, goal: str) -> dict[str, list[tuple[Monomial, Number]]]:
-        """QCMATRIX holds Q of x'Qx; the others hold Q of x'Qx/2, QMATRIX whole and the rest one triangle."""
-        result: dict[str, list[tuple[Monomial, Number]]] = {}
-        for (section, row), matrix in self.matrices.items():
-            if (row or goal) in result:
-                raise FormatError(f"row {shorten(row or goal)} has two quadratic sections")
-            pairs = result[row or goal] = []
-            for (one, other), value in matrix.items():
-                halved = section == "QMATRIX" or (one == other and section != "QCMATRIX")
-                pairs.append((monomial([(one, 1), (other, 1)]), Fraction(value, 2) if halved else value))
-        return result
-
     def model(self) -> Model:
-        declared, free = self.declared, (name for name, kind in self.kinds.items() if kind == "N")
+        free = (name for name, kind in self.kinds.items() if kind == "N")
         goal = self.row(self.goal) if self.goal else next(free, "")
-        for name, high in declared.high.items():
-            if high is not None and high < 0:
-                declared.low.setdefault(name, None)
-        declared.binaries |= declared.integers - declared.low.keys() - declared.high.keys()
-        model, products = (
-            Model(declared.variables(self.columns), maximize=self.maximize),
-            self.polynomials(goal),
-        )
         if self.kinds.get(goal, "N") != "N":
             raise FormatError(f"OBJNAME gives {shorten(goal)}, which is no N row")
-        constant = self.vectors["RHS"].get(goal, 0)
+        constant, products = self.vectors["RHS"].get(goal, 0), self.matrices.products(goal)
         if isinstance(constant, float):
             raise FormatError("the objective has an infinite constant")
+        model = Model(maximize=self.senses.get("section", self.senses.get("comment")) == "MAX")
         model.objective = (
             summed([*self.terms.pop(goal, {}).items(), *products.get(goal, ()), ((), -constant)]) or None
         )
         for name, kind in self.kinds.items():
             if kind != "N" and (sides := self.sides(name)) != (None, None):
-                model.rows.append(
-                    Row(name, summed([*self.terms.pop(name).items(), *products.get(name, ())]), *sides)
-                )
+                row = Row(name, summed([*self.terms.pop(name).items(), *products.get(name, ())]), *sides)
+                model.rows += switched_rows(*self.switches[name], row) if name in self.switches else [row]
+        declared = self.declared
+        declared.open_below(name for name, high in declared.high.items() if high is not None and high < 0)
+        declared.binaries |= declared.integers - declared.low.keys() - declared.high.keys()
+        model.variables, further = declared.variables(self.columns)
+        require_switches(self.switch_lines, model.variables)
+        model.rows += [*self.sets.rows(), *further]
         return model
 
 
-def read_fixed(text: str) -> Model:
+def read_fixed(text: str, doubts: Doubts) -> Model:
     """Read MPS by its columns, so that names may hold spaces."""
-    return _Reader(text, _fixed_words).read()
+    return _Reader(text, fixed_words, doubts).read()
 
 
-def read(text: str) -> Model:
-    """Read MPS as free, and failing that as fixed; of two failures, report the one that got further."""
-    try:
-        return _Reader(text, _free_words).read()
-    except FormatError as error:
-        failure = error.with_traceback(None)
-    try:
-        return read_fixed(text)
-    except FormatError as error:
-        raise (error if (error.line or 0) > (failure.line or 0) else failure) from None
+def read(text: str, doubts: Doubts) -> Model:
+    """Read MPS as free, or else as fixed, or else as padded; report the failure that got furthest."""
+    failures: list[FormatError] = []
+    for split in (free_words, fixed_words, padded_words):
+        doubts.forget()
+        try:
+            model = _Reader(text, split, doubts).read()
+        except FormatError as error:
+            failures.append(error.with_traceback(None))
+            continue
+        if split is padded_words:
+            message = "a name holds a space, so only two spaces or more are taken to part the fields"
+            doubts.warn("spaces", message, failures[0].line)
+        return model
+    raise max(failures, key=lambda failure: failure.line or 0)

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+from polykern.core.errors import FormatError
+from polykern.core.model import Model, Terms
+from polykern.core.numbers import shorten
 
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,8})")
 _BRACKETS = str.maketrans("[]", "()")
@@ -70,3 +75,20 @@ def numbered_variables(names: Sequence[str]) -> list[str]:
 def numbered_rows(names: Sequence[str]) -> list[str]:
     """Return the names that a reader gives to rows without names."""
     return first_names("c", len(names))
+
+
+def renamed(model: Model, names: Mapping[str, str]) -> Model:
+    """Return the model with the variables in ``names`` renamed."""
+    if not names:
+        return model
+
+    def rename(terms: Terms) -> Terms:
+        return {tuple(sorted([(names.get(x, x), n) for x, n in key])): value for key, value in terms.items()}
+
+    variables = {names.get(name, name): kind for name, kind in model.variables.items()}
+    if len(variables) < len(model.variables) or "" in variables:
+        worst = Counter(names.get(name, name) for name in model.variables).most_common(1)[0][0]
+        fault = "an empty name" if "" in variables else f"the name {shorten(worst)!r} twice"
+        raise FormatError(f"the comments that map the names of variables give {fault}")
+    rows = [row._replace(terms=rename(row.terms)) for row in model.rows]
+    return Model(variables, rows, model.objective and rename(model.objective), model.maximize)

@@ -17,7 +17,8 @@ from polykern.core.errors import FormatError
 from polykern.core.limits import require
 from polykern.core.model import BINARY, Model, Monomial, Row, Variable, monomial
 from polykern.core.numbers import Number, format_number, shorten
-from polykern.formats.declarations import declared, finite_sides
+from polykern.formats.declarations import Declarations, finite_sides
+from polykern.formats.doubts import Doubts
 from polykern.formats.fitting import Format
 from polykern.formats.naming import Spelling, first_names
 from polykern.formats.notes import Notes, note_lines
@@ -102,7 +103,7 @@ class _Reader:
             raise FormatError(f"expected minimize or maximize, found {shorten(sense)!r}")
         return kind, sense.startswith("max")
 
-    def read(self) -> Model:
+    def read(self, doubts: Doubts) -> Model:
         kind, maximize = self.header()
         goal, domain, shape = kind[0], kind[1], kind[2]
         n, constrained = self.count("variables"), shape not in "NB"
@@ -140,10 +141,12 @@ class _Reader:
         model = Model(
             objective=summed(_term(*entry, names) for entry in objective) or None, maximize=maximize
         )
-        model.variables = (
-            dict.fromkeys(names, BINARY) if bounds is None else _variables(names, bounds, kinds, bounds_line)
-        )
         model.rows = _rows(labels, terms, sides, names)
+        if bounds is None:
+            model.variables = dict.fromkeys(names, BINARY)
+        else:
+            model.variables, further = _variables(names, bounds, kinds, bounds_line, doubts)
+            model.rows += further
         return model
 
 
@@ -160,13 +163,16 @@ def _term(indices: list[int], value: Number, names: list[str]) -> tuple[Monomial
 
 
 def _variables(
-    names: list[str], bounds: Iterator[tuple[End, End]], kinds: list[int], line: int | None
-) -> dict[str, Variable]:
-    result: dict[str, Variable] = {}
+    names: list[str], bounds: Iterator[tuple[End, End]], kinds: list[int], line: int | None, doubts: Doubts
+) -> tuple[dict[str, Variable], list[Row]]:
+    declared = Declarations(doubts)
+    declared.integers = {name for name, kind in zip(names, kinds) if kind == 1}
+    declared.binaries = {name for name, kind in zip(names, kinds) if kind == 2}
     with located_line(lambda: line):
-        for name, (low, high), kind in zip(names, bounds, kinds):
-            result[name] = declared(name, *finite_sides([(">=", low), ("<=", high)]), kind > 0, kind == 2)
-    return result
+        for name, (low, high) in zip(names, bounds):
+            declared.bound(name, ">=", low, line)
+            declared.bound(name, "<=", high, line)
+    return declared.variables(names)
 
 
 def _rows(
@@ -182,10 +188,10 @@ def _rows(
     return [row for row in rows if row.low is not None or row.high is not None]
 
 
-def _read(text: str) -> Model:
+def _read(text: str, doubts: Doubts) -> Model:
     reader = _Reader(text)
     with located_line(lambda: reader.lines.number):
-        return reader.read()
+        return reader.read(doubts)
 
 
 def _pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:

@@ -104,14 +104,14 @@ class Cursor:
     def __init__(self, tokens: Iterable[Token]) -> None:
         self._tokens = iter(tokens)
         self.kind, self.text, self.line = "", "", 1
-        self.previous_line = 1
+        self.previous_text, self.previous_line = "", 1
         self.take()
 
     def take(self) -> str:
         """Return the text in hand, and move on."""
-        text, self.previous_line = self.text, self.line
+        self.previous_text, self.previous_line = self.text, self.line
         self.kind, self.text, self.line = next(self._tokens, ("", "", self.line))
-        return text
+        return self.previous_text
 
     def sign(self) -> int:
         """Take any signs, and return their product."""

@@ -9,6 +9,7 @@ from polykern.core.errors import FormatError
 from polykern.core.model import BINARY, Model
 from polykern.core.numbers import Number, format_number, shorten
 from polykern.formats.clauses import EXPANSION, Clause, Costs, clause_of, hard_clauses, soft_clauses
+from polykern.formats.doubts import Doubts
 from polykern.formats.fitting import Format
 from polykern.formats.naming import first_names, number_in, numbered_rows, numbered_variables
 from polykern.formats.notes import Notes, note_lines
@@ -84,7 +85,7 @@ class _Reader:
             yield weight, Clause([], [fails])
 
 
-def _read(text: str) -> Model:
+def _read(text: str, _: Doubts) -> Model:
     reader, lines = _Reader(), Lines(text)
     with located_line(lambda: lines.number):
         for line in lines:

@@ -56,7 +56,7 @@ def _variable(rng, boolean, bounded):
 
 
 def _row(rng, names, format, degree):
-    name, boolean = rng.choice([*NAMES, *["c1", "c2", "c3"] * 20]), format == "opb"
+    name, boolean = rng.choice([*NAMES, *["c1", "c2", "c3"] * 20]), format in ("opb", "wbo")
     if "wcnf" in format:
         terms = {((x, 1),): rng.choice([-1, 1]) for x in rng.sample(names, rng.randint(0, len(names)))}
         side, factor = 1 - list(terms.values()).count(-1), _number(rng, [1, 3])
@@ -74,7 +74,7 @@ def _row(rng, names, format, degree):
 
 def random_program(rng, format, *, bounded=False, linear_rows=False, least=0):
     """Return a program that the format can hold. A bounded one has only integer variables."""
-    boolean = format == "opb" or "wcnf" in format
+    boolean = format in ("opb", "wbo") or "wcnf" in format
     degree = rng.choice([1, 4 if boolean or format == "pip" else 2])
     names = rng.sample(NAMES, rng.randint(least, 4))
     model = Model({name: _variable(rng, boolean, bounded) for name in names})

@@ -13,7 +13,7 @@ from polykern.core.model import BINARY, Model, Row, Variable
 from polykern.formats.files import FORMATS, format_of, needs_integer_objective, parse, read, serialize, write
 from polykern.programs.program import Program
 from tests.formats.models import parsed, plain, random_program, written
-from tests.shared import data_files
+from tests.shared import DATA, data_files, needs_data
 
 FIXTURES = Path(__file__).with_name("first_version")
 each_format = pytest.mark.parametrize("format", FORMATS)
@@ -30,9 +30,9 @@ def stored_program():
     return Program._from_model(Model(variables, rows, {tent: 5, (*stove, *x7): -3, (): 2}, maximize=True))
 
 
-@each_format
-def test_files_of_the_first_version_open(format):
-    assert plain(read(FIXTURES / f"model.{format}")) == plain(stored_program())
+@pytest.mark.parametrize("path", sorted(FIXTURES.iterdir()), ids=lambda path: path.name)
+def test_files_of_the_first_version_open(path):
+    assert plain(read(path)) == plain(stored_program())
 
 
 @each_format
@@ -110,7 +110,7 @@ def test_what_a_format_cannot_express_leaves_the_file_alone(body, formats, cause
 
 @pytest.mark.parametrize(
     ("objective", "formats"),
-    [("3 x", []), ("x + 0.5", ["opb", "wcnf", "old-wcnf"]), ("1/3 x", list(FORMATS))],
+    [("3 x", []), ("x + 0.5", ["opb", "wcnf", "old-wcnf", "wbo"]), ("1/3 x", list(FORMATS))],
 )
 def test_needs_integer_objective(objective, formats):
     program = parsed(f"min\n {objective}\nbin\n x\nend", "lp")
@@ -150,7 +150,15 @@ def test_damaged_notes(note, cause):
 def test_a_note_cannot_hide_a_row():
     text = "+1 x1 >= 0;\n+1 x1 +1 x2 >= 1;\n"
     notes = '* polykern bound c2 = "x1"\n* polykern joins c2 = "c1"\n* polykern variables order = "x1"'
+    notes += '\n* polykern filler c2 = "yes"'
     assert plain(parsed(text + notes, "opb")) == plain(parsed(text, "opb"))
+
+
+@pytest.mark.parametrize("rest", ["r: k + x >= 2\nbounds\n k = 1", "bounds\n k <= 1"])
+def test_a_note_cannot_hide_a_variable_or_an_objective(rest):
+    text = f"min\n x + 3 k\nst\n {rest}\nend\n"
+    notes = '\\ polykern objective constant = "k"\n\\ polykern objective absent = "yes"'
+    assert plain(parsed(text + notes, "lp")) == plain(parsed(text, "lp"))
 
 
 @pytest.mark.parametrize(
@@ -160,7 +168,7 @@ def test_a_note_cannot_hide_a_row():
         ("opb", "\n+1 " + " ".join(f"~x{i}" for i in range(1, 41)) + " >= 1;", "terms"),
         ("opb", "\n* #variable= 99999999999 #constraint= 0", "declared"),
         ("lp", "min\n x^10^10\nend", "exponent"),
-        ("lp", "min\n x^99999 x^99999\nend", "exponent"),
+        ("lp", "min\n x^99999 * x^99999\nend", "exponent"),
         ("lp", "min\n 10^99999999999 x\nend", "digits"),
         ("lp", "min\n" + " + 1e-9999 x" * 2000 + "\nend", "digits"),
         ("mps", "ROWS\n N r\nCOLUMNS\n x r 1e-99999999999", "digits"),
@@ -200,11 +208,11 @@ def test_output_is_the_same_every_time(format):
 @pytest.mark.parametrize(
     "path", data_files("opb", "lp", "mps", "qplib", "wcnf", "reports"), ids=lambda p: p.name
 )
-def test_public_files_come_back_or_name_their_feature(path):
-    feature = re.search(r"(?im)^(sos|semi-continuous)$", path.read_text(encoding="utf-8"))
-    if feature:
-        with pytest.raises(FormatError, match=f"(?i){feature[1]} .* not supported"):
-            read(path)
-    else:
-        program = read(path)
-        assert plain(parse(serialize(program, path), path)) == plain(program)
+def test_public_files_come_back(path):
+    program = read(path)
+    assert plain(parse(serialize(program, path), path)) == plain(program)
+
+
+@needs_data
+def test_miplibs_dcmulti_has_text_after_its_end():
+    assert len(read(DATA / "large" / "dcmulti.mps.gz").constraints()) == 290

@@ -15,7 +15,7 @@ CASES = range(int(80 * float(os.environ.get("POLYKERN_FUZZ") or 1)))
 _PLAIN = r"""
 0 1 -1 + - * ^ / [ ] ; : = <= >= < ~ . e h p c x1 ~x1 1e5 1/0 1/3 inf -inf nan free 1e999999999
 99999999999 End Bounds Generals Binaries st min: RHS RANGES BOUNDS QMATRIX QCMATRIX OBJNAME ENDATA FR MI
-BV UP obj
+BV UP obj SOS S1 S2:: x1:1 -> Semi-Continuous SC SI INDICATORS IF soft: [2] 1e+30 a-b
 """
 WORDS = [
     *_PLAIN.split(),
@@ -53,7 +53,7 @@ def test_a_file_means_the_same_without_its_notes(format):
     for seed in CASES:
         program = random_program(random.Random(seed), format, bounded=True)
         text = written(program, format)
-        bare = parsed(re.sub(r"(?m)^. polykern (?!variables? ).*\n", "", text), format)
+        bare = parsed(re.sub(r"(?m)^. polykern (?!variables? |objective constant ).*\n", "", text), format)
         sign = -1 if "negated" in text else 1
         before, after = table(program), table(bare)
         assert before.keys() == after.keys(), seed
@@ -83,6 +83,7 @@ def _mutated(rng, text):
 
 
 @each_format
+@pytest.mark.filterwarnings("ignore::polykern.formats.doubts.FormatWarning")
 def test_damaged_files_give_a_sound_program_or_one_line(format):
     outcomes = set()
     for seed in CASES:
@@ -106,7 +107,11 @@ def test_a_cut_off_file_is_refused(format):
         program = random_program(random.Random(seed), format, least=2)
         text = written(program, format)
         # Until the header is whole, nothing says how much is to come.
-        start = {"opb": text.find("#equal"), "old-wcnf": text.find("\np wcnf") + 2}.get(format, 0)
+        start = {
+            "opb": text.find("#equal"),
+            "wbo": text.find("#equal"),
+            "old-wcnf": text.find("\np wcnf") + 2,
+        }.get(format, 0)
         end = text.rindex("\n", 0, -1) if format == "qplib" else len(text) - 1
         if program._model.rows:
             for size in range(start, end, 1 + len(text) // 300):

@@ -35,6 +35,10 @@ def test_objectives(objective, meaning):
         ("a: 0 >= 1\n b: >= -1\n c: x >= -infinity", [("a", "0", 1, None), ("b", "0", -1, None)]),
         ("max: x >= 1\n end: bin + x\n >= 2", [("max", "x", 1, None), ("end", "x + bin", 2, None)]),
         ("x ≥ 1\nLazy Constraints\n x ≤ 2", [("c1", "x", 1, None), ("c2", "x", None, 2)]),
+        (
+            "Lazy Constraints 3\n x <= 2\nlazy constraints 2 x <= 6",
+            [("c1", "x", None, 2), ("c2", "2*x", None, 6)],
+        ),
     ],
 )
 def test_rows(text, rows):
@@ -49,7 +53,7 @@ def test_rows(text, rows):
         ("BOUNDS\n x <= 4", (0, 4), False),
         ("bound\n x FREE\nintegers x", (None, None), True),
         ("Bounds\n -Inf <= x <= -2", (None, -2), False),
-        ("Bounds\n 3 >= x\n x <= 1e30", (0, 10**30), False),
+        ("Bounds\n 3 >= x\n x <= 2e30", (0, 2 * 10**30), False),
         ("Bounds\n x = 2.5", (Fraction(5, 2), Fraction(5, 2)), False),
         ("Bounds\n -1.5 <= x <= 2.5\nGen\n x", (-1, 2), True),
         ("Bounds\n -5 <= x <= 5\nBin\n x\nsemi\n", (0, 1), True),
@@ -89,6 +93,10 @@ def test_fractions_are_written_exactly():
     ("parts", "message"),
     [
         ({"objective": "[ x^2 ]"}, "f:2: expected '/ 2'"),
+        ({"objective": "2 x + 3 y z"}, "f:2: 'y' and 'z' stand side by side"),
+        ({"objective": "x * y z"}, "f:2: 'y' and 'z' stand side by side"),
+        ({"objective": "[ x^2 y^2 ] / 2"}, "f:2: 'x' and 'y' stand side by side"),
+        ({"objective": "[ red wine * y ] / 2"}, "f:2: 'red' and 'wine' stand side by side"),
         ({"objective": "x +"}, "f:2: expected a term"),
         ({"objective": "1,5 x"}, "f:2: expected a sign"),
         ({"objective": "2 (x + y)"}, "f:2: parentheses"),
@@ -102,16 +110,13 @@ def test_fractions_are_written_exactly():
         ({"rows": "x >= inf"}, r"f:4: no value is >= \+infinity"),
         ({"rows": "r: 1 <= x >= 0"}, "f:4: a range needs"),
         ({"rows": "1 <= x\n - y <= 0"}, "f:4: this may be one range or two rows"),
-        ({"rows": "r: b = 1 -> x >= 2"}, "f:4: indicator constraints are not supported"),
-        ({"rest": "Bounds\n x <= -1"}, "f:6: variable x has no value between its bounds 0 and -1"),
         ({"rest": "Bounds\n x\n y >= 1"}, "f:6: expected a relation or 'free'"),
         ({"rest": "Generals\n x\nBinarys\n y"}, "f:7: .*is it the keyword Binary"),
-        ({"rest": "SOS\n s: S1:: x:1"}, "f:5: SOS constraints are not supported"),
-        ({"rest": "Semi-Continuous\n x"}, "f:5: semi-continuous variables are not supported"),
         ({"rest": "General Constraints\n g: y = ABS ( x )"}, "f:5: general constraints are not supported"),
         ({"rest": "Bounds:\n x >= -1"}, "f:5: 'Bounds:' may be a keyword or a row"),
         ({"rest": "Maximize\n x"}, "f:5: several objectives"),
-        ({"rest": "End\nGenerals\n x"}, "f:6: expected nothing after End"),
+        ({"rest": "End\nGenerals\n x"}, "f:6: expected no row or section after End"),
+        ({"rest": "End\n r: x >= 1"}, "f:6: expected no row or section after End"),
     ],
 )
 def test_refusals(parts, message):

@@ -33,8 +33,8 @@ def test_fixed_columns_and_names_with_spaces(format):
     program = parsed(FIXED, format)
     assert program.bounds() == {"COL A": (0, 9), "COL B": (None, None)}
     assert rows_of(program) == [("ROW 1", "20*COL A - COL B", None, 4)]
-    with pytest.raises(FormatError, match="f:14: there is no column 'COL C'"):
-        parsed(FIXED.replace("MI           COL B", "MI           COL C"), format)
+    with pytest.raises(FormatError, match="f:14: 'XX' is no type of bound"):
+        parsed(FIXED.replace("MI           COL B", "XX           COL B"), format)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +74,7 @@ def test_ranges(kind, width, sides):
         (["UI B x 7", "LO B x -Infinity"], (None, 7, True), (None, 7)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*only an upper bound")
 def test_bounds(lines, continuous, marked):
     rest = "\n ".join(["BOUNDS", *lines])
     assert mps(rest)._model.variables["x"] == continuous
@@ -86,6 +87,8 @@ def test_bounds(lines, continuous, marked):
     [
         ("RHS\n B obj 7", "x - 7", "x + y"),
         ("QUADOBJ\n x x 2\n x y 6", "x^2 + 6*x*y + x", "x + y"),
+        ("QUADOBJ\n x x 1\n x x 1\n x y 2\n x y 3\n y x 1", "x^2 + 6*x*y + x", "x + y"),
+        ("QMATRIX\n x y 2\n x y 4\n y x 6", "6*x*y + x", "x + y"),
         ("QSECTION obj\n x x 2\n y x 6", "x^2 + 6*x*y + x", "x + y"),
         ("QMATRIX\n x x 2\n x y 6\n y x 6", "x^2 + 6*x*y + x", "x + y"),
         ("QCMATRIX r\n x x 2\n x y 6\n y x 6", "x", "2*x^2 + 12*x*y + x + y"),
@@ -99,6 +102,24 @@ def test_constants_and_quadratic_sections(rest, objective, row):
 @pytest.mark.parametrize("head", ["OBJSENSE MAX", "OBJSENSE\n    MAXIMIZE", "objsense\nmax"])
 def test_sense(head):
     assert mps(head=head).is_maximization()
+
+
+@pytest.mark.parametrize(
+    ("head", "maximize"),
+    [
+        ("*SENSE:Maximize", True),
+        (" * sense: max", True),
+        ("*SENSE:Minimize", False),
+        ("*SENSE:Maximize\nOBJSENSE MIN", False),
+        ("OBJSENSE\n MIN\n*SENSE:Maximize", False),
+        ("OBJSENSE\n MAX", True),
+        ("OBJSENSE MAX", True),
+        ("* in what sense: maximize", False),
+    ],
+)
+def test_the_sense_before_the_name(head, maximize):
+    text = f"{head}\nNAME a model\nROWS\n N obj\nCOLUMNS\n x obj 1\nENDATA"
+    assert parsed(text, "mps").is_maximization() == maximize
 
 
 def test_the_first_free_row_is_the_objective_unless_one_is_named():
@@ -131,17 +152,12 @@ def test_fixed_numbers_fit_their_field_or_are_refused():
         ({"columns": " x r 1 r 2"}, "f:7: column x has two entries in row r"),
         ({"columns": " x r 1,5"}, "f:7: '1,5' is not a number"),
         ({"columns": " x r 1 obj"}, "f:7: expected a column, then"),
-        ({"columns": " S1 s 'MARKER' 'SOSORG'"}, "f:7: SOS constraints are not supported"),
         ({"rest": "RHS\n A r 1\n B obj 2"}, "f:11: several RHS vectors are not supported"),
-        ({"rest": "BOUNDS\n SC B x 4"}, "f:10: semi-continuous variables are not supported"),
         ({"rest": "BOUNDS\n UP B x"}, "f:10: "),
-        ({"rest": "BOUNDS\n LO B x 3\n UP B x 2"}, "f:11: variable x has no value"),
-        ({"rest": "SOS\n S1 SOS s 1"}, "f:10: SOS constraints are not supported"),
-        ({"rest": "INDICATORS\n IF r x 1"}, "f:10: indicator constraints are not supported"),
-        ({"rest": "QUADOBJ\n x y 1\n y x 1"}, "f:11: .*one triangle"),
         ({"rest": "QMATRIX\n x y 1"}, "f:11: .*not symmetric"),
         ({"rest": "BOUND"}, "f:9: expected a section"),
-        ({"rest": "ENDATA\nBOUNDS"}, "f:10: expected nothing after ENDATA"),
+        ({"rest": "ENDATA\nBOUNDS"}, "f:10: expected no section after ENDATA"),
+        ({"rest": "ENDATA\nNAME q\nQMATRIX\n x x 2"}, "f:11: expected no section after ENDATA"),
         ({"head": "OBJSENSE\n UP"}, "f:3: expected MIN or MAX"),
     ],
 )

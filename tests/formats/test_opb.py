@@ -63,7 +63,6 @@ def test_what_is_written_is_strict_opb():
         ("+1 x1 >= x2;", "f:1: expected a number as the right side"),
         ("\n1/0 x1 >= 1;", "f:2: .*divides by zero"),
         ("min: 1 x1;\nmax: 1 x1;", "f:2: several objectives are not supported"),
-        ("soft: 5;\n[2] +1 x1 >= 1;", r"f:1: soft constraints \(WBO\) are not supported"),
         ("+1 x1 != 1;", "f:1: constraints with != are not supported"),
     ],
 )
