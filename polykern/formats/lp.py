@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from polykern.core.model import BINARY, Monomial, Row, Terms, Variable
+from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, all_rows, names_in
 from polykern.formats import lp_reader
 from polykern.formats.fitting import Fitted, Format
 from polykern.formats.lp_tokens import KEYWORD
@@ -23,6 +23,10 @@ _NAMES = Spelling(
         re.IGNORECASE,
     ),
     paired=True,
+)
+# CPLEX reads "3 e1x" as 30 x.
+_VARIABLE_NAMES = _NAMES._replace(
+    reserved=re.compile(rf"e(?:[0-9e]|$)|{_NAMES.reserved.pattern}", re.IGNORECASE)
 )
 
 
@@ -56,12 +60,17 @@ def _bound(name: str, kind: Variable) -> str:
 
 
 def _objective(model: Fitted, notes: Notes, polynomial: bool) -> list[str]:
-    """GLPK takes no objective without a term."""
-    if model.objective or not model.variables:
-        return _sum(model.objective or {}, polynomial, objective=True)
-    if ("objective", "zero") not in notes:
+    """Add terms with the coefficient 0: GLPK takes no empty objective, CPLEX no unused member of a set."""
+    words = _sum(model.objective or {}, polynomial, objective=True)
+    if model.sets:
+        used = set(names_in(key for row in all_rows(model) for key in row.terms))
+        used.update(switch for switch, _ in model.switches.values())
+        members = dict.fromkeys(name for each in model.sets for name in each.members)
+        words = [*(f"+0 {name}" for name in members if name not in used), *words]
+    words = words or _nothing(model)
+    if words and not model.objective and ("objective", "zero") not in notes:
         notes["objective", "absent"] = "yes"
-    return _nothing(model)
+    return words
 
 
 def _nothing(model: Fitted) -> list[str]:
@@ -123,7 +132,7 @@ PIP = Format(
     lp_reader.read_pip,
     partial(_write, polynomial=True),
     decimal_pieces,
-    _NAMES.legal,
+    _VARIABLE_NAMES.legal,
     _NAMES.legal,
     fractions=True,
 )

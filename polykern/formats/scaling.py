@@ -13,6 +13,8 @@ from polykern.formats.text import Lines
 from polykern.formats.tokens import Numbers, located_line
 
 _COMMENT = re.compile(r"\s*+Obj\.\s*+(scale|offset)\s*+:\s*+(\S++)\s*+", re.IGNORECASE)
+#: Another converter writes the same two comments, and then this one: they tell how it made the objective.
+_OTHER_MEANING = "new objective = (old objective - offset) * scale"
 
 
 def _stated(text: str, marker: str) -> tuple[Number, Number, int | None]:
@@ -23,6 +25,8 @@ def _stated(text: str, marker: str) -> tuple[Number, Number, int | None]:
         for line in lines:
             if not line.lstrip().startswith(marker):
                 break
+            if _OTHER_MEANING in line:
+                return 1, 0, None
             if match := _COMMENT.fullmatch(line.lstrip(), len(marker)):
                 values[match[1].lower()] = Numbers()(match[2])
                 first = first or lines.number

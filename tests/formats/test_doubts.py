@@ -156,6 +156,8 @@ def test_scips_scale_and_offset():
     assert (str(program.objective()), program.is_maximization()) == ("3/2*x1 - 2*x2 + 7", True)
     with pytest.raises(FormatError, match=r"f:1: .* scale says zero"):
         parsed("* Obj. scale : 0\nmin: +1 x1;", "opb")
+    converted = "* Obj. scale : 2\n* NOTE: new objective = (old objective - offset) * scale\nmin: +1 x1;"
+    assert str(parsed(converted, "opb").objective()) == "x1"
     text = "\\ Obj. scale : {}\n\\ Obj. offset : 0\nmin\n x\nend"
     assert str(parsed(text.format(1), "lp").objective()) == "x"
     with pytest.warns(FormatWarning, match="--assume scaled"):

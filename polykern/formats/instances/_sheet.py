@@ -262,7 +262,7 @@ def _unquoted(text: str) -> str:
 
 def _ends_a_label(text: str) -> bool:
     """Tell whether a line's one quote is a mark for inches, as in ``Pipe 5",3,12``."""
-    return text.count('"') == 1 and bool(re.search(r'[^\W\d_][^,;\t]*\d" *[,;\t]', text))
+    return text.count('"') == 1 and bool(re.search(r'\d" *[,;\t]', text))
 
 
 def _is_comment(text: str) -> bool:
