@@ -25,9 +25,7 @@ _NAMES = Spelling(
     paired=True,
 )
 # CPLEX reads "3 e1x" as 30 x.
-_VARIABLE_NAMES = _NAMES._replace(
-    reserved=re.compile(rf"e(?:[0-9e]|$)|{_NAMES.reserved.pattern}", re.IGNORECASE)
-)
+_VARIABLE_NAMES = _NAMES._replace(reserved=re.compile(rf"e[0-9]|{_NAMES.reserved.pattern}", re.IGNORECASE))
 
 
 def _product(key: Monomial, glue: str) -> str:

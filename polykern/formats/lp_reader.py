@@ -4,28 +4,28 @@ from __future__ import annotations
 
 import difflib
 import math
-import re
-from collections.abc import Iterator
-from fractions import Fraction
 
 from polykern.core import model as _model
 from polykern.core.errors import FormatError
-from polykern.core.limits import require
-from polykern.core.model import Model, Monomial, Row, Terms, all_rows, degree
+from polykern.core.model import Model, Row, Terms, all_rows, degree
 from polykern.core.numbers import Number, shorten
 from polykern.formats.declarations import Declarations, finite_sides
 from polykern.formats.doubts import Doubts
 from polykern.formats.indicators import require_switches, switch_value, switched_rows
 from polykern.formats.infinities import as_bound, as_side
-from polykern.formats.lp_dialects import has_our_layout, names_hold_hyphens, omits_open_lower_bounds
-from polykern.formats.lp_tokens import REFUSED, tokens
+from polykern.formats.lp_dialects import (
+    has_our_layout,
+    names_hold_hyphens,
+    omits_open_lower_bounds,
+    warn_of_odd_names,
+)
+from polykern.formats.lp_sums import Sums
+from polykern.formats.lp_tokens import REFUSED
 from polykern.formats.ordered_sets import ListedSets
 from polykern.formats.tokens import (
     INFINITY,
     RELATIONS,
-    Cursor,
     End,
-    Numbers,
     located_line,
     summed,
     unsupported,
@@ -33,118 +33,17 @@ from polykern.formats.tokens import (
 
 _RELATIONS = {**RELATIONS, "<": "<=", ">": ">="}
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
-_NO_NAME = re.compile(rf"{INFINITY.pattern}|nan", re.IGNORECASE)
 _HEADINGS = ("generals", "integers", "binaries", "binary", "bounds")
 
 
 class _Reader:
     def __init__(self, text: str, polynomial: bool, doubts: Doubts) -> None:
-        self.polynomial, self.doubts = polynomial, doubts
+        self.sums = Sums(text, polynomial, names_hold_hyphens(text, doubts))
+        self.at, self.doubts = self.sums.at, doubts
         self.model, self.declared, self.sets = Model(), Declarations(doubts), ListedSets()
-        self.keys: dict[str, Monomial] = {}
         self.bounded: dict[str, None] = {}
         #: The line where each switch of an indicator is first used.
         self.switches: dict[str, int | None] = {}
-        self.at, self.number = Cursor(tokens(text, self.keys, names_hold_hyphens(text, doubts))), Numbers()
-
-    def key(self, name: str) -> Monomial:
-        if name not in self.keys:
-            if name.count("(") != name.count(")"):
-                raise FormatError(f"parentheses cannot group terms: {shorten(name)!r}", line=self.at.line)
-            self.keys[name] = ((name, 1),)
-        return self.keys[name]
-
-    def variable(self) -> Monomial:
-        name = self.at.text
-        if self.at.kind != "name" or (name not in self.keys and _NO_NAME.fullmatch(name)):
-            raise self.at.expected("a variable")
-        key = self.keys.get(name) or self.key(name)
-        self.at.take()
-        return key
-
-    def power(self) -> Monomial:
-        at, key = self.at, self.variable()
-        if at.kind != "symbol" or at.text not in ("^", "**"):
-            return key
-        at.take()
-        if at.kind != "number":
-            raise at.expected("an exponent that is not negative")
-        exponent = self.number(at.take())
-        if not isinstance(exponent, int):
-            raise unsupported("fractional exponents")
-        return ((key[0][0], exponent),)
-
-    def product(self, bracketed: bool) -> Monomial:
-        at, factors = self.at, self.power()
-        more: list[tuple[str, int]] = []
-        while at.text == "*" or (
-            at.kind == "name" and (self.polynomial or bracketed or at.line == at.previous_line)
-        ):
-            if at.text == "*":
-                at.take()
-                more += self.power()
-                continue
-            before, line = (more or factors)[-1][0], at.line
-            more += self.power()
-            # A bracket holds only terms of degree 2, so there "x y" can be nothing else.
-            if not self.polynomial and not (
-                bracketed and degree([(*factors, *more)]) == 2 and at.text != "*"
-            ):
-                raise FormatError(
-                    f"{shorten(before)!r} and {shorten(more[-1][0])!r} stand side by side: "
-                    "a + or a * is missing, or a name holds a space; "
-                    "only the format pip reads this as a product",
-                    line=line,
-                )
-        if not more and factors[0][1] == 1:
-            return factors
-        key = _model.monomial([*factors, *more])
-        require("exponent", max((exponent for _, exponent in key), default=0), "an exponent")
-        return key
-
-    def bracket(self, sign: int, objective: bool) -> list[tuple[Monomial, Number]]:
-        at = self.at
-        at.take()
-        inside = [] if at.text == "]" else list(self.pairs(self.coefficient(), bracketed=True))
-        if at.text != "]":
-            raise at.expected("a sign or ']'")
-        at.take()
-        factor: Number = sign
-        if at.text == "/":
-            at.take()
-            factor = Fraction(sign, 2)
-            if at.kind != "number" or self.number(at.text) != 2:
-                raise at.expected("2, the only divisor of a bracket")
-            at.take()
-        elif objective:
-            raise at.expected(
-                "'/ 2' after a bracket in the objective (solvers differ without it)", behind=True
-            )
-        return [(key, factor * value) for key, value in inside]
-
-    def coefficient(self) -> tuple[int, Number | None]:
-        return self.at.sign(), self.number(self.at.take()) if self.at.kind == "number" else None
-
-    def pairs(
-        self, first: tuple[int, Number | None], objective: bool = False, bracketed: bool = False
-    ) -> Iterator[tuple[Monomial, Number]]:
-        """Read a sum whose first sign and number are taken already."""
-        at, (sign, size) = self.at, first
-        while True:
-            if size is not None and at.text == "*":
-                at.take()
-                yield self.product(bracketed), sign * size
-            elif at.kind == "name":
-                yield self.product(bracketed), sign if size is None else sign * size
-            elif size is not None:
-                yield (), sign * size
-            elif at.text == "[" and not bracketed:
-                yield from self.bracket(sign, objective)
-            else:
-                raise at.expected("a term", behind=at.kind in ("label", "section"))
-            if at.kind != "sign":
-                return
-            sign, size = self.coefficient()
 
     def relation(self) -> str:
         if self.at.kind != "relation" or self.at.text not in _RELATIONS:
@@ -160,7 +59,7 @@ class _Reader:
             return sign * math.inf
         if at.kind != "number":
             raise at.expected(what, behind=at.kind in ("label", "section"))
-        return sign * self.number(at.take())
+        return sign * self.sums.number(at.take())
 
     def side(self, relation: str) -> tuple[str, End]:
         """Read the right side of a row."""
@@ -177,17 +76,17 @@ class _Reader:
         if at.kind == "label":
             at.take()
         if at.kind != "section":
-            self.model.objective = summed(self.pairs(self.coefficient(), objective=True))
+            self.model.objective = summed(self.sums.pairs(self.sums.coefficient(), objective=True))
         if at.kind != "section":
             raise at.expected("a sign or Subject To")
 
     def mirrored(self, side: End, labelled: bool) -> tuple[Terms, list[tuple[str, End]]]:
         """Read the rest of a row that starts with a number: another number, a sum, or a sum and a side."""
         at, line, relation = self.at, self.at.line, self.relation()
-        sign, size = first = self.coefficient()
+        sign, size = first = self.sums.coefficient()
         if size is not None and at.line != at.previous_line and not isinstance(side, float):
             return {(): side} if side else {}, [(relation, sign * size)]
-        terms, ends = summed(self.pairs(first)), [(_MIRRORED[relation], side)]
+        terms, ends = summed(self.sums.pairs(first)), [(_MIRRORED[relation], side)]
         if at.kind == "relation":
             if not labelled and at.line != line:
                 raise FormatError("this may be one range or two rows: give each row a name", line=line)
@@ -199,13 +98,13 @@ class _Reader:
     def comparison(self, name: str, labelled: bool) -> Row:
         at = self.at
         empty = labelled and at.kind == "relation"
-        sign, size = first = self.coefficient()
+        sign, size = first = self.sums.coefficient()
         if size is None and INFINITY.fullmatch(at.text):
             terms, ends = self.mirrored(sign * self.end("infinity"), labelled)
         elif size is not None and at.kind == "relation":
             terms, ends = self.mirrored(sign * size, labelled)
         else:
-            terms = {} if empty else summed(self.pairs(first))
+            terms = {} if empty else summed(self.sums.pairs(first))
             ends = [self.side(self.relation())]
         return _model.row(name, terms, *finite_sides(ends))
 
@@ -239,7 +138,7 @@ class _Reader:
         if at.kind != "name" or INFINITY.fullmatch(at.text):
             value, text = self.end("a bound"), at.previous_text
             ends.append((_MIRRORED[self.relation()], value, text))
-        name = self.variable()[0][0]
+        name = self.sums.variable()[0][0]
         self.bounded[name] = None
         if not ends and at.kind == "name" and at.text.lower() == "free":
             self.declared.free(name, "keep-upper", at.line)
@@ -257,9 +156,9 @@ class _Reader:
 
     def listed(self, section: str) -> None:
         """Read a name in a section that gives variables a kind."""
-        at, known = self.at, self.at.text in self.keys
+        at, known = self.at, self.at.text in self.sums.keys
         alone = at.line != at.previous_line
-        name = self.variable()[0][0]
+        name = self.sums.variable()[0][0]
         if not known and alone and at.line != at.previous_line and len(name) > 4 and name.isalpha():
             for heading in difflib.get_close_matches(name.lower(), _HEADINGS, 1, 0.8):
                 raise FormatError(f"{name!r} is in no row or bound; is it the keyword {heading.title()}?")
@@ -277,7 +176,7 @@ class _Reader:
             raise at.expected("a set such as 's: S1:: x:1 y:2'")
         line, word = at.line, at.take()
         if at.kind in ("sign", "number"):
-            self.sets.add(self.key(word)[0][0], self.weight())
+            self.sets.add(self.sums.key(word)[0][0], self.weight())
             return
         name, kind = (word, at.take()) if at.kind == "label" else (None, word)
         if at.text != ":":
@@ -286,7 +185,7 @@ class _Reader:
         self.sets.open(name, kind, line)
 
     def weight(self) -> Number:
-        sign, size = self.coefficient()
+        sign, size = self.sums.coefficient()
         if size is None:
             raise self.at.expected("a weight")
         return sign * size
@@ -327,17 +226,19 @@ def _read(text: str, polynomial: bool, doubts: Doubts) -> Model:
     with located_line(lambda: reader.at.previous_line):
         reader.objective()
         reader.sections()
-    for name in reader.keys:
+    for name in reader.sums.keys:
         stem, _, divisor = name.rpartition("/")
-        if divisor.isdigit() and stem in reader.keys:
+        if divisor.isdigit() and stem in reader.sums.keys:
             line = text.count("\n", 0, text.index(name)) + 1
             raise FormatError(
                 f"{shorten(name)} may be a name or a quotient; write 1/{shorten(divisor)} first", line=line
             )
+    if not polynomial:
+        warn_of_odd_names(text, doubts)
     if omits_open_lower_bounds(text):
         reader.declared.open_below(reader.bounded)
-    model, complete = reader.model, len(reader.bounded) == len(reader.keys)
-    model.variables, further = reader.declared.variables(reader.bounded if complete else reader.keys)
+    model, complete = reader.model, len(reader.bounded) == len(reader.sums.keys)
+    model.variables, further = reader.declared.variables(reader.bounded if complete else reader.sums.keys)
     require_switches(reader.switches, model.variables)
     model.rows += [*reader.sets.rows(), *further]
     return model

@@ -13,6 +13,7 @@ from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
 from polykern.formats.doubts import Doubts
 from polykern.formats.fitting import Fitted, Format
+from polykern.formats.mps_bounds import NO_SEMI_BOUND
 from polykern.formats.mps_lines import SECTIONS
 from polykern.formats.naming import Spelling
 from polykern.formats.notes import Notes, note_lines
@@ -71,7 +72,7 @@ def _bounds(kind: Variable, semi: bool, number: Callable[[Number], str]) -> list
         # HiGHS takes SC for continuous, even between integer markers.
         return [
             lower,
-            ("SI" if integer else "SC", mps_reader.NO_SEMI_BOUND if high is None else number(high)),
+            ("SI" if integer else "SC", NO_SEMI_BOUND if high is None else number(high)),
         ]
     if low == high:
         return [("FR", "") if low is None else ("FX", number(low))]

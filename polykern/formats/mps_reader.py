@@ -10,10 +10,11 @@ from typing import TypeAlias
 from polykern.core.errors import FormatError
 from polykern.core.model import Model, Monomial, Row, Terms
 from polykern.core.numbers import Number, shorten, simplest
-from polykern.formats.declarations import Declarations, finite_sides
+from polykern.formats.declarations import finite_sides
 from polykern.formats.doubts import Doubts
 from polykern.formats.indicators import require_switches, switch_value, switched_rows
-from polykern.formats.infinities import as_bound, as_side
+from polykern.formats.infinities import as_side
+from polykern.formats.mps_bounds import NUMBER, Bounds
 from polykern.formats.mps_lines import (
     MATRICES,
     REFUSED,
@@ -28,18 +29,13 @@ from polykern.formats.mps_lines import (
 from polykern.formats.mps_matrices import Matrices
 from polykern.formats.ordered_sets import ListedSets
 from polykern.formats.text import Lines
-from polykern.formats.tokens import DECIMAL, End, Numbers, located_line, summed, unsupported
+from polykern.formats.tokens import End, Numbers, located_line, summed, unsupported
 
 #: The name in the files that we write, whose numbers all mean what they say.
 OUR_NAME = "polykern"
-#: A semi-continuous variable has no other way to be without an upper bound.
-NO_SEMI_BOUND = "1e+30"
 
 _Split: TypeAlias = Callable[[str], list[str]]
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
-_VALUED = {"UP": "<=", "LO": ">=", "FX": "=", "UI": "<=", "LI": ">=", "SC": "<=", "SI": "<="}
-_BARE = ("FR", "MI", "PL", "BV")
-_NUMBER = re.compile(rf"[+-]?{DECIMAL}")
 _SENSE = r"(MIN|MAX)(?:IMI[SZ]E)?"
 _SENSE_COMMENT = re.compile(rf"\s*\*\s*SENSE\s*:\s*{_SENSE}\s*")
 
@@ -47,10 +43,11 @@ _SENSE_COMMENT = re.compile(rf"\s*\*\s*SENSE\s*:\s*{_SENSE}\s*")
 class _Reader:
     def __init__(self, text: str, split: _Split, doubts: Doubts) -> None:
         self.lines, self.split, self.doubts, self.number = Lines(text), split, doubts, Numbers()
-        self.declared, self.matrices, self.sets = Declarations(doubts), Matrices(), ListedSets()
+        self.matrices, self.sets = Matrices(), ListedSets()
         self.kinds: dict[str, str] = {}
         self.terms: dict[str, Terms] = {}
         self.columns: dict[str, Monomial] = {}
+        self.bounds = Bounds(self.columns, self.lines, self.number, doubts)
         self.vectors: dict[str, dict[str, End]] = {"RHS": {}, "RANGES": {}}
         self.vector_names: dict[str, str] = {}
         #: The switch and its value, by the row of each indicator.
@@ -58,7 +55,7 @@ class _Reader:
         self.switch_lines: dict[str, int | None] = {}
         #: The sense as a section or a comment gives it.
         self.senses: dict[str, str] = {}
-        self.section, self.goal, self.integer, self.in_set, self.ours = "", "", False, False, False
+        self.section, self.goal, self.integer, self.in_set = "", "", False, False
 
     def row(self, name: str) -> str:
         if name not in self.kinds:
@@ -112,7 +109,7 @@ class _Reader:
             self.sets.add(name, None)
         key = self.columns.get(name) or self.columns.setdefault(name, ((name, 1),))
         if self.integer:
-            self.declared.integers.add(name)
+            self.bounds.declared.integers.add(name)
         for row, word in self.pairs(words[1:], "a column"):
             if not (value := self.number(word)):
                 continue
@@ -128,59 +125,9 @@ class _Reader:
                 raise FormatError(f"row {shorten(row)} has two entries in {self.section}")
             value = self.number.end(word)
             relation = "<=" if self.section == "RANGES" else _RELATIONS.get(self.kinds[row], "=")
-            if not self.ours:
+            if not self.bounds.ours:
                 value = as_side(word, value, relation, self.doubts, self.lines.number)
             self.vectors[self.section][row] = value
-
-    def bounded_column(self, kind: str, rest: list[str]) -> str:
-        """Take the name of the vector, which may be missing, and the column from the fields of a bound."""
-        if len(rest) == 2 and kind in _BARE:
-            has_vector = (
-                rest[1] in self.columns or rest[0] not in self.columns or not _NUMBER.fullmatch(rest[1])
-            )
-        else:
-            has_vector = len(rest) == 3
-        if has_vector:
-            self.one_vector(rest.pop(0))
-        name = rest.pop(0)
-        if name not in self.columns:
-            self.columns[name] = ((name, 1),)
-            message = (
-                f"{shorten(name)!r} is in BOUNDS but not in COLUMNS, and is read as a variable in no row"
-            )
-            self.doubts.warn("unused", message, self.lines.number)
-        return name
-
-    def bound_value(self, kind: str, word: str) -> End:
-        if kind in ("SC", "SI") and word.lower() == NO_SEMI_BOUND:
-            return math.inf
-        value = self.number.end(word)
-        return value if self.ours else as_bound(word, value, _VALUED[kind], self.doubts, self.lines.number)
-
-    def bound(self, words: list[str]) -> None:
-        kind, rest, declared, line = words[0].upper(), words[1:], self.declared, self.lines.number
-        if kind not in _VALUED and kind not in _BARE:
-            raise FormatError(f"{shorten(kind)!r} is no type of bound, and no section")
-        if len(rest) > 3 and rest[3][0] == "$":
-            del rest[3:]
-        if not 1 + (kind in _VALUED) <= len(rest) <= 3:
-            last = "a column and a number" if kind in _VALUED else "a column"
-            raise FormatError(f"expected {kind}, the name of the vector, {last}")
-        name = self.bounded_column(kind, rest)
-        if kind in _VALUED:
-            declared.bound(name, _VALUED[kind], self.bound_value(kind, rest[0]), line)
-        elif kind == "FR":
-            declared.free(name, "drop-upper", line)
-        elif kind == "MI":
-            declared.bound(name, ">=", -math.inf, line)
-        elif kind == "PL":
-            declared.bound(name, "<=", math.inf, line)
-        else:
-            declared.binaries.add(name)
-        if kind in ("LI", "UI", "SI"):
-            declared.integers.add(name)
-        if kind in ("SC", "SI"):
-            declared.semis.add(name)
 
     def quadratic(self, words: list[str]) -> None:
         if len(words) != 3:
@@ -191,7 +138,7 @@ class _Reader:
         """Read a head, ``S1 [SOS] [name] [priority]``, or a member, ``[set] column [weight]``."""
         if words[-1] not in self.columns and ":" in words[-1] and words[0].upper() not in ("S1", "S2"):
             words = [*words[:-1], *words[-1].rsplit(":", 1)]
-        weighted = len(words) in (2, 3) and words[-2] in self.columns and bool(_NUMBER.fullmatch(words[-1]))
+        weighted = len(words) in (2, 3) and words[-2] in self.columns and bool(NUMBER.fullmatch(words[-1]))
         if re.fullmatch("[sS][0-9]", words[0]) and not weighted:
             names = words[2:] if len(words) > 2 and words[1].upper() == "SOS" else words[1:]
             self.sets.open(names[0] if names else None, words[0], self.lines.number)
@@ -248,7 +195,7 @@ class _Reader:
         elif section in SETTINGS and argument:
             self.setting(argument.split())
         elif section == "NAME":
-            self.ours = argument == OUR_NAME
+            self.bounds.ours = argument == OUR_NAME
 
     def tail(self) -> None:
         """Pass over what follows ENDATA, unless it is a part of the model. IMPORTANCES are mere hints."""
@@ -264,7 +211,7 @@ class _Reader:
                 self.doubts.warn("tail", "the text after ENDATA is passed over", self.lines.number)
 
     def read(self) -> Model:
-        actions = {"COLUMNS": self.entries, "BOUNDS": self.bound, "INDICATORS": self.indicator}
+        actions = {"COLUMNS": self.entries, "BOUNDS": self.bounds.read, "INDICATORS": self.indicator}
         actions |= dict.fromkeys(("ROWS", "LAZYCONS"), self.declare_row)
         actions |= dict.fromkeys(self.vectors, self.vector)
         actions |= dict.fromkeys(MATRICES, self.quadratic)
@@ -323,10 +270,7 @@ class _Reader:
             if kind != "N" and (sides := self.sides(name)) != (None, None):
                 row = Row(name, summed([*self.terms.pop(name).items(), *products.get(name, ())]), *sides)
                 model.rows += switched_rows(*self.switches[name], row) if name in self.switches else [row]
-        declared = self.declared
-        declared.open_below(name for name, high in declared.high.items() if high is not None and high < 0)
-        declared.binaries |= declared.integers - declared.low.keys() - declared.high.keys()
-        model.variables, further = declared.variables(self.columns)
+        model.variables, further = self.bounds.variables()
         require_switches(self.switch_lines, model.variables)
         model.rows += [*self.sets.rows(), *further]
         return model

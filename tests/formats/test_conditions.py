@@ -10,12 +10,14 @@ import pytest
 from polykern.core.errors import FormatError, LimitError
 from polykern.core.limits import limits
 from polykern.core.model import Variable, scaled
+from polykern.formats.files import write
 from polykern.programs.verifying import verify
 from tests.formats.models import parsed, plain, rows_of, table, written
 from tests.formats.test_fuzz import CASES
 from tests.formats.test_lp import lp
 from tests.formats.test_mps import mps
 from tests.formats.test_solvers import needs_scip, through
+from tests.formats.test_tools import ask
 
 RELATIONS = {"<=": int.__le__, ">=": int.__ge__, "=": int.__eq__}
 SPELLING_FORMATS = ["lp", "mps", "fixed-mps"]
@@ -102,6 +104,13 @@ def test_scip_reads_the_conditions_that_we_write(format, tmp_path):
     for program, seen, text in through("scip", programs, format, tmp_path):
         best = max(table(program).values(), default=None)
         assert seen["value"] == (None if best is None else pytest.approx(best)), text
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+def test_highs_reads_the_semi_variables_that_we_write(format, tmp_path):
+    rest = "Bounds\n 2 <= x <= 8\n y >= 2\n 1.5 <= z <= 4\nGenerals\n x\nSemis\n x y z"
+    write(lp("x <= 3.5\n y <= 1\n z <= 2.5", rest, "- x - y - z"), tmp_path / f"a.{format}")
+    assert ask("highspy", [], [tmp_path / f"a.{format}"], tmp_path)["optima"] == [pytest.approx(-5.5)]
 
 
 @pytest.mark.parametrize("format", ["lp", "mps"])

@@ -1,5 +1,7 @@
 """Where solvers read a file differently, we choose, warn, and name the other reading."""
 
+import re
+
 import pytest
 
 from polykern import FormatError, PolykernError, read
@@ -140,6 +142,15 @@ def test_hyphens_that_may_be_either():
         assert list(parsed(f"{GUROBI}min\n x-y + x + y\nend", "lp").bounds()) == ["x-y", "x", "y"]
     with assuming("minus"):
         assert str(lp(objective="x-y").objective()) == "x - y"
+
+
+@pytest.mark.parametrize("head", [GUROBI, "\\ SCIP STATISTICS\n"])
+@pytest.mark.parametrize("name", ["a+b", "a*b", "2024_x", "-a", "a-"])
+def test_other_names_that_look_like_arithmetic(head, name):
+    text = head + "min\n {} + 1e+3 y\nst\n 2a+b: [ y ^2 + y * z ] >= -1e-3\nbounds\n -inf <= y <= +Inf\nend"
+    assert list(parsed(text.format("x"), "lp").bounds()) == ["x", "y", "z"]
+    with pytest.warns(FormatWarning, match=f"f:3: '{re.escape(name)}' is read as arithmetic"):
+        parsed(text.format(name), "lp")
 
 
 def test_our_pip_reads_back_under_the_name_of_lp():

@@ -125,8 +125,8 @@ def test_refusals(parts, message):
 
 
 def test_what_cplex_would_misread_is_not_written():
-    text = written(lp("e1: e1x + energy >= 1", "SOS\n S1:: e:1 energy:2", objective="obj:"), "lp")
-    assert " obj: +0 _e\n" in text and " e1: +1 _e1x +1 energy >= 1\n" in text
+    text = written(lp("e1: e1x + energy >= 1", "SOS\n S1:: e2:1 energy:2", objective="obj:"), "lp")
+    assert " obj: +0 _e2\n" in text and " e1: +1 _e1x +1 energy >= 1\n" in text
 
 
 def test_the_stump_of_a_name_is_no_end():
