@@ -53,7 +53,7 @@ class ListedSets:
         """Start a set of the kind ``S1`` or ``S2``."""
         if kind.upper() not in ("S1", "S2"):
             raise FormatError(f"expected S1 or S2 as the type of a set, found {shorten(kind)!r}", line=line)
-        self._sets.append(_Listed(name or f"s{len(self._sets) + 1}", int(kind[1]), {}, line))
+        self._sets.append(_Listed(name or f"set{len(self._sets) + 1}", int(kind[1]), {}, line))
 
     def add(self, member: str, weight: Number | None) -> None:
         """Add a member to the last set; one without a weight has its position for one."""

@@ -192,27 +192,27 @@ def test_semi_continuous_bounds_of_mps(lines, kind):
 @pytest.mark.parametrize(
     "rest",
     [
-        "SOS\n s2: S2:: x:1 y:2 z:3",
-        "SOS\n s2: S2 ::  y : 2  z : 3.5  x : -1",
+        "SOS\n set2: S2:: x:1 y:2 z:3",
+        "SOS\n set2: S2 ::  y : 2  z : 3.5  x : -1",
         "sos\nS1:: \n x: 1\nS2:: \n x: 1\n y: 2\n z: 3",
-        "SOS\n\ns2: S2::\n  z:1\n  y:2\n  x:3\n",
+        "SOS\n\nset2: S2::\n  z:1\n  y:2\n  x:3\n",
     ],
 )
 def test_sets_as_tools_write_them_in_lp(rest):
-    assert rows_of(lp(rest=rest)) == [("s2:sos", "x*z", 0, 0)]
+    assert rows_of(lp(rest=rest)) == [("set2:sos", "x*z", 0, 0)]
 
 
 @pytest.mark.parametrize(
     "rest",
     [
-        "SOS\n S2 s1\n    y 2\n    x 1\n    z 3",
-        "SOS\n S2 SOS s1 7\n    x:1\n    y:2\n    z:3",
+        "SOS\n S2 set1\n    y 2\n    x 1\n    z 3",
+        "SOS\n S2 SOS set1 7\n    x:1\n    y:2\n    z:3",
         "SOS\n S2\n    x\n    y\n    z",
-        "SETS\n S2 s1 1\n    s1 z 1\n    s1 y 2\n    s1 x 3",
+        "SETS\n S2 set1 1\n    set1 z 1\n    set1 y 2\n    set1 x 3",
     ],
 )
 def test_sets_as_tools_write_them_in_mps(rest):
-    assert rows_of(mps(rest, columns=" x r 1\n y r 1\n z r 1"))[1:] == [("s1:sos", "x*z", 0, 0)]
+    assert rows_of(mps(rest, columns=" x r 1\n y r 1\n z r 1"))[1:] == [("set1:sos", "x*z", 0, 0)]
 
 
 def test_a_set_between_markers():
