@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import difflib
 import math
-import re
-from collections.abc import Iterator
-from fractions import Fraction
 
 from polykern.core import model as _model
 from polykern.core.errors import FormatError
-from polykern.core.limits import require
-from polykern.core.model import Model, Monomial, Terms
+from polykern.core.model import Model, Row, Terms, all_rows, degree
 from polykern.core.numbers import Number, shorten
 from polykern.formats.declarations import Declarations, finite_sides
-from polykern.formats.lp_tokens import REFUSED, tokens
+from polykern.formats.doubts import Doubts
+from polykern.formats.indicators import require_switches, switch_value, switched_rows
+from polykern.formats.infinities import as_bound, as_side
+from polykern.formats.lp_dialects import (
+    has_our_layout,
+    names_hold_hyphens,
+    omits_open_lower_bounds,
+    warn_of_odd_names,
+)
+from polykern.formats.lp_sums import Sums
+from polykern.formats.lp_tokens import REFUSED
+from polykern.formats.ordered_sets import ListedSets
 from polykern.formats.tokens import (
     INFINITY,
     RELATIONS,
-    Cursor,
     End,
-    Numbers,
     located_line,
     summed,
     unsupported,
@@ -28,98 +33,17 @@ from polykern.formats.tokens import (
 
 _RELATIONS = {**RELATIONS, "<": "<=", ">": ">="}
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
-_NO_NAME = re.compile(rf"{INFINITY.pattern}|nan", re.IGNORECASE)
 _HEADINGS = ("generals", "integers", "binaries", "binary", "bounds")
 
 
 class _Reader:
-    def __init__(self, text: str, polynomial: bool) -> None:
-        self.polynomial, self.model, self.declared = polynomial, Model(), Declarations()
-        self.keys: dict[str, Monomial] = {}
+    def __init__(self, text: str, polynomial: bool, doubts: Doubts) -> None:
+        self.sums = Sums(text, polynomial, names_hold_hyphens(text, doubts))
+        self.at, self.doubts = self.sums.at, doubts
+        self.model, self.declared, self.sets = Model(), Declarations(doubts), ListedSets()
         self.bounded: dict[str, None] = {}
-        self.at, self.number = Cursor(tokens(text, self.keys)), Numbers()
-
-    def variable(self) -> Monomial:
-        name = self.at.text
-        if self.at.kind != "name" or (name not in self.keys and _NO_NAME.fullmatch(name)):
-            raise self.at.expected("a variable")
-        if name not in self.keys:
-            if name.count("(") != name.count(")"):
-                raise FormatError(f"parentheses cannot group terms: {shorten(name)!r}", line=self.at.line)
-            self.keys[name] = ((name, 1),)
-        return self.keys[self.at.take()]
-
-    def power(self) -> Monomial:
-        at, key = self.at, self.variable()
-        if at.kind != "symbol" or at.text not in ("^", "**"):
-            return key
-        at.take()
-        if at.kind != "number":
-            raise at.expected("an exponent that is not negative")
-        exponent = self.number(at.take())
-        if not isinstance(exponent, int):
-            raise unsupported("fractional exponents")
-        return ((key[0][0], exponent),)
-
-    def product(self, bracketed: bool) -> Monomial:
-        at, factors = self.at, self.power()
-        more: list[tuple[str, int]] = []
-        # In LP, a name that starts a line is more likely a slip than a factor.
-        while at.text == "*" or (
-            at.kind == "name" and (self.polynomial or bracketed or at.line == at.previous_line)
-        ):
-            if at.text == "*":
-                at.take()
-            more += self.power()
-        if not more and factors[0][1] == 1:
-            return factors
-        key = _model.monomial([*factors, *more])
-        require("exponent", max((exponent for _, exponent in key), default=0), "an exponent")
-        return key
-
-    def bracket(self, sign: int, objective: bool) -> list[tuple[Monomial, Number]]:
-        at = self.at
-        at.take()
-        inside = [] if at.text == "]" else list(self.pairs(self.coefficient(), bracketed=True))
-        if at.text != "]":
-            raise at.expected("a sign or ']'")
-        at.take()
-        factor: Number = sign
-        if at.text == "/":
-            at.take()
-            factor = Fraction(sign, 2)
-            if at.kind != "number" or self.number(at.text) != 2:
-                raise at.expected("2, the only divisor of a bracket")
-            at.take()
-        elif objective:
-            raise at.expected(
-                "'/ 2' after a bracket in the objective (solvers differ without it)", behind=True
-            )
-        return [(key, factor * value) for key, value in inside]
-
-    def coefficient(self) -> tuple[int, Number | None]:
-        return self.at.sign(), self.number(self.at.take()) if self.at.kind == "number" else None
-
-    def pairs(
-        self, first: tuple[int, Number | None], objective: bool = False, bracketed: bool = False
-    ) -> Iterator[tuple[Monomial, Number]]:
-        """Read a sum whose first sign and number are taken already."""
-        at, (sign, size) = self.at, first
-        while True:
-            if size is not None and at.text == "*":
-                at.take()
-                yield self.product(bracketed), sign * size
-            elif at.kind == "name":
-                yield self.product(bracketed), sign if size is None else sign * size
-            elif size is not None:
-                yield (), sign * size
-            elif at.text == "[" and not bracketed:
-                yield from self.bracket(sign, objective)
-            else:
-                raise at.expected("a term", behind=at.kind in ("label", "section"))
-            if at.kind != "sign":
-                return
-            sign, size = self.coefficient()
+        #: The line where each switch of an indicator is first used.
+        self.switches: dict[str, int | None] = {}
 
     def relation(self) -> str:
         if self.at.kind != "relation" or self.at.text not in _RELATIONS:
@@ -135,7 +59,12 @@ class _Reader:
             return sign * math.inf
         if at.kind != "number":
             raise at.expected(what, behind=at.kind in ("label", "section"))
-        return sign * self.number(at.take())
+        return sign * self.sums.number(at.take())
+
+    def side(self, relation: str) -> tuple[str, End]:
+        """Read the right side of a row."""
+        value = self.end("a number as the right side")
+        return relation, as_side(self.at.previous_text, value, relation, self.doubts, self.at.previous_line)
 
     def objective(self) -> None:
         at = self.at
@@ -147,71 +76,129 @@ class _Reader:
         if at.kind == "label":
             at.take()
         if at.kind != "section":
-            self.model.objective = summed(self.pairs(self.coefficient(), objective=True))
+            self.model.objective = summed(self.sums.pairs(self.sums.coefficient(), objective=True))
         if at.kind != "section":
             raise at.expected("a sign or Subject To")
 
     def mirrored(self, side: End, labelled: bool) -> tuple[Terms, list[tuple[str, End]]]:
         """Read the rest of a row that starts with a number: another number, a sum, or a sum and a side."""
         at, line, relation = self.at, self.at.line, self.relation()
-        sign, size = first = self.coefficient()
+        sign, size = first = self.sums.coefficient()
         if size is not None and at.line != at.previous_line and not isinstance(side, float):
             return {(): side} if side else {}, [(relation, sign * size)]
-        terms, ends = summed(self.pairs(first)), [(_MIRRORED[relation], side)]
+        terms, ends = summed(self.sums.pairs(first)), [(_MIRRORED[relation], side)]
         if at.kind == "relation":
             if not labelled and at.line != line:
                 raise FormatError("this may be one range or two rows: give each row a name", line=line)
             if self.relation() != relation or relation == "=":
                 raise FormatError("a range needs <= twice or >= twice")
-            ends.append((relation, self.end("a number as the right side")))
+            ends.append(self.side(relation))
         return terms, ends
+
+    def comparison(self, name: str, labelled: bool) -> Row:
+        at = self.at
+        empty = labelled and at.kind == "relation"
+        sign, size = first = self.sums.coefficient()
+        if size is None and INFINITY.fullmatch(at.text):
+            terms, ends = self.mirrored(sign * self.end("infinity"), labelled)
+        elif size is not None and at.kind == "relation":
+            terms, ends = self.mirrored(sign * size, labelled)
+        else:
+            terms = {} if empty else summed(self.sums.pairs(first))
+            ends = [self.side(self.relation())]
+        return _model.row(name, terms, *finite_sides(ends))
+
+    def switch(self, condition: Row) -> tuple[str, int]:
+        """Take the arrow after ``condition``, which must be ``b = 0`` or ``b = 1``."""
+        if self.at.text != "->":
+            raise unsupported("equivalences (<->)", self.at.line)
+        _, terms, low, high = condition
+        if list(terms.values()) != [1] or degree(terms) != 1 or low is None or low != high:
+            raise FormatError("expected a variable, = and 0 or 1 before the arrow of an indicator")
+        (name,), value = _model.names_in(terms), switch_value(low)
+        self.switches.setdefault(name, self.at.line)
+        self.at.take()
+        return name, value
 
     def row(self) -> None:
         at, rows = self.at, self.model.rows
         label = at.take() if at.kind == "label" else None
-        empty = label is not None and at.kind == "relation"
-        sign, size = first = self.coefficient()
-        if size is None and INFINITY.fullmatch(at.text):
-            terms, ends = self.mirrored(sign * self.end("infinity"), label is not None)
-        elif size is not None and at.kind == "relation":
-            terms, ends = self.mirrored(sign * size, label is not None)
-        else:
-            terms = {} if empty else summed(self.pairs(first))
-            ends = [(self.relation(), self.end("a number as the right side"))]
+        row, switch = self.comparison(label or f"c{len(rows) + 1}", label is not None), None
+        if at.kind == "arrow":
+            switch = self.switch(row)
+            row = self.comparison(row.name, labelled=True)
         if at.kind not in ("", "label") and at.line == at.previous_line:
             raise at.expected("the end of the line (the right side is one number)")
-        low, high = finite_sides(ends)
-        if low is not None or high is not None:
-            rows.append(_model.row(label or f"c{len(rows) + 1}", terms, low, high))
+        if row.low is not None or row.high is not None:
+            rows += [row] if switch is None else switched_rows(*switch, row)
 
     def bound(self) -> None:
-        at, ends = self.at, []
+        at = self.at
+        ends: list[tuple[str, End, str]] = []
         if at.kind != "name" or INFINITY.fullmatch(at.text):
-            value = self.end("a bound")
-            ends.append((_MIRRORED[self.relation()], value))
-        name = self.variable()[0][0]
-        if at.line == at.previous_line or not ends:
-            if not ends and at.kind == "name" and at.text.lower() == "free":
-                at.take()
-                ends = [(">=", -math.inf), ("<=", math.inf)]
-            elif not ends or at.kind == "relation":
-                if at.kind != "relation":
-                    raise at.expected(f"a relation or 'free' after {shorten(name)!r}", behind=True)
-                ends.append((self.relation(), self.end("a number as the bound")))
-        if len(ends) == 2 and {relation for relation, _ in ends} != {"<=", ">="}:
-            raise FormatError("two bounds in a line need <= twice or >= twice")
+            value, text = self.end("a bound"), at.previous_text
+            ends.append((_MIRRORED[self.relation()], value, text))
+        name = self.sums.variable()[0][0]
         self.bounded[name] = None
-        for relation, value in ends:
-            self.declared.bound(name, relation, value, at.previous_line)
+        if not ends and at.kind == "name" and at.text.lower() == "free":
+            self.declared.free(name, "keep-upper", at.line)
+            at.take()
+            return
+        if not ends and at.kind != "relation":
+            raise at.expected(f"a relation or 'free' after {shorten(name)!r}", behind=True)
+        if not ends or (at.kind == "relation" and at.line == at.previous_line):
+            ends.append((self.relation(), self.end("a number as the bound"), at.previous_text))
+        if len(ends) == 2 and {relation for relation, _, _ in ends} != {"<=", ">="}:
+            raise FormatError("two bounds in a line need <= twice or >= twice")
+        line = at.previous_line
+        for relation, value, text in ends:
+            self.declared.bound(name, relation, as_bound(text, value, relation, self.doubts, line), line)
 
-    def integer(self, binary: bool) -> None:
-        at, known = self.at, self.at.text in self.keys
+    def listed(self, section: str) -> None:
+        """Read a name in a section that gives variables a kind."""
+        at, known = self.at, self.at.text in self.sums.keys
         alone = at.line != at.previous_line
-        name = self.variable()[0][0]
+        name = self.sums.variable()[0][0]
         if not known and alone and at.line != at.previous_line and len(name) > 4 and name.isalpha():
             for heading in difflib.get_close_matches(name.lower(), _HEADINGS, 1, 0.8):
                 raise FormatError(f"{name!r} is in no row or bound; is it the keyword {heading.title()}?")
-        (self.declared.binaries if binary else self.declared.integers).add(name)
+        if section == "binaries":
+            self.declared.binaries.add(name)
+        if section in ("generals", "semi-integer"):
+            self.declared.integers.add(name)
+        if section in ("semi-continuous", "semi-integer"):
+            self.declared.semis.add(name)
+
+    def set_entry(self) -> None:
+        """Read the head of a set, ``name: S1::`` or ``S1::``, or a member, ``x:weight``."""
+        at = self.at
+        if at.kind != "label":
+            raise at.expected("a set such as 's: S1:: x:1 y:2'")
+        line, word = at.line, at.take()
+        if at.kind in ("sign", "number"):
+            self.sets.add(self.sums.key(word)[0][0], self.weight())
+            return
+        name, kind = (word, at.take()) if at.kind == "label" else (None, word)
+        if at.text != ":":
+            raise at.expected(f"a weight, or S1:: or S2::, after {shorten(word)!r}", behind=True)
+        at.take()
+        self.sets.open(name, kind, line)
+
+    def weight(self) -> Number:
+        sign, size = self.sums.coefficient()
+        if size is None:
+            raise self.at.expected("a weight")
+        return sign * size
+
+    def tail(self) -> None:
+        """Pass over what follows End, unless it is a part of the model."""
+        at = self.at
+        if at.kind:
+            self.doubts.warn("tail", "the text after End is passed over", at.line)
+        while at.kind:
+            if at.kind == "relation" or (at.kind == "section" and at.text != "end"):
+                raise at.expected("no row or section after End")
+            at.take()
 
     def sections(self) -> None:
         at = self.at
@@ -227,25 +214,55 @@ class _Reader:
                     self.row()
                 elif section == "bounds":
                     self.bound()
+                elif section == "sos":
+                    self.set_entry()
                 else:
-                    self.integer(binary=section == "binaries")
-        if at.kind:
-            raise at.expected("nothing after End")
+                    self.listed(section)
+        self.tail()
 
 
-def read(text: str, polynomial: bool) -> Model:
-    """Read LP, or with ``polynomial`` PIP."""
-    reader = _Reader(text, polynomial)
+def _read(text: str, polynomial: bool, doubts: Doubts) -> Model:
+    reader = _Reader(text, polynomial, doubts)
     with located_line(lambda: reader.at.previous_line):
         reader.objective()
         reader.sections()
-    for name in reader.keys:
+    for name in reader.sums.keys:
         stem, _, divisor = name.rpartition("/")
-        if divisor.isdigit() and stem in reader.keys:
+        if divisor.isdigit() and stem in reader.sums.keys:
             line = text.count("\n", 0, text.index(name)) + 1
             raise FormatError(
                 f"{shorten(name)} may be a name or a quotient; write 1/{shorten(divisor)} first", line=line
             )
-    complete = len(reader.bounded) == len(reader.keys)
-    reader.model.variables = reader.declared.variables(reader.bounded if complete else reader.keys)
-    return reader.model
+    if not polynomial:
+        warn_of_odd_names(text, doubts)
+    if omits_open_lower_bounds(text):
+        reader.declared.open_below(reader.bounded)
+    model, complete = reader.model, len(reader.bounded) == len(reader.sums.keys)
+    model.variables, further = reader.declared.variables(reader.bounded if complete else reader.sums.keys)
+    require_switches(reader.switches, model.variables)
+    model.rows += [*reader.sets.rows(), *further]
+    return model
+
+
+def read_pip(text: str, doubts: Doubts) -> Model:
+    """Read PIP."""
+    return _read(text, True, doubts)
+
+
+def read(text: str, doubts: Doubts) -> Model:
+    """Read LP, or the PIP that we write in its place for a degree above 2."""
+    try:
+        return _read(text, False, doubts)
+    except FormatError as error:
+        if not has_our_layout(text):
+            raise
+        line = error.line
+    doubts.forget()
+    model = read_pip(text, doubts)
+    if all(degree(row.terms) <= 2 for row in all_rows(model)):
+        doubts.warn(
+            "products",
+            "names side by side are read as a product, since the file is PIP as polykern writes it",
+            line,
+        )
+    return model
