@@ -20,6 +20,7 @@ from polykern.core.errors import (
 from polykern.core.limits import limits
 from polykern.core.version import __version__
 from polykern.engine.vectors import frank_tardos
+from polykern.formats.doubts import FormatWarning
 from polykern.formats.files import read, write
 from polykern.formats.instances import read_instance, write_instance
 from polykern.programs.compression import Compression
@@ -40,6 +41,7 @@ __all__ = [
     "Constraint",
     "Factorization",
     "FormatError",
+    "FormatWarning",
     "Ideal",
     "LimitError",
     "OutOfReachError",

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from polykern.cli import compress, info, kernel, solve, verify
+from polykern.cli.paths import add_assume_argument, reading_files
 from polykern.core.errors import CertificateError, InputError, PolykernError
 from polykern.core.limits import Limits, limits
 from polykern.core.numbers import to_integer
@@ -39,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, module in _COMMANDS.items():
         command = commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
         module.add_arguments(command)
+        add_assume_argument(command)
         names = ", ".join(Limits._fields)
         command.add_argument(
             "--limit", action="append", default=[], metavar="NAME=N", help=f"change a limit: {names}"
@@ -62,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(argv)
-        with limits(**_changed_limits(arguments.limit)):
+        with limits(**_changed_limits(arguments.limit)), reading_files(arguments):
             status: int = _COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except PolykernError as error:

@@ -35,7 +35,7 @@ from polykern.programs.verifying import verify
 HELP = "make a program's coefficients small, and prove that it means the same"
 _SHOWN = 12
 _RENAMED = re.compile(r"^\W+ polykern variable (\S+) =", re.MULTILINE)
-_BINARY_FORMATS = ("opb", "wcnf", "old-wcnf")
+_BINARY_FORMATS = ("opb", "wbo", "wcnf", "old-wcnf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
