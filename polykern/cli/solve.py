@@ -11,7 +11,7 @@ from polykern.formats.files import read
 from polykern.programs.solution import Solution
 from polykern.solving.backends.catalogue import BACKENDS
 
-HELP = "compress a program, solve it, and check the answer exactly"
+HELP = "solve a program, check the answer exactly, and prove it where that is in reach"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--solver",
         choices=list(BACKENDS),
-        help="by default cpsat, and highs or scip for continuous variables",
+        help="by default, all that are installed and fit take turns",
     )
     add("--time-limit", metavar="S", help="after S seconds, answer unknown with the best point so far")
+    add("--proof-time", metavar="S", help="seconds for proving a floating-point answer; inf for no limit")
+    add("--threads", metavar="N", default="1", help="the cores that a solver may use")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to compress")
     add("--max-bits", metavar="B", help="split rows with larger numbers into digit rows")
     add("--format", metavar="F", help="the format of IN, if its extension does not tell")
@@ -34,7 +36,12 @@ def run(arguments: argparse.Namespace) -> int:
     """Read, solve and print. Every status is a success."""
     program = read(arguments.input, arguments.format)
     solution = program.solve(
-        arguments.solver, arguments.time_limit, effort=arguments.effort, max_bits=arguments.max_bits
+        arguments.solver,
+        arguments.time_limit,
+        effort=arguments.effort,
+        max_bits=arguments.max_bits,
+        threads=arguments.threads,
+        proof_time=arguments.proof_time,
     )
     print(_as_json(solution) if arguments.json else solution)
     return 0
@@ -49,5 +56,6 @@ def _as_json(solution: Solution) -> str:
             "proved": solution.proved,
             "solver": solution.solver,
             "reason": solution.reason,
+            "bound": None if solution.bound is None else format_number(solution.bound),
         }
     )

@@ -10,7 +10,7 @@ from polykern.certificates.changes import RowChange
 from polykern.certificates.posing import pose
 from polykern.certificates.second_look.rows import look_at_row
 from polykern.core.errors import LimitError
-from polykern.core.model import Model, Row, Variable, is_smaller
+from polykern.core.model import Model, Row, Variable, is_linear, is_smaller
 from polykern.core.numbers import Number
 from polykern.core.rows import is_closed, magnitude
 from polykern.engine.pipeline import by_rules
@@ -46,11 +46,11 @@ def big_m_of(row: Row, variables: Mapping[str, Variable]) -> Number:
 
 
 def with_capped_rows(model: Model) -> Model:
-    """Apply the exact rules to each row that has a big M. The points stay the same."""
+    """Apply the exact rules to each linear row that has a big M. The points stay the same."""
     rows = []
     for row in model.rows:
         new = row
-        if big_m_of(row, model.variables) > _WORTH_CAPPING:
+        if is_linear(row.terms) and big_m_of(row, model.variables) > _WORTH_CAPPING:
             try:
                 posed = pose(row, model.variables)
                 new = posed.row(row.name, by_rules(posed.question).answer)

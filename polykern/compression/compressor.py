@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from fractions import Fraction
 
 from polykern.certificates import Certificate
 from polykern.certificates.entries import Contents, Entry
@@ -29,10 +28,8 @@ from polykern.compression.tasks import (
     questions_of,
 )
 from polykern.core.errors import InputError
-from polykern.core.intervals import without_binary_powers
 from polykern.core.model import (
     Model,
-    Terms,
     Variable,
     evaluate,
     first_failure,
@@ -40,8 +37,8 @@ from polykern.core.model import (
     objective_row,
     row_bits,
 )
-from polykern.core.numbers import Number, simplest
-from polykern.core.rows import substituted
+from polykern.core.numbers import Number
+from polykern.core.rows import objective_map
 from polykern.engine.effort import effort_named
 
 Point = Mapping[str, Number]
@@ -75,7 +72,8 @@ def compress_model(
     may_keep_less = options.keep == "all" and bool(model.objective)
     reports = tuple(report_on(task, options.effort, may_keep_less) for task in tasks)
     best_value = None if point is None else evaluate(model.objective or {}, point)
-    findings = Findings(options.keep, best_value, _objective_map(model, result), warnings)
+    mapping = None if result.objective == model.objective else objective_map(model.objective or {}, result)
+    findings = Findings(options.keep, best_value, mapping, warnings)
     return Compressed(model, result, Certificate._of(contents), reports, options.max_bits, findings)
 
 
@@ -150,22 +148,3 @@ def _is_much_tighter(inferred: Variable, declared: Variable) -> bool:
         and int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length())
         for new, old in zip(inferred[:2], declared[:2])
     )
-
-
-def _objective_map(original: Model, result: Model) -> tuple[Number, Number] | None:
-    """Return a and b if the objective changed, and is a times the new one plus b in the result's box."""
-    if result.objective == original.objective:
-        return None
-    values = {
-        name: low for name, (low, high, _) in result.variables.items() if low is not None and low == high
-    }
-
-    def in_box(terms: Terms | None) -> Terms:
-        return without_binary_powers(substituted(terms or {}, values), result.variables)
-
-    old, new = in_box(original.objective), in_box(result.objective)
-    key = next(filter(None, new), None)
-    scale = 1 if key is None else simplest(Fraction(old.get(key, 0), new[key]))
-    if any(old.get(key, 0) != scale * new.get(key, 0) for key in (*old, *new) if key):
-        return None
-    return scale, simplest(old.get((), 0) - scale * new.get((), 0))

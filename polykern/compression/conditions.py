@@ -18,6 +18,14 @@ class Switched(NamedTuple):
     indicators: list[Indicator]
 
 
+def _with_idle_side(row: Row, variables: dict[str, Variable]) -> Row:
+    """Give a row back a side that its range implies: where x and y are not negative, xy <= 0 is xy == 0."""
+    least, most = terms_range(row.terms, variables)
+    return row._replace(
+        low=least if row.low is None else row.low, high=most if row.high is None else row.high
+    )
+
+
 def switched(source: Model) -> Switched:
     """Take the conditions out of a model's rows. Its points are the source's, with the new switches added."""
     model = Model(dict(source.variables), [], source.objective, source.maximize)
@@ -43,7 +51,7 @@ def switched(source: Model) -> Switched:
             model.rows.append(row)
         elif indicator := as_indicator(row, source.variables):
             indicators.append(indicator)
-        elif pair := as_exclusion(row):
+        elif pair := as_exclusion(_with_idle_side(row, source.variables)):
             model.rows.append(Row(row.name, allows(pair[0], row) | allows(pair[1], row), None, 1))
         elif gap := as_gap(row):
             terms: Terms = {((gap[0], 1),): 1}

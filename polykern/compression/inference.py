@@ -117,7 +117,14 @@ def sources_of(step: BoundStep) -> list[int]:
     return [step["row"]] if "row" in step else [multiple.row for multiple in step["multiples"]]
 
 
-def narrowed(model: Model, point: Mapping[str, Number] | None = None) -> Model | None:
+def narrowed(model: Model, point: Mapping[str, Number] | None = None, is_plain: bool = False) -> Model | None:
     """Return the plain model within its inferred bounds, or ``None`` if those show it infeasible."""
     inference = Inference(model, point)
+    if is_plain and not inference.infeasible and inference.box == model.variables:
+        return model
     return None if inference.infeasible else plain(dataclasses.replace(model, variables=inference.box))
+
+
+def can_narrow(model: Model) -> bool:
+    """Tell quickly whether :func:`narrowed` could change a plain model."""
+    return any(may_tighten(row, model.variables) for row in model.rows)

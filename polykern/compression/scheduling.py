@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias
 from polykern.certificates.question import Question
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
+from polykern.core.terminal import is_watched
 from polykern.engine.effort import FAST, Effort
 from polykern.engine.job import Result
 from polykern.engine.pipeline import compress, may_improve
@@ -69,15 +69,10 @@ def _run(
                 future.cancel()
 
 
-def _is_watched() -> bool:
-    """Tell whether a person sees standard error: on a terminal, or in a notebook."""
-    return type(sys.stderr).__module__.startswith("ipykernel") or bool(sys.stderr and sys.stderr.isatty())
-
-
 @contextmanager
 def _progress(shown: bool | None, total: int, title: str) -> Iterator[Any]:
     """Yield a function to call after each row; unless asked for, the bar appears only on long work."""
-    if not total or not (_is_watched() if shown is None else shown):
+    if not total or not (is_watched() if shown is None else shown):
         yield lambda: None
         return
     from tqdm import tqdm

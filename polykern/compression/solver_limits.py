@@ -13,6 +13,7 @@ from polykern.core.model import (
     Terms,
     Variable,
     cleared,
+    is_variable,
     names_in,
     objective_row,
     row_bits,
@@ -54,21 +55,21 @@ def _ends(model: Model) -> list[Number]:
 
 def activity(terms: Terms, variables: Mapping[str, Variable]) -> Number:
     """Bound the size of every partial sum of the terms. An open end of a monomial counts as one."""
-    sides: list[Number] = [0, 0]
+    below: Number = 0
+    above: Number = 0
     for key, value in terms.items():
-        low, high = monomial_range(key, variables)
-        least, most = sorted((value * (-1 if low is None else low), value * (1 if high is None else high)))
-        sides[0] -= min(least, 0)
-        sides[1] += max(most, 0)
-    return max(sides)
+        low, high = variables[key[0][0]][:2] if is_variable(key) else monomial_range(key, variables)
+        first, last = value * (-1 if low is None else low), value * (1 if high is None else high)
+        below, above = below - min(first, last, 0), above + max(first, last, 0)
+    return max(below, above)
 
 
 def largest(model: Model) -> Number:
     """Return the largest bound, coefficient, side or activity."""
     sizes = [max(end, -end) for end in _ends(model)]
-    for row in _whole_rows(model):
-        sizes += [activity(row.terms, model.variables), (1 << row_bits(row)) >> 1]
-    return max(sizes)
+    for _, terms, low, high in _whole_rows(model):
+        sizes += [activity(terms, model.variables), *terms.values(), low or 0, high or 0]
+    return max(max(sizes), -min(sizes))
 
 
 def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:

@@ -70,12 +70,22 @@ def total(ranges: Iterable[Range]) -> Range:
 
 def terms_range(terms: Terms, variables: Mapping[str, Variable]) -> Range:
     """Return bounds on a sum of terms; they are attained if no two terms share a variable."""
-    return total(times(value, monomial_range(key, variables)) for key, value in terms.items())
+    least: Number | None = 0
+    most: Number | None = 0
+    for key, value in terms.items():  # every row passes through here, so this is spelled out
+        is_plain = len(key) == 1 and key[0][1] == 1
+        low, high = variables[key[0][0]][:2] if is_plain else monomial_range(key, variables)
+        if value < 0:
+            low, high = high, low
+        if value:
+            least = None if least is None or low is None else least + value * low
+            most = None if most is None or high is None else most + value * high
+    return least, most
 
 
 def without_binary_powers(terms: Terms, variables: Mapping[str, Variable]) -> Terms:
     """Apply x^2 = x to the variables that are 0 or 1."""
-    if all(exponent == 1 for key in terms for _, exponent in key):
+    if not [key for key in terms for _, exponent in key if exponent > 1]:
         return terms
 
     def is_binary(name: str) -> bool:

@@ -107,13 +107,19 @@ def all_rows(model: Model) -> list[Row]:
 
 def row_bits(source: Row) -> int:
     """Return the bit length of the largest coefficient or side, denominators cleared."""
-    whole = cleared(source)
-    return max(n.numerator.bit_length() for n in (*whole.terms.values(), whole.low or 0, whole.high or 0))
+    _, terms, low, high = cleared(source)
+    numbers = [*terms.values(), low or 0, high or 0]
+    return max(max(numbers).numerator.bit_length(), min(numbers).numerator.bit_length())
 
 
 def model_bits(model: Model) -> int:
     """Return the most bits of any row or of the objective."""
     return max(map(row_bits, all_rows(model)), default=0)
+
+
+def term_count(model: Model) -> int:
+    """Count the terms of all rows."""
+    return sum(len(source.terms) for source in model.rows)
 
 
 def unit_bits(source: Row) -> int:
@@ -136,7 +142,7 @@ def is_smaller(new: Row, old: Row) -> bool:
 
 def names_in(terms: Iterable[Monomial]) -> list[str]:
     """List the variables that occur, in order of first occurrence."""
-    return list(dict.fromkeys(name for key in terms for name, _ in key))
+    return list({name: None for key in terms for name, _ in key})
 
 
 def degree(terms: Iterable[Monomial]) -> int:

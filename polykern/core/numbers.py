@@ -242,7 +242,7 @@ def to_bound(value: Any, what: str, direction: int) -> Number | None:
 
 def common_denominator(values: Iterable[Number | None]) -> int:
     """Return the least positive integer that makes all of ``values`` whole; ``None`` is skipped."""
-    return math.lcm(*{value.denominator for value in values if value is not None})
+    return math.lcm(*{value.denominator for value in values if type(value) is not int and value is not None})
 
 
 def integers(values: Sequence[Number]) -> list[int]:

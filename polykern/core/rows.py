@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import chain, filterfalse
 
+from polykern.core.bulk import in_bulk
 from polykern.core.intervals import terms_range, without_binary_powers
 from polykern.core.model import (
     Model,
@@ -20,7 +22,7 @@ from polykern.core.model import (
     row,
     scaled,
 )
-from polykern.core.numbers import Number, common_denominator, power
+from polykern.core.numbers import Number, common_denominator, power, simplest
 
 
 def is_closed(kind: Variable) -> bool:
@@ -61,16 +63,36 @@ def all_terms(model: Model) -> list[Terms]:
     return [model.objective or {}, *(each.terms for each in model.rows)]
 
 
+def open_names(model: Model) -> list[str]:
+    """List the variables that lack a bound."""
+    return [name for name, kind in model.variables.items() if not is_closed(kind)]
+
+
+def continuous_names(model: Model) -> list[str]:
+    """List the continuous variables that have more than one value."""
+    kinds = model.variables.items()
+    return [name for name, (low, high, integer) in kinds if not integer and (low is None or low != high)]
+
+
+def is_finite(model: Model) -> bool:
+    """Tell whether the box holds finitely many points: each variable is fixed, or a bounded integer."""
+    return not continuous_names(model) and not open_names(model)
+
+
 def nonlinear_names(model: Model) -> list[str]:
     """List the variables that occur in a product or a power."""
-    return names_in(key for terms in all_terms(model) for key in terms if key and not is_variable(key))
+    return names_in(filterfalse(is_variable, chain.from_iterable(all_terms(model))))
 
 
 def primitive(source: Row) -> Row:
     """Scale a row's coefficients to coprime integers."""
     values = source.terms.values()
-    factor = Fraction(common_denominator(values), math.gcd(*(value.numerator for value in values)) or 1)
-    return source if factor == 1 else scaled(source, factor)
+    denominator, divisor = common_denominator(values), math.gcd(*[value.numerator for value in values]) or 1
+    return source if denominator == divisor == 1 else scaled(source, Fraction(denominator, divisor))
+
+
+def _is_past(first: Number | None, second: Number | None) -> bool:
+    return first is not None and second is not None and first > second
 
 
 def trimmed(source: Row, variables: Mapping[str, Variable]) -> list[Row] | None:
@@ -79,10 +101,11 @@ def trimmed(source: Row, variables: Mapping[str, Variable]) -> list[Row] | None:
     Over integer variables the sides are rounded. The list is empty if no side is left.
     """
     name, terms, low, high = primitive(source)
-    if all(variables[each].integer for each in names_in(terms)):
+    is_whole = type(low or 0) is type(high or 0) is int
+    if not is_whole and all(variables[each].integer for each in names_in(terms)):
         low, high = None if low is None else math.ceil(low), None if high is None else math.floor(high)
     least, most = terms_range(terms, variables)
-    if any(a is not None and b is not None and a > b for a, b in ((low, high), (low, most), (least, high))):
+    if _is_past(low, high) or _is_past(low, most) or _is_past(least, high):
         return None
     if low is not None and least is not None and low <= least:
         low = None
@@ -93,7 +116,7 @@ def trimmed(source: Row, variables: Mapping[str, Variable]) -> list[Row] | None:
 
 def substituted(terms: Terms, values: Mapping[str, Number]) -> Terms:
     """Put values in for some variables."""
-    if not any(name in values for key in terms for name, _ in key):
+    if values.keys().isdisjoint([name for key in terms for name, _ in key]):
         return terms
     return collect(
         (
@@ -116,23 +139,38 @@ def fixed(model: Model, values: Mapping[str, Number]) -> Model:
     return Model(variables, rows, model.objective and substituted(model.objective, values), model.maximize)
 
 
-def plain(model: Model) -> Model | None:
+def objective_map(old: Terms, model: Model) -> tuple[Number, Number] | None:
+    """Return a and b if some terms are a times a model's objective plus b, throughout its box."""
+    values = {
+        name: low for name, (low, high, _) in model.variables.items() if low is not None and low == high
+    }
+    old, new = (
+        without_binary_powers(substituted(each, values), model.variables)
+        for each in (old, model.objective or {})
+    )
+    key = next(filter(None, new), None)
+    scale = 1 if key is None else simplest(Fraction(old.get(key, 0), new[key]))
+    if any(old.get(key, 0) != scale * new.get(key, 0) for key in (*old, *new) if key):
+        return None
+    return scale, simplest(old.get((), 0) - scale * new.get((), 0))
+
+
+@in_bulk()
+def plain(model: Model, fixing_unused: bool = True) -> Model | None:
     """Return a minimisation with trimmed rows and a primitive objective, or ``None`` if a row cannot hold.
 
     Variables with one value are put in, and those that occur nowhere are given the value nearest to zero.
     """
-    used = {name for terms in all_terms(model) for name in names_in(terms)}
+    used = {name for terms in all_terms(model) for key in terms for name, _ in key}
     values = {
         name: clamped(0, kind)
         for name, kind in model.variables.items()
-        if name not in used or (kind.low is not None and kind.low == kind.high)
+        if (fixing_unused and name not in used) or (kind.low is not None and kind.low == kind.high)
     }
     model = fixed(model, values)
     rows: list[Row] = []
-    for each in model.rows:
-        kept = trimmed(
-            each._replace(terms=without_binary_powers(each.terms, model.variables)), model.variables
-        )
+    for name, terms, low, high in model.rows:
+        kept = trimmed(Row(name, without_binary_powers(terms, model.variables), low, high), model.variables)
         if kept is None:
             return None
         rows += kept

@@ -18,6 +18,7 @@ from polykern.problems.searches.work import DEFAULT_WORK
 from polykern.programs.program import Program, compress_rows
 
 S = TypeVar("S")
+_LEAST_SECONDS, _SOLVER_SECONDS = 2, 60
 
 
 class Problem(ABC, Generic[S]):
@@ -56,29 +57,32 @@ class Problem(ABC, Generic[S]):
         effort_named(effort)  # refuses an unknown one, even where the rules leave nothing to compress
         return compressed(self._reduce(), effort)
 
-    def solve(self, *, work: int = DEFAULT_WORK) -> S | None:
+    def solve(self, *, work: int = DEFAULT_WORK, time_limit: float | None = None) -> S | None:
         """Return a solution, or ``None`` if there is none.
+
+        The problem's own exact search comes first. Past its reach, the program goes to the solvers.
 
         Parameters
         ----------
         work : int
             The steps that each table or search tree may take. Time and memory grow in proportion.
             The fixed-dimension solver is limited by its number of variables instead.
+        time_limit : float
+            Seconds for the solvers; 0 leaves them out. By default a minute, or in proportion to ``work``.
 
         Raises
         ------
         OutOfReachError
-            If no method finishes. ``program().solve()`` may reach further.
+            If no method finishes.
         """
         work = to_integer(work, "work", 1)
         kernel = self._reduce()
         try:
             solution: S | None = kernel.lift(_searched(kernel, work))
         except OutOfReachError:
-            raise OutOfReachError(
-                f"this instance ({kernel.instance._summary()}, after the rules) is past the reach of "
-                "solve(); use program().solve(), or allow more steps with solve(work=N)"
-            ) from None
+            if time_limit is None:
+                time_limit = max(_LEAST_SECONDS, _SOLVER_SECONDS * min(work, DEFAULT_WORK**2) / DEFAULT_WORK)
+            solution = kernel.lift(_solved_as_program(kernel.instance, time_limit))
         return solution
 
     def __repr__(self) -> str:
@@ -137,6 +141,17 @@ def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
         strict=problem._strict,
     )
     return replace(kernel, instance=problem._reweighted(compression.program._model), compression=compression)
+
+
+def _solved_as_program(problem: Problem[S], time_limit: float) -> S | None:
+    """Return what the solvers prove of a problem's program."""
+    answer = problem.program().solve(time_limit=time_limit)
+    if not answer.proved:
+        raise OutOfReachError(
+            f"this instance ({problem._summary()}, after the rules) is past the reach of its search, and of "
+            "program().solve() in the time allowed; allow more with solve(work=N) or solve(time_limit=S)"
+        ) from None
+    return problem.solution_from(answer) if answer.status == "optimal" else None
 
 
 def _searched(kernel: Kernel[Any], work: int) -> Any:

@@ -280,19 +280,30 @@ class Program:
         *,
         effort: str = "default",
         max_bits: int | None = None,
+        threads: int = 1,
+        proof_time: float | None = None,
+        progress: bool | None = None,
     ) -> Solution:
         """Solve the program, whatever the size of its numbers, and check the point exactly.
 
         Parameters
         ----------
         solver
-            ``"cpsat"``, ``"highs"``, ``"scip"`` or ``"lenstra"``; docs/solving.md says what each takes.
+            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"scip-exact"`` or ``"lenstra"``; docs/solving.md says what
+            each takes. By default all that are installed and fit take turns.
         time_limit
             Seconds, compression included. After them the status is "unknown", with the best point so far.
         effort
             As in :meth:`polykern.Program.compress`.
         max_bits
             Split rows with larger numbers into digit rows, even if the solver could take them.
+        threads
+            The cores that a solver may use. With more than one, runs may give different optimal points.
+        proof_time
+            Seconds for proving what a floating-point solver claims; after them the status stands as unproved.
+            By default a few times the search's; no limit for an integer program without a named solver.
+        progress
+            Whether to show where the search stands; by default, on long work in a terminal or notebook.
 
         Raises
         ------
@@ -310,9 +321,10 @@ class Program:
         >>> s.status, s.proved, 47*s[x] + 19*s[y] == 10**30
         ('optimal', True, True)
         """
-        from polykern.solving.solver import solve_model
+        from polykern.solving.solver import request_of, solve_model
 
-        return Solution(*solve_model(self._model, solver, time_limit, effort, max_bits))
+        request = request_of(solver, effort, max_bits, threads, proof_time)
+        return Solution(*solve_model(self._model, request, time_limit, progress))
 
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""

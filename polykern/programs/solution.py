@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from polykern.core.errors import InputError
-from polykern.core.numbers import Number, format_number, shorten
+from polykern.core.numbers import Number, format_decimal, format_rough, shorten
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import name_of
 
@@ -38,7 +39,9 @@ class Solution:
     solver
         The name of the solver.
     reason
-        Why the status is unknown or unproved; otherwise empty.
+        Why the status is unknown or unproved, and what to try; otherwise empty.
+    bound
+        An exact, proved bound on the optimum: no feasible point is better. ``None`` if none is known.
 
     Examples
     --------
@@ -60,6 +63,7 @@ class Solution:
     proved: bool = False
     solver: str = ""
     reason: str = ""
+    bound: Number | None = None
 
     __iter__ = None  # else Python would try s[0], s[1], ...
 
@@ -73,11 +77,18 @@ class Solution:
             raise _NoValueError(f"the solution has no variable {shorten(name)}")
         return self.point[name]
 
+    @property
+    def gap(self) -> Number | None:
+        """The most by which the optimum can be better than ``value``; ``None`` without a point or a bound."""
+        if self.value is None or self.bound is None:
+            return None
+        return max(self.value - self.bound, self.bound - self.value)
+
     def _verdict(self) -> str:
         return self.status if self.proved or self.status == "unknown" else f"{self.status} (unproved)"
 
     def __repr__(self) -> str:
-        value = "" if self.value is None else f", value {shorten(format_number(self.value), 80)}"
+        value = "" if self.value is None else f", value {shorten(format_decimal(self.value), 80)}"
         return f"Solution: {self._verdict()}{value}"
 
     def __str__(self) -> str:
@@ -85,6 +96,10 @@ class Solution:
         if self.reason:
             lines.append(f"reason: {self.reason}")
         if self.value is not None:
-            lines.append(f"value: {format_number(self.value)}")
-        lines += [f"{name} = {format_number(value)}" for name, value in (self.point or {}).items()]
+            lines.append(f"value: {format_decimal(self.value)}")
+        if self.bound is not None and not self.proved:
+            lines.append(f"bound: {format_decimal(self.bound)}")
+            if self.gap and self.value:
+                lines.append(f"gap: {format_rough(100 * Fraction(self.gap, max(self.value, -self.value)))}%")
+        lines += [f"{name} = {format_decimal(value)}" for name, value in (self.point or {}).items()]
         return "\n".join(lines)

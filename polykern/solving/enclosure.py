@@ -18,22 +18,7 @@ from polykern.compression.lp.simplex import Relaxation
 from polykern.core.intervals import terms_range, total
 from polykern.core.model import Model, Terms, Variable, collect, evaluate, names_in
 from polykern.core.numbers import Number
-from polykern.core.rows import all_terms, fixed, is_closed, magnitude, nonlinear_names
-
-__all__ = [
-    "has_ray",
-    "open_names",
-    "optimum_radius",
-    "polynomial_bounds",
-    "relaxation_bounds",
-    "relaxation_falls",
-    "within",
-]
-
-
-def open_names(model: Model) -> list[str]:
-    """List the variables that lack a bound."""
-    return [name for name, kind in model.variables.items() if not is_closed(kind)]
+from polykern.core.rows import all_terms, fixed, is_closed, magnitude, nonlinear_names, open_names
 
 
 def _closed(kind: Variable, low: Number, high: Number) -> Variable:

@@ -7,15 +7,25 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from polykern.certificates.digits import split_row
+from polykern.compression.lp.loading import HUGE
 from polykern.compression.solver_limits import DOUBLE_BITS, TOLERANCE_BITS, activity
 from polykern.core.errors import SolverError
 from polykern.core.intervals import terms_range
-from polykern.core.model import Model, Row, Terms, Variable, degree, names_in, objective_row, row_bits, scaled
+from polykern.core.model import (
+    Model,
+    Row,
+    Terms,
+    Variable,
+    all_rows,
+    degree,
+    names_in,
+    objective_row,
+    row_bits,
+    scaled,
+)
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import all_terms, is_discrete, magnitude, primitive, span, trimmed
 from polykern.solving.backends.catalogue import Sizes
-
-__all__ = ["WIDE_RANGE", "coefficient_bits", "fits", "floating_model", "overwide", "with_rows"]
 
 #: An integer variable with this many values is no longer searched like a few binary ones.
 WIDE_RANGE = 2**8
@@ -23,8 +33,8 @@ WIDE_RANGE = 2**8
 _TRUSTED_BITS = 28
 #: HiGHS takes a matrix entry of 10^-9 for zero, and SCIP any number.
 _SPREAD_BITS = 30
-#: Both count 10^20 as infinite and 10^15 as too large to compute with.
-_HUGE = 10**15
+#: The bits of an integer row, and of an integer objective, that such a solver gets whole.
+_ROW_BITS, _OBJECTIVE_BITS = 32, 40
 #: A double's shortest decimal has up to 17 digits.
 _PRECISE_BITS = DOUBLE_BITS + 4
 
@@ -77,6 +87,25 @@ def overwide(model: Model, least: int = WIDE_RANGE) -> str | None:
     return None
 
 
+def floating_doubt(model: Model) -> str | None:
+    """Name what casts doubt on the status that a floating-point solver claims for a model as it is."""
+    variables = model.variables
+    for row in all_rows(model):
+        is_objective = row.low is None and row.high is None
+        values = [abs(value.numerator) for value in row.terms.values()]
+        if not values:
+            continue
+        if all(variables[name].integer for name in names_in(row.terms)):
+            is_doubtful = max(values).bit_length() > (_OBJECTIVE_BITS if is_objective else _ROW_BITS)
+        else:
+            is_doubtful = max(values) >> _SPREAD_BITS > min(values)
+        if is_doubtful or any(abs(int(side or 0)) >= HUGE * max(values) for side in (row.low, row.high)):
+            return "the objective" if is_objective else f"row {shorten(row.name)}"
+    far = (name for name, (low, high, _) in variables.items() if (low or 0) >= HUGE or (high or 0) <= -HUGE)
+    name = overwide(model) or next(far, None)
+    return None if name is None else f"the range of {shorten(name)}"
+
+
 def _too_large(what: str, cause: str) -> SolverError:
     return SolverError(
         f"{what} is too large for a floating-point solver ({cause}), and only bounded integer variables "
@@ -86,9 +115,9 @@ def _too_large(what: str, cause: str) -> SolverError:
 
 def _ends(low: Number | None, high: Number | None, what: str) -> tuple[Number | None, Number | None]:
     """Leave out far ends. That only adds points, and the exact check still holds every point to them."""
-    if (low is not None and low >= _HUGE) or (high is not None and high <= -_HUGE):
+    if (low is not None and low >= HUGE) or (high is not None and high <= -HUGE):
         raise _too_large(what, "it takes only values beyond 10^15")
-    return None if low is None or low <= -_HUGE else low, None if high is None or high >= _HUGE else high
+    return None if low is None or low <= -HUGE else low, None if high is None or high >= HUGE else high
 
 
 def _is_double(value: Number) -> bool:

@@ -75,13 +75,19 @@ class Lowering:
         for name, terms, low, high in source.rows:
             lowered = row(name, _composed(terms, self._form), low, high)
             self.model.rows.append(lowered)
-        self.model.objective = {
-            key: value for key, value in _composed(source.objective or {}, self._form).items() if key
-        }
+        goal = _composed(source.objective or {}, self._form)
+        self.model.objective = {key: value for key, value in goal.items() if key}
+        #: Whether the objective has the source's values: a shifted variable leaves a constant out.
+        self.keeps_objective = () not in goal
 
     def lift(self, point: Mapping[str, Number]) -> dict[str, Number]:
         """Return the source's point for a point of the model."""
         return {name: evaluate(self._forms[_key(name)], point) for name in self._source}
+
+    def lowered(self, point: Mapping[str, Number]) -> dict[str, Number]:
+        """Return the values at a source's point of the variables that stayed whole."""
+        forms = ((name, self._forms[_key(name)]) for name in self._source if name in point)
+        return {key[0][0]: point[name] for name, form in forms for key in form if key and form == {key: 1}}
 
     def names(self) -> dict[str, str]:
         """Return the source's variable for each variable or limb that stands for one."""

@@ -1,7 +1,7 @@
 """Running a function in another interpreter, which can be stopped at any moment and may crash.
 
-Each package gets a process of its own, since OR-Tools and highspy bring different builds of one library
-and cannot always be loaded together. A process that finished its call is kept for the next one. It ends
+OR-Tools gets a process of its own, since it and highspy bring different builds of one library and cannot
+always be loaded together. A process that finished its call is kept for the next one. It ends
 when its standard input closes, so it never outlives its parent.
 """
 
@@ -28,10 +28,21 @@ from polykern.core.optional import optional
 
 __all__ = ["Clock", "TimeUp", "call", "load", "report"]
 
-_START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    f"from {__name__} import _serve; _serve()"
-)
+# The package's front imports all of it, and a worker needs only a few modules. So it loads on first use.
+_START = f"""
+import importlib.util, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = sys.argv[1:]
+spec = importlib.util.find_spec("polykern")
+front = sys.modules["polykern"] = importlib.util.module_from_spec(spec)
+def load(name):
+    del front.__getattr__
+    spec.loader.exec_module(front)
+    return getattr(front, name)
+front.__getattr__ = load
+from {__name__} import _serve
+_serve()
+"""
 _POLL_SECONDS = 0.2  # some systems deliver Ctrl-C only between waits
 
 
@@ -44,10 +55,17 @@ class Clock:
 
     def __init__(self, seconds: float | None = None, parent: Clock | None = None) -> None:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
-        self._parent = parent
+        self._start, self._parent = time.monotonic(), parent
 
     def left(self) -> float:
         return self._end - time.monotonic()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def extended(self, seconds: float) -> Clock:
+        """Return a clock that runs a little longer, unless this one has run out."""
+        return Clock(self.left() + seconds if self.left() > 0 else 0, self)
 
     def part(self, share: float) -> Clock:
         """Return a clock for a share of what is left."""

@@ -33,13 +33,13 @@ def solve(tmp_path, capsys):
 
 
 def test_text(solve):
-    assert solve(KNAPSACK) == (0, f"status: optimal\nvalue: {2 * BIG + 3}/2\nx = 1\ny = 0\nz = 1\n", "")
+    assert solve(KNAPSACK) == (0, f"status: optimal\nvalue: {BIG + 1}.5\nx = 1\ny = 0\nz = 1\n", "")
 
 
 def test_json_is_exact(solve):
     facts = json.loads(solve(MIXED, "--json", "--solver", "highs")[1])
-    assert (facts["status"], facts["value"], facts["proved"]) == ("optimal", "4/3", False)
-    assert facts["point"] == {"x": "1/3", "y": 1}
+    assert (facts["status"], facts["value"], facts["proved"]) == ("optimal", "4/3", True)
+    assert facts["point"] == {"x": "1/3", "y": 1} and facts["bound"] == "4/3"
     facts = json.loads(solve(f"Minimize\n x\nSubject To\n x >= {BIG}\nGenerals\n x\nEnd\n", "--json")[1])
     assert (facts["value"], facts["point"]) == (str(BIG), {"x": str(BIG)})
 

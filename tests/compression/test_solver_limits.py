@@ -8,6 +8,7 @@ from polykern.compression.tolerances import fits_tolerances
 from polykern.core.model import Model, Row, Variable
 from polykern.solving import worker
 from polykern.solving.backends.catalogue import BACKENDS
+from polykern.solving.backends.settings import Settings
 
 X, Y = (("x", 1),), (("y", 1),)
 HALF = 2**61
@@ -34,7 +35,9 @@ def model(terms, high=1, low=0, side=1):
 def test_cpsat_takes_just_what_fits(given):
     backend = BACKENDS["cpsat"]
     try:
-        taken = bool(worker.call(backend.title, backend.minimize, given, clock=worker.Clock(), listen=id))
+        taken = bool(
+            worker.call(backend.title, backend.minimize, given, Settings(), clock=worker.Clock(), listen=id)
+        )
     except SolverError:
         taken = False
     assert fits_cpsat(given) == taken

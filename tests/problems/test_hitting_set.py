@@ -101,9 +101,13 @@ def test_the_family_may_be_a_set_or_a_view():
         assert HittingSet(sets, weights, 1, 1).sets == [{"a", "b"}, {"b", "c"}]
 
 
-def test_past_its_reach_solve_points_to_the_program():
+def test_past_its_reach_solve_goes_on_to_the_program():
+    sets = list(itertools.combinations(range(14), 3))
     with pytest.raises(OutOfReachError, match=r"program\(\)\.solve\(\)"):
-        HittingSet(list(itertools.combinations(range(14), 3)), [1] * 14, 11, 11).solve(work=1000)
+        HittingSet(sets, [1] * 14, 11, 11).solve(work=1000, time_limit=0)
+    assert HittingSet(sets, [1] * 14, 11, 11).solve(work=1000, time_limit=60) is None
+    problem = HittingSet(sets, [1] * 14, 12, 12)
+    assert problem.is_solution(problem.solve(work=1, time_limit=60))
 
 
 @needs_data

@@ -140,7 +140,7 @@ def test_past_its_reach_solve_points_to_the_program():
     rng = random.Random(5)
     weights = [rng.getrandbits(30) for _ in range(60)]
     with pytest.raises(OutOfReachError, match=r"60 items.*program\(\)\.solve\(\)"):
-        Knapsack(weights, weights, sum(weights) // 2, sum(weights) // 2).solve(work=10**4)
+        Knapsack(weights, weights, sum(weights) // 2, sum(weights) // 2).solve(work=10**4, time_limit=0.1)
 
 
 @needs_data

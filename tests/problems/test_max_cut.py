@@ -120,7 +120,7 @@ def test_each_search_agrees_with_enumeration(scale):
 
 def test_past_its_reach_solve_points_to_the_program():
     with pytest.raises(OutOfReachError, match=r"program\(\)\.solve\(\)"):
-        MaxCut(nx.complete_graph(40), 401).solve(work=10**4)
+        MaxCut(nx.complete_graph(40), 401).solve(work=10**4, time_limit=0.1)
 
 
 @needs_data

@@ -148,7 +148,7 @@ def test_past_its_reach_solve_points_to_the_program():
     rng = random.Random(4)
     numbers = [rng.getrandbits(50) for _ in range(50)]
     with pytest.raises(OutOfReachError, match=r"program\(\)\.solve\(\)"):
-        SubsetSum(numbers, some_sum(rng, numbers)).solve(work=10**4)
+        SubsetSum(numbers, some_sum(rng, numbers)).solve(work=10**4, time_limit=0.1)
 
 
 def test_counts_are_checked_exactly():

@@ -1,4 +1,3 @@
-import itertools
 import pickle
 import random
 from fractions import Fraction
@@ -6,9 +5,10 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, PolykernError, Program, SolverError, read
-from polykern.solving import run as search
-from tests.benchmarks import published, solvers
-from tests.shared import DATA, data_files, needs_data
+from polykern.solving import attempts, methods, worker
+from polykern.solving.backends.catalogue import Backend
+from tests.benchmarks import solvers
+from tests.shared import DATA, STUBBORN, needs_data, stated_answer
 from tests.solving.random_programs import answer, holds, random_model
 
 R = QQ["x,y,z"]
@@ -30,8 +30,8 @@ def program(bounds, *constraints, minimize=None, maximize=None, real=()):
 @pytest.fixture
 def uncompressed(monkeypatch):
     """Leave all the work to limbs, digits and stages, in the solver that was asked for."""
-    monkeypatch.setattr(search.Search, "_smaller", lambda self, model: model)
-    monkeypatch.setattr(search, "_FEW_VARIABLES", 0)
+    monkeypatch.setattr(attempts.Attempt, "_smaller", lambda self, model, sizes: model)
+    monkeypatch.setattr(methods, "FEW_VARIABLES", 0)
 
 
 def assert_enumeration_agrees(solver, seeds, **options):
@@ -102,7 +102,7 @@ def test_products_of_small_ranges_far_from_zero_stay_narrow(solver, uncompressed
 
 def test_floating_point_claims_nothing_about_wide_products(uncompressed):
     p = program({x: (0, 99), y: (0, 99), z: (0, 0)}, x**6 - y**6 >= 10**11, minimize=x - y)
-    s = p.solve("scip")
+    s = p.solve("scip", proof_time=0)
     assert s.status == "unknown" and (s.point is None or p.is_feasible(s))
 
 
@@ -124,9 +124,9 @@ def test_wide_ranges_in_few_variables_go_to_lattice_reduction(solver):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed):
-    s = program((0, 10**9), 3 * x + 5 * y <= 7 * z, 2 * z <= y + 10**9, maximize=x + 2 * y - 3 * z).solve(
-        solver
-    )
+    s = program(
+        (0, 10**9), 3 * x + 5 * y <= 7 * z, 2 * z <= y + 10**9, maximize=5 * x + 9 * y - 12 * z
+    ).solve(solver, proof_time=0)
     assert (s.status, s.proved) == ("unknown", False)
     assert "too wide" in s.reason
 
@@ -144,9 +144,14 @@ def test_programs_with_nothing_to_search(solver):
 def test_what_rests_on_tolerances_is_marked(solver):
     p = program((0, 9), 3 * x + 5 * y + 7 * z == 29)
     assert p.solve(solver).proved  # a feasible point is checked exactly
-    p.maximize(x + 2 * y)
-    s = p.solve(solver)
-    assert (s.status, s.value, s.proved) == ("optimal", 11, False)
+    p.maximize(x + 3 * y)
+    assert p.solve(solver).proved
+    s = p.solve(solver, proof_time=0)
+    assert (
+        (s.status, s.value, s.proved) == ("optimal", 11, False)
+        and s.bound > 11
+        and "--proof-time" in s.reason
+    )
     assert "unproved" in repr(s) and "tolerances" in str(s)
 
 
@@ -155,7 +160,7 @@ def test_continuous_variables_get_exact_values(solver):
     p = program((0, None), 3 * x + 7 * y + z <= 10, 7 * x - 3 * y == 2 * z, z <= 1, real=[x, y])
     p.maximize(x + y + 5 * z)
     s = p.solve(solver)
-    assert (s.status, s.proved) == ("optimal", False)
+    assert (s.status, s.proved) == ("optimal", True)
     assert s.point == {"x": Fraction(41, 58), "y": Fraction(57, 58), "z": 1}
     assert program(None, x - y <= 1, maximize=x, real=[x]).solve(solver).status == "unbounded"
     rows = x + y >= 1, y + z >= 1, x + z >= 1, x + y + z <= 1
@@ -174,7 +179,7 @@ def test_a_point_that_holds_only_within_tolerances_is_not_taken(solver):
     p = program({x: (0, None), y: (None, None), z: (0, 1)}, *rows, minimize=z, real=[x, y])
     p.add_constraint(x + z >= 1 + Fraction(1, 10**12))
     s = p.solve(solver)
-    assert (s.status, s.value) in (("unknown", None), ("unknown", 1), ("optimal", 1))
+    assert (s.status, s.value, s.proved) == ("optimal", 1, True)
 
 
 def test_a_larger_linear_program_gets_its_exact_vertex():
@@ -204,9 +209,6 @@ def test_scip_takes_products_of_continuous_variables():
         ("cpsat", program(5, x + y <= 1, real=[y]), 'y is continuous; use solver="highs"'),
         ("highs", program(5, x * y <= 1, real=[y]), 'y is not one; use solver="scip"'),
         ("lenstra", program(5, x * y <= 1), "only linear"),
-        ("highs", program(None, x + (10**30 + 1) * y <= 1, real=[x, y]), "constraint c1 is too large"),
-        ("scip", program(5, minimize=(10**30 + 1) * x + 10**30 * y, real=[y]), "more digits than a double"),
-        ("highs", program({x: (10**30, None)}, x >= y, real=[x]), "x is too large"),
     ],
 )
 def test_what_a_solver_cannot_take_is_refused(solver, p, message):
@@ -224,6 +226,8 @@ def test_what_a_solver_cannot_take_is_refused(solver, p, message):
         {"time_limit": float("nan")},
         {"effort": "much"},
         {"max_bits": 1},
+        {"threads": 0},
+        {"proof_time": -1},
     ],
 )
 def test_a_bad_option_is_named(option):
@@ -245,7 +249,8 @@ def market_split():
 def test_a_time_limit_gives_unknown_with_the_best_point():
     p = market_split()
     s = p.solve("highs", time_limit=1.5)
-    assert (s.status, s.proved, s.reason) == ("unknown", False, "the time limit was reached")
+    assert (s.status, s.proved) == ("unknown", False) and "--time-limit" in s.reason
+    assert 0 <= s.bound < s.value and s.gap == s.value - s.bound and "gap: " in str(s)
     assert p.is_feasible(s) and s.value == p.objective_value(s)
     assert (p.solve(time_limit=0).status, p.solve(time_limit=0).point) == ("unknown", None)
 
@@ -255,16 +260,19 @@ def test_a_point_that_breaks_the_program_is_never_returned(monkeypatch):
         listen([1, 1, 1])
         return "optimal"
 
-    monkeypatch.setattr(search.worker, "call", faulty)
+    monkeypatch.setattr(worker, "call", faulty)
     with pytest.raises(SolverError, match="breaks the program"):
-        program((0, 1), x + y + z <= 2, maximize=x + y + z).solve()
+        program((0, 1), x + y + z <= 2, maximize=x + y + z).solve("cpsat")
 
 
 def test_a_crash_while_compressing_only_costs_the_compression(monkeypatch):
-    def crash(*arguments, **options):
-        raise SolverError("the process crashed")
+    def crash(self, function, *arguments, **options):
+        if function.__name__ == "compressed":
+            raise SolverError("the process crashed")
+        return call(self, function, *arguments, **options)
 
-    monkeypatch.setattr(search.Search, "exactly", crash)
+    call = Backend.call
+    monkeypatch.setattr(Backend, "call", crash)
     instance = solvers.knapsack(0)
     assert solvers.program(*instance).solve().value == solvers.optimum(*instance)
 
@@ -285,11 +293,13 @@ def test_solution_by_name_generator_and_family():
         program(1, x >= 2).solve()[x]
 
 
-@needs_data
-@pytest.mark.parametrize(("path", "solver"), list(itertools.product(data_files("reports"), ALL)), ids=str)
-def test_reported_failures_are_solved(path, solver):
-    s = read(path).solve(solver)
-    assert s.status == "optimal" and published.agrees(s, published.reported_answer(path), False)
+@pytest.mark.parametrize("solver", ALL)
+@pytest.mark.parametrize(
+    "name", ["big-m-colouring", "big-m-decimal", "large-solution", "past-32-bits", "unbounded-variable"]
+)
+def test_reported_failures_are_solved_by_each_solver(name, solver):
+    s = read(STUBBORN / f"{name}.lp").solve(solver)
+    assert (s.status, s.value) == ("optimal", stated_answer(STUBBORN / f"{name}.lp"))
 
 
 @needs_data
@@ -307,7 +317,7 @@ def test_reported_failures_are_solved(path, solver):
     ],
 )
 def test_published_answers(name, solver, status, value):
-    s = read(DATA / name).solve(solver)
+    s = read(DATA / name).solve(solver, proof_time=0)
     assert (s.status, s.value) == (status, value)
 
 
@@ -315,5 +325,5 @@ def test_without_a_choice_continuous_variables_go_to_a_solver_that_takes_them():
     for row, solver in ((2 * x + 2 * y <= 3, "highs"), (2 * x + 2 * y**2 <= 3, "scip")):
         mixed = program((0, 1), row, real=[y])
         mixed.maximize(2 * x + y)
-        s = mixed.solve()
-        assert (s.solver, s.proved, s[x]) == (solver, False, 1)
+        s = mixed.solve(proof_time=0)
+        assert (s.solver, s[x]) == (solver, 1)

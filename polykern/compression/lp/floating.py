@@ -14,7 +14,7 @@ import numpy as np
 from polykern.certificates.combinations import Multiple
 from polykern.compression.lp.elimination import solve_sparse
 from polykern.compression.lp.loading import Loaded, float_ends
-from polykern.core.model import Model, Terms
+from polykern.core.model import Model, Terms, term_count
 from polykern.core.numbers import Number, simplest
 
 # Multipliers are cut to this many bits, which keeps certificates short.
@@ -28,7 +28,7 @@ class FloatingLP(Loaded):
     def __init__(self, model: Model, work: int | None = None) -> None:
         """``work`` limits each run; after it, the multipliers so far still prove a bound."""
         #: About the microseconds of one simplex step.
-        self.step_work = 10 + len(model.rows) // 30 + sum(len(row.terms) for row in model.rows) // 300
+        self.step_work = 10 + len(model.rows) // 30 + term_count(model) // 300
         steps = 2**31 - 1 if work is None else max(200, work // self.step_work)
         super().__init__(model, integer=False, options={"presolve": "off", "simplex_iteration_limit": steps})
         self._goal: Terms = model.objective or {}
@@ -49,16 +49,33 @@ class FloatingLP(Loaded):
         self.ranges[column] = (low, high)
         self.highs.changeColBounds(column, *float_ends(low, high))
 
+    def set_sides(self, row: int, low: Number | None, high: Number | None) -> None:
+        """Give a row other sides."""
+        self.model.rows[row] = self.model.rows[row]._replace(low=low, high=high)
+        self.highs.changeRowBounds(row, *self.float_sides(row, low, high))
+
+    def float_sides(self, row: int, low: Number | None, high: Number | None) -> tuple[float, float]:
+        """Return sides in the scale of a row."""
+        return float_ends(low, high, self.shifts[row])
+
+    def value(self) -> float:
+        """Return the objective of the last run, scaled by ``cost_shift``."""
+        return float(self.highs.getObjectiveValue())
+
+    def whole_multiples(self) -> tuple[list[tuple[int, int]], int]:
+        """Return what :meth:`multiples` does, as integers by row and their denominator, with any signs."""
+        return self._whole(self.highs.getSolution().row_dual, self.cost_shift)
+
     def multiples(self) -> list[Multiple]:
         """Return the multiples of rows that, added to the terms, leave their bound in sight."""
-        return self._from_duals(self.highs.getSolution().row_dual, self.cost_shift)
+        return self._as_fractions(*self.whole_multiples())
 
     def refutations(self) -> Iterator[list[Multiple]]:
         """After "infeasible", yield multiples whose sum may be positive on the whole box."""
         _, found, ray = self.highs.getDualRay()
         if not found or not np.isfinite(ray).all():
             return
-        multiples = self._from_duals(ray, 0)
+        multiples = self._as_fractions(*self._whole(ray, 0))
         yield multiples
         # A variable without a bound must cancel exactly, which simple fractions often do.
         unit = min((abs(Fraction(multiple.factor)) for multiple in multiples), default=1)
@@ -68,15 +85,18 @@ class FloatingLP(Loaded):
         )
         yield self._usable(ratios)
 
-    def _from_duals(self, duals: Iterable[float], cost_shift: int) -> list[Multiple]:
+    def _whole(self, duals: Iterable[float], cost_shift: int) -> tuple[list[tuple[int, int]], int]:
         values = np.nan_to_num(np.asarray(duals, float), posinf=0, neginf=0)
         top = math.frexp(np.abs(values).max(initial=0))[1] - _MULTIPLIER_BITS
-        whole = np.rint(np.ldexp(values, -top)).astype(np.int64).tolist()
-        return self._usable(
-            (row, -value * Fraction(2) ** (top + cost_shift - self.shifts[row]))
-            for row, value in enumerate(whole)
-            if value
-        )
+        whole = np.rint(np.ldexp(values, -top)).astype(np.int64)
+        (rows,) = np.nonzero(whole)
+        powers = [top + cost_shift - self.shifts[row] for row in rows.tolist()]
+        least = min([0, *powers])
+        factors = (-value << (power - least) for value, power in zip(whole[rows].tolist(), powers))
+        return list(zip(rows.tolist(), factors)), 1 << -least
+
+    def _as_fractions(self, factors: list[tuple[int, int]], unit: int) -> list[Multiple]:
+        return self._usable((row, Fraction(factor, unit)) for row, factor in factors)
 
     def _usable(self, factors: Iterable[tuple[int, Number]]) -> list[Multiple]:
         """Leave out the factors that would need a side which their row lacks."""

@@ -22,7 +22,17 @@ from polykern.compression.points.completion import completed
 from polykern.compression.points.descent import descended
 from polykern.compression.points.dive import Dive
 from polykern.core.errors import LimitError, OutOfReachError, SolverError
-from polykern.core.model import Model, Terms, collect, cost_at, evaluate, is_feasible, is_linear, names_in
+from polykern.core.model import (
+    Model,
+    Terms,
+    collect,
+    cost_at,
+    evaluate,
+    is_feasible,
+    is_linear,
+    names_in,
+    term_count,
+)
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped, nonlinear_names, plain, within
 
@@ -62,7 +72,7 @@ def find_point(model: Model) -> Point | None:
         if best is not None and best is not before and nonlinear_names(region):
             best = _best_of(model, region, iter([descended(region, best)]), best)
         # Only a big M or a condition gains from another round, in the smaller box.
-        if best is before or not model.objective or not _troubled_names(region):
+        if best is before or not model.objective or not troubled_names(region):
             break
     return best
 
@@ -81,7 +91,7 @@ def _best_of(
     return best
 
 
-def _troubled_names(model: Model) -> list[str]:
+def troubled_names(model: Model) -> list[str]:
     """List the variables of the rows that have a big M or a product."""
     rows = (
         row
@@ -93,7 +103,7 @@ def _troubled_names(model: Model) -> list[str]:
 
 def _trials(region: Model) -> Iterator[Model]:
     """Yield the model in ever larger boxes around its big Ms and conditions, and then as it is."""
-    names = _troubled_names(region)
+    names = troubled_names(region)
     for radius in _RADII:
         box = {**region.variables, **{name: within(region.variables[name], 0, radius) for name in names}}
         if box == region.variables:
@@ -125,7 +135,7 @@ def _guesses(trial: Model, best: Point | None) -> Iterator[Point]:
     if model is None or nonlinear_names(model) or not model.variables:
         return
     found: deque[list[float]] = deque(maxlen=_GUESSES_KEPT)
-    asks = allowed = max(10, _ASKS_TIMES_TERMS // (1 + sum(len(row.terms) for row in model.rows)))
+    asks = allowed = max(10, _ASKS_TIMES_TERMS // (1 + term_count(model)))
 
     def stop_when_spent(event: Any) -> None:
         nonlocal asks

@@ -1,19 +1,18 @@
-"""The solvers that can be chosen, and what each may be given."""
+"""The back ends, what each may be given, and whether it is installed."""
 
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from polykern.compression.solver_limits import CPSAT_BITS
-from polykern.core.errors import InputError
+from polykern.core.errors import InputError, MissingPackageError
 from polykern.core.model import Model
 from polykern.core.numbers import shorten
 from polykern.solving import worker
-from polykern.solving.backends import cpsat, highs, lenstra, scip
-
-__all__ = ["BACKENDS", "Backend", "Sizes", "chosen"]
+from polykern.solving.backends import cpsat, highs, lenstra, scip, scip_exact
+from polykern.solving.backends.settings import Settings
+from polykern.solving.branching import tree
 
 
 class Sizes(NamedTuple):
@@ -38,53 +37,86 @@ class Sizes(NamedTuple):
 
 
 class Backend(NamedTuple):
-    """A solver. ``minimize`` runs in a worker, reports points and returns a status."""
+    """A solver. Its ``minimize`` reports points, as lists of values, and returns a status."""
 
     name: str
     title: str
-    minimize: Callable[[Model], str]
-    #: The module to import and the extra that holds it.
-    package: tuple[str, str]
-    #: Whether it decides in integer arithmetic, and so takes only integer variables.
+    minimize: Any
+    #: The worker that it runs in, the module to import there, and the extra that holds that.
+    process: tuple[str, str, str] | None
+    #: Whether its statuses rest on exact arithmetic.
     exact: bool
-    #: Whether it takes products of variables: of integers if it is exact, else of continuous ones.
-    multiplies: bool
-    #: ``None`` if numbers may have any size.
+    #: Whether it takes continuous variables.
+    mixed: bool
+    #: The numbers that it is trusted with; ``None`` if they are given to it as they are.
     sizes: Sizes | None
 
-    def setup(self) -> tuple[Any, ...]:
-        return worker.load, *self.package, f"the solver {self.name}"
+    def is_installed(self) -> bool:
+        """Tell whether it can be started, without importing it."""
+        if self.process is None:
+            return scip_exact.program() is not None
+        try:
+            return importlib.util.find_spec(self.process[1].partition(".")[0]) is not None
+        except (ImportError, ValueError):
+            return False
+
+    def call(self, function: Any, *arguments: Any, clock: worker.Clock, listen: Any = None) -> Any:
+        """Run a function in this solver's worker."""
+        name, module, extra = self.process or OWN_PROCESS
+        setup = (worker.load, module, extra, f"the solver {self.name}")
+        return worker.call(name, function, *arguments, clock=clock, listen=listen, setup=setup)
+
+    def run(self, model: Model, settings: Settings, clock: worker.Clock, listen: Any) -> str:
+        """Minimise a model that fits, and pass each report to ``listen``."""
+        if self.process is None:
+            return str(self.minimize(model, settings, listen))
+        return str(self.call(self.minimize, model, settings, clock=clock, listen=listen))
 
 
+#: Our own work shares a process with HiGHS, whose LP it uses.
+OWN_PROCESS = ("polykern and HiGHS", "highspy", "solve")
 # An integer may be off by 10^-6 in these solvers, so a row's coefficients must add up to well under 10^6.
 _FLOATING = Sizes(number=16, digit=12, stage=12, variable=16, activity=30)
 # Short digits propagate well, and keep a model within what presolve is trusted with.
 _INTEGER = Sizes(number=CPSAT_BITS - 2, digit=10, stage=20, variable=36, activity=CPSAT_BITS - 2)
 
-BACKENDS = {
-    backend.name: backend
-    for backend in (
-        Backend(
-            "cpsat", "CP-SAT", cpsat.minimize, ("ortools.sat.python.cp_model", "solve"), True, True, _INTEGER
-        ),
-        Backend("highs", "HiGHS", highs.minimize, ("highspy", "solve"), False, False, _FLOATING),
-        Backend("scip", "SCIP", scip.minimize, ("pyscipopt", "scip"), False, True, _FLOATING),
-        Backend("lenstra", "Lenstra's algorithm", lenstra.minimize, ("flint", "solve"), True, False, None),
-    )
-}
+CPSAT = Backend(
+    "cpsat",
+    "CP-SAT",
+    cpsat.minimize,
+    ("CP-SAT", "ortools.sat.python.cp_model", "solve"),
+    exact=True,
+    mixed=False,
+    sizes=_INTEGER,
+)
+HIGHS = Backend("highs", "HiGHS", highs.minimize, OWN_PROCESS, exact=False, mixed=True, sizes=_FLOATING)
+SCIP = Backend(
+    "scip", "SCIP", scip.minimize, ("SCIP", "pyscipopt", "scip"), exact=False, mixed=True, sizes=_FLOATING
+)
+SCIP_EXACT = Backend(
+    "scip-exact", "exact SCIP", scip_exact.minimize, None, exact=True, mixed=True, sizes=None
+)
+LENSTRA = Backend(
+    "lenstra", "Lenstra's algorithm", lenstra.minimize, OWN_PROCESS, exact=True, mixed=False, sizes=None
+)
+#: It is not chosen by name: it follows HiGHS or SCIP, to prove what they claim.
+BRANCHING = Backend(
+    "highs", "exact branch and bound", tree.minimize, OWN_PROCESS, exact=True, mixed=True, sizes=None
+)
+BACKENDS = {backend.name: backend for backend in (CPSAT, HIGHS, SCIP, SCIP_EXACT, LENSTRA)}
 
 
 def chosen(name: Any) -> Backend:
-    """Return a solver by its name. Raise at once if its package is missing, but do not import it."""
-    backend = BACKENDS.get(name.lower().replace("-", "")) if isinstance(name, str) else None
+    """Return a solver by its name. Raise at once if it is not installed."""
+    spellings = {each.replace("-", ""): backend for each, backend in BACKENDS.items()}
+    backend = spellings.get(name.lower().replace("-", "").replace("_", "")) if isinstance(name, str) else None
     if backend is None:
         raise InputError(f"there is no solver {shorten(repr(name))}; the solvers are {', '.join(BACKENDS)}")
-    module, extra = backend.package
-    package = module.partition(".")[0]
-    try:
-        found = importlib.util.find_spec(package) is not None
-    except (ImportError, ValueError):
-        found = False
-    if not found:
-        worker.load(package, extra, f"the solver {backend.name}")
+    if not backend.is_installed():
+        if backend.process is None:
+            raise MissingPackageError(
+                f"the solver {backend.name} needs the program scip: {scip_exact.INSTALL}"
+            )
+        _, module, extra = backend.process
+        worker.load(module.partition(".")[0], extra, f"the solver {backend.name}")
     return backend

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
-from polykern.compression.solver_limits import CPSAT_BITS, largest
+from polykern.compression.solver_limits import CPSAT_BITS, DOUBLE_BITS, largest
 from polykern.core.errors import SolverError
-from polykern.core.model import Model, Terms, degree
+from polykern.core.model import Model, Terms, between, is_linear
+from polykern.solving.backends.settings import STOPPED, Bound, Settings
 from polykern.solving.worker import report
 
 __all__ = ["minimize"]
 
 PARAMETERS: dict[str, Any] = {
-    "num_workers": 1,  # several workers race, and return different optimal points
     "catch_sigint_signal": False,
     # The gap is measured in doubles, and closing it counts as optimal.
     "absolute_gap_limit": 0.0,
@@ -21,10 +22,10 @@ PARAMETERS: dict[str, Any] = {
     "linearization_level": 2,
 }
 #: With larger numbers, presolve has been seen to lose the optimum, so it is switched off.
-_PRESOLVE_BITS = 30
+PRESOLVED = 2**30
 
 
-def minimize(model: Model) -> str:
+def minimize(model: Model, settings: Settings) -> str:
     """Report ever better points, as lists of values, and return the status.
 
     Rows are linear, or say ``x*y - z == 0``.
@@ -39,7 +40,7 @@ def minimize(model: Model) -> str:
 
     far = 1 << CPSAT_BITS
     for _, terms, low, high in model.rows:
-        if degree(terms) > 1:
+        if not is_linear(terms):
             result, factors = (
                 [columns[name] for name, n in key for _ in range(n)]
                 for key in sorted(terms, key=terms.__getitem__)
@@ -59,11 +60,20 @@ def minimize(model: Model) -> str:
     solver = cp_model.CpSolver()
     for name, value in PARAMETERS.items():
         setattr(solver.parameters, name, value)
-    solver.parameters.cp_model_presolve = largest(model) < 1 << _PRESOLVE_BITS
+    size = largest(model)
+    solver.parameters.cp_model_presolve = size < PRESOLVED
+    solver.parameters.num_workers = settings.threads  # several race, and may return different optimal points
+    solver.parameters.max_time_in_seconds = settings.seconds
+    solver.parameters.max_deterministic_time = settings.work
+    for name, value in (settings.start or {}).items():
+        if between(value, *model.variables[name][:2]):
+            target.add_hint(columns[name], value)
+    if model.objective and size < 1 << DOUBLE_BITS - 1:  # its bounds come as doubles
+        solver.best_bound_callback = lambda bound: report(Bound(math.floor(bound)))
     status = solver.solve(target, Reporter())
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT refused the model: {target.validate().partition(chr(10))[0]}")
     if status == cp_model.OPTIMAL:
         report(list(solver.response_proto.solution))
         return "optimal"
-    return "infeasible" if status == cp_model.INFEASIBLE else "unknown"
+    return "infeasible" if status == cp_model.INFEASIBLE else STOPPED

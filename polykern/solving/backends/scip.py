@@ -1,12 +1,14 @@
-"""SCIP, on polynomial rows with small numbers. Runs in a worker."""
+"""SCIP, on polynomial rows of any size, scaled. Runs in a worker."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
-from polykern.core.model import Model, Terms, degree
+from polykern.compression.lp.loading import HUGE, float_ends, shift_for, to_float
+from polykern.core.model import Model, Terms, degree, term_count
 from polykern.core.numbers import Number
+from polykern.solving.backends.settings import STOPPED, Settings, node_limit
 from polykern.solving.worker import report
 
 __all__ = ["minimize"]
@@ -17,39 +19,53 @@ _STATUSES = {
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "inforunbd": "unbounded",
+    "timelimit": STOPPED,
+    "totalnodelimit": STOPPED,
 }
 
 
-def _end(value: Number | None) -> float | None:
-    return None if value is None else float(value)
+def _ends(low: Number | None, high: Number | None, shift: int = 0) -> list[float | None]:
+    return [end if math.isfinite(end) else None for end in float_ends(low, high, shift)]
 
 
-def minimize(model: Model) -> str:
+def minimize(model: Model, settings: Settings) -> str:
     """Report ever better points, as lists of floats, and return the status; "unbounded" may be infeasible."""
     import pyscipopt
 
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParams(PARAMETERS)
+    solver.setParam("limits/time", min(settings.seconds, 1e20))
+    solver.setParam("limits/totalnodes", node_limit(settings.work, term_count(model)))
+    solver.setParam("lp/threads", min(settings.threads, 64))
     columns = {
-        name: solver.addVar(vtype="I" if integer else "C", lb=_end(low), ub=_end(high))
+        name: solver.addVar(vtype="I" if integer else "C", lb=least, ub=most)
         for name, (low, high, integer) in model.variables.items()
+        for least, most in [_ends(low, high)]
     }
 
     def expression(terms: Terms) -> Any:
+        shift = shift_for(terms, model.variables)
         return pyscipopt.quicksum(
-            math.prod((columns[name] ** n for name, n in key), start=float(value))
+            math.prod((columns[name] ** n for name, n in key), start=to_float(value, shift))
             for key, value in terms.items()
         )
 
     for _, terms, low, high in model.rows:
-        solver.addCons(pyscipopt.ExprCons(expression(terms), lhs=_end(low), rhs=_end(high)))
+        least, most = _ends(low, high, shift_for(terms, model.variables))
+        if least is not None or most is not None:
+            solver.addCons(pyscipopt.ExprCons(expression(terms), lhs=least, rhs=most))
     objective = expression(model.objective or {})
     if degree(model.objective or {}) > 1:  # SCIP's objective is linear
         ceiling = solver.addVar(lb=None)
         solver.addCons(objective <= ceiling)
         objective = ceiling
     solver.setObjective(objective)
+    if settings.start:
+        start = solver.createPartialSol()
+        for name, value in settings.start.items():
+            solver.setSolVal(start, columns[name], max(-HUGE, min(HUGE, to_float(value))))
+        solver.addSol(start)
 
     def report_best(*_: Any) -> None:
         best = solver.getBestSol()

@@ -23,7 +23,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from polykern.core.errors import InputError
+from polykern.core.errors import InputError, OutOfReachError
 from polykern.solving.fixed_dimension.polytope import DenseRow, Polytope
 from polykern.solving.fixed_dimension.simplex import highest_vertex
 
@@ -60,15 +60,21 @@ def maximize(
 
 
 def improving_points(
-    objective: Sequence[int], rows: Sequence[DenseRow], bounds: Sequence[tuple[int, int]]
+    objective: Sequence[int],
+    rows: Sequence[DenseRow],
+    bounds: Sequence[tuple[int, int]],
+    programs: float = math.inf,
 ) -> Iterator[list[int]]:
-    """Yield ever better feasible points; the last is optimal. The arguments are :func:`maximize`'s."""
+    """Yield ever better feasible points; the last is optimal. The arguments are :func:`maximize`'s.
+
+    After so many linear ``programs`` it raises :class:`OutOfReachError`.
+    """
     size = len(bounds)
     if len(objective) != size or any(len(row[0]) != size for row in rows):
         raise InputError(f"the objective and every row need {size} coefficients, one for each of the bounds")
     if all(low <= high for low, high in bounds):
         whole = _Slice(_identity(size + 1), _identity(size + 1))
-        yield from _Search(objective, Polytope(rows, bounds)).explore(whole)
+        yield from _Search(objective, Polytope(rows, bounds), programs).explore(whole)
 
 
 def _identity(size: int) -> Any:
@@ -117,8 +123,8 @@ class _Slice:
 
 
 class _Search:
-    def __init__(self, objective: Sequence[int], polytope: Polytope) -> None:
-        self.objective, self.polytope = objective, polytope
+    def __init__(self, objective: Sequence[int], polytope: Polytope, programs: float) -> None:
+        self.objective, self.polytope, self.programs = objective, polytope, programs
         #: The least value that is still of interest.
         self.wanted = sum(min(c * low, c * high) for c, (low, high) in zip(objective, polytope.bounds))
 
@@ -127,6 +133,9 @@ class _Search:
         return None if cut is None else fmpz_mat([cut]) * space.embed
 
     def highest(self, space: _Slice, direction: Sequence[int]) -> _Vertex | None:
+        self.programs -= 1
+        if self.programs < 0:
+            raise OutOfReachError("the search along lattice directions is too large")
         box = space.box(self.polytope.bounds)
         return highest_vertex(direction, box, lambda point: self.broken(space, point))
 

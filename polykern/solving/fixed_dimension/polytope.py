@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Iterable, Sequence
+from operator import mul
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz_mat
@@ -78,7 +79,7 @@ class Polytope:
         entries = [int(entry) for entry in point.entries()]
         found = self._active.broken(point)
         for cut in (extra, *(envelope.tightest(entries) for envelope in self._envelopes)):
-            excess = sum(a * x for a, x in zip(cut, entries) if a)
+            excess = sum(map(mul, cut, entries))
             if excess > 0:
                 found.append((excess, cut))
         if found:
@@ -93,7 +94,7 @@ class Polytope:
     def _depth(self, found: tuple[int, Cut]) -> float:
         """Rate a broken row by its distance, in units of the variables' ranges. Any choice is right."""
         excess, cut = found
-        return math.log2(excess) - math.log2(1 + sum(abs(a) * r for a, r in zip(cut, self._ranges) if a))
+        return math.log2(excess) - math.log2(1 + sum(map(mul, map(abs, cut), self._ranges)))
 
 
 class _Rows:

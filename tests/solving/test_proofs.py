@@ -1,0 +1,223 @@
+"""Mixed programs are proved, and no proved status is wrong."""
+
+import io
+import os
+import random
+import shutil
+import sys
+from fractions import Fraction
+
+import pytest
+
+from polykern import QQ, PolykernError, Program, SolverError, read
+from polykern.core.rows import plain
+from polykern.solving import portfolio, worker
+from polykern.solving.backends import scip_exact
+from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS
+from polykern.solving.backends.settings import Settings
+from tests.benchmarks.big_m_models import FAMILIES
+from tests.oracles import seeds
+from tests.shared import DATA, STUBBORN, needs_data, stated_answer
+from tests.solving.mixed_programs import mixed_answer, mixed_program
+from tests.solving.random_programs import answer, random_model
+from tests.solving.test_solving import market_split, program, x, y, z
+
+needs_scip = pytest.mark.skipif(not shutil.which("scip"), reason="SCIP's own program is not on PATH")
+
+
+@pytest.fixture
+def no_scip(monkeypatch):
+    """As with only the ``solve`` extra."""
+    monkeypatch.setattr(scip_exact, "program", lambda: None)
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
+
+
+@pytest.mark.parametrize("conditions", [False, True])
+def test_enumeration_with_an_exact_lp_agrees(conditions, no_scip):
+    statuses = set()
+    for seed in seeds(50):
+        p = mixed_program(seed, conditions)
+        s = p.solve()
+        assert (s.status, s.value, s.proved) == (*mixed_answer(p), True), seed
+        assert s.bound == s.value and (s.point is None or p.is_feasible(s))
+        statuses.add(s.status)
+    assert statuses >= {"optimal", "infeasible"} and ("unbounded" in statuses or not conditions)
+
+
+def by_branching_alone(p):
+    model, points = plain(p._model), []
+    status = (
+        "infeasible" if model is None else BRANCHING.run(model, Settings(), worker.Clock(60), points.append)
+    )
+    return status, p.objective_value(dict(zip(model.variables, points[-1]))) if status == "optimal" else None
+
+
+def test_branch_and_bound_needs_no_help():
+    for seed in seeds(40):
+        p = mixed_program(1000 + seed, conditions=seed % 2)
+        assert by_branching_alone(p) == mixed_answer(p), seed
+        model = random_model(seed, degree=1)
+        assert by_branching_alone(Program._from_model(model)) == answer(model), seed
+
+
+@needs_scip
+def test_exact_scip_agrees_or_names_what_it_cannot_take():
+    proved = 0
+    for seed in seeds(40):
+        p = mixed_program(seed)
+        try:
+            s = p.solve("scip-exact", time_limit=1)
+        except SolverError as error:
+            assert "exact SCIP" in str(error)
+        else:
+            assert s.status == "unknown" or (s.status, s.value, s.proved) == (*mixed_answer(p), True), seed
+            proved += s.proved
+    assert proved > len(seeds(40)) // 2
+
+
+@needs_scip
+def test_exact_scip_is_the_default_proof_and_keeps_an_objective_with_a_constant():
+    p, optimum = FAMILIES["facility location"](0, 10**12)
+    p.minimize(p.objective() + 10**9)
+    s = p.solve()
+    assert (s.solver, s.proved, s.value) == ("scip-exact", True, optimum + 10**9)
+    s = market_split().solve("scip-exact", time_limit=1)
+    assert s.status == "unknown" and s.bound is not None
+
+
+def test_exact_scip_says_how_to_get_it(no_scip):
+    with pytest.raises(PolykernError, match="conda-forge"):
+        program(1).solve("scip-exact")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")
+def test_a_scip_without_the_exact_mode_proves_nothing(tmp_path, monkeypatch):
+    (tmp_path / "scip").write_text("#!/bin/sh\necho 'SCIP Status : problem is solved [infeasible]'\n")
+    (tmp_path / "scip").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    p = read(STUBBORN / "three-tasks.lp")
+    with pytest.raises(SolverError, match="not solve the model in exact mode"):
+        p.solve("scip-exact")
+    assert (p.solve().value, p.solve().proved) == (Fraction(5, 2), True)
+
+
+@pytest.mark.parametrize("path", sorted(STUBBORN.glob("*.lp")), ids=lambda path: path.name)
+def test_every_reported_model_is_proved(path, no_scip):
+    s = read(path).solve()
+    assert s.proved and s.status != "unknown" and s.value == stated_answer(path)
+
+
+@pytest.mark.parametrize("build", FAMILIES.values(), ids=FAMILIES)
+@pytest.mark.parametrize("power", [6, 12, 400])
+def test_a_big_m_of_any_size_is_proved(build, power, no_scip):
+    p, optimum = build(power, 10**power)
+    s = p.solve(proof_time=60)
+    assert (s.status, s.value, s.proved) == ("optimal", optimum, True)
+
+
+@pytest.mark.parametrize(
+    ("p", "value"),
+    [
+        (program(None, x + (10**30 + 1) * y <= 1, real=[x, y]), 0),
+        (program(5, minimize=(10**30 + 1) * x + 10**30 * y, real=[y]), -(10**31) - 5),
+        (program({x: (10**30, None)}, x >= y, minimize=x, real=[x]), 10**30),
+    ],
+)
+def test_numbers_past_doubles_beside_continuous_variables(p, value, no_scip):
+    s = p.solve("highs")
+    assert (s.status, s.value, s.proved) == ("optimal", value, True)
+
+
+def test_a_variable_that_the_rows_force_to_be_an_integer_counts_as_one():
+    p = program((0, 20), 2 * x == 4 * y + 6, z == x + 3 * y, 3 * y + z <= 22, maximize=x + z, real=[x, z])
+    s = p.solve()
+    assert (s.solver, s.value, s.proved) == ("cpsat", 20, True)
+    with pytest.raises(SolverError, match="x is continuous"):
+        program((0, 20), 2 * x == y + 6, maximize=x, real=[x]).solve("cpsat")
+
+
+def test_an_equation_that_factors_goes_through_the_divisors():
+    number = 10_000_019 * 1_000_000_007
+    s = program((1, None), x**2 - y**2 == number, minimize=x).solve()
+    assert (s[x], s.proved) == ((10_000_019 + 1_000_000_007) // 2, True)
+    assert program(None, x**2 - y**2 == 10**20 + 2).solve().status == "infeasible"
+    for seed in seeds(6):
+        rng = random.Random(seed)
+        left, right = (rng.randint(1, 3) * x + rng.randint(-3, 3) * y**n + rng.randint(0, 1) for n in (1, 2))
+        body = left ** rng.randint(1, 2) * right - (left * right)(0, 0, 0)
+        p = program({x: (-130, 130), y: (-130, 130), z: (0, 0)}, maximize=3 * x - y)
+        p.add_constraint(body == body(rng.randint(-9, 9), rng.randint(-9, 9), 0) * rng.randint(0, 1))
+        (row,) = p.constraints()
+        roots = (
+            (u, w)
+            for w in range(-130, 131)
+            for line in [row.polynomial.subs(y=w) - row.max]
+            for u in (line.roots(multiplicities=False) if line else [130])
+            if u == int(u) and abs(u) <= 130
+        )
+        assert p.solve().value == max(3 * u - w for u, w in roots), seed
+
+
+def test_the_next_method_gets_its_turn_and_the_best_point(monkeypatch, no_scip):
+    run, turns = type(CPSAT).run, []
+
+    def giving_up(self, model, settings, clock, listen):
+        turns.append((self.title, settings.start is not None))
+        if self is CPSAT:
+            listen([0] * len(model.variables))
+            return "unknown"
+        return run(self, model, settings, clock, listen)
+
+    monkeypatch.setattr(type(CPSAT), "run", giving_up)
+    p = Program()
+    take = p.new_variable(binary=True)
+    p.add_constraint(p.sum((20 + k) * take[k] for k in range(40)) <= 70)
+    p.maximize(p.sum(k * take[k] for k in range(40)))
+    s = p.solve()
+    assert (s.value, s.proved) == (39, True)
+    assert turns == [("CP-SAT", False), (HIGHS.title, True), (BRANCHING.title, True)]
+
+
+def test_turns_without_a_time_limit_are_repeatable(monkeypatch, no_scip):
+    monkeypatch.setattr(portfolio, "_TURNS", dict.fromkeys(portfolio._TURNS, 0.002))
+    monkeypatch.setattr(portfolio, "_OVERRUN", 10**4)
+    rng, p = random.Random(0), Program()
+    take = p.new_variable(binary=True)
+    for _ in range(4):
+        p.add_constraint(p.sum(rng.randint(1, 99) * take[k] for k in range(35)) <= 500)
+    p.maximize(p.sum(rng.randint(1, 3) * take[k] for k in range(35)))
+    first = p.solve()
+    assert first.proved and first == p.solve() and first.value == p.solve("cpsat").value
+
+
+def test_a_bound_at_the_time_limit_is_true_in_the_original_units():
+    p = market_split()
+    p.maximize(Fraction(7, 2) - p.objective() / 3)
+    s = p.solve("cpsat", time_limit=0.5)
+    assert s.status == "unknown" and s.value < s.bound <= Fraction(7, 2)
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "highs", "scip"])
+def test_threads_give_the_same_value(solver):
+    p = program((0, 9), 3 * x + 5 * y + 7 * z == 29, maximize=x + 2 * y)
+    assert [p.solve(solver, threads=count).value for count in (2, 1)] == [11, 11]
+
+
+def test_progress_shows_the_solver_and_its_best_value(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    market_split().solve("highs", time_limit=1.5, progress=True)
+    assert "HiGHS, best " in sys.stderr.getvalue()
+
+
+def test_a_finite_decimal_is_printed_as_one():
+    p = Program(QQ["x"], bounds=(0, "1578.39"), real=["x"])
+    p.maximize("x")
+    assert str(p.solve()) == "status: optimal\nvalue: 1578.39\nx = 1578.39"
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["ip-myth-13-2.lp", "semi-integer.lp"])
+def test_public_models_with_conditions_are_proved(name, no_scip):
+    p = read(DATA / "lp" / name)
+    s = p.solve()
+    assert s.proved and (s.point is None or p.is_feasible(s))
