@@ -7,8 +7,7 @@ import operator
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from polykern.core import numbers
-from polykern.core.errors import DivisionError, InputError
+from polykern.core.errors import DivisionError
 from polykern.core.limits import current, require
 from polykern.core.model import Monomial, Terms, collect, degree, monomial
 from polykern.rings.coercion import frame_for
@@ -27,6 +26,8 @@ if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
 
 _SHORT = 16
+# FLINT multiplies so few pairs of terms one by one.
+_FEW_PAIRS = 1000
 _FACTOR_BYTES = 64
 # Coefficients this short are a small part of a term: a better bound is not worth a pass over many.
 _FEW_BITS = 256
@@ -120,7 +121,10 @@ def multiply(f: Polynomial, g: Polynomial) -> Polynomial:
     frame = frame_for(f, g)
     a, b = f._in(frame), g._in(frame)
     count, dense, total = len(a) * len(b), 0, a.total_degree() + b.total_degree()
-    if count > 1000 or total > current().exponent:
+    allowed, bits = current(), f._height() + g._height() + count.bit_length()
+    if count <= _FEW_PAIRS and total <= allowed.exponent and fits(count, bits, frame.term_bytes):
+        return f._ring._from_raw(frame, a * b, bits)
+    if count > _FEW_PAIRS or total > allowed.exponent:
         degrees = list(map(int, map(operator.add, a.degrees(), b.degrees())))
         require("exponent", max(degrees), "the degree of a product")
         pairs, count = count, min(count, dense_count(degrees, total))
@@ -133,18 +137,16 @@ def multiply(f: Polynomial, g: Polynomial) -> Polynomial:
 
 
 def power(f: Polynomial, n: int) -> Polynomial:
-    """Return f to the power n, which may be negative if f is a constant."""
-    names = f._names()
+    """Return f to the power n, which may be negative only if f is a constant."""
+    names, base = f._names(), f._ring._base
     if not names:
         if n < 0 and not f:
             raise DivisionError("zero has no negative power")
-        return f._ring.zero() + numbers.power(f.constant_coefficient(), n)
-    if n < 0:
-        raise InputError("a polynomial that is not constant has no negative power")
+        return f._ring.zero() + base._power(f._terms().get((), 0), n)
     if f._count() == 1:
         ((key, value),) = f._terms().items()
         require("exponent", n * max(each for _, each in key), "the degree of a power")
-        return f._ring._term(monomial((name, n * each) for name, each in key), numbers.power(value, n))
+        return f._ring._term(monomial((name, n * each) for name, each in key), base._power(value, n))
     if n == 2:
         return multiply(f, f)
     if len(names) > NARROW:
@@ -156,6 +158,6 @@ def power(f: Polynomial, n: int) -> Polynomial:
     count = dense_count([n * d for d in raw.degrees()], n * raw.total_degree())
     if min(n, len(raw)) < 1000:
         count = min(count, math.comb(n + len(raw) - 1, n))
-    bits = n * (f._height(tight=True) + (len(raw) - 1).bit_length())
+    bits = frame.coefficient_bits(n * (f._height(tight=True) + (len(raw) - 1).bit_length()))
     require_size(count, bits, frame.term_bytes, "a power")
     return f._ring._from_raw(frame, raw**n, bits or None)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from polykern.certificates.posing import pose
 from polykern.certificates.rules import reduced
-from polykern.core.errors import InputError
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
 from polykern.core.model import Row, Variable, cleared, is_smaller, variable
 from polykern.core.numbers import to_bound, to_number
 from polykern.engine.effort import effort_named
@@ -15,6 +16,7 @@ from polykern.rings.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
+    from polykern.rings.ring import PolynomialRing
 
 Point: TypeAlias = dict[str, int]
 
@@ -46,10 +48,23 @@ def ends_by_name(box: Mapping[Any, Any]) -> dict[str, Any]:
     return ends
 
 
+def require_ordered(ring: PolynomialRing, what: str) -> None:
+    """Refuse a ring over a finite field, whose numbers have no order; ``what`` names what needs one."""
+    if ring._characteristic:
+        raise InputTypeError(
+            f"{what} needs a ring over QQ or ZZ: the finite field {ring._base._name} has no order"
+        )
+
+
 def box_of(box: Any, *polynomials: Polynomial) -> dict[str, Variable]:
     """Return the ranges of the variables that occur in polynomials of one ring."""
     ring = polynomials[0].parent()
-    names = sorted({name for f in polynomials for name in f._names()}, key=ring._position)
+    require_ordered(ring, "compression, like all that is done on a box,")
+    return ranges(ring, box, sorted({name for f in polynomials for name in f._names()}, key=ring._position))
+
+
+def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Variable]:
+    """Return the ranges that a box gives, which must cover these variables."""
     if not isinstance(box, Mapping):
         bounded("the box", box)
         return {name: bounded(name, box) for name in names}
@@ -75,11 +90,17 @@ def order_counterexample(first: Polynomial, second: Polynomial, box: Any) -> tup
     """Return two points of the box that two polynomials order differently, or ``None``."""
     from polykern.rings.equivalence import differently_ordered
 
-    return differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
+    points = differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
+    return None if points is None else (_exact_point(points[0]), _exact_point(points[1]))
 
 
 def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
     """Return a point of the box that meets exactly one of two rows, or ``None``."""
     from polykern.rings.equivalence import differently_met
 
-    return differently_met(first, second, variables)
+    point = differently_met(first, second, variables)
+    return None if point is None else _exact_point(point)
+
+
+def _exact_point(point: Point) -> Point:
+    return {name: exact(value) for name, value in point.items()}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from polykern.core.errors import DivisionError
 from polykern.core.model import Terms, monomial
 from polykern.core.numbers import as_number, simplest, to_integer
 from polykern.rings.frame import require_size
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from polykern.rings.ring import PolynomialRing
 
 
-def _orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, int]]:
+def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, int]]:
     """Read variables, each perhaps followed by a count, as ``(name, order)`` pairs."""
     orders: list[tuple[str, int]] = []
     for argument in arguments or (None,):
@@ -30,11 +31,12 @@ def _orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, i
 
 def derivative(f: Polynomial, arguments: Sequence[Any]) -> Polynomial:
     """Differentiate by variables, each followed by a count if more than once."""
-    ring, orders = f._ring, _orders(f._ring, arguments)
+    ring, orders = f._ring, derivative_orders(f._ring, arguments)
     top, steps = f.total_degree(), sum(count for _, count in orders)
     if steps > top:
         return ring.zero()
-    require_size(f._count(), f._height(tight=True) + steps * top.bit_length(), 0, "a derivative")
+    if not ring._characteristic:
+        require_size(f._count(), f._height(tight=True) + steps * top.bit_length(), 0, "a derivative")
     frame = ring._frame
     if frame is None:
         terms = f._terms()
@@ -63,6 +65,9 @@ def gradient(f: Polynomial) -> list[Polynomial]:
 
 def integral(f: Polynomial, name: str) -> Polynomial:
     """Return the antiderivative with constant 0, over a field."""
+    prime = f._ring._characteristic
+    if prime and any((dict(key).get(name, 0) + 1) % prime == 0 for key in f._terms()):
+        raise DivisionError(f"there is no antiderivative over {f._ring._base._name}: it would divide by zero")
     terms = {
         monomial([*key, (name, 1)]): simplest(Fraction(value, dict(key).get(name, 0) + 1))
         for key, value in f._terms().items()

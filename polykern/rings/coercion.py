@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
 from polykern.core.numbers import Number, as_number, parse_number
 from polykern.rings.frame import Frame
+from polykern.rings.residues import Residue
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
@@ -38,12 +39,11 @@ def over_field(f: Polynomial) -> Polynomial:
 
 def constant(ring: PolynomialRing, number: Number) -> Polynomial:
     """Return a number of the base ring as a polynomial."""
-    if ring._frame is not None:
-        result = ring._from_raw(ring._frame, ring._frame.constant(number))
-    else:
-        result = ring._term((), number)
-    result._known_height = number.numerator.bit_length() + (number.denominator - 1).bit_length()
-    return result
+    frame = ring._frame
+    if frame is None:
+        return ring._term((), number)
+    bits = frame.modulus_bits or number.numerator.bit_length() + (number.denominator - 1).bit_length()
+    return ring._from_raw(frame, frame.constant(number), bits)
 
 
 def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Polynomial] | None:
@@ -63,15 +63,24 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
     if number is None:
         is_sympy = hasattr(other, "as_expr")
         return meet(f, ring._over_field(other)) if is_sympy else None
-    if not isinstance(number, int):
+    if isinstance(other, Residue):
+        ring = ring.change_ring(ring._base._common(other._field))
+    elif not isinstance(number, int):
         ring = ring._over_field
     return moved(f, ring), constant(ring, number)
+
+
+def is_comparable(f: Polynomial, other: Any) -> bool:
+    """Tell whether ``==`` may ask the two to meet: not if their coefficients lie in different fields."""
+    own = f._ring._base
+    base = other._field if isinstance(other, Residue) else other._ring._base if is_polynomial(other) else own
+    return base is own or not (base._is_field and own._is_field)
 
 
 def with_argument(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     """Return a polynomial and a method's argument, which may be a string, in their common ring."""
     pair = None if isinstance(other, str) else meet(f, other)
-    return pair or (f, f._ring(other))
+    return pair or (f, f._ring._coerced(other))
 
 
 def frame_for(*polynomials: Polynomial, also: Iterable[str] = ()) -> Frame:
@@ -84,6 +93,10 @@ def apply(
     operation: Callable[[Polynomial, Polynomial], T], f: Polynomial, other: Any, reflected: bool = False
 ) -> T:
     """Apply an operator in the common ring; with a NumPy array, to each entry."""
+    if type(other) is int:
+        other = constant(f._ring, other)
+    if type(other) is type(f) and other._ring is f._ring:
+        return operation(other, f) if reflected else operation(f, other)
     if pair := meet(f, other):
         return operation(pair[1], pair[0]) if reflected else operation(*pair)
     if type(other).__name__ != "ndarray":

@@ -6,8 +6,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Row, row, scaled
-from polykern.core.numbers import Number, common_denominator, to_bound
+from polykern.core.model import Row, between, row, scaled
+from polykern.core.numbers import Number, common_denominator, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings import boxes
 from polykern.rings.coercion import is_polynomial, meet
@@ -57,8 +57,13 @@ class Constraint:
         whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
         if whole.low is None and whole.high is None:
             raise InputError("a constraint needs a side: compare the polynomial, or give min= or max=")
-        self._polynomial = polynomial.parent()._from_terms(whole.terms)
-        self._sides, self._strict, self._name = (whole.low, whole.high), bool(strict), name
+        ring, sides = polynomial.parent(), (whole.low, whole.high)
+        if ring._characteristic:
+            if strict or whole.low != whole.high:
+                boxes.require_ordered(ring, "an inequality")
+            sides = (ring._base._plain(whole.low),) * 2
+        self._polynomial = ring._from_terms(whole.terms)
+        self._sides, self._strict, self._name = sides, bool(strict), name
 
     @property
     def polynomial(self) -> Polynomial:
@@ -66,11 +71,11 @@ class Constraint:
 
     @property
     def min(self) -> Number | None:
-        return self._sides[0]
+        return self._side(self._sides[0])
 
     @property
     def max(self) -> Number | None:
-        return self._sides[1]
+        return self._side(self._sides[1])
 
     @property
     def strict(self) -> bool:
@@ -80,8 +85,28 @@ class Constraint:
     def name(self) -> str | None:
         return self._name
 
+    def _side(self, side: Number | None) -> Number | None:
+        return None if side is None else self._polynomial._ring._base._element(side)
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> bool:
+        """Tell whether the constraint holds at a point, which is given as to a polynomial.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> (x*y < 6)(2, 3), (x*y <= 6)({x: 2, y: 3}), (x + y == 1)(x="1/3", y="2/3")
+        (False, True, True)
+        """
+        value = self._polynomial(*arguments, **named)
+        if value not in self._polynomial.base_ring().fraction_field():
+            raise InputError("a constraint is evaluated at a number of its field for each of its variables")
+        number = to_number(value)
+        return between(number, *self._sides) and not (self._strict and number in self._sides)
+
     def _row(self) -> Row:
         """Return the row that holds at the same integer points, with its sides included."""
+        boxes.require_ordered(self._polynomial._ring, "a program or a compression")
         source = Row(self._name or "", self._polynomial._terms(), *self._sides)
         if not self._strict:
             return source
@@ -148,7 +173,8 @@ class Constraint:
         )
 
     def _key(self) -> tuple[Any, ...]:
-        return frozenset(self._polynomial._terms().items()), self._sides, self._strict
+        f = self._polynomial
+        return frozenset(f._terms().items()), self._sides, self._strict, f._ring._characteristic
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Constraint) else NotImplemented

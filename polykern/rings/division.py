@@ -2,46 +2,65 @@
 
 from __future__ import annotations
 
-import math
+import functools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from polykern.core.errors import DivisionError, InputError
-from polykern.rings.coercion import frame_for, over_field, with_argument
-from polykern.rings.frame import Frame
+from polykern.core.errors import DivisionError
+from polykern.core.limits import current
+from polykern.rings.coercion import moved, over_field, with_argument
+from polykern.rings.division_bounds import Reach, division_bytes, reach
+from polykern.rings.frame import NARROW, Frame
 from polykern.rings.guard import guarded
+from polykern.rings.sparse_division import SparseDivisors
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
+    from polykern.rings.ring import PolynomialRing
 
 
-def _division_bytes(f: Polynomial, divisors: Sequence[Polynomial], frame: Frame) -> int | None:
-    """Bound the memory for dividing; ``None`` if a step can raise the total degree, as under lex."""
-    raws = [divisor._in(frame) for divisor in divisors]
-    if any(sum(raw.monomial(0)) < raw.total_degree() for raw in raws):
+def _flint_frame(ring: PolynomialRing, *polynomials: Polynomial) -> Frame | None:
+    """Return the frame in which FLINT divides these, unless it lacks the order or they are too wide."""
+    if not ring._has_native_order:
         return None
-    growth = sum(g._height() + g._count().bit_length() for g in divisors)
-    if all(len(raw) == 1 for raw in raws):
-        return f._count() * ((f._height() + growth) // 8 + frame.term_bytes)
-    total = max(int(f._in(frame).total_degree()), 0)
-    count = math.comb(total + len({name for g in (f, *divisors) for name in g._names()}), total)
-    return 4 * count * ((f._height() + count * growth) // 8 + frame.term_bytes)
+    if ring._frame is not None:
+        return ring._frame
+    names = {name for f in polynomials for name in f._names()}
+    return ring._frame_over(names) if len(names) <= NARROW else None
+
+
+def _reach(frame: Frame, divisors: Sequence[Polynomial]) -> Reach:
+    return reach(frame, [g._in(frame) for g in divisors], sum(g._height(tight=True) for g in divisors))
+
+
+def _bytes(f: Polynomial, g: Polynomial, frame: Frame) -> int:
+    """Bound the memory for dividing f by g."""
+    known = getattr(g, "_reach", None) if frame is g._frame else None
+    if known is None:
+        known = _reach(frame, [g])
+        if frame is g._frame:
+            g._reach = known
+    raw = f._in(frame)
+    return division_bytes(known, len(raw), int(raw.total_degree()), f._height())
 
 
 def quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Return the quotient and the remainder of f by g."""
     if not g:
         raise DivisionError("division by the zero polynomial")
-    ring, frame = f._ring, frame_for(f, g)
+    ring, frame = f._ring, _flint_frame(f._ring, f, g)
+    if frame is None:
+        quotients, rest = SparseDivisors(ring, [g], floor=True).divide(f)
+        return ring._from_terms(quotients.get(0, {})), rest
     a, b = f._in(frame), g._in(frame)
 
     def divide() -> list[Any]:
-        if ring.base_ring().is_field():
+        if ring._base._is_field:
             return list(divmod(a, b))
         return list(map(frame.from_integer, divmod(frame.to_integer(a), frame.to_integer(b))))
 
-    q, r = guarded(frame, divide, _division_bytes(f, [g], frame), "a division")
+    q, r = guarded(frame, divide, _bytes(f, g, frame), "a division")
     return ring._from_raw(frame, q), ring._from_raw(frame, r)
 
 
@@ -51,38 +70,63 @@ def quotient(f: Polynomial, g: Polynomial) -> Polynomial:
 
 
 def remainder(f: Polynomial, g: Polynomial) -> Polynomial:
-    """Return f % g."""
+    """Return f % g. The common case, a small division over a field, goes straight to FLINT."""
+    ring, frame = f._ring, g._frame
+    is_plain = frame is ring._frame and ring._has_native_order and ring._base._is_field
+    if frame is not None and is_plain and g._raw and _bytes(f, g, frame) <= current().polynomial_bytes:
+        return ring._from_raw(frame, f._raw % g._raw)
     return quo_rem(f, g)[1]
 
 
-def ratio(f: Polynomial, g: Polynomial) -> Polynomial:
-    """Return f / g, over the field of fractions of the base ring; the division must be exact."""
+def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
+    """Return f / g, over the field of fractions of the base ring, or ``None`` if that is no polynomial."""
     if g.is_constant():
         if not g:
             raise DivisionError("division by zero")
-        return over_field(f) * (1 / Fraction(g.constant_coefficient()))
+        return over_field(f) * (1 / Fraction(g._terms()[()]))
     q, r = quo_rem(over_field(f), over_field(g))
-    if r:
-        raise InputError("the division is not exact, and there are no rational functions: use quo_rem")
-    return q
+    return None if r else q
+
+
+class Divisors:
+    """Polynomials of one ring, prepared for taking many remainders."""
+
+    def __init__(self, ring: PolynomialRing, divisors: Sequence[Polynomial]) -> None:
+        self._ring, self._divisors = ring, [g for g in divisors if g]
+        self._is_wide = len({name for g in self._divisors for name in g._names()}) > NARROW
+        self._reaches: dict[tuple[str, ...], Reach] = {}
+
+    @functools.cached_property
+    def _sparse(self) -> SparseDivisors:
+        return SparseDivisors(self._ring, self._divisors)
+
+    def remainder(self, f: Polynomial) -> Polynomial:
+        """Divide by each of the divisors in turn, until the remainder no longer changes."""
+        ring = self._ring
+        frame = _flint_frame(ring, f, *self._divisors) if ring._base._is_field and not self._is_wide else None
+        if frame is None:
+            return self._sparse.divide(f)[1]
+        start, raws = f._in(frame), [g._in(frame) for g in self._divisors]
+
+        def divide() -> list[Any]:
+            before, raw = None, start
+            while before is None or raw != before:
+                before = raw
+                for divisor in raws:
+                    raw = raw % divisor
+            return [raw]
+
+        if frame.names not in self._reaches:
+            self._reaches[frame.names] = _reach(frame, self._divisors)
+        bound = division_bytes(self._reaches[frame.names], len(start), int(start.total_degree()), f._height())
+        (rest,) = guarded(frame, divide, bound, "a remainder")
+        return ring._from_raw(frame, rest)
 
 
 def reduced(f: Polynomial, divisors: Sequence[Any]) -> Polynomial:
-    """Divide by each of the divisors in turn, over a field, until the remainder no longer changes."""
-    f = over_field(f)
+    """Return the remainder by a list, in the ring that holds them all."""
+    others = []
     for divisor in divisors:
-        f = with_argument(f, divisor)[0]
-    others = [g for g in map(f._ring, divisors) if g]
-    frame = frame_for(f, *others)
-    start, raws = f._in(frame), [g._in(frame) for g in others]
-
-    def divide() -> list[Any]:
-        before, raw = None, start
-        while before is None or raw != before:
-            before = raw
-            for divisor in raws:
-                raw = raw % divisor
-        return [raw]
-
-    (rest,) = guarded(frame, divide, _division_bytes(f, others, frame), "a remainder")
-    return f._ring._from_raw(frame, rest)
+        f, other = with_argument(f, f._ring._literal(divisor) if isinstance(divisor, str) else divisor)
+        others.append(other)
+    return Divisors(f._ring, [moved(g, f._ring) for g in others]).remainder(f)

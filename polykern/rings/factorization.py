@@ -10,7 +10,6 @@ import flint
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.numbers import Number
-from polykern.core.printing import number_latex
 
 _FACTORED_BITS = 200
 
@@ -77,14 +76,13 @@ class Factorization(Sequence[tuple[Any, int]]):
         alone = self.unit() == 1 and [count for _, count in self._factors] == [1]
         parts = [] if self.unit() == 1 else [f"({self._unit})"]
         for factor, count in self._factors:
-            parts.append(
-                (f"{factor}" if alone or factor.is_term() else f"({factor})") + f"^{count}" * (count > 1)
-            )
+            body = f"{factor}" if alone or factor.is_term() else f"({factor})"
+            parts.append(f"{body}^{count}" if count > 1 else body)
         return " * ".join(parts)
 
     def _repr_latex_(self) -> str:
-        parts = [] if self.unit() == 1 and self._factors else [number_latex(self.unit())]
+        parts = [] if self.unit() == 1 and self._factors else [self._unit._latex_()]
         for factor, count in self._factors:
             body = factor._latex_() if factor.is_term() else rf"\left({factor._latex_()}\right)"
-            parts.append(body + f"^{{{count}}}" * (count > 1))
+            parts.append(f"{body}^{{{count}}}" if count > 1 else body)
         return "$" + r" \cdot ".join(parts) + "$"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz_mod_mpoly, fmpz_mpoly, nmod_mpoly
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import collect, monomial
@@ -41,6 +41,10 @@ def compress(expr: Any, box: Any, effort: str = "default") -> Any:
     """
     if isinstance(expr, Polynomial | Constraint):
         return expr.compress(box, effort=effort)
+    if isinstance(expr, nmod_mpoly | fmpz_mod_mpoly):
+        raise InputTypeError(
+            f"compression needs QQ or ZZ: GF({expr.context().modulus()}) has no order to keep"
+        )
     if isinstance(expr, fmpq_mpoly | fmpz_mpoly):
         return _compress_flint(expr, box, effort)
     if type(expr).__module__.partition(".")[0] == "sympy" and hasattr(expr, "is_Relational"):
@@ -68,7 +72,7 @@ def _compress_flint(expr: Any, box: Any, effort: str) -> Any:
     )
     small = PolynomialRing(QQ, list(names))._from_terms(terms).compress(box, effort=effort)
     number = fmpq if isinstance(expr, fmpq_mpoly) else int
-    return context.from_dict({key: number(value) for key, value in small.dict().items()})
+    return context.from_dict({key: number(int(value)) for key, value in small.dict().items()})
 
 
 def _compress_sympy(expr: Any, box: Any, effort: str) -> Any:

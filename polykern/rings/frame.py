@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Collection, Sequence
 from typing import Any
-
-import flint
 
 from polykern.core.limits import current, require, require_bits
 from polykern.core.model import Terms
 from polykern.core.numbers import Number, common_denominator
 from polykern.core.rationals import from_fmpq
-from polykern.rings.flint_types import FlintType
+from polykern.rings.flint_types import INTEGER, FlintType
 
 #: FLINT stores an exponent for every variable in every term. Past this many, sparse terms are cheaper.
 NARROW = 64
@@ -30,8 +29,19 @@ class Frame:
         self.names = tuple(names)
         self.index = {name: position for position, name in enumerate(names)}
         self._shape = (("x", max(len(names), 1)), order)
+        self.order = order
+        self.modulus_bits = flint_type.characteristic.bit_length()
         self.term_bytes = 24 + len(names)
         self.context = flint_type.context(*self._shape)
+
+    @functools.cached_property
+    def generators(self) -> tuple[Any, ...]:
+        """The variables as FLINT polynomials."""
+        return tuple(self.context.gens())
+
+    def coefficient_bits(self, bound: int) -> int:
+        """Tighten a bound on coefficients: modulo a prime they do not grow."""
+        return self.modulus_bits or bound
 
     def constant(self, number: Number) -> Any:
         """Return a number as a FLINT polynomial."""
@@ -66,14 +76,12 @@ class Frame:
             terms[tuple(map(shared.setdefault, factors, factors))] = self.flint_type.from_flint(value)
         return terms
 
-    def integer_context(self) -> Any:
-        """Return the ``fmpz_mpoly`` context of the same variables and order."""
-        return flint.fmpz_mpoly_ctx.get(*self._shape)
-
     def to_integer(self, raw: Any) -> Any:
         """Return an ``fmpq_mpoly``, its denominators cleared, as an ``fmpz_mpoly``."""
         factor = common_denominator(map(from_fmpq, raw.coeffs()))
-        return self.integer_context().from_dict({key: (value * factor).p for key, value in raw.terms()})
+        return INTEGER.context(*self._shape).from_dict(
+            {key: (value * factor).p for key, value in raw.terms()}
+        )
 
     def from_integer(self, raw: Any) -> Any:
         """Return an ``fmpz_mpoly`` as an ``fmpq_mpoly``."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -16,14 +18,29 @@ def name_of(key: Any) -> str:
     """Return the name of a generator or a SymPy symbol; a name stands for itself."""
     if isinstance(key, str):
         return str(key)
+    if is_polynomial(key):
+        terms = key._terms()
+        if len(terms) == 1:
+            ((factors, value),) = terms.items()
+            if value == 1 and len(factors) == 1 and factors[0][1] == 1:
+                return factors[0][0]
+        raise InputError(f"{shorten(repr(key))} is not a variable")
     if getattr(key, "is_Symbol", False):
         return str(key.name)
-    if not is_polynomial(key):
-        raise InputTypeError(f"expected a variable or its name, not {type(key).__name__}")
-    names = key._names()
-    if len(names) != 1 or key._terms() != {((names[0], 1),): 1}:
-        raise InputError(f"{shorten(repr(key))} is not a variable")
-    return names[0]
+    raise InputTypeError(f"expected a variable or its name, not {type(key).__name__}")
+
+
+def array_names(prefixes: Any, sizes: Sequence[Any]) -> list[str]:
+    """Return each prefix with each index. As in Sage, one prefix with one size makes a square."""
+    stems = checked_names([prefixes])
+    counts = [to_integer(size, "a size of var_array", 0) for size in sizes]
+    if not counts:
+        raise InputTypeError('var_array needs sizes, as in PolynomialRing(QQ, 2, 3, var_array="m")')
+    if len(stems) == len(counts) == 1:
+        counts *= 2
+    require("declared", len(stems) * math.prod(counts), "the number of variables")
+    indices = itertools.product(*map(range, counts))
+    return [stem + "".join(map(str, index)) for index in indices for stem in stems]
 
 
 def checked_names(arguments: Sequence[Any]) -> tuple[str, ...]:

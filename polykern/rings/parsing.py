@@ -12,11 +12,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from polykern.core.errors import InputError
 from polykern.core.limits import require
 from polykern.core.numbers import parse_number, shorten
+from polykern.rings.coercion import is_polynomial
 from polykern.rings.frame import SPARSE_TERM_BYTES
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ def within_limit(summands: Iterable[Polynomial]) -> Iterator[Polynomial]:
 
 
 class _Parser:
-    def __init__(self, text: str, ring: PolynomialRing) -> None:
-        self.text, self.ring = text, ring
+    def __init__(self, text: str, ring: PolynomialRing, exponents: PolynomialRing, fractions: bool) -> None:
+        self.text, self.ring, self.exponents, self.fractions = text, ring, exponents, fractions
         self.tokens = _TOKEN.finditer(text.replace("\u2212", "-"))
         self.token = next(self.tokens, None)
 
@@ -61,7 +62,26 @@ class _Parser:
         first = self.product(depth)
         if self.token is None or self.token[0] not in ("+", "-"):
             return first
-        return self.ring.sum(within_limit(self.summands(first, depth)))
+        summands = self.summands(first, depth)
+        return sum(summands, self.ring.zero()) if self.fractions else self.ring.sum(within_limit(summands))
+
+    def allowed(self, value: Any) -> Any:
+        """Pass on a quotient or a power, unless it is a rational function where none is wanted."""
+        if not self.fractions and not is_polynomial(value):
+            raise InputError(
+                f"cannot read {shorten(self.text)!r}: a division is not exact, or a power is negative; "
+                "the ring's fraction_field() reads rational functions"
+            )
+        return value
+
+    def exponent(self, depth: int) -> Polynomial:
+        """Read an exponent, which is an ordinary integer over a finite field too."""
+        ring, self.ring = self.ring, self.exponents
+        exponent = self.signed(depth)
+        self.ring = ring
+        if not is_polynomial(exponent) or not exponent.is_constant():
+            raise InputError(f"cannot read {shorten(self.text)!r}: an exponent must be a number")
+        return exponent
 
     def summands(self, first: Polynomial, depth: int) -> Iterator[Polynomial]:
         yield first
@@ -71,7 +91,8 @@ class _Parser:
     def product(self, depth: int) -> Polynomial:
         result = self.signed(depth)
         while symbol := self.take("*", "/"):
-            result = result * self.signed(depth) if symbol == "*" else result / self.signed(depth)
+            factor = self.signed(depth)
+            result = result * factor if symbol == "*" else self.allowed(result / factor)
         return result
 
     def signed(self, depth: int) -> Polynomial:
@@ -81,10 +102,7 @@ class _Parser:
             negative ^= sign == "-"
         result = self.atom(depth)
         if self.take("^", "**"):
-            exponent = self.signed(depth + 1)
-            if not exponent.is_constant():
-                raise InputError(f"cannot read {shorten(self.text)!r}: an exponent must be a number")
-            result **= exponent
+            result = self.allowed(result ** self.exponent(depth + 1).constant_coefficient())
         return -result if negative else result
 
     def atom(self, depth: int) -> Polynomial:
@@ -100,9 +118,12 @@ class _Parser:
         return self.ring._from_terms({((self.ring._name_of(token[0]), 1),): 1})
 
 
-def parse(text: str, ring: PolynomialRing) -> Polynomial:
-    """Read a polynomial of a ring over ``QQ``."""
-    parser = _Parser(text, ring)
+def parse(text: str, ring: PolynomialRing, exponents: PolynomialRing, fractions: bool) -> Any:
+    """Read a polynomial of a ring over a field, or with ``fractions`` perhaps a rational function.
+
+    ``exponents`` is the ring of the same variables over ``QQ``.
+    """
+    parser = _Parser(text, ring, exponents, fractions)
     try:
         result = parser.sum(0)
     except RecursionError:

@@ -7,22 +7,41 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Terms, collect, degree, names_in, objective_row
+from polykern.core.exact import exact
+from polykern.core.model import Monomial, Terms, collect, degree, names_in, objective_row
 from polykern.core.numbers import Number, as_number, common_denominator, to_integer
 from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
-from polykern.rings import arithmetic, boxes, calculus, divisibility, division, substitution, terms
-from polykern.rings.coercion import apply, meet, moved, with_argument
+from polykern.rings import (
+    arithmetic,
+    box_algebra,
+    boxes,
+    calculus,
+    divisibility,
+    division,
+    factoring,
+    flint_bridge,
+    real_roots,
+    substitution,
+    terms,
+    univariate,
+)
+from polykern.rings.coercion import apply, is_comparable, meet, moved, with_argument
+from polykern.rings.collected import Collected
 from polykern.rings.constraint import Constraint, Unequal, compared
 from polykern.rings.factorization import Factorization
 from polykern.rings.frame import Frame, height
+from polykern.rings.matrices.matrix import Matrix, sylvester_matrix
+from polykern.rings.rational_functions import RationalFunction, ratio
 
 if TYPE_CHECKING:
     from polykern.rings.base_rings import BaseRing
+    from polykern.rings.division_bounds import Reach
+    from polykern.rings.ideal import Ideal
     from polykern.rings.ring import PolynomialRing
 
 
 class Polynomial:
-    """An immutable polynomial over ``QQ`` or ``ZZ``, with Sage's method names. Terms come largest first.
+    """An immutable polynomial over ``QQ``, ``ZZ`` or ``GF(p)``, with Sage's names. Terms come largest first.
 
     ``f <= g``, ``f >= g``, ``f < g`` and ``f > g`` give a :class:`Constraint`. ``f == g`` is ``True`` for
     the same polynomial, and otherwise a falsy constraint.
@@ -42,7 +61,7 @@ class Polynomial:
     # - ``_sparse``, terms keyed by variable names.
     # - ``_pending``, a long polynomial and terms still to be added to it, so that ``sum`` takes linear time.
 
-    __slots__ = ("_frame", "_hash", "_known_height", "_pending", "_raw", "_ring", "_sparse")
+    __slots__ = ("_frame", "_hash", "_known_height", "_pending", "_raw", "_reach", "_ring", "_sparse")
     _ring: PolynomialRing
     _frame: Frame | None
     _raw: Any
@@ -50,6 +69,8 @@ class Polynomial:
     _pending: tuple[Polynomial, Terms] | None
     _hash: int | None
     _known_height: int | None
+    #: Set when the polynomial is first used as a divisor.
+    _reach: Reach
 
     _is_polykern_polynomial = True
     # NumPy and SymPy must hand over to our operators, and not convert a polynomial.
@@ -69,13 +90,14 @@ class Polynomial:
                 node, part = pending
                 parts.append(part)
             parts.append(node._terms())
-            self._sparse = collect(pair for part in reversed(parts) for pair in part.items())
+            total = collect(pair for part in reversed(parts) for pair in part.items())
+            self._sparse = self._ring._residues(total) if self._ring._characteristic else total
             self._pending = None
         return self._sparse
 
     def _in(self, frame: Frame) -> Any:
         """Return the FLINT polynomial over a frame that holds the variables that occur."""
-        if self._frame is not None and (self._frame is frame or self._frame.names == frame.names):
+        if self._frame is frame or (self._frame is not None and self._frame.names == frame.names):
             return self._raw
         raw = frame.raw(self._terms())
         if frame is self._ring._frame:
@@ -133,11 +155,12 @@ class Polynomial:
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Polynomial:
-        return apply(division.ratio, self, other)
+    def __truediv__(self, other: Any) -> Any:
+        """Return a polynomial if the division is exact, and otherwise a :class:`RationalFunction`."""
+        return apply(ratio, self, other)
 
-    def __rtruediv__(self, other: Any) -> Polynomial:
-        return apply(division.ratio, self, other, reflected=True)
+    def __rtruediv__(self, other: Any) -> Any:
+        return apply(ratio, self, other, reflected=True)
 
     def __floordiv__(self, other: Any) -> Polynomial:
         return apply(division.quotient, self, other)
@@ -165,14 +188,17 @@ class Polynomial:
     def __pos__(self) -> Polynomial:
         return self
 
-    def __pow__(self, exponent: Any) -> Polynomial:
+    def __pow__(self, exponent: Any) -> Any:
         if isinstance(exponent, Polynomial):
             if not exponent.is_constant():
                 raise InputError("an exponent must be a number")
             exponent = exponent.constant_coefficient()
         if as_number(exponent) is None and not isinstance(exponent, str):
             return NotImplemented
-        return arithmetic.power(self, to_integer(exponent, "an exponent"))
+        count = to_integer(exponent, "an exponent")
+        if count < 0 and not self.is_constant():
+            return RationalFunction(self) ** count
+        return arithmetic.power(self, count)
 
     def __xor__(self, other: Any) -> Polynomial:
         raise InputTypeError("use ** for a power: in Python ^ is exclusive or, and x^2 + 1 means x^(2 + 1)")
@@ -180,6 +206,8 @@ class Polynomial:
     __rxor__ = __xor__
 
     def __eq__(self, other: object) -> bool | Constraint:  # type: ignore[override]
+        if not is_comparable(self, other):
+            return False
         pair = meet(self, other, widen=True)
         if not pair:
             return NotImplemented
@@ -187,6 +215,8 @@ class Polynomial:
         return Constraint(difference, min=0, max=0) if difference else True
 
     def __ne__(self, other: object) -> Any:
+        if not is_comparable(self, other):
+            return True
         pair = meet(self, other, widen=True)
         if not pair:
             return NotImplemented
@@ -211,12 +241,20 @@ class Polynomial:
         return self._ring
 
     def base_ring(self) -> BaseRing:
-        """Return ``QQ`` or ``ZZ``."""
+        """Return the ring of the coefficients."""
         return self._ring.base_ring()
+
+    def _public_terms(self) -> list[tuple[Monomial, Number]]:
+        """List the terms, largest first, with the coefficients as users are given them."""
+        element = self._ring._base._element
+        return [(key, element(value)) for key, value in terms.in_order(self)]
+
+    def _coefficient_of(self, key: Monomial) -> Number:
+        return self._ring._base._element(self._terms().get(key, 0))
 
     def dict(self) -> builtins.dict[tuple[int, ...], Number]:
         """Return ``{exponent tuple: coefficient}``."""
-        return {self._ring._exponents(key): value for key, value in terms.in_order(self)}
+        return {self._ring._exponents(key): value for key, value in self._public_terms()}
 
     monomial_coefficients = dict
 
@@ -226,7 +264,7 @@ class Polynomial:
 
     def coefficients(self) -> list[Number]:
         """List the non-zero coefficients."""
-        return [value for _, value in terms.in_order(self)]
+        return [value for _, value in self._public_terms()]
 
     def monomials(self) -> list[Polynomial]:
         """List the monomials."""
@@ -237,7 +275,11 @@ class Polynomial:
         return [self._ring._term(key, value) for key, value in terms.in_order(self)]
 
     def __iter__(self) -> Iterator[tuple[Number, Polynomial]]:
-        return ((value, self._ring._term(key)) for key, value in terms.in_order(self))
+        return ((value, self._ring._term(key)) for key, value in self._public_terms())
+
+    def iterator_exp_coeff(self, as_ETuples: bool = True) -> Iterator[tuple[tuple[int, ...], Number]]:
+        """Yield each exponent tuple with its coefficient. The tuples are plain in any case."""
+        return iter(self.dict().items())
 
     def number_of_terms(self) -> int:
         """Count the terms."""
@@ -258,22 +300,23 @@ class Polynomial:
 
     def total_degree(self) -> int:
         """Return the total degree; -1 for zero."""
-        return degree(self._terms()) if self._frame is None else int(self._raw.total_degree())
+        return exact(degree(self._terms()) if self._frame is None else int(self._raw.total_degree()))
 
     def degree(self, variable: Any = None) -> int:
         """Return the total degree, or the degree in one variable; -1 for zero."""
         if variable is None:
             return self.total_degree()
         name = self._ring._name_of(variable)
-        return max((dict(key).get(name, 0) for key in self._terms()), default=-1)
+        return exact(max((dict(key).get(name, 0) for key in self._terms()), default=-1))
 
     def degrees(self) -> tuple[int, ...]:
         """Return the degree in each variable of the ring; all 0 for zero."""
-        return self._ring._exponents(tuple(sorted(factor for key in self._terms() for factor in key)))
+        factors = tuple(sorted(factor for key in self._terms() for factor in key))
+        return tuple(map(exact, self._ring._exponents(factors)))
 
     def lc(self) -> Number:
         """Return the leading coefficient."""
-        return terms.leading(self)[1]
+        return self._ring._base._element(terms.leading(self)[1])
 
     leading_coefficient = lc
 
@@ -287,21 +330,22 @@ class Polynomial:
 
     def constant_coefficient(self) -> Number:
         """Return the constant term."""
-        return self._terms().get((), 0)
+        return self._coefficient_of(())
 
     def monomial_coefficient(self, monomial: Any) -> Number:
         """Return the number in front of exactly this monomial."""
-        return self._terms().get(terms.monomial_of(self._ring, monomial), 0)
+        return self._coefficient_of(terms.monomial_of(self._ring, monomial))
 
     def __getitem__(self, exponents: Any) -> Number:
         if isinstance(exponents, Polynomial):
             return self.monomial_coefficient(exponents)
-        return self._terms().get(self._ring._monomial(exponents), 0)
+        return self._coefficient_of(self._ring._monomial(exponents))
 
-    def coefficient(self, degrees: Any) -> Polynomial:
+    def coefficient(self, degrees: Any) -> Any:
         """Return the polynomial in the other variables that multiplies a monomial.
 
         ``degrees`` is a monomial, ``{variable: degree}``, or a list of degrees in which ``None`` is any.
+        In a ring of one variable it may be an exponent, and the result is then a number.
 
         Examples
         --------
@@ -311,11 +355,18 @@ class Polynomial:
         >>> f.coefficient(x), f.coefficient({x: 0}), f.monomial_coefficient(x)
         (2*y + 3, 5, 3)
         """
+        if self._ring.ngens() == 1 and as_number(degrees) is not None:
+            return self[degrees]
         return terms.coefficient(self, degrees)
+
+    def polynomial(self, variable: Any) -> Collected | Polynomial:
+        """Return this as a polynomial in one variable, whose coefficients are polynomials in the others."""
+        name = self._ring._name_of(variable)
+        return self if self._ring.ngens() == 1 else Collected(self, name)
 
     def denominator(self) -> int:
         """Return the least common denominator of the coefficients."""
-        return common_denominator(self._terms().values())
+        return exact(common_denominator(self._terms().values()))
 
     def numerator(self) -> Polynomial:
         """Return this polynomial times its denominator."""
@@ -323,7 +374,7 @@ class Polynomial:
 
     def content(self) -> Number:
         """Return the largest number that leaves integer coefficients when divided out; 0 for zero."""
-        return terms.content(self)
+        return self._ring._base._element(terms.content(self))
 
     def homogeneous_components(self) -> builtins.dict[int, Polynomial]:
         """Return ``{degree: the terms of that total degree}``, lowest first."""
@@ -340,7 +391,10 @@ class Polynomial:
         return terms.map_coefficients(self, function, new_base_ring)
 
     def change_ring(self, base_ring: BaseRing) -> Polynomial:
-        """Return the same polynomial over ``QQ`` or ``ZZ``; nothing is rounded."""
+        """Return the same polynomial over another base ring; nothing is rounded.
+
+        A residue modulo p becomes the integer from 0 to p - 1.
+        """
         ring = self._ring.change_ring(base_ring)
         return moved(self, ring) if ring is self._ring._over_field else ring(self)
 
@@ -383,10 +437,14 @@ class Polynomial:
         """Tell whether all terms have the same total degree."""
         return len({degree([key]) for key in self._terms()}) <= 1
 
+    def is_symmetric(self) -> bool:
+        """Tell whether no permutation of the ring's variables changes this."""
+        return terms.is_symmetric(self)
+
     # Substitution and calculus
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Polynomial:
-        """Replace variables by numbers or polynomials, all at once.
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
+        """Replace variables by numbers, polynomials or rational functions, all at once.
 
         Examples
         --------
@@ -395,9 +453,9 @@ class Polynomial:
         >>> (x**2 - y).subs({x: y, y: x}), (x**2 - y).subs(x=3)
         (y^2 - x, -y + 9)
         """
-        if not isinstance(values, Mapping | None):
+        if type(values) is not dict and not isinstance(values, Mapping | None):
             raise InputTypeError("subs takes a dict, as in f.subs({x: 1}), or keywords, as in f.subs(x=1)")
-        return substitution.substitute(self, substitution.replacements(self._ring, values or {}, named))
+        return substitution.substitute(self, values or {}, named)
 
     substitute = subs
 
@@ -423,8 +481,12 @@ class Polynomial:
         """List the derivatives by each variable of the ring."""
         return calculus.gradient(self)
 
+    def jacobian_ideal(self) -> Ideal:
+        """Return the ideal of the derivatives by each variable."""
+        return self._ring.ideal(self.gradient())
+
     def integral(self, variable: Any = None) -> Polynomial:
-        """Return the antiderivative with constant 0, over ``QQ``."""
+        """Return the antiderivative with constant 0, over a field."""
         return calculus.integral(self, self._ring._name_or_only(variable))
 
     # Division and factors
@@ -432,7 +494,7 @@ class Polynomial:
     def quo_rem(self, other: Any) -> tuple[Polynomial, Polynomial]:
         """Return ``(q, r)`` with ``self == q * other + r``, by division in the ring's term order.
 
-        Over ``QQ`` the leading monomial of ``other`` divides no monomial of ``r``. Over ``ZZ`` the
+        Over a field the leading monomial of ``other`` divides no monomial of ``r``. Over ``ZZ`` the
         coefficients are divided with remainder too.
 
         Examples
@@ -450,7 +512,17 @@ class Polynomial:
         return not (dividend % divisor if divisor else dividend)
 
     def reduce(self, divisors: Any) -> Polynomial:
-        """Return the remainder over ``QQ`` by a list of polynomials, or the normal form by an ideal."""
+        """Return the remainder by a list of polynomials, or the normal form by an ideal.
+
+        Over ``ZZ`` only integer multiples are taken away, down to the least absolute value.
+
+        Examples
+        --------
+        >>> from polykern import ZZ
+        >>> a, b = ZZ["a,b"].gens()
+        >>> (6*a).reduce([4*a]), (a**2 + b).reduce([a - b])
+        (2*a, b^2 + b)
+        """
         if hasattr(divisors, "groebner_basis"):
             normal_form: Polynomial = divisors.reduce(self)
             return normal_form
@@ -458,12 +530,17 @@ class Polynomial:
             self, [divisors] if isinstance(divisors, Polynomial | str) else list(divisors)
         )
 
+    def lift(self, ideal: Any) -> list[Polynomial]:
+        """Return cofactors that make this of the generators of an ideal, or of a list of polynomials."""
+        return (ideal if hasattr(ideal, "groebner_basis") else self._ring.ideal(ideal)).lift(self)
+
     def monic(self) -> Polynomial:
-        """Divide by the leading coefficient; the result is over ``QQ``."""
-        return self / self.lc()
+        """Divide by the leading coefficient; the result is over a field."""
+        monic: Polynomial = self / self.lc()
+        return monic
 
     def gcd(self, other: Any) -> Polynomial:
-        """Return the greatest common divisor: monic over ``QQ``, with its content over ``ZZ``.
+        """Return the greatest common divisor: monic over a field, with its content over ``ZZ``.
 
         Examples
         --------
@@ -480,7 +557,7 @@ class Polynomial:
     def factor(self) -> Factorization:
         """Factor into a unit and irreducible polynomials with coprime integer coefficients.
 
-        Over ``ZZ`` the content is split into primes too.
+        Over ``ZZ`` the content is split into primes too. Over ``GF(p)`` the factors are monic.
 
         Examples
         --------
@@ -489,7 +566,23 @@ class Polynomial:
         >>> (2*x**3 - 2*x*y**2).factor()
         (2) * x * (x - y) * (x + y)
         """
-        return divisibility.factor(self)
+        return factoring.factor(self)
+
+    def squarefree_decomposition(self) -> Factorization:
+        """Split into a number and powers of coprime squarefree polynomials, one for each multiplicity.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x"]("3*(x^2 - 1)^2*(x + 2)").squarefree_decomposition()
+        (3) * (x + 2) * (x^2 - 1)^2
+        """
+        return factoring.squarefree_decomposition(self)
+
+    def is_square(self, root: bool = False) -> bool | tuple[bool, Polynomial | None]:
+        """Tell whether this is a square in its ring; with ``root``, also give a square root or ``None``."""
+        found = factoring.square_root(self)
+        return (found is not None, found) if root else found is not None
 
     def is_irreducible(self) -> bool:
         """Tell whether this is no unit, and no product of two that are none."""
@@ -499,8 +592,8 @@ class Polynomial:
         """Tell whether no irreducible factor is repeated."""
         return bool(self) and all(count == 1 for _, count in self.factor())
 
-    def roots(self, *, multiplicities: bool = True) -> list[Any]:
-        """List the roots in the base ring of a polynomial in one variable, largest first.
+    def roots(self, ring: BaseRing | None = None, *, multiplicities: bool = True) -> list[Any]:
+        """List the roots of a polynomial in one variable, largest first: in its base ring, or in another.
 
         Examples
         --------
@@ -508,8 +601,31 @@ class Polynomial:
         >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
         [(Fraction(1, 2), 1), (-3, 2)]
         """
-        found = divisibility.roots(self)
+        found = factoring.roots(self if ring is None else self.change_ring(ring))
         return found if multiplicities else [root for root, _ in found]
+
+    def real_root_intervals(self, width: Any = None) -> list[tuple[real_roots.Interval, int]]:
+        """List the real roots of a polynomial in one variable, ascending, as ``((low, high), multiplicity)``.
+
+        The closed intervals are disjoint, no wider than ``width``, and each is proved to hold exactly one
+        root. A rational root has ``low == high``.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x"]("(x^3 - 2)*(x + 1)^2").real_root_intervals("1/100")
+        [((-1, -1), 2), ((Fraction(161, 128), Fraction(81, 64)), 1)]
+        """
+        return real_roots.intervals(self, width)
+
+    def number_of_real_roots(self) -> int:
+        """Count the real roots of a polynomial in one variable, each as often as its multiplicity."""
+        return exact(sum(count for _, count in self.real_root_intervals()))
+
+    def sylvester_matrix(self, other: Any, variable: Any = None) -> Matrix:
+        """Return the matrix whose determinant is the resultant; in one variable its entries are numbers."""
+        first, second = with_argument(self, other)
+        return sylvester_matrix(first, second, first._ring.gen(0) if variable is None else variable)
 
     def resultant(self, other: Any, variable: Any = None) -> Polynomial:
         """Return the resultant with respect to a variable, by default the ring's first.
@@ -529,7 +645,22 @@ class Polynomial:
         """Return the discriminant with respect to a variable; 0 if the variable does not occur."""
         return divisibility.discriminant(self, self._ring._name_or_only(variable))
 
-    # Compression
+    # Boxes and compression
+
+    def normal_form(self, box: Any) -> Polynomial:
+        """Return the polynomial of least degrees that has the same values at the integer points of a box.
+
+        It is the remainder by ``R.box_ideal(box)``; two polynomials agree on the box exactly if they have
+        the same normal form.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> x, y = QQ["x,y"].gens()
+        >>> ((x + y)**3).normal_form((0, 1))
+        6*x*y + x + y
+        """
+        return box_algebra.normal_form(self, box)
 
     def compress(self, box: Any, effort: str = "default") -> Polynomial:
         """Return a polynomial with small integer coefficients that orders the box's points as this one does.
@@ -613,8 +744,51 @@ class Polynomial:
 
     _sympy_ = to_sympy
 
+    def to_flint(self) -> Any:
+        """Return the same polynomial as python-flint's, in all variables of the ring, which converts it back.
+
+        It is an ``fmpq_mpoly``, an ``fmpz_mpoly``, an ``nmod_mpoly`` or, past 64 bits, an ``fmpz_mod_mpoly``.
+        """
+        return flint_bridge.to_flint(self)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._ring, self._terms())
+
+    # In one variable. These come last, since ``list`` hides the built-in type from the annotations below it.
+
+    def univariate_polynomial(self, ring: PolynomialRing | None = None) -> Polynomial:
+        """Return the same polynomial in the ring of the one variable that occurs, or in a given such ring."""
+        return univariate.in_own_ring(self, ring)
+
+    def reverse(self, degree: int | None = None) -> Polynomial:
+        """Reverse the list of coefficients, after cutting or padding it to ``degree``."""
+        return univariate.reverse(self, degree)
+
+    def xgcd(self, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
+        """Return ``(d, s, t)`` with ``d == s*self + t*other``: the gcd, over ``ZZ`` times a number.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> t = QQ["t"].gen()
+        >>> (t**2 + 1).xgcd(t - 1), t.inverse_mod(t**2 + 1)
+        ((1, 1/2, -1/2*t - 1/2), -t)
+        """
+        return univariate.xgcd(*with_argument(self, other))
+
+    def inverse_mod(self, modulus: Any) -> Polynomial:
+        """Return the inverse modulo a polynomial or an ideal, in any number of variables.
+
+        Raises
+        ------
+        ZeroDivisionError
+            If there is none.
+        """
+        return univariate.inverse_mod(self, modulus)
+
+    def list(self) -> builtins.list[Number]:
+        """List all coefficients up to the degree, the constant first; ``R([...])`` is the way back."""
+        return list(map(self._ring._base._element, univariate.coefficient_list(self, "list")))
 
 
 def _unpickle(ring: Any, terms: Terms) -> Any:

@@ -12,6 +12,7 @@ from polykern.core.errors import InputError
 from polykern.core.limits import require
 from polykern.core.model import Terms
 from polykern.core.numbers import Number, as_number, shorten
+from polykern.rings.arithmetic import power
 from polykern.rings.base_rings import QQ
 from polykern.rings.constraint import Constraint
 from polykern.rings.parsing import within_limit
@@ -61,7 +62,7 @@ def ring_of(expression: Any) -> PolynomialRing:
 
 
 def from_expression(expression: Any, ring: PolynomialRing) -> Polynomial:
-    """Return a polynomial expression or ``Poly`` in a ring over ``QQ``; FLINT expands it."""
+    """Return a polynomial expression or ``Poly`` in a ring over a field; FLINT expands it."""
 
     def convert(node: Any, depth: int) -> Polynomial:
         require("nesting", depth // 2, "the nesting of a SymPy expression")
@@ -76,13 +77,13 @@ def from_expression(expression: Any, ring: PolynomialRing) -> Polynomial:
         if node.is_Mul:
             return math.prod((convert(part, depth + 1) for part in node.args), start=ring.one())
         if node.is_Pow and node.exp.is_Integer and (node.exp >= 0 or node.base.is_Rational):
-            return convert(node.base, depth + 1) ** int(node.exp)
+            return power(convert(node.base, depth + 1), int(node.exp))
         raise InputError(f"{shorten(str(node))} is not a polynomial with rational coefficients")
 
     domain = getattr(getattr(expression, "ring", expression), "domain", None)
     if domain is not None:
-        if getattr(domain, "is_FiniteField", False):
-            raise InputError(f"a polynomial over {domain} does not have rational coefficients")
+        if getattr(domain, "is_FiniteField", False) and domain.characteristic() != ring._characteristic:
+            raise InputError(f"a polynomial over {domain} does not have coefficients in {ring._base._name}")
         expression = expression.as_expr()
     if not isinstance(expression, sympy.Expr):
         raise InputError(f"{shorten(str(expression))} is not a polynomial with rational coefficients")

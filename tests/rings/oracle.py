@@ -41,9 +41,10 @@ def ours(ring, terms):
 
 
 def plain(f):
-    assert all(type(value) is int or value.denominator > 1 for value in f.coefficients())
+    assert all(isinstance(value, int) or value.denominator > 1 for value in f.coefficients())
+    assert all(type(value) in (int, Fraction) for value in f._terms().values())
     assert not any(any(key[3:]) for key in f.dict())
-    return {key[:3]: value for key, value in f.dict().items()}
+    return {key[:3]: Fraction(value) for key, value in f.dict().items()}
 
 
 def theirs(terms, domain="QQ"):

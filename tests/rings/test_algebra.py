@@ -19,7 +19,7 @@ def test_evaluation(ring):
         )
         for f in (ours(ring, a), ours(ring, a) * 1):
             values = [f(*point), f(point), f(dict(zip(ring.gens(), point))), f(y="-2/3", x=10**20, z=0.5)]
-            assert values == [expected] * 4 and {type(value) for value in values} <= {int, Fraction}
+            assert values == [expected] * 4 and all(isinstance(value, int | Fraction) for value in values)
 
 
 @each_ring

@@ -1,0 +1,95 @@
+"""The numbers that users are given: an ``int`` and a ``Fraction`` whose division never rounds.
+
+Inside the package numbers are plain, which is faster; :func:`exact` wraps them on their way out.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from typing import Any, TypeVar, cast
+
+from polykern.core.numbers import simplest
+
+T = TypeVar("T")
+
+
+def exact(number: T) -> T:
+    """Return the same number with a division that is exact; what is no plain number, such as ``None``, stays.
+
+    >>> exact(1) / 3, (exact(5) + 1) / 3, exact(2) ** -1, exact(None)
+    (Fraction(1, 3), 2, Fraction(1, 2), None)
+    """
+    kind = _WRAPPERS.get(type(number))
+    return number if kind is None else cast(T, kind(number))
+
+
+class ExactInteger(int):
+    """An ``int`` whose quotient by another is a whole number or a fraction, also after further arithmetic."""
+
+    __slots__ = ()
+
+    def __truediv__(self, other: Any) -> Any:
+        if not _is_integer(other):
+            return NotImplemented
+        return exact(simplest(Fraction(int(self), int(other))))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return ExactInteger(other) / int(self) if _is_integer(other) else NotImplemented
+
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        if modulus is None and _is_integer(exponent) and exponent < 0:
+            return exact(simplest(Fraction(int(self)) ** int(exponent)))
+        return exact(int.__pow__(self, exponent, modulus))
+
+    def __rpow__(self, base: Any, modulus: Any = None) -> Any:
+        return pow(ExactInteger(base), int(self), modulus) if _is_integer(base) else NotImplemented
+
+
+class ExactFraction(Fraction):
+    """A ``Fraction`` whose floor, and whatever else comes of it, divides exactly too."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return repr(Fraction(self))
+
+    if sys.version_info < (3, 12):
+
+        def __format__(self, specification: str) -> str:
+            """Take the formats of a float, as later Pythons do: a quotient of two results used to be one."""
+            if not specification:
+                return str(self)
+            with localcontext(prec=self.numerator.bit_length() + 400):
+                return format(Decimal(self.numerator) / self.denominator, specification)
+
+
+_WRAPPERS: dict[type, Callable[[Any], Any]] = {int: ExactInteger, Fraction: ExactFraction}
+
+
+def _is_integer(value: Any) -> bool:
+    """Tell an ordinary integer from other subclasses of ``int``, which may have their own arithmetic."""
+    return type(value) in (int, ExactInteger, bool)
+
+
+def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:
+    def wrapped(self: Any, *arguments: Any) -> Any:
+        if arguments and hasattr(arguments[0], "_is_polykern_residue"):
+            return NotImplemented
+        result = method(self, *arguments)
+        return tuple(map(exact, result)) if type(result) is tuple else exact(result)
+
+    return wrapped
+
+
+def _inherit(kind: type, one_sided: str, two_sided: str) -> None:
+    """Give a subclass these operators of its base, with their results wrapped."""
+    for name in [*one_sided.split(), *two_sided.split(), *(f"r{name}" for name in two_sided.split())]:
+        setattr(kind, f"__{name}__", _keeping_exact(getattr(kind, f"__{name}__")))
+
+
+_UNARY, _BINARY = "neg pos abs round floor ceil trunc", "add sub mul floordiv mod divmod"
+_inherit(ExactInteger, f"{_UNARY} invert", f"{_BINARY} lshift rshift and or xor")
+_inherit(ExactFraction, _UNARY, f"{_BINARY} truediv pow")

@@ -1,0 +1,64 @@
+"""Simultaneous Diophantine approximation by lattice reduction: the step that Frank and Tardos repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpz_mat
+
+from polykern.core.errors import InputError, InputTypeError, OutOfReachError
+from polykern.core.exact import exact
+from polykern.core.limits import require, require_bits
+from polykern.core.numbers import common_denominator, integers, to_number
+from polykern.engine.integer_matrices import nearest, rows_of
+
+
+def _multipliers(weights: Sequence[int], unit: int, stretch: Fraction) -> list[int]:
+    """List the q of a reduced basis of the vectors (q, stretch * (q * weights / unit - p))."""
+    count, top = len(weights), stretch.numerator
+    rows = [[unit * stretch.denominator, *(top * (weight % unit) for weight in weights)]]
+    rows += [[top * unit * (i == j) for j in range(-1, count)] for i in range(count)]
+    return [abs(row[0]) // rows[0][0] for row in rows_of(fmpz_mat(rows).lll())]
+
+
+def simultaneous_approximation(numbers: Iterable[Any], epsilon: Any) -> tuple[int, list[int]]:
+    """Return a small denominator q and integers p with ``|q * numbers[i] - p[i]| <= epsilon`` for every i.
+
+    For n numbers, 1 <= q <= 2^(n(n+1)/4) / epsilon^n. The result is checked against both bounds exactly.
+
+    Parameters
+    ----------
+    numbers
+        Rational numbers.
+    epsilon
+        A number strictly between 0 and 1.
+
+    Examples
+    --------
+    >>> simultaneous_approximation(["1.41421356", "1.73205081"], "1/20")
+    (41, [58, 71])
+
+    References
+    ----------
+    A. K. Lenstra, H. W. Lenstra and L. Lovász, "Factoring polynomials with rational coefficients",
+    Math. Ann. 261 (1982), 515-534.
+    """
+    if isinstance(numbers, str | bytes | Mapping | set | frozenset) or not isinstance(numbers, Iterable):
+        raise InputTypeError(f"numbers must be a sequence, not {type(numbers).__name__}")
+    values = [to_number(value, f"numbers[{index}]") for index, value in enumerate(numbers)]
+    error = Fraction(to_number(epsilon, "epsilon"))
+    if not 0 < error < 1:
+        raise InputError("epsilon must lie strictly between 0 and 1")
+    n, unit, weights = len(values), common_denominator(values), integers(values)
+    bits = (n + 1) * (n // 4 + 1 + error.denominator.bit_length()) + unit.bit_length()
+    require_bits(bits, "an entry of the lattice")
+    require("polynomial_bytes", (n + 1) ** 2 * (bits // 8 + 8), "the lattice")
+    found = [1, unit, *_multipliers(weights, unit, 2 ** -(-n * (n + 1) // 4) / error ** (n + 1))]
+    for q in sorted(filter(None, found)):
+        p = [nearest(q * weight, unit) for weight in weights]
+        is_close = all(abs(q * weight - whole * unit) <= error * unit for weight, whole in zip(weights, p))
+        if is_close and (q * error**n) ** 4 <= 2 ** (n * (n + 1)):
+            return exact(q), list(map(exact, p))
+    raise OutOfReachError("lattice reduction found no denominator within the bound")

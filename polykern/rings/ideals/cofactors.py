@@ -1,0 +1,47 @@
+"""Writing a polynomial of an ideal as a combination of its generators.
+
+Each generator g_i becomes ``m * g_i + e_i`` in new variables: m marks the polynomial, and the e_i record
+how it came about. Buchberger's algorithm keeps that record while it completes the marked parts to a basis.
+Dividing ``m * f`` by the result leaves ``-(q_1 e_1 + ...)`` with f = q_1 g_1 + ..., if f is in the ideal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from polykern.rings.groebner.buchberger import buchberger, reducer_for
+from polykern.rings.groebner.packing import Dense
+from polykern.rings.ideals.bases import from_dense, occurring, run, to_dense
+from polykern.rings.orders import TermOrder
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomial import Polynomial
+
+
+def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomial]:
+    """Return the q_i with f = sum of q_i g_i, for an f that is known to lie in the ideal."""
+    ring, field = f._ring, f._ring._base._flint_type
+    if not f:
+        return [f] * len(generators)
+    names, count = occurring(ring, [f, *generators]) or list(ring._names[:1]), len(generators)
+    order = TermOrder(f"lex(1),degrevlex({len(names)}),degrevlex({count})")
+
+    def marked(g: Polynomial) -> Dense:
+        return {(1, *key, *[0] * count): value for key, value in to_dense(g, names).items()}
+
+    def record(position: int) -> tuple[int, ...]:
+        return (0, *[0] * len(names), *[int(at == position) for at in range(count)])
+
+    given = [marked(g) | {record(at): int(g.denominator())} for at, g in enumerate(generators) if g]
+
+    def remainder() -> tuple[Dense, int]:
+        reducer = reducer_for(order, field)
+        reducer.load(buchberger(given, order, field, is_wanted=lambda lead: lead[0] > 0))
+        return reducer.normal_forms([marked(f)])[0]
+
+    rest, scale = run(ring, remainder)
+    parts: list[Dense] = [{} for _ in generators]
+    for key, value in rest.items():
+        parts[key[-count:].index(1)][key[1:-count]] = value
+    return [from_dense(ring, names, part) / (-scale * f.denominator()) for part in parts]

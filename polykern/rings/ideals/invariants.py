@@ -1,0 +1,51 @@
+"""Dimension, Hilbert series and normal basis: all that a Gröbner basis tells by its leading monomials."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.model import monomial
+from polykern.rings.flint_types import RATIONAL
+from polykern.rings.groebner import hilbert
+from polykern.rings.terms import leading
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomial import Polynomial
+    from polykern.rings.ring import PolynomialRing
+
+
+def hilbert_numerator(basis: Sequence[Polynomial]) -> Any:
+    """Return FLINT's N for the series ``N(t) / (1 - t)^n`` that counts the monomials outside the leads."""
+    leads = [leading(f)[0] for f in basis]
+    names = [name for lead in leads for name, _ in lead]
+    if len(set(names)) == len(names):
+        return hilbert.regular_numerator(sum(n for _, n in lead) for lead in leads)
+    names = sorted(set(names))
+    return hilbert.numerator(
+        [tuple(exponents.get(name, 0) for name in names) for exponents in map(dict, leads)]
+    )
+
+
+def hilbert_polynomial(top: Any, dimension: int) -> Any:
+    """Return FLINT's polynomial that gives the late coefficients of ``top / (1 - t)^dimension``."""
+    total = RATIONAL.univariate([])
+    if dimension <= 0:
+        return total
+    # The coefficient of t^s in 1 / (1 - t)^d is the binomial coefficient (s + d - 1 choose d - 1).
+    factors = (RATIONAL.univariate([k, 1]) / k for k in range(1, dimension))
+    binomial = math.prod(factors, start=RATIONAL.univariate([1]))
+    for shift, value in enumerate(top.coeffs()):
+        if value:
+            total += value * binomial(RATIONAL.univariate([-shift, 1]))
+    return total
+
+
+def normal_basis(ring: PolynomialRing, basis: Sequence[Polynomial], degree: int | None) -> list[Polynomial]:
+    """List the monomials that no lead divides, largest first: all, or those of one degree."""
+    layers = hilbert.standard_monomials([ring._exponents(leading(f)[0]) for f in basis], ring.ngens())
+    chosen = layers if degree is None else itertools.islice(layers, degree, degree + 1)
+    keys = [monomial(zip(ring._names, exponents)) for layer in chosen for exponents in layer]
+    return [ring._term(key) for key in sorted(keys, key=ring._sort_key, reverse=True)]

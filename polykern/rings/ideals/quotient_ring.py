@@ -1,0 +1,169 @@
+"""A polynomial ring modulo an ideal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import monomial
+from polykern.rings.coercion import meet
+from polykern.rings.elements import RingElement
+from polykern.rings.names import checked_names
+
+if TYPE_CHECKING:
+    from polykern.rings.base_rings import BaseRing
+    from polykern.rings.ideal import Ideal
+    from polykern.rings.polynomial import Polynomial
+    from polykern.rings.ring import PolynomialRing
+
+
+def _renamed(f: Polynomial, ring: PolynomialRing) -> Polynomial:
+    """Return the same polynomial in a ring whose variables have other names, position by position."""
+    names = dict(zip(f._ring._names, ring._names))
+    return ring._from_terms({monomial((names[v], n) for v, n in key): c for key, c in f._terms().items()})
+
+
+class QuotientRing:
+    """The classes of polynomials modulo an ideal; ``R.quotient(I)`` gives it, and calling it converts.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> i = QQ["x"].quotient("x^2 + 1", "i").gen()
+    >>> (1 + i)**2, 1/(1 + i), (i**3).lift()
+    (2*i, -1/2*i + 1/2, -x)
+    """
+
+    def __init__(self, ideal: Ideal, names: Any = None) -> None:
+        ring = ideal.ring()
+        names = (
+            [f"{name}bar" for name in ring._names] if names is None else checked_names([ring.ngens(), names])
+        )
+        self._ideal, self._ring, self._shown = ideal, ring, ring.change_ring(names=names)
+
+    def __call__(self, value: Any = 0) -> QuotientElement:
+        if isinstance(value, QuotientElement):
+            if not value._parent._ideal <= self._ideal:
+                raise InputTypeError("the element belongs to another quotient ring")
+            value = value.lift()
+        elif isinstance(value, str) and (shown := self._read(value)) is not None:
+            value = _renamed(shown, self._ring)
+        return QuotientElement(self, self._ideal.reduce(value))
+
+    def _read(self, text: str) -> Polynomial | None:
+        """Read a string in this ring's own names, if it is written in those."""
+        try:
+            return self._shown(text)
+        except InputError:
+            return None
+
+    def __contains__(self, value: Any) -> bool:
+        return value._parent == self if isinstance(value, QuotientElement) else value in self._ring
+
+    def cover_ring(self) -> PolynomialRing:
+        """Return the polynomial ring."""
+        return self._ring
+
+    ambient = cover_ring
+
+    def defining_ideal(self) -> Ideal:
+        """Return the ideal."""
+        return self._ideal
+
+    def base_ring(self) -> BaseRing:
+        """Return the field of the coefficients."""
+        return self._ring.base_ring()
+
+    def variable_names(self) -> tuple[str, ...]:
+        """Return the names under which the generators are shown."""
+        return self._shown.variable_names()
+
+    def ngens(self) -> int:
+        """Count the generators."""
+        return self._ring.ngens()
+
+    def gen(self, position: int = 0) -> QuotientElement:
+        """Return the class of one variable."""
+        return self(self._ring.gen(position))
+
+    def gens(self) -> tuple[QuotientElement, ...]:
+        """Return the classes of the variables."""
+        return tuple(map(self, self._ring.gens()))
+
+    def zero(self) -> QuotientElement:
+        """Return 0."""
+        return self(0)
+
+    def one(self) -> QuotientElement:
+        """Return 1."""
+        return self(1)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, QuotientRing):
+            return NotImplemented
+        return self is other or (
+            self._ring is other._ring and self._shown is other._shown and self._ideal == other._ideal
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._shown)
+
+    def __repr__(self) -> str:
+        return f"Quotient of {self._ring} by the ideal ({', '.join(map(repr, self._ideal.gens()))})"
+
+
+class QuotientElement(RingElement):
+    """A class of polynomials, held as its normal form."""
+
+    def __init__(self, parent: QuotientRing, normal_form: Polynomial) -> None:
+        self._parent, self._normal_form = parent, normal_form
+
+    def parent(self) -> QuotientRing:
+        """Return the quotient ring."""
+        return self._parent
+
+    def lift(self) -> Polynomial:
+        """Return the normal form, in the polynomial ring."""
+        return self._normal_form
+
+    _as_polynomial = lift
+
+    def _operand(self, other: Any) -> QuotientElement | None:
+        if not isinstance(other, QuotientElement):
+            pair = meet(self._normal_form, other)
+            return self._parent(pair[1]) if pair and pair[1] in self._parent else None
+        if other._parent != self._parent:
+            raise InputTypeError("the two elements belong to different quotient rings")
+        return other
+
+    def _sum(self, other: QuotientElement) -> QuotientElement:
+        return QuotientElement(self._parent, self._normal_form + other._normal_form)
+
+    def _product(self, other: QuotientElement) -> QuotientElement:
+        return self._parent(self._normal_form * other._normal_form)
+
+    def _power(self, exponent: int) -> QuotientElement:
+        result = self._parent.one()
+        for bit in f"{exponent:b}":
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    def inverse(self) -> QuotientElement:
+        """Return the inverse, or raise ``ZeroDivisionError``."""
+        return self._parent(self._normal_form.inverse_mod(self._parent._ideal))
+
+    def is_unit(self) -> bool:
+        """Tell whether this has an inverse."""
+        return (self._parent._ideal + self._normal_form).is_one()
+
+    def __bool__(self) -> bool:
+        return bool(self._normal_form)
+
+    def __hash__(self) -> int:
+        return hash(self._normal_form)
+
+    def __repr__(self) -> str:
+        return repr(_renamed(self._normal_form, self._parent._shown))
+
+    def _latex_(self) -> str:
+        return _renamed(self._normal_form, self._parent._shown)._latex_()

@@ -1,0 +1,456 @@
+"""The matrix."""
+
+from __future__ import annotations
+
+import builtins
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.exact import exact
+from polykern.core.limits import require_bits
+from polykern.core.numbers import integers, to_integer, to_number
+from polykern.core.printing import TYPESET_TERMS
+from polykern.rings.base_rings import ZZ, BaseRing
+from polykern.rings.collected import Collected
+from polykern.rings.flint_types import FlintType
+from polykern.rings.frame import height
+from polykern.rings.matrices import entries, forms
+from polykern.rings.matrices.entries import Ring, common_ring, given_out, is_scalar, stored
+from polykern.rings.matrices.span import Span
+from polykern.rings.matrices.vector import Vector
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomial import Polynomial
+
+
+class Matrix:
+    """A matrix over ``ZZ``, ``QQ``, ``GF(p)`` or a polynomial ring; :func:`polykern.matrix` makes one.
+
+    ``*`` and ``@`` are the matrix product. Entries may be assigned, so a matrix has no hash.
+
+    Examples
+    --------
+    >>> from polykern import matrix, vector
+    >>> A = matrix([[2, 1], [4, 5]])
+    >>> A.det(), A.charpoly(), A.solve_right(vector([1, 0]))
+    (6, x^2 - 7*x + 6, (5/6, -2/3))
+    >>> A**-1
+    [ 5/6 -1/6]
+    [-2/3  1/3]
+    """
+
+    __array_priority__ = 1000
+
+    def __init__(self, ring: Ring, rows: int, columns: int, values: Iterable[Any]) -> None:
+        entries.require_shape(rows, columns)
+        self._ring = ring
+        self._raw = entries.raw_matrix(ring, rows, columns, [stored(ring, value) for value in values])
+
+    def _like(self, raw: Any) -> Matrix:
+        new = object.__new__(Matrix)
+        new._ring, new._raw = self._ring, raw
+        return new
+
+    def _base(self, what: str) -> BaseRing:
+        """Return the base ring; refuse polynomial entries."""
+        if not isinstance(self._ring, BaseRing):
+            raise InputTypeError(f"{what} needs a matrix over ZZ, QQ or GF(p), not one of polynomials")
+        return self._ring
+
+    def _kind(self, what: str) -> FlintType:
+        return self._base(what)._matrix_type
+
+    def _shape(self) -> str:
+        return f"{self.nrows()} x {self.ncols()}"
+
+    def _require_square(self, what: str) -> None:
+        if not self.is_square():
+            raise InputError(f"{what} needs a square matrix, not a {self._shape()} one")
+
+    # Shape and entries
+
+    def base_ring(self) -> Ring:
+        """Return the ring of the entries."""
+        return self._ring
+
+    def nrows(self) -> int:
+        """Count the rows."""
+        return int(self._raw.nrows())
+
+    def ncols(self) -> int:
+        """Count the columns."""
+        return int(self._raw.ncols())
+
+    def dimensions(self) -> tuple[int, int]:
+        """Return the numbers of rows and of columns."""
+        return self.nrows(), self.ncols()
+
+    def is_square(self) -> bool:
+        """Tell whether there are as many rows as columns."""
+        return self.nrows() == self.ncols()
+
+    def __bool__(self) -> bool:
+        return any(self.list())
+
+    def is_zero(self) -> bool:
+        """Tell whether all entries are 0."""
+        return not self
+
+    def __getitem__(self, place: Any) -> Any:
+        """``A[i, j]`` is an entry and ``A[i]`` a copy of a row; with a slice, the result is a matrix."""
+        row, column = place if isinstance(place, tuple) else (place, slice(None))
+        rows, columns = range(self.nrows())[row], range(self.ncols())[column]
+        if isinstance(rows, int) and isinstance(columns, int):
+            return given_out(self._ring, self._raw[rows, columns])
+        rows, columns = ([part] if isinstance(part, int) else part for part in (rows, columns))
+        values = [given_out(self._ring, self._raw[i, j]) for i in rows for j in columns]
+        if isinstance(place, tuple | slice):
+            return Matrix(self._ring, len(rows), len(columns), values)
+        return Vector(self._ring, values, is_row=True)
+
+    def __setitem__(self, place: tuple[int, int], value: Any) -> None:
+        if not isinstance(place, tuple):
+            raise InputTypeError("assign to one entry, as in A[0, 1] = 5")
+        i, j = (range(count)[operator.index(at)] for count, at in zip(self.dimensions(), place, strict=True))
+        self._raw[i, j] = stored(self._ring, value)
+
+    def row(self, position: int) -> Vector:
+        """Return a copy of one row."""
+        return Vector(self._ring, self[operator.index(position)])
+
+    def column(self, position: int) -> Vector:
+        """Return a copy of one column."""
+        return Vector(self._ring, self[:, operator.index(position)].list())
+
+    def rows(self) -> builtins.list[Vector]:
+        """List copies of the rows."""
+        return [self.row(position) for position in range(self.nrows())]
+
+    def columns(self) -> builtins.list[Vector]:
+        """List copies of the columns."""
+        return self.transpose().rows()
+
+    def __iter__(self) -> Iterator[Vector]:
+        return (self[position] for position in range(self.nrows()))
+
+    def list(self) -> builtins.list[Any]:
+        """List the entries, row by row."""
+        return [given_out(self._ring, entry) for entry in self._raw.entries()]
+
+    def transpose(self) -> Matrix:
+        """Return the matrix whose rows are these columns."""
+        return self._like(self._raw.transpose())
+
+    @property
+    def T(self) -> Matrix:
+        """The transpose."""
+        return self.transpose()
+
+    def stack(self, other: Matrix | Vector) -> Matrix:
+        """Return the matrix with more rows below."""
+        below = _as_row(other) if isinstance(other, Vector) else other
+        if not isinstance(below, Matrix) or below.ncols() != self.ncols():
+            raise InputError(f"expected a matrix or a vector that fits a side of length {self.ncols()}")
+        ring = common_ring(self._ring, below._ring)
+        return Matrix(ring, self.nrows() + below.nrows(), self.ncols(), self.list() + below.list())
+
+    def augment(self, other: Matrix | Vector) -> Matrix:
+        """Return the matrix with more columns on the right."""
+        return self.T.stack(other.T if isinstance(other, Matrix) else other).T
+
+    def change_ring(self, ring: Ring) -> Matrix:
+        """Return the same matrix over another ring."""
+        return (
+            self._like(self._raw * stored(ring, 1))
+            if ring is self._ring
+            else Matrix(ring, *self.dimensions(), self.list())
+        )
+
+    def _over(self, ring: Ring) -> Matrix:
+        return self if ring is self._ring else self.change_ring(ring)
+
+    def apply_map(self, function: Callable[[Any], Any]) -> Matrix:
+        """Apply a function to each entry; the result is over the least ring that holds the values."""
+        values = list(map(function, self.list()))
+        return Matrix(entries.least_ring(values), *self.dimensions(), values)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Matrix:
+        """Replace variables in each polynomial entry."""
+        return self if isinstance(self._ring, BaseRing) else self.apply_map(lambda f: f.subs(values, **named))
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Matrix:
+        """Evaluate each polynomial entry."""
+        if isinstance(self._ring, BaseRing):
+            raise InputTypeError("only a matrix of polynomials can be evaluated")
+        values = self.apply_map(lambda f: f(*arguments, **named))
+        return values._over(common_ring(values._ring, self._ring._base))
+
+    def to_flint(self) -> Any:
+        """Return a copy as python-flint's matrix, which :func:`polykern.matrix` converts back."""
+        self._base("to_flint")
+        return self._raw * 1
+
+    # Arithmetic
+
+    def _identity(self) -> Matrix:
+        size = self.nrows()
+        return Matrix(self._ring, size, size, (int(i == j) for i in range(size) for j in range(size)))
+
+    def __add__(self, other: Any) -> Matrix:
+        if is_scalar(other):
+            if other:
+                self._require_square("adding a multiple of the identity")
+            return self + (self._identity() if other else self)._scaled(other)
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        if self.dimensions() != other.dimensions():
+            raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be added")
+        left = self._over(common_ring(self._ring, other._ring))
+        return left._like(left._raw + other._over(left._ring)._raw)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Matrix:
+        return self._scaled(-1)
+
+    def __sub__(self, other: Any) -> Matrix:
+        return self + -other if is_scalar(other) or isinstance(other, Matrix) else NotImplemented
+
+    def __rsub__(self, other: Any) -> Matrix:
+        return (-self).__add__(other)
+
+    def _scaled(self, scalar: Any) -> Matrix:
+        own = self._over(entries.scaled_ring(self._ring, scalar))
+        return own._like(own._raw * stored(own._ring, scalar))
+
+    def _times(self, other: Matrix) -> Matrix:
+        if self.ncols() != other.nrows():
+            raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be multiplied")
+        entries.require_shape(self.nrows(), other.ncols())
+        left = self._over(common_ring(self._ring, other._ring))
+        return left._like(left._raw * other._over(left._ring)._raw)
+
+    def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, Vector):
+            return self._times(_as_row(other).T).column(0)
+        return self._times(other) if isinstance(other, Matrix) else NotImplemented
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return _as_row(other)._times(self).row(0) if isinstance(other, Vector) else NotImplemented
+
+    def __mul__(self, other: Any) -> Any:
+        return self._scaled(other) if is_scalar(other) else self.__matmul__(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._scaled(other) if is_scalar(other) else self.__rmatmul__(other)
+
+    def __truediv__(self, other: Any) -> Matrix:
+        return self._scaled(entries.reciprocal(self._ring, other)) if is_scalar(other) else NotImplemented
+
+    def __pow__(self, exponent: Any) -> Matrix:
+        self._require_square("a power")
+        count = to_integer(exponent, "an exponent")
+        factor = self.inverse() if count < 0 else self
+        result = factor._identity()
+        for bit in f"{abs(count):b}":
+            if isinstance(self._ring, BaseRing) and not self._ring._characteristic:
+                require_bits(2 * height(result._raw.entries()), "an entry of a power of a matrix")
+            result = result._times(result)._times(factor) if bit == "1" else result._times(result)
+        return result
+
+    def inverse(self) -> Matrix:
+        """Return the inverse, over a field, or raise ``ZeroDivisionError``."""
+        self._require_square("an inverse")
+        own = self._over(self._base("an inverse").fraction_field())
+        try:
+            return own._like(own._raw.inv()) if self.nrows() else own
+        except ZeroDivisionError:
+            raise DivisionError("the matrix is singular") from None
+
+    __invert__ = inverse
+
+    # Linear algebra
+
+    def det(self) -> Any:
+        """Return the determinant."""
+        self._require_square("a determinant")
+        return given_out(self._ring, self._raw.det())
+
+    determinant = det
+
+    def trace(self) -> Any:
+        """Return the sum of the diagonal."""
+        self._require_square("a trace")
+        return self._ring(sum(self[i, i] for i in range(self.nrows())))
+
+    def rank(self) -> int:
+        """Return the rank, over the field of fractions of the entries."""
+        return exact(int(self._raw.rank()))
+
+    def charpoly(self, var: str = "x") -> Polynomial:
+        """Return the characteristic polynomial det(x - A)."""
+        self._require_square("a characteristic polynomial")
+        return self._base("charpoly")[var](self._raw.charpoly())
+
+    characteristic_polynomial = charpoly
+
+    def echelon_form(self, transformation: bool = False) -> Any:
+        """Return the reduced echelon form E, over ``ZZ`` Hermite's; or E and an invertible U with E = U A."""
+        kind = self._kind("echelon_form")
+        if transformation:
+            return tuple(map(self._like, forms.echelon_with_transform(kind, self._raw)))
+        return self._like(forms.echelon(kind, self._raw))
+
+    hermite_form = echelon_form
+
+    def rref(self) -> Matrix:
+        """Return the reduced echelon form over a field."""
+        form: Matrix = self._over(self._base("rref").fraction_field()).echelon_form()
+        return form
+
+    def pivots(self) -> tuple[int, ...]:
+        """Return the columns in which the rows of the echelon form start."""
+        return tuple(forms.pivots(self.rref()._raw))
+
+    def smith_form(self, transformation: bool = True) -> Any:
+        """Return ``(D, U, V)`` with D = U A V diagonal, each entry dividing the next; or D alone.
+
+        Examples
+        --------
+        >>> from polykern import matrix
+        >>> matrix([[4, 0], [0, 6]]).smith_form(transformation=False)
+        [ 2  0]
+        [ 0 12]
+        """
+        kind = self._kind("smith_form")
+        if not transformation and self._ring is ZZ and self:
+            return self._like(self._raw.snf())
+        parts = tuple(map(self._like, forms.smith(kind, self._raw)))
+        return parts if transformation else parts[0]
+
+    def solve_right(self, sides: Any) -> Any:
+        """Return a solution X of A X = B, over a field, for a vector or a matrix B.
+
+        Raises
+        ------
+        ValueError
+            If there is none.
+        """
+        if not isinstance(sides, Matrix):
+            return self.solve_right(_as_row(self._vector(sides)).T).column(0)
+        if sides.nrows() != self.nrows():
+            raise InputError(f"a system of {self.nrows()} equations cannot have {sides.nrows()} sides")
+        field = self._base("solving")._common(sides._base("solving")).fraction_field()
+        own = self._over(field)
+        found = forms.solution(field._matrix_type, own._raw, sides._over(field)._raw)
+        if found is None:
+            raise InputError("the system of equations has no solution")
+        return own._like(found)
+
+    def solve_left(self, sides: Any) -> Any:
+        """Return a solution X of X A = B; see :meth:`solve_right`."""
+        return self.T.solve_right(sides.T).T if isinstance(sides, Matrix) else self.T.solve_right(sides)
+
+    def _vector(self, values: Any) -> Vector:
+        """Return a vector, or a list as a vector over a ring that this matrix meets."""
+        if isinstance(values, Vector):
+            return values
+        if not isinstance(values, list | tuple):
+            raise InputTypeError(f"expected a vector, a list or a matrix, not {type(values).__name__}")
+        return Vector(entries.least_ring([self._ring(0), *values]), values)
+
+    def left_kernel(self) -> Span:
+        """Return the vectors v with v A = 0; over ``ZZ``, the lattice of all integer ones."""
+        return Span(self._like(forms.left_kernel(self._kind("a kernel"), self._raw)))
+
+    kernel = left_kernel
+
+    def right_kernel(self) -> Span:
+        """Return the vectors v with A v = 0; over ``ZZ``, the lattice of all integer ones.
+
+        Examples
+        --------
+        >>> from polykern import matrix
+        >>> matrix([[2, 4, 6]]).right_kernel().basis()
+        [(1, 1, -1), (0, 3, -2)]
+        """
+        return self.T.left_kernel()
+
+    def right_kernel_matrix(self) -> Matrix:
+        """Return the matrix whose rows are the basis of the right kernel."""
+        return self.right_kernel().basis_matrix()
+
+    def row_space(self) -> Span:
+        """Return what the rows span over the base ring."""
+        return Span(self._like(forms.row_basis(self._kind("row_space"), self._raw)))
+
+    def LLL(self, delta: Any = "0.99", eta: Any = "0.501", transformation: bool = False) -> Any:
+        """Return an LLL-reduced basis B of the lattice of the rows, zero rows first; or B and U with B = U A.
+
+        Examples
+        --------
+        >>> from polykern import matrix
+        >>> matrix([[1, 0, 314], [0, 1, 100]]).LLL()
+        [ 1 -3 14]
+        [-7 22  2]
+        """
+        if self._base("LLL")._characteristic:
+            raise InputTypeError("LLL needs a matrix over ZZ or QQ")
+        gain, slack = to_number(delta, "delta"), to_number(eta, "eta")
+        if not 1 / 4 < float(gain) < 1 or not 1 / 2 < float(slack) < math.sqrt(gain):
+            raise InputError("LLL needs 1/4 < delta < 1 and 1/2 < eta < sqrt(delta)")
+        whole = self if self._ring is ZZ else Matrix(ZZ, *self.dimensions(), integers(self.list()))
+        steps = whole._identity()
+        if self:
+            steps = whole._like(whole._raw.lll(transform=True, delta=float(gain), eta=float(slack))[1])
+        return (steps * self, steps) if transformation else steps * self
+
+    # Comparison and display
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Matrix):
+            fits = self.dimensions() == other.dimensions() and entries.can_meet(self._ring, other._ring)
+        elif is_scalar(other):
+            fits = self.is_square() or not other
+        else:
+            return NotImplemented
+        return fits and not self - other
+
+    def __repr__(self) -> str:
+        cells = [list(map(entries.entry_text, row)) for row in self]
+        width = max((len(cell) for row in cells for cell in row), default=0)
+        return "\n".join(f"[{' '.join(cell.rjust(width) for cell in row)}]" for row in cells) or "[]"
+
+    def _repr_latex_(self) -> str | None:
+        if self.nrows() * self.ncols() > TYPESET_TERMS:
+            return None
+        body = r" \\ ".join(" & ".join(map(entries.entry_latex, row)) for row in self)
+        return rf"$\begin{{pmatrix}}{body}\end{{pmatrix}}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Matrix, (self._ring, *self.dimensions(), self.list())
+
+
+def _as_row(vector: Vector) -> Matrix:
+    return Matrix(vector.base_ring(), 1, len(vector), vector)
+
+
+def sylvester_matrix(f: Polynomial, g: Polynomial, variable: Any) -> Matrix:
+    """Return the shifted coefficients of f above those of g, highest power first."""
+    if not f or not g:
+        raise InputError("the zero polynomial has no Sylvester matrix")
+    ring, name = f._ring, f._ring._name_of(variable)
+    first, second = (Collected(h, name).list()[::-1] for h in (f, g))
+    size = len(first) + len(second) - 2
+    entries.require_shape(size, size)
+    rows = [
+        [0] * at + own + [0] * (size - len(own) - at)
+        for own in (first, second)
+        for at in range(size - len(own) + 1)
+    ]
+    return Matrix(
+        ring._base if ring.ngens() == 1 else ring, size, size, (entry for row in rows for entry in row)
+    )

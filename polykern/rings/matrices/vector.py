@@ -1,0 +1,135 @@
+"""The vector."""
+
+from __future__ import annotations
+
+import builtins
+import operator
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.rings.matrices.entries import (
+    Ring,
+    can_meet,
+    common_ring,
+    entry_latex,
+    entry_text,
+    is_scalar,
+    reciprocal,
+    scaled_ring,
+)
+
+
+class Vector:
+    """A vector of numbers or polynomials; :func:`polykern.vector` makes one. ``v * w`` is the dot product.
+
+    Examples
+    --------
+    >>> from polykern import vector
+    >>> v = vector([1, 2, 3])
+    >>> v * v, v / 2, (v - 2*v)[0]
+    (14, (1/2, 1, 3/2), -1)
+    """
+
+    __array_priority__ = 1000
+
+    def __init__(self, ring: Ring, entries: Iterable[Any], is_row: bool = False) -> None:
+        self._ring, self._entries, self._is_row = ring, [ring(entry) for entry in entries], is_row
+
+    def base_ring(self) -> Ring:
+        """Return the ring of the entries."""
+        return self._ring
+
+    def change_ring(self, ring: Ring) -> Vector:
+        """Return the same vector over another ring."""
+        return Vector(ring, self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    degree = length = __len__
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._entries)
+
+    def __getitem__(self, position: int | slice) -> Any:
+        return (
+            Vector(self._ring, self._entries[position])
+            if isinstance(position, slice)
+            else self._entries[position]
+        )
+
+    def __setitem__(self, position: int, value: Any) -> None:
+        if self._is_row:
+            raise InputTypeError("A[i] is a copy of a row, and the change would be lost: write A[i, j] = ...")
+        self._entries[operator.index(position)] = self._ring(value)
+
+    def __bool__(self) -> bool:
+        return any(self._entries)
+
+    def is_zero(self) -> bool:
+        """Tell whether all entries are 0."""
+        return not self
+
+    def _paired(self, other: Vector) -> tuple[Ring, Iterator[tuple[Any, Any]]]:
+        if not isinstance(other, Vector):
+            raise InputTypeError(f"expected a vector, not {type(other).__name__}")
+        if len(self) != len(other):
+            raise InputError(f"vectors of lengths {len(self)} and {len(other)} do not fit")
+        ring = common_ring(self._ring, other._ring)
+        return ring, zip(map(ring, self), map(ring, other))
+
+    def __add__(self, other: Any) -> Vector:
+        if not isinstance(other, Vector):
+            return self * 1 if isinstance(other, int) and other == 0 else NotImplemented
+        ring, pairs = self._paired(other)
+        return Vector(ring, (a + b for a, b in pairs))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Vector:
+        return Vector(self._ring, (-entry for entry in self))
+
+    def __sub__(self, other: Vector) -> Vector:
+        return self + -other if isinstance(other, Vector) else NotImplemented
+
+    def dot_product(self, other: Vector) -> Any:
+        """Return the sum of the products of the entries."""
+        ring, pairs = self._paired(other)
+        return ring(sum(a * b for a, b in pairs))
+
+    inner_product = dot_product
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, Vector):
+            return self.dot_product(other)
+        if not is_scalar(other):
+            return NotImplemented
+        ring = scaled_ring(self._ring, other)
+        return Vector(ring, (ring(entry) * ring(other) for entry in self))
+
+    __rmul__ = __mul__
+
+    def __matmul__(self, other: Vector) -> Any:
+        return self.dot_product(other) if isinstance(other, Vector) else NotImplemented
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * reciprocal(self._ring, other) if is_scalar(other) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Vector):
+            return NotImplemented
+        return len(self) == len(other) and can_meet(self._ring, other._ring) and not self - other
+
+    def __repr__(self) -> str:
+        return f"({', '.join(map(entry_text, self))})"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\left({', '.join(map(entry_latex, self))}\right)$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Vector, (self._ring, self._entries)
+
+    def list(self) -> builtins.list[Any]:
+        """List the entries."""
+        return list(self._entries)
