@@ -118,9 +118,9 @@ def multiply(f: Polynomial, g: Polynomial) -> Polynomial:
         min(f._count(), g._count()) < 4 or len({*f._names(), *g._names()}) > NARROW
     ):
         return _sparse_product(f, g)
-    frame = frame_for(f, g)
+    frame = f._ring._frame or frame_for(f, g)
     a, b = f._in(frame), g._in(frame)
-    count, dense, total = len(a) * len(b), 0, a.total_degree() + b.total_degree()
+    count, dense, total = len(a) * len(b), 0, int(a.total_degree()) + int(b.total_degree())
     allowed, bits = current(), f._height() + g._height() + count.bit_length()
     if count <= _FEW_PAIRS and total <= allowed.exponent and fits(count, bits, frame.term_bytes):
         return f._ring._from_raw(frame, a * b, bits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import weakref
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import flint
 
@@ -31,6 +31,9 @@ class BaseRing:
     >>> ZZ["x,y"]
     Multivariate Polynomial Ring in x, y over Integer Ring
     """
+
+    #: What ``QQ["x"]`` calls. ``rings/ring.py`` sets it, since all that it imports needs this module.
+    _polynomial_ring: ClassVar[type[PolynomialRing]]
 
     def __init__(self, name: str, title: str, flint_type: FlintType, matrix_type: FlintType) -> None:
         self._name, self._title = name, title
@@ -97,9 +100,7 @@ class BaseRing:
         return number is not None and (self._is_field or isinstance(number, int))
 
     def __getitem__(self, names: Any) -> PolynomialRing:
-        from polykern.rings.ring import PolynomialRing
-
-        return PolynomialRing(self, names)
+        return self._polynomial_ring(self, names)
 
     def __iter__(self) -> Iterator[Number]:
         if not self._characteristic:

@@ -158,7 +158,7 @@ class Constraint:
 
     def to_sympy(self) -> Any:
         """Return the same constraint as a SymPy relation, or the conjunction of two."""
-        from polykern.rings.sympy_bridge import to_relation
+        from polykern.rings.sympy_expressions import to_relation
 
         return to_relation(self._polynomial.to_sympy(), *self._sides, self._strict)
 

@@ -29,7 +29,7 @@ class FlintType(NamedTuple):
 
 def _rational(value: Number) -> Any:
     """FLINT takes an ``int`` as it is, and faster than it makes a rational."""
-    return value if type(value) is int else flint.fmpq(value.numerator, value.denominator)
+    return value if type(value) is int else flint.fmpq(*value.as_integer_ratio())
 
 
 #: The polynomials of ``ZZ`` are held as these too, so that they move to ``QQ`` without a copy.

@@ -78,16 +78,17 @@ def _compress_flint(expr: Any, box: Any, effort: str) -> Any:
 def _compress_sympy(expr: Any, box: Any, effort: str) -> Any:
     import sympy
 
-    from polykern.rings import sympy_bridge as bridge
+    from polykern.rings.sympy_bridge import from_relation, ring_of
+    from polykern.rings.sympy_expressions import from_expression, symbols_of, to_expression, to_relation
 
     if expr in (sympy.true, sympy.false):
         return expr
     if isinstance(expr, sympy.And):
         return sympy.And(*(_compress_sympy(part, box, effort) for part in expr.args))
-    ring, symbols = bridge.ring_of(expr), bridge.symbols_of(expr)
+    ring, symbols = ring_of(expr), symbols_of(expr)
     if expr.is_Relational:
-        row = bridge.from_relation(expr, ring).compress(_own_part(box, ring), effort=effort)
-        return bridge.to_relation(bridge.to_expression(row.polynomial._terms(), symbols), row.min, row.max)
-    small = bridge.from_expression(expr, ring).compress(_own_part(box, ring), effort=effort)
-    body = bridge.to_expression(small._terms(), symbols)
+        row = from_relation(expr, ring).compress(_own_part(box, ring), effort=effort)
+        return to_relation(to_expression(row.polynomial._terms(), symbols), row.min, row.max)
+    small = from_expression(expr, ring).compress(_own_part(box, ring), effort=effort)
+    body = to_expression(small._terms(), symbols)
     return sympy.Poly(body, *expr.gens) if isinstance(expr, sympy.Poly) else body

@@ -738,7 +738,7 @@ class Polynomial:
 
     def to_sympy(self) -> Any:
         """Return the same polynomial as a SymPy expression."""
-        from polykern.rings.sympy_bridge import to_expression
+        from polykern.rings.sympy_expressions import to_expression
 
         return to_expression(self._terms())
 

@@ -227,7 +227,7 @@ class PolynomialRing:
         elif hasattr(value, "as_expr") or (
             "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
         ):
-            from polykern.rings.sympy_bridge import from_expression
+            from polykern.rings.sympy_expressions import from_expression
 
             value = from_expression(value, self._over_field)
         number = self._base.fraction_field()._plain
@@ -422,6 +422,9 @@ class PolynomialRing:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._base, self._names, str(self._order))
+
+
+BaseRing._polynomial_ring = PolynomialRing
 
 
 def _unpickle(base: BaseRing, names: tuple[str, ...], order: str) -> PolynomialRing:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, cast
 
 from polykern.core.errors import InputTypeError
+from polykern.core.exact import ExactFraction, ExactInteger
 from polykern.core.limits import Limits, current, require_bits
 from polykern.core.model import collect, evaluate
 from polykern.core.numbers import Number, as_number
@@ -18,6 +20,8 @@ from polykern.rings.residues import Residue
 
 if TYPE_CHECKING:
     from polykern.rings.polynomial import Polynomial
+
+_NUMBERS = frozenset([int, Fraction, ExactInteger, ExactFraction])
 
 
 def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dict[str, Any]]:
@@ -47,23 +51,27 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
     return moved(f, ring), values
 
 
-def _flint_value(f: Polynomial, frame: Frame, values: Sequence[Number], bits: int) -> Number:
-    """Evaluate at one number for each variable, none of which has more than ``bits`` bits."""
+def _flint_value(f: Polynomial, frame: Frame, values: Sequence[Any]) -> Number | None:
+    """Evaluate at one plain or exact number for each variable; ``None`` if a value is of another kind."""
     raw, flint_type = f._raw, frame.flint_type
-    if not frame.modulus_bits and raw.total_degree() * bits > current().digits:
+    point, bits = [], 0
+    for value in values:
+        if type(value) not in _NUMBERS:
+            return None
+        top, bottom = value.as_integer_ratio()
+        bits += top.bit_length() + bottom.bit_length()
+        point.append(flint_type.to_flint(top if bottom == 1 else value))
+    if not frame.modulus_bits and int(raw.total_degree()) * bits > current().digits:
         sizes = [max(value.numerator.bit_length(), value.denominator.bit_length()) - 1 for value in values]
-        require_bits(
-            sum(max(int(n), 0) * size for n, size in zip(raw.degrees(), sizes)), "the value of a polynomial"
-        )
-    return flint_type.from_flint(raw(*map(flint_type.to_flint, values)))
+        bits = sum(max(int(n), 0) * size for n, size in zip(raw.degrees(), sizes))
+        require_bits(bits, "the value of a polynomial")
+    return flint_type.from_flint(raw(*point))
 
 
 def _value(f: Polynomial, point: Mapping[str, Number]) -> Number:
     frame, base = f._frame, f._ring._base
     if frame is not None and frame.names:
-        values = [point.get(name, 0) for name in frame.names]
-        bits = max(value.numerator.bit_length() + value.denominator.bit_length() for value in values)
-        return _flint_value(f, frame, values, bits)
+        return cast(Number, _flint_value(f, frame, [point.get(name, 0) for name in frame.names]))
     if base._characteristic:
         terms = f._terms().items()
         return base._plain(sum(c * math.prod(base._power(point[v], n) for v, n in key) for key, c in terms))
@@ -106,16 +114,17 @@ def _composition_fits(
 
 
 def _by_flint(f: Polynomial, values: Mapping[str, Any]) -> Polynomial | None:
-    """Let FLINT put in integers and polynomials of the same narrow ring, if the result is surely small."""
+    """Let FLINT put in numbers and polynomials of the same narrow ring, if the result is surely small."""
     ring, frame = f._ring, f._ring._frame
     if frame is None or not frame.names:
         return None
     numbers, images = {}, None
     count = degree = height = 1
     for name, value in values.items():
-        if type(value) is int:
-            numbers[frame.index[name]] = frame.flint_type.to_flint(value)
-            height = max(height, value.bit_length())
+        if type(value) in _NUMBERS and (ring._base._is_field or isinstance(value, int)):
+            top, bottom = value.as_integer_ratio()
+            numbers[frame.index[name]] = frame.flint_type.to_flint(top if bottom == 1 else value)
+            height = max(height, top.bit_length() + bottom.bit_length())
         elif type(value) is type(f) and value._ring is ring:
             images = images or list(frame.generators)
             raw = images[frame.index[name]] = value._in(frame)
@@ -157,10 +166,10 @@ def substitute(f: Polynomial, given: Mapping[Any, Any], named: Mapping[str, Any]
 def call(f: Polynomial, arguments: Sequence[Any], named: Mapping[str, Any]) -> Any:
     """Evaluate at values given one by one, as a sequence, as a mapping or by keyword."""
     ring, frame = f._ring, f._frame
-    if frame is not None and frame is ring._frame and len(arguments) == len(frame.names) and not named:
-        bits = [value.bit_length() for value in arguments if type(value) is int]
-        if 0 < len(bits) == len(arguments):
-            return ring._base._element(_flint_value(f, frame, arguments, max(bits)))
+    if frame is not None and frame is ring._frame and 0 < len(arguments) == len(frame.names) and not named:
+        value = _flint_value(f, frame, arguments)
+        if value is not None:
+            return ring._base._element(value)
     given: Any = arguments[0] if len(arguments) == 1 else arguments
     if not isinstance(given, Mapping):
         if isinstance(given, str) or not (isinstance(given, Sequence) or getattr(given, "ndim", None)):

@@ -6,12 +6,13 @@ import subprocess
 import sys
 import time
 import timeit
+from fractions import Fraction
 from pathlib import Path
 
 import flint
 
 from polykern import QQ, PolynomialRing, Program
-from tests.benchmarks.tools import peak_megabytes
+from tests.benchmarks.tools import peak_megabytes, seconds, timed
 
 NAMES = ("x", "y", "z", "t", "u")
 PRODUCTS = {
@@ -50,6 +51,52 @@ def product_row(name, factors):
     return f"| {name} | {counts[0]:,} | {best[0]:.3f} | {best[1]:.3f} | {best[0] / best[1]:.2f} |"
 
 
+#: Our statement, and python-flint's.
+SMALL = {
+    "x*y + 1": "x*y + 1",
+    "f(2, 3, 5)": "f(2, 3, 5)",
+    "f(half, 3, 5)": "f(half, three, five)",
+    "f.subs({x: 2})": 'f.subs({"x": 2})',
+    "f.subs({x: g})": "f.compose(g, y, z)",
+    "f % g": "f % g",
+}
+
+
+def small_row(ours, theirs, order):
+    """Time a small operation and FLINT's in turn, in microseconds."""
+    scopes = []
+    for (x, y, z), number in (
+        (PolynomialRing(QQ, "x,y,z", order=order).gens(), Fraction),
+        (flint.fmpq_mpoly_ctx.get(("x", "y", "z"), order).gens(), flint.fmpq),
+    ):
+        f, g = x**3 * y + 2 * x * y * z - 7 * z**2 + 3, x * y - z**3 + 1
+        numbers = {"half": number(1, 2), "three": number(3), "five": number(5)}
+        scopes.append({"x": x, "y": y, "z": z, "f": f, "g": g, **numbers})
+    timers = [
+        timeit.Timer(text, timer=time.process_time, globals=scope)
+        for text, scope in zip((ours, theirs), scopes)
+    ]
+    own, raw = (
+        min(times) / 2000 * 1e6
+        for times in zip(*([timer.timeit(2000) for timer in timers] for _ in range(15)))
+    )
+    return f"| `{ours}` | {order} | {own:.1f} | {raw:.1f} | {3 * raw + 3:.1f} |"
+
+
+def small_rows():
+    yield from (small_row(ours, theirs, "degrevlex") for ours, theirs in SMALL.items())
+    yield from (small_row("f % g", "f % g", order) for order in ("deglex", "lex"))
+
+
+def square_on_a_box(count):
+    """Return the time to reduce the square of a sum of 0/1 variables by the b² - b."""
+    ring = PolynomialRing(QQ, count, "b")
+    square, divisors = ring.sum(ring.gens()) ** 2, [b**2 - b for b in ring.gens()]
+    rest, time_taken = timed(square.reduce, divisors)
+    assert rest.number_of_terms() == count * (count + 1) // 2
+    return time_taken
+
+
 def build(size, style):
     rng = random.Random(size)
     if style == "ring":
@@ -83,6 +130,15 @@ def run():
         "|---|---:|---:|---:|---:|",
         *(product_row(name, factors) for name, factors in PRODUCTS.items()),
         "",
+        "Small operations on f = x³y + 2xyz − 7z² + 3 and g = xy − z³ + 1, with `half` the fraction 1/2;",
+        "the best of 15 runs of 2,000. The goal is 3 times python-flint's time plus 3 µs.",
+        "",
+        "| Operation | Order | polykern (µs) | python-flint (µs) | Goal (µs) |",
+        "|---|---|---:|---:|---:|",
+        *small_rows(),
+        "",
+        f"Reducing (b₁ + … + b₃₀₀)² by the bᵢ² − bᵢ takes {seconds(square_on_a_box(300))}.",
+        "",
         "A program of n binary variables, an objective over all, and n five-term rows of 100-bit numbers,",
         "built with `*`, `sum` and `<=` in a process of its own; the best of three runs, and its peak.",
         "The goals are 500 MB, and 15 times the time for ten times the size.",
@@ -100,7 +156,5 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         print(run())
     else:
-        seconds = timeit.repeat(
-            lambda: build(int(sys.argv[1]), sys.argv[2]), "gc.enable()", number=1, repeat=3
-        )
-        print(json.dumps([min(seconds), peak_megabytes()]))
+        times = timeit.repeat(lambda: build(int(sys.argv[1]), sys.argv[2]), "gc.enable()", number=1, repeat=3)
+        print(json.dumps([min(times), peak_megabytes()]))

@@ -116,10 +116,10 @@ def test_polynomials_are_immutable_hashable_and_picklable(ring):
     ("attempt", "kind", "message"),
     [
         (lambda: x ^ 2, TypeError, r"\*\*"),
-        (lambda: x**-1, ValueError, "negative power"),
+        (lambda: x.parent()(x**-1), ValueError, "no polynomial"),
         (lambda: x**0.5, ValueError, "integer"),
         (lambda: x**y, ValueError, "must be a number"),
-        (lambda: x / y, ValueError, "quo_rem"),
+        (lambda: x.parent()("x / y"), ValueError, "fraction_field"),
         (lambda: x / 0, ZeroDivisionError, "zero"),
         (lambda: x % R(0), ZeroDivisionError, "zero"),
         (lambda: R(0) ** -1, ZeroDivisionError, "zero"),

@@ -25,7 +25,7 @@ def test_a_polynomial_keeps_its_order(kind):
         _, box, candidates, f = case(seed, kind)
         g = (f + 7).compress(box, effort=EFFORTS[seed % 3])
         assert g.parent() is f.parent() and set(g.dict()) <= set(f.dict()), seed
-        assert all(type(number) is int for number in g.dict().values())
+        assert all(isinstance(number, int) for number in g.dict().values())
         assert ranks([value(g, x) for x in candidates]) == ranks([value(f, x) for x in candidates]), seed
 
 
