@@ -10,6 +10,7 @@ import flint
 
 from polykern.core.errors import InputError
 from polykern.core.numbers import Number, simplest
+from polykern.rings import kronecker
 from polykern.rings.coercion import frame_for
 from polykern.rings.divisibility import divisor_bytes
 from polykern.rings.factorization import Factorization, prime_factors
@@ -32,7 +33,10 @@ def _content_and_factors(
     x = frame.context.gen(0)
 
     def as_one_list() -> list[Any]:
-        factors = (raw.factor_squarefree() if squarefree else raw.factor())[1]
+        try:
+            factors = (raw.factor_squarefree() if squarefree else raw.factor())[1]
+        except OverflowError:
+            factors = kronecker.factors(raw, frame)
         return [part for g, count in factors for part in (g, x**count)]
 
     parts = guarded(frame, as_one_list, divisor_bytes(f, frame), "a factorization")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.numbers import shorten
@@ -96,6 +96,11 @@ class RationalFunction(RingElement):
         scale = max(self._bottom._terms().items())[1]
         top, bottom = self._top / scale, self._bottom / scale
         return hash(top) if bottom.is_one() else hash((top, bottom))
+
+    def __le__(self, other: Any) -> NoReturn:
+        raise InputTypeError("a constraint needs polynomials: multiply by the denominator, minding its sign")
+
+    __lt__ = __ge__ = __gt__ = __le__
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Any:
         """Evaluate as a polynomial is evaluated; at a pole, raise ``ZeroDivisionError``."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -91,7 +91,7 @@ class SparseDivisors:
             add(key, value)
         while heap:
             top = heapq.heappop(heap)
-            while step := next(self._steps(rest[top.key], top.divisors), None):
+            while step := self._step(rest[top.key], top.divisors):
                 divisor, factor = step
                 shift = monomial([*top.key, *((name, -exponent) for name, exponent in divisor.lead)])
                 quotients.setdefault(divisor.position, []).append((shift, factor))
@@ -106,8 +106,11 @@ class SparseDivisors:
             collect(rest.items())
         )
 
-    def _steps(self, value: Number, divisors: list[_Divisor]) -> Iterator[tuple[_Divisor, Number]]:
-        """Yield each divisor that can make a coefficient smaller, with the multiple to take."""
-        for divisor in divisors:
-            if factor := self._factor(value, divisor.coefficient):
-                yield divisor, factor
+    def _step(self, value: Number, divisors: list[_Divisor]) -> tuple[_Divisor, Number] | None:
+        """Return the first divisor that leaves the least of a coefficient, with the multiple to take."""
+        steps = (
+            (divisor, factor) for divisor in divisors if (factor := self._factor(value, divisor.coefficient))
+        )
+        if self._ring._base.is_field():
+            return next(steps, None)
+        return min(steps, key=lambda step: abs(int(value - step[0].coefficient * step[1])), default=None)

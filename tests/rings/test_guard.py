@@ -3,7 +3,10 @@
 import functools
 import math
 import os
+import random
+import select
 import signal
+import subprocess
 import sys
 import threading
 from fractions import Fraction
@@ -11,7 +14,8 @@ from fractions import Fraction
 import pytest
 import sympy
 
-from polykern import QQ, ZZ, LimitError, PolynomialRing, limits
+from polykern import QQ, ZZ, LimitError, PolynomialRing, WorkerError, limits
+from polykern.rings import division, guard
 
 R, (x, y, z) = QQ["x,y,z"].objgens()
 capped = pytest.mark.skipif(sys.platform != "linux", reason="only Linux caps the child's memory")
@@ -108,3 +112,54 @@ def test_an_interrupt_ends_the_child(monkeypatch):
         signal.signal(signal.SIGINT, previous)
     with pytest.raises(ChildProcessError):
         os.waitpid(children[0], os.WNOHANG)
+
+
+@pytest.mark.parametrize("order", ["lex", "deglex", "degrevlex"])
+def test_a_small_division_needs_no_child(order, monkeypatch):
+    ring = R.change_ring(order=order)
+    f, g = ring("x + y + z + 1") ** 6, ring("x*y - z^3 + y^2 + 1/3")
+    monkeypatch.setattr(os, "fork", lambda: pytest.fail("forked"), raising=False)
+    assert f // g * g + f % g == f and (f - f.reduce([g])) / g == f // g
+
+
+@pytest.mark.parametrize("order", ["lex", "deglex", "degrevlex"])
+def test_the_bound_on_a_division_holds(order):
+    ring, rng = R.change_ring(order=order), random.Random(0)
+    for _ in range(60):
+        f, g = (
+            ring.random_element(9, 2, seed=rng) * 1,
+            ring.random_element(3, rng.randint(1, 4), seed=rng) * 1,
+        )
+        values = [value for part in f.quo_rem(g) for value in part.coefficients()]
+        size = sum(
+            (value.numerator.bit_length() + value.denominator.bit_length()) // 8 + 27 for value in values
+        )
+        assert size <= division._bytes(f, g, ring._frame)
+
+
+@capped
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGABRT])
+def test_a_child_that_is_killed_is_not_called_out_of_memory(number):
+    with pytest.raises(WorkerError, match=f"a basis was killed by signal {number}"):
+        guard.capped(lambda: os.kill(os.getpid(), number), "a basis")
+    with pytest.raises(KeyError):
+        guard.capped(lambda: {}[0], "a basis")
+
+
+@capped
+def test_a_child_ends_with_its_parent():
+    """The child inherits a pipe, which therefore closes only when both have ended."""
+    source, sink = os.pipe()
+    script = f"""
+import os, time
+from polykern.rings.guard import capped
+capped(lambda: (os.write({sink}, b"started"), time.sleep(60)), "a basis")
+"""
+    with (
+        subprocess.Popen([sys.executable, "-c", script], pass_fds=[sink]) as parent,
+        open(source, "rb", 0) as pipe,
+    ):
+        os.close(sink)
+        assert pipe.read(7) == b"started"
+        parent.terminate()
+        assert select.select([pipe], [], [], 20)[0] and pipe.read() == b""
