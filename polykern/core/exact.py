@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from numbers import Integral
 from typing import Any, TypeVar, cast
 
 from polykern.core.numbers import simplest
@@ -70,8 +71,9 @@ _WRAPPERS: dict[type, Callable[[Any], Any]] = {int: ExactInteger, Fraction: Exac
 
 
 def _is_integer(value: Any) -> bool:
-    """Tell an ordinary integer from other subclasses of ``int``, which may have their own arithmetic."""
-    return type(value) in (int, ExactInteger, bool)
+    """Tell Python's and NumPy's integers from all others, which have a division of their own."""
+    kind = type(value)
+    return kind in (int, ExactInteger, bool) or (kind.__module__ == "numpy" and isinstance(value, Integral))
 
 
 def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:

@@ -18,7 +18,7 @@ from polykern.rings.boxes import require_ordered
 from polykern.rings.coercion import is_polynomial
 from polykern.rings.division import Divisors
 from polykern.rings.flint_bridge import is_flint_polynomial
-from polykern.rings.groebner.hilbert import cancelled, regular_numerator
+from polykern.rings.groebner.hilbert import regular_numerator
 from polykern.rings.ideals import bases, elimination, invariants, solutions
 from polykern.rings.ideals.cofactors import cofactors
 from polykern.rings.rational_functions import RationalFunction
@@ -175,7 +175,7 @@ class Ideal:
     @functools.cached_property
     def _series(self) -> tuple[Any, int]:
         """FLINT's numerator of the Hilbert series of the leads, in lowest terms, and the dimension."""
-        return cancelled(invariants.hilbert_numerator(self._cheapest()._basis), self._ring.ngens())
+        return invariants.series(self._ring, self._cheapest()._basis)
 
     def dimension(self) -> int:
         """Return the Krull dimension of the quotient: 0 for finitely many solutions, and -1 for none."""

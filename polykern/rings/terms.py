@@ -94,7 +94,7 @@ def homogenize(f: Polynomial, variable: Any) -> Polynomial:
     if isinstance(variable, str) and variable not in names:
         ring = ring._extended([variable])
     name = ring._name_of(ring.gen(variable) if isinstance(variable, int) else variable)
-    top = f.total_degree()
+    top = degree(f._terms())
     pairs = ((monomial([*key, (name, top - degree([key]))]), value) for key, value in f._terms().items())
     return ring._from_terms(collect(pairs))
 

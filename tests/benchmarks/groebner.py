@@ -14,7 +14,7 @@ SYSTEMS = [
     *((Katsura, n, "lex") for n in (6, 7)),
     (Cyclic, 7, "degrevlex"),
 ]
-PATIENCE = 300
+PATIENCE = 120
 
 
 def processor_time():
@@ -90,6 +90,7 @@ def run():
     return f"""## Gröbner bases
 
 The reduced basis, beside {version} with `std`, or `stdfglm` for lex; the leading monomials must agree.
+Singular's `slimgb` and its multi-modular `modStd` are not compared.
 The number in a system's name is that of its variables. Times are the best of three runs, or of one past 5 s,
 and include our child process. Singular's clock ticks every 10 ms, and it is stopped after {PATIENCE} s.
 The goal over QQ, for all but cyclic-7, is at most 5 times Singular's time, or under 0.2 s.

@@ -95,6 +95,7 @@ def test_other_operations_keep_the_exactness():
     assert all(isinstance(result / 11, Fraction) for result in results)
     assert n**-2 == Fraction(1, 49) and pow(n, -1, 11) == 8 and n / 2.0 == 3.5 and [0] * exact(2) == [0, 0]
     assert isinstance(exact(6) / 3, int) and f"{n / 3:.3f} {q}" == "2.333 7/2"
+    assert n / numpy.int64(3) == Fraction(7, 3)
     with pytest.raises(ZeroDivisionError):
         n / 0
 

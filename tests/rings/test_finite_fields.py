@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
+from sympy.polys.galoistools import gf_factor, gf_gcd
 
 import polykern
 from polykern import GF, QQ, ZZ, PolykernError, PolynomialRing
@@ -49,11 +50,11 @@ def test_factors_and_roots_in_one_variable(prime):
     for _ in range(3):
         g, h = ring.random_element(3, seed=rng), ring.random_element(1, seed=rng)
         f = g * h ** min(prime, 7)
-        poly = sympy.Poly(f.to_sympy(), modulus=prime)
-        assert dict(f.factor()) == {ring(part).monic(): count for part, count in poly.factor_list()[1]}
+        dense = [[sympy.ZZ(int(value)) for value in each.list()[::-1]] for each in (f, g * g)]
+        assert dict(f.factor()) == {ring(part[::-1]): n for part, n in gf_factor(dense[0], prime, sympy.ZZ)[1]}
         assert f.factor().expand() == f == f.squarefree_decomposition().expand()
         assert -h[0] / h[1] in dict(f.roots()) and all(f(root) == 0 for root, _ in f.roots())
-        assert f.gcd(g * g) == ring(poly.gcd(sympy.Poly((g * g).to_sympy(), modulus=prime))).monic()
+        assert f.gcd(g * g) == ring(gf_gcd(*dense, prime, sympy.ZZ)[::-1])
         assert (f * f).is_square(root=True)[1] ** 2 == f * f and f.resultant(h) == 0
 
 

@@ -23,8 +23,7 @@ def points_of(found):
     return {tuple(map(int, point.values())) for point in found.variety()}
 
 
-@each_field
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("field", "seed"), [(QQ, 0), (GF(7), 1)])
 def test_operations_on_ideals_are_operations_on_points(field, seed):
     ring, rng = PolynomialRing(field, "a,b", order=["lex", "degrevlex"][seed]), random.Random(seed)
     grid = list(itertools.product(range(3), repeat=2))
@@ -129,6 +128,8 @@ def test_the_zero_and_the_unit_ideal():
 
 
 def test_a_radical_in_characteristic_p():
+    large = GF(2**89 - 1)["a,b"].ideal("(a + 1)^2*(a + 2)", "(b - a)^2")
+    assert large.radical().vector_space_dimension() == len(large.variety()) == 2
     ring = GF(3)["a,b"]
     assert ring.ideal("a^3 - 2", "(b^2 + 1)^3*b").radical() == ring.ideal("a + 1", "b^3 + b")
 

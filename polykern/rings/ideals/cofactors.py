@@ -24,7 +24,10 @@ def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomia
     ring, field = f._ring, f._ring._base._flint_type
     if not f:
         return [f] * len(generators)
-    names, count = occurring(ring, [f, *generators]) or list(ring._names[:1]), len(generators)
+    unit = next((at for at, g in enumerate(generators) if g.is_unit()), None)
+    if unit is not None:
+        return [f / g if at == unit else ring.zero() for at, g in enumerate(generators)]
+    names, count = occurring(ring, [f, *generators]), len(generators)
     order = TermOrder(f"lex(1),degrevlex({len(names)}),degrevlex({count})")
 
     def marked(g: Polynomial) -> Dense:

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from polykern.core.model import monomial
-from polykern.rings.flint_types import RATIONAL
+from polykern.core.model import degree, monomial
+from polykern.rings.flint_types import INTEGER, RATIONAL
 from polykern.rings.groebner import hilbert
 from polykern.rings.terms import leading
 
@@ -17,16 +17,16 @@ if TYPE_CHECKING:
     from polykern.rings.ring import PolynomialRing
 
 
-def hilbert_numerator(basis: Sequence[Polynomial]) -> Any:
-    """Return FLINT's N for the series ``N(t) / (1 - t)^n`` that counts the monomials outside the leads."""
+def series(ring: PolynomialRing, basis: Sequence[Polynomial]) -> tuple[Any, int]:
+    """Return FLINT's N and the least d for which ``N(t) / (1 - t)^d`` counts the standard monomials."""
     leads = [leading(f)[0] for f in basis]
     names = [name for lead in leads for name, _ in lead]
-    if len(set(names)) == len(names):
-        return hilbert.regular_numerator(sum(n for _, n in lead) for lead in leads)
+    if len(set(names)) == len(names) and () not in leads:
+        factors = (INTEGER.univariate([1] * degree([lead])) for lead in leads)
+        return math.prod(factors, start=INTEGER.univariate([1])), ring.ngens() - len(leads)
     names = sorted(set(names))
-    return hilbert.numerator(
-        [tuple(exponents.get(name, 0) for name in names) for exponents in map(dict, leads)]
-    )
+    rows = [tuple(exponents.get(name, 0) for name in names) for exponents in map(dict, leads)]
+    return hilbert.cancelled(hilbert.numerator(rows) if names else INTEGER.univariate([]), ring.ngens())
 
 
 def hilbert_polynomial(top: Any, dimension: int) -> Any:
@@ -43,9 +43,9 @@ def hilbert_polynomial(top: Any, dimension: int) -> Any:
     return total
 
 
-def normal_basis(ring: PolynomialRing, basis: Sequence[Polynomial], degree: int | None) -> list[Polynomial]:
+def normal_basis(ring: PolynomialRing, basis: Sequence[Polynomial], total: int | None) -> list[Polynomial]:
     """List the monomials that no lead divides, largest first: all, or those of one degree."""
     layers = hilbert.standard_monomials([ring._exponents(leading(f)[0]) for f in basis], ring.ngens())
-    chosen = layers if degree is None else itertools.islice(layers, degree, degree + 1)
+    chosen = layers if total is None else itertools.islice(layers, total, total + 1)
     keys = [monomial(zip(ring._names, exponents)) for layer in chosen for exponents in layer]
     return [ring._term(key) for key in sorted(keys, key=ring._sort_key, reverse=True)]
