@@ -5,6 +5,7 @@ Inside the package numbers are plain, which is faster; :func:`exact` wraps them 
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable
 from decimal import Decimal, localcontext
@@ -61,10 +62,11 @@ class ExactFraction(Fraction):
 
         def __format__(self, specification: str) -> str:
             """Take the formats of a float, as later Pythons do: a quotient of two results used to be one."""
-            if not specification:
-                return str(self)
-            with localcontext(prec=self.numerator.bit_length() + 400):
-                return format(Decimal(self.numerator) / self.denominator, specification)
+            if re.search(r"\.\d+f$", specification):
+                with localcontext(prec=self.numerator.bit_length() + 1000):
+                    return format(Decimal(self.numerator) / self.denominator, specification)
+            is_numeric = re.search(r"(\.\d+|[eEfFgG%])$", specification)
+            return format(float(self) if is_numeric else str(self), specification)
 
 
 _WRAPPERS: dict[type, Callable[[Any], Any]] = {int: ExactInteger, Fraction: ExactFraction}

@@ -21,6 +21,8 @@ def to_flint(f: Polynomial) -> Any:
     require(
         "polynomial_bytes", 8 * ring.ngens() * f._count(), f"a FLINT polynomial in {ring.ngens()} variables"
     )
+    if not all(name.isascii() for name in ring._names):
+        raise InputError("python-flint takes only ASCII names for variables")
     context = flint_type.context(ring._names, ring._storage_order)
     return context.from_dict({ring._exponents(key): flint_type.to_flint(c) for key, c in f._terms().items()})
 

@@ -110,7 +110,8 @@ class Ideal:
             return self._evident_basis
         if self._in_degrevlex is self:
             return bases.basis_of(self._ring, self._non_zero)
-        return bases.basis_from_graded(self._ring, self._in_degrevlex._basis)
+        triangular = bases.basis_by_substitution(self._ring, self._non_zero)
+        return triangular or bases.basis_from_graded(self._ring, self._in_degrevlex._basis)
 
     def _cheapest(self) -> Ideal:
         """Return the same ideal in the order whose basis is easiest to find, for what any basis tells."""

@@ -43,6 +43,8 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
             if ring._characteristic:
                 ring._base._common(value.base_ring())
             values[name] = value
+        elif hasattr(value, "_is_polykern_matrix"):
+            values[name] = value * ring._base.one()
         elif (number := as_number(value)) is not None:
             values[name] = ring._base._plain(number) if ring._characteristic else number
         else:
@@ -183,5 +185,7 @@ def call(f: Polynomial, arguments: Sequence[Any], named: Mapping[str, Any]) -> A
     elements = [value for value in values.values() if not isinstance(value, Number)]
     if not elements:
         return f._ring._base._element(_value(f, values))
+    if hasattr(elements[0], "_is_polykern_matrix"):
+        return _composed(f, values, 0 * elements[0] ** 0)
     target = elements[0].parent()
     return substitute(f, values, {}) if target is f._ring else _composed(f, values, target.zero())

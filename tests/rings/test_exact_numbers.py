@@ -96,6 +96,7 @@ def test_other_operations_keep_the_exactness():
     assert n**-2 == Fraction(1, 49) and pow(n, -1, 11) == 8 and n / 2.0 == 3.5 and [0] * exact(2) == [0, 0]
     assert isinstance(exact(6) / 3, int) and f"{n / 3:.3f} {q}" == "2.333 7/2"
     assert n / numpy.int64(3) == Fraction(7, 3)
+    assert f"{n / 3:.25f}|{n / 3:.1e}" == "2." + "3" * 25 + "|2.3e+00"
     with pytest.raises(ZeroDivisionError):
         n / 0
 

@@ -51,7 +51,9 @@ def test_factors_and_roots_in_one_variable(prime):
         g, h = ring.random_element(3, seed=rng), ring.random_element(1, seed=rng)
         f = g * h ** min(prime, 7)
         dense = [[sympy.ZZ(int(value)) for value in each.list()[::-1]] for each in (f, g * g)]
-        assert dict(f.factor()) == {ring(part[::-1]): n for part, n in gf_factor(dense[0], prime, sympy.ZZ)[1]}
+        assert dict(f.factor()) == {
+            ring(part[::-1]): n for part, n in gf_factor(dense[0], prime, sympy.ZZ)[1]
+        }
         assert f.factor().expand() == f == f.squarefree_decomposition().expand()
         assert -h[0] / h[1] in dict(f.roots()) and all(f(root) == 0 for root, _ in f.roots())
         assert f.gcd(g * g) == ring(gf_gcd(*dense, prime, sympy.ZZ)[::-1])

@@ -27,7 +27,9 @@ FIELDS = [GF(2), GF(32003), GF(2**31 - 1), GF(2**61 - 1), GF(2**89 - 1)]
 
 
 @pytest.mark.parametrize(
-    ("order", "field"), [*zip(ORDERS, itertools.repeat(QQ)), *zip(2 * [*ORDERS], itertools.cycle(FIELDS))], ids=str
+    ("order", "field"),
+    [*zip(ORDERS, itertools.repeat(QQ)), *zip(2 * [*ORDERS], itertools.cycle(FIELDS))],
+    ids=str,
 )
 def test_bases_and_normal_forms_are_sympys(order, field):
     ring, rng = PolynomialRing(field, "y,x,z", order=order), random.Random(order)
@@ -52,6 +54,12 @@ def test_the_classic_systems_have_their_known_numbers_of_solutions(field):
         assert ideal.vector_space_dimension() == len(ideal.normal_basis()) == count
         assert basis[-1].variables() == (ideal.ring().gen(n - 1),) and basis[-1] in ideal
     assert Cyclic(QQ["a,b,c,d"]).dimension() == 1 and Katsura(QQ["a,b,h"], 2, homog=True).is_homogeneous()
+
+
+def test_sparse_systems_of_high_degree():
+    ring = PolynomialRing(QQ, "x,y,z", order="lex")
+    assert ring.ideal("x - y^35 - 1", "y - z^35", "x*z - 1").groebner_basis()[-1] == ring("z^1226 + z - 1")
+    assert ring.ideal("x^2 - y^9", "y^2 - z^9", "x*z - 1").groebner_basis()[-1] == ring("z^85 - 1")
 
 
 def test_a_system_in_many_variables():

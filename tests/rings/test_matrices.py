@@ -58,6 +58,7 @@ def test_arithmetic_and_invariants_are_sympys(base):
             assert theirs(matrix(base, [A.charpoly().list()[::-1]])).to_list() == [B.charpoly()]
             assert theirs(matrix(base, [[A.det()]])).to_list() == [[B.det()]] and theirs(A**3) == B**3
             assert A.charpoly()[A.nrows() - 1] == -A.trace() and matrix(A.to_flint()) == A
+            assert A.charpoly()(A) == 0 * A
             assert not A.det() or A**-2 * A * A == 1
 
 
@@ -139,7 +140,10 @@ def test_making_and_changing():
     w = copy.copy(v)
     w[0] = 3
     assert (B[0, 1], A[0, 1], str(v), str(B / 2)) == (7, 2, "(1/2, 0)", "[1/2 7/2]\n[3/2   2]")
-    assert numpy.array(A.rows(), dtype=int).tolist() == [[1, 2], [3, 4]]
+    assert numpy.array(A).tolist() == [[1, 2], [3, 4]] and numpy.int64(2) * A == 2 * A
+    assert QQ["x,y"]("x*y")(A[1]) == 12
+    with pytest.raises(TypeError):
+        A * numpy.array([1, 2])
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 5, 12])

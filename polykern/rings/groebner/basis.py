@@ -31,6 +31,7 @@ def converted(graded: Sequence[Dense], order: TermOrder, field: FlintType) -> li
         return interreduced(reordered, order, field)
     series = hilbert.numerator(leads_of(graded))
     top, dimension = hilbert.cancelled(series, count)
-    if dimension == 0 and top(1) <= _FGLM_SIZE:
+    # Binomials stay binomials under Buchberger's algorithm, while the matrices of FGLM are dense.
+    if dimension == 0 and top(1) <= _FGLM_SIZE and any(len(f) > 2 for f in graded):
         return fglm.converted(FiniteAlgebra(graded, TermOrder("degrevlex", count), field), order)
     return buchberger(graded, order, field, series)

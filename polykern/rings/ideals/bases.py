@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
+from polykern.core.errors import LimitError
 from polykern.core.limits import require
 from polykern.core.numbers import integers
 from polykern.rings.division import Divisors
@@ -74,6 +75,18 @@ def evident_basis(ring: PolynomialRing, generators: Sequence[Polynomial]) -> lis
     divisors = Divisors(ring, generators)
     ranked = sorted(zip(leads, generators), key=lambda pair: ring._sort_key(pair[0]), reverse=True)
     return [(f.lt() + divisors.remainder(f - f.lt())).monic() for _, f in ranked]
+
+
+def basis_by_substitution(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial] | None:
+    """Return the reduced basis if it is evident once the variables that lead a generator are replaced."""
+    solved = {leading(f)[0]: f for f in generators if f.lm().is_gen()}
+    if not solved:
+        return None
+    divisors = Divisors(ring, list(solved.values()))
+    try:
+        return evident_basis(ring, [*solved.values(), *filter(None, map(divisors.remainder, generators))])
+    except LimitError:
+        return None
 
 
 def basis_of(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial]:

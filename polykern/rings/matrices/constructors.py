@@ -43,7 +43,8 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], Ring]:
         raise InputTypeError(
             f"a matrix is made from a list of rows or of entries, not from {type(data).__name__}"
         )
-    rows = list(data)
+    # The rows of a numpy.matrix are matrices again, and those of its array are not.
+    rows = list(data.getA() if hasattr(data, "getA") else data)
     return rows, common_ring(ZZ, *(row.base_ring() for row in rows if isinstance(row, Vector)))
 
 

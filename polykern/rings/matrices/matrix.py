@@ -42,7 +42,9 @@ class Matrix:
     [-2/3  1/3]
     """
 
-    __array_priority__ = 1000
+    _is_polykern_matrix = True
+    # NumPy must hand over to our operators, and never multiply entry by entry.
+    __array_ufunc__ = None
 
     def __init__(self, ring: Ring, rows: int, columns: int, values: Iterable[Any]) -> None:
         entries.require_shape(rows, columns)
@@ -102,7 +104,7 @@ class Matrix:
     def __getitem__(self, place: Any) -> Any:
         """``A[i, j]`` is an entry and ``A[i]`` a copy of a row; with a slice, the result is a matrix."""
         row, column = place if isinstance(place, tuple) else (place, slice(None))
-        rows, columns = range(self.nrows())[row], range(self.ncols())[column]
+        rows, columns = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
         if isinstance(rows, int) and isinstance(columns, int):
             return given_out(self._ring, self._raw[rows, columns])
         rows, columns = ([part] if isinstance(part, int) else part for part in (rows, columns))
@@ -114,8 +116,9 @@ class Matrix:
     def __setitem__(self, place: tuple[int, int], value: Any) -> None:
         if not isinstance(place, tuple):
             raise InputTypeError("assign to one entry, as in A[0, 1] = 5")
-        i, j = (range(count)[operator.index(at)] for count, at in zip(self.dimensions(), place, strict=True))
-        self._raw[i, j] = stored(self._ring, value)
+        row, column = map(operator.index, place)
+        at = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
+        self._raw[at] = stored(self._ring, value)
 
     def row(self, position: int) -> Vector:
         """Return a copy of one row."""
@@ -187,6 +190,11 @@ class Matrix:
             raise InputTypeError("only a matrix of polynomials can be evaluated")
         values = self.apply_map(lambda f: f(*arguments, **named))
         return values._over(common_ring(values._ring, self._ring._base))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        import numpy
+
+        return numpy.array(self.list(), dtype or object).reshape(self.dimensions())
 
     def to_flint(self) -> Any:
         """Return a copy as python-flint's matrix, which :func:`polykern.matrix` converts back."""
@@ -432,6 +440,14 @@ class Matrix:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Matrix, (self._ring, *self.dimensions(), self.list())
+
+
+def _selected(index: Any, count: int, what: str) -> Any:
+    """Return the position that an index stands for, or the range that a slice does."""
+    try:
+        return range(count)[index]
+    except IndexError:
+        raise IndexError(f"there is no {what} {index}: the matrix has {count}") from None
 
 
 def _as_row(vector: Vector) -> Matrix:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import builtins
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
@@ -20,6 +20,7 @@ from polykern.rings.matrices.entries import (
 )
 
 
+@Sequence.register
 class Vector:
     """A vector of numbers or polynomials; :func:`polykern.vector` makes one. ``v * w`` is the dot product.
 
@@ -31,7 +32,7 @@ class Vector:
     (14, (1/2, 1, 3/2), -1)
     """
 
-    __array_priority__ = 1000
+    __array_ufunc__ = None
 
     def __init__(self, ring: Ring, entries: Iterable[Any], is_row: bool = False) -> None:
         self._ring, self._entries, self._is_row = ring, [ring(entry) for entry in entries], is_row
