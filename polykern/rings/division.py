@@ -70,11 +70,12 @@ def quotient(f: Polynomial, g: Polynomial) -> Polynomial:
 
 
 def remainder(f: Polynomial, g: Polynomial) -> Polynomial:
-    """Return f % g. The common case, a small division over a field, goes straight to FLINT."""
-    ring, frame = f._ring, g._frame
-    is_plain = frame is ring._frame and ring._has_native_order and ring._base._is_field
-    if frame is not None and is_plain and g._raw and _bytes(f, g, frame) <= current().polynomial_bytes:
-        return ring._from_raw(frame, f._raw % g._raw)
+    """Return f % g. The common case, a small division by a lead that is a unit, goes straight to FLINT."""
+    ring, frame = f._ring, f._ring._frame
+    if frame is not None and ring._has_native_order and (divisor := g._in(frame)):
+        is_unit = ring._base._is_field or abs(divisor.leading_coefficient()) == 1
+        if is_unit and _bytes(f, g, frame) <= current().polynomial_bytes:
+            return ring._from_raw(frame, f._in(frame) % divisor)
     return quo_rem(f, g)[1]
 
 

@@ -25,8 +25,7 @@ _NUMBERS = frozenset([int, Fraction, ExactInteger, ExactFraction])
 
 
 def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dict[str, Any]]:
-    """Return what users give as plain numbers and elements of rings, with all of it over one finite field
-    if any of it is."""
+    """Convert the values that users give. If f or a number lies over a finite field, all move there."""
     ring = f._ring
     values: dict[str, Any] = {}
     for value in given.values():
@@ -55,14 +54,14 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
 
 def _flint_value(f: Polynomial, frame: Frame, values: Sequence[Any]) -> Number | None:
     """Evaluate at one plain or exact number for each variable; ``None`` if a value is of another kind."""
-    raw, flint_type = f._raw, frame.flint_type
-    point, bits = [], 0
+    flint_type, point, bits = frame.flint_type, [], 0
     for value in values:
         if type(value) not in _NUMBERS:
             return None
         top, bottom = value.as_integer_ratio()
         bits += top.bit_length() + bottom.bit_length()
         point.append(flint_type.to_flint(top if bottom == 1 else value))
+    raw = f._in(frame)
     if not frame.modulus_bits and int(raw.total_degree()) * bits > current().digits:
         sizes = [max(value.numerator.bit_length(), value.denominator.bit_length()) - 1 for value in values]
         bits = sum(max(int(n), 0) * size for n, size in zip(raw.degrees(), sizes))
@@ -167,8 +166,8 @@ def substitute(f: Polynomial, given: Mapping[Any, Any], named: Mapping[str, Any]
 
 def call(f: Polynomial, arguments: Sequence[Any], named: Mapping[str, Any]) -> Any:
     """Evaluate at values given one by one, as a sequence, as a mapping or by keyword."""
-    ring, frame = f._ring, f._frame
-    if frame is not None and frame is ring._frame and 0 < len(arguments) == len(frame.names) and not named:
+    ring, frame = f._ring, f._ring._frame
+    if frame is not None and 0 < len(arguments) == len(frame.names) and not named:
         value = _flint_value(f, frame, arguments)
         if value is not None:
             return ring._base._element(value)
