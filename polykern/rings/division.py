@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import DivisionError
 from polykern.core.limits import current
 from polykern.rings.coercion import moved, over_field, with_argument
-from polykern.rings.division_bounds import Reach, division_bytes, reach
+from polykern.rings.division_bounds import Reach, division_bytes, reach, rough_reach
 from polykern.rings.frame import NARROW, Frame
 from polykern.rings.guard import guarded
 from polykern.rings.sparse_division import SparseDivisors
@@ -36,13 +36,19 @@ def _reach(frame: Frame, divisors: Sequence[Polynomial]) -> Reach:
 
 def _bytes(f: Polynomial, g: Polynomial, frame: Frame) -> int:
     """Bound the memory for dividing f by g."""
-    known = getattr(g, "_reach", None) if frame is g._frame else None
+    raw, known = f._in(frame), getattr(g, "_reach", None) if frame is g._frame else None
+    shape = len(raw), int(raw.total_degree()), f._height()
     if known is None:
+        divisor = g._in(frame)
+        rough = division_bytes(
+            rough_reach(frame, len(divisor), int(divisor.total_degree()), g._height()), *shape
+        )
+        if rough <= current().polynomial_bytes:
+            return rough
         known = _reach(frame, [g])
         if frame is g._frame:
             g._reach = known
-    raw = f._in(frame)
-    return division_bytes(known, len(raw), int(raw.total_degree()), f._height())
+    return division_bytes(known, *shape)
 
 
 def quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:

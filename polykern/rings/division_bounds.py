@@ -71,6 +71,16 @@ def reach(frame: Frame, raws: Sequence[Any], heights: int) -> Reach:
     )
 
 
+@functools.lru_cache(maxsize=4096)
+def rough_reach(frame: Frame, count: int, degree: int, height: int) -> Reach:
+    """Describe the worst division by ``count`` terms of some total degree and bits, without reading them."""
+    width = max(len(frame.names), 1)
+    # On a step no row of the order differs by more than ``degree``, so powers of ``degree + 1`` outweigh.
+    weight, rise = (degree + 1) ** width, degree if frame.order == "lex" else 0
+    growth = 2 * height + count.bit_length()
+    return Reach(weight, rise, count - 1, growth, width, width, frame.term_bytes, frame.modulus_bits)
+
+
 def _multisets(kinds: int, most: int) -> int:
     """Count the ways to pick at most so many things of some kinds, with repetition."""
     return math.comb(kinds + most, most) if min(kinds, most) <= _HOPELESS else 4**_HOPELESS

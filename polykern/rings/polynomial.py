@@ -69,7 +69,7 @@ class Polynomial:
     _pending: tuple[Polynomial, Terms] | None
     _hash: int | None
     _known_height: int | None
-    #: Set when the polynomial is first used as a divisor.
+    #: Set when the polynomial is a divisor, and a rough bound on the division is too large.
     _reach: Reach
 
     _is_polykern_polynomial = True

@@ -134,7 +134,9 @@ def test_the_bound_on_a_division_holds(order):
         size = sum(
             (value.numerator.bit_length() + value.denominator.bit_length()) // 8 + 27 for value in values
         )
-        assert size <= division._bytes(f, g, ring._frame)
+        rough = division._bytes(f, g, ring._frame)
+        with limits(polynomial_bytes=1):
+            assert size <= min(rough, division._bytes(f, g, ring._frame))
 
 
 @capped
