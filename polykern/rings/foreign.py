@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz_mod_mpoly, fmpz_mpoly, nmod_mpoly
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import collect, monomial
@@ -41,6 +41,10 @@ def compress(expr: Any, box: Any, effort: str = "default") -> Any:
     """
     if isinstance(expr, Polynomial | Constraint):
         return expr.compress(box, effort=effort)
+    if isinstance(expr, nmod_mpoly | fmpz_mod_mpoly):
+        raise InputTypeError(
+            f"compression needs QQ or ZZ: GF({expr.context().modulus()}) has no order to keep"
+        )
     if isinstance(expr, fmpq_mpoly | fmpz_mpoly):
         return _compress_flint(expr, box, effort)
     if type(expr).__module__.partition(".")[0] == "sympy" and hasattr(expr, "is_Relational"):
@@ -68,22 +72,23 @@ def _compress_flint(expr: Any, box: Any, effort: str) -> Any:
     )
     small = PolynomialRing(QQ, list(names))._from_terms(terms).compress(box, effort=effort)
     number = fmpq if isinstance(expr, fmpq_mpoly) else int
-    return context.from_dict({key: number(value) for key, value in small.dict().items()})
+    return context.from_dict({key: number(int(value)) for key, value in small.dict().items()})
 
 
 def _compress_sympy(expr: Any, box: Any, effort: str) -> Any:
     import sympy
 
-    from polykern.rings import sympy_bridge as bridge
+    from polykern.rings.sympy_bridge import from_relation, ring_of
+    from polykern.rings.sympy_expressions import from_expression, symbols_of, to_expression, to_relation
 
     if expr in (sympy.true, sympy.false):
         return expr
     if isinstance(expr, sympy.And):
         return sympy.And(*(_compress_sympy(part, box, effort) for part in expr.args))
-    ring, symbols = bridge.ring_of(expr), bridge.symbols_of(expr)
+    ring, symbols = ring_of(expr), symbols_of(expr)
     if expr.is_Relational:
-        row = bridge.from_relation(expr, ring).compress(_own_part(box, ring), effort=effort)
-        return bridge.to_relation(bridge.to_expression(row.polynomial._terms(), symbols), row.min, row.max)
-    small = bridge.from_expression(expr, ring).compress(_own_part(box, ring), effort=effort)
-    body = bridge.to_expression(small._terms(), symbols)
+        row = from_relation(expr, ring).compress(_own_part(box, ring), effort=effort)
+        return to_relation(to_expression(row.polynomial._terms(), symbols), row.min, row.max)
+    small = from_expression(expr, ring).compress(_own_part(box, ring), effort=effort)
+    body = to_expression(small._terms(), symbols)
     return sympy.Poly(body, *expr.gens) if isinstance(expr, sympy.Poly) else body
