@@ -19,50 +19,85 @@ from polykern.core.errors import (
 )
 from polykern.core.limits import limits
 from polykern.core.version import __version__
+from polykern.engine.diophantine import simultaneous_approximation
 from polykern.engine.vectors import frank_tardos
 from polykern.formats.doubts import FormatWarning
 from polykern.formats.files import read, write
 from polykern.formats.instances import read_instance, write_instance
 from polykern.programs.compression import Compression
-from polykern.programs.program import Program
+from polykern.programs.program import Program, certify
 from polykern.programs.solution import Solution
 from polykern.programs.verifying import verify
-from polykern.rings import QQ, ZZ, Constraint, Factorization, Ideal, Polynomial, PolynomialRing
+from polykern.rings import (
+    GF,
+    QQ,
+    ZZ,
+    Constraint,
+    Factorization,
+    Ideal,
+    Matrix,
+    Polynomial,
+    PolynomialRing,
+    RationalFunction,
+    TermOrder,
+    Vector,
+    identity_matrix,
+    jacobian,
+    matrix,
+    set_random_seed,
+    vector,
+)
 from polykern.rings.foreign import compress
+from polykern.rings.ideals.constructors import Cyclic, Katsura, ideal
 
 _moved.keep_old_names()
 
 __all__ = [
+    "GF",
     "QQ",
     "ZZ",
     "Certificate",
     "CertificateError",
     "Compression",
     "Constraint",
+    "Cyclic",
     "Factorization",
     "FormatError",
     "FormatWarning",
     "Ideal",
+    "Katsura",
     "LimitError",
+    "Matrix",
     "OutOfReachError",
     "PolykernError",
     "Polynomial",
     "PolynomialRing",
     "Program",
+    "RationalFunction",
     "RowReport",
     "Solution",
     "SolverError",
+    "TermOrder",
+    "Vector",
     "WorkerError",
     "__version__",
+    "certify",
     "compress",
     "frank_tardos",
     "from_milp",
     "from_qubo",
+    "ideal",
+    "identity_matrix",
+    "jacobian",
     "limits",
+    "matrix",
     "read",
     "read_instance",
+    "set_random_seed",
+    "simultaneous_approximation",
     "to_milp",
     "to_qubo",
+    "vector",
     "verify",
     "write",
     "write_instance",

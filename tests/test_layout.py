@@ -26,8 +26,6 @@ LAYERS = [
 ]
 #: The modules of core/ that the checker may use.
 PLAIN = {"bulk", "conditions", "errors", "files", "intervals", "limits", "model", "numbers"}
-#: A ring makes its elements, which know their ring and compare to constraints.
-RING_CIRCLE = {"base_rings", "constraint", "ideal", "polynomial", "ring", "sympy_bridge"}
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.rglob("*.py")
@@ -70,7 +68,7 @@ def test_imports_point_down():
 
 
 def test_the_only_circle_is_that_of_a_ring_and_its_elements():
-    assert circles(annotations=False) == [{f"polykern.rings.{name}" for name in RING_CIRCLE}]
+    assert circles(annotations=False) == []
     # The functions behind a polynomial's methods name its class in their annotations.
     (circle,) = circles(annotations=True)
     assert all(module.startswith("polykern.rings.") for module in circle)

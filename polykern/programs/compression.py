@@ -9,6 +9,7 @@ from polykern.certificates import Certificate
 from polykern.compression import plotting, report
 from polykern.compression.outcome import RowReport
 from polykern.compression.result import Compressed, Findings
+from polykern.core.exact import exact
 from polykern.core.model import Model
 from polykern.core.numbers import Number
 
@@ -72,11 +73,12 @@ class Compression(Generic[P]):
 
     @property
     def loss(self) -> Number:
-        return self.certificate.loss
+        return exact(self.certificate.loss)
 
     @property
     def objective_map(self) -> tuple[Number, Number] | None:
-        return self._findings.objective_map
+        mapping = self._findings.objective_map
+        return mapping and (exact(mapping[0]), exact(mapping[1]))
 
     def _plain(self) -> Compressed:
         return Compressed(

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+import copy
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, Protocol
 
+from polykern.core.errors import InputError
 from polykern.core.model import Variable
+from polykern.core.numbers import shorten
 from polykern.rings import Polynomial, PolynomialRing
 
 
@@ -15,6 +18,10 @@ class _Owner(Protocol):
     def _declare(self, name: str, kind: Variable) -> str: ...
 
     def _growing_ring(self) -> PolynomialRing: ...
+
+
+class _NoIndexError(InputError, IndexError):
+    """A family with fixed indices has no such variable."""
 
 
 class VariableFamily:
@@ -28,15 +35,32 @@ class VariableFamily:
     (flow[a,b] + 2*flow[7], [('a', 'b'), 7])
     """
 
-    def __init__(self, program: _Owner, name: str, kind: Variable) -> None:
+    #: Whether its keys were given at the start, so that it cannot grow. Older pickles lack this.
+    _is_closed = False
+
+    def __init__(
+        self, program: _Owner, name: str, kind: Variable, indices: Iterable[Hashable] | None = None
+    ) -> None:
         self._program, self._name, self._kind = program, name, kind
         self._members: dict[Hashable, str] = {}
+        if indices is not None:
+            for key in indices:
+                self[key]
+            self._is_closed = True
 
     def __getitem__(self, key: Hashable) -> Polynomial:
         name = self._members.get(key)
         if name is None:
+            if self._is_closed:
+                raise _NoIndexError(f"{shorten(repr(key))} is not among the indices of {self._name}")
             name = self._members[key] = self._program._declare(f"{self._name}[{_label(key)}]", self._kind)
         return self._program._growing_ring()._from_terms({((name, 1),): 1})
+
+    def _in(self, program: _Owner) -> VariableFamily:
+        """Return the same family in a copy of its program."""
+        family = copy.copy(self)
+        family._program, family._members = program, dict(self._members)
+        return family
 
     def keys(self) -> list[Hashable]:
         """List the keys used so far."""

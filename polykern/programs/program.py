@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.compression.options import Options
 from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
 from polykern.core.model import BINARY, Model, Row, Terms, Variable
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, shorten, to_integer
+from polykern.core.printing import counted
 from polykern.programs import display
 from polykern.programs.compression import Compression
 from polykern.programs.family import VariableFamily
-from polykern.programs.points import exact_point, name_of
+from polykern.programs.points import exact_point, exact_values, name_of
 from polykern.programs.solution import Solution
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
-from polykern.rings.boxes import bounded, ends_by_name
+from polykern.rings.boxes import bounded, box_of, ends_by_name, require_ordered
 from polykern.rings.constraint import Unequal
 
 if TYPE_CHECKING:
@@ -57,7 +59,11 @@ class Program:
         if ring is None and bounds is not None:
             raise InputError("bounds need a ring; without one, give min= and max= to new_variable")
         self._model, self._ring, self._grows, self._families = Model(), ring, False, 0
+        #: The family behind ``p[key]``, and the variables that a strict inequality needs to be integers.
+        self._default_family: VariableFamily | None = None
+        self._strictly_compared: frozenset[str] = frozenset()
         source = ring or PolynomialRing(QQ, [])
+        require_ordered(source, "a program")
         continuous = {
             source._name_of(key) for key in ([real] if isinstance(real, str | Polynomial) else real)
         }
@@ -107,8 +113,12 @@ class Program:
         min: Any = None,
         max: Any = None,
         name: str | None = None,
+        indices: Iterable[Hashable] | None = None,
     ) -> VariableFamily:
-        """Return a family of variables that grows on first use; as in Sage, real and unbounded by default."""
+        """Return a family of variables; as in Sage, real and unbounded by default.
+
+        It grows on first use, unless ``indices`` gives its keys once and for all.
+        """
         if bool(binary) + bool(integer) + bool(real) > 1:
             raise InputError("a variable is only one of binary, integer and real")
         if not isinstance(name, str | None):
@@ -120,7 +130,49 @@ class Program:
         if binary and (high is None or high > 1):
             high = BINARY.high
         self._families += 1
-        return VariableFamily(self, name, _model.variable(name, low, high, whole))
+        return VariableFamily(self, name, _model.variable(name, low, high, whole), indices)
+
+    def __getitem__(self, key: Hashable) -> Polynomial:
+        """Return a variable of the program's own family, which is real and unbounded."""
+        if self._default_family is None:
+            self._default_family = self.new_variable()
+        return self._default_family[key]
+
+    __iter__ = None  # else Python would make p[0], p[1], ...
+
+    def _change(self, variables: Any, change: Callable[[str, Variable], Variable]) -> None:
+        """Change one variable or a family, with its future members; if one cannot change, none does."""
+        family = variables if isinstance(variables, VariableFamily) else None
+        if family is not None and family._program is not self:
+            raise InputError(f"the family {family._name} belongs to another program")
+        names = [self._known(variables)] if family is None else family._members.values()
+        changed = {name: change(name, self._model.variables[name]) for name in names}
+        for name in self._strictly_compared.intersection(changed):
+            if not changed[name].integer:
+                raise InputError(f"{name} must stay an integer: a strict inequality holds it")
+        if family is not None:
+            family._kind = change(family._name, family._kind)
+        self._model.variables.update(changed)
+
+    def set_min(self, variables: Any, min: Any) -> None:
+        """Set the lower bound of a variable or a family; ``None`` removes it."""
+        self._change(variables, lambda name, kind: bounded(name, (min, kind.high), kind.integer))
+
+    def set_max(self, variables: Any, max: Any) -> None:
+        """Set the upper bound of a variable or a family; ``None`` removes it."""
+        self._change(variables, lambda name, kind: bounded(name, (kind.low, max), kind.integer))
+
+    def set_integer(self, variables: Any) -> None:
+        """Make a variable or a family integer."""
+        self._change(variables, lambda name, kind: bounded(name, kind[:2]))
+
+    def set_binary(self, variables: Any) -> None:
+        """Make a variable or a family 0 or 1, whatever its bounds were."""
+        self._change(variables, lambda name, kind: BINARY)
+
+    def set_real(self, variables: Any) -> None:
+        """Make a variable or a family continuous, within its bounds."""
+        self._change(variables, lambda name, kind: kind._replace(integer=False))
 
     def sum(self, summands: Iterable[Any]) -> Polynomial:
         """Add up many polynomials in one go."""
@@ -128,6 +180,8 @@ class Program:
         return self.ring().change_ring(QQ).sum(parts)
 
     def _terms_of(self, value: Any) -> Terms:
+        if isinstance(value, Polynomial):
+            require_ordered(value.parent(), "a program")
         terms = (value if isinstance(value, Polynomial) else self.ring().change_ring(QQ)(value))._terms()
         for name in _model.names_in(terms):
             self._known(name)
@@ -168,8 +222,24 @@ class Program:
         for variable in _model.names_in(self._terms_of(checked.polynomial)):
             if checked.strict and not self._model.variables[variable].integer:
                 raise InputError(f"a strict inequality needs integer variables, and {variable} is continuous")
+        if checked.strict:
+            self._strictly_compared = self._strictly_compared.union(checked.polynomial._names())
         rows = self._model.rows
         rows.append(checked._row()._replace(name=name or checked.name or f"c{len(rows) + 1}"))
+
+    def remove_constraint(self, which: int | str) -> None:
+        """Remove the constraint at a position of :meth:`constraints`, or the only one with a name."""
+        rows = self._model.rows
+        if isinstance(which, str):
+            places = [place for place, row in enumerate(rows) if row.name == which]
+            if len(places) != 1:
+                raise InputError(
+                    f"the program has {counted(len(places), 'constraint')} named {shorten(which)}"
+                )
+            which = places[0]
+        if (place := to_integer(which, "the position of a constraint", 0)) >= len(rows):
+            raise InputError(f"there is no constraint {place}: the program has {len(rows)}")
+        del rows[place]
 
     def minimize(self, objective: Any) -> None:
         """Set the objective, to be made as small as possible."""
@@ -189,7 +259,7 @@ class Program:
 
     def bounds(self) -> dict[str, tuple[Number | None, Number | None]]:
         """Return ``{name: (low, high)}``, with ``None`` for no bound."""
-        return {name: (low, high) for name, (low, high, _) in self._model.variables.items()}
+        return {name: (exact(low), exact(high)) for name, (low, high, _) in self._model.variables.items()}
 
     def _ring_for(self, terms: Terms) -> PolynomialRing:
         ring = self.ring()
@@ -211,7 +281,26 @@ class Program:
     def objective_value(self, point: Any) -> Number:
         """Return the exact value of the objective at a point; 0 without an objective."""
         terms = self._model.objective or {}
-        return _model.evaluate(terms, exact_point(point, _model.names_in(terms)))
+        return exact(_model.evaluate(terms, exact_point(point, _model.names_in(terms))))
+
+    def feasible_points(self) -> list[dict[str, Number]]:
+        """List the feasible points of a small integer program, in lexicographic order.
+
+        Raises
+        ------
+        OutOfReachError
+            If a variable is continuous or has no bound that the rows imply, or the search is too large.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x,y"], bounds=(0, None))
+        >>> p.add_constraint("x^2 + y^2", min=25, max=25)
+        >>> [tuple(point.values()) for point in p.feasible_points()]
+        [(0, 5), (3, 4), (4, 3), (5, 0)]
+        """
+        from polykern.compression.points.dive import all_points
+
+        return [exact_values(point) for point in all_points(self._model)]
 
     def bits(self) -> int:
         """Return the bit length of the largest coefficient or side, each row cleared of denominators."""
@@ -324,16 +413,26 @@ class Program:
         from polykern.solving.solver import request_of, solve_model
 
         request = request_of(solver, effort, max_bits, threads, proof_time)
-        return Solution(*solve_model(self._model, request, time_limit, progress))
+        answer = solve_model(self._model, request, time_limit, progress)
+        point = answer.point and exact_values(answer.point)
+        return Solution(*answer._replace(value=exact(answer.value), point=point, bound=exact(answer.bound)))
 
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""
         model = self._model
-        return self._from_model(
+        copy = self._from_model(
             dataclasses.replace(model, variables={**model.variables}, rows=[*model.rows]), self
         )
+        copy._strictly_compared = self._strictly_compared
+        if self._default_family is not None:
+            copy._default_family = self._default_family._in(copy)
+        return copy
 
     __copy__ = copy
+
+    def show(self) -> None:
+        """Print the program."""
+        print(self)
 
     def __repr__(self) -> str:
         return display.summary(self._model)
@@ -348,7 +447,12 @@ class Program:
         model = self._model
         variables = {name: tuple(kind) for name, kind in model.variables.items()}
         plain = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
-        return _unpickle, (None if self._grows else self._ring, *plain)
+        state = {"_strictly_compared": self._strictly_compared, "_default_family": self._default_family}
+        return (
+            _unpickle,
+            (None if self._grows else self._ring, *plain),
+            {k: v for k, v in state.items() if v} or None,
+        )
 
 
 def model_of(program: Program) -> Model:
@@ -370,6 +474,30 @@ def compress_rows(
     from polykern.compression.weights import compress_weights
 
     return program._compression(compress_weights(program._model, rows, objective, effort, strict))
+
+
+def certify(subject: Polynomial | Constraint, box: Any, effort: str = "default") -> Compression[Program]:
+    """Compress one polynomial or constraint on a box, with its certificate and its lower bound.
+
+    No bound is inferred, so every variable keeps its range and its place, and no coefficient changes sign.
+
+    Examples
+    --------
+    >>> a, b, c = QQ["a,b,c"].gens()
+    >>> result = certify(510*a + 260*b + 230*c >= 667, (0, 1))
+    >>> result.program.constraints(), result.rows[0].lower_bound
+    ([2*a + b + c >= 3], 2)
+    """
+    if not isinstance(subject, Polynomial | Constraint):
+        raise InputTypeError(f"certify takes a Polynomial or a Constraint, not {type(subject).__name__}")
+    polynomial = subject if isinstance(subject, Polynomial) else subject.polynomial
+    ranges = {name: kind[:2] for name, kind in box_of(box, polynomial).items()}
+    program = Program(polynomial.parent(), ranges if isinstance(box, Mapping) else box)
+    if isinstance(subject, Polynomial):
+        program.minimize(subject)
+    else:
+        program.add_constraint(subject)
+    return compress_rows(program, range(len(program._model.rows)), objective=True, effort=effort)
 
 
 def _unpickle(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.model import Monomial, Terms, collect, degree, names_in, objective_row
+from polykern.core.model import Monomial, Row, Terms, collect, degree, names_in, objective_row, row_bits
 from polykern.core.numbers import Number, as_number, common_denominator, to_integer
 from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
 from polykern.rings import (
@@ -661,6 +661,17 @@ class Polynomial:
         6*x*y + x + y
         """
         return box_algebra.normal_form(self, box)
+
+    def bits(self) -> int:
+        """Return the bit length of the largest coefficient, the constant's too, with denominators cleared.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x,y"]("100*x + y/3").bits()
+        9
+        """
+        return row_bits(Row("", self._terms(), None, None))
 
     def compress(self, box: Any, effort: str = "default") -> Polynomial:
         """Return a polynomial with small integer coefficients that orders the box's points as this one does.

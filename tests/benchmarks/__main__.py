@@ -21,6 +21,7 @@ TOPICS = (
     "shared_files",
     "kernels",
     "algebra",
+    "groebner",
     "files",
 )
 

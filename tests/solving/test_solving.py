@@ -124,9 +124,8 @@ def test_wide_ranges_in_few_variables_go_to_lattice_reduction(solver):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed):
-    s = program(
-        (0, 10**9), 3 * x + 5 * y <= 7 * z, 2 * z <= y + 10**9, maximize=5 * x + 9 * y - 12 * z
-    ).solve(solver, proof_time=0)
+    p = program((0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=11 * x + 17 * y - 25 * z)
+    s = p.solve(solver, proof_time=0)
     assert (s.status, s.proved) == ("unknown", False)
     assert "too wide" in s.reason
 
@@ -148,8 +147,8 @@ def test_what_rests_on_tolerances_is_marked(solver):
     assert p.solve(solver).proved
     s = p.solve(solver, proof_time=0)
     assert (
-        (s.status, s.value, s.proved) == ("optimal", 11, False)
-        and s.bound > 11
+        (s.status, s.value, s.proved) == ("optimal", 15, False)
+        and s.bound > 15
         and "--proof-time" in s.reason
     )
     assert "unproved" in repr(s) and "tolerances" in str(s)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
-from polykern.compression.inference import may_tighten
+from polykern.compression.inference import Inference, may_tighten
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.intervals import terms_range
-from polykern.core.model import Model, Variable, names_in
-from polykern.core.numbers import Number
+from polykern.core.limits import current, require
+from polykern.core.model import Model, Variable, is_feasible, names_in
+from polykern.core.numbers import Number, shorten
 from polykern.core.rows import clamped, is_closed
 
 # After a branching, a row passes bounds on this often at most.
@@ -58,7 +60,10 @@ class Dive:
     def _spend(self, work: int) -> None:
         self._work -= work
         if self._work < 0:
-            raise OutOfReachError("the search for points is too large")
+            raise OutOfReachError(
+                "the search for points is too large; use a smaller box, or allow more work with "
+                "polykern.limits(checker_work=N)"
+            )
 
     def _narrow(self, name: str, kind: Variable) -> None:
         self._trail.append((name, self._box[name]))
@@ -91,6 +96,21 @@ class Dive:
                         waiting.add(other)
                         queue.append(other)
         return True
+
+
+def all_points(model: Model) -> Iterator[dict[str, Number]]:
+    """Yield every feasible point of an integer program, in lexicographic order."""
+    inference = Inference(model)
+    if inference.infeasible:
+        return
+    for name, kind in inference.box.items():
+        if not kind.integer or not is_closed(kind):
+            cause = "has no bound that single rows imply; give it bounds" if kind.integer else "is continuous"
+            raise OutOfReachError(f"the feasible points cannot be listed: {shorten(name)} {cause}")
+    dive = Dive(dataclasses.replace(model, variables=inference.box), current().checker_work)
+    for count, point in enumerate((point for point in dive.assignments() if is_feasible(model, point)), 1):
+        require("terms", count, "the number of feasible points")
+        yield point
 
 
 def _is_fixed(kind: Variable) -> bool:
