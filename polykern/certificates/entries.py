@@ -7,7 +7,7 @@ from typing import Any, NotRequired, TypedDict
 
 from polykern.certificates.combinations import Multiple
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
-from polykern.certificates.steps import Proof
+from polykern.certificates.steps import Proof, rules_in
 from polykern.core.limits import require
 from polykern.core.model import Monomial, monomial
 from polykern.core.numbers import Number
@@ -41,6 +41,14 @@ class Entry(TypedDict, total=False):
     inferred: bool
     #: The position of a row that bounds the sum of this row's variables.
     count: int
+    #: The positions of several rows that do so together.
+    groups: list[int]
+    #: The positions of linear rows; only the points that meet them matter.
+    within: list[int]
+    #: Multiples of equality rows, to subtract before the row is posed.
+    subtract: list[Multiple]
+    #: Whether the row is an indicator, whose own row is posed in its place.
+    indicator: bool
     #: The position of its proof.
     proof: int
     digits: Digits
@@ -69,12 +77,31 @@ class Contents(TypedDict):
     fit: NotRequired[Fit]
 
 
+def leaned_on(entry: Entry, counts: bool = True) -> list[int]:
+    """List the positions of the rows that an entry takes for granted; perhaps without those that count."""
+    positions = [*entry.get("within", []), *(multiple.row for multiple in entry.get("subtract", []))]
+    if counts:
+        positions += [entry["count"]] if "count" in entry else entry.get("groups", [])
+    return list(dict.fromkeys(positions))
+
+
+def _has_new_fields(contents: Contents) -> bool:
+    entries = [*contents["rows"], contents.get("objective") or Entry()]
+    return (
+        "point" in contents
+        or "fit" in contents
+        or any("multiples" in step for step in contents["bounds"])
+        or any(name in entry for entry in entries for name in ("groups", "within", "subtract", "indicator"))
+    )
+
+
 def version_for(contents: Contents) -> int:
     """Return the first version of the format that can say all this."""
-    is_new = (
-        "point" in contents or "fit" in contents or any("multiples" in step for step in contents["bounds"])
+    return (
+        2
+        if _has_new_fields(contents) or any("sums" in rules_in(proof) for proof in contents["proofs"])
+        else 1
     )
-    return 2 if is_new else 1
 
 
 def read_point(data: Mapping[str, Any]) -> dict[str, Number] | None:
@@ -111,7 +138,10 @@ def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     if "fit" in data:
         demand("objective" not in contents, "the certificate changes the objective twice")
         contents["fit"] = _read_fit(data["fit"], rows)
-    demand(data.get("version", 2) >= version_for(contents), "the certificate says more than its version can")
+    demand(
+        data.get("version") != 1 or not _has_new_fields(contents),
+        "the certificate says more than its version can",
+    )
     return contents
 
 
@@ -163,6 +193,14 @@ def _read_entry(value: Any, rows: int, proofs: int) -> Entry:
     entry = Entry(inferred=typed(data.get("inferred", False), bool, "inferred"))
     if "count" in data:
         entry["count"] = _position(data["count"], rows)
+    if "groups" in data:
+        entry["groups"] = [_position(each, rows) for each in typed(data["groups"], list, "groups")]
+    if "within" in data:
+        entry["within"] = [_position(each, rows) for each in typed(data["within"], list, "within")]
+    if "subtract" in data:
+        entry["subtract"] = _read_multiples(data["subtract"], rows)
+    if "indicator" in data:
+        entry["indicator"] = typed(data["indicator"], bool, "indicator")
     if "proof" in data:
         entry["proof"] = integer(data["proof"], "the position of a proof", least=0, below=proofs)
     if "digits" in data:

@@ -29,9 +29,10 @@ class Meter:
         self.proved: list[object] = []
 
     def spend(self, operations: int, size: int = 0, other_size: int = 0) -> None:
-        """Charge for operations, before they are done, on numbers of these bit lengths."""
-        self.spent += operations * (1 + (size + other_size) // 1024 + size * other_size // 100_000)
-        require("checker_work", self.spent, "the work of checking this row")
+        """Charge for operations, before they are done, on numbers of these bit lengths; or refuse them."""
+        spent = self.spent + operations * (1 + (size + other_size) // 1024 + size * other_size // 100_000)
+        require("checker_work", spent, "the work of checking this row")
+        self.spent = spent
 
 
 def demand(condition: object, complaint: str) -> None:

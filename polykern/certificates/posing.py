@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Column, Points, Question
+from polykern.certificates.fields import demand
+from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Column, Points, Question, Region
+from polykern.core.conditions import Indicator, indicator_row
+from polykern.core.errors import CertificateError
 from polykern.core.intervals import monomial_range
 from polykern.core.model import (
     BINARY,
@@ -19,6 +22,7 @@ from polykern.core.model import (
     is_variable,
     names_in,
 )
+from polykern.core.numbers import shorten
 
 #: A box with more points than this is never listed.
 MOST_POINTS = 1 << 22
@@ -30,6 +34,8 @@ class Posed(NamedTuple):
     monomials: Sequence[Monomial]
     positions: Sequence[int]
     question: Question
+    #: The indicator whose own row the question is about, if any.
+    indicator: Indicator | None = None
 
     def row(self, name: str, answer: Question) -> Row:
         """Return the row that an answer stands for."""
@@ -39,7 +45,8 @@ class Posed(NamedTuple):
         terms: Terms = {key: weight for key, weight in zip(self.monomials, weights) if weight}
         sides = dict(zip(answer.kinds, answer.sides))
         low, high = sides.get(AT_LEAST, sides.get(EQUAL)), sides.get(AT_MOST, sides.get(EQUAL))
-        return Row(name, terms, low, high)
+        row = Row(name, terms, low, high)
+        return row if self.indicator is None else indicator_row(self.indicator._replace(row=row))
 
 
 def _merged(terms: Terms, variables: Mapping[str, Variable]) -> Terms:
@@ -85,11 +92,33 @@ def points_of(monomials: Sequence[Monomial], variables: Mapping[str, Variable], 
     return Points(keys, tuple(box), order)
 
 
-def pose(row: Row, variables: Mapping[str, Variable], count: int | None = None) -> Posed:
+def region_of(
+    monomials: Sequence[Monomial], variables: Mapping[str, Variable], rows: Sequence[Row], order: bool
+) -> Region:
+    """Describe the points that meet some rows; the variables come in the order in which those name them."""
+    names, box = names_in([*(key for row in rows for key in row.terms), *monomials]), []
+    for name in names:
+        low, high, integer = variables[name]
+        if not integer or low is None or high is None:
+            raise CertificateError(f"its points cannot be listed: {shorten(name)} is no bounded integer")
+        box.append((int(low), int(high)))
+    positions, whole = {name: position for position, name in enumerate(names)}, []
+    for name, terms, low, high in map(cleared, rows):
+        demand(is_linear(terms), f"it lies within row {shorten(name)}, which is not linear")
+        pairs = tuple((positions[key[0][0]], int(value)) for key, value in terms.items())
+        whole.append((pairs, None if low is None else int(low), None if high is None else int(high)))
+    keys = tuple(tuple(sorted((positions[name], n) for name, n in key)) for key in monomials)
+    return Region(keys, tuple(box), tuple(whole), order)
+
+
+def pose(
+    row: Row, variables: Mapping[str, Variable], count: int | None = None, within: Sequence[Row] = ()
+) -> Posed:
     """Return the question of a row; a row without sides is an objective, whose order is kept.
 
-    With ``count``, the row is linear in non-negative integers that add up to at most that. Columns are
-    sorted by weight and range, so that rows of one shape ask one question.
+    With ``count``, the row is linear in non-negative integers that add up to at most that. Only the
+    points that meet the rows ``within`` matter. Columns are sorted by weight and range, so that rows of one
+    shape ask one question.
     """
     _, terms, low, high = cleared(row._replace(terms=_merged(row.terms, variables)))
     order = low is None and high is None
@@ -103,7 +132,8 @@ def pose(row: Row, variables: Mapping[str, Variable], count: int | None = None) 
     points = None if is_linear(keys) else points_of([keys[k] for k in positions], variables, order)
     # Negating twice copies a weight, so that a long row lies in memory in the order in which it is read.
     weights, columns = tuple(-(0 - values[k]) for k in positions), tuple(ranges[k] for k in positions)
-    question = Question(weights, (0,), (SIGN,), columns, None, points)
+    region = region_of([keys[k] for k in positions], variables, within, order) if within else None
+    question = Question(weights, (0,), (SIGN,), columns, None, points, region)
     if not order:
         sides = {kind: int(side) for kind, side in ((AT_LEAST, low), (AT_MOST, high)) if side is not None}
         if low == high:

@@ -8,6 +8,9 @@ from polykern.certificates.question import Question, bits, dot
 from polykern.certificates.steps import Factor, Proof, Search, Step, read_step, weights_by_column
 from polykern.core.limits import require, require_bits
 
+# A gcd is charged by the square of its length, unless the numbers are long and this many steps find it.
+_LONG_BITS, _EUCLID_STEPS = 100_000, 100
+
 
 class Checker:
     """Runs proofs about one row. Whatever a step returns answers the question that it was given."""
@@ -35,7 +38,8 @@ class Checker:
 
     def _apply(self, question: Question, step: Step) -> Question:
         if step["rule"] == "reduce":
-            self.meter.spend(1, bits(question.weights), bits(question.weights))
+            if not _has_short_gcd(question.weights):
+                self.meter.spend(1, bits(question.weights), bits(question.weights))
             return rules.reduced(question)
         if step["rule"] == "cap":
             return rules.capped(question, step["sign"])
@@ -83,10 +87,30 @@ class Checker:
 
     def _searched(self, question: Question, step: Search) -> Question:
         answer = question.answered(step["weights"], step["sides"])
-        agrees = search.agrees_on_box if step["rule"] == "search" else search.agrees_on_points
         searched = question if step["norm"] else question._replace(norm=None)
+        if step["rule"] == "sums":
+            searched = searched._replace(region=None)
+        agrees = {"search": search.agrees_on_box, "points": search.agrees_on_points}.get(
+            step["rule"], search.agrees_on_lists
+        )
         demand(agrees(searched, answer, self.meter), "the new numbers treat some point differently")
         return answer
+
+
+def _has_short_gcd(numbers: tuple[int, ...]) -> bool:
+    """Tell whether Euclid's algorithm needs few short quotients, as on small multiples of a number."""
+    divisor = 0
+    for number in map(abs, numbers) if bits(numbers) > _LONG_BITS else ():
+        for _ in range(_EUCLID_STEPS):
+            if not number or not divisor:
+                break
+            if abs(divisor.bit_length() - number.bit_length()) > _EUCLID_STEPS:
+                return False
+            divisor, number = number, divisor % number
+        else:
+            return False
+        divisor = divisor or number
+    return divisor > 0
 
 
 def _length(question: Question) -> int:

@@ -38,12 +38,22 @@ class Points(NamedTuple):
         return math.prod(high - low + 1 for low, high in self.box)
 
 
+class Region(NamedTuple):
+    """As :class:`Points`, but only the points of the box that meet some linear rows."""
+
+    monomials: tuple[tuple[tuple[int, int], ...], ...]
+    box: tuple[tuple[int, int], ...]
+    #: Each row's ``(variable, coefficient)`` pairs and its two sides.
+    rows: tuple[tuple[tuple[tuple[int, int], ...], int | None, int | None], ...]
+    order: bool
+
+
 class Question(NamedTuple):
     """Weights and sides, with all that is known of the test vectors ``b``.
 
-    Every ``b`` lies in the columns' ranges, has ``|b|_1 <= norm`` and comes from ``points``. With a norm,
-    every column is finite and holds 0. Other weights and sides *answer* the question if, for every ``b``
-    and every side, they keep what that side's kind names.
+    Every ``b`` lies in the columns' ranges, has ``|b|_1 <= norm`` and comes from ``points`` and from
+    ``region``. With a norm, every column is finite and holds 0. Other weights and sides *answer* the question
+    if, for every ``b`` and every side, they keep what that side's kind names.
     """
 
     weights: tuple[int, ...]
@@ -52,17 +62,18 @@ class Question(NamedTuple):
     columns: tuple[Column, ...]
     norm: int | None = None
     points: Points | None = None
+    region: Region | None = None
 
     def answered(self, weights: Iterable[int], sides: Iterable[int]) -> Question:
         """Return the question about other numbers on the same test vectors."""
-        return Question(tuple(weights), tuple(sides), self.kinds, self.columns, self.norm, self.points)
+        return Question(tuple(weights), tuple(sides), *self[2:])
 
     def support(self) -> list[int]:
         """List the columns whose weight is not zero."""
         return [index for index, weight in enumerate(self.weights) if weight]
 
     def restricted(self, indices: Sequence[int]) -> Question:
-        """Keep only some columns."""
+        """Keep only some columns. The region is forgotten, which only adds test vectors."""
         points = self.points
         if points is not None:
             points = points._replace(monomials=tuple(points.monomials[index] for index in indices))

@@ -10,10 +10,10 @@ from polykern.certificates.bounds import bounds_meter, implied_bounds
 from polykern.certificates.changes import BoundChange, Changes, RowChange
 from polykern.certificates.combinations import combined
 from polykern.certificates.digits import split_row
-from polykern.certificates.entries import BoundStep, Contents, Digits, Entry, read_contents
+from polykern.certificates.entries import BoundStep, Contents, Digits, Entry, leaned_on, read_contents
 from polykern.certificates.fields import CheckerLimitError, Meter, demand
+from polykern.certificates.leaning import Poser, demand_no_circle
 from polykern.certificates.optimum import cutoff_row, proved_loss
-from polykern.certificates.posing import count_of, pose
 from polykern.certificates.proofs import Checker
 from polykern.certificates.question import Question
 from polykern.core.bulk import in_bulk
@@ -66,11 +66,12 @@ class _Replay:
         self.original, self.contents, self.answers = original, contents, answers
         self.entries = {entry["row"]: entry for entry in contents["rows"]}
         self.inferred = dict(original.variables)
-        self.counts: dict[int, int | None] = {}
+        self.poser = Poser(original)
         self.changes = Changes(Model({}, [], original.objective, original.maximize))
 
     def run(self) -> Changes:
         result = self.changes.proved
+        demand_no_circle(self.original, self.entries)
         self._infer_bounds()
         result.variables.update(self.inferred)
         for position, row in enumerate(self.original.rows):
@@ -151,24 +152,12 @@ class _Replay:
         if "proof" not in entry:
             return RowChange(row, row)
         box = self.inferred if entry["inferred"] else self.original.variables
-        count = self._count(row, entry["count"]) if "count" in entry else None
-        posed = pose(row, box, count)
+        posed = self.poser.posed(row, entry, box)
         question, place = posed.question, entry["proof"]
         if (question, place) not in self.answers:
             self.answers[question, place] = Checker(question).run(question, self.contents["proofs"][place])
-        given = [self.original.rows[entry["count"]]] if "count" in entry else []
+        given = [self.original.rows[position] for position in leaned_on(entry)]
         return RowChange(row, posed.row(row.name, self.answers[question, place]), given)
-
-    def _count(self, row: Row, position: int) -> int:
-        """Return the limit that another row sets on the sum of this row's variables."""
-        other = self.original.rows[position]
-        if position not in self.counts:
-            self.counts[position] = count_of(other, self.original.variables)
-        count = self.counts[position]
-        if count is None or not row.terms.keys() <= other.terms.keys():
-            raise CertificateError(f"row {shorten(other.name)} does not count its variables")
-        demand("count" not in self.entries.get(position, {}), "the row that counts rests on a count itself")
-        return count
 
 
 def source_of(step: BoundStep, rows: Sequence[Row], box: Mapping[str, Variable], meter: Meter) -> Row:

@@ -1,14 +1,16 @@
-"""Exhaustive search of the test vectors: by halves that meet in the middle, or point by point."""
+"""Exhaustive search of the test vectors: by halves that meet in the middle, point by point, or by lists."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
 from polykern.certificates.fields import Meter, demand
+from polykern.certificates.listings import Listing, allowed_vectors, short_vectors
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL, SIGN, Points, Question, Window, bits, dot
+from polykern.core.errors import CertificateError
 from polykern.core.model import between
 
 #: A column and a multiple of its unit vector, which a test vector takes or leaves.
@@ -143,6 +145,12 @@ def misordered(old: Sequence[int], new: Sequence[int]) -> tuple[int, int] | None
     return None
 
 
+def _keeps_order(question: Question, answer: Question, old: Sequence[int], new: Sequence[int]) -> bool:
+    return (question.kinds, question.sides, answer.sides) == ((SIGN,), (0,), (0,)) and not misordered(
+        old, new
+    )
+
+
 def agrees_on_points(question: Question, answer: Question, meter: Meter) -> bool:
     """Tell whether ``answer`` answers the question at every point."""
     points = question.points
@@ -151,9 +159,7 @@ def agrees_on_points(question: Question, answer: Question, meter: Meter) -> bool
     meter.spend(_ENTRY * points.size())
     old, new = values_at(points, question.weights, meter), values_at(points, answer.weights, meter)
     if points.order:
-        return (question.kinds, question.sides, answer.sides) == ((SIGN,), (0,), (0,)) and not misordered(
-            old, new
-        )
+        return _keeps_order(question, answer, old, new)
     return all(
         between(before, *old_zone) == between(after, *new_zone)
         for kind, old_side, new_side in zip(question.kinds, question.sides, answer.sides)
@@ -162,10 +168,10 @@ def agrees_on_points(question: Question, answer: Question, meter: Meter) -> bool
     )
 
 
-def agrees_on_box(question: Question, answer: Question, meter: Meter) -> bool:
-    """Tell whether ``answer`` answers the question on every vector within the ranges and the norm."""
-    indices = [index for index, pair in enumerate(zip(question.weights, answer.weights)) if any(pair)]
-    question, answer = question.restricted(indices), answer.restricted(indices)
+def _keeps_zones(
+    question: Question, answer: Question, holds: Callable[[Question, Question, list[Claim]], bool]
+) -> bool:
+    """Tell whether two rows put every sum in the same zones; ``holds`` tests claims from one to the other."""
     claims = [
         claim
         for kind, old_side, new_side in zip(question.kinds, question.sides, answer.sides)
@@ -173,6 +179,55 @@ def agrees_on_box(question: Question, answer: Question, meter: Meter) -> bool:
     ]
     # The zones of an equality do not cover all sums, so its claim is checked both ways.
     converse = [(old, new) for new, old in claims] if EQUAL in question.kinds else []
-    return broken_claim(question, answer.weights, question.weights, claims, meter) is None and (
-        not converse or broken_claim(question, question.weights, answer.weights, converse, meter) is None
+    return holds(answer, question, claims) and (not converse or holds(question, answer, converse))
+
+
+def agrees_on_box(question: Question, answer: Question, meter: Meter) -> bool:
+    """Tell whether ``answer`` answers the question on every vector within the ranges and the norm."""
+    indices = [index for index, pair in enumerate(zip(question.weights, answer.weights)) if any(pair)]
+    question, answer = question.restricted(indices), answer.restricted(indices)
+    return _keeps_zones(
+        question,
+        answer,
+        lambda keys, values, claims: (
+            broken_claim(question, keys.weights, values.weights, claims, meter) is None
+        ),
     )
+
+
+def listed_vectors(question: Question, meter: Meter) -> tuple[Listing, Listing]:
+    """Return two lists. A test vector is a sum from both or, in an order, a difference in the first."""
+    if question.region is not None:
+        return allowed_vectors(question.region, meter), Listing()
+    norm = question.norm
+    if norm is None or not all(column.is_finite() for column in question.columns):
+        raise CertificateError("a step lists test vectors, but neither a count nor other rows make them few")
+    return short_vectors(question.columns, norm - norm // 2, meter), short_vectors(
+        question.columns, norm // 2, meter
+    )
+
+
+def agrees_on_lists(question: Question, answer: Question, meter: Meter) -> bool:
+    """Tell whether ``answer`` answers the question on the vectors that :func:`listed_vectors` gives."""
+    lists = listed_vectors(question, meter)
+    meter.spend(_ENTRY * sum(len(listing.leaves) for listing in lists))
+    sums = {
+        row.weights: [listing.sums(row.weights, meter) for listing in lists] for row in (question, answer)
+    }
+    if question.region is not None and question.region.order:
+        return _keeps_order(question, answer, sums[question.weights][0], sums[answer.weights][0])
+
+    def holds(keys: Question, values: Question, claims: list[Claim]) -> bool:
+        for sign in (1, -1):
+            first, second = (
+                sorted(zip(own, (sign * value for value in other)))
+                for own, other in zip(sums[keys.weights], sums[values.weights])
+            )
+            for window, allowed in claims:
+                if (limit := allowed[sign > 0]) is not None:
+                    meter.spend(len(first) + len(second))
+                    if any(best > sign * limit for best in _best_pair(first, second, window)):
+                        return False
+        return True
+
+    return _keeps_zones(question, answer, holds)

@@ -83,7 +83,7 @@ class Levels(TypedDict):
 class Search(TypedDict):
     """Take these numbers, after trying them on every test vector; the rule says how those are listed."""
 
-    rule: Literal["search", "points"]
+    rule: Literal["search", "points", "listed", "sums"]
     weights: list[int]
     sides: list[int]
     #: ``False`` to search the columns' ranges past the question's norm too.
@@ -97,6 +97,17 @@ Proof: TypeAlias = list[Step]
 def weights_by_column(form: SparseForm) -> dict[int, int]:
     """Return a form as a mapping, in its own order."""
     return dict(zip(form["columns"], form["weights"]))
+
+
+def rules_in(proof: Proof) -> set[str]:
+    """Return the rules that a proof of our own uses, at any depth."""
+    rules: set[str] = set()
+    for step in proof:
+        rules.add(step["rule"])
+        parts: list[Any] = [step, *step["links"]] if step["rule"] == "levels" else [step]
+        for part in parts:
+            rules |= rules_in(part.get("proof", []))
+    return rules
 
 
 def read_step(value: Any, question: Question) -> Step:
@@ -118,7 +129,7 @@ def read_step(value: Any, question: Question) -> Step:
     if rule == "levels":
         links = [_read_link(link, question) for link in typed(data.get("links"), list, "links")]
         return Levels(rule=rule, links=links, proof=_inner_proof(data.get("proof", [])))
-    if rule in ("search", "points"):
+    if rule in ("search", "points", "listed", "sums"):
         return Search(
             rule=rule,
             weights=integers(data.get("weights"), "weights", width),

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
+from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.combinations import combined, difference
 from polykern.certificates.entries import Contents, Entry
 from polykern.certificates.replay import replay
 from polykern.compression.big_m import WIDE, big_m_of
@@ -14,6 +16,7 @@ from polykern.compression.fitting import fit_objective
 from polykern.compression.inference import Inference, sources_of
 from polykern.compression.options import Options, checked
 from polykern.compression.outcome import report_on
+from polykern.compression.planning import posed_tasks
 from polykern.compression.points.search import find_point
 from polykern.compression.result import Compressed, Findings
 from polykern.compression.scheduling import answer_all
@@ -23,7 +26,6 @@ from polykern.compression.tasks import (
     Task,
     adopt,
     contents_of,
-    posed_tasks,
     positions_of,
     questions_of,
 )
@@ -52,10 +54,13 @@ def compress_model(
     point, warnings = _known_point(model, options)
     inference = _inferred_box(model, point if options.keep == "optimum" else None, options)
 
-    tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), inference.box)
-    results, past_budget = answer_all(questions_of(tasks), effort_named(options.effort), executor, progress)
+    effort = effort_named(options.effort)
+    tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), inference.box, effort.listed)
+    results, past_budget = answer_all(questions_of(tasks), effort, executor, progress)
     for task in tasks:
-        task.past_budget = bool(past_budget) and task.posed is not None and task.posed.question in past_budget
+        task.past_budget = bool(past_budget) and any(
+            each.posed.question in past_budget for each in task.attempts
+        )
     table = adopt(model, tasks, results, objective_needs_fewer_bits=True)
     if options.max_bits is not None:
         plan_digits(tasks, inference.box, options.max_bits, options.binary_carries)
@@ -72,9 +77,17 @@ def compress_model(
     may_keep_less = options.keep == "all" and bool(model.objective)
     reports = tuple(report_on(task, options.effort, may_keep_less) for task in tasks)
     best_value = None if point is None else evaluate(model.objective or {}, point)
-    mapping = None if result.objective == model.objective else objective_map(model.objective or {}, result)
-    findings = Findings(options.keep, best_value, mapping, warnings)
+    findings = Findings(options.keep, best_value, _objective_map(model, result, contents), warnings)
     return Compressed(model, result, Certificate._of(contents), reports, options.max_bits, findings)
+
+
+def _objective_map(model: Model, result: Model, contents: Contents) -> tuple[Number, Number] | None:
+    """Return a and b if the objective changed, and is a times the new one plus b on the feasible points."""
+    if result.objective == model.objective:
+        return None
+    subtracted = (contents.get("objective") or Entry()).get("subtract", [])
+    zero = combined(subtracted, model.rows, result.variables, bounds_meter(model))
+    return objective_map(difference(model.objective or {}, zero), result)
 
 
 def _known_point(model: Model, options: Options) -> tuple[Point | None, tuple[str, ...]]:

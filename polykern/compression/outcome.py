@@ -12,7 +12,7 @@ from polykern.core.model import between, is_linear, names_in, row_bits, row_size
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
 from polykern.core.rows import is_closed
-from polykern.engine.lattice import LONGEST
+from polykern.engine.effort import FAST
 
 __all__ = ["RowReport"]
 
@@ -32,7 +32,8 @@ class RowReport(NamedTuple):
         The largest coefficient after compression, before any digits.
     lower_bound : int or None
         Where the LP ran on an inequality or the objective: a proved lower bound on the largest
-        coefficient of any other, on these monomials, that treats the points of the box alike.
+        coefficient of any other, on these monomials, that treats the points of the box alike; or,
+        where the row leans on others, the points that those allow.
     method : str
         The methods that were used; empty if the row stayed as written.
     note : str
@@ -60,7 +61,11 @@ def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport
     methods = []
     if "proof" in task.entry and task.result:
         # Nearly every method ends by dividing out a gcd, so that is named only where it stands alone.
-        methods = [name for name in task.result.methods if name != "gcd"] or ["exact rules"]
+        methods = [name for name in task.result.methods if name != "gcd"]
+        if not methods and "subtract" not in task.entry:
+            methods = ["exact rules"]
+    if "subtract" in task.entry:
+        methods.insert(0, "equalities")
     if task.fit is not None:
         methods.append("rounded")
     if task.digits:
@@ -74,7 +79,9 @@ def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport
         largest=row_size(task.new)[0],
         lower_bound=None if _is_two_sided(task) else _lower_bound(task),
         method=" + ".join(methods),
-        note=task.obstacle or _note(task, effort, may_keep_less),
+        note=task.obstacle
+        or (task.result.obstacle if task.result else "")
+        or _note(task, effort, may_keep_less),
     )
 
 
@@ -82,6 +89,8 @@ def _lower_bound(task: Task) -> int | None:
     """Return the LP's bound, unless it is about other monomials or took them to be independent."""
     posed = task.posed
     if task.result is None or posed is None or len(posed.monomials) != len(task.row.terms):
+        return None
+    if "subtract" in task.entry or posed.indicator is not None:
         return None
     saw_the_points = is_linear(posed.monomials) or posed.question.points is not None
     return task.result.bound if saw_the_points else None
@@ -142,7 +151,7 @@ def _why_unchanged(task: Task, effort: str) -> str:
         return "cannot shrink by the fast methods"
     if _lower_bound(task) is not None:
         return "no smaller row found"
-    if len(task.row.terms) > LONGEST:
+    if len(task.row.terms) > FAST.longest:
         return "cannot shrink by our methods: too long, and no structure helps"
     return "cannot shrink by our methods"
 

@@ -1,39 +1,32 @@
-"""One row on its way through compression: posed as a question, and then given its answer."""
+"""One row on its way through compression: posed as one or two questions, and then given its best answer."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Final, Literal, TypeAlias
+from typing import Final, Literal, NamedTuple, TypeAlias
 
-from polykern.certificates.entries import Contents, Entry, Fit
-from polykern.certificates.posing import Posed, pose
+from polykern.certificates.entries import Contents, Entry, Fit, leaned_on
+from polykern.certificates.posing import Posed
 from polykern.certificates.question import Question
 from polykern.certificates.replay import Answers
 from polykern.certificates.rules import reduced
-from polykern.certificates.steps import Proof, Reduce
-from polykern.compression.counts import Counts
+from polykern.certificates.steps import Proof, Reduce, rules_in
 from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.core.bulk import in_bulk
-from polykern.core.errors import LimitError
-from polykern.core.model import (
-    Model,
-    Row,
-    Variable,
-    is_smaller,
-    names_in,
-    objective_row,
-    row_bits,
-    row_size,
-    unit_bits,
-)
+from polykern.core.model import Model, Row, Variable, is_smaller, names_in, row_bits, row_size, unit_bits
 from polykern.engine.job import Result
 
 OBJECTIVE: Final = "objective"
 #: A row's place in the program, or the objective.
 Position: TypeAlias = int | Literal["objective"]
-# A row with equal coefficients and a side below this many of them is not worth turning into bounds.
-_PLAIN_SIDE = 1024
+
+
+class Attempt(NamedTuple):
+    """One way to pose a row: what its entry would say, and the question that this gives."""
+
+    entry: Entry
+    posed: Posed
 
 
 @dataclass
@@ -46,9 +39,12 @@ class Task:
     box: Mapping[str, Variable]
     #: The row as it will be written, before any digits.
     new: Row
+    #: The row as it is, and perhaps less some equalities. None if there is nothing to ask, or an
+    #: ``obstacle``.
+    attempts: list[Attempt] = field(default_factory=list)
     #: What the certificate says of it; empty if it stays as written.
     entry: Entry = field(default_factory=Entry)
-    #: ``None`` if there is nothing to ask, or an ``obstacle``.
+    #: The question whose result was taken, or else the first, with that result.
     posed: Posed | None = None
     result: Result | None = None
     digits: list[Row] = field(default_factory=list)
@@ -66,7 +62,7 @@ class Task:
             multiples = self.fit["above"] + self.fit["below"]
             rows += [self.row, *(model.rows[position] for position in {each.row for each in multiples})]
         elif "inferred" in self.entry:
-            rows.append(self.row)
+            rows += [self.row, *(model.rows[position] for position in leaned_on(self.entry, counts=False))]
         return names_in(key for row in rows for key in row.terms)
 
 
@@ -77,37 +73,9 @@ def positions_of(model: Model, rows: Iterable[int], objective: bool = True) -> l
     return list(rows)
 
 
-def _is_plain(row: Row) -> bool:
-    """Tell whether a row merely counts: its coefficients are all of one size, and its sides are small."""
-    largest, side, total = row_size(row)
-    return total == largest * len(row.terms) and side < _PLAIN_SIDE * max(1, largest)
-
-
-@in_bulk()
-def posed_tasks(model: Model, positions: Iterable[Position], inferred: Mapping[str, Variable]) -> list[Task]:
-    """Pose the rows at some positions, each with the inferred bounds and the count that may help it."""
-    counts, tasks = Counts(model), []
-    for position in positions:
-        row = objective_row(model.objective or {}) if position == OBJECTIVE else model.rows[position]
-        task, count = Task(position, row, model.variables, new=row), None
-        tasks.append(task)
-        if not _is_plain(row):
-            task.box = inferred
-            if any(inferred[name] != model.variables[name] for name in names_in(row.terms)):
-                task.entry["inferred"] = True
-            if position not in counts.limits and (counter := counts.best_for(row, inferred)) is not None:
-                task.entry["count"], count = counter, counts.limits[counter]
-        if position == OBJECTIVE or row.low is not None or row.high is not None:
-            try:
-                task.posed = pose(row, task.box, count)
-            except LimitError as error:
-                task.obstacle = str(error)
-    return tasks
-
-
 def questions_of(tasks: Iterable[Task]) -> list[Question]:
     """List the distinct questions; rows of one shape ask the same."""
-    return list(dict.fromkeys(task.posed.question for task in tasks if task.posed))
+    return list(dict.fromkeys(attempt.posed.question for task in tasks for attempt in task.attempts))
 
 
 class ProofTable:
@@ -138,10 +106,10 @@ def _improves(new: Row, task: Task, model: Model, needs_fewer_bits: bool) -> boo
     return row_bits(new) <= TOLERANCE_BITS < removed_bits and is_no_larger
 
 
-def _candidates(question: Question, best: Result) -> Iterable[Result]:
+def _candidates(question: Question, best: Result) -> Iterator[Result]:
     yield best
     # Small coefficients can cost a large side, where a variable is far from 0. The gcd alone never does.
-    if best.proof:
+    if best.proof and not best.obstacle:
         yield Result(reduced(question), [Reduce(rule="reduce")], ("gcd",), best.bound)
 
 
@@ -152,23 +120,30 @@ def adopt(
     results: Mapping[Question, Result],
     objective_needs_fewer_bits: bool = False,
 ) -> ProofTable:
-    """Give each task its result if that is an improvement, and collect the proofs of those.
+    """Give each task its best result if that is an improvement, and collect the proofs of those.
 
     A new objective has other values, which is a price that a program pays only for fewer bits.
     """
     table = ProofTable()
     for task in tasks:
-        if task.posed is not None:
-            question = task.posed.question
-            task.result = results[question]
-            for result in _candidates(question, task.result):
-                new = task.posed.row(task.row.name, result.answer)
-                if _improves(new, task, model, objective_needs_fewer_bits and task.position == OBJECTIVE):
-                    task.new, task.result = new, result
-                    task.entry["proof"] = table.place_of(question, result)
+        needs_fewer_bits, chosen = objective_needs_fewer_bits and task.position == OBJECTIVE, None
+        for entry, posed in task.attempts:
+            if task.posed is None:
+                task.posed, task.result = posed, results[posed.question]
+            for result in _candidates(posed.question, results[posed.question]):
+                new = posed.row(task.row.name, result.answer)
+                # Leaning on equalities changes which terms a row has, so it too must gain a bit.
+                if _improves(new, task, model, needs_fewer_bits) and (
+                    "subtract" not in entry or row_bits(new) < row_bits(task.new)
+                ):
+                    task.new, task.posed, task.result, chosen = new, posed, result, entry
                     break
-        if "proof" not in task.entry:
-            task.entry = Entry()
+        if chosen is not None and task.posed is not None and task.result is not None:
+            task.entry, question = chosen, task.posed.question
+            if "within" in chosen and "listed" not in rules_in(task.result.proof):
+                del chosen["within"]
+                question = question._replace(region=None)
+            chosen["proof"] = table.place_of(question, task.result)
     return table
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from polykern.certificates import Certificate
 from polykern.certificates.replay import replay
 from polykern.compression.outcome import report_on
+from polykern.compression.planning import posed_tasks
 from polykern.compression.result import Compressed
-from polykern.compression.tasks import OBJECTIVE, adopt, contents_of, posed_tasks, positions_of, questions_of
+from polykern.compression.tasks import OBJECTIVE, adopt, contents_of, positions_of, questions_of
 from polykern.core.intervals import terms_range
 from polykern.core.model import Model, Row, is_smaller
 from polykern.engine.effort import effort_named
@@ -26,10 +27,10 @@ def compress_weights(
     tasks = posed_tasks(model, positions_of(model, rows, objective), model.variables)
     results = {question: keeping_signs(question, level, strict) for question in questions_of(tasks)}
     for task in tasks:
-        if strict and task.posed is not None:
-            new = task.posed.row("", results[task.posed.question].answer)
+        for _, posed in list(task.attempts) if strict else ():
+            new = posed.row("", results[posed.question].answer)
             if len(new.terms) != len(task.row.terms) or not is_smaller(new, task.row):
-                task.posed = None
+                task.obstacle, task.attempts = results[posed.question].obstacle, []
     table = adopt(model, tasks, results)
     contents = contents_of(tasks, table)
     result = replay(model, contents, table.answers)

@@ -29,7 +29,8 @@ class Chain:
         # A refused link must leave the rest as it was, and only a gap is a guess.
         rest = Form.of(self.rest.dense()) if "gap" in link else self.rest
         try:
-            top, self.rest = split_off(rest, link, self.job.meter)
+            with self.job.trying():
+                top, self.rest = split_off(rest, link, self.job.meter)
         except CertificateError:
             if "gap" not in link:
                 raise

@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from polykern.certificates.question import Question, dot
 from polykern.engine.job import Job
 from polykern.engine.levels import reach
-from polykern.engine.oracles import BoxOracle, PointOracle, is_order
+from polykern.engine.oracles import Demand, is_order
 
 _SLACK = 1e-4
+_MOST_CUTS = 264
+
+
+class Oracle(Protocol):
+    """Finds the test vectors that candidate weights get most wrong."""
+
+    demands: list[Demand]
+
+    def worst(self, candidate: Any, count: int) -> list[Any]: ...
 
 
 class Cuts:
     """Rows ``rows @ (weights, sides) >= margins`` that every answer meets, grown by an oracle."""
 
-    def __init__(self, question: Question, oracle: BoxOracle | PointOracle, cost: int, job: Job) -> None:
+    def __init__(self, question: Question, oracle: Oracle, cost: int, job: Job) -> None:
         self.question, self.oracle, self.job, self._cost = question, oracle, job, cost
         self.width = len(question.weights)
         self.rows = np.zeros((0, self.width + len(question.sides)), np.int64)
@@ -49,7 +58,7 @@ class Cuts:
         self.job.spend(self._cost // 25 + 300 + 30 * self.width)
         weights, added = point[: self.width].astype(float), 0
         for (side, direction, margin), vectors in zip(
-            self.oracle.demands, self.oracle.worst(weights, self.width + 8)
+            self.oracle.demands, self.oracle.worst(weights, min(self.width + 8, _MOST_CUTS))
         ):
             missed = direction * ((vectors * weights).sum(axis=1) - point[self.width + side]) < margin - slack
             added += self._add(vectors[missed], side, direction, margin)

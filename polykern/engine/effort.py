@@ -25,13 +25,27 @@ class Effort(NamedTuple):
     branch: bool
     row_work: int
     program_work: int
+    #: The most test vectors that are listed one by one.
+    listed: int = 0
+    #: The work for the lattices of a program's long rows, before any oracle runs.
+    lattice_work: int = 40_000_000
+    #: The longest row that gets a lattice. Checking a gap takes the fifth power of the length or so; at this
+    #: length, half of what the checker allows.
+    longest: int = 128
+
+    @property
+    def has_oracle(self) -> bool:
+        """Whether it goes past the exact rules and lattices."""
+        return self.table > 0
 
 
 FAST = Effort(400, 24, 32, 64, 0, False, 0, 0)
+#: For a long row past the program's budget, and for one whose test vectors can be listed instead.
+SHORT_LATTICES = FAST._replace(longest=24)
 _EFFORTS = {
     "fast": FAST,
-    "default": Effort(60_000, 400, 64, 32, 700_000, False, 8_000_000, 25_000_000),
-    "max": Effort(400_000, 2000, 128, 32, 1_500_000, True, 40_000_000, 600_000_000),
+    "default": Effort(60_000, 400, 64, 32, 700_000, False, 8_000_000, 25_000_000, 600_000),
+    "max": Effort(400_000, 2000, 128, 32, 1_500_000, True, 40_000_000, 600_000_000, 600_000, 600_000_000),
 }
 EFFORT_NAMES = tuple(_EFFORTS)
 

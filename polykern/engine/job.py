@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from polykern.certificates.proofs import Checker
@@ -9,6 +11,9 @@ from polykern.certificates.question import Question
 from polykern.certificates.steps import Proof, Step
 from polykern.core.errors import CertificateError, LimitError
 from polykern.engine.effort import Effort
+
+#: The checker's operations in one unit of work.
+CHECKS_IN_A_UNIT = 8
 
 
 class Result(NamedTuple):
@@ -23,6 +28,8 @@ class Result(NamedTuple):
     work: int = 0
     #: The most that its proof can cost the checker.
     checking: int = 0
+    #: Why it is past the bound of Frank and Tardos's theorem, if it is.
+    obstacle: str = ""
 
     def size(self) -> tuple[int, int, int]:
         """Return what is to be made small: the largest weight, then the largest side, then the sum."""
@@ -57,10 +64,23 @@ class Job(Checker):
         self._known[id(result.proof)] = (question, result)
         return result.proof
 
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """Run a guess. A refused one is in no proof, so its cost counts as ours and not the checker's."""
+        spent, proved = self.meter.spent, len(self.meter.proved)
+        try:
+            yield
+        except (CertificateError, LimitError):
+            self.work += (self.meter.spent - spent) // CHECKS_IN_A_UNIT
+            self.meter.spent = spent
+            del self.meter.proved[proved:]
+            raise
+
     def extend(self, start: Result, step: Step, *methods: str) -> Result | None:
         """Return the result of one more step, or ``None`` if the checker refuses the guess."""
         try:
-            answer = self.run(start.answer, [step])
+            with self.trying():
+                answer = self.run(start.answer, [step])
         except (CertificateError, LimitError):
             return None
         return Result(answer, [*start.proof, step], tuple(dict.fromkeys(start.methods + methods)))

@@ -26,8 +26,6 @@ from polykern.engine.job import Job
 from polykern.engine.levels import reach
 from polykern.engine.top_forms import rest_of, small_top
 
-#: Checking a gap takes the fifth power of the length or so; at this length, half of what the checker allows.
-LONGEST = 128
 # A vector counts as a tie if the row is this many bits below the gap on it.
 _TIE_BITS = 10
 # Depths at which a top is sought, once a gap is in sight.
@@ -164,7 +162,7 @@ def _longest_window(
 ) -> int:
     """Return the most columns on which a gap above ``2**floor`` can be hoped for."""
     longest = 0
-    for count, needed in enumerate(entropy(rest, order[:LONGEST]), 1):
+    for count, needed in enumerate(entropy(rest, order[: effort.longest]), 1):
         if count > effort.speculative_length:
             needed += count * (count / 60 + 0.8)
         room = outside[0].bit_length() - max(floor, outside[count].bit_length())

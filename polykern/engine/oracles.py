@@ -27,15 +27,11 @@ class Demand(NamedTuple):
 
 def is_order(question: Question) -> bool:
     """Tell whether the test vectors come in opposite pairs around a side of 0."""
-    return (
-        question.sides == (0,)
-        and question.kinds[0] not in (AT_LEAST, AT_MOST)
-        and (
-            question.points.order
-            if question.points
-            else all(low == (high and -high) for low, high, _ in question.columns)
-        )
-    )
+    if question.sides != (0,) or question.kinds[0] in (AT_LEAST, AT_MOST):
+        return False
+    if listed := question.region or question.points:
+        return listed.order
+    return all(low == (high and -high) for low, high, _ in question.columns)
 
 
 def demands(question: Question) -> list[Demand]:
@@ -45,13 +41,21 @@ def demands(question: Question) -> list[Demand]:
     return [Demand(side, *pair) for side, kind in enumerate(question.kinds) for pair in pairs.get(kind, both)]
 
 
-def _lowest(values: Any, count: int) -> Any:
+def lowest(values: Any, count: int) -> Any:
     """Return the positions of the lowest finite values."""
     chosen = np.arange(len(values))
     if len(values) > count:
         chosen = np.flatnonzero(values <= np.partition(values, count)[count])
     chosen = chosen[np.argsort(values[chosen], kind="stable")[:count]]
     return chosen[np.isfinite(values[chosen])]
+
+
+def neighbours(order: Any, exact: Any) -> list[tuple[Any, Any]]:
+    """Pair each point of an order with the one below it: where it is higher, then both ways where tied."""
+    upper, lower = order[1:], order[:-1]
+    tied = exact[upper] == exact[lower]
+    both_ways = np.concatenate([upper[tied], lower[tied]]), np.concatenate([lower[tied], upper[tied]])
+    return [(upper[~tied], lower[~tied]), both_ways]
 
 
 def table_size(question: Question, most: int) -> int | None:
@@ -174,12 +178,12 @@ class BoxOracle:
                 values = np.append(second[others], np.inf)
                 best_from = np.minimum.accumulate(values[::-1])[::-1]
                 totals = first[own] + best_from[starts]
-                chosen, records = _lowest(totals, count), np.flatnonzero(values == best_from)
+                chosen, records = lowest(totals, count), np.flatnonzero(values == best_from)
                 picks.append(
                     (totals[chosen], own[chosen], others[records[np.searchsorted(records, starts[chosen])]])
                 )
             totals, own, partners = map(np.concatenate, zip(*picks))
-            chosen = _lowest(totals, count)
+            chosen = lowest(totals, count)
             vectors = np.tile(np.array(self.start, np.int64), (len(chosen), 1))
             self.first.trace(own[chosen], first_choices, vectors)
             self.second.trace(partners[chosen], second_choices, vectors)
@@ -205,11 +209,7 @@ class PointOracle:
         #: For each demand: the points that it is about and, for an order, the point below each.
         self.groups: list[tuple[Any, Any]] = []
         if points.order:
-            order = np.argsort(exact, kind="stable")
-            upper, lower = order[1:], order[:-1]
-            tied = exact[upper] == exact[lower]
-            both_ways = np.concatenate([upper[tied], lower[tied]]), np.concatenate([lower[tied], upper[tied]])
-            self.groups = [(upper[~tied], lower[~tied]), both_ways]
+            self.groups = neighbours(np.argsort(exact, kind="stable"), exact)
         else:
             for side, direction, margin in self.demands:
                 self.groups.append(
@@ -221,9 +221,9 @@ class PointOracle:
         values, found = np.einsum("m,mp->p", candidate, self.values), []
         for demand, (upper, lower) in zip(self.demands, self.groups):
             if lower is None:
-                vectors = self.values[:, upper[_lowest(demand.direction * values[upper], count)]]
+                vectors = self.values[:, upper[lowest(demand.direction * values[upper], count)]]
             else:
-                chosen = _lowest(values[upper] - values[lower], count)
+                chosen = lowest(values[upper] - values[lower], count)
                 vectors = self.values[:, upper[chosen]] - self.values[:, lower[chosen]]
             found.append(vectors.T.astype(np.int64))
         return found

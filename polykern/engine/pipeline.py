@@ -6,6 +6,7 @@ oracle and LP. Each part that structure splits off is a question of its own, and
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Collection
 
 from polykern.certificates import rules
@@ -13,11 +14,13 @@ from polykern.certificates.question import Question, bits
 from polykern.certificates.steps import Factor, Levels, SparseForm, Step, Substitute
 from polykern.certificates.substitution import equal_parts, homogenized, in_parts, shifted
 from polykern.core.bulk import in_bulk
-from polykern.engine import exact, lattice, textbook
+from polykern.core.errors import LimitError
+from polykern.core.limits import limits
+from polykern.engine import exact, textbook
 from polykern.engine.chain import Chain
-from polykern.engine.effort import FAST, Effort
+from polykern.engine.effort import FAST, SHORT_LATTICES, Effort
 from polykern.engine.hidden import hidden_parts
-from polykern.engine.job import Job, Result, size, smaller
+from polykern.engine.job import CHECKS_IN_A_UNIT, Job, Result, size, smaller
 from polykern.engine.listing import is_listable
 from polykern.engine.oracles import is_order
 
@@ -27,46 +30,82 @@ _DEEPEST = 8
 _SHORT = 16
 # A column farther from 0 than this is moved there first, since the methods measure errors from 0.
 _NEAR = 2
+# From this length on, even a gcd is first held against the checker's limit.
+_HUGE_BITS = 1_000_000
 
 
 def compress(question: Question, effort: Effort, start: Result | None = None) -> Result:
     """Run the methods of one effort; ``start`` is the result of a lower one."""
-    job = Job(question, effort)
+    job, best = Job(question, effort), None
     if start is not None and exact.cost(start.answer, effort) is not None:
         # The checker must afford the earlier steps too.
         job.meter.spent = start.checking
         best = exact.improved(question, start, job)
-    else:
+        if best.answer == start.answer and first_effort(question, effort) is SHORT_LATTICES:
+            best = None  # the lattice that was left out may yet help
+    if best is None:
         with in_bulk(len(question.weights) > 1000):
-            best = _shrunk(question, job, depth=0, oracle=effort != FAST)
+            best = _shrunk(question, job, depth=0, oracle=effort.has_oracle)
         if start is not None and start.size() < best.size():
             best = start._replace(bound=best.bound)
+    checking = job.meter.spent
+    best = best._replace(work=job.work + max(0, checking) // CHECKS_IN_A_UNIT, checking=checking)
+    return _within_theorem(question, best)
+
+
+def _within_theorem(question: Question, best: Result) -> Result:
+    """Fall back on the textbook method if a result is past the theorem's bound, or say why that fails."""
     finite = all(column.is_finite() for column in question.columns)
-    if finite and question.weights and textbook.exceeds_theorem(question, bits(best.answer.weights)):
-        best = smaller(best, job.extend(Result(question, []), textbook.textbook_step(question), "textbook"))
-    return best._replace(work=job.work + max(0, job.meter.spent) // 8, checking=job.meter.spent)
+    if not (finite and question.weights and textbook.exceeds_theorem(question, bits(best.answer.weights))):
+        return best
+    try:
+        return smaller(best, by_textbook(question)._replace(work=best.work))
+    except LimitError as error:
+        return best._replace(obstacle=f"above the bound of Frank and Tardos, since {error}")
+
+
+def first_effort(question: Question, effort: Effort) -> Effort:
+    """Return the effort to begin with: the fast one, but without a long lattice where listing does better."""
+    return SHORT_LATTICES if is_long(question) and exact.is_listed(question, effort) else FAST
+
+
+def is_long(question: Question) -> bool:
+    """Tell whether a row has so many distinct weights that a lattice on them may take long."""
+    return (
+        len(question.weights) > SHORT_LATTICES.longest
+        and len(set(map(abs, question.weights))) > SHORT_LATTICES.longest
+    )
 
 
 def may_improve(question: Question, fast: Result, effort: Effort) -> int | None:
     """Estimate the work of going on from a fast result with more effort; ``None`` if that cannot help."""
-    if effort == FAST or _is_tiny(fast.answer):
+    if not effort.has_oracle or _is_tiny(fast.answer):
         return None
     if (cost := exact.cost(fast.answer, effort)) is not None:
         return cost
     finite = {abs(weight) for weight, column in zip(question.weights, question.columns) if column.is_finite()}
     has_parts = not {"levels", "hidden numbers", "lattice"}.isdisjoint(fast.methods)
-    suits_lattice = 1 < len(finite) <= lattice.LONGEST or _wants_large_sample(finite)
+    suits_lattice = 1 < len(finite) <= FAST.longest or _wants_large_sample(finite)
     return 3 * fast.work + 300_000 if has_parts or suits_lattice or is_listable(question) else None
 
 
 def _wants_large_sample(weights: Collection[int]) -> bool:
-    return len(weights) > lattice.LONGEST and bits(weights) > 64
+    return len(weights) > FAST.longest and bits(weights) > 64
 
 
 def answer(question: Question, effort: Effort) -> Result:
     """Return the smallest answer that we find to one question; it is never larger than the fast one."""
-    fast = compress(question, FAST)
+    fast = compress(question, first_effort(question, effort))
     return fast if may_improve(question, fast, effort) is None else compress(question, effort, fast)
+
+
+def uncertified_answer(question: Question, effort: Effort) -> Result:
+    """Return :func:`answer` for a caller who gets no certificate, so with no limit on checking."""
+    best = answer(question, effort)
+    if not best.obstacle:
+        return best
+    with limits(checker_work=sys.maxsize, digits=sys.maxsize):
+        return _within_theorem(question, best._replace(obstacle=""))
 
 
 def by_rules(question: Question) -> Result:
@@ -77,18 +116,22 @@ def by_rules(question: Question) -> Result:
 def by_textbook(question: Question, step: Step | None = None) -> Result:
     """Return the answer of the 1987 algorithm, however large; ``step`` is its decomposition, if at hand."""
     proof = [step or textbook.textbook_step(question)]
-    return Result(Job(question, FAST).run(question, proof), proof, ("textbook",))
+    job = Job(question, FAST)
+    return Result(job.run(question, proof), proof, ("textbook",), checking=job.meter.spent)
 
 
 def keeping_signs(question: Question, effort: Effort, strict: bool) -> Result:
     """Return an answer in which no weight changes sign; with ``strict``, none becomes zero either."""
     best = answer(question, effort)
-    if all(old * new >= strict for old, new in zip(question.weights, best.answer.weights) if old):
+    pairs = ((old, new) for old, new in zip(question.weights, best.answer.weights) if old)
+    if all((new > 0) == (old > 0) if new else not strict for old, new in pairs):
         return best
     inner = answer(homogenized(question), effort)
     numbers, width = inner.answer.weights, len(question.weights)
     step = Substitute(rule="homogenize", proof=inner.proof)
-    return Result(question.answered(numbers[:width], numbers[width:]), [step], inner.methods)
+    return Result(
+        question.answered(numbers[:width], numbers[width:]), [step], inner.methods, obstacle=inner.obstacle
+    )
 
 
 def _is_tiny(question: Question) -> bool:
@@ -109,8 +152,9 @@ def _shrunk(question: Question, job: Job, depth: int, oracle: bool) -> Result:
 def _by_rules(best: Result, job: Job) -> Result:
     """Reduce and cap, for as long as that helps."""
     for _ in range(8):
-        if rules.reduced(best.answer) != best.answer:
-            best = job.extend(best, {"rule": "reduce"}, "gcd") or best
+        if bits(best.answer.weights) > _HUGE_BITS or rules.reduced(best.answer) != best.answer:
+            reduced = job.extend(best, {"rule": "reduce"}, "gcd")
+            best = reduced if reduced and reduced.answer != best.answer else best
         start = best
         # An order has its side in the middle, at least one weight away from either end.
         for sign in () if _is_tiny(best.answer) or is_order(best.answer) else (1, -1):
@@ -141,7 +185,7 @@ def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
 
     best, hidden = start, None
     if len(parts) > _SHORT and bits(question.weights) > 16 and depth < _DEEPEST:
-        thorough = job.effort != FAST and _wants_large_sample(factors)
+        thorough = job.effort.has_oracle and _wants_large_sample(factors)
         job.spend(500_000 if thorough else 10_000)
         hidden = hidden_parts(question.weights, thorough)
     if hidden:

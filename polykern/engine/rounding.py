@@ -84,7 +84,11 @@ def rounded(cuts: Cuts, point: Any, least: float, below: int, density: int) -> A
         candidates = candidates[np.abs(candidates).max(axis=1) < below]
         # Most candidates fail on the cuts that are tightest at the point.
         tightest = np.argsort((cuts.rows * point).sum(axis=1) - cuts.margins, kind="stable")
-        for chosen in (tightest[: cuts.width // 3 + 4], tightest[: cuts.width + 8], tightest):
+        for chosen in (
+            tightest[: min(cuts.width // 3 + 4, 32)],
+            tightest[: min(cuts.width + 8, 128)],
+            tightest,
+        ):
             cuts.job.spend(40 + len(candidates) * len(chosen) * cuts.width // 700)
             low, high = side_windows(cuts, candidates, chosen)
             candidates = candidates[(low <= high).all(axis=1)]

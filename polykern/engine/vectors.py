@@ -43,7 +43,7 @@ def frank_tardos(w: Iterable[Any], N: int, method: str = "best", *, effort: str 
     optimization", Combinatorica 7 (1987), 49-65.
     """
     from polykern.engine.job import smaller
-    from polykern.engine.pipeline import answer, by_textbook
+    from polykern.engine.pipeline import by_textbook, uncertified_answer
     from polykern.engine.textbook import step_within
 
     if getattr(w, "is_Matrix", False):
@@ -60,7 +60,7 @@ def frank_tardos(w: Iterable[Any], N: int, method: str = "best", *, effort: str 
     question = Question(weights, (0,), (SIGN,), (Column(-norm, norm),) * len(weights), norm)
     if method == "textbook":
         return list(by_textbook(question).answer.weights)
-    best = answer(question, level)
+    best = uncertified_answer(question, level)
     length = len(question.support())
     affordable = (
         length <= _TEXTBOOK_LENGTH[effort] and bits(weights) + length * norm.bit_length() <= _TEXTBOOK_BITS

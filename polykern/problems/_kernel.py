@@ -120,6 +120,9 @@ class Kernel(Generic[P]):
                 model_bits(self.compression.program._model),
             )
             lines.append(f"  weights: {before:,} -> {after:,} bits, certified")
+        for row in self.compression.rows if self.compression else ():
+            if "past the limit" in row.note:
+                lines.append(f"  {row.name}: {row.note}")
         lines.append(f"kernel: {self.instance._summary()}")
         if self.answer is not None:
             lines.append(f"answer: {'yes' if self.answer else 'no'}")

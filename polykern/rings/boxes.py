@@ -77,10 +77,10 @@ def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Va
 
 def compressed(row: Row, polynomial: Polynomial, box: Any, effort: str) -> Row:
     """Return the smallest row that we find with the same meaning on the box, in integers."""
-    from polykern.engine.pipeline import answer
+    from polykern.engine.pipeline import uncertified_answer
 
     level, posed = effort_named(effort), pose(row, box_of(box, polynomial))
-    for found in (answer(posed.question, level).answer, reduced(posed.question)):
+    for found in (uncertified_answer(posed.question, level).answer, reduced(posed.question)):
         if is_smaller(new := posed.row(row.name, found), row):
             return new
     return cleared(row)
