@@ -6,16 +6,19 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from polykern.bridges.bridge import declared
+from polykern.bridges.doubles import LARGEST, is_double
 from polykern.core import model as _model
+from polykern.core.conditions import as_gap
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Model, Row, Terms
+from polykern.core.model import Model, Row, Terms, Variable
 from polykern.core.numbers import Number, format_number, shorten, to_integer, to_number
 from polykern.programs.program import Program, model_of
 
 __all__ = ["from_milp", "to_milp"]
 
-_LARGEST = 2**53
-_REFUSED_KINDS = {2: "semi-continuous", 3: "semi-integer"}
+#: An entry of ``integrality`` is a sum of these.
+_INTEGER, _SEMI = 1, 2
 
 
 def is_sparse(value: Any) -> bool:
@@ -120,18 +123,39 @@ def _rows(constraints: Any, names: list[str]) -> list[Row]:
     return [row for place, item in enumerate(items) for row in _block(item, names, f"constraints[{place}]")]
 
 
-def _variables(count: int, integrality: Any, bounds: Any) -> dict[str, _model.Variable]:
+def _variables(count: int, integrality: Any, bounds: Any, allow_empty: bool) -> Model:
+    """Return the variables, and the rows for what their bounds cannot say."""
     low, high = (0, None) if bounds is None else _fields(bounds, ("lb", "ub"), "bounds")
     lows, highs = _sides(low, count, "bounds.lb", -math.inf), _sides(high, count, "bounds.ub", math.inf)
-    variables = {}
+    model = Model()
     for place, entry in enumerate(_spread(0 if integrality is None else integrality, count, "integrality")):
         kind, name = to_integer(entry, f"integrality[{place}]"), f"x{place}"
-        if kind in _REFUSED_KINDS:
-            raise InputError(f"integrality[{place}]: {_REFUSED_KINDS[kind]} variables are not supported")
-        if kind not in (0, 1):
-            raise InputError(f"integrality[{place}] must be 0 (continuous) or 1 (integer)")
-        variables[name] = _model.variable(name, lows[place], highs[place], kind == 1)
-    return variables
+        if kind not in range(4):
+            raise InputError(
+                f"integrality[{place}] must be 0 (continuous), 1 (integer), "
+                "2 (semi-continuous) or 3 (semi-integer)"
+            )
+        integer, semi = bool(kind & _INTEGER), bool(kind & _SEMI)
+        if semi or allow_empty:
+            model.variables[name], rows = declared(name, lows[place], highs[place], integer, semi)
+            model.rows += rows
+        else:
+            model.variables[name] = _model.variable(name, lows[place], highs[place], integer)
+    return model
+
+
+def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allow_empty: bool) -> Program:
+    """Read ``milp``'s arguments. A variable without a value is refused, or makes the program infeasible."""
+    costs = dense(c, "c")
+    if costs.ndim > 1 or not costs.size:
+        raise InputError(f"c must have one dimension and at least one entry, and has the shape {costs.shape}")
+    model = _variables(costs.size, integrality, bounds, allow_empty)
+    names = list(model.variables)
+    objective = _model.collect(
+        (((names[place], 1),), to_number(cost, f"c[{place}]")) for place, cost in enumerate(costs.flat)
+    )
+    rows = [row._replace(name=f"c{place}") for place, row in enumerate(_rows(constraints, names))]
+    return Program._from_model(Model(model.variables, rows + model.rows, objective))
 
 
 def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None) -> Program:
@@ -142,7 +166,8 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     c : array_like
         The objective. Here and below, lists and object arrays may hold numbers of any size and kind.
     integrality : array_like, optional
-        1 for an integer variable, 0 (the default) for a continuous one.
+        0 (the default) for a continuous variable and 1 for an integer one; 2 and 3 for one of those that
+        may also be 0, outside its bounds.
     bounds : Bounds or (lb, ub), optional
         By default every variable is at least 0. An infinity or ``None`` is no bound.
     constraints : LinearConstraint, (A, lb, ub), or a sequence of those, optional
@@ -152,7 +177,8 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     Returns
     -------
     Program
-        Its variables are ``x0, x1, ...`` and its rows ``c0, c1, ...``, in the order given.
+        Its variables are ``x0, x1, ...`` and its rows ``c0, c1, ...``, in the order given. A gap between 0
+        and the bounds of ``x0`` is a further row, ``x0:semi``.
 
     Examples
     --------
@@ -160,16 +186,7 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     >>> p.is_feasible({"x0": 1, "x1": 0}), p.is_feasible({"x0": 1, "x1": 1})
     (True, False)
     """
-    costs = dense(c, "c")
-    if costs.ndim > 1 or not costs.size:
-        raise InputError(f"c must have one dimension and at least one entry, and has the shape {costs.shape}")
-    variables = _variables(costs.size, integrality, bounds)
-    names = list(variables)
-    objective = _model.collect(
-        (((names[place], 1),), to_number(cost, f"c[{place}]")) for place, cost in enumerate(costs.flat)
-    )
-    rows = [row._replace(name=f"c{place}") for place, row in enumerate(_rows(constraints, names))]
-    return Program._from_model(Model(variables, rows, objective))
+    return read_arrays(c, integrality, bounds, constraints, allow_empty=False)
 
 
 def minimized(model: Model, holder: str) -> Terms:
@@ -184,7 +201,7 @@ def minimized(model: Model, holder: str) -> Terms:
 
 
 def _fits(value: Number | None) -> bool:
-    return value is None or (-_LARGEST <= value <= _LARGEST and to_number(float(value)) == value)
+    return value is None or (-LARGEST <= value <= LARGEST and is_double(value))
 
 
 def _double(value: Number | None, what: str, absent: float = 0.0) -> float:
@@ -230,11 +247,42 @@ def _ends(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, 
     )
 
 
+def _outside_gap(kind: Variable, start: Number, end: Number) -> tuple[Variable, bool] | None:
+    """Return the values not strictly between ``start`` and ``end``: a range, and whether 0 is one more."""
+    low, high, integer = kind
+    if integer:
+        start, end = math.floor(start), math.ceil(end)
+    below = Variable(low, start if high is None else min(high, start), integer)
+    above = Variable(end if low is None else max(low, end), high, integer)
+    if low is not None and low > start:
+        return above, False
+    if high is not None and high < end:
+        return below, False
+    if below[:2] == (0, 0):
+        return above, True
+    return (below, True) if above[:2] == (0, 0) else None
+
+
+def _without_gaps(model: Model) -> tuple[Model, set[str]]:
+    """Turn gap rows into bounds, and return the variables that may be 0 besides."""
+    variables, rows, semis = dict(model.variables), [], set()
+    for row in model.rows:
+        gap = as_gap(row)
+        if gap and gap[0] not in semis and (outside := _outside_gap(variables[gap[0]], *gap[1:])):
+            variables[gap[0]], is_semi = outside
+            if is_semi:
+                semis.add(gap[0])
+        else:
+            rows.append(row)
+    return Model(variables, rows, model.objective, model.maximize), semis
+
+
 def to_milp(program: Program) -> dict[str, Any]:
     """Return the keyword arguments with which ``scipy.optimize.milp`` solves a linear program.
 
     Columns are in the order of ``program.bounds()``. An objective to maximise is negated. A row
-    with a number such as 1/3 is multiplied by its common denominator.
+    with a number such as 1/3 is multiplied by its common denominator. The gap of a semi-continuous
+    or semi-integer variable goes into ``integrality``.
 
     Returns
     -------
@@ -256,7 +304,7 @@ def to_milp(program: Program) -> dict[str, Any]:
     """
     import numpy as np
 
-    model = model_of(program)
+    model, semis = _without_gaps(model_of(program))
     if not model.variables:
         raise InputError("milp needs at least one variable")
     columns = {name: place for place, name in enumerate(model.variables)}
@@ -268,9 +316,13 @@ def to_milp(program: Program) -> dict[str, Any]:
         for row in model.rows
     ]
     matrix = _matrix([_linear(row.terms, columns, f"row {row.name}") for row in rows], len(columns))
+    integrality = [
+        (_INTEGER if kind.integer else 0) + (_SEMI if name in semis else 0)
+        for name, kind in model.variables.items()
+    ]
     return {
         "c": costs,
-        "integrality": np.array([int(variable.integer) for variable in model.variables.values()]),
+        "integrality": np.array(integrality),
         "bounds": _ends(
             [(f"a bound of {name}", *variable[:2]) for name, variable in model.variables.items()]
         ),

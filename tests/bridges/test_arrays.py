@@ -92,8 +92,7 @@ def test_repeated_sparse_entries_add_up_without_overflow():
         ({"c": [1, np.nan]}, r"c\[1\].*finite"),
         ({"c": [1, 1j]}, r"c\[1\].*complex"),
         ({"c": sparse.csr_array(np.ones((1, 2)))}, "dense"),
-        ({"integrality": [0, 2]}, "semi-continuous"),
-        ({"integrality": 3}, "semi-integer"),
+        ({"integrality": -1}, r"integrality\[0\]"),
         ({"integrality": [1, 7]}, r"integrality\[1\]"),
         ({"integrality": [1, 1, 1]}, "integrality must be one number or 2"),
         ({"bounds": 5}, "bounds must be"),
@@ -127,6 +126,32 @@ def test_milp_and_enumeration_agree_there_and_back(seed):
         feasible += [x] * bool(expected)
     assert round(milp(**to_milp(program)).fun) == min(np.dot(c, x) for x in feasible)
     assert from_milp(**to_milp(program))._model == program._model
+
+
+@pytest.mark.parametrize("kind", [2, 3])
+@pytest.mark.parametrize("ends", [(2, 5), (1.5, 4.5), (-5, -2), (-1, 3), (0, 4), (3, np.inf), (4, 2)])
+def test_semi_variables_there_and_back(kind, ends):
+    program = from_milp([1], integrality=kind, bounds=ends)
+    back = to_milp(program)
+    assert back["constraints"][0].shape == (0, 1)
+    for value in (Fraction(n, 2) for n in range(-14, 15)):
+        expected = value == 0 or (ends[0] <= value <= ends[1] and (kind == 2 or value.denominator == 1))
+        assert program.is_feasible({"x0": value}) == expected
+        assert from_milp(**back).is_feasible({"x0": value}) == expected
+
+
+def test_a_gap_that_the_bounds_touch_is_a_bound_and_another_is_refused():
+    ring = PolynomialRing(QQ, "x")
+    for ends, expected in [((1, 9), [4, 9]), ((-3, 2), [-3, 0]), ((-3, 9), None)]:
+        program = Program(ring, bounds=ends)
+        program.add_constraint("x^2 - 4*x", min=0, name="gap")
+        if expected is None:
+            with pytest.raises(PolykernError, match="row gap has degree 2"):
+                to_milp(program)
+        else:
+            arguments = to_milp(program)
+            assert np.ravel(arguments["bounds"]).tolist() == expected
+            assert arguments["integrality"].tolist() == [1]
 
 
 def test_maximising_fractions_and_no_rows():

@@ -1,0 +1,178 @@
+"""One call for the models of PuLP, Pyomo and dimod. A library is imported only when its model is given."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from polykern.bridges.bridge import Bridge
+from polykern.bridges.changes import changes_of
+from polykern.certificates.comparison import compare
+from polykern.core.bulk import in_bulk
+from polykern.core.errors import InputTypeError
+from polykern.programs.compression import Compression
+from polykern.programs.program import Program, model_of
+from polykern.programs.solution import Solution
+from polykern.programs.verifying import verify
+from polykern.rings import foreign
+
+__all__ = ["compress", "solve", "to_program"]
+
+#: The class for each library, in the module of this package that has the library's name.
+_BRIDGES = {"pulp": "PulpBridge", "pyomo": "PyomoBridge", "dimod": "DimodBridge"}
+_NO_BOX: Any = object()
+
+
+def _library_of(value: Any) -> str | None:
+    packages = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    return next((package for package in packages if package in _BRIDGES), None)
+
+
+@in_bulk()
+def _bridge_to(model: Any) -> Bridge:
+    library = _library_of(model)
+    if library is None:
+        raise InputTypeError(
+            f"expected a Program or a model of PuLP, Pyomo or dimod, not {type(model).__name__}"
+        )
+    bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(model)
+    return bridge
+
+
+def _name_for(key: Any, labels: Mapping[Hashable, str]) -> Any:
+    """Return our name for a variable of PuLP or Pyomo or a label of dimod; anything else stays."""
+    if _library_of(key) in ("pulp", "pyomo"):
+        return getattr(key, "name", key)
+    return labels.get(key, key) if isinstance(key, Hashable) else key
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class _LibrarySolution(Solution):
+    """A solution that also knows the variables as their library does. Stored pickles name this class."""
+
+    _labels: Mapping[Hashable, str] = dataclasses.field(default_factory=dict)
+
+    def __getitem__(self, variable: Any) -> Any:
+        return super().__getitem__(_name_for(variable, self._labels))
+
+
+def to_program(model: Any) -> Program:
+    """Return a library's model as a program, with its names, its sense and its constants.
+
+    Parameters
+    ----------
+    model
+        A PuLP ``LpProblem``, a concrete Pyomo model or block, or a dimod BQM, QM or CQM. A
+        :class:`Program` is copied.
+
+    Raises
+    ------
+    InputError
+        For a part that a program cannot hold. The message names it.
+
+    Examples
+    --------
+    >>> import dimod
+    >>> p = to_program(dimod.BQM({"a": 0.5}, {("a", "b"): -2}, 3, "SPIN"))
+    >>> p.objective(), p.is_feasible({"a": 1, "b": -1}), p.is_feasible({"a": 1, "b": 0})
+    (-2*a*b + 1/2*a + 3, True, False)
+    """
+    return model.copy() if isinstance(model, Program) else Program._from_model(_bridge_to(model).model)
+
+
+def solve(model: Any, **options: Any) -> Solution:
+    """Solve what :func:`to_program` takes, with the keywords of :meth:`Program.solve`.
+
+    The variables of PuLP and Pyomo get their values too. The solution takes them as keys, and dimod's labels.
+
+    Examples
+    --------
+    >>> import dimod
+    >>> s = solve(dimod.BQM({0: 1, 1: 0}, {(0, 1): 1}, 0, "SPIN"))
+    >>> s.value, s[0], s[1]
+    (-2, -1, 1)
+    """
+    if isinstance(model, Program):
+        return model.solve(**options)
+    bridge = _bridge_to(model)
+    solution = Program._from_model(bridge.model).solve(**options)
+    bridge.load(solution)
+    return _LibrarySolution(**vars(solution), _labels=bridge.labels)
+
+
+def _verified(program: Program, options: Mapping[str, Any]) -> Compression[Program]:
+    compression = program.compress(**options)
+    loss = 0 if options.get("objective_bits") is None else compression.loss
+    verify(program, compression.program, compression.certificate, keep=options.get("keep", "all"), loss=loss)
+    return compression
+
+
+def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
+    bridge = _bridge_to(model)
+    if isinstance(options.get("start"), Mapping):
+        options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}
+    if not bridge.holds_bounds and options.get("keep") == "optimum":
+        options |= {"keep": "all", "start": None}
+    compression = _verified(Program._from_model(bridge.model), options)
+    proved = model_of(compression.program)
+    result = bridge.rebuilt(changes_of(bridge.model, proved, bridge.conditions))
+    # The library must hold what was proved. It also keeps the original's conditions, which cut off no point.
+    conditions = [row for rows in bridge.conditions.values() for row in rows]
+    compare(dataclasses.replace(proved, rows=proved.rows + conditions), _bridge_to(result).model)
+    return result, compression
+
+
+def compress(
+    expr: Any, box: Any = _NO_BOX, effort: str = "default", *, full_output: bool = False, **options: Any
+) -> Any:
+    """Compress a model, or a polynomial or relation on a box, and return the kind that was given.
+
+    A model's certificate is verified before the new model is returned. A polynomial keeps its order on the
+    integer points of the box, and a relation keeps its solutions.
+
+    Parameters
+    ----------
+    expr
+        What :func:`to_program` takes; it is left unchanged. Or, with a box: a SymPy expression, ``Poly`` or
+        relation, an ``fmpq_mpoly`` or ``fmpz_mpoly``, or a :class:`Polynomial` or :class:`Constraint`.
+    box
+        ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
+    effort : {"fast", "default", "max"}
+    full_output
+        Return the new model and the :class:`Compression`, which has the loss, report and certificate.
+    **options
+        For a model, the other keywords of :meth:`Program.compress`.
+
+    Raises
+    ------
+    InputError
+        If the library's doubles cannot hold the result. The message names ``max_bits`` or ``objective_bits``.
+
+    Examples
+    --------
+    >>> from sympy.abc import x, y
+    >>> compress(10001*x + 9999*y <= 105000, (0, 100))
+    x + y <= 10
+    >>> import dimod
+    >>> small, c = compress(dimod.BQM({"a": 1e30, "b": -2.5}, {}, 0, "BINARY"), full_output=True)
+    >>> int(small.linear["a"]), int(small.linear["b"]), c.loss
+    (2, -1, 0)
+    """
+    if not isinstance(expr, Program) and _library_of(expr) is None:
+        if box is _NO_BOX or options or full_output:
+            raise InputTypeError(
+                "compress takes a Program or a model of PuLP, Pyomo or dimod, or else a polynomial with "
+                f"a box and no option but effort; got {type(expr).__name__}"
+            )
+        return foreign.compress(expr, box, effort)
+    if box is not _NO_BOX:
+        raise InputTypeError("a model has its own bounds and takes no box; give the options by keyword")
+    options["effort"] = effort
+    if isinstance(expr, Program):
+        compression = _verified(expr, options)
+        result = compression.program
+    else:
+        result, compression = _compress_model(expr, options)
+    return (result, compression) if full_output else result

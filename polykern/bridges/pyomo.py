@@ -1,0 +1,184 @@
+"""Pyomo's concrete models, whose expressions are polynomials."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.block import BlockData
+from pyomo.dae import ContinuousSet
+from pyomo.network import Port
+
+from polykern.bridges.bridge import Bridge
+from polykern.bridges.changes import Changes
+from polykern.bridges.doubles import as_value
+from polykern.bridges.pyomo_expressions import Expander
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Row, Terms, names_in
+from polykern.core.numbers import Number, shorten, to_bound, to_number
+from polykern.core.rows import all_terms, clamped
+from polykern.programs.solution import Solution
+
+_READ = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.SOSConstraint}
+#: These restrict nothing by themselves.
+_PASSIVE = {
+    pyo.BooleanVar,
+    pyo.BuildAction,
+    pyo.BuildCheck,
+    pyo.Expression,
+    pyo.ExternalFunction,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.Suffix,
+    ContinuousSet,
+    Port,
+}
+
+
+def _require_readable(block: Any) -> None:
+    """Refuse a model without its data, and any active component whose meaning we would lose."""
+    if not isinstance(block, BlockData):
+        raise InputTypeError(
+            f"of Pyomo we take a ConcreteModel or one of its blocks, not {type(block).__name__}"
+        )
+    if not block.parent_component().is_constructed():
+        raise InputError("the model is abstract; give the result of its create_instance()")
+    if not block.active:
+        raise InputError(f"block {shorten(block.name)} is deactivated")
+    for component in block.component_objects(active=True):
+        if component.ctype is pyo.Suffix and component.local_name == "sosno" and len(component):
+            raise InputError(f"the suffix {component.name} declares sets; use SOSConstraint for them")
+        if component.ctype in _READ or component.ctype in _PASSIVE:
+            continue
+        if not component.is_indexed() or any(getattr(part, "active", True) for part in component.values()):
+            raise InputError(
+                f"{shorten(component.name)} is a {component.ctype.__name__}, which we cannot take; "
+                "apply a Pyomo transformation that turns it into constraints"
+            )
+
+
+def _sum(terms: Terms, variables: dict[str, Any]) -> Any:
+    return sum(math.prod((variables[name] ** n for name, n in key), start=c) for key, c in terms.items())
+
+
+def _comparison(row: Row, variables: dict[str, Any]) -> Any:
+    if not row.terms:  # one that always holds is not in a result
+        return pyo.Constraint.Infeasible
+    body = _sum(row.terms, variables)
+    return body == row.low if row.low == row.high else (row.low, body, row.high)
+
+
+class PyomoBridge(Bridge):
+    """The active part of a model or of a block. A fixed variable has one value, and occurs in no row."""
+
+    def __init__(self, source: Any) -> None:
+        _require_readable(source)
+        super().__init__(source)
+        self._variables: dict[str, Any] = {}
+        self._names: dict[int, str] = {}
+        self._expander = Expander(self._name_of)
+        for variable in source.component_data_objects(pyo.Var, active=True):
+            self._name_of(variable)
+        self._constraints: dict[str, Any] = {}
+        for constraint in source.component_data_objects(pyo.Constraint, active=True):
+            self._read_constraint(constraint)
+        for each in source.component_data_objects(pyo.SOSConstraint, active=True):
+            members = [(self._name_of(member), pyo.value(weight)) for member, weight in each.get_items()]
+            self.add_set(each.name, each.level, members)
+        self._objectives = list(source.component_data_objects(pyo.Objective, active=True))
+        if len(self._objectives) > 1:
+            names = " and ".join(shorten(each.name) for each in self._objectives[:2])
+            raise InputError(f"the objectives {names} are both active; deactivate all but one")
+        for objective in self._objectives:
+            self.model.objective = self._expander.terms(objective.expr, f"objective {objective.name}")
+            self.model.maximize = not objective.is_minimizing()
+
+    def _name_of(self, variable: Any) -> str:
+        """Return a variable's name, and add the variable if it is new."""
+        if id(variable) not in self._names:
+            name = variable.name
+            if variable.model() is not self.source.model():
+                raise InputError(f"variable {shorten(name)} is not part of this model")
+            self._read_variable(name, variable)
+            self._names[id(variable)], self._variables[name] = name, variable
+        return self._names[id(variable)]
+
+    def _read_variable(self, name: str, variable: Any) -> None:
+        what = f"variable {shorten(name)}"
+        if variable.fixed:
+            if variable.value is None:
+                raise InputError(f"{what} is fixed, and has no value")
+            value = to_number(variable.value, what)
+            self.add_variable(name, value, value, variable.is_integer() and isinstance(value, int))
+            return
+        if not variable.is_integer() and not variable.is_continuous():
+            raise InputError(
+                f"{what} has the domain {shorten(str(variable.domain))}, "
+                "which is not a range of integers or of reals"
+            )
+        try:
+            low, high = variable.bounds
+        except ValueError as error:
+            raise InputError(f"{what}: {error}") from None
+        self.add_variable(name, to_bound(low, what, -1), to_bound(high, what, 1), variable.is_integer())
+
+    def _side(self, side: Any, absent: float, what: str) -> Number | None:
+        if side is None or pyo.value(side, exception=False) == absent:
+            return None
+        return self._expander.terms(side, what).get((), 0)
+
+    def _read_constraint(self, constraint: Any) -> None:
+        what = f"constraint {shorten(constraint.name)}"
+        try:
+            low, body, high = constraint.to_bounded_expression()
+            sides = self._side(low, -math.inf, what), self._side(high, math.inf, what)
+        except InputError:
+            raise
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(f"{what}: {error}") from None
+        name = self.add_constraint(constraint.name, self._expander.terms(body, what), *sides)
+        self._constraints[name] = constraint
+
+    def load(self, solution: Solution) -> None:
+        if solution.point is None:
+            return
+        used = {name for terms in all_terms(self.model) for name in names_in(terms)}
+        for name, variable in self._variables.items():
+            if not variable.fixed and (name in used or variable.value is None):
+                variable.set_value(as_value(solution.point[name]), skip_validation=True)
+
+    def rebuilt(self, changes: Changes) -> Any:
+        if self.source.parent_block() is not None:
+            raise InputError(f"compress takes a whole model, and {shorten(self.source.name)} is a block")
+        copies: dict[Any, Any] = {}
+        model = self.source.clone(copies)
+        variables = {name: copies[id(variable)] for name, variable in self._variables.items()}
+        for name, (low, high) in changes.bounds.items():
+            if low is not None:
+                variables[name].setlb(low)
+            if high is not None:
+                variables[name].setub(high)
+        for name, (low, high, integer) in changes.carries.items():
+            variables[name] = pyo.Var(domain=pyo.Integers if integer else pyo.Reals, bounds=(low, high))
+            model.add_component(name, variables[name])
+        # No solver will give these a value.
+        for name, kind in changes.unused.items():
+            if not variables[name].fixed:
+                variables[name].set_value(as_value(clamped(0, kind)), skip_validation=True)
+
+        new = {row.name: _comparison(row, variables) for row in changes.rows if row.name not in changes.kept}
+        for name, constraint in self._constraints.items():
+            if name in new:
+                copies[id(constraint)].set_value(new.pop(name))
+            elif name not in changes.kept:
+                copies[id(constraint)].deactivate()
+        if new:
+            further = pyo.Constraint(list(new), rule=new)
+            model.add_component(unique_component_name(model, "digit_rows"), further)
+        if changes.objective is not None:
+            copies[id(self._objectives[0])].set_value(_sum(changes.objective, variables))
+        return model

@@ -1,0 +1,87 @@
+import sys
+
+import numpy as np
+import pytest
+from scipy import optimize, sparse
+
+import polykern
+from polykern import PolykernError, Program, Solution
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_scipy_agrees_where_numbers_are_small(seed):
+    rng = np.random.default_rng(seed)
+    low = rng.integers(0, 3, 4)
+    arguments = {
+        "c": rng.integers(-9, 10, 4) / 2,
+        "integrality": rng.integers(0, 4, 4),
+        "bounds": optimize.Bounds(low, low + rng.integers(1, 5, 4)),
+        "constraints": [
+            optimize.LinearConstraint(sparse.csr_array(rng.integers(-5, 6, (2, 4))), ub=[7, 3.5]),
+            optimize.LinearConstraint(rng.integers(-5, 6, 4), 1, 4),
+        ],
+    }
+    theirs, ours = optimize.milp(**arguments), polykern.milp(**arguments)
+    assert isinstance(ours, optimize.OptimizeResult) and ours.keys() == {*theirs, "solution"}
+    assert (ours.status, ours.success) == (theirs.status, theirs.success)
+    if theirs.success:
+        assert ours.fun == pytest.approx(theirs.fun, abs=1e-5) == arguments["c"] @ ours.x
+        assert ours.x.dtype == float and ours.fun == float(ours.solution.value)
+    else:
+        assert ours.x is ours.fun is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ({"c": [-1, 1]}, 3),
+        ({"c": [1], "bounds": (2, 1)}, 2),
+        ({"c": [1], "integrality": 1, "bounds": (0.2, 0.8)}, 2),
+        ({"c": [0, 0], "constraints": ([1, 1], 1, 1)}, 0),
+        ({"c": [1], "constraints": []}, 0),
+    ],
+)
+def test_the_status_codes_are_scipys(arguments, status):
+    result = polykern.milp(**arguments)
+    assert result.status == status == optimize.milp(**arguments).status
+    assert (result.x is None) == (status != 0) and result.message
+
+
+def test_the_options_are_honoured(capsys):
+    rng = np.random.default_rng(0)
+    weights = rng.integers(0, 100, (5, 40))
+    halves = weights.sum(axis=1) // 2
+    hard = {"c": np.ones(40), "integrality": 1, "bounds": (0, 1), "constraints": (weights, halves, halves)}
+    options = {"time_limit": 0.05, "disp": True, "mip_rel_gap": 0.1, "presolve": True, "node_limit": None}
+    result = polykern.milp(**hard, options=options)
+    assert (result.status, result.success, len(options)) == (1, False, 5)
+    assert "time limit" in capsys.readouterr().out
+    assert polykern.milp([1], integrality=1, solver="lenstra").solution.solver == "lenstra"
+
+
+def test_a_point_without_a_proof_has_its_bound_and_gap(monkeypatch):
+    answer = Solution("unknown", 8, {"x0": 8}, reason="no proof was found", bound=6)
+    monkeypatch.setattr(Program, "solve", lambda self: answer)
+    result = polykern.milp([1])
+    assert (result.status, result.fun, result.mip_dual_bound, result.mip_gap) == (4, 8, 6, 0.25)
+    assert "no proof was found" in result.message
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"node_limit": 5}, {"presolve": False}, {"mip_abs_gap": 1}, {"mip_rel_gap": -1}, {"time_limit": -1}],
+)
+def test_other_options_are_refused_by_name(options):
+    with pytest.raises(PolykernError, match=next(iter(options))):
+        polykern.milp([1], options=options)
+
+
+def test_numbers_past_doubles_are_exact_in_the_solution():
+    result = polykern.milp([1], integrality=1, constraints=([1], 10**400 + 1, None))
+    assert result.solution["x0"] == 10**400 + 1 and result.fun == np.inf
+
+
+def test_without_scipy_the_error_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "scipy.optimize", None)
+    with pytest.raises(ImportError, match="pip install scipy"):
+        polykern.milp([1])
