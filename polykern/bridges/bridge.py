@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +17,7 @@ from polykern.core.numbers import Number, shorten, to_number
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
 from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
+from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 
 
@@ -63,9 +64,9 @@ class Bridge(ABC):
     def rebuilt(self, changes: Changes) -> Any:
         """Return a new model of the library: the source with these changes, and with its conditions."""
 
-    @abstractmethod
-    def load(self, solution: Solution) -> None:
-        """Put a solution into the source, as the library's own solvers do."""
+    def solve(self, options: Mapping[str, Any]) -> Solution:
+        """Solve the model. A subclass also puts the answer where the library's own solvers put theirs."""
+        return Program._from_model(self.model).solve(**options)
 
     def _row_name(self, wanted: str) -> str:
         name = unused_name(wanted, self._row_names)

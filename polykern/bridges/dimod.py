@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+import dataclasses
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import dimod
 
 from polykern.bridges.bridge import Bridge
 from polykern.bridges.changes import Changes, unused_name
+from polykern.core import model as _model
 from polykern.core.conditions import gap_row
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Terms, collect, monomial
-from polykern.core.numbers import shorten, to_number
+from polykern.core.model import BINARY, Model, Monomial, Terms, collect, monomial, names_in
+from polykern.core.numbers import Number, shorten, to_number
 from polykern.formats.writing import relation
+from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 
 _SENSES = {"<=": "<=", "=": "==", ">=": ">="}
@@ -46,6 +49,26 @@ def _entries(expression: Any) -> Iterator[tuple[Any, ...]]:
     yield from expression.iter_linear()
     yield from expression.iter_quadratic()
     yield (expression.offset,)
+
+
+def _written(terms: Terms, labels: dict[str, Hashable]) -> Iterator[tuple[Any, ...]]:
+    """Give new terms as dimod spells them."""
+    for key, value in terms.items():
+        yield (*(labels[name] for name, exponent in key for _ in range(exponent)), value)
+
+
+def _in_binaries(terms: Terms, spins: set[str]) -> Terms:
+    """Put 2x - 1 in for each spin x; none is squared."""
+    pairs: list[tuple[Monomial, Number]] = []
+    for key, value in terms.items():
+        parts: list[tuple[Monomial, Number]] = [((), value)]
+        for factor in key:
+            if factor[0] in spins:
+                parts = [((*head, factor), 2 * c) for head, c in parts] + [(head, -c) for head, c in parts]
+            else:
+                parts = [((*head, factor), c) for head, c in parts]
+        pairs += parts
+    return collect(pairs)
 
 
 class DimodBridge(Bridge):
@@ -101,8 +124,22 @@ class DimodBridge(Bridge):
         low, high = None if sense == "<=" else side, None if sense == ">=" else side
         self._constraints[self.add_constraint(name, self._terms(constraint.lhs, what), low, high)] = label
 
-    def load(self, solution: Solution) -> None:
-        """Do nothing: dimod's models hold no values."""
+    def solve(self, options: Mapping[str, Any]) -> Solution:
+        """Solve with a 0/1 variable for each spin, which solvers take much better."""
+        spins = {name for label, name in self.labels.items() if self._vartype(label) is dimod.SPIN}
+        model = self.model
+        rows = [
+            _model.row(name, _in_binaries(terms, spins), low, high)
+            for name, terms, low, high in model.rows
+            if name not in self.conditions or spins.isdisjoint(names_in(terms))
+        ]
+        variables = model.variables | dict.fromkeys(spins, BINARY)
+        binary = Model(variables, rows, _in_binaries(model.objective or {}, spins))
+        solution = Program._from_model(binary).solve(**options)
+        if solution.point is None:
+            return solution
+        point = {name: 2 * value - 1 if name in spins else value for name, value in solution.point.items()}
+        return dataclasses.replace(solution, point=point)
 
     def rebuilt(self, changes: Changes) -> Any:
         labels = {name: label for label, name in self.labels.items()}
@@ -161,9 +198,3 @@ class DimodBridge(Bridge):
                         label = unused_name(f"{name}:bound", model.constraints)
                         model.add_constraint_from_iterable([(labels[name], 1)], sense, end, label)
         return model
-
-
-def _written(terms: Terms, labels: dict[str, Hashable]) -> Iterator[tuple[Any, ...]]:
-    """Give new terms as dimod spells them."""
-    for key, value in terms.items():
-        yield (*(labels[name] for name, exponent in key for _ in range(exponent)), value)

@@ -97,9 +97,7 @@ def solve(model: Any, **options: Any) -> Solution:
     if isinstance(model, Program):
         return model.solve(**options)
     bridge = _bridge_to(model)
-    solution = Program._from_model(bridge.model).solve(**options)
-    bridge.load(solution)
-    return _LibrarySolution(**vars(solution), _labels=bridge.labels)
+    return _LibrarySolution(**vars(bridge.solve(options)), _labels=bridge.labels)
 
 
 def _verified(program: Program, options: Mapping[str, Any]) -> Compression[Program]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -88,10 +88,21 @@ def _add_constraint(problem: Any, name: str, expression: Any, sense: int) -> Non
     """Compare an expression with 0."""
     if _RELEASE_4:
         expression.sense = sense
-        # Names that start with an underscore are PuLP's to give.
-        problem.addConstraint(expression, None if name.startswith("_") else name)
+        # A name that starts with an underscore, as PuLP's own do, can only be set afterwards.
+        problem.addConstraint(expression).name = name
     else:
         problem.addConstraint(pulp.LpConstraint(expression, sense), name)
+
+
+def _assign_status(problem: Any, solution: Solution) -> None:
+    status = {
+        "optimal": pulp.LpStatusOptimal,
+        "infeasible": pulp.LpStatusInfeasible,
+        "unbounded": pulp.LpStatusUnbounded,
+        "unknown": pulp.LpStatusNotSolved,
+    }[solution.status]
+    only_feasible = solution.status == "unknown" and solution.point is not None
+    problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if only_feasible else None)
 
 
 def _terms(expression: Any, what: str) -> Terms:
@@ -143,19 +154,13 @@ class PulpBridge(Bridge):
         high = None if constraint.sense == pulp.LpConstraintGE else 0
         self._constraints[self.add_constraint(name, _terms(constraint, what), low, high)] = constraint
 
-    def load(self, solution: Solution) -> None:
+    def solve(self, options: Mapping[str, Any]) -> Solution:
+        solution = super().solve(options)
         for name, variable in self._variables.items():
             variable.varValue = None if solution.point is None else as_value(solution.point[name])
-        if _RELEASE_4:
-            return
-        status = {
-            "optimal": pulp.LpStatusOptimal,
-            "infeasible": pulp.LpStatusInfeasible,
-            "unbounded": pulp.LpStatusUnbounded,
-            "unknown": pulp.LpStatusNotSolved,
-        }[solution.status]
-        only_feasible = solution.status == "unknown" and solution.point is not None
-        self.source.assignStatus(status, pulp.LpSolutionIntegerFeasible if only_feasible else None)
+        if not _RELEASE_4:
+            _assign_status(self.source, solution)
+        return solution
 
     def _new_variables(self, problem: Any, changes: Changes) -> dict[str, Any]:
         variables = {}

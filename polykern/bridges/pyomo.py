@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
@@ -143,13 +144,17 @@ class PyomoBridge(Bridge):
         name = self.add_constraint(constraint.name, self._expander.terms(body, what), *sides)
         self._constraints[name] = constraint
 
-    def load(self, solution: Solution) -> None:
-        if solution.point is None:
-            return
+    def _assign(self, variables: dict[str, Any], values: Mapping[str, Number]) -> None:
+        """Set values. As with Pyomo's solvers, a variable that the model does not use keeps what it has."""
         used = {name for terms in all_terms(self.model) for name in names_in(terms)}
-        for name, variable in self._variables.items():
-            if not variable.fixed and (name in used or variable.value is None):
-                variable.set_value(as_value(solution.point[name]), skip_validation=True)
+        for name, value in values.items():
+            if not variables[name].fixed and (name in used or variables[name].value is None):
+                variables[name].set_value(as_value(value), skip_validation=True)
+
+    def solve(self, options: Mapping[str, Any]) -> Solution:
+        solution = super().solve(options)
+        self._assign(self._variables, solution.point or {})
+        return solution
 
     def rebuilt(self, changes: Changes) -> Any:
         if self.source.parent_block() is not None:
@@ -166,9 +171,7 @@ class PyomoBridge(Bridge):
             variables[name] = pyo.Var(domain=pyo.Integers if integer else pyo.Reals, bounds=(low, high))
             model.add_component(name, variables[name])
         # No solver will give these a value.
-        for name, kind in changes.unused.items():
-            if not variables[name].fixed:
-                variables[name].set_value(as_value(clamped(0, kind)), skip_validation=True)
+        self._assign(variables, {name: clamped(0, kind) for name, kind in changes.unused.items()})
 
         new = {row.name: _comparison(row, variables) for row in changes.rows if row.name not in changes.kept}
         for name, constraint in self._constraints.items():

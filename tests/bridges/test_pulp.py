@@ -140,10 +140,10 @@ def test_a_set_that_cannot_hold_and_crossed_bounds_are_infeasible():
 def test_a_variable_whose_row_is_dropped_still_gets_a_value_from_pulps_solver():
     problem = pulp.LpProblem()
     x, y = variable(problem, "x", 1, 2), variable(problem, "y", 0, 5)
-    problem += 12345 * x + 7 * y <= 10**9, "idle"
-    problem += y >= 5, "floor"
+    problem += 12345 * x + 7 * y <= 10**9
+    problem += y >= 5
     small = polykern.compress(problem)
-    assert [each.name for each in constraints(small)] == ["floor"]
+    assert [each.name for each in constraints(small)] == ["_C2"]
     small.solve(pulp.HiGHS(msg=False))
     assert small.variablesDict()["x"].value() in (1, 2)
 

@@ -178,12 +178,12 @@ def test_digit_rows_bring_their_carries():
 def test_a_result_past_doubles_is_refused_and_the_named_option_helps():
     m, (x, y, z) = integers(3, 0, 2**40)
     m.row = pyo.Constraint(expr=3**170 * x - 5**116 * y + 7**96 * z <= 11**80)
-    with pytest.raises(PolykernError, match="row row holds .* max_bits"):
+    with pytest.raises(PolykernError, match=r"row row holds .* max_bits"):
         polykern.compress(m)
     assert polykern.to_program(polykern.compress(m, max_bits=53)).bits() <= 53
     m.row.deactivate()
     m.goal = pyo.Objective(expr=3**170 * x - 5**116 * y + 7**96 * z)
-    with pytest.raises(PolykernError, match="the objective holds .* objective_bits"):
+    with pytest.raises(PolykernError, match=r"the objective holds .* objective_bits"):
         polykern.compress(m)
     assert polykern.to_program(polykern.compress(m, objective_bits=53)).bits() <= 53
 
