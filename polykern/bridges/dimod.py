@@ -13,12 +13,15 @@ from polykern.bridges.changes import Changes, unused_name
 from polykern.core import model as _model
 from polykern.core.conditions import gap_row
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import BINARY, Model, Monomial, Terms, collect, monomial, names_in
+from polykern.core.model import BINARY, Model, Monomial, Terms, Variable, collect, monomial, names_in
 from polykern.core.numbers import Number, shorten, to_number
+from polykern.core.rows import is_closed
 from polykern.formats.writing import relation
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 
+#: What dimod holds for a real variable without a bound.
+_NO_BOUND = 1e30
 _SENSES = {"<=": "<=", "=": "==", ">=": ">="}
 
 
@@ -71,6 +74,24 @@ def _in_binaries(terms: Terms, spins: set[str]) -> Terms:
     return collect(pairs)
 
 
+def _add_carry(model: Any, name: str, kind: Variable) -> None:
+    if kind == BINARY:
+        model.add_variable(dimod.BINARY, name)
+    elif not kind.integer:
+        low, high = (
+            -_NO_BOUND if kind.low is None else kind.low,
+            _NO_BOUND if kind.high is None else kind.high,
+        )
+        model.add_variable(dimod.REAL, name, lower_bound=low, upper_bound=high)
+    elif is_closed(kind):
+        model.add_variable(dimod.INTEGER, name, lower_bound=kind.low, upper_bound=kind.high)
+    else:
+        raise InputError(
+            f"max_bits needs the integer {name} without a bound, which dimod cannot hold; "
+            "give bounds to the real variables of its row"
+        )
+
+
 class DimodBridge(Bridge):
     """A BQM, QM or CQM. A spin is an integer from -1 to 1 that is not 0, so its biases are ours."""
 
@@ -104,8 +125,9 @@ class DimodBridge(Bridge):
             self.add_variable(name, -1, 1, True)
             self.add_condition(f"{name}:spin", [gap_row(name, name, -1, 1)])
         else:
-            ends = self.source.lower_bound(label), self.source.upper_bound(label)
-            low, high = (to_number(end, f"a bound of {shorten(name)}") for end in ends)
+            least, most = self.source.lower_bound(label), self.source.upper_bound(label)
+            low = None if least == -_NO_BOUND else to_number(least, f"the lower bound of {shorten(name)}")
+            high = None if most == _NO_BOUND else to_number(most, f"the upper bound of {shorten(name)}")
             self.add_variable(name, low, high, vartype is dimod.INTEGER)
 
     def _terms(self, expression: Any, what: str) -> Terms:
@@ -167,12 +189,8 @@ class DimodBridge(Bridge):
                 low = self.source.lower_bound(label) if low is None else low
                 high = self.source.upper_bound(label) if high is None else high
                 model.add_variable(vartype, label, lower_bound=low, upper_bound=high)
-        for name, (low, high, integer) in changes.carries.items():
-            if (low, high, integer) == (0, 1, True):
-                model.add_variable(dimod.BINARY, name)
-            else:
-                vartype = dimod.INTEGER if integer else dimod.REAL
-                model.add_variable(vartype, name, lower_bound=low, upper_bound=high)
+        for name, kind in changes.carries.items():
+            _add_carry(model, name, kind)
 
     def _constrained(self, changes: Changes, labels: dict[str, Hashable]) -> Any:
         source, model = self.source, dimod.ConstrainedQuadraticModel()

@@ -9,6 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.block import BlockData
+from pyomo.core.expr import SumExpression
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
@@ -67,9 +68,8 @@ def _sum(terms: Terms, variables: dict[str, Any]) -> Any:
 
 
 def _comparison(row: Row, variables: dict[str, Any]) -> Any:
-    if not row.terms:  # one that always holds is not in a result
-        return pyo.Constraint.Infeasible
-    body = _sum(row.terms, variables)
+    # Releases differ on Constraint.Infeasible, and all take a sum that is constant.
+    body = _sum(row.terms, variables) if row.terms else SumExpression([0])
     return body == row.low if row.low == row.high else (row.low, body, row.high)
 
 

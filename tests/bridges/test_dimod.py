@@ -146,6 +146,25 @@ def test_default_bounds_are_shortened_by_the_rows():
     assert polykern.solve(cqm).value == -20
 
 
+def test_a_real_variable_at_dimods_limit_has_no_bound():
+    cqm, i, r = dimod.CQM(), dimod.Integer("i"), dimod.Real("r", lower_bound=-1e30)
+    cqm.add_constraint(r - 5 * i <= 0)
+    expected = {"r": (None, None), "i": (0, 2**53 - 1)}
+    assert (
+        polykern.to_program(cqm).bounds() == expected == polykern.to_program(polykern.compress(cqm)).bounds()
+    )
+
+
+def test_carries_without_a_bound():
+    cqm, (r, s) = dimod.CQM(), dimod.Reals("rs")
+    cqm.add_constraint(1001 * r - 999 * s <= 5)
+    small = polykern.compress(cqm, max_bits=4)
+    assert {small.lower_bound(label) for label in small.variables if "carry" in str(label)} == {-1e30}
+    cqm.add_constraint(3 * r - 2 * s + 100003 * dimod.Binary("b") <= 5)
+    with pytest.raises(PolykernError, match="max_bits needs the integer carry2"):
+        polykern.compress(cqm, max_bits=4)
+
+
 def test_what_we_cannot_take_is_named():
     cqm = dimod.CQM()
     cqm.add_constraint(dimod.Binary("a") + dimod.Binary("b") <= 1, label="wish", weight=2)

@@ -198,12 +198,13 @@ def test_an_unchanged_row_stays_as_written_though_its_product_is_no_double():
 
 def test_constant_rows_and_crossed_bounds():
     for change in (
-        lambda m: m.add_component("never", pyo.Constraint(expr=pyo.Constraint.Infeasible)),
+        lambda m: m.add_component("never", pyo.Constraint(expr=m.zero >= 1)),
         lambda m: m.x[0].setlb(4),
         lambda m: m.x[0].fix(3),
     ):
         m, (x,) = integers(1)
         m.row = pyo.Constraint(expr=x <= 2)
+        m.zero = pyo.Param(initialize=0, mutable=True)
         m.always = pyo.Constraint(expr=pyo.Constraint.Feasible)
         change(m)
         assert polykern.solve(m).status == polykern.solve(polykern.compress(m)).status == "infeasible"
