@@ -134,7 +134,7 @@ def compress(
     ----------
     expr
         What :func:`to_program` takes; it is left unchanged. Or, with a box: a SymPy expression, ``Poly`` or
-        relation, an ``fmpq_mpoly`` or ``fmpz_mpoly``, or a :class:`Polynomial` or :class:`Constraint`.
+        relation, a polynomial of python-flint, or a :class:`Polynomial` or :class:`Constraint`.
     box
         ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
     effort : {"fast", "default", "max"}

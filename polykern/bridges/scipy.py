@@ -100,7 +100,7 @@ def milp(
         keywords["time_limit"] = given["time_limit"]
     program = read_arrays(c, integrality, bounds, constraints, allow_empty=True)
     solution = program.solve(**keywords)
-    status, value, bound = _status(solution), solution.value, getattr(solution, "bound", None)
+    status, value, bound = _status(solution), solution.value, solution.bound
     message = _MESSAGES[status] + (f" ({solution.reason})" if solution.reason else "")
     if given.get("disp"):
         print(solution)
