@@ -4,7 +4,9 @@ The names in ``__all__``, here and in :mod:`polykern.problems`, are the public i
 """
 
 from polykern.bridges.arrays import from_milp, to_milp
+from polykern.bridges.models import compress, solve, to_program
 from polykern.bridges.qubo import from_qubo, to_qubo
+from polykern.bridges.scipy import milp
 from polykern.certificates import Certificate
 from polykern.compression.outcome import RowReport
 from polykern.core import moved as _moved
@@ -47,7 +49,6 @@ from polykern.rings import (
     set_random_seed,
     vector,
 )
-from polykern.rings.foreign import compress
 from polykern.rings.ideals.constructors import Cyclic, Katsura, ideal
 
 _moved.keep_old_names()
@@ -91,11 +92,14 @@ __all__ = [
     "jacobian",
     "limits",
     "matrix",
+    "milp",
     "read",
     "read_instance",
     "set_random_seed",
     "simultaneous_approximation",
+    "solve",
     "to_milp",
+    "to_program",
     "to_qubo",
     "vector",
     "verify",
