@@ -28,7 +28,7 @@ class Result(NamedTuple):
     work: int = 0
     #: The most that its proof can cost the checker.
     checking: int = 0
-    #: Why it is past the bound of Frank and Tardos's theorem, if it is.
+    #: The limit that kept it large, or past the bound of Frank and Tardos's theorem, if one did.
     obstacle: str = ""
 
     def size(self) -> tuple[int, int, int]:
@@ -53,6 +53,8 @@ class Job(Checker):
     def __init__(self, question: Question, effort: Effort) -> None:
         super().__init__(question)
         self.effort, self.work = effort, 0
+        #: The message of the last limit that refused a guess.
+        self.limit_met = ""
         self._known: dict[int, tuple[Question, Result]] = {}
 
     def run(self, question: Question, proof: Proof) -> Question:
@@ -70,7 +72,9 @@ class Job(Checker):
         spent, proved = self.meter.spent, len(self.meter.proved)
         try:
             yield
-        except (CertificateError, LimitError):
+        except (CertificateError, LimitError) as error:
+            if isinstance(error, LimitError):
+                self.limit_met = str(error)
             self.work += (self.meter.spent - spent) // CHECKS_IN_A_UNIT
             self.meter.spent = spent
             del self.meter.proved[proved:]

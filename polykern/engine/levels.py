@@ -8,6 +8,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from flint import fmpz
+
 from polykern.certificates.forms import Form, least_unit
 from polykern.certificates.question import AT_LEAST, AT_MOST, Column, Window
 from polykern.certificates.steps import Link
@@ -63,7 +65,7 @@ def exact_links(rest: Form) -> list[Link]:
     below = Form(question._replace(norm=None)).add(1, weights, rest.sides)
     links, sides, start, unit = [], rest.sides, 0, 0
     for position, index in enumerate(order[:-1]):
-        unit = math.gcd(unit, weights[index])
+        unit = int(fmpz(unit).gcd(weights[index]))  # Python's takes quadratic time
         if unit == 1 or not columns[index].integer:
             break
         below.add(-1, {index: weights[index]}, sides)

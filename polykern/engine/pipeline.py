@@ -32,6 +32,8 @@ _SHORT = 16
 _NEAR = 2
 # From this length on, even a gcd is first held against the checker's limit.
 _HUGE_BITS = 1_000_000
+# A limit is worth naming only where the answer is longer than this.
+_WORD_BITS = 64
 
 
 def compress(question: Question, effort: Effort, start: Result | None = None) -> Result:
@@ -50,6 +52,8 @@ def compress(question: Question, effort: Effort, start: Result | None = None) ->
             best = start._replace(bound=best.bound)
     checking = job.meter.spent
     best = best._replace(work=job.work + max(0, checking) // CHECKS_IN_A_UNIT, checking=checking)
+    if job.limit_met and bits(best.answer.weights) > _WORD_BITS:
+        best = best._replace(obstacle=f"a step was left out, since {job.limit_met}")
     return _within_theorem(question, best)
 
 

@@ -101,6 +101,7 @@ def by_least_squares(target: Vector, others: Sequence[Vector]) -> list[int]:
     return factors
 
 
+@np.errstate(all="ignore")
 def _least_squares(rows: Any, columns: Any, entries: Any, target: Any, width: int) -> Any:
     """Minimise ``|target - A x|`` for a sparse A, by conjugate gradients on the normal equations."""
     lengths = np.sqrt(np.bincount(columns, entries * entries, width)).clip(1e-300)
@@ -109,7 +110,8 @@ def _least_squares(rows: Any, columns: Any, entries: Any, target: Any, width: in
     direction = gradient = np.bincount(columns, entries * residual[rows], width)
     first = norm = (gradient * gradient).sum()
     for _ in range(_GRADIENT_STEPS):
-        if norm <= 1e-26 * first:
+        # On dependent columns, a gradient of mere rounding errors would lead far astray.
+        if norm <= max(1e-26 * first, 1e-28):
             break
         image = np.bincount(rows, entries * direction[columns], len(target))
         step = norm / (image * image).sum()

@@ -13,7 +13,9 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
 TOPICS = (
     "big_m",
     "large",
+    "against_peers",
     "goals",
+    "other_rows",
     "methods",
     "scale",
     "solvers",

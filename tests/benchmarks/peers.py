@@ -1,6 +1,6 @@
 """Other solvers, plain: each gets a model as it is, on one thread, in a process of its own.
 
-A peer's time runs from when its library is imported and its input is ready, to its answer.
+A peer's time runs from before its library is imported to its answer. Converting the file for it is left out.
 """
 
 import contextlib
@@ -29,9 +29,8 @@ def _as_file(program, folder):
         return {tuple(sorted((names[name], n) for name, n in key)): value for key, value in terms.items()}
 
     rows = [row._replace(name=f"r{place}", terms=renamed(row.terms)) for place, row in enumerate(model.rows)]
-    goal = objective_row(
-        model.objective or {}
-    ).terms  # exact SCIP 10.1 reads an objective with a constant as 0
+    # Exact SCIP 10.1 reads an objective with a constant as 0.
+    goal = objective_row(model.objective or {}).terms
     variables = {names[name]: kind for name, kind in model.variables.items()}
     path = Path(folder) / "model.lp"
     write(Program._from_model(Model(variables, rows, renamed(goal), model.maximize)), path)
@@ -43,13 +42,13 @@ def _in_order(values, program):
 
 
 def highs(program, seconds, gap, folder):
+    path, start = _as_file(program, folder), time.perf_counter()
     import highspy
 
-    path, solver = _as_file(program, folder), highspy.Highs()
+    solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "time_limit": float(seconds)}
     for name, value in (options if gap else {**options, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}).items():
         solver.setOptionValue(name, value)
-    start = time.perf_counter()
     if solver.readModel(path) == highspy.HighsStatus.kError or solver.run() == highspy.HighsStatus.kError:
         return "refused", None, start
     status = {"kOptimal": "optimal", "kInfeasible": "infeasible"}.get(solver.getModelStatus().name, "unknown")
@@ -58,12 +57,12 @@ def highs(program, seconds, gap, folder):
 
 
 def scip(program, seconds, gap, folder):
+    path, start = _as_file(program, folder), time.perf_counter()
     import pyscipopt
 
-    path, solver = _as_file(program, folder), pyscipopt.Model()
+    solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParam("limits/time", seconds)
-    start = time.perf_counter()
     solver.readProblem(path)
     solver.optimize()
     if solver.getStatus() != "optimal":
@@ -98,9 +97,9 @@ def _is_bounded_integer(model):
 
 
 def cpsat(program, seconds, gap, folder):
+    model, start = program._model, time.perf_counter()
     from ortools.sat.python import cp_model
 
-    model, start = program._model, time.perf_counter()
     if not _is_bounded_integer(model):
         return "refused", None, start
     target = cp_model.CpModel()
@@ -136,9 +135,9 @@ def cpsat(program, seconds, gap, folder):
 
 
 def exact(program, seconds, gap, folder):
+    model, start = program._model, time.perf_counter()
     import exact
 
-    model, start = program._model, time.perf_counter()
     if not _is_bounded_integer(model):
         return "refused", None, start
     solver = exact.Exact([("verbosity", "0")])

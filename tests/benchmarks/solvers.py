@@ -7,6 +7,7 @@ from polykern import Program, SolverError
 from polykern.core.model import BINARY, Model, Row
 from polykern.solving import worker
 from polykern.solving.backends.catalogue import BACKENDS
+from polykern.solving.backends.settings import Settings
 from tests.benchmarks.tools import table
 
 COUNT, ITEMS, BITS, KEPT_BITS, SECONDS = 30, 16, 100, 30, 20
@@ -42,13 +43,8 @@ def given_to(solver, source):
     backend, model, points = BACKENDS[solver], source._model, []
     costs = {key: -value for key, value in model.objective.items() if key}
     try:
-        status = worker.call(
-            backend.title,
-            backend.minimize,
-            Model(model.variables, model.rows, costs),
-            clock=worker.Clock(SECONDS),
-            listen=points.append,
-            setup=backend.setup(),
+        status = backend.run(
+            Model(model.variables, model.rows, costs), Settings(), worker.Clock(SECONDS), points.append
         )
     except (SolverError, worker.TimeUp):
         return None

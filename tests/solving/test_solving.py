@@ -124,7 +124,9 @@ def test_wide_ranges_in_few_variables_go_to_lattice_reduction(solver):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed):
-    p = program((0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=11 * x + 17 * y - 25 * z)
+    p = program(
+        (0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=110 * x + 171 * y - 253 * z
+    )
     s = p.solve(solver, proof_time=0)
     assert (s.status, s.proved) == ("unknown", False)
     assert "too wide" in s.reason

@@ -1,0 +1,118 @@
+"""``solve`` beside plain solvers, on the public instances with large numbers."""
+
+import importlib.util
+import math
+import shutil
+import statistics
+import time
+from fractions import Fraction
+
+from polykern import read
+from tests.benchmarks import peers
+from tests.benchmarks.tools import in_fresh_process, table
+from tests.shared import DATA, large_files
+
+SECONDS, QUICK = 15, 5
+OURS = "polykern"
+#: The peers whose arithmetic is exact, so that a finished run is a proof.
+EXACT = ("CP-SAT", "exact SCIP", "Exact")
+
+
+def ours(path, proof_time):
+    start = time.perf_counter()
+    solution = read(path).solve(time_limit=SECONDS, proof_time=proof_time)
+    value = None if solution.value is None else str(solution.value)
+    seconds = time.perf_counter() - start
+    return {"status": solution.status, "value": value, "proved": solution.proved, "seconds": seconds}
+
+
+def is_finished(answer):
+    return answer["status"] in ("optimal", "infeasible")
+
+
+def true_optimum(program, published, answers):
+    """Return the optimum, and whether it is known to its last digit; a proof must match the published one."""
+    if published == "UNSAT":
+        return None, True
+    is_integer = all(map(program.is_integer, program.bounds()))
+    proofs = {
+        Fraction(answer["value"])
+        for name, answer in answers.items()
+        if answer["proved"] and answer.get("value") and (is_integer or name == OURS)
+    }
+    if proofs:
+        best = max(proofs) if program.is_maximization() else min(proofs)
+        assert published == "" or math.isclose(best, published, rel_tol=1e-6, abs_tol=1e-6)
+        return best, is_integer
+    if published != "":
+        return published, False
+    known = answers[OURS]["value"]
+    return Fraction(known or 0), False
+
+
+def measure(path, published):
+    """Return each solver's answer, with a verdict on it if it finished."""
+    answers = {OURS: in_fresh_process(ours, str(path), None)}
+    for name in peers.PEERS:
+        (answer,) = peers.ask(name, [path], SECONDS)
+        answers[name] = {**answer, "proved": name in EXACT and is_finished(answer)}
+    optimum, exactly = true_optimum(read(path), published, answers)
+    for answer in filter(is_finished, answers.values()):
+        answer["right"] = peers.is_right(answer, optimum, exactly)
+    assert answers[OURS].get("right", True) or not answers[OURS]["proved"], path
+    return answers
+
+
+def cell(answer):
+    if not is_finished(answer):
+        return "" if answer["status"] == "refused" else "–"
+    if not answer["right"]:
+        return "wrong"
+    return f"**{answer['seconds']:.1f}**" if answer["proved"] else f"{answer['seconds']:.1f}"
+
+
+def fastest(answers, names):
+    return min((answers[name]["seconds"] for name in names if answers[name].get("right")), default=math.inf)
+
+
+def totals(results):
+    tests = {
+        "Right": lambda answer: answer.get("right", False),
+        "Proved": lambda answer: answer.get("right", False) and answer["proved"],
+        "Wrong": lambda answer: not answer.get("right", True),
+    }
+    return [
+        [f"**{label}**", *(sum(test(each[name]) for each in results) for name in (OURS, *peers.PEERS))]
+        for label, test in tests.items()
+    ]
+
+
+def run():
+    title = "## Beside other solvers\n\n"
+    if not (DATA.is_dir() and shutil.which("scip") and importlib.util.find_spec("exact")):
+        return title + "Not run: it needs the public instances, the program `scip` and the package `exact`.\n"
+    results, shares = {}, []
+    for path, published in large_files():
+        name = path.name.split(".")[0]
+        results[name] = answers = measure(path, published)
+        print(name, *map(cell, answers.values()), sep=" | ", flush=True)
+        if (plain := fastest(answers, ("HiGHS", "CP-SAT"))) < math.inf:
+            shares.append(in_fresh_process(ours, str(path), 0)["seconds"] / (1.3 * plain + 0.5))
+            print(f"without a proof: {shares[-1]:.2f} of the goal", flush=True)
+    quick = [name for name, answers in results.items() if fastest(answers, peers.PEERS) < QUICK]
+    missed = [f"`{name}`" for name in quick if not results[name][OURS].get("right")]
+    rows = [[name, *map(cell, answers.values())] for name, answers in results.items()]
+    return (
+        f"{title}Seconds by the clock to the right answer, with a limit of {SECONDS} s and one thread, in a "
+        "new process each. Bold is proved in exact arithmetic, – is unfinished, and an empty cell is a model "
+        "that the solver does not take. HiGHS runs without a gap. An all-integer model's answer is right "
+        "only to its last digit where some solver proved it; any other within 10⁻⁶ of the published one. A "
+        "peer's time includes importing it, and polykern's includes reading the file. polykern has exact "
+        "SCIP at hand. Exact is the pseudo-Boolean solver of that name.\n\n"
+        + table(["File", OURS, *peers.PEERS], *rows, *totals(list(results.values())))
+        + f"\n\nSome peer finishes {len(quick)} files rightly in under {QUICK} s, and polykern finishes "
+        + (f"all but {', '.join(missed)}" if missed else "them all")
+        + f". Plain HiGHS or CP-SAT finishes {len(shares)} rightly. On those, the goal for `proof_time=0` is "
+        "1.3 times the faster one's time plus half a second; in the median, polykern takes "
+        f"{statistics.median(shares):.2f} of that.\n"
+    )
