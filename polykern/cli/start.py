@@ -18,6 +18,8 @@ _ENTRY = re.compile(r"(.+?)(?:\s*[=,;]\s*|\s+)([^\s=,;]+)(?:\s+\(obj:[^)]*\))?")
 def read_start(path: str, variables: Collection[str]) -> dict[str, Number]:
     """Return a value for every variable; one that the file leaves out is 0."""
     text, point = read_text(path), {}
+    if not text.strip():
+        raise FormatError("the start is empty", label(path))
     for line, name, value in (
         _from_json(text, path) if text.lstrip().startswith("{") else _from_lines(text, path)
     ):
@@ -48,11 +50,15 @@ def _from_json(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
 
 
 def _from_lines(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+    for number, line in enumerate((each.strip(" \t,;") for each in text.splitlines()), 1):
         if not line or line.startswith("#") or _HEADING.match(line):
             continue
         if not (match := _ENTRY.fullmatch(line)):
             raise FormatError(
                 f"expected a variable and its value, found {shorten(line)!r}", label(path), number
             )
-        yield number, match[1], match[2]
+        yield number, _unquoted(match[1]), _unquoted(match[2])
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell

@@ -185,15 +185,14 @@ def _answer(peer, path, seconds, gap):
     with tempfile.TemporaryDirectory() as folder:
         status, values, start = PEERS[peer](program, seconds, gap, folder)
         elapsed = time.perf_counter() - start
-    return {
-        "status": status,
-        "seconds": elapsed,
-        "value": _value(program, values) if status == "optimal" else None,
-    }
+    if status != "optimal":
+        return {"status": status, "seconds": elapsed, "value": None}
+    point = {name: round(Fraction(value)) for name, value in zip(program.bounds(), values)}
+    return {"status": status, "seconds": elapsed, "value": _value(program, values), "rounded": point}
 
 
 def ask(peer, paths, seconds, gap=False):
-    """Return a peer's status, value and time for each file; ``gap`` leaves HiGHS its default gap."""
+    """Return a peer's status, value, point and time for each file; ``gap`` leaves HiGHS its default gap."""
     command = [sys.executable, "-m", __name__, peer, str(seconds), str(int(gap)), *map(str, paths)]
     try:
         printed = subprocess.run(

@@ -5,7 +5,8 @@ import re
 import time
 from fractions import Fraction
 
-from polykern import FormatError, Program, read, read_instance
+from polykern import OutOfReachError, Program, Solution, read, read_instance
+from polykern.problems import Knapsack
 from tests.benchmarks.tools import table
 from tests.shared import DATA, data_files
 
@@ -20,8 +21,8 @@ def reported_answer(path):
     return match[1] if match else "SAT"
 
 
-def _program(path, answer):
-    """Return a file's program; a graph or a packing is asked whether it reaches the published value."""
+def _subject(path, answer):
+    """Return a file's program or problem; a graph or a packing is asked to reach the published value."""
     folder = path.parent.name
     if folder in MODEL_FOLDERS:
         return read(path)
@@ -33,12 +34,26 @@ def _program(path, answer):
         "maxcut": ("max-cut", {"target": number}),
         "binpacking": ("bin-packing", {"k": int(number or 1) - 1}),
     }[folder]
-    instance = read_instance(problem, path, **options)
-    return instance if isinstance(instance, Program) else instance.program()
+    return read_instance(problem, path, **options)
+
+
+def solved(subject):
+    """Solve as a user would: a problem by its own ``solve``, whose solution is then checked."""
+    if isinstance(subject, Program):
+        return subject.solve(time_limit=SECONDS)
+    try:
+        found = subject.solve(time_limit=SECONDS)
+    except OutOfReachError:
+        return Solution("unknown")
+    if found is None:
+        return Solution("infeasible")
+    assert subject.is_solution(found)
+    profit = sum(subject.profits[item] for item in found) if isinstance(subject, Knapsack) else 0
+    return Solution("optimal", profit)
 
 
 def instances():
-    """Yield the name, the program and the published answer; of a file of several instances, the first."""
+    """Yield the name, the subject and the published answer; of a file of several instances, the first."""
     for path in data_files("reports"):
         yield f"reports/{path.name}", read(path), reported_answer(path)
     with open(DATA / "MANIFEST.tsv", encoding="utf-8", newline="") as manifest:
@@ -46,15 +61,10 @@ def instances():
     for entry in entries:
         path, answer = DATA / entry["file"], entry["published answer"]
         if answer and ".facts" not in path.suffixes:
-            try:
-                program = _program(path, answer)
-            except FormatError as error:
-                if "not supported" in error.cause:
-                    continue
-                raise
+            program = _subject(path, answer)
             if path.parent.name in DECISIONS:
                 yield f"{entry['file']}, reaching {answer.removeprefix('<= ')}", program, "SAT"
-            elif all(map(program.is_integer, program.bounds())):
+            elif not isinstance(program, Program) or all(map(program.is_integer, program.bounds())):
                 yield entry["file"], program, re.search(r"UNSAT|SAT|-?\d+(\.\d+)?", answer)[0]
 
 
@@ -74,9 +84,10 @@ def run():
     if not DATA.is_dir():
         return title + "Not run: the public instances are not here.\n"
     rows, wrong = [], []
-    for name, program, answer in instances():
+    for name, subject, answer in instances():
+        program = subject if isinstance(subject, Program) else subject.program()
         start = time.perf_counter()
-        solution = program.solve(time_limit=SECONDS)
+        solution = solved(subject)
         seconds = time.perf_counter() - start
         value = solution.value if program.objective() is not None else None
         shown = "" if value is None else str(value if isinstance(value, int) else float(value))
@@ -86,9 +97,9 @@ def run():
     unknown = sum(row[3] == "unknown" for row in rows)
     return (
         f"{title}`solve(time_limit={SECONDS})` on every public file that has only integer "
-        "variables and a published answer. A formula goes through its reduction to Subset Sum, and a graph "
-        "or a packing is asked whether it reaches the published value. "
-        f"Of {len(rows)}, {len(rows) - unknown} give that answer, "
+        "variables and a published answer; an instance of a problem goes through that problem's own "
+        "`solve`. A formula goes through its reduction to Subset Sum, and a graph or a packing is asked "
+        f"whether it reaches the published value. Of {len(rows)}, {len(rows) - unknown} give that answer, "
         f"{unknown} are unknown at the time limit, and none gives another.\n\n"
         f"{table(['file', 'bits', 'published', 'status', 'value', 'time'], *rows)}\n"
     )

@@ -1,17 +1,17 @@
 """Whether solvers answer rightly: with the numbers as they are, cut short, and compressed."""
 
 import random
+import tempfile
 import time
+from pathlib import Path
 
-from polykern import Program, SolverError
+from polykern import Program, write
 from polykern.core.model import BINARY, Model, Row
-from polykern.solving import worker
-from polykern.solving.backends.catalogue import BACKENDS
-from polykern.solving.backends.settings import Settings
+from tests.benchmarks import peers
 from tests.benchmarks.tools import table
 
 COUNT, ITEMS, BITS, KEPT_BITS, SECONDS = 30, 16, 100, 30, 20
-SOLVERS = ("cpsat", "scip", "highs")
+SOLVERS = {"cpsat": "CP-SAT", "scip": "SCIP", "highs": "HiGHS"}
 NAMES = [f"x{i}" for i in range(ITEMS)]
 
 
@@ -38,29 +38,29 @@ def program(weights, profits, capacity, shift=0):
     return Program._from_model(Model(dict.fromkeys(NAMES, BINARY), rows, gain, maximize=True))
 
 
-def given_to(solver, source):
-    """Return the point that the bare solver calls optimal, or ``None``."""
-    backend, model, points = BACKENDS[solver], source._model, []
-    costs = {key: -value for key, value in model.objective.items() if key}
-    try:
-        status = backend.run(
-            Model(model.variables, model.rows, costs), Settings(), worker.Clock(SECONDS), points.append
-        )
-    except (SolverError, worker.TimeUp):
-        return None
-    return dict(zip(model.variables, map(round, points[-1]))) if status == "optimal" else None
+def given_to(solver, programs):
+    """Return the point that the bare solver calls optimal, or ``None``, and its time, for each program."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / f"{place}.lp" for place in range(len(programs))]
+        for each, path in zip(programs, paths):
+            write(each, path)
+        answers = peers.ask(SOLVERS[solver], [paths[0], *paths], SECONDS)[1:]  # the first pays for the import
+    return [(answer.get("rounded"), answer.get("seconds", 0)) for answer in answers]
 
 
-def score(answer, given, originals, optima):
+def solved_by(solver, source):
     start = time.perf_counter()
-    points = [answer(each) for each in given]
-    seconds = (time.perf_counter() - start) / len(given)
+    return source.solve(solver, SECONDS * 3).point, time.perf_counter() - start
+
+
+def score(answers, originals, optima):
+    points, times = zip(*answers)
     right = sum(
         point is not None and original.is_feasible(point) and original.objective_value(point) == best
         for point, original, best in zip(points, originals, optima)
     )
-    unanswered = points.count(None)
-    return f"{right} ({f'{unanswered} refused, ' * bool(unanswered)}{seconds:.3f} s)"
+    refused = f"{points.count(None)} refused, " if None in points else ""
+    return f"{right} ({refused}{sum(times) / len(times):.3f} s)"
 
 
 def run(count=COUNT):
@@ -71,20 +71,16 @@ def run(count=COUNT):
     start = time.perf_counter()
     compressed = [each.compress(progress=False).program for each in originals]
     compressing = (time.perf_counter() - start) / count
-    for solver in SOLVERS:
-        given_to(solver, cut[0])  # start its process
     rows = [
-        [label, *(score(lambda p, s=s: given_to(s, p), given, originals, optima) for s in SOLVERS)]
+        [label, *(score(given_to(s, given), originals, optima) for s in SOLVERS)]
         for label, given in (
             ("as they are", originals),
             (f"cut to their top {KEPT_BITS} bits", cut),
             (f"compressed, at most {max(each.bits() for each in compressed)} bits", compressed),
         )
     ]
-    whole = [
-        score(lambda p, s=s: p.solve(s, SECONDS * 3).point, originals, originals, optima) for s in SOLVERS
-    ]
-    head = ["numbers", *(BACKENDS[solver].title for solver in SOLVERS)]
+    whole = [score([solved_by(s, each) for each in originals], originals, optima) for s in SOLVERS]
+    head = ["numbers", *SOLVERS.values()]
     return (
         "## Right answers from solvers\n\n"
         f"Of {count} knapsacks, how many each solver takes to the true optimum, found by enumeration, "

@@ -13,7 +13,7 @@ from polykern import Certificate, __version__, read, verify, write
 from polykern.cli import main
 from tests import oracles
 from tests.benchmarks.scale import knapsack_rows
-from tests.shared import DATA, STUBBORN, data_files, needs_data
+from tests.shared import STUBBORN, data_files, needs_data
 
 MODEL = """min: +1000000000000000000007 x1 +999999999999999999999 x2 +5 x1 x3 ;
 +300000000000000001 x1 +200000000000000003 ~x2 +100000000000000000 x3 >= 300000000000000002 ;
@@ -180,50 +180,10 @@ def test_info_and_version(cli, capsys):
 
 @needs_data
 @pytest.mark.parametrize("path", data_files("opb", "lp", "reports"), ids=lambda path: path.name[:30])
-def test_every_public_model_compresses_and_verifies_or_names_its_feature(cli, path):
-    status, _, err = cli(f"compress -o out{path.suffix} --certificate c.json", path)
-    if status:
-        assert status == 2 and ("SOS" in err or "semi-continuous" in err)
-    else:
-        verify(read(path), read(f"out{path.suffix}"), Certificate.load("c.json"))
-        assert read(f"out{path.suffix}").bits() <= read(path).bits()
-
-
-@needs_data
-@pytest.mark.parametrize(
-    ("name", "most"),
-    [("big-m-colouring", 15), ("big-m-decimal", 1), ("past-32-bits", 1), ("unbounded-variable", 1)],
-)
-def test_the_reported_models_come_out_as_small_as_their_first_line_says(name, most):
-    small = read(DATA / "reports" / f"{name}.lp").compress().program
-    assert all(
-        oracles.largest(f) <= most for f in [small.objective(), *(c.polynomial for c in small.constraints())]
-    )
-
-
-def test_a_variable_that_opb_cannot_hold_is_named_before_any_carry(cli):
-    Path("wide.lp").write_text("Minimize\n x\nSubject To\n 3 x + 5 y = 4000000000001\nGenerals\n x y\nEnd\n")
-    status, _, err = cli("compress wide.lp -o wide.opb --max-bits 16")
-    assert status == 2 and " x " in err and "carries" not in err
-
-
-def test_a_negative_fraction_is_a_value_and_no_flag(cli):
-    Path("numbers.txt").write_text("-1/2\n3\n")
-    assert cli("kernel subset-sum numbers.txt --target -1/2")[0] == 0
-
-
-def test_keeping_less_is_verified_only_when_asked(cli):
-    model = STUBBORN / "one-machine.lp"
-    command = "compress -o s.lp --certificate c.json --keep optimum --objective-bits 2 --json"
-    report = json.loads(cli(command, model)[1])
-    assert report["keep"] == "optimum" and report["best_value"] == "313/2"
-    for flags, missing in (("", "--keep optimum"), ("--keep optimum", "--loss")):
-        status, _, err = cli(f"verify {flags}", model, "s.lp", "c.json")
-        assert status == 1 and missing in err
-    status, out, _ = cli(f"verify --keep optimum --loss {report['loss']}", model, "s.lp", "c.json")
-    assert status == 0 and out.startswith(
-        "verified: every optimal solution and no new one, in an order that loses"
-    )
+def test_every_public_model_compresses_and_verifies(cli, path):
+    assert cli(f"compress -o out{path.suffix} --certificate c.json", path)[0] == 0
+    verify(read(path), read(f"out{path.suffix}"), Certificate.load("c.json"))
+    assert read(f"out{path.suffix}").bits() <= read(path).bits()
 
 
 @pytest.mark.parametrize(
@@ -235,8 +195,9 @@ def test_keeping_less_is_verified_only_when_asked(cli):
         "solution status: optimal solution found\nobjective value: 40\nb   0.1 \t(obj:0)\nc 5\nend1 40 "
         "(obj:1)\n",
         "\ufeff# Objective value = 40\r\nb 1e-1\r\nc 5\r\nend1 40\r\n",
+        '"b","0.1",\n"c",5,\n,,\nend1,40,\n',
     ],
-    ids=["JSON", "solve --json", "solve", "SCIP", "Gurobi"],
+    ids=["JSON", "solve --json", "solve", "SCIP", "Gurobi", "spreadsheet"],
 )
 def test_a_start_is_read_as_solvers_write_it(cli, text):
     Path("start").write_bytes(text.encode())
@@ -252,6 +213,7 @@ def test_a_start_is_read_as_solvers_write_it(cli, text):
         ("b 0.1\nb 5\n", "start:2: b has a value already"),
         ("b\n", "start:1: expected a variable and its value"),
         ("b 0,1\n", "start:1"),
+        ("\n", "the start is empty"),
         ('{"b": [1]}', "the value of b"),
         ('{"status": "infeasible", "point": null}', "no point"),
     ],

@@ -126,6 +126,23 @@ def test_few_of_many_keep_an_inequality_and_an_order(kind, length, most):
     )
 
 
+def test_groups_too_large_to_list_add_up_to_a_count():
+    weights = oracles.unrelated(random.Random(0), 120)
+    side = 4 * sum(weights) // 120
+    program, groups = one_row(weights, side), [range(start, start + 30) for start in range(0, 120, 30)]
+    for group in groups:
+        program.add_constraint(sum(program.ring().gen(k) for k in group) <= 1)
+    result = program.compress()
+    row = result.program.constraints()[0]
+    new = [weight.numerator for weight in weights_of(program, row.polynomial)]
+    assert "groups" in entries(result)[0] and result.program.bits() < 32
+    sums = [(0, 0)]
+    for group in groups:
+        sums += [(old + weights[k], small + new[k]) for old, small in sums for k in group]
+    most = int(row.max)
+    assert all((old <= side) == (small <= most) for old, small in sums)
+
+
 @pytest.mark.parametrize("kind", [oracles.unrelated, oracles.near_ties, oracles.magnitudes])
 def test_a_small_norm_compresses_a_long_vector(kind):
     weights = oracles.signed(random.Random(1), kind, 160)
