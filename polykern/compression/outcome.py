@@ -9,7 +9,7 @@ from polykern.compression.big_m import WIDE, big_m_of, is_wide
 from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.model import between, is_linear, names_in, row_bits, row_size
-from polykern.core.numbers import shorten
+from polykern.core.numbers import format_number, shorten
 from polykern.core.printing import counted
 from polykern.core.rows import is_closed
 from polykern.engine.effort import FAST
@@ -54,6 +54,11 @@ class RowReport(NamedTuple):
     def is_minimal(self) -> bool:
         """Whether the largest coefficient is proved to be as small as it can be."""
         return self.lower_bound == self.largest
+
+    def __repr__(self) -> str:
+        # Python's own text of an integer stops at 4,300 digits.
+        values = (format_number(value) if type(value) is int else repr(value) for value in self)
+        return f"RowReport({', '.join(f'{name}={value}' for name, value in zip(self._fields, values))})"
 
 
 def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport:

@@ -15,12 +15,11 @@ from polykern.core.numbers import common_denominator, integers, to_number
 from polykern.engine.integer_matrices import nearest, rows_of
 
 
-def _multipliers(weights: Sequence[int], unit: int, stretch: Fraction) -> list[int]:
-    """List the q of a reduced basis of the vectors (q, stretch * (q * weights / unit - p))."""
-    count, top = len(weights), stretch.numerator
-    rows = [[unit * stretch.denominator, *(top * (weight % unit) for weight in weights)]]
-    rows += [[top * unit * (i == j) for j in range(-1, count)] for i in range(count)]
-    return [abs(row[0]) // rows[0][0] for row in rows_of(fmpz_mat(rows).lll())]
+def multipliers(weights: Sequence[int], unit: int, price: int) -> list[int]:
+    """List the q of a reduced basis of the vectors (q * price, q * weights - unit * p), shortest first."""
+    count = len(weights)
+    rows = [[price, *weights], *([unit * (i == j) for j in range(-1, count)] for i in range(count))]
+    return [abs(row[0]) // price for row in rows_of(fmpz_mat(rows).lll())]
 
 
 def simultaneous_approximation(numbers: Iterable[Any], epsilon: Any) -> tuple[int, list[int]]:
@@ -55,7 +54,9 @@ def simultaneous_approximation(numbers: Iterable[Any], epsilon: Any) -> tuple[in
     bits = (n + 1) * (n // 4 + 1 + error.denominator.bit_length()) + unit.bit_length()
     require_bits(bits, "an entry of the lattice")
     require("polynomial_bytes", (n + 1) ** 2 * (bits // 8 + 8), "the lattice")
-    found = [1, unit, *_multipliers(weights, unit, 2 ** -(-n * (n + 1) // 4) / error ** (n + 1))]
+    stretch, shrink = (2 ** -(-n * (n + 1) // 4) / error ** (n + 1)).as_integer_ratio()
+    stretched = [stretch * (weight % unit) for weight in weights]
+    found = [1, unit, *multipliers(stretched, stretch * unit, shrink * unit)]
     for q in sorted(filter(None, found)):
         p = [nearest(q * weight, unit) for weight in weights]
         is_close = all(abs(q * weight - whole * unit) <= error * unit for weight, whole in zip(weights, p))

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpz_mat
 
+from polykern.engine.diophantine import multipliers
 from polykern.engine.integer_matrices import nearest
 
 # Floating point tries this many scales times distinct weights, a block at a time.
@@ -62,9 +62,7 @@ def _by_lattice(widths: Mapping[int, int], limit: int) -> Iterator[int]:
     probes = [nearest(weight * unit, largest) for weight in weights]
     length, found = limit.bit_length(), set()
     for sharpness in sorted({length * k // 8 for k in range(9)} | {length + 8, length + 16}):
-        rows = [[max(1, (unit >> sharpness) // limit), *probes]]
-        rows += [[unit * (i == j) for j in range(-1, len(probes))] for i in range(len(probes))]
-        top = abs(int(fmpz_mat(rows).lll()[0, 0])) // rows[0][0]
+        top = multipliers(probes, unit, max(1, (unit >> sharpness) // limit))[0]
         if 0 < top <= limit and top not in found:
             found.add(top)
             yield top

@@ -3,7 +3,7 @@ import re
 import matplotlib
 import pytest
 
-from polykern import Program
+from polykern import QQ, Program
 
 matplotlib.use("Agg")
 AWKWARD = r"cost_{$1}^2 \ <b>&%#"
@@ -48,3 +48,9 @@ def test_the_plot_holds_every_row_and_the_limits(count):
         else [h for p in axes.patches for h in p.get_data()[0]]
     )
     assert sorted(drawn) == sorted(bits for row in result.rows for bits in (row.bits_before, row.bits_after))
+
+
+def test_a_row_of_any_size_prints():
+    program = Program(QQ["x,y"], real=["x", "y"])
+    program.add_constraint("(10^5000 + 1)*x + 3*y", max=1)
+    assert f"largest=1{'0' * 4999}1, lower_bound=None" in repr(program.compress().rows[0])
