@@ -97,7 +97,8 @@ def run():
         results[name] = answers = measure(path, published)
         print(name, *map(cell, answers.values()), sep=" | ", flush=True)
         if (plain := fastest(answers, ("HiGHS", "CP-SAT"))) < math.inf:
-            shares.append(in_fresh_process(ours, str(path), 0)["seconds"] / (1.3 * plain + 0.5))
+            unproved = in_fresh_process(ours, str(path), 0)
+            shares.append(unproved["seconds"] / (1.3 * plain + 0.5) if is_finished(unproved) else math.inf)
             print(f"without a proof: {shares[-1]:.2f} of the goal", flush=True)
     quick = [name for name, answers in results.items() if fastest(answers, peers.PEERS) < QUICK]
     missed = [f"`{name}`" for name in quick if not results[name][OURS].get("right")]
