@@ -43,10 +43,8 @@ class Poser:
         indicator = None
         if entry.get("indicator"):
             indicator = as_indicator(source, box)
-            demand(
-                indicator and (source.low == source.high or (source.low is None) != (source.high is None)),
-                "it is no indicator with one side",
-            )
+            sides = {source.low, source.high} - {None}
+            demand(indicator and len(sides) == 1, "it is no indicator with one side")
             source = indicator.row if indicator else source
         if "subtract" in entry:
             source = self.less_equalities(source, entry, box)

@@ -66,10 +66,12 @@ class _Inexact(Undecided):
 class Attempt:
     """One back end's turn at a model. It raises :class:`TimeUp` when the turn is over."""
 
-    def __init__(self, search: Search, backend: Backend, clock: Clock, work: float, is_whole: bool) -> None:
-        """``is_whole`` says that the model holds every point that beats the best, so its bounds count."""
+    def __init__(
+        self, search: Search, backend: Backend, clock: Clock, work: float, bounds_count: bool
+    ) -> None:
+        """``bounds_count`` says that a bound which the back end reports holds for the whole search."""
         self._search, self._backend, self._clock, self._work = search, backend, clock, work
-        self._is_whole = is_whole
+        self._bounds_count = bounds_count
 
     def run(self, model: Model) -> str:
         """Return "optimal", "infeasible" or "unbounded", as the solver claims it, and keep the best point."""
@@ -178,7 +180,7 @@ class Attempt:
         """Run the back end on a stage that fits it: the model itself, or a stage of its lowering."""
         backend, search, start = self._backend, self._search, self._search.best
         reported: deque[list[Any]] = deque(maxlen=_POINTS_KEPT)
-        bounds_count = self._is_whole
+        bounds_count = self._bounds_count
         if lowering is not None:
             start = start and lowering.lowered(start)
             bounds_count = (

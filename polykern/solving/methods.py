@@ -6,7 +6,7 @@ from polykern.compression.conditions import linearized, switched
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, row_bits
 from polykern.core.numbers import shorten
-from polykern.core.rows import continuous_names, is_discrete, is_finite, nonlinear_names, span
+from polykern.core.rows import continuous_names, is_discrete, is_finite, nonlinear_names, open_names, span
 from polykern.solving.backends.catalogue import (
     BRANCHING,
     CPSAT,
@@ -39,6 +39,14 @@ class _Kind:
             name for name in self.plain_products if not is_discrete([((name, 1),)], model.variables)
         ]
         self.has_big_ms = not self.products or self.is_finite or linearized(model) is not None
+
+
+def can_prove(backend: Backend, model: Model) -> bool:
+    """Tell whether a back end's status and bound for this model are proofs.
+
+    Exact SCIP takes a value of 10^20 for infinite, so it can miss a point unless every variable has bounds.
+    """
+    return backend.exact and not (backend is SCIP_EXACT and open_names(model))
 
 
 def _free_spans(model: Model) -> list[int]:
@@ -97,11 +105,11 @@ def methods_for(model: Model, named: Backend | None) -> list[Backend]:
     """List the back ends to try: the named one, or else all that are installed and can take the model."""
     kind = _Kind(model)
     if named is None:
-        installed = (
+        installed = [
             each for each in (CPSAT, LENSTRA, HIGHS, SCIP_EXACT, SCIP, BRANCHING) if each.is_installed()
-        )
+        ]
     else:
-        installed = (each for each in (named, BRANCHING) if each is named or not named.exact)
+        installed = [named] if can_prove(named, model) else [named, BRANCHING]
     methods = [each for each in installed if _can_take(each, kind)]
     if named is not SCIP_EXACT and _can_take(LENSTRA, kind) and _suits_lattice(model, named):
         return [LENSTRA] if named else [LENSTRA, *(each for each in methods if each is not LENSTRA)]

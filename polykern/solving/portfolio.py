@@ -17,7 +17,7 @@ from polykern.core.rows import all_terms, continuous_names
 from polykern.solving import preparing
 from polykern.solving.attempts import Attempt
 from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS, LENSTRA, SCIP, SCIP_EXACT, Backend
-from polykern.solving.methods import methods_for
+from polykern.solving.methods import can_prove, methods_for
 from polykern.solving.search import Outcome, Search, Undecided
 from polykern.solving.worker import Clock, TimeUp
 
@@ -32,9 +32,12 @@ _PROOF_FACTOR, _PROOF_SECONDS = 4, 5
 _MANY_PRODUCTS = 500
 
 
-def settle(search: Search, model: Model, is_whole: bool = True) -> Outcome:
-    """Return the status of a plain model; ``is_whole`` says that it holds every point that beats the best."""
-    return _Portfolio(search, model, is_whole).run()
+def settle(search: Search, model: Model, is_whole: bool = True, doubting_rays: bool = False) -> Outcome:
+    """Return the status of a plain model; ``is_whole`` says that it holds every point that beats the best.
+
+    With ``doubting_rays``, a solver that merely claims "unbounded" has failed, and the others go on.
+    """
+    return _Portfolio(search, model, is_whole, doubting_rays).run()
 
 
 def look_for_points(search: Search, model: Model) -> None:
@@ -46,9 +49,9 @@ def look_for_points(search: Search, model: Model) -> None:
 
 
 class _Portfolio:
-    def __init__(self, search: Search, model: Model, is_whole: bool) -> None:
+    def __init__(self, search: Search, model: Model, is_whole: bool, doubting_rays: bool = False) -> None:
         self.search, self.region, self.is_whole = search, model, is_whole
-        self.clock = search.clock
+        self.clock, self.doubting_rays = search.clock, doubting_rays
         #: What a floating-point solver has claimed, and which one.
         self.claim: tuple[str, Backend] | None = None
         #: The back ends that gave up, and why.
@@ -59,7 +62,7 @@ class _Portfolio:
 
     def run(self) -> Outcome:
         if self._needs_early_point():
-            with contextlib.suppress(TimeUp):
+            with contextlib.suppress(TimeUp, SolverError):
                 if point := self.search.exactly(find_point, self.region, clock=self.clock.part(1 / 2)):
                     self.search.offer(point)
             if not self._tighten(even_without_point=True):
@@ -100,6 +103,10 @@ class _Portfolio:
                 return Outcome("optimal")
             if (self.failures or self.claim or place or length > 1) and not self._tighten():
                 return Outcome("infeasible")
+            is_proof = can_prove(backend, self.region)
+            if self.claim is not None and not is_proof:
+                self.failures[backend] = Undecided(f"{backend.title} proves nothing without bounds")
+                return None
             before = search.best
             search.used = backend
             try:
@@ -111,7 +118,7 @@ class _Portfolio:
                 if not backend.exact and all(each.exact for each in self._remaining()):
                     self._limit_proof()
                 continue
-            if status != "unbounded" and backend.exact:
+            if status != "unbounded" and is_proof:
                 if backend is BRANCHING and self.claim is not None:
                     search.used = self.claim[1]
                 return Outcome(status)
@@ -139,7 +146,13 @@ class _Portfolio:
         else:
             clock, work = Clock(_OVERRUN * seconds, self.clock), seconds
         known = self.search.best
-        status = Attempt(self.search, backend, clock, work, self.is_whole).run(self.region)
+        bounds_count = self.is_whole and can_prove(backend, self.region)
+        status = Attempt(self.search, backend, clock, work, bounds_count).run(self.region)
+        if status == "unbounded" and self.doubting_rays and backend is not BRANCHING:
+            raise Undecided(
+                f"{backend.title} found no limit to the objective, but that could not be proved; "
+                "give the variables bounds below 10^15"
+            )
         if status == "infeasible" and known is not None and is_feasible(self.region, known):
             raise Undecided(
                 f"{backend.title} called the program infeasible, though it has a point; try another solver"

@@ -141,8 +141,8 @@ def _settle(search: Search, model: Model) -> Outcome:
         raise
 
 
-def _settle_mixed(search: Search, model: Model) -> Outcome:
-    status, proved = settle(search, model)
+def _settle_mixed(search: Search, model: Model, doubting_rays: bool = False) -> Outcome:
+    status, proved = settle(search, model, doubting_rays=doubting_rays)
     if status == "infeasible" and search.best is not None:
         raise Undecided("the solver called the program infeasible, though it has a point; try another solver")
     if proved:
@@ -156,8 +156,5 @@ def _settle_mixed(search: Search, model: Model) -> Outcome:
     if search.best is not None and suspect and search.exactly(has_ray, model, search.best):
         return Outcome("unbounded")
     if status == "unbounded":
-        name = next(iter(open_names(model)), "its variables")
-        raise Undecided(
-            f"the solver found no limit to the objective, but that could not be proved; give {name} bounds"
-        )
+        return _settle_mixed(search, model, doubting_rays=True)
     return Outcome(status, proved=False)

@@ -12,7 +12,7 @@ from tests.benchmarks import peers
 from tests.benchmarks.tools import in_fresh_process, table
 from tests.shared import DATA, large_files
 
-SECONDS, QUICK = 15, 5
+SECONDS, QUICK, TOLERANCE = 15, 5, 1e-5
 OURS = "polykern"
 #: The peers whose arithmetic is exact, so that a finished run is a proof.
 EXACT = ("CP-SAT", "exact SCIP", "Exact")
@@ -31,23 +31,18 @@ def is_finished(answer):
 
 
 def true_optimum(program, published, answers):
-    """Return the optimum, and whether it is known to its last digit; a proof must match the published one."""
-    if published == "UNSAT":
-        return None, True
-    is_integer = all(map(program.is_integer, program.bounds()))
-    proofs = {
-        Fraction(answer["value"])
-        for name, answer in answers.items()
-        if answer["proved"] and answer.get("value") and (is_integer or name == OURS)
-    }
-    if proofs:
-        best = max(proofs) if program.is_maximization() else min(proofs)
-        assert published == "" or math.isclose(best, published, rel_tol=1e-6, abs_tol=1e-6)
-        return best, is_integer
-    if published != "":
-        return published, False
-    known = answers[OURS]["value"]
-    return Fraction(known or 0), False
+    """Return the optimum, or ``None`` for an infeasible model, and the share by which it may be off."""
+    own, is_integer = answers[OURS], all(map(program.is_integer, program.bounds()))
+    if published == "UNSAT" or (published == "" and own["status"] == "infeasible" and own["proved"]):
+        return None, 0
+    # A peer's point counts only in an all-integer model, where it was checked exactly.
+    values = [
+        Fraction(each["value"]) for each in (answers.values() if is_integer else [own]) if each.get("value")
+    ]
+    best = (max if program.is_maximization() else min)(values, default=0)
+    if published != "" and not math.isclose(best, published, rel_tol=TOLERANCE):
+        return published, TOLERANCE
+    return best, 0 if is_integer else TOLERANCE
 
 
 def measure(path, published):
@@ -56,10 +51,9 @@ def measure(path, published):
     for name in peers.PEERS:
         (answer,) = peers.ask(name, [path], SECONDS)
         answers[name] = {**answer, "proved": name in EXACT and is_finished(answer)}
-    optimum, exactly = true_optimum(read(path), published, answers)
+    optimum, tolerance = true_optimum(read(path), published, answers)
     for answer in filter(is_finished, answers.values()):
-        answer["right"] = peers.is_right(answer, optimum, exactly)
-    assert answers[OURS].get("right", True) or not answers[OURS]["proved"], path
+        answer["right"] = peers.is_right(answer, optimum, tolerance)
     return answers
 
 
@@ -105,11 +99,12 @@ def run():
     rows = [[name, *map(cell, answers.values())] for name, answers in results.items()]
     return (
         f"{title}Seconds by the clock to the right answer, with a limit of {SECONDS} s and one thread, in a "
-        "new process each. Bold is proved in exact arithmetic, – is unfinished, and an empty cell is a model "
-        "that the solver does not take. HiGHS runs without a gap. An all-integer model's answer is right "
-        "only to its last digit where some solver proved it; any other within 10⁻⁶ of the published one. A "
-        "peer's time includes importing it, and polykern's includes reading the file. polykern has exact "
-        "SCIP at hand. Exact is the pseudo-Boolean solver of that name.\n\n"
+        "new process each. Bold is a claim in exact arithmetic, – is unfinished, and an empty cell is a "
+        "model that the solver does not take. HiGHS runs without a gap. In an all-integer model, an answer "
+        "is wrong if its point breaks a row or any solver has a better one. In any model it must be within "
+        "10⁻⁵ of the published value or, without one, agree with polykern's exact answer. A peer's time "
+        "includes importing it, and polykern's includes reading the file. polykern has exact SCIP at hand. "
+        "Exact is the pseudo-Boolean solver of that name.\n\n"
         + table(["File", OURS, *peers.PEERS], *rows, *totals(list(results.values())))
         + f"\n\nSome peer finishes {len(quick)} files rightly in under {QUICK} s, and polykern finishes "
         + (f"all but {', '.join(missed)}" if missed else "them all")

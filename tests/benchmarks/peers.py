@@ -217,12 +217,14 @@ def without_scip_program():
         os.environ["PATH"] = path
 
 
-def is_right(answer, optimum, exactly=False):
+def is_right(answer, optimum, tolerance=1e-6):
     """Tell whether a finished peer has the optimum, which is ``None`` for an infeasible model."""
     if optimum is None or answer["status"] != "optimal" or answer["value"] is None:
         return optimum is None and answer["status"] == "infeasible"
     value = Fraction(answer["value"])
-    return value == optimum if exactly else math.isclose(value, optimum, rel_tol=1e-6, abs_tol=1e-6)
+    return value == optimum or (
+        tolerance > 0 and math.isclose(value, optimum, rel_tol=tolerance, abs_tol=1e-6)
+    )
 
 
 if __name__ == "__main__":

@@ -34,7 +34,9 @@ def _subject(path, answer):
         "maxcut": ("max-cut", {"target": number}),
         "binpacking": ("bin-packing", {"k": int(number or 1) - 1}),
     }[folder]
-    return read_instance(problem, path, **options)
+    instance = read_instance(problem, path, **options)
+    # Its own `solve` may answer no, since k bins are too few; the program asks for k + 1.
+    return instance.program() if folder == "binpacking" else instance
 
 
 def solved(subject):
@@ -97,9 +99,10 @@ def run():
     unknown = sum(row[3] == "unknown" for row in rows)
     return (
         f"{title}`solve(time_limit={SECONDS})` on every public file that has only integer "
-        "variables and a published answer; an instance of a problem goes through that problem's own "
-        "`solve`. A formula goes through its reduction to Subset Sum, and a graph or a packing is asked "
-        f"whether it reaches the published value. Of {len(rows)}, {len(rows) - unknown} give that answer, "
-        f"{unknown} are unknown at the time limit, and none gives another.\n\n"
+        "variables and a published answer; an instance of a problem, but for Bin Packing, goes through "
+        "that problem's own `solve`. A formula goes through its reduction to Subset Sum, and a graph or "
+        f"a packing is asked whether it reaches the published value. Of {len(rows)}, "
+        f"{len(rows) - unknown} give that answer, {unknown} are unknown at the time limit, and none gives "
+        "another.\n\n"
         f"{table(['file', 'bits', 'published', 'status', 'value', 'time'], *rows)}\n"
     )

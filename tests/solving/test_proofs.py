@@ -96,7 +96,7 @@ def test_a_scip_without_the_exact_mode_proves_nothing(tmp_path, monkeypatch):
     (tmp_path / "scip").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     p = read(STUBBORN / "three-tasks.lp")
-    with pytest.raises(SolverError, match="not solve the model in exact mode"):
+    with pytest.raises(SolverError, match="has no exact mode"):
         p.solve("scip-exact")
     assert (p.solve().value, p.solve().proved) == (Fraction(5, 2), True)
 
@@ -221,3 +221,38 @@ def test_public_models_with_conditions_are_proved(name, no_scip):
     p = read(DATA / "lp" / name)
     s = p.solve()
     assert s.proved and (s.point is None or p.is_feasible(s))
+
+
+@pytest.mark.parametrize("solver", [None, pytest.param("scip-exact", marks=needs_scip)])
+def test_a_point_past_the_infinity_of_scip_is_not_missed(solver):
+    ring, big = QQ["b,x,y"], 10**10
+    b, x, y = ring.gens()
+    p = Program(ring, bounds={b: (0, 1), x: (0, None), y: (0, None)}, real=[x, y])
+    p.add_constraint(x - y >= big)
+    p.add_constraint((big + 1) * y >= big * x)
+    p.minimize(y + b)
+    s = p.solve(solver)
+    assert (s.status, s.proved, s.value) == ("optimal", True, big**2)
+
+
+def test_a_bound_past_the_infinity_of_highs_is_no_ray():
+    ring = QQ["b,x"]
+    b, x = ring.gens()
+    p = Program(ring, bounds={b: (0, 1), x: (0, 10**16)}, real=[x])
+    p.add_constraint(5 * x - b >= -4)
+    p.maximize(x)
+    s = p.solve()
+    assert (s.status, s.proved, s.value) == ("optimal", True, 10**16)
+
+
+def test_a_tiny_scaled_entry_does_not_crash_highs():
+    ring = QQ["b,x"]
+    b, x = ring.gens()
+    p = Program(ring, bounds={b: (0, 1), x: (0, 10**16)}, real=[x])
+    p.add_constraint(5999999999999 * x - 10**30 * b <= 1000000000002)
+    p.add_constraint(2 * b * x - 999999999998 * b >= 0)
+    p.add_constraint(10**18 * b - 3 * x <= 999999999999999995)
+    p.add_constraint(-6 * b * x - 3 * b + 6 * x >= -3)
+    p.maximize(4 * x + 1)
+    assert p.solve().value == 4 * 10**16 + 1
+    assert p.compress(keep="optimum").program.is_feasible({b: 1, x: 10**16})

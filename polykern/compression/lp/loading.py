@@ -82,7 +82,9 @@ class Loaded:
             for value in row.terms.values()
         ]
         self.highs = highspy.Highs()
-        for name, value in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
+        # Below its own threshold of 10^-9, the branch and bound of HiGHS 1.16 can crash.
+        smallest = 1e-9 if integer else 1e-12
+        for name, value in {"output_flag": False, "small_matrix_value": smallest, **options}.items():
             self.highs.setOptionValue(name, value)
         if self.highs.passModel(lp) == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model")

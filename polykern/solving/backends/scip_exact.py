@@ -56,8 +56,10 @@ def minimize(model: Model, settings: Settings, report: Callable[[Any], object]) 
         log = _run([*commands, "optimize", "write solution best.sol", "quit"], folder, settings.seconds)
         if log is None:
             return STOPPED
-        if "exact/enable = TRUE" not in log or "SCIP Status" not in log:
-            raise SolverError(f"{program()} did not solve the model in exact mode; {INSTALL}")
+        if "exact/enable = TRUE" not in log:
+            raise SolverError(f"{program()} has no exact mode; {INSTALL}")
+        if "SCIP Status" not in log:
+            raise SolverError("exact SCIP stopped on this model with an error; try another solver")
         answer = (folder / "best.sol").read_text("ascii", "replace")
     if "objective value:" in answer:
         found = dict(re.findall(r"^(v\d+) +(-?[0-9/]+)\s", answer, re.MULTILINE))
