@@ -9,24 +9,17 @@ from fractions import Fraction
 from polykern.certificates.changes import RowChange
 from polykern.certificates.posing import pose
 from polykern.certificates.second_look.rows import look_at_row
+from polykern.compression.solver_limits import is_wide
 from polykern.core.errors import LimitError
 from polykern.core.model import Model, Row, Variable, is_linear, is_smaller
 from polykern.core.numbers import Number
-from polykern.core.rows import is_closed, magnitude
 from polykern.engine.pipeline import by_rules
 
-#: A variable with a bound this far out is as good as unbounded, for a big M.
-WIDE = 2**14
 #: From this big M on, an integer variable's tolerance of 10^-6 moves another by half a unit.
 HARMFUL_BIG_M = 2**19
 #: A row with a larger big M says next to nothing to an LP, and spoils its arithmetic.
 USEFUL_BIG_M = 2**24
 _WORTH_CAPPING = 2**10
-
-
-def is_wide(kind: Variable) -> bool:
-    """Tell whether a variable lacks a bound, or has one far out."""
-    return not is_closed(kind) or magnitude(kind) >= WIDE
 
 
 def big_m_of(row: Row, variables: Mapping[str, Variable]) -> Number:

@@ -6,9 +6,10 @@ import contextlib
 from collections.abc import Iterable
 
 from polykern.certificates.combinations import Multiple
-from polykern.compression.big_m import USEFUL_BIG_M, big_m_of, is_wide
+from polykern.compression.big_m import USEFUL_BIG_M, big_m_of
 from polykern.compression.inference import Inference
 from polykern.compression.lp.floating import FloatingLP
+from polykern.compression.solver_limits import is_wide
 from polykern.core.model import Model, Row, Terms
 
 # Work for all the linear programs of one model.

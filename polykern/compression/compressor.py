@@ -10,7 +10,7 @@ from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import combined, difference
 from polykern.certificates.entries import Contents, Entry
 from polykern.certificates.replay import replay
-from polykern.compression.big_m import WIDE, big_m_of
+from polykern.compression.big_m import big_m_of
 from polykern.compression.combining import tighten_by_sums
 from polykern.compression.fitting import fit_objective
 from polykern.compression.inference import Inference, sources_of
@@ -20,7 +20,7 @@ from polykern.compression.planning import posed_tasks
 from polykern.compression.points.search import find_point
 from polykern.compression.result import Compressed, Findings
 from polykern.compression.scheduling import answer_all
-from polykern.compression.solver_limits import TOLERANCE_BITS
+from polykern.compression.solver_limits import TOLERANCE_BITS, WIDE
 from polykern.compression.splitting import plan_digits
 from polykern.compression.tasks import (
     Task,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
-from polykern.compression.big_m import WIDE, big_m_of, is_wide
-from polykern.compression.solver_limits import TOLERANCE_BITS
+from polykern.compression.big_m import big_m_of
+from polykern.compression.solver_limits import TOLERANCE_BITS, WIDE, is_wide
 from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.model import between, is_linear, names_in, row_bits, row_size
 from polykern.core.numbers import format_number, shorten

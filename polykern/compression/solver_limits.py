@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from polykern.compression.big_m import is_wide
 from polykern.core.intervals import monomial_range
 from polykern.core.model import (
     Model,
@@ -19,6 +18,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, format_rough, shorten
+from polykern.core.rows import is_closed, magnitude
 
 #: CP-SAT keeps every bound and activity within half of the range of a signed 64-bit integer.
 CPSAT_BITS = 62
@@ -26,6 +26,13 @@ CPSAT_BITS = 62
 DOUBLE_BITS = 53
 #: HiGHS and SCIP accept errors of one part in 10^6: in numbers of this many bits, that is about one unit.
 TOLERANCE_BITS = 20
+#: A variable with a bound this far out is as good as unbounded, for a big M.
+WIDE = 2**14
+
+
+def is_wide(kind: Variable) -> bool:
+    """Tell whether a variable lacks a bound, or has one far out."""
+    return not is_closed(kind) or magnitude(kind) >= WIDE
 
 
 class Obstacle(NamedTuple):

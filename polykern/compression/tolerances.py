@@ -12,8 +12,13 @@ import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from polykern.compression.big_m import is_wide
-from polykern.compression.solver_limits import TOLERANCE_BITS, Obstacle, bound_advice, doubles_obstacle
+from polykern.compression.solver_limits import (
+    TOLERANCE_BITS,
+    Obstacle,
+    bound_advice,
+    doubles_obstacle,
+    is_wide,
+)
 from polykern.core.conditions import as_indicator
 from polykern.core.model import Model, Monomial, Row, Variable, names_in, objective_row, row_bits, unit_bits
 from polykern.core.numbers import Number, common_denominator, format_rough, shorten

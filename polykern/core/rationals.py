@@ -17,4 +17,5 @@ def to_fmpq(value: Number | None) -> Any:
 
 def from_fmpq(value: Any) -> Number:
     """Return FLINT's rational as a number."""
-    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
+    top, bottom = int(value.p), int(value.q)
+    return top if bottom == 1 else Fraction(top, bottom)

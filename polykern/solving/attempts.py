@@ -39,7 +39,7 @@ from polykern.solving import preparing
 from polykern.solving.backends import cpsat
 from polykern.solving.backends.catalogue import BRANCHING, LENSTRA, SCIP, Backend, Sizes
 from polykern.solving.backends.settings import STOPPED, Bound, Settings
-from polykern.solving.fitting import fits, floating_doubt, floating_model, overwide
+from polykern.solving.fitting import fits, floating_doubt, floating_model, has_floating_costs, overwide
 from polykern.solving.lowering import Lowering
 from polykern.solving.search import Search, Undecided
 from polykern.solving.stages import minimize_in_stages
@@ -89,10 +89,11 @@ class Attempt:
             return self._carefully(model, backend.sizes)
 
         # Floating point is quickest on the model as it is. An exact method will have the last word.
-        doubt = floating_doubt(model)
+        floating_costs = has_floating_costs(self._search.original)
+        doubt = floating_doubt(model, floating_costs)
         if backend is SCIP or not nonlinear_names(model):
             with contextlib.suppress(_Inexact):
-                status = self._as_it_is(model)
+                status = self._call(model, _in_small_units(model) if floating_costs else model, None)[0]
                 if doubt is None:
                     return status
         if not is_mixed:
@@ -244,6 +245,13 @@ class Attempt:
                 f"the answer of {backend.title} holds only within its tolerances; try the solver scip-exact"
             )
         return status, {}
+
+
+def _in_small_units(model: Model) -> Model:
+    """Return a model whose largest cost is 1. A solver takes whole costs for a sign to seek the last unit."""
+    goal = model.objective or {}
+    unit = max((max(value, -value) for key, value in goal.items() if key), default=1)
+    return dataclasses.replace(model, objective={key: Fraction(value, unit) for key, value in goal.items()})
 
 
 def _refutes(model: Model, known: _Point, claimed: _Point) -> bool:

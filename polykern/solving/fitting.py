@@ -87,13 +87,28 @@ def overwide(model: Model, least: int = WIDE_RANGE) -> str | None:
     return None
 
 
-def floating_doubt(model: Model) -> str | None:
+def has_floating_costs(original: Model) -> bool:
+    """Tell whether an objective is in long decimals of like size, which were doubles to begin with.
+
+    Cleared of denominators they are large, but a floating-point solver is as much at home as in any model.
+    """
+    goal = objective_row(original.objective or {})
+    values = [max(value, -value) for value in goal.terms.values()]
+    return (
+        any(value.denominator > 1 for value in values)
+        and row_bits(goal) > _OBJECTIVE_BITS
+        and max(values) <= min(values) * 2**_SPREAD_BITS
+        and all(map(_is_double, set(values)))
+    )
+
+
+def floating_doubt(model: Model, floating_costs: bool = False) -> str | None:
     """Name what casts doubt on the status that a floating-point solver claims for a model as it is."""
     variables = model.variables
     for row in all_rows(model):
         is_objective = row.low is None and row.high is None
         values = [abs(value.numerator) for value in row.terms.values()]
-        if not values:
+        if not values or (is_objective and floating_costs):
             continue
         if all(variables[name].integer for name in names_in(row.terms)):
             is_doubtful = max(values).bit_length() > (_OBJECTIVE_BITS if is_objective else _ROW_BITS)

@@ -73,12 +73,10 @@ def settle_integers(search: Search, model: Model, is_whole: bool = True) -> Outc
         except TooWide:
             if search.best is known:
                 raise
-            return finish(
-                region and _better(search, region), is_whole
-            )  # the new point may prove narrower bounds
-        if (
-            outcome.status == "unbounded"
-        ):  # within bounds, that can only be a solver's "unbounded or infeasible"
+            # The new point may prove narrower bounds.
+            return finish(region and _better(search, region), is_whole)
+        # Within bounds, that can only be a solver's "unbounded or infeasible".
+        if outcome.status == "unbounded":
             raise Undecided("the solver gave up; try another")
         return Outcome("infeasible" if search.best is None else "optimal", outcome.proved)
 

@@ -17,6 +17,7 @@ from polykern.core.rows import all_terms, continuous_names
 from polykern.solving import preparing
 from polykern.solving.attempts import Attempt
 from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS, LENSTRA, SCIP, SCIP_EXACT, Backend
+from polykern.solving.fitting import has_floating_costs
 from polykern.solving.methods import can_prove, methods_for
 from polykern.solving.search import Outcome, Search, Undecided
 from polykern.solving.worker import Clock, TimeUp
@@ -59,6 +60,9 @@ class _Portfolio:
         #: The point whose cutoff made the present region.
         self.tightened_at = search.best
         self.has_bound = False
+        #: On costs in long decimals CP-SAT needs several stages, so HiGHS goes first and gets its time too.
+        self.highs_leads = not continuous_names(model) and has_floating_costs(search.original)
+        self.turns = {**_TURNS, HIGHS: _TURNS[HIGHS] + _TURNS[CPSAT]} if self.highs_leads else _TURNS
 
     def run(self) -> Outcome:
         if self._needs_early_point():
@@ -91,6 +95,8 @@ class _Portfolio:
 
     def _remaining(self) -> list[Backend]:
         methods = methods_for(self.region, self.search.request.backend)
+        if methods[0] is CPSAT and self.highs_leads:
+            methods.sort(key=lambda each: each is not HIGHS)
         return [each for each in methods if each not in self.failures and (each.exact or self.claim is None)]
 
     def _round(self, methods: list[Backend], length: float) -> Outcome | None:
@@ -136,11 +142,11 @@ class _Portfolio:
 
     def turn(self, backend: Backend, later: list[Backend], length: float, alone: bool) -> str:
         """Run one back end for its share of the round, and hold its status against the best point."""
-        seconds, left = _TURNS[backend] * length, self.clock.left()
+        seconds, left = self.turns[backend] * length, self.clock.left()
         if alone:
             clock, work = self.clock, math.inf
         elif math.isfinite(left):
-            share = _TURNS[backend] / sum(_TURNS[each] for each in [backend, *later])
+            share = self.turns[backend] / sum(self.turns[each] for each in [backend, *later])
             is_last_round = left * share < (1 + _GROWTH / 2) * seconds
             clock, work = Clock(left * share if is_last_round else seconds, self.clock), math.inf
         else:

@@ -1,6 +1,7 @@
 """Mixed programs are proved, and no proved status is wrong."""
 
 import io
+import itertools
 import os
 import random
 import shutil
@@ -9,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 
-from polykern import QQ, PolykernError, Program, SolverError, read
+from polykern import QQ, PolykernError, PolynomialRing, Program, SolverError, read
 from polykern.core.rows import plain
 from polykern.solving import portfolio, worker
 from polykern.solving.backends import scip_exact
@@ -256,3 +257,19 @@ def test_a_tiny_scaled_entry_does_not_crash_highs():
     p.maximize(4 * x + 1)
     assert p.solve().value == 4 * 10**16 + 1
     assert p.compress(keep="optimum").program.is_feasible({b: 1, x: 10**16})
+
+
+def test_costs_in_doubles_go_to_highs_first_and_are_still_proved():
+    rng, ring = random.Random(0), PolynomialRing(QQ, 10, "x")
+    costs, sizes = [rng.random() for _ in range(10)], [rng.randint(1, 30) for _ in range(10)]
+    p = Program(ring, bounds=(0, 1))
+    p.add_constraint(sum(size * x for size, x in zip(sizes, ring.gens())) <= 70)
+    p.maximize(sum(cost * x for cost, x in zip(costs, ring.gens())))
+    best = max(
+        sum(Fraction(repr(cost)) * x for cost, x in zip(costs, xs))
+        for xs in itertools.product((0, 1), repeat=10)
+        if sum(size * x for size, x in zip(sizes, xs)) <= 70
+    )
+    quick, full = p.solve(proof_time=0), p.solve()
+    assert (quick.status, quick.proved, quick.solver, quick.value) == ("optimal", False, "highs", best)
+    assert (full.status, full.proved, full.value) == ("optimal", True, best)
