@@ -38,6 +38,7 @@ def heading():
 
 `python -m tests.benchmarks` writes this page, on Linux with the `dev` extra. To run some parts only, name
 them: {topics}.
+The comparisons also need the programs `scip` and `Singular`, and the Python package `exact`.
 Inputs are seeded. Times are processor time unless the text says otherwise.
 
 Measured on {os.cpu_count()} cores of {processor}, with Python {platform.python_version()},
