@@ -11,6 +11,7 @@ from polykern.compression.inference import Inference
 from polykern.compression.lp.floating import FloatingLP
 from polykern.compression.solver_limits import is_wide
 from polykern.core.model import Model, Row, Terms
+from polykern.core.rows import is_closed
 
 # Work for all the linear programs of one model.
 _WORK = 3_000_000
@@ -50,7 +51,7 @@ class _Search:
             return
         gained = self.inference.combine([*program.multiples(), *also])
         # A variable without a bound must cancel exactly.
-        is_open = any(low is None or high is None for low, high, _ in box.values())
+        is_open = not all(map(is_closed, box.values()))
         if not gained and is_open and (exact := program.exact_multiples()) is not None:
             self.inference.combine([*exact, *also])
         program.work += 20 * len(box) + 100 * program.step_work

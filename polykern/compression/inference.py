@@ -123,8 +123,3 @@ def narrowed(model: Model, point: Mapping[str, Number] | None = None, is_plain: 
     if is_plain and not inference.infeasible and inference.box == model.variables:
         return model
     return None if inference.infeasible else plain(dataclasses.replace(model, variables=inference.box))
-
-
-def can_narrow(model: Model) -> bool:
-    """Tell quickly whether :func:`narrowed` could change a plain model."""
-    return any(may_tighten(row, model.variables) for row in model.rows)

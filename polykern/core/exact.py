@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral
@@ -26,6 +26,11 @@ def exact(number: T) -> T:
     """
     kind = _WRAPPERS.get(type(number))
     return number if kind is None else cast(T, kind(number))
+
+
+def exact_values(point: Mapping[str, T]) -> dict[str, T]:
+    """Return a point as users get it, with numbers whose division is exact."""
+    return {name: exact(value) for name, value in point.items()}
 
 
 class ExactInteger(int):

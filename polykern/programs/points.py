@@ -6,11 +6,10 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.exact import exact
 from polykern.core.numbers import Number, to_number
 from polykern.rings.names import name_of
 
-__all__ = ["exact_point", "exact_values", "name_of"]
+__all__ = ["exact_point", "name_of"]
 
 
 def exact_point(given: Any, needed: Collection[str]) -> dict[str, Number]:
@@ -28,8 +27,3 @@ def exact_point(given: Any, needed: Collection[str]) -> dict[str, Number]:
         if name not in point:
             raise InputError(f"the point has no value for {name}")
     return point
-
-
-def exact_values(point: Mapping[str, Number]) -> dict[str, Number]:
-    """Return a point as users get it, with numbers whose division is exact."""
-    return {name: exact(value) for name, value in point.items()}

@@ -10,14 +10,14 @@ from polykern.compression.options import Options
 from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.exact import exact
+from polykern.core.exact import exact, exact_values
 from polykern.core.model import BINARY, Model, Row, Terms, Variable
 from polykern.core.numbers import Number, shorten, to_integer
 from polykern.core.printing import counted
 from polykern.programs import display
 from polykern.programs.compression import Compression
 from polykern.programs.family import VariableFamily
-from polykern.programs.points import exact_point, exact_values, name_of
+from polykern.programs.points import exact_point, name_of
 from polykern.programs.solution import Solution
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
 from polykern.rings.boxes import bounded, box_of, ends_by_name, require_ordered

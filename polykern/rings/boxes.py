@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from polykern.certificates.posing import pose
 from polykern.certificates.rules import reduced
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.exact import exact
+from polykern.core.exact import exact_values
 from polykern.core.model import Row, Variable, cleared, is_smaller, variable
 from polykern.core.numbers import to_bound, to_number
 from polykern.engine.effort import effort_named
@@ -91,7 +91,7 @@ def order_counterexample(first: Polynomial, second: Polynomial, box: Any) -> tup
     from polykern.rings.equivalence import differently_ordered
 
     points = differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
-    return None if points is None else (_exact_point(points[0]), _exact_point(points[1]))
+    return None if points is None else (exact_values(points[0]), exact_values(points[1]))
 
 
 def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
@@ -99,8 +99,4 @@ def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable
     from polykern.rings.equivalence import differently_met
 
     point = differently_met(first, second, variables)
-    return None if point is None else _exact_point(point)
-
-
-def _exact_point(point: Point) -> Point:
-    return {name: exact(value) for name, value in point.items()}
+    return None if point is None else exact_values(point)

@@ -1,15 +1,48 @@
-"""What rational functions and the elements of quotient rings have in common."""
+"""What rational functions and the elements of quotient rings have in common, and what their rings have."""
 
 from __future__ import annotations
 
 import abc
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from polykern.core.errors import InputTypeError
 from polykern.core.numbers import to_integer
 
 if TYPE_CHECKING:
     from polykern.rings.base_rings import BaseRing
+    from polykern.rings.ring import PolynomialRing
+
+E = TypeVar("E")
+
+
+class DerivedRing(abc.ABC, Generic[E]):
+    """A ring that is built on a polynomial ring, and has the images of its generators."""
+
+    _ring: PolynomialRing
+
+    @abc.abstractmethod
+    def __call__(self, value: Any = 0) -> E:
+        """Convert a value."""
+
+    def base_ring(self) -> BaseRing:
+        """Return the ring of the coefficients."""
+        return self._ring.base_ring()
+
+    def gen(self, position: int = 0) -> E:
+        """Return one generator."""
+        return self(self._ring.gen(position))
+
+    def gens(self) -> tuple[E, ...]:
+        """Return the generators."""
+        return tuple(map(self, self._ring.gens()))
+
+    def zero(self) -> E:
+        """Return 0."""
+        return self(0)
+
+    def one(self) -> E:
+        """Return 1."""
+        return self(1)
 
 
 class RingElement(abc.ABC):

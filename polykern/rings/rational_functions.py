@@ -12,10 +12,9 @@ from polykern.core.numbers import shorten
 from polykern.rings.calculus import derivative_orders
 from polykern.rings.coercion import meet, with_argument
 from polykern.rings.division import exact_ratio
-from polykern.rings.elements import RingElement
+from polykern.rings.elements import DerivedRing, RingElement
 
 if TYPE_CHECKING:
-    from polykern.rings.base_rings import BaseRing
     from polykern.rings.polynomial import Polynomial
     from polykern.rings.ring import PolynomialRing
 
@@ -160,7 +159,7 @@ class RationalFunction(RingElement):
 
 
 @dataclass(frozen=True, repr=False)
-class FractionField:
+class FractionField(DerivedRing[RationalFunction]):
     """The rational functions in the variables of a polynomial ring; ``R.fraction_field()`` gives it.
 
     Calling it converts a string, what the ring converts, or a numerator and a denominator.
@@ -199,29 +198,9 @@ class FractionField:
         """Return the ring of the numerators and denominators."""
         return self._ring
 
-    def base_ring(self) -> BaseRing:
-        """Return the ring of the coefficients."""
-        return self._ring.base_ring()
-
     def is_field(self) -> bool:
         """Return ``True``."""
         return True
-
-    def gen(self, position: int = 0) -> RationalFunction:
-        """Return one generator."""
-        return self(self._ring.gen(position))
-
-    def gens(self) -> tuple[RationalFunction, ...]:
-        """Return the generators."""
-        return tuple(map(self, self._ring.gens()))
-
-    def zero(self) -> RationalFunction:
-        """Return 0."""
-        return self(0)
-
-    def one(self) -> RationalFunction:
-        """Return 1."""
-        return self(1)
 
     def __repr__(self) -> str:
         return f"Fraction Field of {self._ring}"

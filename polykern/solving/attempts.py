@@ -39,7 +39,7 @@ from polykern.solving import preparing
 from polykern.solving.backends import cpsat
 from polykern.solving.backends.catalogue import BRANCHING, LENSTRA, SCIP, Backend, Sizes
 from polykern.solving.backends.settings import STOPPED, Bound, Settings
-from polykern.solving.fitting import fits, floating_doubt, floating_model, has_floating_costs, overwide
+from polykern.solving.fitting import fits, floating_doubt, floating_model, overwide
 from polykern.solving.lowering import Lowering
 from polykern.solving.search import Search, Undecided
 from polykern.solving.stages import minimize_in_stages
@@ -89,7 +89,7 @@ class Attempt:
             return self._carefully(model, backend.sizes)
 
         # Floating point is quickest on the model as it is. An exact method will have the last word.
-        floating_costs = has_floating_costs(self._search.original)
+        floating_costs = self._search.floating_costs
         doubt = floating_doubt(model, floating_costs)
         if backend is SCIP or not nonlinear_names(model):
             with contextlib.suppress(_Inexact):

@@ -17,7 +17,6 @@ from polykern.core.rows import all_terms, continuous_names
 from polykern.solving import preparing
 from polykern.solving.attempts import Attempt
 from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS, LENSTRA, SCIP, SCIP_EXACT, Backend
-from polykern.solving.fitting import has_floating_costs
 from polykern.solving.methods import can_prove, methods_for
 from polykern.solving.search import Outcome, Search, Undecided
 from polykern.solving.worker import Clock, TimeUp
@@ -61,7 +60,7 @@ class _Portfolio:
         self.tightened_at = search.best
         self.has_bound = False
         #: On costs in long decimals CP-SAT needs several stages, so HiGHS goes first and gets its time too.
-        self.highs_leads = not continuous_names(model) and has_floating_costs(search.original)
+        self.highs_leads = not continuous_names(model) and search.floating_costs
         self.turns = {**_TURNS, HIGHS: _TURNS[HIGHS] + _TURNS[CPSAT]} if self.highs_leads else _TURNS
 
     def run(self) -> Outcome:

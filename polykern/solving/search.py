@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from polykern.core.model import Model, cost_at, is_feasible
 from polykern.core.numbers import Number
 from polykern.core.rows import objective_map
 from polykern.solving.backends.catalogue import HIGHS, Backend
+from polykern.solving.fitting import has_floating_costs
 from polykern.solving.worker import Clock
 
 
@@ -51,6 +53,11 @@ class Search:
         self.proof_clock: Clock | None = None
         #: For showing progress: gives the latest point that a solver reported, unchecked.
         self.latest: Callable[[], Mapping[str, Number] | None] = lambda: None
+
+    @cached_property
+    def floating_costs(self) -> bool:
+        """Whether the objective is in long decimals that were doubles to begin with."""
+        return has_floating_costs(self.original)
 
     def exactly(self, function: Callable[..., Any], *arguments: Any, clock: Clock | None = None) -> Any:
         """Do a long piece of our own work where the clock can stop it."""

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import monomial
 from polykern.rings.coercion import meet
-from polykern.rings.elements import RingElement
+from polykern.rings.elements import DerivedRing, RingElement
 from polykern.rings.names import checked_names
 
 if TYPE_CHECKING:
-    from polykern.rings.base_rings import BaseRing
     from polykern.rings.ideal import Ideal
     from polykern.rings.polynomial import Polynomial
     from polykern.rings.ring import PolynomialRing
@@ -23,7 +22,7 @@ def _renamed(f: Polynomial, ring: PolynomialRing) -> Polynomial:
     return ring._from_terms({monomial((names[v], n) for v, n in key): c for key, c in f._terms().items()})
 
 
-class QuotientRing:
+class QuotientRing(DerivedRing["QuotientElement"]):
     """The classes of polynomials modulo an ideal; ``R.quotient(I)`` gives it, and calling it converts.
 
     Examples
@@ -70,10 +69,6 @@ class QuotientRing:
         """Return the ideal."""
         return self._ideal
 
-    def base_ring(self) -> BaseRing:
-        """Return the field of the coefficients."""
-        return self._ring.base_ring()
-
     def variable_names(self) -> tuple[str, ...]:
         """Return the names under which the generators are shown."""
         return self._shown.variable_names()
@@ -81,22 +76,6 @@ class QuotientRing:
     def ngens(self) -> int:
         """Count the generators."""
         return self._ring.ngens()
-
-    def gen(self, position: int = 0) -> QuotientElement:
-        """Return the class of one variable."""
-        return self(self._ring.gen(position))
-
-    def gens(self) -> tuple[QuotientElement, ...]:
-        """Return the classes of the variables."""
-        return tuple(map(self, self._ring.gens()))
-
-    def zero(self) -> QuotientElement:
-        """Return 0."""
-        return self(0)
-
-    def one(self) -> QuotientElement:
-        """Return 1."""
-        return self(1)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, QuotientRing):
