@@ -20,12 +20,13 @@ LAYERS = [
     "rings",
     "solving",
     "compression",
+    "reasoning",
     "engine",
     "certificates",
     "core",
 ]
 #: The modules of core/ that the checker may use.
-PLAIN = {"bulk", "conditions", "errors", "files", "intervals", "limits", "model", "numbers"}
+PLAIN = {"bulk", "conditions", "errors", "intervals", "limits", "model", "numbers", "saving"}
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.rglob("*.py")

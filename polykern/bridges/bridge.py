@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
-from polykern.bridges.changes import Changes, unused_name
+from polykern.bridges.rewrites import Changes, unused_name
 from polykern.core import model as _model
 from polykern.core.conditions import exclusion_row
 from polykern.core.errors import InputError

@@ -9,7 +9,7 @@ from typing import Any
 import dimod
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.changes import Changes, unused_name
+from polykern.bridges.rewrites import Changes, unused_name
 from polykern.core import model as _model
 from polykern.core.conditions import gap_row
 from polykern.core.errors import InputError, InputTypeError

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.changes import changes_of
+from polykern.bridges.rewrites import changes_of
 from polykern.certificates.comparison import compare
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import InputTypeError

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pulp
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.changes import Changes
 from polykern.bridges.doubles import as_value
+from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Terms, collect
 from polykern.core.numbers import shorten, to_bound, to_number

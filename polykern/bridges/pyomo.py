@@ -14,9 +14,9 @@ from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.changes import Changes
 from polykern.bridges.doubles import as_value
 from polykern.bridges.pyomo_expressions import Expander
+from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Row, Terms, names_in
 from polykern.core.numbers import Number, shorten, to_bound, to_number

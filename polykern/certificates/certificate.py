@@ -10,11 +10,11 @@ from typing import Any
 
 from polykern.certificates.entries import Contents, read_loss, version_for
 from polykern.core.errors import CertificateError, FormatError, InputError, InputTypeError
-from polykern.core.files import PathLike, write_files
 from polykern.core.limits import current, require
 from polykern.core.numbers import Number, as_json, format_decimal, shorten
+from polykern.core.saving import PathLike, write_files
 
-FORMAT, VERSIONS = "polykern-certificate", (1, 2)
+FORMAT, VERSIONS = "polykern-certificate", (1, 2, 3)
 #: What a compression can keep: every feasible point, or every optimal one.
 KEEPS = ("all", "optimum")
 
@@ -96,7 +96,7 @@ class Certificate:
             raise _UnreadableError("this is not a polykern certificate", path)
         if type(version := data.get("version")) is not int or version not in VERSIONS:
             found = shorten(str(version)) if isinstance(version, int | float | str) else "unknown"
-            raise _UnreadableError(f"the certificate has version {found}; this release reads 1 and 2", path)
+            raise _UnreadableError(f"the certificate has version {found}; this release reads 1 to 3", path)
         return cls(data)
 
     def save(self, path: PathLike) -> None:

@@ -13,8 +13,8 @@ from math import gcd, isqrt
 from typing import NamedTuple
 
 from polykern.certificates.fields import Meter, demand
-from polykern.certificates.forms import Form
 from polykern.certificates.question import Column, Question, bits, dot
+from polykern.certificates.ranged_forms import Form
 from polykern.certificates.steps import Gap
 
 _PRECISION = 32

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from polykern.certificates.fields import Meter, demand
-from polykern.certificates.forms import Form
 from polykern.certificates.gap import rest_past_gap
 from polykern.certificates.question import EQUAL, SIGN, Question, bits
+from polykern.certificates.ranged_forms import Form
 from polykern.certificates.steps import Levels, Link, Proof, weights_by_column
 
 

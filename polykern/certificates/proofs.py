@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from polykern.certificates import levels, rules, search, substitution
+from polykern.certificates import coordinates, exhaustion, levels, rules
 from polykern.certificates.fields import Meter, demand, typed
 from polykern.certificates.question import Question, bits, dot
 from polykern.certificates.steps import Factor, Proof, Search, Step, read_step, weights_by_column
@@ -48,7 +48,7 @@ class Checker:
         if step["rule"] == "factor":
             return self._factored(question, step)
         if step["rule"] == "merge":
-            parts, factors = substitution.equal_parts(question)
+            parts, factors = coordinates.equal_parts(question)
             return self._in_parts(question, parts, factors, step["proof"])
         if step["rule"] == "shift":
             return self._shifted(question, step["proof"])
@@ -60,21 +60,21 @@ class Checker:
         parts, factors = [weights_by_column(part) for part in step["parts"]], step["factors"]
         for part in parts:
             self.meter.spend(4 * len(part), bits(part.values()), bits(factors))
-        total = substitution.combination(parts, factors, len(question.weights))
+        total = coordinates.combination(parts, factors, len(question.weights))
         demand(tuple(total) == question.weights, "the parts do not add up to the row")
         return self._in_parts(question, parts, factors, step["proof"])
 
     def _in_parts(
         self, question: Question, parts: list[dict[int, int]], factors: list[int], proof: Proof
     ) -> Question:
-        answer = self.run(substitution.in_parts(question, parts, factors), proof)
+        answer = self.run(coordinates.in_parts(question, parts, factors), proof)
         for part in parts:
             self.meter.spend(len(part), bits(part.values()), bits(answer.weights[:1]))
-        weights = substitution.combination(parts, answer.weights, len(question.weights))
+        weights = coordinates.combination(parts, answer.weights, len(question.weights))
         return question.answered(weights, answer.sides)
 
     def _shifted(self, question: Question, proof: Proof) -> Question:
-        moved, offsets = substitution.shifted(question)
+        moved, offsets = coordinates.shifted(question)
         answer = self.run(moved, proof)
         self.meter.spend(len(offsets), bits(offsets), bits(question.weights + answer.weights))
         back = dot(answer.weights, offsets)
@@ -82,7 +82,7 @@ class Checker:
 
     def _homogenized(self, question: Question, proof: Proof) -> Question:
         # The zero vector is a test vector there, so the answer's own side is 0.
-        numbers, width = self.run(substitution.homogenized(question), proof).weights, len(question.weights)
+        numbers, width = self.run(coordinates.homogenized(question), proof).weights, len(question.weights)
         return question.answered(numbers[:width], numbers[width:])
 
     def _searched(self, question: Question, step: Search) -> Question:
@@ -90,8 +90,8 @@ class Checker:
         searched = question if step["norm"] else question._replace(norm=None)
         if step["rule"] == "sums":
             searched = searched._replace(region=None)
-        agrees = {"search": search.agrees_on_box, "points": search.agrees_on_points}.get(
-            step["rule"], search.agrees_on_lists
+        agrees = {"search": exhaustion.agrees_on_box, "points": exhaustion.agrees_on_points}.get(
+            step["rule"], exhaustion.agrees_on_lists
         )
         demand(agrees(searched, answer, self.meter), "the new numbers treat some point differently")
         return answer

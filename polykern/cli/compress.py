@@ -21,10 +21,10 @@ from polykern.cli.start import read_start
 from polykern.compression import report
 from polykern.core.conditions import is_switch
 from polykern.core.errors import FormatError, InputError
-from polykern.core.files import write_files
 from polykern.core.model import Row, all_rows, cleared, degree
 from polykern.core.numbers import to_integer
 from polykern.core.printing import counted
+from polykern.core.saving import write_files
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.text import decode

@@ -9,8 +9,8 @@ from typing import Any
 
 from polykern.cli.paths import protect_input
 from polykern.core.errors import InputError
-from polykern.core.files import write_files
 from polykern.core.numbers import as_json, format_number, integers
+from polykern.core.saving import write_files
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes

@@ -10,17 +10,12 @@ from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import combined, difference
 from polykern.certificates.entries import Contents, Entry
 from polykern.certificates.replay import replay
-from polykern.compression.big_m import big_m_of
-from polykern.compression.combining import tighten_by_sums
-from polykern.compression.fitting import fit_objective
-from polykern.compression.inference import Inference, sources_of
+from polykern.compression.objective_rounding import fit_objective
 from polykern.compression.options import Options, checked
 from polykern.compression.outcome import report_on
 from polykern.compression.planning import posed_tasks
-from polykern.compression.points.search import find_point
 from polykern.compression.result import Compressed, Findings
 from polykern.compression.scheduling import answer_all
-from polykern.compression.solver_limits import TOLERANCE_BITS, WIDE
 from polykern.compression.splitting import plan_digits
 from polykern.compression.tasks import (
     Task,
@@ -42,6 +37,11 @@ from polykern.core.model import (
 from polykern.core.numbers import Number
 from polykern.core.rows import objective_map
 from polykern.engine.effort import effort_named
+from polykern.reasoning.big_m import big_m_of
+from polykern.reasoning.combining import tighten_by_sums
+from polykern.reasoning.inference import Inference, sources_of
+from polykern.reasoning.points.first_point import find_point
+from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE
 
 Point = Mapping[str, Number]
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
-from polykern.compression.big_m import big_m_of
-from polykern.compression.solver_limits import TOLERANCE_BITS, WIDE, is_wide
 from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.model import between, is_linear, names_in, row_bits, row_size
 from polykern.core.numbers import format_number, shorten
 from polykern.core.printing import counted
 from polykern.core.rows import is_closed
 from polykern.engine.effort import FAST
+from polykern.reasoning.big_m import big_m_of
+from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_wide
 
 __all__ = ["RowReport"]
 

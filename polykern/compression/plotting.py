@@ -6,9 +6,9 @@ from typing import Any
 
 from polykern.compression.report import headline
 from polykern.compression.result import Compressed
-from polykern.compression.solver_limits import CPSAT_BITS, DOUBLE_BITS, TOLERANCE_BITS
 from polykern.core.numbers import shorten
 from polykern.core.optional import optional
+from polykern.reasoning.solver_limits import CPSAT_BITS, DOUBLE_BITS, TOLERANCE_BITS
 
 _NAMED_ROWS = 30
 _LIMITS = (

@@ -8,11 +8,11 @@ from typing import Any
 
 from polykern.compression.outcome import RowReport
 from polykern.compression.result import Compressed
-from polykern.compression.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
 from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core.model import Model, model_bits
 from polykern.core.numbers import Number, format_decimal, format_number, format_rough, shorten, to_integer
 from polykern.core.printing import counted, word_latex
+from polykern.reasoning.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
 
 #: Of the rows that are large or changed, this many are shown unless the caller says otherwise.
 SHOWN = 30

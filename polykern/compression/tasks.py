@@ -12,10 +12,10 @@ from polykern.certificates.question import Question
 from polykern.certificates.replay import Answers
 from polykern.certificates.rules import reduced
 from polykern.certificates.steps import Proof, Reduce, rules_in
-from polykern.compression.solver_limits import TOLERANCE_BITS
 from polykern.core.bulk import in_bulk
 from polykern.core.model import Model, Row, Variable, is_smaller, names_in, row_bits, row_size, unit_bits
 from polykern.engine.job import Result
+from polykern.reasoning.solver_limits import TOLERANCE_BITS
 
 OBJECTIVE: Final = "objective"
 #: A row's place in the program, or the objective.

@@ -12,17 +12,17 @@ import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from polykern.compression.solver_limits import (
+from polykern.core.conditions import as_indicator
+from polykern.core.model import Model, Monomial, Row, Variable, names_in, objective_row, row_bits, unit_bits
+from polykern.core.numbers import Number, common_denominator, format_rough, shorten
+from polykern.core.rows import magnitude
+from polykern.reasoning.solver_limits import (
     TOLERANCE_BITS,
     Obstacle,
     bound_advice,
     doubles_obstacle,
     is_wide,
 )
-from polykern.core.conditions import as_indicator
-from polykern.core.model import Model, Monomial, Row, Variable, names_in, objective_row, row_bits, unit_bits
-from polykern.core.numbers import Number, common_denominator, format_rough, shorten
-from polykern.core.rows import magnitude
 
 _TOLERANCE = Fraction(1, 10**6)
 # A continuous variable may move by this share of the smallest amount in the model.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from itertools import islice
 
-from polykern.certificates.forms import Form
 from polykern.certificates.levels import split_off
 from polykern.certificates.question import Question, bits
+from polykern.certificates.ranged_forms import Form
 from polykern.certificates.steps import Link
 from polykern.core.errors import CertificateError, LimitError
 from polykern.engine import lattice, levels

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpz_mat
 
-from polykern.certificates.forms import Form
 from polykern.certificates.gap import Embedding, may_tie, probe_of, signed
 from polykern.certificates.question import bits, dot
+from polykern.certificates.ranged_forms import Form
 from polykern.certificates.steps import Gap, Link
 from polykern.engine.deep_insertions import flattening
 from polykern.engine.effort import Effort

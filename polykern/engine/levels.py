@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpz
 
-from polykern.certificates.forms import Form, least_unit
 from polykern.certificates.question import AT_LEAST, AT_MOST, Column, Window
+from polykern.certificates.ranged_forms import Form, least_unit
 from polykern.certificates.steps import Link
 from polykern.core.numbers import Number
 from polykern.engine.integer_matrices import nearest

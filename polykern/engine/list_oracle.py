@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from polykern.certificates.exhaustion import listed_vectors
 from polykern.certificates.fields import Meter
 from polykern.certificates.listings import Listing
 from polykern.certificates.question import Question
-from polykern.certificates.search import listed_vectors
 from polykern.engine.oracles import demands, is_order, lowest, neighbours
 
 

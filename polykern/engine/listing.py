@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from polykern.certificates.exhaustion import values_at
 from polykern.certificates.question import AT_LEAST, AT_MOST, Question, bits
-from polykern.certificates.search import values_at
 from polykern.core.errors import LimitError
 from polykern.engine.integer_matrices import nearest
 from polykern.engine.job import Job, Result

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polykern.engine.cuts import Relaxation
+from polykern.engine.cutting_planes import Relaxation
 from polykern.engine.rounding import completed
 
 

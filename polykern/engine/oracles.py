@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polykern.certificates.exhaustion import Item, halves, values_at
 from polykern.certificates.fields import Meter
 from polykern.certificates.question import AT_LEAST, AT_MOST, Points, Question, dot
-from polykern.certificates.search import Item, halves, values_at
 
 _LARGEST_NORM = 64
 

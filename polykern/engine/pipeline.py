@@ -10,13 +10,13 @@ import sys
 from collections.abc import Collection
 
 from polykern.certificates import rules
+from polykern.certificates.coordinates import equal_parts, homogenized, in_parts, shifted
 from polykern.certificates.question import Question, bits
 from polykern.certificates.steps import Factor, Levels, SparseForm, Step, Substitute
-from polykern.certificates.substitution import equal_parts, homogenized, in_parts, shifted
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import LimitError
 from polykern.core.limits import limits
-from polykern.engine import exact, textbook
+from polykern.engine import short_rows, textbook
 from polykern.engine.chain import Chain
 from polykern.engine.effort import FAST, SHORT_LATTICES, Effort
 from polykern.engine.hidden import hidden_parts
@@ -39,10 +39,10 @@ _WORD_BITS = 64
 def compress(question: Question, effort: Effort, start: Result | None = None) -> Result:
     """Run the methods of one effort; ``start`` is the result of a lower one."""
     job, best = Job(question, effort), None
-    if start is not None and exact.cost(start.answer, effort) is not None:
+    if start is not None and short_rows.cost(start.answer, effort) is not None:
         # The checker must afford the earlier steps too.
         job.meter.spent = start.checking
-        best = exact.improved(question, start, job)
+        best = short_rows.improved(question, start, job)
         if best.answer == start.answer and first_effort(question, effort) is SHORT_LATTICES:
             best = None  # the lattice that was left out may yet help
     if best is None:
@@ -70,7 +70,7 @@ def _within_theorem(question: Question, best: Result) -> Result:
 
 def first_effort(question: Question, effort: Effort) -> Effort:
     """Return the effort to begin with: the fast one, but without a long lattice where listing does better."""
-    return SHORT_LATTICES if is_long(question) and exact.is_listed(question, effort) else FAST
+    return SHORT_LATTICES if is_long(question) and short_rows.is_listed(question, effort) else FAST
 
 
 def is_long(question: Question) -> bool:
@@ -85,7 +85,7 @@ def may_improve(question: Question, fast: Result, effort: Effort) -> int | None:
     """Estimate the work of going on from a fast result with more effort; ``None`` if that cannot help."""
     if not effort.has_oracle or _is_tiny(fast.answer):
         return None
-    if (cost := exact.cost(fast.answer, effort)) is not None:
+    if (cost := short_rows.cost(fast.answer, effort)) is not None:
         return cost
     finite = {abs(weight) for weight, column in zip(question.weights, question.columns) if column.is_finite()}
     has_parts = not {"levels", "hidden numbers", "lattice"}.isdisjoint(fast.methods)
@@ -147,10 +147,10 @@ def _shrunk(question: Question, job: Job, depth: int, oracle: bool) -> Result:
     """Try every method; ``oracle`` lets this question, or else those within it, use the oracle and LP."""
     best = _by_rules(Result(question, []), job)
     # One LP on the whole beats several on its parts.
-    inner = oracle and exact.cost(best.answer, job.effort) is None
+    inner = oracle and short_rows.cost(best.answer, job.effort) is None
     if not _is_tiny(best.answer):
         best = _by_structure(best, job, depth, inner)
-    return exact.improved(question, best, job) if oracle else best
+    return short_rows.improved(question, best, job) if oracle else best
 
 
 def _by_rules(best: Result, job: Job) -> Result:
@@ -247,7 +247,7 @@ def _stacked(start: Result, chain: Chain, depth: int, oracle: bool) -> Result | 
         inner = Result(top, [])
         if "gap" in link or depth >= _DEEPEST:
             if oracle:
-                inner = exact.improved(top, _by_rules(inner, job), job)
+                inner = short_rows.improved(top, _by_rules(inner, job), job)
         elif not _is_tiny(top):
             inner = _shrunk(top, job, depth + 1, oracle)
         if inner.proof:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from polykern.engine.cuts import Cuts
+from polykern.engine.cutting_planes import Cuts
 from polykern.engine.integer_matrices import orthogonal_lattice
 
 # Doubles and int64 both hold sums of this size exactly.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from flint import fmpz_mat
 
+from polykern.certificates.coordinates import homogenized
 from polykern.certificates.question import Question, bits
 from polykern.certificates.steps import Link, Step
-from polykern.certificates.substitution import homogenized
 from polykern.engine.integer_matrices import nearest
 from polykern.engine.levels import reach
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from polykern.certificates.forms import Form
 from polykern.certificates.gap import Embedding, follows, signed
 from polykern.certificates.question import bits, dot
+from polykern.certificates.ranged_forms import Form
 from polykern.engine.effort import Effort
 from polykern.engine.integer_matrices import nearest, projection, rows_of
 from polykern.engine.levels import reach

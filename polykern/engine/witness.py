@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from operator import mul
 
+from polykern.certificates.exhaustion import Claim, broken_claim
 from polykern.certificates.fields import Meter
 from polykern.certificates.question import Question, dot
-from polykern.certificates.search import Claim, broken_claim
 
 
 def witness(

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
-from polykern.core.files import PathLike, write_files
 from polykern.core.numbers import shorten
+from polykern.core.saving import PathLike, write_files
+from polykern.formats.capabilities import fit, objective_fits
 from polykern.formats.doubts import Doubts, assuming
-from polykern.formats.fitting import fit, objective_fits
 from polykern.formats.lp import LP, PIP
 from polykern.formats.mps import FIXED_MPS, MPS
 from polykern.formats.notes import read_notes

@@ -9,7 +9,7 @@ from itertools import islice
 
 from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, all_rows, names_in
 from polykern.formats import lp_reader
-from polykern.formats.fitting import Fitted, Format
+from polykern.formats.capabilities import Fitted, Format
 from polykern.formats.lp_tokens import KEYWORD
 from polykern.formats.naming import Spelling
 from polykern.formats.notes import Notes, note_lines

@@ -11,8 +11,8 @@ from polykern.core.errors import FormatError
 from polykern.core.model import BINARY, Model, Terms, Variable
 from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
+from polykern.formats.capabilities import Fitted, Format
 from polykern.formats.doubts import Doubts
-from polykern.formats.fitting import Fitted, Format
 from polykern.formats.mps_bounds import NO_SEMI_BOUND
 from polykern.formats.mps_lines import SECTIONS
 from polykern.formats.naming import Spelling

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from polykern.core.model import Model, Row, Terms, Variable
 from polykern.core.numbers import Number, format_number
 from polykern.formats import opb_reader
-from polykern.formats.fitting import Format
+from polykern.formats.capabilities import Format
 from polykern.formats.naming import number_in, numbered_rows, numbered_variables
 from polykern.formats.notes import Notes, note_lines
 from polykern.formats.writing import Piece, in_integers, relation, signed, unranged

@@ -17,9 +17,9 @@ from polykern.core.errors import FormatError
 from polykern.core.limits import require
 from polykern.core.model import BINARY, Model, Monomial, Row, Variable, monomial
 from polykern.core.numbers import Number, format_number, shorten
+from polykern.formats.capabilities import Format
 from polykern.formats.declarations import Declarations, finite_sides
 from polykern.formats.doubts import Doubts
-from polykern.formats.fitting import Format
 from polykern.formats.naming import Spelling, first_names
 from polykern.formats.notes import Notes, note_lines
 from polykern.formats.text import Lines

@@ -9,7 +9,7 @@ from polykern.core.errors import FormatError
 from polykern.core.limits import require
 from polykern.core.model import BINARY, Model, Row, Variable, between, collect, names_in, scaled, variable
 from polykern.core.numbers import Number, shorten
-from polykern.formats.fitting import Format
+from polykern.formats.capabilities import Format
 from polykern.formats.naming import number_in, renamed
 from polykern.formats.notes import Notes
 from polykern.formats.tokens import Numbers, count

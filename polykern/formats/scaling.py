@@ -7,8 +7,8 @@ import re
 from polykern.core.errors import FormatError
 from polykern.core.model import Model, collect
 from polykern.core.numbers import Number
+from polykern.formats.capabilities import Format
 from polykern.formats.doubts import Doubts
-from polykern.formats.fitting import Format
 from polykern.formats.text import Lines
 from polykern.formats.tokens import Numbers, located_line
 

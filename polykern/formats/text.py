@@ -15,8 +15,8 @@ from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
-from polykern.core.files import PathLike
 from polykern.core.limits import require
+from polykern.core.saving import PathLike
 
 __all__ = ["Lines", "decode", "encode", "extension", "label", "located", "read_bytes", "read_text"]
 

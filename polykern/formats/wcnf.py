@@ -8,9 +8,9 @@ from functools import partial
 from polykern.core.errors import FormatError
 from polykern.core.model import BINARY, Model
 from polykern.core.numbers import Number, format_number, shorten
+from polykern.formats.capabilities import Format
 from polykern.formats.clauses import EXPANSION, Clause, Costs, clause_of, hard_clauses, soft_clauses
 from polykern.formats.doubts import Doubts
-from polykern.formats.fitting import Format
 from polykern.formats.naming import first_names, number_in, numbered_rows, numbered_variables
 from polykern.formats.notes import Notes, note_lines
 from polykern.formats.text import Lines

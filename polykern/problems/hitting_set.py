@@ -15,7 +15,7 @@ from polykern.problems import _linear
 from polykern.problems._arguments import chosen_members, number_list, set_list, shown
 from polykern.problems._kernel import Kernel, in_order, removal
 from polykern.problems._problem import Problem
-from polykern.problems.searches.branching import light_hitting_set
+from polykern.problems.searches.bounded_trees import light_hitting_set
 from polykern.problems.sunflowers import by_size, disjoint_petals, distinct, thinned
 
 __all__ = ["HittingSet"]

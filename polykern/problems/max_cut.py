@@ -12,7 +12,7 @@ from polykern.problems import _linear
 from polykern.problems._arguments import chosen_members, graph_copy, make_weights_exact
 from polykern.problems._kernel import Kernel, Step, in_order, removal
 from polykern.problems._problem import Problem
-from polykern.problems.searches.cuts import greedy_cut, heavy_cut
+from polykern.problems.searches.heavy_cuts import greedy_cut, heavy_cut
 
 if TYPE_CHECKING:
     from polykern.rings import Polynomial

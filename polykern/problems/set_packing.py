@@ -13,7 +13,7 @@ from polykern.problems import _linear
 from polykern.problems._arguments import chosen_indices, number_list, require_length, set_list, shown
 from polykern.problems._kernel import Kernel, removal, renumbered
 from polykern.problems._problem import Problem
-from polykern.problems.searches.branching import heavy_packing
+from polykern.problems.searches.bounded_trees import heavy_packing
 from polykern.problems.sunflowers import distinct, thinned
 
 __all__ = ["SetPacking"]

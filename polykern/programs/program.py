@@ -298,7 +298,7 @@ class Program:
         >>> [tuple(point.values()) for point in p.feasible_points()]
         [(0, 5), (3, 4), (4, 3), (5, 0)]
         """
-        from polykern.compression.points.dive import all_points
+        from polykern.reasoning.points.dive import all_points
 
         return [exact_values(point) for point in all_points(self._model)]
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
+from polykern.certificates.exhaustion import Claim, misordered, values_at, zones
 from polykern.certificates.fields import Meter
 from polykern.certificates.posing import column_of, points_of, pose
 from polykern.certificates.question import SIGN, Question, Window, bits
-from polykern.certificates.search import Claim, misordered, values_at, zones
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.intervals import without_binary_powers
 from polykern.core.model import Row, Terms, Variable, between, is_linear, names_in, objective_row

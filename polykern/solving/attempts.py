@@ -10,9 +10,6 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.compression.conditions import linearized
-from polykern.compression.points.completion import completed, is_as_good
-from polykern.compression.solver_limits import TOLERANCE_BITS, largest
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import (
     Model,
@@ -35,15 +32,18 @@ from polykern.core.rows import (
     nonlinear_names,
     plain,
 )
+from polykern.core.worker import Clock, TimeUp
+from polykern.reasoning.points.completion import completed, is_as_good
+from polykern.reasoning.solver_limits import TOLERANCE_BITS, largest
+from polykern.reasoning.switches import linearized
 from polykern.solving import preparing
 from polykern.solving.backends import cpsat
 from polykern.solving.backends.catalogue import BRANCHING, LENSTRA, SCIP, Backend, Sizes
 from polykern.solving.backends.settings import STOPPED, Bound, Settings
-from polykern.solving.fitting import fits, floating_doubt, floating_model, overwide
 from polykern.solving.lowering import Lowering
 from polykern.solving.search import Search, Undecided
+from polykern.solving.sizes import fits, floating_doubt, floating_model, overwide
 from polykern.solving.stages import minimize_in_stages
-from polykern.solving.worker import Clock, TimeUp
 
 _Point = Mapping[str, Number]
 

@@ -14,11 +14,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.compression.lp.simplex import Relaxation
 from polykern.core.intervals import terms_range, total
 from polykern.core.model import Model, Terms, Variable, collect, evaluate, names_in
 from polykern.core.numbers import Number
 from polykern.core.rows import all_terms, fixed, is_closed, magnitude, nonlinear_names, open_names
+from polykern.reasoning.lp.simplex import Relaxation
 
 
 def _closed(kind: Variable, low: Number, high: Number) -> Variable:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from polykern.compression.conditions import linearized, switched
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, row_bits
 from polykern.core.numbers import shorten
 from polykern.core.rows import continuous_names, is_discrete, is_finite, nonlinear_names, open_names, span
+from polykern.reasoning.switches import linearized, switched
 from polykern.solving.backends.catalogue import (
     BRANCHING,
     CPSAT,
@@ -17,7 +17,7 @@ from polykern.solving.backends.catalogue import (
     Backend,
     chosen,
 )
-from polykern.solving.fitting import WIDE_RANGE, overwide
+from polykern.solving.sizes import WIDE_RANGE, overwide
 
 _LENSTRA_VARIABLES = 30
 # Up to this many variables with wide ranges go to lattice reduction first, whichever solver was named.

@@ -10,10 +10,11 @@ import dataclasses
 import math
 from fractions import Fraction
 
-from polykern.compression.inference import narrowed
 from polykern.core.model import Model, Row, evaluate
 from polykern.core.numbers import shorten
 from polykern.core.rows import nonlinear_names, objective_map, open_names, plain
+from polykern.core.worker import TimeUp
+from polykern.reasoning.inference import narrowed
 from polykern.solving import enclosure
 from polykern.solving.attempts import TooWide
 from polykern.solving.backends.catalogue import LENSTRA
@@ -21,7 +22,6 @@ from polykern.solving.divisors import cases_of, has_candidate
 from polykern.solving.methods import methods_for
 from polykern.solving.portfolio import look_for_points, settle
 from polykern.solving.search import Outcome, Search, Undecided
-from polykern.solving.worker import TimeUp
 
 __all__ = ["settle_integers"]
 

@@ -9,17 +9,17 @@ from __future__ import annotations
 import contextlib
 import math
 
-from polykern.compression.points.search import find_point, troubled_names
 from polykern.core.conditions import is_switch
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, is_feasible
 from polykern.core.rows import all_terms, continuous_names
+from polykern.core.worker import Clock, TimeUp
+from polykern.reasoning.points.first_point import find_point, troubled_names
 from polykern.solving import preparing
 from polykern.solving.attempts import Attempt
 from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS, LENSTRA, SCIP, SCIP_EXACT, Backend
 from polykern.solving.methods import can_prove, methods_for
 from polykern.solving.search import Outcome, Search, Undecided
-from polykern.solving.worker import Clock, TimeUp
 
 #: Seconds' worth of each back end's turn in the first round.
 _TURNS = {CPSAT: 5.0, LENSTRA: 12.0, HIGHS: 6.0, SCIP_EXACT: 4.0, SCIP: 2.0, BRANCHING: 1.0}

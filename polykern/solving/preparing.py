@@ -7,18 +7,18 @@ import math
 from collections.abc import Mapping
 
 from polykern.certificates.checking import check
-from polykern.compression.big_m import with_capped_rows
-from polykern.compression.combining import tighten_by_sums
 from polykern.compression.compressor import compress_model
-from polykern.compression.inference import Inference
-from polykern.compression.lp.exact import lower_bound
-from polykern.compression.lp.floating import FloatingLP
 from polykern.compression.options import Options
-from polykern.compression.points.search import troubled_names
 from polykern.core.intervals import terms_range
 from polykern.core.model import Model, is_feasible
 from polykern.core.numbers import Number
 from polykern.core.rows import is_discrete, open_names, plain
+from polykern.reasoning.big_m import with_capped_rows
+from polykern.reasoning.combining import tighten_by_sums
+from polykern.reasoning.inference import Inference
+from polykern.reasoning.lp.deciding import lower_bound
+from polykern.reasoning.lp.floating import FloatingLP
+from polykern.reasoning.points.first_point import troubled_names
 
 _BOUND_WORK = 500_000
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from polykern.core.model import Model, cost_at, is_feasible
 from polykern.core.numbers import Number
 from polykern.core.rows import objective_map
+from polykern.core.worker import Clock
 from polykern.solving.backends.catalogue import HIGHS, Backend
-from polykern.solving.fitting import has_floating_costs
-from polykern.solving.worker import Clock
+from polykern.solving.sizes import has_floating_costs
 
 
 class Undecided(Exception):

@@ -7,13 +7,14 @@ import dataclasses
 import math
 from typing import Any, NamedTuple
 
-from polykern.compression.conditions import switched
 from polykern.core.errors import InputError, SolverError
 from polykern.core.intervals import terms_range
 from polykern.core.model import Model, evaluate
 from polykern.core.numbers import Number, to_integer, to_number
 from polykern.core.rows import continuous_names, nonlinear_names, open_names, plain
+from polykern.core.worker import Clock, TimeUp
 from polykern.engine.effort import effort_named
+from polykern.reasoning.switches import switched
 from polykern.solving import preparing
 from polykern.solving.backends.catalogue import CPSAT, HIGHS, SCIP_EXACT, chosen
 from polykern.solving.enclosure import has_ray
@@ -23,7 +24,6 @@ from polykern.solving.open_ends import settle_integers
 from polykern.solving.portfolio import settle
 from polykern.solving.progress import showing_progress
 from polykern.solving.search import Outcome, Request, Search, Undecided
-from polykern.solving.worker import Clock, TimeUp
 
 # An exact linear program with this many rows takes a moment.
 _FEW_ROWS = 50

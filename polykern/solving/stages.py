@@ -17,7 +17,7 @@ from polykern.core.model import Model, Row, Terms, Variable, collect, evaluate, 
 from polykern.core.numbers import Number
 from polykern.core.rows import is_discrete, primitive
 from polykern.solving.backends.catalogue import Sizes
-from polykern.solving.fitting import coefficient_bits, fits, with_rows
+from polykern.solving.sizes import coefficient_bits, fits, with_rows
 
 __all__ = ["Attempt", "minimize_in_stages"]
 

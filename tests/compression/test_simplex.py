@@ -3,8 +3,8 @@ import random
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from polykern.compression.lp.simplex import Relaxation
 from polykern.core.model import Model, Row, Variable
+from polykern.reasoning.lp.simplex import Relaxation
 from tests.solving.random_programs import holds, value
 
 INF = float("inf")

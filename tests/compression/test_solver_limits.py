@@ -3,10 +3,10 @@ from fractions import Fraction
 import pytest
 
 from polykern import SolverError
-from polykern.compression.solver_limits import fits_cpsat, fits_doubles
 from polykern.compression.tolerances import fits_tolerances
+from polykern.core import worker
 from polykern.core.model import Model, Row, Variable
-from polykern.solving import worker
+from polykern.reasoning.solver_limits import fits_cpsat, fits_doubles
 from polykern.solving.backends.catalogue import BACKENDS
 from polykern.solving.backends.settings import Settings
 

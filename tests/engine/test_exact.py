@@ -85,7 +85,9 @@ def test_if_the_lp_fails_the_next_best_result_stands(monkeypatch, failure):
     if failure == "status":
         monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
     else:
-        monkeypatch.setattr("polykern.engine.cuts.Relaxation.solve", lambda self: np.ones(self.count))
+        monkeypatch.setattr(
+            "polykern.engine.cutting_planes.Relaxation.solve", lambda self: np.ones(self.count)
+        )
     result = program.compress("max" if failure == "status" else "default")
     box = oracles.points(program.bounds())
     assert result.rows[0].largest <= fast and not result.rows[0].is_minimal

@@ -11,8 +11,9 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, PolykernError, PolynomialRing, Program, SolverError, read
+from polykern.core import worker
 from polykern.core.rows import plain
-from polykern.solving import portfolio, worker
+from polykern.solving import portfolio
 from polykern.solving.backends import scip_exact
 from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS
 from polykern.solving.backends.settings import Settings

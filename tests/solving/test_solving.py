@@ -5,7 +5,8 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, PolykernError, Program, SolverError, read
-from polykern.solving import attempts, methods, worker
+from polykern.core import worker
+from polykern.solving import attempts, methods
 from polykern.solving.backends.catalogue import Backend
 from tests.benchmarks import solvers
 from tests.shared import DATA, STUBBORN, needs_data, stated_answer

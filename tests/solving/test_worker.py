@@ -6,9 +6,9 @@ import time
 import pytest
 
 from polykern import LimitError, PolykernError, Program, SolverError, limits
+from polykern.core import worker
 from polykern.core.numbers import parse_number
-from polykern.solving import worker
-from polykern.solving.worker import Clock, TimeUp
+from polykern.core.worker import Clock, TimeUp
 
 
 def call(function, *arguments, clock=None, listen=None):

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
-from polykern.core.files import PathLike, write_files
 from polykern.core.numbers import shorten, to_integer, to_number
+from polykern.core.saving import PathLike, write_files
 from polykern.formats import text
 from polykern.formats.instances import _layouts
 from polykern.formats.instances._source import Source

@@ -5,11 +5,11 @@ from __future__ import annotations
 import importlib.util
 from typing import Any, NamedTuple
 
-from polykern.compression.solver_limits import CPSAT_BITS
+from polykern.core import worker
 from polykern.core.errors import InputError, MissingPackageError
 from polykern.core.model import Model
 from polykern.core.numbers import shorten
-from polykern.solving import worker
+from polykern.reasoning.solver_limits import CPSAT_BITS
 from polykern.solving.backends import cpsat, highs, lenstra, scip, scip_exact
 from polykern.solving.backends.settings import Settings
 from polykern.solving.branching import tree

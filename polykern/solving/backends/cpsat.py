@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from polykern.compression.solver_limits import CPSAT_BITS, DOUBLE_BITS, largest
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, Terms, between, is_linear
+from polykern.core.worker import report
+from polykern.reasoning.solver_limits import CPSAT_BITS, DOUBLE_BITS, largest
 from polykern.solving.backends.settings import STOPPED, Bound, Settings
-from polykern.solving.worker import report
 
 __all__ = ["minimize"]
 

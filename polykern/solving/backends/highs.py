@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from polykern.compression.lp.loading import Loaded, to_float
 from polykern.core.model import Model, term_count
+from polykern.core.worker import report
+from polykern.reasoning.lp.loading import Loaded, to_float
 from polykern.solving.backends.settings import STOPPED, Settings, node_limit
-from polykern.solving.worker import report
 
 
 def minimize(model: Model, settings: Settings) -> str:

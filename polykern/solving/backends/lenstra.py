@@ -6,9 +6,9 @@ from typing import Any
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model, Terms, evaluate, is_feasible
+from polykern.core.worker import report
 from polykern.solving.backends.settings import STOPPED, Settings
-from polykern.solving.fixed_dimension.branching import improving_points
-from polykern.solving.worker import report
+from polykern.solving.fixed_dimension.lenstra import improving_points
 
 # Linear programs in a second, times the square of their size.
 _PROGRAMS_A_SECOND = 400_000

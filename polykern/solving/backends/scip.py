@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from polykern.compression.lp.loading import HUGE, float_ends, shift_for, to_float
 from polykern.core.model import Model, Terms, degree, term_count
 from polykern.core.numbers import Number
+from polykern.core.worker import report
+from polykern.reasoning.lp.loading import HUGE, float_ends, shift_for, to_float
 from polykern.solving.backends.settings import STOPPED, Settings, node_limit
-from polykern.solving.worker import report
 
 __all__ = ["minimize"]
 

@@ -15,10 +15,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from polykern.compression.lp.loading import HUGE
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, Row, cleared, objective_row, term_count
 from polykern.core.numbers import Number, format_decimal, parse_number, shorten
+from polykern.reasoning.lp.loading import HUGE
 from polykern.solving.backends.settings import STOPPED, Bound, Settings, node_limit
 
 INSTALL = (

@@ -19,14 +19,14 @@ from typing import Any
 import numpy as np
 
 from polykern.certificates.combinations import Multiple
-from polykern.compression.big_m import HARMFUL_BIG_M, big_m_of
-from polykern.compression.conditions import big_m_rows, switched
-from polykern.compression.lp.floating import FloatingLP
 from polykern.core.conditions import Indicator, is_switch
 from polykern.core.intervals import Range
 from polykern.core.model import Model, Row, Variable, cleared, row
 from polykern.core.numbers import Number
 from polykern.core.rows import substituted
+from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of
+from polykern.reasoning.lp.floating import FloatingLP
+from polykern.reasoning.switches import big_m_rows, switched
 
 #: The ranges that branching has set, by column.
 Node = Mapping[int, Range]

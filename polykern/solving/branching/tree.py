@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polykern.compression.lp.exact import decide
-from polykern.compression.lp.loading import to_float
-from polykern.compression.points.completion import best_given
 from polykern.core.intervals import Range
 from polykern.core.model import Model, evaluate, is_feasible, names_in
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped
+from polykern.core.worker import report
+from polykern.reasoning.lp.deciding import decide
+from polykern.reasoning.lp.loading import to_float
+from polykern.reasoning.points.completion import best_given
 from polykern.solving.backends.settings import STOPPED, Bound, Settings
 from polykern.solving.branching.nodes import Node, Relaxed
 from polykern.solving.branching.pseudocosts import Pseudocosts
 from polykern.solving.implied import with_implied_integers
-from polykern.solving.worker import report
 
 _INTEGRAL, _NEAR = 1e-6, 1e-7
 # For the exact simplex at a node that floating point calls closed, but cannot show to be.

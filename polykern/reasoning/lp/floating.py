@@ -12,10 +12,10 @@ from fractions import Fraction
 import numpy as np
 
 from polykern.certificates.combinations import Multiple
-from polykern.compression.lp.elimination import solve_sparse
-from polykern.compression.lp.loading import Loaded, float_ends
 from polykern.core.model import Model, Terms, term_count
 from polykern.core.numbers import Number, simplest
+from polykern.reasoning.lp.equations import solve_sparse
+from polykern.reasoning.lp.loading import Loaded, float_ends
 
 # Multipliers are cut to this many bits, which keeps certificates short.
 _MULTIPLIER_BITS = 36

@@ -9,11 +9,11 @@ from fractions import Fraction
 from polykern.certificates.changes import RowChange
 from polykern.certificates.posing import pose
 from polykern.certificates.second_look.rows import look_at_row
-from polykern.compression.solver_limits import is_wide
 from polykern.core.errors import LimitError
 from polykern.core.model import Model, Row, Variable, is_linear, is_smaller
 from polykern.core.numbers import Number
 from polykern.engine.pipeline import by_rules
+from polykern.reasoning.solver_limits import is_wide
 
 #: From this big M on, an integer variable's tolerance of 10^-6 moves another by half a unit.
 HARMFUL_BIG_M = 2**19

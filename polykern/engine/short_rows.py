@@ -14,13 +14,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from polykern.certificates.coordinates import shifted
 from polykern.certificates.fields import Meter
 from polykern.certificates.listings import count_points, count_short_vectors
 from polykern.certificates.question import EQUAL, Points, Question, Region, bits, dot
 from polykern.certificates.steps import Search
-from polykern.certificates.substitution import shifted
 from polykern.core.errors import LimitError
-from polykern.engine.cuts import Cuts, Relaxation
+from polykern.engine.cutting_planes import Cuts, Relaxation
 from polykern.engine.effort import Effort
 from polykern.engine.job import Job, Result, smaller
 from polykern.engine.levels import reach

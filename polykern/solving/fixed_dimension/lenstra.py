@@ -25,7 +25,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from polykern.core.errors import InputError, OutOfReachError
 from polykern.solving.fixed_dimension.polytope import DenseRow, Polytope
-from polykern.solving.fixed_dimension.simplex import highest_vertex
+from polykern.solving.fixed_dimension.row_generation import highest_vertex
 
 __all__ = ["improving_points", "maximize"]
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from polykern.certificates.combinations import Multiple, upper_bound
 from polykern.certificates.fields import Meter
-from polykern.compression.lp.floating import FloatingLP
-from polykern.compression.lp.simplex import Relaxation
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.model import Model, Row, Terms, Variable, evaluate, is_feasible
 from polykern.core.numbers import Number
+from polykern.reasoning.lp.floating import FloatingLP
+from polykern.reasoning.lp.simplex import Relaxation
 
 # The exact simplex is quicker than starting HiGHS up to this many rows.
 _FEW_ROWS = 12

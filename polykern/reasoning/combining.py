@@ -6,12 +6,12 @@ import contextlib
 from collections.abc import Iterable
 
 from polykern.certificates.combinations import Multiple
-from polykern.compression.big_m import USEFUL_BIG_M, big_m_of
-from polykern.compression.inference import Inference
-from polykern.compression.lp.floating import FloatingLP
-from polykern.compression.solver_limits import is_wide
 from polykern.core.model import Model, Row, Terms
 from polykern.core.rows import is_closed
+from polykern.reasoning.big_m import USEFUL_BIG_M, big_m_of
+from polykern.reasoning.inference import Inference
+from polykern.reasoning.lp.floating import FloatingLP
+from polykern.reasoning.solver_limits import is_wide
 
 # Work for all the linear programs of one model.
 _WORK = 3_000_000

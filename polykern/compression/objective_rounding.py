@@ -15,10 +15,7 @@ from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import Multiple, combined, difference
 from polykern.certificates.entries import Fit
 from polykern.certificates.optimum import proved_loss
-from polykern.compression.big_m import USEFUL_BIG_M, big_m_of
 from polykern.compression.equalities import Equalities
-from polykern.compression.lp.exact import lower_bound
-from polykern.compression.lp.floating import FloatingLP
 from polykern.compression.products import products_for
 from polykern.core.errors import InputError
 from polykern.core.intervals import monomial_range, without_binary_powers
@@ -26,6 +23,9 @@ from polykern.core.model import Model, Terms, Variable, names_in, objective_row
 from polykern.core.numbers import Number, common_denominator, integers, rounded_up, shorten, simplest
 from polykern.core.rows import is_closed
 from polykern.engine.scales import best_scale
+from polykern.reasoning.big_m import USEFUL_BIG_M, big_m_of
+from polykern.reasoning.lp.deciding import lower_bound
+from polykern.reasoning.lp.floating import FloatingLP
 
 _LP_WORK = 4_000_000
 # The loss is claimed as a short decimal, so that a person can give it to ``verify``.

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from polykern.compression.lp.exact import Verdict, decide
 from polykern.core.intervals import times
 from polykern.core.model import Model, Row, Variable, between, cost_at, evaluate, is_feasible
 from polykern.core.numbers import Number, simplest
 from polykern.core.rows import clamped, fixed, nonlinear_names
+from polykern.reasoning.lp.deciding import Verdict, decide
 
 _TOLERANCE = Fraction(1, 10**6)
 _DENOMINATORS = (10**2, 10**4, 10**9)

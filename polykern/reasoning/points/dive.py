@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterable, Iterator
 
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
-from polykern.compression.inference import Inference, may_tighten
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.intervals import terms_range
 from polykern.core.limits import current, require
 from polykern.core.model import Model, Variable, is_feasible, names_in
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import clamped, is_closed
+from polykern.reasoning.inference import Inference, may_tighten
 
 # After a branching, a row passes bounds on this often at most.
 _VISITS = 3

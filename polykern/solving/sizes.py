@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from polykern.certificates.digits import split_row
-from polykern.compression.lp.loading import HUGE
-from polykern.compression.solver_limits import DOUBLE_BITS, TOLERANCE_BITS, activity
 from polykern.core.errors import SolverError
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
@@ -25,6 +23,8 @@ from polykern.core.model import (
 )
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import all_terms, is_discrete, magnitude, primitive, span, trimmed
+from polykern.reasoning.lp.loading import HUGE
+from polykern.reasoning.solver_limits import DOUBLE_BITS, TOLERANCE_BITS, activity
 from polykern.solving.backends.catalogue import Sizes
 
 #: An integer variable with this many values is no longer searched like a few binary ones.

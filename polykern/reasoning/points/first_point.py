@@ -14,13 +14,6 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.compression.big_m import HARMFUL_BIG_M, big_m_of, with_capped_rows
-from polykern.compression.conditions import linearized
-from polykern.compression.inference import narrowed
-from polykern.compression.lp.loading import Loaded
-from polykern.compression.points.completion import completed
-from polykern.compression.points.descent import descended
-from polykern.compression.points.dive import Dive
 from polykern.core.errors import LimitError, OutOfReachError, SolverError
 from polykern.core.model import (
     Model,
@@ -35,6 +28,13 @@ from polykern.core.model import (
 )
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped, nonlinear_names, plain, within
+from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of, with_capped_rows
+from polykern.reasoning.inference import narrowed
+from polykern.reasoning.lp.loading import Loaded
+from polykern.reasoning.points.completion import completed
+from polykern.reasoning.points.descent import descended
+from polykern.reasoning.points.dive import Dive
+from polykern.reasoning.switches import linearized
 
 Point = dict[str, Number]
 

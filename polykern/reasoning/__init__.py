@@ -1,0 +1,1 @@
+"""What both solving and compression ask of a model: bounds, linear programs and a first point."""
