@@ -13,6 +13,7 @@ from typing import Any
 
 from flint import fmpq
 
+from polykern.certificates.combinations import Multiple
 from polykern.core.errors import OutOfReachError
 from polykern.core.intervals import monomial_range
 from polykern.core.model import Model, Monomial, Terms
@@ -37,6 +38,12 @@ class Relaxation:
     def __init__(
         self, model: Model, start: Mapping[str, Number] | None = None, work: int | None = None
     ) -> None:
+        #: After :meth:`make_feasible` fails, multiples of rows whose sum is positive on the whole box: none
+        #: if the box is empty. After :meth:`minimum` gives a value, those that prove it.
+        self.multiples: list[Multiple] = []
+        #: After :meth:`minimum` gives none, how the variables can move without end; those left out stay.
+        self.ray: dict[str, Number] = {}
+        self._names = list(model.variables)
         self._work = math.inf if work is None else work
         keys: list[Monomial] = [((name, 1),) for name in model.variables]
         keys += [
@@ -99,15 +106,24 @@ class Relaxation:
         if self._work < 0:
             raise OutOfReachError("the exact linear program is too large")
 
+    def _of_rows(self, entries: dict[int, Any], sign: int = 1) -> list[Multiple]:
+        """Return the entries for the activities of rows, as multiples of those rows."""
+        first = len(self._index)
+        return [Multiple(j - first, from_fmpq(sign * entries[j])) for j in sorted(entries) if j >= first]
+
     def make_feasible(self) -> bool:
         """Move to a feasible point; return ``False`` if there is none."""
-        if any(low is not None and high is not None and low > high for low, high in self._ends):
-            return False
+        for place, (low, high) in enumerate(self._ends):
+            if low is not None and high is not None and low > high:
+                self.multiples = self._of_rows({place: fmpq(1)}) + self._of_rows({place: fmpq(-1)})
+                return False
         free_choices = len(self._values)  # after these, Bland's rule, which cannot cycle
         while (basic := min((i for i in self._rows if self._shortfall(i)), default=None)) is not None:
             step = self._shortfall(basic)
             columns = self._movable(self._rows[basic], step > 0)
             if not columns:
+                equation = {**self._rows[basic], basic: fmpq(-1)}
+                self.multiples = self._of_rows(equation, 1 if step > 0 else -1)
                 return False
             free_choices -= 1
             inner = (
@@ -136,12 +152,18 @@ class Relaxation:
                 if (room := self._room(column, upwards)) is not None:
                     stops.append((room, column))
                 if not stops:
+                    self.ray = {
+                        self._names[j]: from_fmpq(rate if upwards else -rate)
+                        for j, rate in {**rates, column: fmpq(1)}.items()
+                        if j < len(self._names)
+                    }
                     return None
                 step, basic = min(stops)
                 self._move(column, step if upwards else -step)
                 if basic != column:
                     self._pivot(basic, column)
                 stalled = step == 0
+            self.multiples = self._of_rows(cost, -1)
             return from_fmpq(self._activity(given))
         finally:
             del self._rows[_COST]
