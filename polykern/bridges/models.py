@@ -16,7 +16,7 @@ from polykern.programs.compression import Compression
 from polykern.programs.program import Program, model_of
 from polykern.programs.solution import Solution
 from polykern.programs.verifying import verify
-from polykern.rings import foreign
+from polykern.rings.polynomials.conversion import foreign
 
 __all__ = ["compress", "solve", "to_program"]
 

@@ -13,6 +13,17 @@ MOVED = {
     "polykern.programs.arrays": "polykern.bridges.arrays",
     "polykern.programs.outcome": "polykern.compression.outcome",
     "polykern.programs.qubo": "polykern.bridges.qubo",
+    "polykern.rings.base_rings": "polykern.rings.base.base_rings",
+    "polykern.rings.constraint": "polykern.rings.constraints.constraint",
+    "polykern.rings.factorization": "polykern.rings.polynomials.factorization",
+    "polykern.rings.ideal": "polykern.rings.ideals.ideal",
+    "polykern.rings.orders": "polykern.rings.polynomials.orders",
+    "polykern.rings.polynomial": "polykern.rings.polynomials.polynomial",
+    "polykern.rings.rational_functions": "polykern.rings.polynomials.rational_functions",
+    "polykern.rings.real_roots": "polykern.rings.polynomials.real_roots",
+    "polykern.rings.residues": "polykern.rings.base.residues",
+    "polykern.rings.ring": "polykern.rings.polynomials.ring",
+    "polykern.rings.sampling": "polykern.rings.polynomials.sampling",
 }
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 from polykern.core.model import BINARY, Model, Variable, degree
 from polykern.core.printing import counted, name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial, PolynomialRing
-from polykern.rings.terms import as_printed
+from polykern.rings.polynomials.terms import as_printed
 
 # A notebook shows this many rows, terms of a row and variables of a kind, and counts the rest.
 _SHOWN = 12

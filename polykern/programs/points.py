@@ -7,7 +7,7 @@ from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import Number, to_number
-from polykern.rings.names import name_of
+from polykern.rings.polynomials.names import name_of
 
 __all__ = ["exact_point", "name_of"]
 

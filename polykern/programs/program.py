@@ -20,8 +20,8 @@ from polykern.programs.family import VariableFamily
 from polykern.programs.points import exact_point, name_of
 from polykern.programs.solution import Solution
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
-from polykern.rings.boxes import bounded, box_of, ends_by_name, require_ordered
-from polykern.rings.constraint import Unequal
+from polykern.rings.constraints.boxes import bounded, box_of, ends_by_name, require_ordered
+from polykern.rings.constraints.constraint import Unequal
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -200,7 +200,7 @@ class Program:
         if type(given).__name__ in ("bool", "BooleanTrue", "BooleanFalse"):
             given = Constraint(ring.zero(), min=0 if given else 1)
         elif getattr(given, "is_Relational", False):
-            from polykern.rings.sympy_bridge import from_relation
+            from polykern.rings.polynomials.conversion.sympy_bridge import from_relation
 
             given = from_relation(given, ring.change_ring(QQ))
         if not isinstance(given, Constraint):

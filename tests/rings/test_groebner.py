@@ -10,8 +10,8 @@ import sympy
 from sympy.polys.orderings import ProductOrder, grevlex, lex
 
 from polykern import GF, QQ, Cyclic, Katsura, PolykernError, PolynomialRing, Program, TermOrder
-from polykern.rings.flint_types import modular
-from polykern.rings.groebner import fglm
+from polykern.rings.base.flint_types import modular
+from polykern.rings.ideals.groebner import fglm
 from tests.benchmarks.groebner import ours, singulars
 
 ORDERS = {

@@ -15,7 +15,7 @@ import pytest
 import sympy
 
 from polykern import QQ, ZZ, LimitError, PolynomialRing, WorkerError, limits
-from polykern.rings import division, guard
+from polykern.rings.polynomials import division, guard
 
 R, (x, y, z) = QQ["x,y,z"].objgens()
 capped = pytest.mark.skipif(sys.platform != "linux", reason="only Linux caps the child's memory")
@@ -154,7 +154,7 @@ def test_a_child_ends_with_its_parent():
     source, sink = os.pipe()
     script = f"""
 import os, time
-from polykern.rings.guard import capped
+from polykern.rings.polynomials.guard import capped
 capped(lambda: (os.write({sink}, b"started"), time.sleep(60)), "a basis")
 """
     with (

@@ -1,1 +1,1 @@
-"""What is done with ideals, one subject a module. The class itself is in ``rings/ideal.py``."""
+"""The ideal, and what is done with it: one subject a module."""

@@ -1,4 +1,4 @@
-"""Gröbner bases of polynomials: the way to and from the plain dictionaries of ``rings/groebner``."""
+"""Gröbner bases of polynomials: the way to and from the plain dictionaries of ``groebner/``."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, TypeVar
 from polykern.core.errors import LimitError
 from polykern.core.limits import require
 from polykern.core.numbers import integers
-from polykern.rings.division import Divisors
-from polykern.rings.groebner.basis import converted, reduced_basis
-from polykern.rings.groebner.buchberger import lead_first
-from polykern.rings.groebner.packing import Dense
-from polykern.rings.guard import capped
-from polykern.rings.orders import TermOrder, restricted
-from polykern.rings.terms import leading
+from polykern.rings.ideals.groebner.basis import converted, reduced_basis
+from polykern.rings.ideals.groebner.buchberger import lead_first
+from polykern.rings.ideals.groebner.packing import Dense
+from polykern.rings.polynomials.division import Divisors
+from polykern.rings.polynomials.guard import capped
+from polykern.rings.polynomials.orders import TermOrder, restricted
+from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
-    from polykern.rings.ring import PolynomialRing
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
 
 T = TypeVar("T")
 
@@ -53,10 +53,10 @@ def from_dense(ring: PolynomialRing, names: Sequence[str], f: Dense) -> Polynomi
 
 
 def run(ring: PolynomialRing, operation: Callable[[], T], what: str = "a Gröbner basis") -> T:
-    """Run an algorithm of ``rings/groebner`` with its memory capped."""
+    """Run an algorithm of ``groebner/`` with its memory capped."""
     if ring._characteristic:
         # Each child would import NumPy anew, and out of its own allowance.
-        importlib.import_module("polykern.rings.groebner.modular")
+        importlib.import_module("polykern.rings.ideals.groebner.modular")
     return capped(operation, what)
 
 

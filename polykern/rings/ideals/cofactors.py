@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from polykern.rings.groebner.buchberger import buchberger, reducer_for
-from polykern.rings.groebner.packing import Dense
 from polykern.rings.ideals.bases import from_dense, occurring, run, to_dense
-from polykern.rings.orders import TermOrder
+from polykern.rings.ideals.groebner.buchberger import buchberger, reducer_for
+from polykern.rings.ideals.groebner.packing import Dense
+from polykern.rings.polynomials.orders import TermOrder
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
+    from polykern.rings.polynomials.polynomial import Polynomial
 
 
 def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomial]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import to_integer
-from polykern.rings.coercion import is_polynomial, with_argument
-from polykern.rings.ideal import Ideal, listed
-from polykern.rings.polynomial import Polynomial
-from polykern.rings.ring import PolynomialRing
+from polykern.rings.ideals.ideal import Ideal, listed
+from polykern.rings.polynomials.coercion import is_polynomial, with_argument
+from polykern.rings.polynomials.polynomial import Polynomial
+from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def ideal(*generators: Any) -> Ideal:

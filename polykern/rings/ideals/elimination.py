@@ -6,13 +6,13 @@ import functools
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
-from polykern.rings.coercion import moved
 from polykern.rings.ideals.bases import basis_of, evident_basis, occurring
-from polykern.rings.orders import TermOrder
+from polykern.rings.polynomials.coercion import moved
+from polykern.rings.polynomials.orders import TermOrder
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
-    from polykern.rings.ring import PolynomialRing
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def eliminated(

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.model import degree, monomial
-from polykern.rings.flint_types import INTEGER, RATIONAL
-from polykern.rings.groebner import hilbert
-from polykern.rings.terms import leading
+from polykern.rings.base.flint_types import INTEGER, RATIONAL
+from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
-    from polykern.rings.ring import PolynomialRing
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def series(ring: PolynomialRing, basis: Sequence[Polynomial]) -> tuple[Any, int]:

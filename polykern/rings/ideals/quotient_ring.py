@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import monomial
-from polykern.rings.coercion import meet
-from polykern.rings.elements import DerivedRing, RingElement
-from polykern.rings.names import checked_names
+from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.polynomials.coercion import meet
+from polykern.rings.polynomials.names import checked_names
 
 if TYPE_CHECKING:
-    from polykern.rings.ideal import Ideal
-    from polykern.rings.polynomial import Polynomial
-    from polykern.rings.ring import PolynomialRing
+    from polykern.rings.ideals.ideal import Ideal
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def _renamed(f: Polynomial, ring: PolynomialRing) -> Polynomial:

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.exact import exact
 from polykern.core.limits import require
 from polykern.core.numbers import Number
-from polykern.rings.groebner import points
-from polykern.rings.groebner.algebra import FiniteAlgebra
 from polykern.rings.ideals.bases import from_dense, graded_dense, run
-from polykern.rings.orders import TermOrder
-from polykern.rings.real_roots import Interval
-from polykern.rings.terms import leading
+from polykern.rings.ideals.groebner import zeros
+from polykern.rings.ideals.groebner.algebra import FiniteAlgebra
+from polykern.rings.polynomials.orders import TermOrder
+from polykern.rings.polynomials.real_roots import Interval
+from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
-    from polykern.rings.ring import PolynomialRing
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def _in_quotient(
@@ -31,7 +31,7 @@ def _in_quotient(
 def nilpotents(ring: PolynomialRing, graded: Sequence[Polynomial]) -> list[Polynomial]:
     """List what the radical adds to a basis in degrevlex."""
     return [
-        from_dense(ring, ring._names, f) for f in _in_quotient(ring, graded, points.nilpotents, "a radical")
+        from_dense(ring, ring._names, f) for f in _in_quotient(ring, graded, zeros.nilpotents, "a radical")
     ]
 
 
@@ -40,7 +40,7 @@ def real_solutions(
 ) -> list[list[Interval]]:
     """List the real points of a radical ideal, given its basis in degrevlex."""
     found = _in_quotient(
-        ring, graded, lambda algebra: points.real_points(algebra, width), "the real solutions"
+        ring, graded, lambda algebra: zeros.real_points(algebra, width), "the real solutions"
     )
     return [[(exact(low), exact(high)) for low, high in point] for point in found]
 

@@ -9,12 +9,12 @@ import flint
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number, to_integer
-from polykern.rings.base_rings import GF, QQ, ZZ, BaseRing
-from polykern.rings.coercion import is_polynomial
-from polykern.rings.matrices.entries import Ring, common_ring, is_scalar, least_ring, require_shape
+from polykern.rings.base.base_rings import GF, QQ, ZZ, BaseRing
+from polykern.rings.matrices.entry_rings import Ring, common_ring, is_scalar, least_ring, require_shape
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.ring import PolynomialRing
+from polykern.rings.polynomials.coercion import is_polynomial
+from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def _ring_and_rest(arguments: Sequence[Any]) -> tuple[Ring | None, list[Any]]:

@@ -6,7 +6,7 @@ import itertools
 import math
 from typing import Any
 
-from polykern.rings.flint_types import INTEGER, FlintType
+from polykern.rings.base.flint_types import INTEGER, FlintType
 
 
 def identity(kind: FlintType, size: int) -> Any:

@@ -13,17 +13,17 @@ from polykern.core.exact import exact
 from polykern.core.limits import require_bits
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
-from polykern.rings.base_rings import ZZ, BaseRing
-from polykern.rings.collected import Collected
-from polykern.rings.flint_types import FlintType
-from polykern.rings.frame import height
-from polykern.rings.matrices import entries, forms
-from polykern.rings.matrices.entries import Ring, common_ring, given_out, is_scalar, stored
+from polykern.rings.base.base_rings import ZZ, BaseRing
+from polykern.rings.base.flint_types import FlintType
+from polykern.rings.matrices import entry_rings, forms
+from polykern.rings.matrices.entry_rings import Ring, common_ring, given_out, is_scalar, stored
 from polykern.rings.matrices.span import Span
 from polykern.rings.matrices.vector import Vector
+from polykern.rings.polynomials.collected import Collected
+from polykern.rings.polynomials.frame import height
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomial import Polynomial
+    from polykern.rings.polynomials.polynomial import Polynomial
 
 
 class Matrix:
@@ -47,9 +47,9 @@ class Matrix:
     __array_ufunc__ = None
 
     def __init__(self, ring: Ring, rows: int, columns: int, values: Iterable[Any]) -> None:
-        entries.require_shape(rows, columns)
+        entry_rings.require_shape(rows, columns)
         self._ring = ring
-        self._raw = entries.raw_matrix(ring, rows, columns, [stored(ring, value) for value in values])
+        self._raw = entry_rings.raw_matrix(ring, rows, columns, [stored(ring, value) for value in values])
 
     def _like(self, raw: Any) -> Matrix:
         new = object.__new__(Matrix)
@@ -178,7 +178,7 @@ class Matrix:
     def apply_map(self, function: Callable[[Any], Any]) -> Matrix:
         """Apply a function to each entry; the result is over the least ring that holds the values."""
         values = list(map(function, self.list()))
-        return Matrix(entries.least_ring(values), *self.dimensions(), values)
+        return Matrix(entry_rings.least_ring(values), *self.dimensions(), values)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Matrix:
         """Replace variables in each polynomial entry."""
@@ -231,13 +231,13 @@ class Matrix:
         return (-self).__add__(other)
 
     def _scaled(self, scalar: Any) -> Matrix:
-        own = self._over(entries.scaled_ring(self._ring, scalar))
+        own = self._over(entry_rings.scaled_ring(self._ring, scalar))
         return own._like(own._raw * stored(own._ring, scalar))
 
     def _times(self, other: Matrix) -> Matrix:
         if self.ncols() != other.nrows():
             raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be multiplied")
-        entries.require_shape(self.nrows(), other.ncols())
+        entry_rings.require_shape(self.nrows(), other.ncols())
         left = self._over(common_ring(self._ring, other._ring))
         return left._like(left._raw * other._over(left._ring)._raw)
 
@@ -256,7 +256,7 @@ class Matrix:
         return self._scaled(other) if is_scalar(other) else self.__rmatmul__(other)
 
     def __truediv__(self, other: Any) -> Matrix:
-        return self._scaled(entries.reciprocal(self._ring, other)) if is_scalar(other) else NotImplemented
+        return self._scaled(entry_rings.reciprocal(self._ring, other)) if is_scalar(other) else NotImplemented
 
     def __pow__(self, exponent: Any) -> Matrix:
         self._require_square("a power")
@@ -368,7 +368,7 @@ class Matrix:
             return values
         if not isinstance(values, list | tuple):
             raise InputTypeError(f"expected a vector, a list or a matrix, not {type(values).__name__}")
-        return Vector(entries.least_ring([self._ring(0), *values]), values)
+        return Vector(entry_rings.least_ring([self._ring(0), *values]), values)
 
     def left_kernel(self) -> Span:
         """Return the vectors v with v A = 0; over ``ZZ``, the lattice of all integer ones."""
@@ -420,7 +420,7 @@ class Matrix:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matrix):
-            fits = self.dimensions() == other.dimensions() and entries.can_meet(self._ring, other._ring)
+            fits = self.dimensions() == other.dimensions() and entry_rings.can_meet(self._ring, other._ring)
         elif is_scalar(other):
             fits = self.is_square() or not other
         else:
@@ -428,14 +428,14 @@ class Matrix:
         return fits and not self - other
 
     def __repr__(self) -> str:
-        cells = [list(map(entries.entry_text, row)) for row in self]
+        cells = [list(map(entry_rings.entry_text, row)) for row in self]
         width = max((len(cell) for row in cells for cell in row), default=0)
         return "\n".join(f"[{' '.join(cell.rjust(width) for cell in row)}]" for row in cells) or "[]"
 
     def _repr_latex_(self) -> str | None:
         if self.nrows() * self.ncols() > TYPESET_TERMS:
             return None
-        body = r" \\ ".join(" & ".join(map(entries.entry_latex, row)) for row in self)
+        body = r" \\ ".join(" & ".join(map(entry_rings.entry_latex, row)) for row in self)
         return rf"$\begin{{pmatrix}}{body}\end{{pmatrix}}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -461,7 +461,7 @@ def sylvester_matrix(f: Polynomial, g: Polynomial, variable: Any) -> Matrix:
     ring, name = f._ring, f._ring._name_of(variable)
     first, second = (Collected(h, name).list()[::-1] for h in (f, g))
     size = len(first) + len(second) - 2
-    entries.require_shape(size, size)
+    entry_rings.require_shape(size, size)
     rows = [
         [0] * at + own + [0] * (size - len(own) - at)
         for own in (first, second)

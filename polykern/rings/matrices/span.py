@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polykern.rings.base_rings import ZZ
-from polykern.rings.matrices.entries import Ring
+from polykern.rings.base.base_rings import ZZ
+from polykern.rings.matrices.entry_rings import Ring
 from polykern.rings.matrices.vector import Vector
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.rings.matrices.entries import (
+from polykern.rings.matrices.entry_rings import (
     Ring,
     can_meet,
     common_ring,

@@ -1,0 +1,1 @@
+"""The rings that coefficients lie in, each one class behind one interface."""

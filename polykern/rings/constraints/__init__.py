@@ -1,0 +1,1 @@
+"""Polynomials between sides, and polynomials on a box: where the algebra meets the programs."""

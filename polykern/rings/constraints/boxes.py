@@ -1,0 +1,102 @@
+"""Boxes as users give them, and the engine's questions about one polynomial on a box."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from polykern.certificates.posing import pose
+from polykern.certificates.rules import reduced
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact_values
+from polykern.core.model import Row, Variable, cleared, is_smaller, variable
+from polykern.core.numbers import to_bound, to_number
+from polykern.engine.effort import effort_named
+from polykern.rings.polynomials.names import name_of
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+Point: TypeAlias = dict[str, int]
+
+
+def bounded(name: str, ends: Any, integer: bool = True) -> Variable:
+    """Return a variable from ``None``, a radius ``u`` for {-u..u}, or ``(low, high)``."""
+    if ends is None:
+        return Variable(None, None, integer)
+    if isinstance(ends, str) or not isinstance(ends, Iterable):
+        radius = to_number(ends, f"the bound of {name}")
+        if radius < 0:
+            raise InputError(f"the bound u of the range -u..u of {name} cannot be negative")
+        return variable(name, -radius, radius, integer)
+    pair = () if isinstance(ends, range | set | frozenset) else tuple(ends)
+    if len(pair) != 2:
+        raise InputError(f"the bounds of {name} must be a pair (low, high)")
+    low, high = (
+        to_bound(pair[0], f"the lower bound of {name}", -1),
+        to_bound(pair[1], f"the upper bound of {name}", 1),
+    )
+    return variable(name, low, high, integer)
+
+
+def ends_by_name(box: Mapping[Any, Any]) -> dict[str, Any]:
+    """Key a box by names."""
+    ends = {name_of(key): value for key, value in box.items()}
+    if len(ends) < len(box):
+        raise InputError("the bounds name one variable twice")
+    return ends
+
+
+def require_ordered(ring: PolynomialRing, what: str) -> None:
+    """Refuse a ring over a finite field, whose numbers have no order; ``what`` names what needs one."""
+    if ring._characteristic:
+        raise InputTypeError(
+            f"{what} needs a ring over QQ or ZZ: the finite field {ring._base._name} has no order"
+        )
+
+
+def box_of(box: Any, *polynomials: Polynomial) -> dict[str, Variable]:
+    """Return the ranges of the variables that occur in polynomials of one ring."""
+    ring = polynomials[0].parent()
+    require_ordered(ring, "compression, like all that is done on a box,")
+    return ranges(ring, box, sorted({name for f in polynomials for name in f._names()}, key=ring._position))
+
+
+def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Variable]:
+    """Return the ranges that a box gives, which must cover these variables."""
+    if not isinstance(box, Mapping):
+        bounded("the box", box)
+        return {name: bounded(name, box) for name in names}
+    given = {ring._name_of(name): bounded(name, ends) for name, ends in ends_by_name(box).items()}
+    for name in names:
+        if name not in given:
+            raise InputError(f"the box gives no range for {name}")
+    return {name: given[name] for name in sorted(given, key=ring._position)}
+
+
+def compressed(row: Row, polynomial: Polynomial, box: Any, effort: str) -> Row:
+    """Return the smallest row that we find with the same meaning on the box, in integers."""
+    from polykern.engine.pipeline import uncertified_answer
+
+    level, posed = effort_named(effort), pose(row, box_of(box, polynomial))
+    for found in (uncertified_answer(posed.question, level).answer, reduced(posed.question)):
+        if is_smaller(new := posed.row(row.name, found), row):
+            return new
+    return cleared(row)
+
+
+def order_counterexample(first: Polynomial, second: Polynomial, box: Any) -> tuple[Point, Point] | None:
+    """Return two points of the box that two polynomials order differently, or ``None``."""
+    from polykern.rings.constraints.equivalence import differently_ordered
+
+    points = differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
+    return None if points is None else (exact_values(points[0]), exact_values(points[1]))
+
+
+def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
+    """Return a point of the box that meets exactly one of two rows, or ``None``."""
+    from polykern.rings.constraints.equivalence import differently_met
+
+    point = differently_met(first, second, variables)
+    return None if point is None else exact_values(point)

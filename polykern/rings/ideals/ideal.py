@@ -1,0 +1,392 @@
+"""The ideal. Its methods call plain functions, which are grouped in one module a subject."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
+from polykern.core.limits import require
+from polykern.core.numbers import Number, as_number, shorten, to_integer
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.constraints.boxes import require_ordered
+from polykern.rings.ideals import bases, elimination, invariants, solutions
+from polykern.rings.ideals.cofactors import cofactors
+from polykern.rings.ideals.groebner.hilbert import regular_numerator
+from polykern.rings.polynomials.coercion import is_polynomial
+from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomial
+from polykern.rings.polynomials.division import Divisors
+from polykern.rings.polynomials.rational_functions import RationalFunction
+from polykern.rings.polynomials.real_roots import Interval, checked_width
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def listed(arguments: Sequence[Any]) -> Sequence[Any]:
+    """Return generators that are given one by one, as a list or as an ideal."""
+    if len(arguments) != 1:
+        return arguments
+    (only,) = arguments
+    if isinstance(only, Ideal):
+        return only.gens()
+    is_single = isinstance(only, str | Mapping) or is_polynomial(only) or hasattr(only, "_as_polynomial")
+    return (
+        list(only)
+        if isinstance(only, Iterable) and not is_single and not is_flint_polynomial(only)
+        else arguments
+    )
+
+
+class Ideal:
+    """An ideal over ``QQ`` or ``GF(p)``; make one with ``R.ideal(...)``, ``ideal(...)`` or ``(f, g)*R``.
+
+    Two ideals are equal if they hold the same polynomials, whatever the term orders of their rings.
+
+    Examples
+    --------
+    >>> from polykern import QQ, PolynomialRing
+    >>> R = PolynomialRing(QQ, "x,y", order="lex")
+    >>> x, y = R.gens()
+    >>> I = R.ideal(x**2 + y**2 - 1, x - y)
+    >>> I.groebner_basis(), I.reduce(x**3), 2*x*y - 1 in I
+    ([x - y, y^2 - 1/2], 1/2*y, True)
+    """
+
+    # NumPy must hand over to our operators.
+    __array_priority__ = 1000
+
+    def __init__(self, ring: PolynomialRing, generators: Iterable[Any]) -> None:
+        if not ring.base_ring().is_field():
+            raise InputTypeError("ideals need a ring over QQ or GF(p): use change_ring(QQ)")
+        self._ring, self._generators = ring, tuple(map(ring._coerced, generators))
+        self._non_zero = [f for f in self._generators if f]
+
+    def ring(self) -> PolynomialRing:
+        """Return the ring."""
+        return self._ring
+
+    def base_ring(self) -> BaseRing:
+        """Return the field of the coefficients."""
+        return self._ring.base_ring()
+
+    def gens(self) -> list[Polynomial]:
+        """List the generators, as given."""
+        return list(self._generators)
+
+    def gen(self, position: int = 0) -> Polynomial:
+        """Return one generator."""
+        return self._generators[position]
+
+    def ngens(self) -> int:
+        """Count the generators."""
+        return len(self._generators)
+
+    def change_ring(self, ring: PolynomialRing) -> Ideal:
+        """Return the ideal of the same generators in another polynomial ring."""
+        if not hasattr(ring, "_coerced"):
+            raise InputTypeError("an ideal moves to a polynomial ring, such as I.ring().change_ring(GF(7))")
+        return self if ring is self._ring else Ideal(ring, map(ring, self._generators))
+
+    # Gröbner bases
+
+    @functools.cached_property
+    def _evident_basis(self) -> list[Polynomial] | None:
+        return bases.evident_basis(self._ring, self._non_zero)
+
+    @functools.cached_property
+    def _in_degrevlex(self) -> Ideal:
+        return self.change_ring(self._ring.change_ring(order="degrevlex"))
+
+    @functools.cached_property
+    def _basis(self) -> list[Polynomial]:
+        if self._evident_basis is not None:
+            return self._evident_basis
+        if self._in_degrevlex is self:
+            return bases.basis_of(self._ring, self._non_zero)
+        triangular = bases.basis_by_substitution(self._ring, self._non_zero)
+        return triangular or bases.basis_from_graded(self._ring, self._in_degrevlex._basis)
+
+    def _cheapest(self) -> Ideal:
+        """Return the same ideal in the order whose basis is easiest to find, for what any basis tells."""
+        return self._in_degrevlex if self._evident_basis is None else self
+
+    @functools.cached_property
+    def _divisors(self) -> Divisors:
+        return Divisors(self._ring, self._basis)
+
+    def groebner_basis(self) -> list[Polynomial]:
+        """Return the reduced Gröbner basis in the ring's term order: monic, largest first."""
+        return list(self._basis)
+
+    def basis_is_groebner(self) -> bool:
+        """Tell whether the generators, as given, are a Gröbner basis."""
+        return all(any(self._ring.monomial_divides(g, f) for g in self._non_zero) for f in self._basis)
+
+    def reduce(self, polynomial: Any) -> Polynomial:
+        """Return the normal form: the one polynomial of its class that no leading monomial divides into."""
+        return self._divisors.remainder(self._ring._coerced(polynomial))
+
+    __rmod__ = reduce
+
+    def __contains__(self, polynomial: Any) -> bool:
+        return polynomial in self._ring and not self._cheapest().reduce(polynomial)
+
+    def lift(self, polynomial: Any) -> list[Polynomial]:
+        """Return one cofactor for each generator, such that the products add up to a polynomial of the ideal.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x,y"].ideal("x*y - 1", "x^2").lift(1)
+        [-x*y - 1, y^2]
+        """
+        f = self._ring._coerced(polynomial)
+        if f not in self:
+            raise InputError(f"{shorten(repr(f))} is not in the ideal")
+        return cofactors(f, self._generators)
+
+    def _inverse(self, f: Polynomial) -> Polynomial | None:
+        """Return the normal form of the inverse modulo this ideal, or ``None``."""
+        wider = Ideal(self._ring, [f, *self._cheapest()._basis])
+        return self.reduce(wider.lift(1)[0]) if wider.is_one() else None
+
+    # Properties and invariants
+
+    def is_zero(self) -> bool:
+        """Tell whether the ideal holds only 0."""
+        return not self._non_zero
+
+    def is_one(self) -> bool:
+        """Tell whether the ideal is the whole ring, so that its equations have no solution in any field."""
+        return [f.is_one() for f in self._cheapest()._basis] == [True]
+
+    def is_homogeneous(self) -> bool:
+        """Tell whether homogeneous polynomials generate the ideal."""
+        return all(f.is_homogeneous() for f in self._non_zero) or all(
+            f.is_homogeneous() for f in self._cheapest()._basis
+        )
+
+    @functools.cached_property
+    def _series(self) -> tuple[Any, int]:
+        """FLINT's numerator of the Hilbert series of the leads, in lowest terms, and the dimension."""
+        return invariants.series(self._ring, self._cheapest()._basis)
+
+    def dimension(self) -> int:
+        """Return the Krull dimension of the quotient: 0 for finitely many solutions, and -1 for none."""
+        return exact(self._series[1])
+
+    def vector_space_dimension(self) -> int | float:
+        """Return the dimension of the quotient over the base field, which may be ``math.inf``.
+
+        It counts the solutions over the algebraic closure, with their multiplicities.
+        """
+        top, dimension = self._series
+        return math.inf if dimension > 0 else exact(int(top(1)))
+
+    def _require_finite(self, what: str) -> None:
+        if self.dimension() > 0:
+            raise InputError(
+                f"{what} needs an ideal of dimension 0, and this one has dimension {self.dimension()}"
+            )
+
+    def normal_basis(self, degree: int | None = None) -> list[Polynomial]:
+        """List the monomials that no leading monomial divides, largest first: all, or those of one degree."""
+        if degree is None:
+            self._require_finite("normal_basis without a degree")
+            require("terms", int(self.vector_space_dimension()), "the number of monomials in a normal basis")
+        else:
+            degree = to_integer(degree, "the degree", 0)
+        return invariants.normal_basis(self._ring, self._basis, degree)
+
+    def _graded_series(self) -> tuple[Any, int]:
+        if not self.is_homogeneous():
+            raise InputTypeError("a Hilbert series or polynomial needs a homogeneous ideal")
+        return self._series
+
+    def hilbert_numerator(self) -> Polynomial:
+        """Return the Hilbert series times (1 - t)^n, for n variables."""
+        top, dimension = self._graded_series()
+        return ZZ["t"](top * regular_numerator([1] * (self._ring.ngens() - dimension)))
+
+    def hilbert_series(self) -> RationalFunction:
+        """Return the series whose coefficient of t^d is the dimension of the quotient's part of degree d.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> twisted_cubic = QQ["a,b,c,d"].ideal("a*c - b^2", "b*d - c^2", "a*d - b*c")
+        >>> twisted_cubic.hilbert_series(), twisted_cubic.hilbert_polynomial()
+        ((2*t + 1)/(t^2 - 2*t + 1), 3*t + 1)
+        """
+        top, dimension = self._graded_series()
+        return RationalFunction(ZZ["t"](top), ZZ["t"](regular_numerator([1] * dimension)))
+
+    def hilbert_polynomial(self) -> Polynomial:
+        """Return the polynomial that gives the coefficients of the Hilbert series from some degree on."""
+        return QQ["t"](invariants.hilbert_polynomial(*self._graded_series()))
+
+    # New ideals
+
+    def _other(self, other: Any) -> Ideal:
+        """Return an ideal of the same variables in any order, or of given generators, as one of this ring."""
+        if isinstance(other, Ideal) and not self._has_ring_of(other):
+            raise InputError("the two ideals belong to different rings")
+        return other.change_ring(self._ring) if isinstance(other, Ideal) else self._ring.ideal(other)
+
+    def _has_ring_of(self, other: Ideal) -> bool:
+        return self.base_ring() is other.base_ring() and self._ring._index.keys() == other._ring._index.keys()
+
+    def __add__(self, other: Any) -> Ideal:
+        if not _is_operand(other):
+            return NotImplemented
+        return Ideal(self._ring, self._generators + self._other(other)._generators)
+
+    def __mul__(self, other: Any) -> Ideal:
+        if not _is_operand(other):
+            return NotImplemented
+        return Ideal(
+            self._ring,
+            (f * g for f, g in itertools.product(self._generators, self._other(other)._generators)),
+        )
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __pow__(self, exponent: Any) -> Ideal:
+        count = to_integer(exponent, "the exponent of an ideal", 0)
+        require("exponent", count, "the exponent of an ideal")
+        require("terms", math.comb(max(len(self._non_zero) + count - 1, 0), count), "a power of an ideal")
+        choices = map(Counter, itertools.combinations_with_replacement(self._non_zero, count))
+        return Ideal(self._ring, (math.prod(f**n for f, n in choice.items()) for choice in choices))
+
+    def elimination_ideal(self, variables: Any) -> Ideal:
+        """Return the ideal of its polynomials without these variables, given as one or as a list.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["t,x,y"].ideal("x - t^2", "y - t^3").elimination_ideal("t").gens()
+        [x^3 - y^2]
+        """
+        names = set(map(self._ring._name_of, listed([variables])))
+        return Ideal(self._ring, elimination.eliminated(self._ring, self._non_zero, names))
+
+    def intersection(self, *others: Any) -> Ideal:
+        """Return the polynomials that lie in all the ideals."""
+        generators = self._non_zero
+        for other in others:
+            generators = elimination.intersection(self._ring, generators, self._other(other)._non_zero)
+        return Ideal(self._ring, generators)
+
+    def quotient(self, other: Any) -> Ideal:
+        """Return ``I : J``, the polynomials whose products with all of ``other`` lie in this ideal."""
+        return Ideal(
+            self._ring, elimination.quotient(self._ring, self._non_zero, self._other(other)._non_zero)
+        )
+
+    def saturation(self, other: Any) -> tuple[Ideal, int]:
+        """Return the union of the quotients by all powers of ``other``, and the first power that gives it.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> saturated, power = QQ["x,y"].ideal("x^2*y", "x^3*(y - 1)*y").saturation("x")
+        >>> saturated.gens(), power
+        ([y], 2)
+        """
+        reached, power = self, 0
+        while not (larger := reached.quotient(other)) <= reached:
+            reached, power = larger, power + 1
+        return reached, exact(power)
+
+    def radical(self) -> Ideal:
+        """Return the polynomials that have a power in this ideal, whose dimension must not be positive."""
+        self._require_finite("radical")
+        if self.is_one() or self.is_zero():
+            return self
+        graded = self._in_degrevlex
+        more = solutions.nilpotents(graded._ring, graded._basis)
+        if not more:
+            return self
+        return Ideal(self._ring, Ideal(graded._ring, graded._basis + more)._basis)
+
+    # Solving
+
+    def variety(self, ring: BaseRing | None = None) -> list[dict[Polynomial, Number]]:
+        """List the solutions in the base field, ascending, for an ideal whose dimension is not positive.
+
+        Examples
+        --------
+        >>> from polykern import GF, QQ
+        >>> QQ["x,y"].ideal("x^2 - 2", "y - x").variety(), GF(7)["x,y"].ideal("x^2 - 2", "y - x").variety()
+        ([], [{x: 3, y: 3}, {x: 4, y: 4}])
+        """
+        if ring not in (None, self.base_ring()):
+            raise InputError("variety finds the solutions in the base field; see also real_solutions")
+        self._require_finite("variety")
+        if self.is_one():
+            return []
+        lex = self._ring.change_ring(order="lex")
+        basis = self._basis if lex is self._ring else bases.basis_from_graded(lex, self._in_degrevlex._basis)
+        generators = self._ring.gens()
+        return [dict(zip(generators, point)) for point in solutions.rational_points(lex, basis)]
+
+    def real_solutions(self, width: Any = None) -> list[dict[Polynomial, Interval]]:
+        """List the real solutions, ascending, as ``{generator: (low, high)}`` with rational ends.
+
+        The dimension must not be positive. Each box is proved to hold exactly one solution, and no two
+        meet. No interval is wider than ``width``, and a rational coordinate has ``low == high``.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> QQ["x,y"].ideal("x^3 - 2", "y - x^3").real_solutions("1/100")
+        [{x: (Fraction(161, 128), Fraction(81, 64)), y: (2, 2)}]
+        """
+        require_ordered(self._ring, "a real solution")
+        most = checked_width(width)
+        self._require_finite("real_solutions")
+        if self.is_one() or self.is_zero():
+            return [] if self.is_one() else [{}]
+        graded, generators = self.radical()._in_degrevlex, self._ring.gens()
+        return [
+            dict(zip(generators, box)) for box in solutions.real_solutions(graded._ring, graded._basis, most)
+        ]
+
+    # Comparison and display
+
+    def __le__(self, other: Ideal) -> bool:
+        if not isinstance(other, Ideal):
+            return NotImplemented
+        return all(f in other for f in other._other(self)._non_zero)
+
+    def __lt__(self, other: Ideal) -> bool:
+        return self <= other and not other <= self if isinstance(other, Ideal) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ideal):
+            return NotImplemented
+        return self._has_ring_of(other) and self <= other and other <= self
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self._ring._index), self.dimension(), self.vector_space_dimension()))
+
+    def __repr__(self) -> str:
+        return f"Ideal ({', '.join(map(repr, self._generators))}) of {self._ring}"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\left({', '.join(f._latex_() for f in self._generators)}\right)$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ideal, (self._ring, self._generators)
+
+
+def _is_operand(value: Any) -> bool:
+    """Tell whether ``+`` and ``*`` take a value for an ideal."""
+    return isinstance(value, Ideal | list | tuple) or is_polynomial(value) or as_number(value) is not None

@@ -1,0 +1,163 @@
+"""Sums, products and powers of polynomials of one ring, each checked for size before FLINT sees it."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from polykern.core.errors import DivisionError
+from polykern.core.limits import current, require
+from polykern.core.model import Monomial, Terms, collect, degree, monomial
+from polykern.rings.polynomials.coercion import frame_for
+from polykern.rings.polynomials.frame import (
+    NARROW,
+    SPARSE_TERM_BYTES,
+    WORKSPACE,
+    dense_count,
+    fits,
+    require_room,
+    require_size,
+)
+from polykern.rings.polynomials.guard import guarded
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+
+_SHORT = 16
+# FLINT multiplies so few pairs of terms one by one.
+_FEW_PAIRS = 1000
+_FACTOR_BYTES = 64
+# Coefficients this short are a small part of a term: a better bound is not worth a pass over many.
+_FEW_BITS = 256
+
+
+def _times(first: Monomial, second: Monomial) -> Monomial:
+    if not first or not second:
+        return first or second
+    factors = first + second
+    if len(dict(factors)) == len(factors):
+        return tuple(sorted(factors))
+    key = monomial(factors)
+    require("exponent", max(exponent for _, exponent in key), "the degree of a product")
+    return key
+
+
+def _longest(terms: Terms) -> int:
+    """Return the bits of the longest coefficient; sparse terms need no common denominator."""
+    return max([n.numerator.bit_length() + n.denominator.bit_length() for n in terms.values()], default=0)
+
+
+def _filled_box(degrees: Sequence[int], pairs: int, count: int) -> int:
+    """Return the size of the box of exponents if FLINT may fill all of it for a product, or else 0.
+
+    It does so where the box is far smaller than the number of pairs of terms; by a wider margin
+    where its array method, which needs little memory, applies.
+    """
+    box = math.prod(degree + 1 for degree in degrees)
+    has_array_method = 1 < len(degrees) < 8 and count <= 2_000_000 and box <= 50_000_000
+    return box if (128 if has_array_method else 32) * box < pairs else 0
+
+
+def add(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return f + g."""
+    ring = f._ring
+    frame = ring._frame
+    if frame is not None:
+        a, b = f._in(frame), g._in(frame)
+        bits = f._height() + g._height() + 1
+        if fits(len(a) + len(b), bits, frame.term_bytes):
+            return ring._from_raw(frame, a + b, bits)
+        require_room(f._coefficients() + g._coefficients(), "a sum")
+        return ring._from_raw(frame, a + b)
+    long, short = (g, f) if g._pending and not f._pending else (f, g)
+    if long._pending is None and long._count() < _SHORT:
+        return ring._from_terms(collect([*long._terms().items(), *short._terms().items()]))
+    result = ring._from_raw(None, None)
+    result._pending = (long, short._terms())
+    return result
+
+
+def negate(f: Polynomial) -> Polynomial:
+    """Return -f."""
+    if f._frame is not None:
+        return f._ring._from_raw(f._frame, -f._raw, f._known_height)
+    return f._ring._from_terms({key: -value for key, value in f._terms().items()})
+
+
+def subtract(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return f - g."""
+    return add(f, negate(g))
+
+
+def _product_bits(f: Polynomial, g: Polynomial, count: int, term_bytes: int) -> int:
+    """Bound the coefficients of a product of ``count`` terms, and refuse one that is past the limits."""
+    carries = (min(f._count(), g._count()) - 1).bit_length()
+    bits = f._height() + g._height() + carries
+    if not fits(count, bits, term_bytes):
+        if bits > _FEW_BITS or count < 100_000:
+            bits = f._height(tight=True) + g._height(tight=True) + carries
+        require_size(count, bits, term_bytes, "a product")
+    return bits
+
+
+def _sparse_product(f: Polynomial, g: Polynomial) -> Polynomial:
+    first, second = f._terms(), g._terms()
+    factors = max(map(len, first), default=0) + max(map(len, second), default=0)
+    bits, term_bytes = _longest(first) + _longest(second), SPARSE_TERM_BYTES + _FACTOR_BYTES * factors
+    if not fits(len(first) * len(second), bits, term_bytes):
+        require_size(len(first) * len(second), bits, term_bytes, "a product")
+    pairs = ((_times(p, q), a * b) for p, a in first.items() for q, b in second.items())
+    return f._ring._from_terms(collect(pairs))
+
+
+def multiply(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return f * g."""
+    if f._ring._frame is None and (
+        min(f._count(), g._count()) < 4 or len({*f._names(), *g._names()}) > NARROW
+    ):
+        return _sparse_product(f, g)
+    frame = f._ring._frame or frame_for(f, g)
+    a, b = f._in(frame), g._in(frame)
+    count, dense, total = len(a) * len(b), 0, int(a.total_degree()) + int(b.total_degree())
+    allowed, bits = current(), f._height() + g._height() + count.bit_length()
+    if count <= _FEW_PAIRS and total <= allowed.exponent and fits(count, bits, frame.term_bytes):
+        return f._ring._from_raw(frame, a * b, bits)
+    if count > _FEW_PAIRS or total > allowed.exponent:
+        degrees = list(map(int, map(operator.add, a.degrees(), b.degrees())))
+        require("exponent", max(degrees), "the degree of a product")
+        pairs, count = count, min(count, dense_count(degrees, total))
+        dense = _filled_box(degrees, pairs, count)
+    bits = _product_bits(f, g, count, frame.term_bytes)
+    if not fits(WORKSPACE * dense, bits, 0):
+        bits = min(bits, f._height(tight=True) + g._height(tight=True) + len(a).bit_length())
+    (raw,) = guarded(frame, lambda: [a * b], WORKSPACE * dense * bits // 8, "a product")
+    return f._ring._from_raw(frame, raw, bits)
+
+
+def power(f: Polynomial, n: int) -> Polynomial:
+    """Return f to the power n, which may be negative only if f is a constant."""
+    names, base = f._names(), f._ring._base
+    if not names:
+        if n < 0 and not f:
+            raise DivisionError("zero has no negative power")
+        return f._ring.zero() + base._power(f._terms().get((), 0), n)
+    if f._count() == 1:
+        ((key, value),) = f._terms().items()
+        require("exponent", n * max(each for _, each in key), "the degree of a power")
+        return f._ring._term(monomial((name, n * each) for name, each in key), base._power(value, n))
+    if n == 2:
+        return multiply(f, f)
+    if len(names) > NARROW:
+        require("exponent", n * degree(f._terms()), "the degree of a power")
+        return math.prod([f] * n, start=f._ring.one())
+    frame = frame_for(f)
+    raw = f._in(frame)
+    require("exponent", n * int(max(raw.degrees())), "the degree of a power")
+    count = dense_count([n * d for d in raw.degrees()], n * raw.total_degree())
+    if min(n, len(raw)) < 1000:
+        count = min(count, math.comb(n + len(raw) - 1, n))
+    bits = frame.coefficient_bits(n * (f._height(tight=True) + (len(raw) - 1).bit_length()))
+    require_size(count, bits, frame.term_bytes, "a power")
+    return f._ring._from_raw(frame, raw**n, bits or None)

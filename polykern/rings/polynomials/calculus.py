@@ -1,0 +1,75 @@
+"""Derivatives and antiderivatives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import DivisionError
+from polykern.core.model import Terms, monomial
+from polykern.core.numbers import as_number, simplest, to_integer
+from polykern.rings.polynomials.frame import require_size
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, int]]:
+    """Read variables, each perhaps followed by a count, as ``(name, order)`` pairs."""
+    orders: list[tuple[str, int]] = []
+    for argument in arguments or (None,):
+        if as_number(argument) is None:
+            orders.append((ring._name_or_only(argument), 1))
+        else:
+            name = orders.pop()[0] if orders else ring._name_or_only(None)
+            orders.append((name, to_integer(argument, "the order of a derivative", 0)))
+    return orders
+
+
+def derivative(f: Polynomial, arguments: Sequence[Any]) -> Polynomial:
+    """Differentiate by variables, each followed by a count if more than once."""
+    ring, orders = f._ring, derivative_orders(f._ring, arguments)
+    top, steps = f.total_degree(), sum(count for _, count in orders)
+    if steps > top:
+        return ring.zero()
+    if not ring._characteristic:
+        require_size(f._count(), f._height(tight=True) + steps * top.bit_length(), 0, "a derivative")
+    frame = ring._frame
+    if frame is None:
+        terms = f._terms()
+        for name, count in orders:
+            terms = {
+                monomial([*key, (name, -count)]): simplest(value * factor)
+                for key, value in terms.items()
+                if (factor := math.perm(dict(key).get(name, 0), count))
+            }
+        return ring._from_terms(terms)
+    raw = f._in(frame)
+    for name, count in orders:
+        for _ in range(count):
+            raw = raw.derivative(frame.index[name])
+    return ring._from_raw(frame, raw)
+
+
+def gradient(f: Polynomial) -> list[Polynomial]:
+    """List the derivatives by each variable of the ring, in one pass over the terms."""
+    slopes: dict[str, Terms] = {name: {} for name in f._ring.variable_names()}
+    for key, value in f._terms().items():
+        for name, exponent in key:
+            slopes[name][monomial([*key, (name, -1)])] = simplest(value * exponent)
+    return [f._ring._from_terms(terms) for terms in slopes.values()]
+
+
+def integral(f: Polynomial, name: str) -> Polynomial:
+    """Return the antiderivative with constant 0, over a field."""
+    prime = f._ring._characteristic
+    if prime and any((dict(key).get(name, 0) + 1) % prime == 0 for key in f._terms()):
+        raise DivisionError(f"there is no antiderivative over {f._ring._base._name}: it would divide by zero")
+    terms = {
+        monomial([*key, (name, 1)]): simplest(Fraction(value, dict(key).get(name, 0) + 1))
+        for key, value in f._terms().items()
+    }
+    return f._ring._over_field._from_terms(terms)

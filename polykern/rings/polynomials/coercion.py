@@ -1,0 +1,108 @@
+"""How a polynomial and another operand meet in one ring, and in one FLINT context."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
+
+from polykern.core.numbers import Number, as_number, parse_number
+from polykern.rings.base.residues import Residue
+from polykern.rings.polynomials.frame import Frame
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+T = TypeVar("T")
+_NUMERAL = re.compile(r"[-+\u2212 .]*[0-9][-+0-9 .eE/^*]*$")
+
+
+def is_polynomial(value: Any) -> TypeGuard[Polynomial]:
+    """Tell whether a value is one of our polynomials, for the modules that the class itself imports."""
+    return hasattr(type(value), "_is_polykern_polynomial")
+
+
+def moved(f: Polynomial, ring: PolynomialRing) -> Polynomial:
+    """Return the same polynomial in a ring that holds it."""
+    if ring is f._ring:
+        return f
+    if f._frame is not None and f._frame is ring._frame:
+        return ring._from_raw(f._frame, f._raw, f._known_height)
+    return ring._from_terms(f._terms())
+
+
+def over_field(f: Polynomial) -> Polynomial:
+    """Return the same polynomial over the field of fractions of its base ring."""
+    return moved(f, f._ring._over_field)
+
+
+def constant(ring: PolynomialRing, number: Number) -> Polynomial:
+    """Return a number of the base ring as a polynomial."""
+    frame = ring._frame
+    if frame is None:
+        return ring._term((), number)
+    bits = frame.modulus_bits or number.numerator.bit_length() + (number.denominator - 1).bit_length()
+    return ring._from_raw(frame, frame.constant(number), bits)
+
+
+def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Polynomial] | None:
+    """Return both operands in their common ring, or ``None`` if ``other`` is foreign.
+
+    With ``widen``, a ring of all their variables is made where neither ring holds both.
+    """
+    ring = f._ring
+    if isinstance(other, type(f)):
+        if other._ring is ring:
+            return f, other
+        common = ring._common(f, other, widen)
+        return moved(f, common), moved(other, common)
+    number = as_number(other)
+    if number is None and isinstance(other, str) and _NUMERAL.match(other):
+        number = parse_number(other)
+    if number is None:
+        is_sympy = hasattr(other, "as_expr")
+        return meet(f, ring._over_field(other)) if is_sympy else None
+    if isinstance(other, Residue):
+        ring = ring.change_ring(ring._base._common(other._field))
+    elif not isinstance(number, int):
+        ring = ring._over_field
+    return moved(f, ring), constant(ring, number)
+
+
+def is_comparable(f: Polynomial, other: Any) -> bool:
+    """Tell whether ``==`` may ask the two to meet: not if their coefficients lie in different fields."""
+    own = f._ring._base
+    base = other._field if isinstance(other, Residue) else other._ring._base if is_polynomial(other) else own
+    return base is own or not (base._is_field and own._is_field)
+
+
+def with_argument(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
+    """Return a polynomial and a method's argument, which may be a string, in their common ring."""
+    pair = None if isinstance(other, str) else meet(f, other)
+    return pair or (f, f._ring._coerced(other))
+
+
+def frame_for(*polynomials: Polynomial, also: Iterable[str] = ()) -> Frame:
+    """Return a frame for polynomials of one ring, and for further variables."""
+    ring = polynomials[0]._ring
+    return ring._frame or ring._frame_over({*also, *(name for f in polynomials for name in f._names())})
+
+
+def apply(
+    operation: Callable[[Polynomial, Polynomial], T], f: Polynomial, other: Any, reflected: bool = False
+) -> T:
+    """Apply an operator in the common ring; with a NumPy array, to each entry."""
+    if type(other) is int:
+        other = constant(f._ring, other)
+    if type(other) is type(f) and other._ring is f._ring:
+        return operation(other, f) if reflected else operation(f, other)
+    if pair := meet(f, other):
+        return operation(pair[1], pair[0]) if reflected else operation(*pair)
+    if type(other).__name__ != "ndarray":
+        return cast(T, NotImplemented)
+    result = other.astype(object)
+    for position, entry in enumerate(other.flat):
+        first, second = with_argument(f, entry)
+        result.flat[position] = operation(second, first) if reflected else operation(first, second)
+    return cast(T, result)

@@ -1,0 +1,80 @@
+"""Common divisors and multiples, and resultants."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.limits import require_bits
+from polykern.rings.polynomials.coercion import frame_for
+from polykern.rings.polynomials.frame import WORKSPACE, Frame
+from polykern.rings.polynomials.guard import guarded
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+
+
+def divisor_bytes(f: Polynomial, frame: Frame) -> int:
+    """Estimate the memory for finding divisors, which may be dense and have larger coefficients."""
+    degrees = [max(int(degree), 0) for degree in f._in(frame).degrees()]
+    count = math.prod(degree + 1 for degree in degrees) * (max(degrees) + 1)
+    return WORKSPACE * count * (frame.coefficient_bits(f._height() + sum(degrees)) // 8 + frame.term_bytes)
+
+
+def gcd(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return the greatest common divisor: monic over a field, with its content over ``ZZ``."""
+    ring, frame = f._ring, frame_for(f, g)
+    a, b = f._in(frame), g._in(frame)
+
+    def common() -> list[Any]:
+        if ring.base_ring().is_field():
+            return [a.gcd(b)]
+        return [frame.from_integer(frame.to_integer(a).gcd(frame.to_integer(b)))]
+
+    bound = divisor_bytes(f, frame) + divisor_bytes(g, frame)
+    (raw,) = guarded(frame, common, bound, "a greatest common divisor")
+    divisor = ring._from_raw(frame, raw)
+    return divisor if ring._has_native_order else _normalised(divisor)
+
+
+def _normalised(f: Polynomial) -> Polynomial:
+    """Return the multiple by a unit that is monic over a field, and has a positive lead over ``ZZ``."""
+    if f and f.base_ring().is_field():
+        return f.monic()
+    return -f if f.lc() < 0 else f
+
+
+def lcm(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return the least common multiple, normalised as :func:`gcd` is."""
+    if not f or not g:
+        return f * g
+    return _normalised(f // gcd(f, g) * g)
+
+
+def _eliminate(
+    f: Polynomial, g: Polynomial, name: str, operation: Callable[[Any, Any, int], Any]
+) -> Polynomial:
+    """Run one of FLINT's eliminations, whose result is no larger than the resultant of f and g."""
+    frame = frame_for(f, g, also=[name])
+    a, b, at = f._in(frame), g._in(frame), frame.index[name]
+    m, n = max(int(a.degrees()[at]), 0), max(int(b.degrees()[at]), 0)
+    bits = sum(times * (h._height(tight=True) + h._count().bit_length()) for times, h in ((n, f), (m, g)))
+    bits = frame.coefficient_bits(bits)
+    require_bits(bits, "a coefficient of a resultant")
+    count = math.prod(n * max(int(p), 0) + m * max(int(q), 0) + 1 for p, q in zip(a.degrees(), b.degrees()))
+    bound = WORKSPACE * count * (bits // 8 + frame.term_bytes)
+    (raw,) = guarded(frame, lambda: [operation(a, b, at)], bound, "a resultant")
+    return f._ring._from_raw(frame, raw)
+
+
+def resultant(f: Polynomial, g: Polynomial, name: str) -> Polynomial:
+    """Return the resultant with respect to one variable."""
+    return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
+
+
+def discriminant(f: Polynomial, name: str) -> Polynomial:
+    """Return the discriminant with respect to one variable; 0 if that does not occur."""
+    if name not in f._names():
+        return f._ring.zero()
+    return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))

@@ -1,0 +1,139 @@
+"""Quotients and remainders of polynomials, by division in the ring's term order."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import DivisionError
+from polykern.core.limits import current
+from polykern.rings.polynomials.coercion import moved, over_field, with_argument
+from polykern.rings.polynomials.division_bounds import Reach, division_bytes, reach, rough_reach
+from polykern.rings.polynomials.frame import NARROW, Frame
+from polykern.rings.polynomials.guard import guarded
+from polykern.rings.polynomials.sparse_division import SparseDivisors
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def _flint_frame(ring: PolynomialRing, *polynomials: Polynomial) -> Frame | None:
+    """Return the frame in which FLINT divides these, unless it lacks the order or they are too wide."""
+    if not ring._has_native_order:
+        return None
+    if ring._frame is not None:
+        return ring._frame
+    names = {name for f in polynomials for name in f._names()}
+    return ring._frame_over(names) if len(names) <= NARROW else None
+
+
+def _reach(frame: Frame, divisors: Sequence[Polynomial]) -> Reach:
+    return reach(frame, [g._in(frame) for g in divisors], sum(g._height(tight=True) for g in divisors))
+
+
+def _bytes(f: Polynomial, g: Polynomial, frame: Frame) -> int:
+    """Bound the memory for dividing f by g."""
+    raw, known = f._in(frame), getattr(g, "_reach", None) if frame is g._frame else None
+    shape = len(raw), int(raw.total_degree()), f._height()
+    if known is None:
+        divisor = g._in(frame)
+        rough = division_bytes(
+            rough_reach(frame, len(divisor), int(divisor.total_degree()), g._height()), *shape
+        )
+        if rough <= current().polynomial_bytes:
+            return rough
+        known = _reach(frame, [g])
+        if frame is g._frame:
+            g._reach = known
+    return division_bytes(known, *shape)
+
+
+def quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return the quotient and the remainder of f by g."""
+    if not g:
+        raise DivisionError("division by the zero polynomial")
+    ring, frame = f._ring, _flint_frame(f._ring, f, g)
+    if frame is None:
+        quotients, rest = SparseDivisors(ring, [g], floor=True).divide(f)
+        return ring._from_terms(quotients.get(0, {})), rest
+    a, b = f._in(frame), g._in(frame)
+
+    def divide() -> list[Any]:
+        if ring._base._is_field:
+            return list(divmod(a, b))
+        return list(map(frame.from_integer, divmod(frame.to_integer(a), frame.to_integer(b))))
+
+    q, r = guarded(frame, divide, _bytes(f, g, frame), "a division")
+    return ring._from_raw(frame, q), ring._from_raw(frame, r)
+
+
+def quotient(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return f // g."""
+    return quo_rem(f, g)[0]
+
+
+def remainder(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return f % g. The common case, a small division by a lead that is a unit, goes straight to FLINT."""
+    ring, frame = f._ring, f._ring._frame
+    if frame is not None and ring._has_native_order and (divisor := g._in(frame)):
+        is_unit = ring._base._is_field or abs(divisor.leading_coefficient()) == 1
+        if is_unit and _bytes(f, g, frame) <= current().polynomial_bytes:
+            return ring._from_raw(frame, f._in(frame) % divisor)
+    return quo_rem(f, g)[1]
+
+
+def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
+    """Return f / g, over the field of fractions of the base ring, or ``None`` if that is no polynomial."""
+    if g.is_constant():
+        if not g:
+            raise DivisionError("division by zero")
+        return over_field(f) * (1 / Fraction(g._terms()[()]))
+    q, r = quo_rem(over_field(f), over_field(g))
+    return None if r else q
+
+
+class Divisors:
+    """Polynomials of one ring, prepared for taking many remainders."""
+
+    def __init__(self, ring: PolynomialRing, divisors: Sequence[Polynomial]) -> None:
+        self._ring, self._divisors = ring, [g for g in divisors if g]
+        self._is_wide = len({name for g in self._divisors for name in g._names()}) > NARROW
+        self._reaches: dict[tuple[str, ...], Reach] = {}
+
+    @functools.cached_property
+    def _sparse(self) -> SparseDivisors:
+        return SparseDivisors(self._ring, self._divisors)
+
+    def remainder(self, f: Polynomial) -> Polynomial:
+        """Divide by each of the divisors in turn, until the remainder no longer changes."""
+        ring = self._ring
+        frame = _flint_frame(ring, f, *self._divisors) if ring._base._is_field and not self._is_wide else None
+        if frame is None:
+            return self._sparse.divide(f)[1]
+        start, raws = f._in(frame), [g._in(frame) for g in self._divisors]
+
+        def divide() -> list[Any]:
+            before, raw = None, start
+            while before is None or raw != before:
+                before = raw
+                for divisor in raws:
+                    raw = raw % divisor
+            return [raw]
+
+        if frame.names not in self._reaches:
+            self._reaches[frame.names] = _reach(frame, self._divisors)
+        bound = division_bytes(self._reaches[frame.names], len(start), int(start.total_degree()), f._height())
+        (rest,) = guarded(frame, divide, bound, "a remainder")
+        return ring._from_raw(frame, rest)
+
+
+def reduced(f: Polynomial, divisors: Sequence[Any]) -> Polynomial:
+    """Return the remainder by a list, in the ring that holds them all."""
+    others = []
+    for divisor in divisors:
+        f, other = with_argument(f, f._ring._literal(divisor) if isinstance(divisor, str) else divisor)
+        others.append(other)
+    return Divisors(f._ring, [moved(g, f._ring) for g in others]).remainder(f)

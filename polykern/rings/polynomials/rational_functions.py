@@ -1,0 +1,206 @@
+"""Quotients of polynomials, and the field that they form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.numbers import shorten
+from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.polynomials.calculus import derivative_orders
+from polykern.rings.polynomials.coercion import meet, with_argument
+from polykern.rings.polynomials.division import exact_ratio
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def ratio(f: Polynomial, g: Polynomial) -> Any:
+    """Return f / g: a polynomial if the division is exact, and otherwise a rational function."""
+    quotient = exact_ratio(f, g)
+    return RationalFunction(f, g) if quotient is None else quotient
+
+
+class RationalFunction(RingElement):
+    """A quotient of polynomials in lowest terms, made by ``f / g`` or by a ring's ``fraction_field()``.
+
+    The denominator is monic over a field, and has a positive leading coefficient over ``ZZ``.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> r = 1/(x - y) - 1/(x + y)
+    >>> r, r(2, 1), r.denominator()
+    (2*y/(x^2 - y^2), Fraction(2, 3), x^2 - y^2)
+    """
+
+    def __init__(self, numerator: Polynomial, denominator: Any = 1) -> None:
+        top, bottom = with_argument(numerator, denominator)
+        if not bottom:
+            raise DivisionError("division by zero")
+        if not bottom.is_one():
+            common = top.gcd(bottom)
+            top, bottom = top // common, bottom // common
+            if top.base_ring().is_field():
+                top, bottom = top / bottom.lc(), bottom.monic()
+            elif bottom.lc() < 0:
+                top, bottom = -top, -bottom
+        self._top: Polynomial = top
+        self._bottom: Polynomial = bottom
+
+    def parent(self) -> FractionField:
+        """Return the field."""
+        return FractionField(self._top._ring)
+
+    def numerator(self) -> Polynomial:
+        """Return the numerator."""
+        return self._top
+
+    def denominator(self) -> Polynomial:
+        """Return the denominator."""
+        return self._bottom
+
+    def _operand(self, other: Any) -> RationalFunction | None:
+        if isinstance(other, RationalFunction):
+            return other
+        if isinstance(other, Fraction) and not self.base_ring().is_field():
+            return RationalFunction(self._top._ring(other.numerator), other.denominator)
+        pair = meet(self._top, other)
+        return RationalFunction(pair[1]) if pair else None
+
+    def _sum(self, other: RationalFunction) -> RationalFunction:
+        top = self._top * other._bottom + other._top * self._bottom
+        return RationalFunction(top, self._bottom * other._bottom)
+
+    def _product(self, other: RationalFunction) -> RationalFunction:
+        return RationalFunction(self._top * other._top, self._bottom * other._bottom)
+
+    def _power(self, exponent: int) -> RationalFunction:
+        return RationalFunction(self._top**exponent, self._bottom**exponent)
+
+    def inverse(self) -> RationalFunction:
+        """Return 1 divided by this."""
+        return RationalFunction(self._bottom, self._top)
+
+    def __bool__(self) -> bool:
+        return bool(self._top)
+
+    def __hash__(self) -> int:
+        # This scaling depends neither on the term order nor on whether the base ring is a field.
+        scale = max(self._bottom._terms().items())[1]
+        top, bottom = self._top / scale, self._bottom / scale
+        return hash(top) if bottom.is_one() else hash((top, bottom))
+
+    def __le__(self, other: Any) -> NoReturn:
+        raise InputTypeError("a constraint needs polynomials: multiply by the denominator, minding its sign")
+
+    __lt__ = __ge__ = __gt__ = __le__
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Evaluate as a polynomial is evaluated; at a pole, raise ``ZeroDivisionError``."""
+        bottom = self._bottom(*arguments, **named)
+        if not bottom:
+            raise DivisionError(f"the denominator {shorten(repr(self._bottom))} is zero there")
+        return self._top(*arguments, **named) / bottom
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
+        """Replace variables, all at once."""
+        top = self._top.subs(values, **named)
+        return (top if isinstance(top, RingElement) else RationalFunction(top)) / self._bottom.subs(
+            values, **named
+        )
+
+    substitute = subs
+
+    def derivative(self, *arguments: Any) -> RationalFunction:
+        """Differentiate by variables, each followed by a count if more than once."""
+        result = self
+        for name, count in derivative_orders(self._top._ring, arguments):
+            for _ in range(count):
+                f, g = result._top, result._bottom
+                result = RationalFunction(f.derivative(name) * g - f * g.derivative(name), g * g)
+        return result
+
+    diff = derivative
+
+    def _as_polynomial(self) -> Polynomial:
+        if not self._bottom.is_constant():
+            raise InputError(f"{shorten(repr(self))} is a rational function, and no polynomial")
+        polynomial: Polynomial = self._top / self._bottom
+        return polynomial
+
+    def _as_constant(self) -> Any:
+        return self._as_polynomial()._as_constant()
+
+    def to_sympy(self) -> Any:
+        """Return the same function as a SymPy expression."""
+        return self._top.to_sympy() / self._bottom.to_sympy()
+
+    _sympy_ = to_sympy
+
+    def __repr__(self) -> str:
+        top, bottom = repr(self._top), repr(self._bottom)
+        if self._bottom.is_one():
+            return top
+        top = top if self._top.is_term() else f"({top})"
+        return f"{top}/{bottom}" if self._bottom.is_term() and "*" not in bottom else f"{top}/({bottom})"
+
+    def _latex_(self) -> str:
+        top = self._top._latex_()
+        return top if self._bottom.is_one() else rf"\frac{{{top}}}{{{self._bottom._latex_()}}}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RationalFunction, (self._top, self._bottom)
+
+
+@dataclass(frozen=True, repr=False)
+class FractionField(DerivedRing[RationalFunction]):
+    """The rational functions in the variables of a polynomial ring; ``R.fraction_field()`` gives it.
+
+    Calling it converts a string, what the ring converts, or a numerator and a denominator.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["t"].fraction_field()("1/t + 1/(t + 1)")
+    (2*t + 1)/(t^2 + t)
+    """
+
+    _ring: PolynomialRing
+
+    def __call__(self, value: Any = 0, denominator: Any = None) -> RationalFunction:
+        if denominator is not None:
+            return self(value) / self(denominator)
+        ring = self._ring
+        if isinstance(value, str):
+            value = ring._literal(value, fractions=True)
+        if isinstance(value, RationalFunction):
+            return self(value._top) / self(value._bottom)
+        if hasattr(value, "as_numer_denom"):
+            top, bottom = value.as_numer_denom()
+            if bottom != 1:
+                return self(top, bottom)
+        f = ring._over_field._coerced(value)
+        return RationalFunction(ring(f.numerator()), int(f.denominator()))
+
+    def __contains__(self, value: Any) -> bool:
+        try:
+            return not isinstance(value, str | Mapping | list | tuple) and self(value) is not None
+        except (InputError, InputTypeError):
+            return False
+
+    def ring(self) -> PolynomialRing:
+        """Return the ring of the numerators and denominators."""
+        return self._ring
+
+    def is_field(self) -> bool:
+        """Return ``True``."""
+        return True
+
+    def __repr__(self) -> str:
+        return f"Fraction Field of {self._ring}"

@@ -1,0 +1,434 @@
+"""Polynomial rings: their variables, term orders, and conversion into them."""
+
+from __future__ import annotations
+
+import functools
+import sys
+import weakref
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.limits import require
+from polykern.core.model import Monomial, Terms, collect, monomial, names_in
+from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer
+from polykern.core.printing import name_latex
+from polykern.rings.base.base_rings import QQ, BaseRing
+from polykern.rings.base.flint_types import residue
+from polykern.rings.base.residues import Residue
+from polykern.rings.constraints import box_algebra
+from polykern.rings.ideals.ideal import Ideal, listed
+from polykern.rings.ideals.quotient_ring import QuotientRing
+from polykern.rings.polynomials import monomials, orders, sampling, univariate
+from polykern.rings.polynomials.coercion import moved
+from polykern.rings.polynomials.conversion import flint_bridge
+from polykern.rings.polynomials.frame import NARROW, Frame
+from polykern.rings.polynomials.names import array_names, checked_names, name_of
+from polykern.rings.polynomials.orders import TermOrder
+from polykern.rings.polynomials.parsing import parse
+from polykern.rings.polynomials.polynomial import Polynomial
+from polykern.rings.polynomials.rational_functions import FractionField
+
+_rings: weakref.WeakValueDictionary[Any, PolynomialRing] = weakref.WeakValueDictionary()
+_frame = functools.lru_cache(maxsize=256)(Frame)
+
+
+class PolynomialRing:
+    """The ring of polynomials in named variables over ``QQ``, ``ZZ`` or ``GF(p)``.
+
+    Equal arguments give the same ring. Calling it converts a number, a string, ``{exponents: coefficient}``,
+    a SymPy expression, a FLINT polynomial, or a polynomial of another ring; in one variable, also a list of
+    coefficients, the constant first.
+
+    Parameters
+    ----------
+    base_ring
+        ``QQ``, ``ZZ`` or ``GF(p)``.
+    *arguments
+        The names, as ``"x,y"`` or a list; or a count and a prefix, in either order.
+    order
+        ``"degrevlex"``, ``"deglex"``, ``"lex"`` or a :class:`TermOrder`.
+    var_array
+        Prefixes, to which indices are appended; the arguments are then the sizes of the indices.
+
+    Examples
+    --------
+    >>> R = PolynomialRing(QQ, 3, "x", order="lex")
+    >>> R.gens(), R("x2^3 + x0/2")
+    ((x0, x1, x2), 1/2*x0 + x2^3)
+    >>> PolynomialRing(QQ, 2, var_array=["a", "b"]).gens()
+    (a0, b0, a1, b1)
+    """
+
+    _base: BaseRing
+    _characteristic: int
+    _order: TermOrder
+    _has_native_order: bool
+    #: The order in which FLINT holds the terms: the ring's own, if FLINT has it.
+    _storage_order: str
+    _index: dict[str, int]
+    _frame: Frame | None
+
+    def __new__(
+        cls,
+        base_ring: BaseRing,
+        *arguments: Any,
+        names: Any = None,
+        order: str = "degrevlex",
+        var_array: Any = None,
+    ) -> PolynomialRing:
+        if not isinstance(base_ring, BaseRing):
+            raise InputTypeError(f"the base ring must be GF(p), QQ or ZZ, not {shorten(repr(base_ring))}")
+        given = [*arguments] if names is None else [*arguments, names]
+        variables = checked_names(given if var_array is None else [array_names(var_array, given)])
+        key = (base_ring, variables, orders.order_on(order, len(variables)))
+        ring = _rings.get(key)
+        if ring is None:
+            ring = _rings[key] = cls._bare(*key)
+            if len(variables) <= NARROW:
+                ring._frame = _frame(variables, ring._storage_order, base_ring._flint_type)
+        return ring
+
+    @classmethod
+    def _bare(cls, base: BaseRing, names: Iterable[str], order: TermOrder) -> PolynomialRing:
+        ring = object.__new__(cls)
+        ring._base, ring._characteristic, ring._frame = base, base._characteristic, None
+        ring._order, ring._has_native_order = order, order in orders.NATIVE
+        ring._storage_order = str(order) if ring._has_native_order else "degrevlex"
+        ring._index = {name: position for position, name in enumerate(names)}
+        return ring
+
+    @classmethod
+    def _uncached(cls, base: BaseRing, names: Iterable[str], order: str) -> PolynomialRing:
+        """Return a wide ring of its own, which ``_append`` may extend; blocks and weights cannot grow."""
+        return cls._bare(base, names, TermOrder(str(order) if order in orders.NATIVE else "degrevlex"))
+
+    def _append(self, name: str) -> None:
+        self._index[name] = len(self._index)
+        self.__dict__.pop("_names", None)
+
+    @functools.cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(self._index)
+
+    @functools.cached_property
+    def _over_field(self) -> PolynomialRing:
+        """The ring of the same variables over the base ring's field of fractions."""
+        return self if self._base.is_field() else PolynomialRing(QQ, self._names, order=self._order)
+
+    def _restricted(self, names: Sequence[str]) -> PolynomialRing:
+        """Return the ring of some of the variables, given in ring order, under the same term order."""
+        order = orders.restricted(self._order, list(map(self._position, names)))
+        return PolynomialRing(self._base, names, order=order)
+
+    def _extended(self, names: Sequence[str]) -> PolynomialRing:
+        """Return the ring with more variables, which come last: in their own block if there are blocks."""
+        order = self._order if self._has_native_order else self._order + TermOrder("degrevlex", len(names))
+        return PolynomialRing(self._base, [*self._names, *names], order=order)
+
+    def _position(self, name: str) -> int:
+        return self._index[name]
+
+    def _name_of(self, key: Any) -> str:
+        name = name_of(key)
+        if name not in self._index:
+            raise InputError(f"the ring has no variable {shorten(name)}")
+        return name
+
+    def _name_or_only(self, key: Any) -> str:
+        """Return the name of a variable; for ``None``, that of the ring's only one."""
+        if key is not None:
+            return self._name_of(key)
+        if self.ngens() != 1:
+            raise InputError("name the variable: the ring has more than one")
+        return self._names[0]
+
+    def _exponents(self, key: Monomial) -> tuple[int, ...]:
+        exponents = [0] * len(self._index)
+        for name, exponent in key:
+            exponents[self._index[name]] = exponent
+        return tuple(exponents)
+
+    def _sort_key(self, key: Monomial) -> tuple[Any, ...]:
+        return orders.sort_key(self._order, sorted((self._index[name], exponent) for name, exponent in key))
+
+    def _frame_over(self, names: Iterable[str]) -> Frame:
+        return Frame(sorted(names, key=self._position), self._storage_order, self._base._flint_type)
+
+    def _common(self, first: Polynomial, second: Polynomial, widen: bool) -> PolynomialRing:
+        """Return the ring in which two polynomials of different rings meet."""
+        rings = sorted((first._ring, second._ring), key=lambda ring: -ring.ngens())
+        base = first._ring._base._common(second._ring._base)
+        for ring in rings:
+            if all(
+                name in ring._index for f in (first, second) if f._ring is not ring for name in f._names()
+            ):
+                return ring.change_ring(base)
+        if not widen:
+            raise InputTypeError(
+                f"no ring holds both a polynomial in {shorten(', '.join(first._names()))} and one in "
+                f"{shorten(', '.join(second._names()))}; convert them into a ring with all these variables"
+            )
+        return PolynomialRing(base, list({**rings[0]._index, **rings[1]._index}), order=self._storage_order)
+
+    def _from_raw(self, frame: Frame | None, raw: Any, height: int | None = None) -> Polynomial:
+        """Wrap a FLINT polynomial; ``height`` bounds the bits of its coefficients, if that is known."""
+        new = object.__new__(Polynomial)
+        new._ring, new._frame, new._raw, new._known_height = self, frame, raw, height
+        new._sparse = new._pending = new._hash = None
+        return new
+
+    def _from_terms(self, terms: Terms) -> Polynomial:
+        """Wrap sparse terms that are known to belong to this ring, or to map into it modulo its prime."""
+        new = self._from_raw(None, None)
+        new._sparse = self._residues(terms) if self._characteristic else terms
+        return new
+
+    def _residues(self, terms: Terms) -> Terms:
+        return {key: rest for key, value in terms.items() if (rest := residue(value, self._characteristic))}
+
+    def _term(self, key: Monomial, value: Number = 1) -> Polynomial:
+        return self._from_terms({key: value} if value else {})
+
+    def _checked(self, terms: Terms) -> Terms:
+        for name in names_in(terms):
+            self._name_of(name)
+        for value in terms.values():
+            if value.denominator != 1 and not self._base.is_field():
+                raise InputError(f"the coefficient {shorten(format_number(value))} is not in ZZ")
+        return terms
+
+    def _monomial(self, exponents: Any) -> Monomial:
+        exponents = tuple(exponents) if isinstance(exponents, Iterable) else (exponents,)
+        if len(exponents) != self.ngens():
+            raise InputError(f"expected {self.ngens()} exponents, not {len(exponents)}")
+        whole = [to_integer(exponent, "an exponent", 0) for exponent in exponents]
+        require("exponent", max(whole, default=0), "an exponent")
+        return monomial(zip(self._names, whole))
+
+    def _literal(self, text: str, fractions: bool = False) -> Any:
+        """Read a string: in this ring if it lies there, and else over the field of fractions of the base."""
+        value = parse(text, self._over_field, self.change_ring(QQ), fractions)
+        return moved(value, self) if isinstance(value, Polynomial) and value.denominator() == 1 else value
+
+    def _coerced(self, value: Any) -> Polynomial:
+        """Convert, but only within one characteristic or from ``ZZ``: no residue turns into an integer."""
+        if isinstance(value, Polynomial | Residue):
+            base = value._field if isinstance(value, Residue) else value._ring._base
+            if base._characteristic != self._characteristic and base._is_field:
+                raise InputTypeError(
+                    f"{base._name} and {self._base._name} do not mix: convert with change_ring"
+                )
+        return self(value)
+
+    def __call__(self, value: Any = 0) -> Polynomial:
+        if isinstance(value, str):
+            value = self._literal(value)
+        elif hasattr(value, "_as_polynomial"):
+            value = value._as_polynomial()
+        elif hasattr(value, "as_expr") or (
+            "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+        ):
+            from polykern.rings.polynomials.conversion.sympy_expressions import from_expression
+
+            value = from_expression(value, self._over_field)
+        number = self._base.fraction_field()._plain
+        if isinstance(value, Polynomial):
+            if value._ring is self:
+                return value
+            if value._ring._characteristic and self._characteristic:
+                self._base._common(value._ring._base)
+            terms = value._terms()
+        elif as_number(value) is not None:
+            terms = collect([((), number(value))])
+        elif isinstance(value, Mapping):
+            terms = collect((self._monomial(key), number(n)) for key, n in value.items())
+        elif isinstance(value, list | tuple) and self.ngens() == 1:
+            return univariate.from_list(self, self._names[0], list(map(number, value)))
+        elif flint_bridge.is_flint_polynomial(value):
+            terms = flint_bridge.terms_of(value, self)
+        else:
+            raise InputTypeError(f"cannot make a polynomial from {type(value).__name__}")
+        return self._from_terms(self._checked(terms))
+
+    def __contains__(self, value: Any) -> bool:
+        try:
+            return not isinstance(value, str | Mapping | list | tuple) and self._coerced(value) is not None
+        except (InputError, InputTypeError, DivisionError):
+            return False
+
+    def base_ring(self) -> BaseRing:
+        """Return the ring of the coefficients."""
+        return self._base
+
+    def characteristic(self) -> int:
+        """Return p over ``GF(p)``, and otherwise 0."""
+        return self._base.characteristic()
+
+    def term_order(self) -> TermOrder:
+        """Return the term order, which is also its name."""
+        return self._order
+
+    def variable_names(self) -> tuple[str, ...]:
+        """Return the names of the generators."""
+        return self._names
+
+    def ngens(self) -> int:
+        """Count the generators."""
+        return len(self._index)
+
+    def gen(self, position: int = 0) -> Polynomial:
+        """Return one generator."""
+        position = to_integer(position, "the position of a generator", 0)
+        if position >= self.ngens():
+            raise InputError(f"there is no generator {position}: the ring has {self.ngens()}")
+        return self._from_terms({((self._names[position], 1),): 1})
+
+    def gens(self) -> tuple[Polynomial, ...]:
+        """Return the generators."""
+        return tuple(self.gens_dict().values())
+
+    def objgens(self) -> tuple[PolynomialRing, tuple[Polynomial, ...]]:
+        """Return the ring and its generators: ``R, (x, y) = QQ["x,y"].objgens()``."""
+        return self, self.gens()
+
+    def gens_dict(self) -> dict[str, Polynomial]:
+        """Return the generators by name."""
+        return {name: self._from_terms({((name, 1),): 1}) for name in self._index}
+
+    def inject_variables(self, scope: dict[str, Any] | None = None, verbose: bool = True) -> None:
+        """Define the generators under their names in ``scope``, by default the caller's globals."""
+        (sys._getframe(1).f_globals if scope is None else scope).update(self.gens_dict())
+        if verbose:
+            print("Defining", ", ".join(self._index))
+
+    def zero(self) -> Polynomial:
+        """Return 0."""
+        return self(0)
+
+    def one(self) -> Polynomial:
+        """Return 1."""
+        return self(1)
+
+    def monomial(self, *exponents: int) -> Polynomial:
+        """Return the monomial with these exponents."""
+        return self._from_terms({self._monomial(exponents): 1})
+
+    def sum(self, summands: Iterable[Any]) -> Polynomial:
+        """Add up many polynomials in one go."""
+        return self._from_terms(
+            collect(pair for each in summands for pair in self._coerced(each)._terms().items())
+        )
+
+    def change_ring(
+        self, base_ring: BaseRing | None = None, names: Any = None, order: str | None = None
+    ) -> PolynomialRing:
+        """Return the ring with another base ring, other names or another term order."""
+        if base_ring in (None, self._base) and names is None and order in (None, self._order):
+            return self
+        if base_ring is self._base.fraction_field() and names is None and order is None:
+            return self._over_field
+        return PolynomialRing(
+            base_ring or self._base, self._names if names is None else names, order=order or self._order
+        )
+
+    def random_element(self, degree: Any = 2, terms: int | None = None, *, seed: Any = None) -> Polynomial:
+        """Return a random polynomial with small coefficients.
+
+        Parameters
+        ----------
+        degree
+            The most that a term has, or a range ``(low, high)`` to draw that from.
+        terms
+            Their number, 5 by default, if there are so many. In one variable the default is every
+            power up to exactly this degree.
+        seed
+            An integer or a ``random.Random``; see :func:`polykern.set_random_seed` for the default.
+        """
+        return sampling.polynomial(self, degree, terms, sampling.generator(seed))
+
+    # Monomials. Of a polynomial, these take the leading one.
+
+    def monomial_divides(self, a: Any, b: Any) -> bool:
+        """Tell whether ``a`` divides ``b``."""
+        return monomials.divides(self(a), self(b))
+
+    def monomial_quotient(self, f: Any, g: Any, coeff: bool = False) -> Polynomial:
+        """Return ``f`` divided by ``g``; with ``coeff``, their coefficients are divided too."""
+        return monomials.quotient(self(f), self(g), coeff)
+
+    def monomial_lcm(self, f: Any, g: Any) -> Polynomial:
+        """Return the least common multiple."""
+        return monomials.lcm(self(f), self(g))
+
+    def monomial_pairwise_prime(self, g: Any, h: Any) -> bool:
+        """Tell whether the two share no variable."""
+        return monomials.are_coprime(self(g), self(h))
+
+    def monomial_reduce(self, f: Any, divisors: Iterable[Any]) -> tuple[Polynomial, Polynomial]:
+        """Return the quotient by the first of the divisors that fits, and that divisor; or two zeros."""
+        fitting = next(
+            (g for g in map(self, divisors) if g and self(f) and self.monomial_divides(g, f)), None
+        )
+        return (
+            (self.zero(), self.zero()) if fitting is None else (self.monomial_quotient(f, fitting), fitting)
+        )
+
+    def monomial_all_divisors(self, t: Any) -> list[Polynomial]:
+        """List the monomials other than 1 that divide ``t``."""
+        return monomials.all_divisors(self(t))
+
+    def monomials_of_degree(self, degree: int) -> list[Polynomial]:
+        """List the monomials of one total degree, smallest first."""
+        return monomials.of_degree(self, to_integer(degree, "the degree", 0))
+
+    # Ideals, and the rings that are built on this one
+
+    def ideal(self, *generators: Any) -> Ideal:
+        """Return the ideal with these generators, given one by one or as a list."""
+        return Ideal(self, listed(generators))
+
+    def __mul__(self, generators: Any) -> Ideal:
+        """``(f, g) * R`` is the ideal of f and g."""
+        return self.ideal(generators)
+
+    __rmul__ = __mul__
+
+    def box_ideal(self, box: Any) -> Ideal:
+        """Return the ideal of all polynomials that vanish on the integer points of a box.
+
+        Examples
+        --------
+        >>> QQ["x,y"].box_ideal({"x": (0, 1), "y": (-1, 1)}).gens()
+        [x^2 - x, y^3 - y]
+        """
+        return Ideal(self, box_algebra.generators(self, box))
+
+    def quotient(self, ideal: Any, names: Any = None) -> QuotientRing:
+        """Return the ring modulo an ideal, or its generators. The variables' names get ``bar`` by default."""
+        return QuotientRing(self.ideal(ideal), names)
+
+    quo = quotient_ring = quotient
+
+    def fraction_field(self) -> FractionField:
+        """Return the field of rational functions."""
+        return FractionField(self)
+
+    def __repr__(self) -> str:
+        names = self._names if self.ngens() <= 20 else (*self._names[:3], "...", self._names[-1])
+        return f"Multivariate Polynomial Ring in {', '.join(names) or 'no variables'} over {self._base}"
+
+    def _repr_latex_(self) -> str:
+        names = ", ".join(map(name_latex, self._names[:20])) + (r", \ldots" if self.ngens() > 20 else "")
+        return f"{self._base._repr_latex_()[:-1]}[{names}]$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self._base, self._names, str(self._order))
+
+
+BaseRing._polynomial_ring = PolynomialRing
+
+
+def _unpickle(base: BaseRing, names: tuple[str, ...], order: str) -> PolynomialRing:
+    """Polynomial pickles name this function: it keeps its place and its arguments."""
+    return PolynomialRing(base, names, order=order)

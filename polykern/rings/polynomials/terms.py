@@ -1,0 +1,123 @@
+"""The terms of a polynomial: in order, picked out by degree, or changed one by one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError
+from polykern.core.model import Monomial, Terms, collect, degree, monomial
+from polykern.core.numbers import Number, as_number, common_denominator, simplest, to_integer, to_number
+from polykern.rings.base.residues import Residue
+
+if TYPE_CHECKING:
+    from polykern.rings.base.base_rings import BaseRing
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def in_order(f: Polynomial) -> list[tuple[Monomial, Number]]:
+    """List the terms, largest first."""
+    key = f._ring._sort_key
+    return sorted(f._terms().items(), key=lambda pair: key(pair[0]), reverse=True)
+
+
+def as_printed(f: Polynomial) -> list[tuple[Monomial, Number]]:
+    """List the terms, largest first, with the factors of each in the order of the ring's variables."""
+    position = f._ring._position
+    return [(tuple(sorted(key, key=lambda factor: position(factor[0]))), value) for key, value in in_order(f)]
+
+
+def leading(f: Polynomial) -> tuple[Monomial, Number]:
+    """Return the largest monomial and its coefficient; for zero, the constant monomial and 0."""
+    frame = f._frame
+    if frame is not None and f._ring._has_native_order and f._raw:
+        factors = [(name, int(n)) for name, n in zip(frame.names, f._raw.monomial(0)) if n]
+        return tuple(sorted(factors)), frame.flint_type.from_flint(f._raw.leading_coefficient())
+    key = max(f._terms(), key=f._ring._sort_key, default=())
+    return key, f._terms().get(key, 0)
+
+
+def monomial_of(ring: PolynomialRing, value: Any) -> Monomial:
+    """Return the monomial of a polynomial with one term."""
+    terms = ring(value)._terms()
+    if len(terms) != 1 or as_number(value) not in (None, 1):
+        raise InputError("expected a monomial, such as x*y**2")
+    return next(iter(terms))
+
+
+def coefficient(f: Polynomial, degrees: Any) -> Polynomial:
+    """Return the polynomial in the other variables that multiplies some powers of variables."""
+    ring = f._ring
+    if isinstance(degrees, Sequence) and not isinstance(degrees, str):
+        if len(degrees) != ring.ngens():
+            raise InputError(f"expected {ring.ngens()} degrees, not {len(degrees)}")
+        degrees = {name: n for name, n in zip(ring.variable_names(), degrees) if n is not None}
+    if isinstance(degrees, Mapping):
+        wanted = {ring._name_of(key): to_integer(n, "a degree", 0) for key, n in degrees.items()}
+    else:
+        wanted = dict(monomial_of(ring, degrees))
+        if not wanted:
+            return ring._term((), f._terms().get((), 0))
+    exact = monomial(wanted.items())
+    terms = {
+        tuple(factor for factor in key if factor[0] not in wanted): value
+        for key, value in f._terms().items()
+        if tuple(factor for factor in key if factor[0] in wanted) == exact
+    }
+    return ring._from_terms(terms)
+
+
+def content(f: Polynomial) -> Number:
+    """Return the gcd of the numerators over the lcm of the denominators."""
+    if f._ring._characteristic:
+        return 1 if f else 0
+    top = math.gcd(*(value.numerator for value in f._terms().values()))
+    return simplest(Fraction(top, common_denominator(f._terms().values())))
+
+
+def homogeneous_components(f: Polynomial) -> dict[int, Polynomial]:
+    """Group the terms by total degree, lowest first."""
+    parts: dict[int, Terms] = {}
+    for key, value in f._terms().items():
+        parts.setdefault(degree([key]), {})[key] = value
+    return {total: f._ring._from_terms(parts[total]) for total in sorted(parts)}
+
+
+def homogenize(f: Polynomial, variable: Any) -> Polynomial:
+    """Fill every term up to the total degree with a variable, given as a generator, name or position."""
+    if f.is_homogeneous():
+        return f
+    ring, names = f._ring, f._ring.variable_names()
+    if isinstance(variable, str) and variable not in names:
+        ring = ring._extended([variable])
+    name = ring._name_of(ring.gen(variable) if isinstance(variable, int) else variable)
+    top = degree(f._terms())
+    pairs = ((monomial([*key, (name, top - degree([key]))]), value) for key, value in f._terms().items())
+    return ring._from_terms(collect(pairs))
+
+
+def map_coefficients(f: Polynomial, function: Callable[[Number], Any], base: BaseRing | None) -> Polynomial:
+    """Apply a function to each coefficient. Without a base ring, take the least that holds the results."""
+    images = {key: function(f._ring._base._element(value)) for key, value in in_order(f)}
+    terms = collect((key, to_number(value, "a coefficient")) for key, value in images.items())
+    base = base or next((value._field for value in images.values() if isinstance(value, Residue)), None)
+    if base is not None:
+        ring = f._ring.change_ring(base)
+    elif all(isinstance(value, int) for value in terms.values()):
+        ring = f._ring
+    else:
+        ring = f._ring._over_field
+    return ring._from_terms(ring._checked(terms))
+
+
+def is_symmetric(f: Polynomial) -> bool:
+    """Tell whether a swap and a rotation of the variables, which generate all permutations, keep f."""
+    names, terms = f._ring.variable_names(), f._terms()
+    for images in ((*names[1::-1], *names[2:]), (*names[1:], *names[:1])):
+        renamed = dict(zip(names, images))
+        if any(terms.get(monomial((renamed[v], n) for v, n in key)) != value for key, value in terms.items()):
+            return False
+    return True

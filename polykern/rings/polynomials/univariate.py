@@ -1,0 +1,107 @@
+"""What only a polynomial in one variable has: a list of coefficients, and Euclid's algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import DivisionError, InputError
+from polykern.core.limits import require
+from polykern.core.model import Monomial, Terms
+from polykern.core.numbers import Number, common_denominator, shorten, to_integer
+from polykern.rings.polynomials.coercion import over_field, with_argument
+from polykern.rings.polynomials.frame import require_room, require_size
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def only_name(what: str, *polynomials: Polynomial) -> str:
+    """Return the one variable that occurs, or the ring's first if none does; ``what`` names the method."""
+    names = {name for f in polynomials for name in f._names()} or set(polynomials[0]._ring._names[:1])
+    if len(names) != 1:
+        raise InputError(f"{what} is for polynomials in one variable, not in {len(names)}")
+    return names.pop()
+
+
+def power_of(name: str, exponent: int) -> Monomial:
+    return ((name, exponent),) if exponent else ()
+
+
+def coefficient_list(f: Polynomial, what: str) -> list[Number]:
+    """List all coefficients up to the degree, the constant first."""
+    name, terms = only_name(what, f), f._terms()
+    return [terms.get(power_of(name, exponent), 0) for exponent in range(f.total_degree() + 1)]
+
+
+def from_list(ring: PolynomialRing, name: str, coefficients: Sequence[Number]) -> Polynomial:
+    """Return the polynomial with these coefficients, the constant first."""
+    require("exponent", len(coefficients) - 1, "the degree of a list of coefficients")
+    terms: Terms = {power_of(name, exponent): value for exponent, value in enumerate(coefficients) if value}
+    return ring._from_terms(ring._checked(terms))
+
+
+def dense(f: Polynomial, what: str) -> Any:
+    """Return FLINT's polynomial in one variable, over a field."""
+    flint_type, coefficients = f._ring._base._flint_type, coefficient_list(f, what)
+    require_room(coefficients, "a polynomial")
+    return flint_type.univariate(list(map(flint_type.to_flint, coefficients)))
+
+
+def from_dense(ring: PolynomialRing, name: str, raw: Any) -> Polynomial:
+    """Return FLINT's polynomial in one variable, over a field, as ours."""
+    return from_list(ring, name, list(map(ring._base._flint_type.from_flint, raw.coeffs())))
+
+
+def reverse(f: Polynomial, degree: Any) -> Polynomial:
+    """Reverse the list of coefficients, after cutting or padding it to some degree."""
+    coefficients = coefficient_list(f, "reverse")
+    if degree is not None:
+        length = to_integer(degree, "the degree", 0) + 1
+        require("exponent", length - 1, "the degree")
+        coefficients = coefficients[:length] + [0] * (length - len(coefficients))
+    return from_list(f._ring, only_name("reverse", f), coefficients[::-1])
+
+
+def in_own_ring(f: Polynomial, ring: PolynomialRing | None) -> Polynomial:
+    """Return the same polynomial in a ring of one variable: by default, the one that occurs."""
+    name = only_name("univariate_polynomial", f)
+    target = ring or f.base_ring()[[name]]
+    return target([f.base_ring()._element(value) for value in coefficient_list(f, "univariate_polynomial")])
+
+
+def xgcd(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial, Polynomial]:
+    """Return ``(d, s, t)`` with ``d == s*f + t*g``; over ``ZZ``, with the denominators cleared."""
+    ring, name = f._ring, only_name("xgcd", f, g)
+    a, b, length = dense(f, "xgcd"), dense(g, "xgcd"), int(f.degree() + g.degree()) + 2
+    if not f and not g:
+        return f, f, f
+    if not ring._characteristic:
+        bits = sum(
+            int(p.degree() + 1) * (q._height(tight=True) + length.bit_length()) for p, q in ((f, g), (g, f))
+        )
+        require_size(length, bits, 0, "a cofactor of a gcd")
+    parts = [from_dense(ring._over_field, name, raw) for raw in a.xgcd(b)]
+    if not ring.base_ring().is_field():
+        factor = common_denominator(value for part in parts for value in part._terms().values())
+        parts = [ring(part * factor) for part in parts]
+    return parts[0], parts[1], parts[2]
+
+
+def inverse_mod(f: Polynomial, modulus: Any) -> Polynomial:
+    """Return the inverse modulo a polynomial or an ideal."""
+    if hasattr(modulus, "groebner_basis"):
+        inverse = modulus._inverse(f)
+    else:
+        f, modulus = with_argument(f, modulus)
+        if len({*f._names(), *modulus._names()}) == 1 and modulus:
+            common, cofactor, _ = xgcd(over_field(f), over_field(modulus))
+            inverse = cofactor % modulus if common.is_one() else None
+        else:
+            inverse = f._ring._over_field.ideal(modulus)._inverse(f)
+        inverse = f._ring(inverse) if inverse is not None and inverse in f._ring else None
+    if inverse is None:
+        raise DivisionError(f"{shorten(repr(f))} has no inverse modulo {shorten(repr(modulus))}")
+    result: Polynomial = inverse
+    return result
