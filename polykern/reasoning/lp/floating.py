@@ -1,6 +1,6 @@
-"""A linear relaxation on HiGHS, and the exact multipliers and vertices that its answers suggest.
+"""A linear relaxation on HiGHS, and the exact multipliers that its answers suggest.
 
-Nothing here is trusted: a caller checks a vertex against the rows, and adds up multipliers exactly.
+Nothing here is trusted: a caller adds up the multipliers exactly.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ class FloatingLP(Loaded):
         """Minimise some terms, or the last ones again, and return the status that HiGHS claims."""
         if terms is not None:
             costs, self.cost_shift = self.costs(terms)
-            self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), np.array(costs))
+            self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
             self._goal = terms
         self.highs.run()
         self.work += (20 + max(0, self.highs.getInfo().simplex_iteration_count)) * self.step_work
@@ -124,32 +124,3 @@ class FloatingLP(Loaded):
         sides = {self.index[key]: -value for key, value in self._goal.items() if key}
         factors = solve_sparse((equations[column], sides.get(column, 0)) for column in sorted(columns))
         return None if factors is None else self._usable(sorted(factors.items()))
-
-    def exact_vertex(self) -> dict[str, Number] | None:
-        """Return the point of the basis, for a linear model."""
-        columns, tight = self._basis()
-        solution = self.highs.getSolution()
-        guesses, activities = solution.col_value, solution.row_value
-        values = {
-            column: _nearer_end(guess, *self.ranges[column], shift=0)
-            for column, guess in enumerate(guesses)
-            if column not in columns
-        }
-        equations = []
-        for row in tight:
-            _, terms, low, high = self.model.rows[row]
-            side = _nearer_end(activities[row], low, high, self.shifts[row])
-            entries = {self.index[key]: value for key, value in terms.items()}
-            side -= sum(value * values[column] for column, value in entries.items() if column in values)
-            equations.append(({column: entries[column] for column in entries.keys() & columns}, side))
-        if (solved := solve_sparse(equations)) is None:
-            return None
-        values.update(solved)
-        return {name: values.get(column, 0) for column, name in enumerate(self.model.variables)}
-
-
-def _nearer_end(guess: float, low: Number | None, high: Number | None, shift: int) -> Number:
-    if low is None or high is None:
-        return high or 0 if low is None else low
-    least, most = float_ends(low, high, shift)
-    return low if guess - least <= most - guess else high
