@@ -16,7 +16,8 @@ from flint import fmpq, fmpz
 
 from polykern.core.numbers import Number
 
-Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+#: A NumPy array. Its own type would be lost at each operation on objects.
+Array: TypeAlias = Any
 
 
 class Scaled(NamedTuple):
