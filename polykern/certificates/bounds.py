@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from polykern.certificates.fields import Meter
@@ -17,15 +17,20 @@ def bounds_meter(model: Model) -> Meter:
     return Meter(allowance=1000 * sum(len(row.terms) for row in all_rows(model)))
 
 
-def _length(number: Number | None) -> int:
-    return 0 if number is None else number.numerator.bit_length() + number.denominator.bit_length()
+def _length(numbers: Iterable[Number | None]) -> int:
+    """Return the most bits of any number, above and below its fraction bar."""
+    sizes = [n.numerator.bit_length() + n.denominator.bit_length() for n in numbers if n is not None]
+    return max(sizes, default=0)
 
 
 def _charge(row: Row, variables: Mapping[str, Variable], meter: Meter) -> None:
-    sizes = (sum(n * max(map(_length, variables[name][:2])) for name, n in key) for key in row.terms)
-    size, own = max(sizes, default=0), max(map(_length, [*row.terms.values(), row.low, row.high]))
+    own = _length([*row.terms.values(), row.low, row.high])
+    if linear := is_linear(row.terms):
+        size = _length([end for key in row.terms for end in variables[key[0][0]][:2]])
+    else:
+        size = max(sum(n * _length(variables[name][:2]) for name, n in key) for key in row.terms)
     meter.spend(20 * len(row.terms) + 40, size + own)
-    meter.spend(2 * len(row.terms), size, own if is_linear(row.terms) else own + size)
+    meter.spend(2 * len(row.terms), size, own if linear else own + size)
     meter.spend(2, own, own)
 
 
@@ -45,48 +50,51 @@ def implied_bounds(row: Row, variables: Mapping[str, Variable], meter: Meter) ->
     for (key, value), own, left in zip(row.terms.items(), ranges, zip(lows, highs)):
         if (allowed := intersection(own, left)) == own:
             continue
-        for name, (low, high) in _factor_ranges(key, times(1 / Fraction(value), allowed), variables):
+        for name, (low, high), divisor in _factor_ranges(key, allowed, value, variables):
             old = found.get(name, variables[name])
-            up, down = (math.ceil, math.floor) if old.integer else (math.floor, math.ceil)
-            ends = intersection(
-                old[:2], (low if low is None else up(low), high if high is None else down(high))
-            )
-            if ends != old[:2]:
+            if old.integer:
+                low, high = low and -(-low // divisor), high and high // divisor
+            else:
+                low, high = low and low // divisor, high and -(-high // divisor)
+            if (ends := intersection(old[:2], (low, high))) != old[:2]:
                 found[name] = Variable(*ends, old.integer)
     return found
 
 
 def intersection(first: Range, second: Range) -> Range:
     """Intersect two ranges; the ends of an empty result cross."""
-    lows, highs = ([end for end in pair if end is not None] for pair in zip(first, second))
-    return max(lows, default=None), min(highs, default=None)
+    (low, high), (other_low, other_high) = first, second
+    if low is None or (other_low is not None and other_low > low):
+        low = other_low
+    if high is None or (other_high is not None and other_high < high):
+        high = other_high
+    return low, high
 
 
 def _left_for_each(side: Number | None, ends: list[Number | None]) -> list[Number | None]:
     """Return the side less the ends of all other terms, for each term."""
-    unbounded = sum(end is None for end in ends)
-    if side is None or unbounded > 1:
+    if side is None or (unbounded := ends.count(None)) > 1:
         return [None] * len(ends)
-    left = side - sum(end or 0 for end in ends)
+    left = side - sum(filter(None, ends))
     return [left if end is None else None if unbounded else left + end for end in ends]
 
 
 def _factor_ranges(
-    key: Monomial, allowed: Range, variables: Mapping[str, Variable]
-) -> Iterator[tuple[str, Range]]:
-    """Bound each variable of a monomial that lies in a range."""
+    key: Monomial, allowed: Range, value: Number, variables: Mapping[str, Variable]
+) -> Iterator[tuple[str, Range, Number]]:
+    """Bound each variable of a term that lies in a range: by two ends, and a positive divisor of both."""
     low, high = allowed
     if is_variable(key):
-        yield key[0][0], allowed
+        yield (key[0][0], allowed, value) if value > 0 else (key[0][0], times(-1, allowed), -value)
     elif low is not None and high is not None:
         least = [_least_size(monomial_range((factor,), variables)) for factor in key]
         zeros, product = least.count(0), math.prod(size for size in least if size)
         for (name, exponent), size in zip(key, least):
             if zeros == (not size):
-                power = Fraction(max(-low, high, 0)) * (size or 1) / product
+                power = Fraction(max(-low, high, 0) * (size or 1), max(value, -value) * product)
                 root = _root(math.floor(power), exponent)
                 root += not variables[name].integer and root**exponent < power
-                yield name, (-root, root)
+                yield name, (-root, root), 1
 
 
 def _least_size(ends: Range) -> Number:

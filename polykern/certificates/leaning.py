@@ -6,17 +6,17 @@ Each is sound only while those rows keep their meaning, so no row may lean on on
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import combined, difference
 from polykern.certificates.entries import Entry, leaned_on
 from polykern.certificates.fields import demand
-from polykern.certificates.posing import Posed, count_of, pose
+from polykern.certificates.posing import Posed, count_of, pose, shape_of
 from polykern.core.conditions import as_indicator
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.model import Model, Row, Variable, row
+from polykern.core.model import Model, Row, Variable, is_linear, row
 from polykern.core.numbers import shorten
 
 
@@ -37,6 +37,7 @@ class Poser:
     def __init__(self, model: Model) -> None:
         self._model, self._meter = model, bounds_meter(model)
         self._counts: dict[int, int | None] = {}
+        self._shapes: dict[Hashable, Posed] = {}
 
     def posed(self, source: Row, entry: Entry, box: Mapping[str, Variable]) -> Posed:
         """Return the question of a row or of the objective."""
@@ -51,7 +52,14 @@ class Poser:
         counting = [entry["count"]] if "count" in entry else entry.get("groups")
         count = None if counting is None else self._count(source, counting)
         within = [self._model.rows[position] for position in entry.get("within", [])]
-        return pose(source, box, count, within)._replace(indicator=indicator)
+        # Equal weights are sorted by their names.
+        if within or len(set(source.terms.values())) < len(source.terms) or not is_linear(source.terms):
+            return pose(source, box, count, within)._replace(indicator=indicator)
+        if (known := self._shapes.get(shape := (shape_of(source, box), count))) is None:
+            known = self._shapes[shape] = pose(source, box, count)
+        return Posed(
+            list(source.terms) if known.monomials else [], known.positions, known.question, indicator
+        )
 
     def less_equalities(self, source: Row, entry: Entry, box: Mapping[str, Variable]) -> Row:
         """Return a row less the multiples of equalities in its entry."""

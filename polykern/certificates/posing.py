@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from polykern.certificates.fields import demand
@@ -109,6 +109,11 @@ def region_of(
         whole.append((pairs, None if low is None else int(low), None if high is None else int(high)))
     keys = tuple(tuple(sorted((positions[name], n) for name, n in key)) for key in monomials)
     return Region(keys, tuple(box), tuple(whole), order)
+
+
+def shape_of(row: Row, variables: Mapping[str, Variable]) -> Hashable:
+    """Return all that there is to a linear row but its names. A large model has few shapes."""
+    return (*row.terms.values(), row.low, row.high, *[variables[key[0][0]] for key in row.terms])
 
 
 def pose(

@@ -16,8 +16,8 @@ from polykern.certificates.question import bits
 from polykern.compression.products import products_for
 from polykern.core.intervals import monomial_range, without_binary_powers
 from polykern.core.model import Model, Monomial, Terms, Variable, degree, is_variable, names_in
-from polykern.core.numbers import common_denominator, simplest
-from polykern.core.rows import is_closed
+from polykern.core.numbers import simplest
+from polykern.core.rows import is_closed, primitive_scale
 from polykern.engine import translates
 from polykern.engine.translates import Vector
 
@@ -48,6 +48,13 @@ class Equalities:
         #: A number for each monomial that can change, and ``None`` for one that cannot.
         self._index: dict[Monomial, int | None] = {}
         self._products: set[int] = set()
+
+    def may_shrink(self, terms: Terms) -> bool:
+        """Tell whether to try: beside a continuous variable, a big M that is in no equality will stay."""
+        if all(self._box[name].integer for key in terms for name, _ in key):
+            return True
+        largest = max(terms, key=lambda key: max(terms[key], -terms[key]))
+        return any(name in self._holding for name, _ in largest)
 
     def for_exact(self, terms: Terms, allowed: Callable[[int], bool]) -> list[Multiple]:
         """Return multiples of allowed rows that leave fewer bits or far fewer distinct numbers; or none."""
@@ -105,7 +112,7 @@ class Equalities:
                             translates.subtract(left, zeros[place].vector, factor)
                             totals[place] += factor
                 multiples += [
-                    zero.multiple._replace(factor=simplest(total * zero.multiple.factor / scale))
+                    zero.multiple._replace(factor=simplest(Fraction(total * zero.multiple.factor, scale)))
                     for zero, total in zip(zeros, totals)
                     if total
                 ]
@@ -114,12 +121,10 @@ class Equalities:
                 least, best = size(values), multiples
         return best
 
-    def _vector(self, terms: Terms) -> tuple[dict[int, int], Fraction]:
+    def _vector(self, terms: Terms) -> tuple[dict[int, int], Number]:
         """Return the terms that can change as coprime integers, and the factor that makes them so."""
         entries = {index: value for key, value in terms.items() if (index := self._number(key)) is not None}
-        scale = Fraction(
-            common_denominator(entries.values()), math.gcd(*(v.numerator for v in entries.values())) or 1
-        )
+        scale = primitive_scale(entries.values())
         return {
             index: value.numerator * scale.numerator // (value.denominator * scale.denominator)
             for index, value in entries.items()

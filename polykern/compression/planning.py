@@ -81,7 +81,7 @@ class _Planner:
             return
         is_large = row_size(row)[0].bit_length() > _SMALL_BITS
         self._attempt(task, {**entry, **self._leaning(task, row, is_large)})
-        if self.equalities and is_large and not entry:
+        if self.equalities and is_large and not entry and self.equalities.may_shrink(row.terms):
             multiples = self.equalities.for_exact(row.terms, lambda other: self._may_subtract(task, other))
             if multiples:
                 entry = Entry(subtract=multiples)

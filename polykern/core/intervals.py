@@ -42,6 +42,8 @@ def monomial_range(monomial: Monomial, variables: Mapping[str, Variable]) -> Ran
     >>> monomial_range((("x", 2), ("y", 1)), {"x": Variable(-3, 2), "y": Variable(-1, None)})
     (-9, None)
     """
+    if len(monomial) == 1 and monomial[0][1] == 1:
+        return variables[monomial[0][0]][:2]
     result: Range = (1, 1)
     for position, (name, exponent) in enumerate(monomial):
         low, high, _ = variables[name]

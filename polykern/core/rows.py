@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from itertools import chain, filterfalse
 
@@ -84,11 +84,16 @@ def nonlinear_names(model: Model) -> list[str]:
     return names_in(filterfalse(is_variable, chain.from_iterable(all_terms(model))))
 
 
+def primitive_scale(values: Collection[Number]) -> Number:
+    """Return the positive factor that makes numbers coprime integers."""
+    denominator, divisor = common_denominator(values), math.gcd(*[value.numerator for value in values]) or 1
+    return denominator if divisor == 1 else Fraction(denominator, divisor)
+
+
 def primitive(source: Row) -> Row:
     """Scale a row's coefficients to coprime integers."""
-    values = source.terms.values()
-    denominator, divisor = common_denominator(values), math.gcd(*[value.numerator for value in values]) or 1
-    return source if denominator == divisor == 1 else scaled(source, Fraction(denominator, divisor))
+    scale = primitive_scale(source.terms.values())
+    return source if scale == 1 else scaled(source, scale)
 
 
 def _is_past(first: Number | None, second: Number | None) -> bool:

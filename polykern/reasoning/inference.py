@@ -20,6 +20,7 @@ from polykern.core.rows import plain
 # Bounds can creep or square for ever, so each row is visited this often at most, and numbers stay short.
 _VISITS = 10
 _SPARE_BITS = 4096
+_SHORT_BITS = 16
 
 
 def may_tighten(row: Row, box: Mapping[str, Variable]) -> bool:
@@ -27,14 +28,26 @@ def may_tighten(row: Row, box: Mapping[str, Variable]) -> bool:
     least: Number = 0
     most: Number = 0
     widest: Number = 0
+    open_below = open_above = 0
     for key, value in row.terms.items():
-        low, high, _ = box[key[0][0]]
-        if low is None or high is None or len(key) > 1 or key[0][1] > 1:
+        if len(key) > 1 or key[0][1] > 1:
             return True
-        first, last = (value * low, value * high) if value > 0 else (value * high, value * low)
-        least, most, widest = least + first, most + last, max(widest, last - first)
-    return (row.high is not None and least + widest > row.high) or (
-        row.low is not None and most - widest < row.low
+        first, last, _ = box[key[0][0]]
+        if value < 0:
+            first, last = last, first
+        if first is None:
+            open_below += 1
+        else:
+            least += value * first
+        if last is None:
+            open_above += 1
+        else:
+            most += value * last
+            if first is not None and value * (last - first) > widest:
+                widest = value * (last - first)
+    is_open = bool(open_below or open_above)
+    return (row.high is not None and open_below < 2 and (is_open or least + widest > row.high)) or (
+        row.low is not None and open_above < 2 and (is_open or most - widest < row.low)
     )
 
 
@@ -51,15 +64,19 @@ class Inference:
         self.infeasible = False
         self._steps: list[BoundStep] = []
         self._meter = bounds_meter(model)
-        self._longest = _SPARE_BITS + 2 * max(map(row_bits, self.rows), default=0)
+        sizes = list(map(row_bits, self.rows))
+        self._longest = _SPARE_BITS + 2 * max(sizes, default=0)
         self._rows_of: dict[str, list[int]] = {}
         for position, row in enumerate(self.rows):
             for name in names_in(row.terms):
                 self._rows_of.setdefault(name, []).append(position)
-        self._propagate(range(len(model.rows)), skipped=self.cutoff)
+        # The bound that a big M gives is mostly beaten by another row's, so those rows wait.
+        order = sorted(range(len(model.rows)), key=lambda position: sizes[position] > _SHORT_BITS)
+        self._propagate(order, skipped=self.cutoff)
         if self.cutoff is not None:  # last, so that a bound rests on it only where it must
             self._propagate([self.cutoff])
 
+    @in_bulk()
     def combine(self, multiples: list[Multiple]) -> list[str]:
         """Take the bounds that a sum of rows implies, pass them on, and list the variables that gained."""
         names = self._apply(BoundStep(multiples=multiples, variables=[]))

@@ -18,7 +18,6 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, format_rough, shorten
-from polykern.core.rows import is_closed, magnitude
 
 #: CP-SAT keeps every bound and activity within half of the range of a signed 64-bit integer.
 CPSAT_BITS = 62
@@ -32,7 +31,8 @@ WIDE = 2**14
 
 def is_wide(kind: Variable) -> bool:
     """Tell whether a variable lacks a bound, or has one far out."""
-    return not is_closed(kind) or magnitude(kind) >= WIDE
+    low, high, _ = kind
+    return low is None or high is None or high > WIDE - 1 or low < 1 - WIDE
 
 
 class Obstacle(NamedTuple):

@@ -1,15 +1,16 @@
 """A second look at a verified result, by evaluating it at points.
 
 Compression and the replay run the same rules, so a fault in a rule would pass both. The code in this folder
-imports none of them, not even interval arithmetic. On a small box it is a proof of its own; elsewhere it is a
-test, at the points where a fault would show first.
+imports none of them, not even interval arithmetic. On a small box it is a proof of its own. Elsewhere, for a
+linear row, it computes where the old and the new one differ, as far as a budget reaches; what is left is
+tested at the points where a fault would show first.
 """
 
 from __future__ import annotations
 
 from polykern.certificates.changes import Changes
 from polykern.certificates.second_look.bounds import look_at_bounds
-from polykern.certificates.second_look.rows import look_at_digits, look_at_objective, look_at_row, walks_for
+from polykern.certificates.second_look.rows import look_at_digits, look_at_objective, look_at_rows
 from polykern.certificates.second_look.whole import look_at_every_point
 from polykern.core.model import Model
 
@@ -24,8 +25,6 @@ def second_look(original: Model, result: Model, changes: Changes) -> None:
     if look_at_every_point(original, result, changes):
         return
     look_at_bounds(original, changes.bounds, changes.point)
-    walks = walks_for(changes.rows)
-    for change in changes.rows:
-        look_at_row(change, changes.proved.variables, original.variables, walks)
+    look_at_rows(changes.rows, changes.proved.variables, original.variables)
     if changes.objective is not None:
         look_at_objective(changes.objective, changes.proved.variables, changes.loss, changes.point)

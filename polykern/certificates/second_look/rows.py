@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 
 from polykern.certificates.changes import RowChange
 from polykern.certificates.second_look.carries import DigitRows
-from polykern.certificates.second_look.walker import FAULT, Walker, ends_of, refusal, whole_row
+from polykern.certificates.second_look.linear import Budget, is_linear, where_they_differ
+from polykern.certificates.second_look.walker import FAULT, Walker, ends_of, is_within, refusal, whole_row
 from polykern.core.errors import CertificateError
 from polykern.core.model import Row, Variable
 from polykern.core.numbers import Number, shorten
@@ -114,7 +115,7 @@ def integer_ranges(kinds: Iterable[Variable], most: int) -> list[range] | None:
     return ranges
 
 
-def walks_for(changes: Iterable[RowChange]) -> int:
+def _walks_for(changes: Iterable[RowChange]) -> int:
     """Return how many random walks each of these changes can have."""
     terms = sum(len(row.terms) for old, _, given, digits in changes for row in (old, *given, *digits))
     return max(1, min(_MOST_WALKS, _WALKED_TERMS // max(1, terms)))
@@ -128,13 +129,37 @@ def look_at_digits(change: RowChange, box: Mapping[str, Variable], declared: Col
             raise CertificateError(f"row {shorten(name)}: its digit rows do not add up to it{FAULT}")
 
 
-def look_at_row(
-    change: RowChange, box: Mapping[str, Variable], declared: Collection[str], walks: int
+def look_at_rows(
+    changes: Iterable[RowChange], box: Mapping[str, Variable], declared: Collection[str]
 ) -> None:
-    """Refuse a row whose old and new forms differ at some point that we try."""
-    subject, new = f"row {shorten(change.old.name)}", whole_row(change.new)
+    """Look at each changed row; of linear ones that differ only in their names, at one."""
+    distinct: dict[Hashable, RowChange] = {}
+    for place, change in enumerate(changes):
+        old, new, given, digits = change
+        if given or digits or not new.terms.keys() <= old.terms.keys() or not is_linear(old):
+            distinct[place] = change
+        else:
+            columns = [(value, new.terms.get(key), box[key[0][0]]) for key, value in old.terms.items()]
+            distinct.setdefault((*columns, old[2:], new[2:]), change)
+    walks, budget = _walks_for(distinct.values()), Budget(len(distinct))
+    for change in distinct.values():
+        look_at_row(change, box, declared, walks, budget)
+
+
+def look_at_row(
+    change: RowChange, box: Mapping[str, Variable], declared: Collection[str], walks: int, budget: Budget
+) -> None:
+    """Refuse a row whose old and new forms differ at a point that we compute, or else at one that we try."""
+    subject, old, new = f"row {shorten(change.old.name)}", whole_row(change.old), whole_row(change.new)
+    point, is_complete = None, False
+    if all(map(is_linear, (old, new, *change.given))):
+        point, is_complete = where_they_differ([(old, new), (new, old)], box, change.given, budget)
+    if point is not None:
+        raise refusal(subject, "the original and the result differ", point)
+    if is_complete and not change.digits:
+        return
     digits = DigitRows(change.digits, box, declared)
-    rows = [whole_row(change.old), new, *digits.own]
+    rows = [old, new, *digits.own]
 
     def compare(walker: Walker) -> None:
         holds = walker.holds(OLD)
@@ -162,18 +187,36 @@ def look_at_objective(
     """Refuse an objective that puts two of the points that we try in another order, beyond its loss."""
     # With a loss, the old values must keep their units.
     rows = [change.old if loss else whole_row(change.old), whole_row(change.new)]
+    if is_linear(change.old) and is_linear(change.new) and _compute_order(change, box, loss):
+        return
     values: set[tuple[Number, Number]] = set()
     tour = _Tour(rows, change.given, box, lambda walker: values.add((walker.values[NEW], walker.values[OLD])))
     if not tour.try_every_point():
-        if point is not None:
+        if point is not None and all(is_within(point[name], *box[name][:2]) for name in tour.walker.point):
             tour.go_to(point)
         tour.visit_corner(OLD, 1)
-        for _ in range(walks_for([change])):
+        for _ in range(_walks_for([change])):
             # The points on the way to an earlier value nearly tie with it.
             target = tour.walker.values[NEW]
             tour.jump()
             tour.approach(NEW, target)
     demand_same_order(values, loss)
+
+
+def _compute_order(change: RowChange, box: Mapping[str, Variable], loss: Number) -> bool:
+    """Refuse a linear objective that errs on the difference of two points; tell whether we know of none."""
+    steps = {}
+    for ((name, _),) in change.old.terms | change.new.terms:
+        low, high, integer = box[name]
+        is_open = low is None or high is None
+        steps[name] = Variable(None, None, integer) if is_open else Variable(low - high, high - low, integer)  # type: ignore[operator]
+    old, new = whole_row(change.old._replace(high=loss)), whole_row(change.new._replace(high=0))
+    pairs = [(new, old)] if loss else [(new, old), (old, new)]
+    # Two points that meet the given rows need not have this difference, so with those it shows nothing.
+    step, is_complete = where_they_differ(pairs, steps, (), Budget(work=0) if change.given else Budget())
+    if step is not None and not change.given:
+        raise refusal("the objective", "the result orders two points differently, whose difference is", step)
+    return is_complete and step is None
 
 
 def demand_same_order(values: Iterable[tuple[Number, Number]], loss: Number) -> None:
