@@ -18,6 +18,7 @@ LAYERS = [
     "problems",
     "programs",
     "rings",
+    "toric",
     "solving",
     "compression",
     "reasoning",
@@ -26,7 +27,7 @@ LAYERS = [
     "core",
 ]
 #: The modules of core/ that the checker may use.
-PLAIN = {"bulk", "conditions", "errors", "intervals", "limits", "model", "numbers", "saving"}
+PLAIN = {"bulk", "conditions", "errors", "intervals", "limits", "model", "numbers", "rows", "saving"}
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.rglob("*.py")
@@ -78,13 +79,14 @@ def test_the_only_circle_is_that_of_a_ring_and_its_elements():
 def test_the_checker_uses_the_standard_library_and_no_floats():
     for path in [
         *(ROOT / "certificates").glob("*.py"),
+        *(ROOT / "certificates" / "answers").glob("*.py"),
         *(path for path in (ROOT / "core").glob("*.py") if path.stem in PLAIN),
     ]:
         for package, _, rest in (name.partition(".") for name in imports(path)):
             layer, module, *_ = [*rest.split("."), ""]
             inside = package == "polykern" and (layer == "certificates" or module in PLAIN)
             assert inside or package in sys.stdlib_module_names, f"{path} imports {package}.{rest}"
-    for path in (ROOT / "certificates").glob("*.py"):
+    for path in (ROOT / "certificates").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             assert not (isinstance(node, ast.Constant) and isinstance(node.value, float)), path
             if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):

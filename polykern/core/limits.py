@@ -21,6 +21,8 @@ class Limits(NamedTuple):
     file_bytes: int = 200_000_000
     declared: int = 2_000_000
     checker_work: int = 40_000_000
+    basis_work: int = 30_000_000
+    table_bytes: int = 1_500_000_000
 
 
 _DEFAULTS = Limits()

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from polykern.certificates.switches import linearized
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import (
     Model,
@@ -35,7 +36,6 @@ from polykern.core.rows import (
 from polykern.core.worker import Clock, TimeUp
 from polykern.reasoning.points.completion import completed, is_as_good
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, largest
-from polykern.reasoning.switches import linearized
 from polykern.solving import preparing
 from polykern.solving.backends import cpsat
 from polykern.solving.backends.catalogue import BRANCHING, LENSTRA, SCIP, Backend, Sizes

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from polykern.certificates.switches import linearized, switched
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, row_bits
 from polykern.core.numbers import shorten
 from polykern.core.rows import continuous_names, is_discrete, is_finite, nonlinear_names, open_names, span
-from polykern.reasoning.switches import linearized, switched
 from polykern.solving.backends.catalogue import (
     BRANCHING,
     CPSAT,

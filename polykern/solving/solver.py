@@ -7,6 +7,7 @@ import dataclasses
 import math
 from typing import Any, NamedTuple
 
+from polykern.certificates.switches import switched
 from polykern.core.errors import InputError, SolverError
 from polykern.core.intervals import terms_range
 from polykern.core.model import Model, evaluate
@@ -14,7 +15,6 @@ from polykern.core.numbers import Number, to_integer, to_number
 from polykern.core.rows import continuous_names, nonlinear_names, open_names, plain
 from polykern.core.worker import Clock, TimeUp
 from polykern.engine.effort import effort_named
-from polykern.reasoning.switches import switched
 from polykern.solving import preparing
 from polykern.solving.backends.catalogue import CPSAT, HIGHS, SCIP_EXACT, chosen
 from polykern.solving.enclosure import has_ray

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
+from polykern.certificates.switches import linearized
 from polykern.core.errors import LimitError, OutOfReachError, SolverError
 from polykern.core.model import (
     Model,
@@ -34,7 +35,6 @@ from polykern.reasoning.lp.loading import Loaded
 from polykern.reasoning.points.completion import completed
 from polykern.reasoning.points.descent import descended
 from polykern.reasoning.points.dive import Dive
-from polykern.reasoning.switches import linearized
 
 Point = dict[str, Number]
 

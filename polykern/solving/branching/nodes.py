@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from polykern.certificates.combinations import Multiple
+from polykern.certificates.switches import big_m_rows, switched
 from polykern.core.conditions import Indicator, is_switch
 from polykern.core.intervals import Range
 from polykern.core.model import Model, Row, Variable, cleared, row
@@ -26,7 +27,6 @@ from polykern.core.numbers import Number
 from polykern.core.rows import substituted
 from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of
 from polykern.reasoning.lp.floating import FloatingLP
-from polykern.reasoning.switches import big_m_rows, switched
 
 #: The ranges that branching has set, by column.
 Node = Mapping[int, Range]

@@ -1,0 +1,163 @@
+"""Substituting a variable that one row defines.
+
+An equation a·t + f(x) = c gives t one value for each x. So does an inequality, if t occurs nowhere else but
+in the objective, which presses it against the row. The row then holds t's value within t's old bounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from polykern.certificates.fields import Meter, demand
+from polykern.core.intervals import terms_range
+from polykern.core.model import (
+    Model,
+    Monomial,
+    Row,
+    Terms,
+    Variable,
+    collect,
+    evaluate,
+    monomial,
+    names_in,
+    row,
+)
+from polykern.core.numbers import Number, shorten
+from polykern.core.rows import clamped
+
+
+class Definition(NamedTuple):
+    """A variable that was substituted, with its old bounds, and its value in the variables that were left."""
+
+    name: str
+    kind: Variable
+    terms: Terms
+
+
+def composed(terms: Terms, values: Mapping[str, Terms], meter: Meter) -> Terms:
+    """Put polynomials in for some variables.
+
+    >>> composed({(("t", 2),): 1}, {"t": {(("x", 1),): 1, (): 1}}, Meter())
+    {(('x', 2),): 1, (('x', 1),): 2, (): 1}
+    """
+    pairs: list[tuple[Monomial, Number]] = []
+    for key, value in terms.items():
+        product: Terms = {tuple(factor for factor in key if factor[0] not in values): value}
+        for name, exponent in key:
+            for _ in range(exponent if name in values else 0):
+                factor = values[name]
+                meter.spend(4 + 4 * len(product) * len(factor), _size(product), _size(factor))
+                product = collect(
+                    (monomial(one + other) if one else other, a * b)
+                    for one, a in product.items()
+                    for other, b in factor.items()
+                )
+        pairs += product.items()
+    return collect(pairs)
+
+
+def _size(terms: Terms) -> int:
+    return max(
+        (abs(v.numerator).bit_length() + v.denominator.bit_length() for v in terms.values()), default=0
+    )
+
+
+def lifted(definitions: Sequence[Definition], point: Mapping[str, Number]) -> dict[str, Number]:
+    """Return a point with the values of the variables that were substituted."""
+    values = dict(point)
+    for name, kind, terms in reversed(definitions):
+        values[name] = clamped(evaluate(terms, values), kind)
+    return values
+
+
+class Substitution:
+    """A model from which variables are substituted one by one. Rows keep their positions until the end.
+
+    The points that are left lift to feasible points with the same objective, and every point of the source
+    is at most as good as the lift of its other variables. With ``relaxing`` only the second holds: a bound
+    that stops the variable short of its inequality is then left out, where otherwise it is a refusal.
+    """
+
+    def __init__(self, source: Model, relaxing: bool = False) -> None:
+        self.variables, self.rows = dict(source.variables), list(source.rows)
+        self.objective, self._maximize, self._relaxing = source.objective, source.maximize, relaxing
+        self.definitions: list[Definition] = []
+        #: The positions of the rows that hold each variable, or held it once.
+        self.rows_of: dict[str, set[int]] = {name: set() for name in source.variables}
+        self._rewritten: set[int] = set()
+        for position, each in enumerate(self.rows):
+            for name in names_in(each.terms):
+                self.rows_of[name].add(position)
+
+    def value_of(self, position: int, name: str) -> tuple[Terms, Row]:
+        """Return the value that a row gives a variable, and the row that takes its place; or refuse."""
+        demand(name in self.variables, f"there is no variable {shorten(name)} to substitute")
+        title, terms, low, high = self.rows[position]
+        key, (least, most, integer) = ((name, 1),), self.variables[name]
+        refusal = f"row {shorten(title)} does not define {shorten(name)}"
+        demand(_is_plain_in(terms, name), f"{refusal}, which must occur there alone and to the first power")
+        side = high if low is None else low
+        demand(side is not None and high in (None, side), f"{refusal}: it must have one side")
+        rest = [((), side or 0), *((other, -value) for other, value in terms.items() if other != key)]
+        value = collect((other, Fraction(number, terms[key])) for other, number in rest)
+        if integer:
+            is_whole = all(self.variables[other].integer for other in names_in(value))
+            demand(is_whole and all(n.denominator == 1 for n in value.values()), f"{refusal} as an integer")
+        lowest, highest = terms_range(value, self.variables)
+        least = None if least is None or (lowest is not None and lowest >= least) else least
+        most = None if most is None or (highest is not None and highest <= most) else most
+        if low != high:
+            goal = self.objective or {}
+            is_floor = (low is not None) == (terms[key] > 0)
+            demand(
+                self.rows_of[name] == {position}
+                and _is_plain_in(goal, name)
+                and is_floor == ((goal[key] > 0) != self._maximize),
+                f"{refusal}: nothing but the objective may hold it, and that must press it against the row",
+            )
+            demand(
+                self._relaxing or (least if is_floor else most) is None,
+                f"{refusal}: its bound may come first",
+            )
+            least, most = (None, most) if is_floor else (least, None)
+        return value, row(title, {} if least is None and most is None else value, least, most)
+
+    def define(self, position: int, name: str, meter: Meter) -> None:
+        """Substitute a variable by the row at a position."""
+        value, self.rows[position] = self.value_of(position, name)
+        self._rewritten.add(position)
+        self.definitions.append(Definition(name, self.variables.pop(name), value))
+        others = self.rows_of.pop(name) - {position}
+        for other in others:
+            title, terms, low, high = self.rows[other]
+            self.rows[other] = row(title, composed(terms, {name: value}, meter), low, high)
+        for each in names_in(value):
+            self.rows_of[each] |= others
+            if not self.rows[position].terms:
+                self.rows_of[each].discard(position)
+        self.objective = self.objective and composed(self.objective, {name: value}, meter)
+
+    def model(self) -> Model:
+        """Return the model that is left, without the defining rows that say nothing any more."""
+        rows = [
+            each
+            for position, each in enumerate(self.rows)
+            if position not in self._rewritten or (each.low, each.high) != (None, None)
+        ]
+        return Model(dict(self.variables), rows, self.objective, self._maximize)
+
+
+def _is_plain_in(terms: Terms, name: str) -> bool:
+    return [key for key in terms for other, _ in key if other == name] == [((name, 1),)]
+
+
+def substituted_model(
+    source: Model, steps: Iterable[tuple[int, str]], meter: Meter, relaxing: bool = False
+) -> tuple[Model, list[Definition]]:
+    """Substitute each ``(position of a row, variable)`` in turn; refuse a step that is no definition."""
+    substitution = Substitution(source, relaxing)
+    for position, name in steps:
+        substitution.define(position, name, meter)
+    return substitution.model(), substitution.definitions

@@ -1,0 +1,87 @@
+"""Finding the variables that are worth substituting, each with the row that defines it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from polykern.certificates.definitions import Substitution
+from polykern.certificates.fields import Meter
+from polykern.core.errors import CertificateError, LimitError
+from polykern.core.model import Model, is_linear, names_in, term_count
+from polykern.core.rows import continuous_names, is_closed
+
+# A substitution may add this many terms to a model, and as many again as the model had.
+_SPARE_TERMS = 2000
+
+
+def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int, str]]:
+    """List ``(position of a row, variable)`` for :func:`substituted_model`.
+
+    A variable that only carries the objective goes. So do all continuous variables, if equations define all.
+
+    >>> from polykern.core.model import Row, Variable
+    >>> t, xx = (("t", 1),), (("x", 2),)
+    >>> variables = {"x": Variable(0, 5), "t": Variable(None, None, False)}
+    >>> helpful_definitions(Model(variables, [Row("r", {t: 1, xx: -1}, 0, None)], {t: 1}))
+    [(0, 't')]
+    """
+    continuous = continuous_names(model)
+    is_straight = len(model.objective or {}) > 2 and all(is_linear(row.terms) for row in model.rows)
+    if is_straight and not 0 < len(continuous) <= sum(row.low == row.high for row in model.rows):
+        return []
+    search = _Search(model, relaxing)
+    search.substitute_all(search.is_carrier)
+    steps = list(search.steps)
+    left = [name for name in continuous if name in search.state.variables]
+    equations = sum(row.low is not None and row.low == row.high for row in search.state.rows)
+    if left and len(left) <= equations and len(left) < len(search.state.variables):
+        search.substitute_all(
+            lambda name: not search.state.variables[name].integer or search.is_carrier(name)
+        )
+        if search.state.variables.keys().isdisjoint(left):
+            return search.steps
+    return steps
+
+
+class _Search:
+    def __init__(self, model: Model, relaxing: bool) -> None:
+        self.state, self.steps = Substitution(model, relaxing), list[tuple[int, str]]()
+        self._room, self._meter = term_count(model) + _SPARE_TERMS, Meter()
+
+    def is_carrier(self, name: str) -> bool:
+        """Tell whether a variable stands in one row for the whole objective, or for a curved part of it."""
+        state, goal = self.state, self.state.objective or {}
+        if ((name, 1),) not in goal or len(state.rows_of[name]) != 1:
+            return False
+        kind, (position,) = state.variables[name], state.rows_of[name]
+        if len(goal) - (() in goal) == 1:
+            return True
+        return not is_linear(state.rows[position].terms) and not (kind.integer and is_closed(kind))
+
+    def substitute_all(self, is_wanted: Callable[[str], bool]) -> None:
+        """Substitute wanted variables until no row defines one."""
+        state, count = self.state, -1
+        while count < len(self.steps):
+            count = len(self.steps)
+            for name in [name for name in state.variables if is_wanted(name)]:
+                for position in sorted(state.rows_of[name], key=lambda k: (len(state.rows[k].terms), k)):
+                    if self._substitutes(position, name):
+                        break
+
+    def _substitutes(self, position: int, name: str) -> bool:
+        state = self.state
+        others = [state.rows[other].terms for other in state.rows_of[name] - {position}]
+        if others and state.rows[position].low != state.rows[position].high:
+            return False
+        try:
+            value = state.value_of(position, name)[0]
+        except (CertificateError, LimitError):
+            return False
+        keys = (key for terms in (*others, state.objective or {}) for key in terms if name in names_in([key]))
+        growth = sum(len(value) ** min(dict(key)[name], 64) for key in keys) - len(value)
+        if growth > self._room:
+            return False
+        self._room -= growth
+        state.define(position, name, self._meter)
+        self.steps.append((position, name))
+        return True
