@@ -1,0 +1,1 @@
+"""Sage's syntax: from a script's text to Python, and the surroundings in which it runs."""

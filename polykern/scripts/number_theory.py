@@ -1,0 +1,336 @@
+"""Sage's functions of integers and fractions. Most are their methods too, as in ``12.divisors()``."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import flint
+
+from polykern.core.errors import DivisionError, InputError
+from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
+
+__all__ = [
+    "binomial",
+    "ceil",
+    "crt",
+    "divisors",
+    "euler_phi",
+    "factorial",
+    "floor",
+    "inverse_mod",
+    "is_even",
+    "is_odd",
+    "is_prime",
+    "is_prime_power",
+    "is_square",
+    "is_squarefree",
+    "isqrt",
+    "next_prime",
+    "previous_prime",
+    "prime_divisors",
+    "prime_factors",
+    "prime_range",
+    "primes",
+    "sign",
+    "valuation",
+    "xgcd",
+]
+
+_INTEGER_METHODS: list[Callable[..., Any]] = []
+_RATIONAL_METHODS: list[Callable[..., Any]] = []
+
+
+def _method_of(methods: list[Callable[..., Any]]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a function a method of numbers. Given anything else, it calls that one's method of its name."""
+
+    def decorator(function: Callable[..., Any]) -> Callable[..., Any]:
+        name, convert = function.__name__, to_integer if methods is _INTEGER_METHODS else to_number
+
+        @functools.wraps(function)
+        def dispatching(value: Any, *arguments: Any, **options: Any) -> Any:
+            if not isinstance(value, ExactInteger | ExactFraction) and callable(getattr(value, name, None)):
+                return getattr(value, name)(*arguments, **options)
+            result = function(convert(value, f"the argument of {name}"), *arguments, **options)
+            return (
+                type(result)(map(_handed_out, result))
+                if type(result) in (list, tuple)
+                else _handed_out(result)
+            )
+
+        methods.append(dispatching)
+        return dispatching
+
+    return decorator
+
+
+_of_integers, _of_rationals = _method_of(_INTEGER_METHODS), _method_of(_RATIONAL_METHODS)
+
+
+def _handed_out(value: Any) -> Any:
+    return exact(int(value) if isinstance(value, flint.fmpz) else value)
+
+
+def add_methods() -> None:
+    """Give the package's own integers and fractions these methods. Python's have none added."""
+    offered = {ExactInteger: _INTEGER_METHODS + _RATIONAL_METHODS, ExactFraction: _RATIONAL_METHODS}
+    for kind, methods in offered.items():
+        for method in methods:
+            if not hasattr(kind, method.__name__):
+                setattr(kind, method.__name__, method)
+
+
+def _factors(n: int) -> list[tuple[int, int]]:
+    if not n:
+        raise InputError("0 has no factorization into primes")
+    counts: dict[int, int] = {}
+    for prime, count in flint.fmpz(n).factor():
+        counts[int(prime)] = counts.get(int(prime), 0) + count
+    return sorted(counts.items())
+
+
+# Primes and divisors
+
+
+@_of_integers
+def is_prime(n: int) -> bool:
+    """Tell whether n is a prime, with proof."""
+    return n > 1 and bool(flint.fmpz(n).is_prime())
+
+
+@_of_integers
+def is_prime_power(n: int) -> bool:
+    """Tell whether n is a positive power of a prime."""
+    roots = (flint.fmpz(n).root(k) for k in range(1, n.bit_length()))
+    return n > 1 and any(root**k == n and root.is_prime() for k, root in enumerate(roots, 1))
+
+
+@_of_integers
+def next_prime(n: int) -> int:
+    """Return the least prime above n."""
+    return next(filter(is_prime, itertools.count(max(n + 1, 2))))
+
+
+@_of_integers
+def previous_prime(n: int) -> int:
+    """Return the greatest prime below n."""
+    if n <= 2:
+        raise InputError(f"there is no prime below {shorten(format_number(n))}")
+    return next(filter(is_prime, itertools.count(n - 1, -1)))
+
+
+def primes(start: Any, stop: Any = None) -> Iterator[int]:
+    """Yield the primes below ``start``, or those from ``start`` to below ``stop``, which may be infinite."""
+    low, high = (2, start) if stop is None else (start, stop)
+    candidates = itertools.takewhile(lambda n: n < high, itertools.count(max(math.ceil(low), 2)))
+    return map(exact, filter(is_prime, candidates))
+
+
+def prime_range(start: Any, stop: Any = None) -> list[int]:
+    """List what :func:`primes` yields."""
+    return list(primes(start, stop))
+
+
+@_of_integers
+def prime_divisors(n: int) -> list[int]:
+    """List the primes that divide n."""
+    return [prime for prime, _ in _factors(n)]
+
+
+@_of_integers
+def prime_factors(n: int) -> Any:
+    """List the primes that divide n."""
+    return prime_divisors(n)
+
+
+@_of_integers
+def divisors(n: int) -> list[int]:
+    """List the positive divisors, ascending."""
+    powers = ([prime**k for k in range(count + 1)] for prime, count in _factors(n))
+    return sorted(map(math.prod, itertools.product(*powers)))
+
+
+@_of_integers
+def euler_phi(n: int) -> Any:
+    """Count the units modulo n."""
+    return flint.fmpz(n).euler_phi() if n > 0 else 0
+
+
+@_of_integers
+def is_squarefree(n: int) -> bool:
+    """Tell whether no square of a prime divides n."""
+    return n != 0 and all(count == 1 for _, count in _factors(n))
+
+
+@_of_rationals
+def valuation(q: Any, p: Any) -> int | float:
+    """Return the exponent of p in q, which is infinite for 0."""
+    base = to_integer(p, "the base of a valuation", 2)
+
+    def exponent(n: int) -> int:
+        return next(k for k in itertools.count() if n % base ** (k + 1))
+
+    return exponent(q.numerator) - exponent(q.denominator) if q else math.inf
+
+
+# Division
+
+
+@_of_integers
+def divides(n: int, other: Any) -> bool:
+    """Tell whether ``other`` is a multiple of n."""
+    return not (other % n if n else other)
+
+
+@_of_integers
+def quo_rem(n: int, divisor: Any) -> tuple[int, int]:
+    """Return the quotient, rounded down, and the remainder."""
+    return divmod(n, to_integer(divisor, "the divisor"))
+
+
+@_of_integers
+def inverse_mod(n: int, modulus: Any) -> int:
+    """Return the inverse of n, from 0 to below the modulus."""
+    m = abs(to_integer(modulus, "the modulus"))
+    if not m or math.gcd(n, m) != 1:
+        raise DivisionError(f"{shorten(format_number(n))} has no inverse modulo {shorten(format_number(m))}")
+    return pow(n, -1, m)
+
+
+@_of_integers
+def xgcd(a: int, other: Any) -> tuple[int, int, int]:
+    """Return the gcd g, and s and t with g = s a + t b."""
+    this, following = (a, 1, 0), (to_integer(other, "the argument of xgcd"), 0, 1)
+    while following[0]:
+        k = this[0] // following[0]
+        this, following = (
+            following,
+            (this[0] - k * following[0], this[1] - k * following[1], this[2] - k * following[2]),
+        )
+    return this if this[0] >= 0 else (-this[0], -this[1], -this[2])
+
+
+def crt(*arguments: Any) -> Any:
+    """Solve congruences, given as ``crt(residues, moduli)`` or ``crt(a, b, m, n)``; also for polynomials."""
+    residues, moduli = arguments if len(arguments) == 2 else (arguments[:2], arguments[2:])
+    if len(residues) != len(moduli):
+        raise InputError("crt needs as many moduli as residues")
+    solution, period = exact(0), exact(1)
+    for residue, modulus in zip(residues, moduli):
+        common, _, inverse = xgcd(modulus, period + 0 * modulus)
+        steps, rest = divmod(residue - solution, common)
+        if rest:
+            raise InputError("the congruences contradict each other")
+        solution, period = solution + steps * inverse * period, period * (modulus // common)
+        solution %= period
+    return solution
+
+
+# Counting
+
+
+@_of_integers
+def factorial(n: int) -> Any:
+    """Return n!."""
+    return flint.fmpz.fac_ui(to_integer(n, "the argument of factorial", 0))
+
+
+def binomial(top: Any, bottom: Any) -> Any:
+    """Return ``top`` choose ``bottom``; the first may be negative, a fraction or a polynomial."""
+    k = to_integer(bottom, "the second argument of binomial")
+    if k < 0 or (isinstance(top, int) and top >= 0):
+        return exact(math.comb(top, k) if k >= 0 else 0)
+    return math.prod((top - j for j in range(k)), start=exact(1)) / factorial(k)
+
+
+_INTEGER_METHODS.append(binomial)
+
+
+# Size and digits
+
+
+@_of_rationals
+def floor(q: Any) -> Any:
+    """Round down."""
+    return math.floor(q)
+
+
+@_of_rationals
+def ceil(q: Any) -> Any:
+    """Round up."""
+    return math.ceil(q)
+
+
+@_of_rationals
+def sign(q: Any) -> int:
+    """Return -1, 0 or 1."""
+    return int(q > 0) - int(q < 0)
+
+
+@_of_integers
+def isqrt(n: int) -> int:
+    """Return the square root, rounded down."""
+    return math.isqrt(to_integer(n, "the argument of isqrt", 0))
+
+
+@_of_rationals
+def is_square(q: Any) -> bool:
+    """Tell whether q is the square of a rational number."""
+    return bool(flint.fmpz(q.numerator * q.denominator).is_square())
+
+
+@_of_integers
+def nbits(n: int) -> int:
+    """Count the binary digits."""
+    return n.bit_length()
+
+
+@_of_integers
+def digits(n: int, base: Any = 10, padto: Any = 0) -> list[int]:
+    """List the digits, the lowest first, each with the sign of n."""
+    radix, rest = to_integer(base, "the base", 2), abs(n)
+    found: list[int] = []
+    while rest or len(found) < padto:
+        rest, digit = divmod(rest, radix)
+        found.append(digit if n > 0 else -digit)
+    return found
+
+
+@_of_integers
+def ndigits(n: int, base: Any = 10) -> int:
+    """Count the digits; 0 has none."""
+    return len(digits(n, base))
+
+
+@_of_integers
+def is_even(n: int) -> bool:
+    """Tell whether 2 divides n."""
+    return not n % 2
+
+
+@_of_integers
+def is_odd(n: int) -> bool:
+    """Tell whether 2 does not divide n."""
+    return bool(n % 2)
+
+
+@_of_rationals
+def is_zero(q: Any) -> bool:
+    """Tell whether q is 0."""
+    return not q
+
+
+@_of_rationals
+def is_one(q: Any) -> bool:
+    """Tell whether q is 1."""
+    return bool(q == 1)
+
+
+@_of_rationals
+def is_integer(q: Any) -> bool:
+    """Tell whether q is whole."""
+    return isinstance(as_number(q), int)
