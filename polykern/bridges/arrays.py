@@ -1,4 +1,4 @@
-"""Linear programs to and from the arrays that ``scipy.optimize.milp`` takes."""
+"""Linear programs to and from the arrays that ``scipy.optimize.milp`` and ``linprog`` take."""
 
 from __future__ import annotations
 
@@ -158,6 +158,50 @@ def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allo
     return Program._from_model(Model(model.variables, rows + model.rows, objective))
 
 
+def _paired_bounds(bounds: Any, count: int) -> Any:
+    """Turn ``linprog``'s one pair, or pair for each variable, into ``(lb, ub)``; there NaN is no bound."""
+    if bounds is None or hasattr(bounds, "lb"):
+        return bounds
+    pairs = dense(bounds, "bounds")
+    if not pairs.size:
+        return None
+    if pairs.shape not in ((count, 2), (2,), (1, 2), (2, 1)):
+        raise InputError(f"bounds must be one (min, max) pair or {count}, and has the shape {pairs.shape}")
+    return [[end if end == end else None for end in ends] for ends in pairs.reshape(-1, 2).T]
+
+
+def _linprog_rows(matrix: Any, sides: Any, names: list[str], kind: str) -> list[Row]:
+    """Read ``A_ub`` and ``b_ub``, or ``A_eq`` and ``b_eq``."""
+    values = dense([] if sides is None else sides, f"b_{kind}").squeeze()
+    is_absent = matrix is None or (not is_sparse(matrix) and not dense(matrix, f"A_{kind}").size)
+    try:
+        rows = [] if is_absent else _block((matrix, None, None), names, f"A_{kind}")
+    except InputError as error:
+        raise InputError(str(error).replace(f"A_{kind}.A", f"A_{kind}")) from None
+    if values.ndim > 1 or values.size != len(rows):
+        raise InputError(f"A_{kind} has {len(rows)} rows, and b_{kind} has the shape {values.shape}")
+    highs = _sides(values, len(rows), f"b_{kind}", math.inf if kind == "ub" else math.nan)
+    if kind == "eq" and None in highs:
+        raise InputError("b_eq: expected a number, not None")
+    return [
+        Row(f"{kind}{place}", row.terms, high if kind == "eq" else None, high)
+        for place, (row, high) in enumerate(zip(rows, highs))
+    ]
+
+
+def read_linprog(
+    c: Any, upper: tuple[Any, Any], equal: tuple[Any, Any], bounds: Any, integrality: Any
+) -> tuple[Program, int, int]:
+    """Read ``linprog``'s arguments. Return the program, and how many inequalities and equations it has."""
+    costs = dense(c, "c").squeeze()
+    program = read_arrays(costs, integrality, _paired_bounds(bounds, costs.size), None, allow_empty=True)
+    model = model_of(program)
+    names = list(model.variables)
+    inequalities, equations = _linprog_rows(*upper, names, "ub"), _linprog_rows(*equal, names, "eq")
+    model.rows[:0] = [*inequalities, *equations]
+    return program, len(inequalities), len(equations)
+
+
 def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None) -> Program:
     """Return the program that ``scipy.optimize.milp`` would solve: minimise ``c @ x``.
 
@@ -304,7 +348,7 @@ def to_milp(program: Program) -> dict[str, Any]:
     """
     import numpy as np
 
-    model, semis = _without_gaps(model_of(program))
+    model, semis = _without_gaps(model_of(program, "milp"))
     if not model.variables:
         raise InputError("milp needs at least one variable")
     columns = {name: place for place, name in enumerate(model.variables)}

@@ -17,6 +17,7 @@ from polykern.core.numbers import Number, shorten, to_number
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
 from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
+from polykern.programs.compression import Compression
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 
@@ -52,6 +53,8 @@ class Bridge(ABC):
 
     #: Whether the library's model has room for tighter bounds on every variable.
     holds_bounds = True
+    #: Whether its numbers are doubles. If not, ``rebuilt`` itself refuses what it cannot hold.
+    holds_doubles = True
 
     def __init__(self, source: Any) -> None:
         self.source, self.model = source, Model()
@@ -63,6 +66,14 @@ class Bridge(ABC):
     @abstractmethod
     def rebuilt(self, changes: Changes) -> Any:
         """Return a new model of the library: the source with these changes, and with its conditions."""
+
+    def read_back(self, result: Any) -> Model:
+        """Return what a model from ``rebuilt`` says."""
+        return type(self)(result).model
+
+    def compress(self, options: Mapping[str, Any]) -> Compression[Program]:
+        """Compress the model, as a program."""
+        return Program._from_model(self.model).compress(**options)
 
     def solve(self, options: Mapping[str, Any]) -> Solution:
         """Solve the model. A subclass also puts the answer where the library's own solvers put theirs."""

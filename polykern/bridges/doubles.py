@@ -30,4 +30,4 @@ def is_double(value: Number) -> bool:
 
 def as_value(value: Number) -> int | float:
     """Return a variable's value for another library: an integer exactly, and a fraction rounded."""
-    return value if isinstance(value, int) else nearest_double(value)
+    return int(value) if isinstance(value, int) else nearest_double(value)

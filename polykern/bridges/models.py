@@ -1,9 +1,10 @@
-"""One call for the models of PuLP, Pyomo and dimod. A library is imported only when its model is given."""
+"""One call for files and other libraries' models. A library is imported only when its model is given."""
 
 from __future__ import annotations
 
 import dataclasses
 import importlib
+import os
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from polykern.bridges.rewrites import changes_of
 from polykern.certificates.comparison import compare
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import InputTypeError
+from polykern.formats.files import read
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program, model_of
 from polykern.programs.solution import Solution
@@ -21,7 +23,8 @@ from polykern.rings.polynomials.conversion import foreign
 __all__ = ["compress", "solve", "to_program"]
 
 #: The class for each library, in the module of this package that has the library's name.
-_BRIDGES = {"pulp": "PulpBridge", "pyomo": "PyomoBridge", "dimod": "DimodBridge"}
+_BRIDGES = {"pulp": "PulpBridge", "pyomo": "PyomoBridge", "dimod": "DimodBridge", "ortools": "OrtoolsBridge"}
+_TAKEN = "a Program, a path, or a model of PuLP, Pyomo, dimod or OR-Tools"
 _NO_BOX: Any = object()
 
 
@@ -30,21 +33,26 @@ def _library_of(value: Any) -> str | None:
     return next((package for package in packages if package in _BRIDGES), None)
 
 
+def _opened(model: Any) -> Any:
+    """Read a path; anything else stays."""
+    return read(model) if isinstance(model, str | os.PathLike) else model
+
+
 @in_bulk()
 def _bridge_to(model: Any) -> Bridge:
     library = _library_of(model)
     if library is None:
-        raise InputTypeError(
-            f"expected a Program or a model of PuLP, Pyomo or dimod, not {type(model).__name__}"
-        )
+        raise InputTypeError(f"expected {_TAKEN}, not {type(model).__name__}")
     bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(model)
     return bridge
 
 
 def _name_for(key: Any, labels: Mapping[Hashable, str]) -> Any:
-    """Return our name for a variable of PuLP or Pyomo or a label of dimod; anything else stays."""
+    """Return our name for a library's variable or a label of dimod; anything else stays."""
     if _library_of(key) in ("pulp", "pyomo"):
         return getattr(key, "name", key)
+    if _library_of(key) == "ortools":
+        key = getattr(key, "index", key)
     return labels.get(key, key) if isinstance(key, Hashable) else key
 
 
@@ -64,8 +72,8 @@ def to_program(model: Any) -> Program:
     Parameters
     ----------
     model
-        A PuLP ``LpProblem``, a concrete Pyomo model or block, or a dimod BQM, QM or CQM. A
-        :class:`Program` is copied.
+        A PuLP ``LpProblem``, a concrete Pyomo model or block, a dimod BQM, QM or CQM, or OR-Tools'
+        ``CpModel``. A path is read, and a :class:`Program` is copied.
 
     Raises
     ------
@@ -79,13 +87,14 @@ def to_program(model: Any) -> Program:
     >>> p.objective(), p.is_feasible({"a": 1, "b": -1}), p.is_feasible({"a": 1, "b": 0})
     (-2*a*b + 1/2*a + 3, True, False)
     """
+    model = _opened(model)
     return model.copy() if isinstance(model, Program) else Program._from_model(_bridge_to(model).model)
 
 
 def solve(model: Any, **options: Any) -> Solution:
     """Solve what :func:`to_program` takes, with the keywords of :meth:`Program.solve`.
 
-    The variables of PuLP and Pyomo get their values too. The solution takes them as keys, and dimod's labels.
+    The variables of PuLP and Pyomo get their values too. The solution takes any library's as keys.
 
     Examples
     --------
@@ -94,14 +103,14 @@ def solve(model: Any, **options: Any) -> Solution:
     >>> s.value, s[0], s[1]
     (-2, -1, 1)
     """
-    if isinstance(model, Program):
+    if isinstance(model := _opened(model), Program):
         return model.solve(**options)
     bridge = _bridge_to(model)
     return _LibrarySolution(**vars(bridge.solve(options)), _labels=bridge.labels)
 
 
-def _verified(program: Program, options: Mapping[str, Any]) -> Compression[Program]:
-    compression = program.compress(**options)
+def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> Compression[Program]:
+    program = compression.original
     loss = 0 if options.get("objective_bits") is None else compression.loss
     verify(program, compression.program, compression.certificate, keep=options.get("keep", "all"), loss=loss)
     return compression
@@ -113,12 +122,12 @@ def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compressi
         options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}
     if not bridge.holds_bounds and options.get("keep") == "optimum":
         options |= {"keep": "all", "start": None}
-    compression = _verified(Program._from_model(bridge.model), options)
+    compression = _verified(bridge.compress(options), options)
     proved = model_of(compression.program)
-    result = bridge.rebuilt(changes_of(bridge.model, proved, bridge.conditions))
+    result = bridge.rebuilt(changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles))
     # The library must hold what was proved. It also keeps the original's conditions, which cut off no point.
     conditions = [row for rows in bridge.conditions.values() for row in rows]
-    compare(dataclasses.replace(proved, rows=proved.rows + conditions), _bridge_to(result).model)
+    compare(dataclasses.replace(proved, rows=proved.rows + conditions), bridge.read_back(result))
     return result, compression
 
 
@@ -133,7 +142,8 @@ def compress(
     Parameters
     ----------
     expr
-        What :func:`to_program` takes; it is left unchanged. Or, with a box: a SymPy expression, ``Poly`` or
+        What :func:`to_program` takes; it is left unchanged, and a path gives a :class:`Program`.
+        Or, with a box: a SymPy expression, ``Poly`` or
         relation, a polynomial of python-flint, or a :class:`Polynomial` or :class:`Constraint`.
     box
         ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
@@ -158,10 +168,11 @@ def compress(
     >>> int(small.linear["a"]), int(small.linear["b"]), c.loss
     (2, -1, 0)
     """
+    expr = _opened(expr) if box is _NO_BOX else expr
     if not isinstance(expr, Program) and _library_of(expr) is None:
         if box is _NO_BOX or options or full_output:
             raise InputTypeError(
-                "compress takes a Program or a model of PuLP, Pyomo or dimod, or else a polynomial with "
+                f"compress takes {_TAKEN}, or else a polynomial with "
                 f"a box and no option but effort; got {type(expr).__name__}"
             )
         return foreign.compress(expr, box, effort)
@@ -169,7 +180,7 @@ def compress(
         raise InputTypeError("a model has its own bounds and takes no box; give the options by keyword")
     options["effort"] = effort
     if isinstance(expr, Program):
-        compression = _verified(expr, options)
+        compression = _verified(expr.compress(**options), options)
         result = compression.program
     else:
         result, compression = _compress_model(expr, options)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pulp
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.doubles import as_value
+from polykern.bridges.doubles import as_value, nearest_double
 from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Terms, collect
@@ -18,8 +18,10 @@ from polykern.core.numbers import shorten, to_bound, to_number
 from polykern.formats.writing import relation
 from polykern.programs.solution import Solution
 
-#: From release 4 on, a problem owns its variables and sets, and no longer holds a status.
+#: From release 4 on, a problem owns its variables and sets.
 _RELEASE_4 = hasattr(pulp.LpProblem, "add_sos_group")
+#: Release 4 holds no status, but its prereleases do.
+_HOLDS_STATUS = hasattr(pulp.LpProblem, "assignStatus")
 _SENSES = {"<=": pulp.LpConstraintLE, "=": pulp.LpConstraintEQ, ">=": pulp.LpConstraintGE}
 
 
@@ -88,10 +90,16 @@ def _add_constraint(problem: Any, name: str, expression: Any, sense: int) -> Non
     """Compare an expression with 0."""
     if _RELEASE_4:
         expression.sense = sense
-        # A name that starts with an underscore, as PuLP's own do, can only be set afterwards.
-        problem.addConstraint(expression).name = name
+        problem.addConstraint(expression)
     else:
         problem.addConstraint(pulp.LpConstraint(expression, sense), name)
+
+
+def _name_constraints(problem: Any, names: Iterable[str]) -> None:
+    """In release 4, a name that starts with an underscore, as PuLP's own do, can only be set afterwards."""
+    if _RELEASE_4:
+        for constraint, name in zip(problem.constraints(), names):
+            constraint.name = name
 
 
 def _assign_status(problem: Any, solution: Solution) -> None:
@@ -158,7 +166,11 @@ class PulpBridge(Bridge):
         solution = super().solve(options)
         for name, variable in self._variables.items():
             variable.varValue = None if solution.point is None else as_value(solution.point[name])
-        if not _RELEASE_4:
+        for name, variable in self._variables.items():
+            variable.dj = nearest_double(solution.reduced_costs[name]) if solution.reduced_costs else None
+        for name, constraint in self._constraints.items():
+            constraint.pi = nearest_double(solution.duals[name]) if solution.duals else None
+        if _HOLDS_STATUS:
             _assign_status(self.source, solution)
         return solution
 
@@ -191,6 +203,7 @@ class PulpBridge(Bridge):
                 symbol, side = relation(row)
                 body, constant, sense = written(row.terms), -side, _SENSES[symbol]
             _add_constraint(problem, row.name, _expression(body.items(), constant), sense)
+        _name_constraints(problem, (row.name for row in changes.rows))
         for width, key, members in self._sets:
             _add_set(problem, width, key, copied(members))
 

@@ -14,7 +14,7 @@ from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
 from polykern.bridges.bridge import Bridge
-from polykern.bridges.doubles import as_value
+from polykern.bridges.doubles import as_value, nearest_double
 from polykern.bridges.pyomo_expressions import Expander
 from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
@@ -151,9 +151,20 @@ class PyomoBridge(Bridge):
             if not variables[name].fixed and (name in used or variables[name].value is None):
                 variables[name].set_value(as_value(value), skip_validation=True)
 
+    def _import(self, name: str, components: dict[str, Any], values: Mapping[str, Number]) -> None:
+        """Fill a suffix if the model asks for it. What an earlier answer left there goes."""
+        suffix = self.source.component(name)
+        if isinstance(suffix, pyo.Suffix) and suffix.active and suffix.import_enabled():
+            suffix.clear_all_values()
+            for key, component in components.items():
+                if key in values:
+                    suffix[component] = nearest_double(values[key])
+
     def solve(self, options: Mapping[str, Any]) -> Solution:
         solution = super().solve(options)
         self._assign(self._variables, solution.point or {})
+        self._import("dual", self._constraints, solution.duals or {})
+        self._import("rc", self._variables, solution.reduced_costs or {})
         return solution
 
     def rebuilt(self, changes: Changes) -> Any:

@@ -55,7 +55,7 @@ def to_qubo(program: Program) -> Any:
     """
     import numpy as np
 
-    model = model_of(program)
+    model = model_of(program, "a QUBO")
     if model.rows:
         raise InputError(f"a QUBO has no constraints, and this program has the row {model.rows[0].name}")
     for name, variable in model.variables.items():

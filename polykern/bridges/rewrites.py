@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from polykern.bridges.doubles import LARGEST, is_double
 from polykern.core.errors import InputError
-from polykern.core.model import Model, Row, Terms, Variable, names_in
+from polykern.core.model import Model, Row, Terms, Variable, cleared, names_in, objective_row
 from polykern.core.numbers import Number, format_number, shorten
 from polykern.core.rows import all_terms
 from polykern.formats.writing import unranged
 
+_Ends: TypeAlias = tuple[Number | None, Number | None]
 _ROW_REMEDY = 'give max_bits=53 or less, or keep="optimum" if it is a big M'
 _OBJECTIVE_REMEDY = "give objective_bits=53 or less"
 _BOUND_REMEDY = "max_bits does not shorten bounds, so give the variable tighter ones"
@@ -23,7 +25,7 @@ class Changes(NamedTuple):
     #: Variables that the original lacks.
     carries: dict[str, Variable]
     #: The new lower and upper bound of each variable that has one; ``None`` for an end that stays.
-    bounds: dict[str, tuple[Number | None, Number | None]]
+    bounds: dict[str, _Ends]
     #: All constraints of the result, under distinct names. No new one is a range.
     rows: list[Row]
     #: The names of those that stay as the library holds them.
@@ -51,17 +53,28 @@ def _require_doubles(numbers: Iterable[Number | None], is_new: bool, what: str, 
             )
 
 
-def _new_bounds(original: Model, result: Model) -> dict[str, tuple[Number | None, Number | None]]:
-    bounds = {}
+def _require_all_doubles(result: Model, changes: Changes) -> None:
     for name, kind in result.variables.items():
-        old = original.variables.get(name, Variable(None, None))
         what = f"a bound of {shorten(name)}"
-        low, high = (None if end == old_end else end for end, old_end in zip(kind[:2], old[:2]))
-        _require_doubles(kind[:2], False, what, _BOUND_REMEDY)
-        _require_doubles((low, high), True, what, _BOUND_REMEDY)
-        if name in original.variables and (low, high) != (None, None):
-            bounds[name] = low, high
-    return bounds
+        _require_doubles(kind[:2], name in changes.carries, what, _BOUND_REMEDY)
+        _require_doubles(changes.bounds.get(name, ()), True, what, _BOUND_REMEDY)
+    for name, terms, low, high in changes.rows:
+        numbers = [*terms.values(), low, high]
+        _require_doubles(numbers, name not in changes.kept, f"row {shorten(name)}", _ROW_REMEDY)
+    coefficients = (changes.objective or result.objective or {}).values()
+    _require_doubles(coefficients, changes.objective is not None, "the objective", _OBJECTIVE_REMEDY)
+
+
+def _new_bounds(original: Model, result: Model) -> tuple[dict[str, _Ends], list[Row]]:
+    """Return the bounds that changed. One that is a fraction, from snapping, is a whole one and a row."""
+    bounds, rows = {}, []
+    for name, old in original.variables.items():
+        low, high = (None if end == old_end else end for end, old_end in zip(result.variables[name][:2], old))
+        if (low, high) != (None, None):
+            whole = bounds[name] = low and math.floor(low), high and math.ceil(high)
+            if whole != (low, high):
+                rows.append(Row(f"{name}_bound", {((name, 1),): 1}, low, high))
+    return bounds, rows
 
 
 def _named_rows(original: Model, rows: list[Row]) -> tuple[list[Row], set[str]]:
@@ -70,31 +83,30 @@ def _named_rows(original: Model, rows: list[Row]) -> tuple[list[Row], set[str]]:
     kept = {row.name for row in rows if row == before.get(row.name)}
     taken, named = set(kept), []
     for row in rows:
-        is_new = row != before.get(row.name)
-        numbers = [*row.terms.values(), row.low, row.high]
-        _require_doubles(numbers, is_new, f"row {shorten(row.name)}", _ROW_REMEDY)
-        if not is_new:
+        if row == before.get(row.name):
             named.append(row)
             continue
         for part in unranged(row):
-            named.append(part._replace(name=unused_name(row.name, taken)))
+            named.append(cleared(part)._replace(name=unused_name(row.name, taken)))
             taken.add(named[-1].name)
     return named, kept
 
 
-def changes_of(original: Model, result: Model, conditions: Container[str]) -> Changes:
+def changes_of(original: Model, result: Model, conditions: Container[str], in_doubles: bool) -> Changes:
     """Compare the two models, or refuse a number. Rows named in ``conditions`` are no constraints."""
     constraints = [row for row in result.rows if row.name not in conditions or not row.terms]
-    rows, kept = _named_rows(original, constraints)
-    objective = None if result.objective == original.objective else result.objective
-    coefficients = (result.objective or {}).values()
-    _require_doubles(coefficients, objective is not None, "the objective", _OBJECTIVE_REMEDY)
+    bounds, bound_rows = _new_bounds(original, result)
+    rows, kept = _named_rows(original, constraints + bound_rows)
+    is_kept = result.objective == original.objective
     used = {name for terms in all_terms(result) for name in names_in(terms)}
-    return Changes(
+    changes = Changes(
         carries={name: kind for name, kind in result.variables.items() if name not in original.variables},
-        bounds=_new_bounds(original, result),
+        bounds=bounds,
         rows=rows,
         kept=kept,
-        objective=objective,
+        objective=None if is_kept else cleared(objective_row(result.objective or {})).terms,
         unused={name: kind for name, kind in result.variables.items() if name not in used},
     )
+    if in_doubles:
+        _require_all_doubles(result, changes)
+    return changes

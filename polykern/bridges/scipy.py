@@ -1,22 +1,37 @@
-"""``scipy.optimize.milp``, with an exact answer."""
+"""``scipy.optimize.milp`` and ``linprog``, with an exact answer to the model that was meant."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.bridges.arrays import read_arrays
+from polykern.bridges.arrays import read_arrays, read_linprog
 from polykern.bridges.doubles import nearest_double
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.numbers import Number, to_number
+from polykern.core.model import Model, evaluate
+from polykern.core.numbers import Number, to_number, to_seconds
 from polykern.core.optional import optional
+from polykern.core.printing import counted
+from polykern.core.worker import Clock, TimeUp
+from polykern.programs.program import Program, model_of
+from polykern.programs.snapping import snapped
 from polykern.programs.solution import Solution
+from polykern.programs.tolerance import described, widened_by_a_hair
 
-__all__ = ["milp"]
+__all__ = ["linprog", "milp"]
 
 _OPTIONS = ("disp", "mip_rel_gap", "node_limit", "presolve", "time_limit")
+#: An exact optimum meets any of these.
+_ACCURACIES = (
+    "dual_feasibility_tolerance",
+    "ipm_optimality_tolerance",
+    "primal_feasibility_tolerance",
+    "tol",
+)
+_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _STATUSES = {"optimal": 0, "infeasible": 2, "unbounded": 3}
 _TIME_LIMIT, _OTHER = 1, 4
 _MESSAGES = {
@@ -28,16 +43,16 @@ _MESSAGES = {
 }
 
 
-def _checked(options: Any) -> dict[str, Any]:
+def _checked(options: Any, known: tuple[str, ...]) -> dict[str, Any]:
     """Return the options that are set; refuse one that we cannot honour."""
     if not isinstance(options, Mapping | None):
         raise InputTypeError(f"options must be a dict, not {type(options).__name__}")
     given = {name: value for name, value in (options or {}).items() if value is not None}
     for name in given:
-        if name not in _OPTIONS:
-            raise InputError(f"options: {name!r} is not one of {', '.join(_OPTIONS)}")
-    if "node_limit" in given:
-        raise InputError("options: node_limit cannot be honoured, as no nodes are counted; use time_limit")
+        if name in ("node_limit", "maxiter"):
+            raise InputError(f"options: {name} cannot be honoured, as no steps are counted; use time_limit")
+        if name not in known:
+            raise InputError(f"options: {name!r} is not one of {', '.join(known)}")
     if not given.get("presolve", True):
         raise InputError("options: presolve=False cannot be honoured, as bounds are always inferred first")
     if to_number(given.get("mip_rel_gap", 0), "options: mip_rel_gap") < 0:
@@ -55,6 +70,68 @@ def _gap(value: Number | None, bound: Number | None) -> float | None:
     if value == bound:
         return 0.0
     return nearest_double(abs(Fraction(value - bound, value))) if value else math.inf
+
+
+def _as_meant(
+    model: Model, *, snap: bool | None = True, tolerance: Any = None, time_limit: Any = None, **keywords: Any
+) -> tuple[Model, Solution]:
+    """Snap and solve, and unless a tolerance is given, let a hair pass. Return the snapped model too."""
+    from polykern.programs.answers import UNSNAPPED, seconds_left, with_violations
+
+    clock = Clock(to_seconds(time_limit, "time_limit"))
+
+    def solve(posed: Model) -> Solution:
+        program = Program._from_model(posed)
+        return program.solve(time_limit=seconds_left(clock), snap=False, tolerance=tolerance or 0, **keywords)
+
+    try:
+        model, changes = snapped(model, clock, only_doubles=True) if snap or snap is None else (model, ())
+    except TimeUp:
+        return model, UNSNAPPED
+    solution = solve(model)
+    if solution.status == "infeasible" and tolerance is None and (wide := widened_by_a_hair(model)):
+        solution = with_violations(solve(wide), model)
+    return model, dataclasses.replace(solution, snapped=changes)
+
+
+def _message(solution: Solution) -> str:
+    parts = [_MESSAGES[_status(solution)] + (f" ({solution.reason})" if solution.reason else "")]
+    if changes := solution.snapped:
+        parts.append(f"It snapped {counted(len(changes), 'rounded number')}, such as {changes[0]}.")
+    if solution.violations:
+        parts.append(f"Within a tolerance, the point misses {described(solution.violations)}.")
+    return " ".join(parts)
+
+
+def _solved(program: Program, options: dict[str, Any], keywords: dict[str, Any]) -> tuple[Model, Any]:
+    """Return the model that was meant, and a result with the fields that both stand-ins have."""
+    optimize = optional("scipy.optimize", "scipy", "a stand-in for SciPy's solvers")
+    if "time_limit" in options:
+        if "time_limit" in keywords:
+            raise InputError("time_limit is given twice: in options, and as a keyword")
+        keywords["time_limit"] = options["time_limit"]
+    model, solution = _as_meant(model_of(program), **keywords)
+    status, value, bound = _status(solution), solution.value, solution.bound
+    if options.get("disp"):
+        print(solution)
+    return model, optimize.OptimizeResult(
+        status=status,
+        success=status == 0,
+        message=_message(solution),
+        x=None if value is None else _doubles(solution[name] for name in model.variables),
+        fun=None if value is None else nearest_double(value),
+        mip_node_count=None,
+        mip_dual_bound=None if bound is None else nearest_double(bound),
+        mip_gap=_gap(value, bound),
+        solution=solution,
+    )
+
+
+def _doubles(values: Iterable[Number | None]) -> Any:
+    """Return an array, in which ``None`` is infinity."""
+    import numpy as np
+
+    return np.array([math.inf if value is None else nearest_double(value) for value in values], dtype=float)
 
 
 def milp(
@@ -76,7 +153,9 @@ def milp(
         ``time_limit``, ``disp`` (print the answer) and ``mip_rel_gap`` (always met: the search goes on to a
         gap of 0). ``node_limit``, ``presolve=False`` and options of HiGHS are refused.
     **keywords
-        Those of :meth:`Program.solve`.
+        Those of :meth:`Program.solve`. Unlike there, numbers that went through doubles are snapped, and a
+        model that is infeasible by a hair gets a tolerance; ``message`` says so. With ``snap=False`` and
+        ``tolerance=0``, numbers mean what is written.
 
     Returns
     -------
@@ -90,28 +169,70 @@ def milp(
     >>> result.status, result.x.tolist(), result.fun, result.solution.proved
     (0, [1.0, 0.0], -3.0, True)
     """
-    import numpy as np
+    given = _checked(options, _OPTIONS)
+    return _solved(read_arrays(c, integrality, bounds, constraints, allow_empty=True), given, keywords)[1]
 
-    optimize = optional("scipy.optimize", "scipy", "polykern.milp")
-    given = _checked(options)
-    if "time_limit" in given:
-        if "time_limit" in keywords:
-            raise InputError("time_limit is given twice: in options, and as a keyword")
-        keywords["time_limit"] = given["time_limit"]
-    program = read_arrays(c, integrality, bounds, constraints, allow_empty=True)
-    solution = program.solve(**keywords)
-    status, value, bound = _status(solution), solution.value, solution.bound
-    message = _MESSAGES[status] + (f" ({solution.reason})" if solution.reason else "")
-    if given.get("disp"):
-        print(solution)
-    return optimize.OptimizeResult(
-        status=status,
-        success=status == 0,
-        message=message,
-        x=None if value is None else np.array([nearest_double(solution[name]) for name in program.bounds()]),
-        fun=None if value is None else nearest_double(value),
-        mip_node_count=None,
-        mip_dual_bound=None if bound is None else nearest_double(bound),
-        mip_gap=_gap(value, bound),
-        solution=solution,
-    )
+
+def _sensitivities(model: Model, solution: Solution, inequalities: int, equations: int) -> dict[str, Any]:
+    """Return the residuals and the marginals under ``linprog``'s names, as far as the solution has them."""
+    point, duals, costs = solution.point or {}, solution.duals, solution.reduced_costs
+    parts: dict[str, Any] = {}
+    for name, start, end in (("ineqlin", 0, inequalities), ("eqlin", inequalities, inequalities + equations)):
+        rows = model.rows[start:end]
+        residuals = (None if high is None else high - evaluate(terms, point) for _, terms, _, high in rows)
+        parts[name] = residuals, None if duals is None else [duals[row.name] for row in rows]
+    for name, place, sign in (("lower", 0, 1), ("upper", 1, -1)):
+        ends = {variable: kind[place] for variable, kind in model.variables.items()}
+        gaps = [None if end is None else sign * (point.get(x, 0) - end) for x, end in ends.items()]
+        parts[name] = gaps, None if costs is None else [costs[x] * (sign * costs[x] > 0) for x in ends]
+    return {
+        name: {
+            "residual": None if solution.value is None else _doubles(residuals),
+            "marginals": None if marginals is None else _doubles(marginals),
+        }
+        for name, (residuals, marginals) in parts.items()
+    }
+
+
+def linprog(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    method: str = "highs",
+    callback: Any = None,
+    options: Any = None,
+    x0: Any = None,
+    integrality: Any = None,
+    **keywords: Any,
+) -> Any:
+    """Minimise ``c @ x`` as ``scipy.optimize.linprog`` does, in the way of :func:`milp`.
+
+    Every ``method`` of SciPy's means the same here, and ``x0`` is not needed. Its options for accuracy are
+    always met. ``callback`` and ``maxiter`` are refused.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        That of :func:`milp`, with ``slack``, ``con``, ``ineqlin``, ``eqlin``, ``lower`` and ``upper``. Their
+        ``marginals`` are ``None`` unless the program is linear and its optimum is proved. ``nit`` is 0.
+
+    Examples
+    --------
+    >>> result = linprog([-1, -1], A_ub=[[1 / 3, 1]], b_ub=[1], bounds=[(0, 2), (0, None)])
+    >>> result.solution.value, result.slack.tolist()
+    (Fraction(-7, 3), [0.0])
+    """
+    if not isinstance(method, str) or method.lower() not in _METHODS:
+        raise InputError(f"method: {method!r} is not one of {', '.join(_METHODS)}")
+    if callback is not None:
+        raise InputError("callback cannot be honoured, as there are no iterations to show")
+    given = _checked(options, (*_OPTIONS, *_ACCURACIES))
+    program, *counts = read_linprog(c, (A_ub, b_ub), (A_eq, b_eq), bounds, integrality)
+    model, result = _solved(program, given, keywords)
+    for name, fields in _sensitivities(model, result.solution, *counts).items():
+        result[name] = type(result)(fields)
+    result.update(slack=result.ineqlin.residual, con=result.eqlin.residual, nit=0, crossover_nit=0)
+    return result

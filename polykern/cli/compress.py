@@ -16,13 +16,13 @@ from typing import Any
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
-from polykern.cli.paths import add_format_arguments, formats_of, protect_input
+from polykern.cli.paths import add_format_arguments, add_snap_argument, formats_of, protect_input
 from polykern.cli.start import read_start
 from polykern.compression import report
 from polykern.core.conditions import is_switch
 from polykern.core.errors import FormatError, InputError
 from polykern.core.model import Row, all_rows, cleared, degree
-from polykern.core.numbers import to_integer
+from polykern.core.numbers import as_json, to_integer
 from polykern.core.printing import counted
 from polykern.core.saving import write_files
 from polykern.engine.effort import EFFORT_NAMES
@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the report, with every row, as JSON")
     add("--rows", metavar="N", help="how many rows to show; by default up to 12 that are large or changed")
     add("--force", action="store_true", help="allow OUT to be IN")
+    add_snap_argument(parser)
     add_format_arguments(parser)
 
 
@@ -114,6 +115,7 @@ def _compressed(program: Program, arguments: argparse.Namespace, target: str) ->
             start=start,
             objective_bits=_count(arguments.objective_bits, "--objective-bits", 1),
             binary_carries=binary,
+            snap=arguments.snap,
             executor=executor,
         )
 
@@ -151,18 +153,21 @@ def run(arguments: argparse.Namespace) -> int:
         data, notes = _written(result, arguments.output, target)
         contents.append((arguments.output, data))
         result = files.parse(data, arguments.output, target)
-    verify(program, result, Certificate.from_json(proof), keep=compression.keep, loss=compression.loss)
+    original = compression.original
+    verify(original, result, Certificate.from_json(proof), keep=compression.keep, loss=compression.loss)
     if arguments.certificate is not None:
         contents.append((arguments.certificate, proof))
     write_files(contents)
 
     if arguments.json:
         facts = report.data(compression._plain())
+        if arguments.snap:
+            facts["snapped"] = as_json([change._asdict() for change in original.snapped])
         printed = json.dumps({**facts, "warnings": facts["warnings"] + notes})
     else:
         if arguments.output is None:
             notes.append("nothing written: give -o OUT")
-        table = report.text(compression._plain(), _SHOWN if shown is None else shown, fold=shown is None)
+        table = compression._text(_SHOWN if shown is None else shown, fold=shown is None)
         printed = "\n".join([table, *notes])
     print(printed, file=sys.stderr if "-" in (arguments.output, arguments.certificate) else sys.stdout)
     return 0

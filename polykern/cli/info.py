@@ -9,6 +9,7 @@ from polykern.core.model import all_rows, row_bits
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
 from polykern.formats.files import FORMATS, read
+from polykern.programs.snapping import warn_of_noise
 
 HELP = "describe a program: its size, its largest rows, and which solvers can take it"
 _SHOWN = 5
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Read and describe."""
     program = read(arguments.input, arguments.format)
     model = program._model
+    warn_of_noise(model)
     rows = all_rows(model)
     print(repr(program))
     terms = sum(len(row.terms) for row in rows)

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from polykern.core.errors import FormatError, InputError
+from polykern.core.noise import NoiseWarning
 from polykern.formats.doubts import ASSUMPTIONS, FormatWarning, assuming
 from polykern.formats.files import FORMATS, format_of
 from polykern.formats.text import label
@@ -22,6 +23,15 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", metavar="F", help=f"where an extension does not tell: {', '.join(FORMATS)}"
     )
     parser.add_argument("--output-format", metavar="F", help="the format of OUT, whatever its extension")
+
+
+def add_snap_argument(parser: argparse.ArgumentParser) -> None:
+    """Declare the flag that restores the rounded numbers of IN, and the one that leaves them in silence."""
+    parser.add_argument(
+        "--snap",
+        action=argparse.BooleanOptionalAction,
+        help="read 0.3333333333333333 in IN as 1/3; --no-snap takes it as written, without a warning",
+    )
 
 
 def add_assume_argument(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +51,14 @@ def reading_files(arguments: argparse.Namespace) -> Iterator[None]:
     show_other = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
-        if issubclass(category, FormatWarning):
+        if issubclass(category, FormatWarning | NoiseWarning):
             print("polykern: warning:", " ".join(str(message).splitlines()), file=sys.stderr)
         else:
             show_other(message, category, *place, **options)
 
     with assuming(arguments.assume), warnings.catch_warnings():
         warnings.simplefilter("always", FormatWarning)
+        warnings.simplefilter("always", NoiseWarning)
         warnings.showwarning = show
         yield
 

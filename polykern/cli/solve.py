@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import json
 
-from polykern.core.numbers import as_json, format_number
+from polykern.cli.paths import add_snap_argument
+from polykern.core.errors import OutOfReachError, SolverError
+from polykern.core.numbers import as_json, format_number, to_seconds
+from polykern.core.worker import Clock
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
+from polykern.programs.conflicts import Conflict
+from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 from polykern.solving.backends.catalogue import BACKENDS
 
@@ -28,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", metavar="N", default="1", help="the cores that a solver may use")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to compress")
     add("--max-bits", metavar="B", help="split rows with larger numbers into digit rows")
+    add_snap_argument(parser)
+    add("--tolerance", metavar="T", help="let each side of a row give way by T * max(1, |side|)")
+    add("--exact", action="store_true", help="print long fractions whole")
     add("--format", metavar="F", help="the format of IN, if its extension does not tell")
     add("--json", action="store_true", help="print the answer as JSON")
 
@@ -35,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Read, solve and print. Every status is a success."""
     program = read(arguments.input, arguments.format)
+    clock = Clock(to_seconds(arguments.time_limit, "time_limit"))
     solution = program.solve(
         arguments.solver,
         arguments.time_limit,
@@ -42,12 +52,34 @@ def run(arguments: argparse.Namespace) -> int:
         max_bits=arguments.max_bits,
         threads=arguments.threads,
         proof_time=arguments.proof_time,
+        snap=arguments.snap,
+        tolerance=arguments.tolerance,
     )
-    print(_as_json(solution) if arguments.json else solution)
+    if not arguments.json:
+        print(solution.report(arguments.exact), flush=True)
+    conflict = _conflict(program, arguments, clock) if solution.status == "infeasible" else None
+    if arguments.json:
+        print(_as_json(solution, conflict))
+    elif solution.status == "infeasible":
+        print(conflict or "conflict: none was proved; allow more time (--time-limit)")
     return 0
 
 
-def _as_json(solution: Solution) -> str:
+def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> Conflict | None:
+    """Look for a conflict in the program that was solved, until the time limit or else for a while."""
+    from polykern.programs.answers import explaining, seconds_left
+
+    clock = explaining(clock) if arguments.time_limit is None else clock
+    posed = program.snap() if arguments.snap else program
+    try:
+        return (posed.widen(arguments.tolerance) if arguments.tolerance else posed).conflict(
+            seconds_left(clock)
+        )
+    except (OutOfReachError, SolverError):
+        return None
+
+
+def _as_json(solution: Solution, conflict: Conflict | None) -> str:
     return json.dumps(
         {
             "status": solution.status,
@@ -57,5 +89,11 @@ def _as_json(solution: Solution) -> str:
             "solver": solution.solver,
             "reason": solution.reason,
             "bound": None if solution.bound is None else format_number(solution.bound),
+            "objective_values": list(map(format_number, solution.objective_values)),
+            "duals": as_json(solution.duals),
+            "reduced_costs": as_json(solution.reduced_costs),
+            "snapped": as_json([change._asdict() for change in solution.snapped]),
+            "violations": as_json(solution.violations),
+            "conflict": conflict and dataclasses.asdict(conflict),
         }
     )

@@ -8,10 +8,12 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
-from polykern.core.numbers import Number, shorten, to_number
+from polykern.core.numbers import ROUNDED_MARK, Number, shorten, to_number
 from polykern.formats.text import label, read_text
 
-_HEADING = re.compile(r"(solution status|objective value|status|value|bound|gap|reason):|=obj=")
+_HEADING = re.compile(
+    r"(solution status|objective value|status|value|bound|gap|reason|snapped|violation):|=obj="
+)
 _ENTRY = re.compile(r"(.+?)(?:\s*[=,;]\s*|\s+)([^\s=,;]+)(?:\s+\(obj:[^)]*\))?")
 
 
@@ -53,6 +55,8 @@ def _from_lines(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
     for number, line in enumerate((each.strip(" \t,;") for each in text.splitlines()), 1):
         if not line or line.startswith("#") or _HEADING.match(line):
             continue
+        if line.endswith(ROUNDED_MARK):
+            raise FormatError("this value is rounded; solve with --exact or --json", label(path), number)
         if not (match := _ENTRY.fullmatch(line)):
             raise FormatError(
                 f"expected a variable and its value, found {shorten(line)!r}", label(path), number

@@ -6,7 +6,7 @@ import argparse
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
-from polykern.cli.paths import add_format_arguments, formats_of
+from polykern.cli.paths import add_format_arguments, add_snap_argument, formats_of
 from polykern.core.errors import InputError
 from polykern.core.numbers import to_number
 from polykern.formats.files import read
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="optimum: accept a result that lacks feasible points which are not optimal",
     )
     parser.add_argument("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
+    add_snap_argument(parser)
     add_format_arguments(parser)
 
 
@@ -38,6 +39,6 @@ def run(arguments: argparse.Namespace) -> int:
     loss = to_number(arguments.loss, "--loss")
     original, result = read(arguments.input, source), read(arguments.output, target)
     certificate = Certificate.load(arguments.certificate)
-    verify(original, result, certificate, keep=arguments.keep, loss=loss)
+    verify(original, result, certificate, keep=arguments.keep, loss=loss, snap=bool(arguments.snap))
     print(f"verified: {certificate.promise}")
     return 0

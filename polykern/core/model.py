@@ -24,6 +24,12 @@ class Variable(NamedTuple):
     integer: bool = True
 
 
+class RoundedVariable(Variable):
+    """An integer variable with a bound such as 2.9999999999999996, which snapping needs as it was written."""
+
+    written: tuple[Number | None, Number | None] | None = None
+
+
 class Row(NamedTuple):
     """``low <= terms <= high``. The terms hold no constant; a side may be ``None``. Names may repeat."""
 
@@ -41,6 +47,8 @@ class Model:
     rows: list[Row] = field(default_factory=list)
     objective: Terms | None = None
     maximize: bool = False
+    #: Further objectives in order of rank, of the same sense. The layers below ``programs/`` get none.
+    later_objectives: tuple[Terms, ...] = ()
 
 
 BINARY = Variable(0, 1)
@@ -54,7 +62,16 @@ def variable(name: str, low: Number | None, high: Number | None, integer: bool =
         ends = " and ".join(shorten(format_number(end)) for end in (low, high))
         kind = "integer value" if integer else "value"
         raise InputError(f"variable {name} has no {kind} between its bounds {ends}")
-    return Variable(least, most, integer)
+    if least == low and most == high:
+        return Variable(least, most, integer)
+    rounded = RoundedVariable(least, most, integer)
+    rounded.written = low, high
+    return rounded
+
+
+def written_bounds(kind: Variable) -> tuple[Number | None, Number | None]:
+    """Return a variable's bounds as they were before an integer's were rounded."""
+    return getattr(kind, "written", None) or kind[:2]
 
 
 def monomial(factors: Iterable[tuple[str, int]]) -> Monomial:
@@ -100,9 +117,14 @@ def objective_row(terms: Terms) -> Row:
     return row("objective", terms, None, None)
 
 
+def objectives(model: Model) -> list[Terms]:
+    """List the objectives in order of rank."""
+    return [] if model.objective is None else [model.objective, *model.later_objectives]
+
+
 def all_rows(model: Model) -> list[Row]:
-    """List the objective, if there is one, and then the rows."""
-    return model.rows if model.objective is None else [objective_row(model.objective), *model.rows]
+    """List the objectives, and then the rows."""
+    return model.rows if model.objective is None else [*map(objective_row, objectives(model)), *model.rows]
 
 
 def row_bits(source: Row) -> int:

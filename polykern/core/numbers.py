@@ -18,6 +18,11 @@ Number: TypeAlias = int | Fraction
 
 # Python's own conversions stop at a process-wide number of digits, 640 at the least.
 _DIRECT_DIGITS = 600
+#: Follows a number that is printed with fewer digits than it has.
+ROUNDED_MARK = " (rounded)"
+# A number is printed whole with this many digits above and below the line, or with this many decimal places.
+_READABLE_DIGITS, _READABLE_PLACES = 12, 20
+_ROUNDED_DIGITS = 15
 _DECIMAL = re.compile(r"(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
 _POWER = re.compile(r"\s*(?:\^|\*\*)\s*")
 _EXPONENT = re.compile(r"[+-]?\d+", re.ASCII)
@@ -129,6 +134,24 @@ def format_decimal(value: Number) -> str:
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
+def format_readable(value: Number) -> str:
+    """Write a number exactly if that is short, and otherwise as a decimal that is marked as rounded.
+
+    >>> format_readable(Fraction(200, 7)), format_readable(Fraction(-(10**40), 3**80))
+    ('200/7', '-67.6549570118538 (rounded)')
+    """
+    size = max(value, -value)
+    is_short_decimal = 10**_READABLE_PLACES % value.denominator == 0
+    if is_short_decimal or max(size.numerator, value.denominator) < 10**_READABLE_DIGITS:
+        return format_decimal(value)
+    exponent = math.floor(math.log10(size.numerator) - math.log10(size.denominator))
+    places = max(_ROUNDED_DIGITS - 1 - exponent, 3)
+    digits = round(size * 10**places)
+    shift = exponent if exponent < -6 else 0
+    text = format_decimal(Fraction(digits, 10 ** (places + shift))) + (f"e{shift}" if shift else "")
+    return f"{'-' * (value < 0)}{text}{'' if digits == size * 10**places else ROUNDED_MARK}"
+
+
 def format_rough(value: Number) -> str:
     """Write a positive number of any size to two digits, rounded up, for a message.
 
@@ -231,6 +254,16 @@ def to_integer(value: Any, what: str, least: int | None = None) -> int:
     if least is not None and number < least:
         raise InputError(f"{what} must be at least {least}, not {shorten(format_number(number))}")
     return number
+
+
+def to_seconds(value: Any, what: str) -> float:
+    """Return a length of time; ``None`` and infinity are no limit."""
+    if value is None or (isinstance(value, float | str) and value in (math.inf, "inf")):
+        return math.inf
+    seconds = to_number(value, what)
+    if seconds < 0:
+        raise InputError(f"{what} must not be negative")
+    return float(min(seconds, 10**12))
 
 
 def to_bound(value: Any, what: str, direction: int) -> Number | None:

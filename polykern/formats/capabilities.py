@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from polykern.core.errors import FormatError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.model import BINARY, Model, Row, Terms, Variable, degree, names_in
+from polykern.core.model import BINARY, Model, Row, Terms, Variable, degree, names_in, objectives
 from polykern.core.numbers import format_number, shorten, simplest
 from polykern.formats.declarations import GAP_SUFFIX
 from polykern.formats.doubts import Doubts
@@ -59,6 +59,8 @@ class Format(NamedTuple):
     conditions: bool = False
     #: Whether the objective's constant needs a variable, since the format's readers differ on a bare one.
     constant_variable: bool = False
+    #: Whether it holds several linear objectives in order of rank.
+    priorities: bool = False
 
 
 def _terms_for(target: Format, terms: Terms, model: Model) -> Terms:
@@ -124,6 +126,26 @@ def _fit_objective(model: Model, target: Format, notes: Notes) -> Terms:
     if model.objective is not None and not terms:
         notes["objective", "zero"] = "maximize" if model.maximize else "minimize"
     return terms
+
+
+def _require_priorities(model: Model, target: Format) -> None:
+    """Refuse several objectives where the format cannot hold them."""
+    ranks = objectives(model)
+    if not target.priorities:
+        raise FormatError(
+            f"{target.title} holds one objective, and the program has {len(ranks)} in order of priority; "
+            "LP and free MPS hold several"
+        )
+    for rank, terms in enumerate(ranks, 1):
+        if degree(terms) > 1:
+            raise FormatError(
+                f"{target.title} holds several objectives only if all are linear; objective {rank} is not"
+            )
+        if not target.fractions and not all(map(is_decimal, terms.values())):
+            raise FormatError(
+                f"{target.title} holds only finite decimals, and objective {rank} has other fractions; "
+                "multiply it by their common denominator"
+            )
 
 
 def _written_rows(
@@ -193,8 +215,19 @@ def _add_constant_variable(fitted: Fitted, target: Format, notes: Notes) -> None
         fitted.objective = {key or ((label, 1),): value for key, value in terms.items()}
 
 
+def ranked(model: Model) -> Iterator[tuple[str, int, Terms]]:
+    """Give each objective with a label that no row has, and with its priority: the highest comes first."""
+    ranks, stem = objectives(model), "obj"
+    while len(ranks) > 1 and any(row.name.startswith(stem) for row in model.rows):
+        stem += "_"
+    for rank, terms in enumerate(ranks):
+        yield f"{stem}{rank + 1}" if len(ranks) > 1 else stem, len(ranks) - rank, terms
+
+
 def fit(model: Model, target: Format) -> tuple[Fitted, Notes]:
     """Return the model as the format can hold it, with the notes that lead back; or refuse it."""
+    if model.later_objectives:
+        _require_priorities(model, target)
     rows = [row for row in model.rows if row.low is not None or row.high is not None]
     sections = sections_of(Model(model.variables, rows)) if target.conditions else Sections(rows, [], {})
     variables, bounds = _fit_variables(model, sections, target)
@@ -203,15 +236,16 @@ def fit(model: Model, target: Format) -> tuple[Fitted, Notes]:
     notes: Notes = {("variable", label): name for name, label in names.items()}
     if target.boolean and labels != first_names("x", len(labels)):
         notes["variables", "order"] = " ".join(labels)
-    objective = _fit_objective(model, target, notes)
+    later = model.later_objectives
+    objective = model.objective if later else _fit_objective(model, target, notes)
 
     written = list(_written_rows(sections.rows, bounds, model, target))
     set_names = [each.name.removesuffix(SET_SUFFIX) for each, _ in sections.sets]
     row_labels = target.row_names([*(row.name for (row, _), _ in written), *set_names])
-    plain = renamed(Model(variables, _labelled(written, row_labels, names, notes), objective), names)
-    fitted = Fitted(plain.variables, plain.rows, plain.objective, model.maximize)
+    labelled = _labelled(written, row_labels, names, notes)
+    fitted = Fitted(**vars(renamed(Model(variables, labelled, objective, model.maximize, later), names)))
     if target.conditions:
         _add_conditions(fitted, sections, row_labels[len(written) :], names, notes)
-    if target.constant_variable:
+    if target.constant_variable and not later:
         _add_constant_variable(fitted, target, notes)
     return fitted, notes

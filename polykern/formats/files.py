@@ -82,7 +82,7 @@ def needs_integer_objective(program: Program, format: str) -> bool:
 
     :func:`write` refuses such a program, except that LP and PIP get ``p/q``, which few solvers read.
     """
-    return not objective_fits(model_of(program), _FORMATS[format_of("-", format)])
+    return not objective_fits(model_of(program, None), _FORMATS[format_of("-", format)])
 
 
 def parse(data: bytes, path: PathLike, format: str | None = None) -> Program:
@@ -103,7 +103,7 @@ def parse(data: bytes, path: PathLike, format: str | None = None) -> Program:
 
 def serialize(program: Program, path: PathLike, format: str | None = None) -> bytes:
     """Return the bytes that :func:`write` would put in the file ``path``."""
-    model, target = model_of(program), _FORMATS[format_of(path, format)]
+    model, target = model_of(program, None), _FORMATS[format_of(path, format)]
     name = "<stdout>" if os.fspath(path) == "-" else path
     with _within_memory(name), located(name):
         return encode("\n".join([*target.write(*fit(model, target)), ""]), path)

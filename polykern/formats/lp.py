@@ -9,7 +9,7 @@ from itertools import islice
 
 from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, all_rows, names_in
 from polykern.formats import lp_reader
-from polykern.formats.capabilities import Fitted, Format
+from polykern.formats.capabilities import Fitted, Format, ranked
 from polykern.formats.lp_tokens import KEYWORD
 from polykern.formats.naming import Spelling
 from polykern.formats.notes import Notes, note_lines
@@ -66,7 +66,7 @@ def _objective(model: Fitted, notes: Notes, polynomial: bool) -> list[str]:
         members = dict.fromkeys(name for each in model.sets for name in each.members)
         words = [*(f"+0 {name}" for name in members if name not in used), *words]
     words = words or _nothing(model)
-    if words and not model.objective and ("objective", "zero") not in notes:
+    if words and not (model.objective or model.later_objectives) and ("objective", "zero") not in notes:
         notes["objective", "absent"] = "yes"
     return words
 
@@ -107,8 +107,14 @@ def _kinds(model: Fitted) -> Iterator[str]:
 def _write(model: Fitted, notes: Notes, polynomial: bool) -> Iterator[str]:
     objective, rows = _objective(model, notes, polynomial), _rows(model, notes)
     yield from note_lines(notes, "\\")
-    yield "Maximize" if model.maximize else "Minimize"
-    yield from wrapped(["obj:", *objective])
+    sense = "Maximize" if model.maximize else "Minimize"
+    if model.later_objectives:
+        yield f"{sense} multi-objectives"
+        for rank, (label, priority, terms) in enumerate(ranked(model)):
+            yield f" {label}: Priority={priority} Weight=1 AbsTol=0 RelTol=0"
+            yield from wrapped(_sum(terms, polynomial) or _nothing(model) if rank else objective)
+    else:
+        yield from (sense, *wrapped(["obj:", *objective]))
     yield "Subject To"
     for row in rows:
         yield from _row(row, model, polynomial)
@@ -141,4 +147,5 @@ LP = PIP._replace(
     degree=2,
     conditions=True,
     constant_variable=True,
+    priorities=True,
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+from collections.abc import Iterator
 
 from polykern.core import model as _model
 from polykern.core.errors import FormatError
@@ -22,6 +23,7 @@ from polykern.formats.lp_dialects import (
 from polykern.formats.lp_sums import Sums
 from polykern.formats.lp_tokens import REFUSED
 from polykern.formats.ordered_sets import ListedSets
+from polykern.formats.ranks import Attributes, Listed, set_objectives
 from polykern.formats.tokens import (
     INFINITY,
     RELATIONS,
@@ -66,6 +68,29 @@ class _Reader:
         value = self.end("a number as the right side")
         return relation, as_side(self.at.previous_text, value, relation, self.doubts, self.at.previous_line)
 
+    def attributes(self, line: int) -> Attributes:
+        """Read what follows an objective's name on its line, such as ``Priority=2``."""
+        at, given = self.at, {}
+        while at.line == line and at.kind:
+            if at.text.lower() not in Attributes._fields or at.text.lower() in given:
+                raise at.expected("Priority, Weight, AbsTol or RelTol, once, and the terms on a new line")
+            name = at.take().lower()
+            if at.text != "=":
+                raise at.expected("=")
+            at.take()
+            given[name] = self.weight()
+        return Attributes(**given)
+
+    def several_objectives(self) -> Iterator[Listed]:
+        at = self.at
+        while at.kind != "section":
+            if at.kind != "label":
+                raise at.expected("a sign, the name of an objective, or Subject To")
+            line, name = at.line, at.take()
+            attributes, is_empty = self.attributes(line), at.kind in ("label", "section")
+            pairs = () if is_empty else self.sums.pairs(self.sums.coefficient(), objective=True)
+            yield Listed(name, attributes, summed(pairs), line)
+
     def objective(self) -> None:
         at = self.at
         if at.kind != "section" or at.text not in ("minimize", "maximize", "rows"):
@@ -73,7 +98,10 @@ class _Reader:
         if at.text == "rows":
             return
         self.model.maximize = at.take() == "maximize"
-        if at.kind == "label":
+        if at.kind == "several":
+            at.take()
+            set_objectives(self.model, list(self.several_objectives()), self.doubts)
+        elif at.kind == "label":
             at.take()
         if at.kind != "section":
             self.model.objective = summed(self.sums.pairs(self.sums.coefficient(), objective=True))
@@ -204,7 +232,7 @@ class _Reader:
         at = self.at
         while (section := at.take()) != "end":
             if section in ("minimize", "maximize"):
-                raise unsupported("several objectives, or one after the constraints,")
+                raise unsupported("several objectives without 'multi-objectives', or one after the rows,")
             if section in REFUSED and at.kind != "section":
                 raise unsupported(section)
             while at.kind != "section":

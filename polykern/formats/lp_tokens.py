@@ -34,6 +34,7 @@ KEYWORD = re.compile(
     re.IGNORECASE,
 )
 _USED_AS_NAME = re.compile(r"\s*+(?:[:<>=≤≥*^]|free\s*$)", re.IGNORECASE)
+_SEVERAL = re.compile(r"multi-objectives\s*+", re.IGNORECASE)
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:")
 _POWER = rf"{DECIMAL}(?:\^[+-]?[0-9]++)?+"
 _NAME_START = r"[^\s0-9.,;/+\-*^:<>=≤≥\[\]·×]"
@@ -60,8 +61,6 @@ def _section(match: re.Match[str], rest: str, current: str | None) -> str | None
     if goal and current is None:
         if rest.lstrip().startswith(":") and ";" in rest:
             raise unsupported("files in lp_solve's own dialect of LP")
-        if rest.strip().lower() == "multi-objectives":
-            raise unsupported("several objectives")
         return meaning
     if rest.strip() == ":" and (" " in match[0].strip() or meaning == "rows"):
         return meaning
@@ -95,6 +94,9 @@ def tokens(text: str, variables: Container[str], hyphens: bool = False) -> Itera
                 margin, section = indent if section is None else margin, opened
                 line = rest.lstrip().removeprefix(":")
                 yield "section", opened, number
+                if opened in ("minimize", "maximize") and _SEVERAL.fullmatch(line):
+                    yield "several", line.strip(), number
+                    continue
         if ":" in line and (match := _LABEL.match(line)):
             start = match.end()
             yield "label", match[1], number

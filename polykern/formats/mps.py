@@ -11,7 +11,7 @@ from polykern.core.errors import FormatError
 from polykern.core.model import BINARY, Model, Terms, Variable
 from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
-from polykern.formats.capabilities import Fitted, Format
+from polykern.formats.capabilities import Fitted, Format, ranked
 from polykern.formats.doubts import Doubts
 from polykern.formats.mps_bounds import NO_SEMI_BOUND
 from polykern.formats.mps_lines import SECTIONS
@@ -48,7 +48,8 @@ def _line(kind: str, first: str, second: str = "", number: str = "") -> str:
 
 def _columns(model: Model, number: Callable[[Number], str]) -> Iterator[str]:
     entries: dict[str, list[tuple[str, Number]]] = {name: [] for name in model.variables}
-    for label, terms in (("obj", model.objective or {}), *((row.name, row.terms) for row in model.rows)):
+    goals = [(label, terms) for label, _, terms in ranked(model)] or [("obj", {})]
+    for label, terms in (*goals, *(row[:2] for row in model.rows)):
         for name, value in linear(terms):
             entries[name].append((label, value))
     marker, integer = _line("", "MARKER", "'MARKER'").ljust(39), False
@@ -56,7 +57,7 @@ def _columns(model: Model, number: Callable[[Number], str]) -> Iterator[str]:
         if kind.integer != integer:
             integer = kind.integer
             yield marker + ("'INTORG'" if integer else "'INTEND'")
-        for label, value in entries.pop(name) or [("obj", 0)]:
+        for label, value in entries.pop(name) or [(goals[0][0], 0)]:
             yield _line("", name, label, number(value))
     if integer:
         yield marker + "'INTEND'"
@@ -111,11 +112,16 @@ def _write(model: Fitted, notes: Notes, number: Callable[[Number], str]) -> Iter
     yield f"NAME          {mps_reader.OUR_NAME}"
     if model.maximize:
         yield from ("OBJSENSE", "    MAX")
-    yield from ("ROWS", _line("N", "obj"))
+    yield "ROWS"
+    several = list(ranked(model)) if model.later_objectives else []
+    yield from [_line("N", label, f"{priority} 1 0 0") for label, priority, _ in several] or [
+        _line("N", "obj")
+    ]
     yield from (_line(_ROW_KINDS[relation(row)[0]], row.name) for row in model.rows)
     yield "COLUMNS"
     yield from _columns(model, number)
     yield "RHS"
+    yield from (_line("", "RHS", label, number(-terms[()])) for label, _, terms in several if () in terms)
     for row in model.rows:
         if side := relation(row)[1]:
             yield _line("", "RHS", row.name, number(side))
@@ -156,5 +162,5 @@ def _format(
     )
 
 
-MPS = _format("MPS", mps_reader.read, decimal, 255)
+MPS = _format("MPS", mps_reader.read, decimal, 255)._replace(priorities=True)
 FIXED_MPS = _format("fixed MPS", mps_reader.read_fixed, _narrow, 8)

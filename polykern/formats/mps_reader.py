@@ -28,6 +28,7 @@ from polykern.formats.mps_lines import (
 )
 from polykern.formats.mps_matrices import Matrices
 from polykern.formats.ordered_sets import ListedSets
+from polykern.formats.ranks import Attributes, Listed, set_objectives
 from polykern.formats.text import Lines
 from polykern.formats.tokens import End, Numbers, located_line, summed, unsupported
 
@@ -53,6 +54,8 @@ class _Reader:
         #: The switch and its value, by the row of each indicator.
         self.switches: dict[str, tuple[str, int]] = {}
         self.switch_lines: dict[str, int | None] = {}
+        #: The attributes and the line of each of several objectives.
+        self.ranked: dict[str, tuple[Attributes, int | None]] = {}
         #: The sense as a section or a comment gives it.
         self.senses: dict[str, str] = {}
         self.section, self.goal, self.integer, self.in_set = "", "", False, False
@@ -80,8 +83,9 @@ class _Reader:
 
     def declare_row(self, words: list[str]) -> None:
         kind = words[0].upper()
-        if kind == "N" and len(words) == 6:
-            raise unsupported("several objectives")
+        if kind == "N" and len(words) == 6 and words[2][0] != "$":
+            self.ranked[words[1]] = Attributes(*map(self.number, words[2:])), self.lines.number
+            words = words[:2]
         if kind not in ("N", *_RELATIONS) or len(words) < 2 or (len(words) > 2 and words[2][0] != "$"):
             raise FormatError("expected N, L, G or E, and the name of a row")
         if words[1] in self.kinds:
@@ -259,13 +263,22 @@ class _Reader:
         goal = self.row(self.goal) if self.goal else next(free, "")
         if self.kinds.get(goal, "N") != "N":
             raise FormatError(f"OBJNAME gives {shorten(goal)}, which is no N row")
-        constant, products = self.vectors["RHS"].get(goal, 0), self.matrices.products(goal)
-        if isinstance(constant, float):
-            raise FormatError("the objective has an infinite constant")
+        products = self.matrices.products(goal)
+
+        def objective(name: str) -> Terms:
+            constant = self.vectors["RHS"].get(name, 0)
+            if isinstance(constant, float):
+                raise FormatError("the objective has an infinite constant")
+            return summed([*self.terms.pop(name, {}).items(), *products.get(name, ()), ((), -constant)])
+
         model = Model(maximize=self.senses.get("section", self.senses.get("comment")) == "MAX")
-        model.objective = (
-            summed([*self.terms.pop(goal, {}).items(), *products.get(goal, ()), ((), -constant)]) or None
-        )
+        if self.ranked:
+            if goal not in self.ranked:
+                raise FormatError(f"objective {shorten(goal)} has no priority, though others have one")
+            listed = [Listed(name, each, objective(name), line) for name, (each, line) in self.ranked.items()]
+            set_objectives(model, listed, self.doubts)
+        else:
+            model.objective = objective(goal) or None
         for name, kind in self.kinds.items():
             if kind != "N" and (sides := self.sides(name)) != (None, None):
                 row = Row(name, summed([*self.terms.pop(name).items(), *products.get(name, ())]), *sides)

@@ -91,4 +91,5 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
         fault = "an empty name" if "" in variables else f"the name {shorten(worst)!r} twice"
         raise FormatError(f"the comments that map the names of variables give {fault}")
     rows = [row._replace(terms=rename(row.terms)) for row in model.rows]
-    return Model(variables, rows, model.objective and rename(model.objective), model.maximize)
+    later = tuple(map(rename, model.later_objectives))
+    return Model(variables, rows, model.objective and rename(model.objective), model.maximize, later)

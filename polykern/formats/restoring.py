@@ -117,5 +117,6 @@ def restore(model: Model, notes: Notes, source: Format) -> Model:
         _restore_order(model, notes["variables", "order"].split())
     if notes:
         model.rows = _restored_rows(model, notes)
-    _restore_objective(model, notes)
+    if not model.later_objectives:
+        _restore_objective(model, notes)
     return renamed(model, {label: name for (kind, label), name in notes.items() if kind == "variable"})

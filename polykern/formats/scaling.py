@@ -47,6 +47,8 @@ def rescale(model: Model, text: str, source: Format, doubts: Doubts) -> None:
         reading = doubts.choose("unscaled", "a comment gives a scale and an offset, and the objective", line)
     if reading == "unscaled" or (model.objective is None and not offset):
         return
+    if model.later_objectives:
+        raise FormatError("the comments that scale the objective do not say which of several", line=line)
     if not scale:
         raise FormatError("the comment that gives the objective's scale says zero", line=line)
     pairs = [*(model.objective or {}).items(), ((), offset)]

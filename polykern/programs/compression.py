@@ -12,12 +12,15 @@ from polykern.compression.result import Compressed, Findings
 from polykern.core.exact import exact
 from polykern.core.model import Model
 from polykern.core.numbers import Number
+from polykern.programs.priorities import first_rank
+from polykern.programs.snapping import Snap, listed
 
 __all__ = ["Compression"]
 
 
 class _HoldsModel(Protocol):
     _model: Model
+    snapped: tuple[Snap, ...]
 
 
 #: ``Program``, which imports this module.
@@ -30,7 +33,7 @@ class Compression(Generic[P]):
     Attributes
     ----------
     original : Program
-        A copy of the program that was compressed.
+        A copy of the program that was compressed, after any snapping.
     program : Program
         The result.
     certificate : Certificate
@@ -82,24 +85,28 @@ class Compression(Generic[P]):
 
     def _plain(self) -> Compressed:
         return Compressed(
-            self.original._model,
-            self.program._model,
+            first_rank(self.original._model),
+            first_rank(self.program._model),
             self.certificate,
             self.rows,
             self.max_bits,
             self._findings,
         )
 
+    def _text(self, rows: int | None, fold: bool) -> str:
+        changes = listed(self.original.snapped, whole=rows is None)
+        return "\n".join([*changes, report.text(self._plain(), rows, fold=fold)])
+
     def report(self, rows: int | None = None) -> str:
         """Return the report: with every row or with that many, large and changed ones first."""
-        return report.text(self._plain(), rows)
+        return self._text(rows, fold=False)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each row's bits before and after, beside the solvers' limits; return the matplotlib figure."""
         return plotting.plot(self._plain(), ax)
 
     def __str__(self) -> str:
-        return report.text(self._plain(), report.SHOWN, fold=True)
+        return self._text(report.SHOWN, fold=True)
 
     def __repr__(self) -> str:
         return f"<Compression: {report.headline(self._plain())}>"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from polykern.core.model import BINARY, Model, Variable, degree
+from polykern.core.model import BINARY, Model, Variable, all_rows, degree, objectives
 from polykern.core.printing import counted, name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial, PolynomialRing
 from polykern.rings.polynomials.terms import as_printed
@@ -20,11 +20,12 @@ def summary(model: Model) -> str:
         for kind in model.variables.values()
     )
     detail = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
-    top = max(0, degree(model.objective or {}), *(degree(row.terms) for row in model.rows))
+    top = max([0, *(degree(row.terms) for row in all_rows(model))])
     goal = "Feasibility" if model.objective is None else "Maximization" if model.maximize else "Minimization"
     return (
         f"{goal} program of degree {top} with {counted(len(model.variables), 'variable')}"
         f"{f' ({detail})' if detail else ''} and {counted(len(model.rows), 'constraint')}"
+        + (f", and {len(objectives(model))} objectives in order of rank" if model.later_objectives else "")
     )
 
 
@@ -35,11 +36,15 @@ def _by_kind(model: Model) -> dict[Variable, list[str]]:
     return groups
 
 
+def _goal(model: Model, rank: int) -> str:
+    return ("then " if rank else "") + ("maximize" if model.maximize else "minimize")
+
+
 def text(model: Model, ring: PolynomialRing) -> str:
     """Write a whole program."""
     lines = []
-    if model.objective is not None:
-        lines += ["maximize" if model.maximize else "minimize", f"  {ring._from_terms(model.objective)}"]
+    for rank, terms in enumerate(objectives(model)):
+        lines += [_goal(model, rank), f"  {ring._from_terms(terms)}"]
     if model.rows:
         lines.append("subject to")
         for name, terms, low, high in model.rows:
@@ -59,9 +64,8 @@ def _shortened(polynomial: Polynomial) -> str:
 def latex(model: Model, ring: PolynomialRing) -> str:
     """Write a program in LaTeX, with long parts cut and counted."""
     lines = []
-    if model.objective is not None:
-        objective = ring._from_terms(model.objective)
-        lines.append(rf"\text{{{'maximize' if model.maximize else 'minimize'}}} & {_shortened(objective)} &")
+    for rank, terms in enumerate(objectives(model)):
+        lines.append(rf"\text{{{_goal(model, rank)}}} & {_shortened(ring._from_terms(terms))} &")
     for position, row in enumerate(model.rows[:_SHOWN]):
         body = relation(_shortened(ring._from_terms(row.terms)), row.low, row.high, latex=True)
         heading = r"\text{subject to}" if position == 0 else ""

@@ -11,14 +11,19 @@ from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact, exact_values
-from polykern.core.model import BINARY, Model, Row, Terms, Variable
-from polykern.core.numbers import Number, shorten, to_integer
+from polykern.core.model import BINARY, Model, Row, Terms, Variable, written_bounds
+from polykern.core.numbers import Number, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
+from polykern.core.worker import Clock
 from polykern.programs import display
 from polykern.programs.compression import Compression
+from polykern.programs.conflicts import Conflict, conflict_of
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import exact_point, name_of
+from polykern.programs.priorities import first_rank, refuse_priorities
+from polykern.programs.snapping import Snap, snapped, warn_of_noise
 from polykern.programs.solution import Solution
+from polykern.programs.tolerance import to_tolerance, violations, widened
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
 from polykern.rings.constraints.boxes import bounded, box_of, ends_by_name, require_ordered
 from polykern.rings.constraints.constraint import Unequal
@@ -50,6 +55,9 @@ class Program:
     >>> p.is_feasible({x: 3, y: 3}), p.bits()
     (True, 103)
     """
+
+    #: What :meth:`snap` changed, if it made this program.
+    snapped: tuple[Snap, ...] = ()
 
     def __init__(
         self, ring: PolynomialRing | None = None, bounds: Any = None, *, real: Iterable[Any] = ()
@@ -241,13 +249,29 @@ class Program:
             raise InputError(f"there is no constraint {place}: the program has {len(rows)}")
         del rows[place]
 
+    def _set_objectives(self, given: Any, maximize: bool) -> None:
+        ranks = [self._terms_of(each) for each in (given if isinstance(given, list | tuple) else [given])]
+        if not ranks:
+            raise InputError("the list of objectives is empty")
+        model = self._model
+        model.objective, model.later_objectives, model.maximize = ranks[0], tuple(ranks[1:]), maximize
+
     def minimize(self, objective: Any) -> None:
-        """Set the objective, to be made as small as possible."""
-        self._model.objective, self._model.maximize = self._terms_of(objective), False
+        """Set the objective, to be made as small as possible. In a list, each breaks the ties before it.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x,y"], bounds=(0, 9))
+        >>> p.add_constraint("x + y", min=12)
+        >>> p.minimize(["x + y", "x"])
+        >>> p.solve().point
+        {'x': 3, 'y': 9}
+        """
+        self._set_objectives(objective, False)
 
     def maximize(self, objective: Any) -> None:
-        """Set the objective, to be made as large as possible."""
-        self._model.objective, self._model.maximize = self._terms_of(objective), True
+        """Set the objective, or several in order of rank, to be made as large as possible."""
+        self._set_objectives(objective, True)
 
     def is_maximization(self) -> bool:
         """Tell whether the objective is maximised."""
@@ -266,9 +290,13 @@ class Program:
         return ring if all(isinstance(value, int) for value in terms.values()) else ring.change_ring(QQ)
 
     def objective(self) -> Polynomial | None:
-        """Return the objective, or ``None`` if any feasible point will do."""
+        """Return the objective, the first of several, or ``None`` if any feasible point will do."""
         terms = self._model.objective
         return None if terms is None else self._ring_for(terms)._from_terms(terms)
+
+    def objectives(self) -> list[Polynomial]:
+        """List the objectives in order of rank."""
+        return [self._ring_for(terms)._from_terms(terms) for terms in _model.objectives(self._model)]
 
     def constraints(self) -> list[Constraint]:
         """List the constraints."""
@@ -277,6 +305,20 @@ class Program:
     def is_feasible(self, point: Any) -> bool:
         """Tell exactly whether a point, keyed by generators or names, meets every bound and constraint."""
         return _model.is_feasible(self._model, exact_point(point, self._model.variables))
+
+    def violations(self, point: Any) -> dict[str, Number]:
+        """Return ``{name: amount}`` for each row and variable that a point misses, exactly.
+
+        A variable is missed by its distance from its bounds or, if that is more, from the nearest integer.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x,y"], bounds=(0, 3))
+        >>> p.add_constraint("x + y", max=4, name="room")
+        >>> p.violations({"x": 5, "y": "1/3"})
+        {'room': Fraction(4, 3), 'x': 2, 'y': Fraction(1, 3)}
+        """
+        return exact_values(violations(self._model, exact_point(point, self._model.variables)))
 
     def objective_value(self, point: Any) -> Number:
         """Return the exact value of the objective at a point; 0 without an objective."""
@@ -306,6 +348,29 @@ class Program:
         """Return the bit length of the largest coefficient or side, each row cleared of denominators."""
         return _model.model_bits(self._model)
 
+    def snap(self) -> Program:
+        """Return a program in which fractions and decimals that went through doubles are restored.
+
+        Its ``snapped`` lists each number as ``(place, old, new)``. docs/doubles.md has the rule.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x"])
+        >>> p.add_constraint("0.3333333333333333*x", min=1, name="cover")
+        >>> q = p.snap()
+        >>> q.constraints(), str(q.snapped[0])
+        ([1/3*x >= 1], '0.3333333333333333 to 1/3 in row cover')
+        """
+        result = self.copy()
+        result._model, result.snapped = snapped(result._model)
+        return result
+
+    def widen(self, share: Any) -> Program:
+        """Return the program that ``solve(tolerance=share)`` solves, and that its certificate is for."""
+        result = self.copy()
+        result._model = widened(result._model, to_tolerance(share) or 0)
+        return result
+
     def compress(
         self,
         effort: str = "default",
@@ -315,6 +380,7 @@ class Program:
         start: Any = None,
         objective_bits: int | None = None,
         binary_carries: bool = False,
+        snap: bool | None = None,
         executor: Executor | None = None,
         progress: bool | None = None,
     ) -> Compression[Program]:
@@ -337,6 +403,8 @@ class Program:
             is the most that this can cost.
         binary_carries
             Spell each carry in 0/1 variables, for formats and solvers that have no others.
+        snap
+            Compress :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
         executor
             Any ``concurrent.futures.Executor`` to spread the rows over. The result does not depend on it.
         progress
@@ -354,13 +422,21 @@ class Program:
 
         point = None if start is None else exact_point(start, self._model.variables)
         options = Options(effort, max_bits, binary_carries, keep, point, objective_bits)
-        return self._compression(compress_model(self._model, options, executor, progress))
+        if objective_bits is not None:
+            refuse_priorities(self._model, "objective_bits, which may break or make ties,")
+        if snap is None:
+            warn_of_noise(self._model)
+        source = self.snap() if snap else self
+        return source._compression(compress_model(first_rank(source._model), options, executor, progress))
 
     def _compression(self, result: Compressed) -> Compression[Program]:
-        smaller = Program._from_model(result.model, self)
-        return Compression(
-            self.copy(), smaller, result.certificate, result.rows, result.max_bits, result.findings
-        )
+        model, findings = result.model, result.findings
+        if later := self._model.later_objectives:
+            model = dataclasses.replace(model, later_objectives=later)
+            note = "the objectives after the first stay as written"
+            findings = findings._replace(warnings=(*findings.warnings, note))
+        smaller = Program._from_model(model, self)
+        return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits, findings)
 
     def solve(
         self,
@@ -371,6 +447,8 @@ class Program:
         max_bits: int | None = None,
         threads: int = 1,
         proof_time: float | None = None,
+        snap: bool | None = None,
+        tolerance: Any = None,
         progress: bool | None = None,
     ) -> Solution:
         """Solve the program, whatever the size of its numbers, and check the point exactly.
@@ -391,6 +469,10 @@ class Program:
         proof_time
             Seconds for proving what a floating-point solver claims; after them the status stands as unproved.
             By default a few times the search's; no limit for an integer program without a named solver.
+        snap
+            Solve :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
+        tolerance
+            Each side of a row gives way by this share of max(1, |side|). Bounds and integers stay exact.
         progress
             Whether to show where the search stands; by default, on long work in a terminal or notebook.
 
@@ -410,12 +492,32 @@ class Program:
         >>> s.status, s.proved, 47*s[x] + 19*s[y] == 10**30
         ('optimal', True, True)
         """
-        from polykern.solving.solver import request_of, solve_model
+        from polykern.programs.answers import solution_of
+        from polykern.solving.solver import request_of
 
         request = request_of(solver, effort, max_bits, threads, proof_time)
-        answer = solve_model(self._model, request, time_limit, progress)
-        point = answer.point and exact_values(answer.point)
-        return Solution(*answer._replace(value=exact(answer.value), point=point, bound=exact(answer.bound)))
+        clock = Clock(to_seconds(time_limit, "time_limit"))
+        return solution_of(self._model, request, clock, progress, snap, to_tolerance(tolerance))
+
+    def conflict(self, time_limit: float | None = None) -> Conflict | None:
+        """Return rows and bounds that are infeasible together, but not without any one; ``None`` if feasible.
+
+        When the time is up the set is still infeasible, and its ``minimal`` is false.
+
+        Raises
+        ------
+        OutOfReachError
+            If not even infeasibility is proved in that time.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x,y"], bounds=(0, 3))
+        >>> p.add_constraint("x*y", min=0, name="near")
+        >>> p.add_constraint("x + y", min=7, name="demand")
+        >>> p.conflict()
+        Conflict(rows=['demand'], bounds=[('x', 'max'), ('y', 'max')], minimal=True)
+        """
+        return conflict_of(self._model, Clock(to_seconds(time_limit, "time_limit")))
 
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""
@@ -423,7 +525,7 @@ class Program:
         copy = self._from_model(
             dataclasses.replace(model, variables={**model.variables}, rows=[*model.rows]), self
         )
-        copy._strictly_compared = self._strictly_compared
+        copy._strictly_compared, copy.snapped = self._strictly_compared, self.snapped
         if self._default_family is not None:
             copy._default_family = self._default_family._in(copy)
         return copy
@@ -445,20 +547,23 @@ class Program:
 
     def __reduce__(self) -> tuple[Any, ...]:
         model = self._model
-        variables = {name: tuple(kind) for name, kind in model.variables.items()}
+        variables = {name: (*written_bounds(kind), kind.integer) for name, kind in model.variables.items()}
         plain = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
-        state = {"_strictly_compared": self._strictly_compared, "_default_family": self._default_family}
+        later = (model.later_objectives,) if model.later_objectives else ()
+        state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "snapped")}
         return (
             _unpickle,
-            (None if self._grows else self._ring, *plain),
+            (None if self._grows else self._ring, *plain, *later),
             {k: v for k, v in state.items() if v} or None,
         )
 
 
-def model_of(program: Program) -> Model:
-    """Return a program's model; refuse what is no program."""
+def model_of(program: Program, user: str | None = "this function") -> Model:
+    """Return a program's model; refuse what is no program, and several objectives for a named ``user``."""
     if not isinstance(program, Program):
         raise InputTypeError(f"program: expected a Program, not {type(program).__name__}")
+    if user is not None:
+        refuse_priorities(program._model, user)
     return program._model
 
 
@@ -473,7 +578,7 @@ def compress_rows(
     """Compress some rows as the weights of a problem; see :mod:`polykern.compression.weights`."""
     from polykern.compression.weights import compress_weights
 
-    return program._compression(compress_weights(program._model, rows, objective, effort, strict))
+    return program._compression(compress_weights(model_of(program), rows, objective, effort, strict))
 
 
 def certify(subject: Polynomial | Constraint, box: Any, effort: str = "default") -> Compression[Program]:
@@ -506,9 +611,10 @@ def _unpickle(
     rows: list[Any],
     objective: Terms | None,
     maximize: bool,
+    later: tuple[Terms, ...] = (),
 ) -> Program:
     """Stored pickles name this function: it keeps its place and its arguments."""
-    kinds = {name: Variable(*kind) for name, kind in variables.items()}
-    program = Program._from_model(Model(kinds, [Row(*row) for row in rows], objective, maximize))
+    kinds = {name: _model.variable(name, *kind) for name, kind in variables.items()}
+    program = Program._from_model(Model(kinds, [Row(*row) for row in rows], objective, maximize, later))
     program._ring = ring
     return program

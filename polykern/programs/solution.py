@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any
 
 from polykern.core.errors import InputError
-from polykern.core.numbers import Number, format_decimal, format_rough, shorten
+from polykern.core.numbers import Number, format_decimal, format_readable, format_rough, shorten
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import name_of
+from polykern.programs.snapping import Snap, listed
+from polykern.programs.tolerance import described
 
 __all__ = ["Solution"]
 
@@ -43,6 +45,17 @@ class Solution:
     bound
         An exact, proved bound on the optimum: no feasible point is better. ``None`` if none is known.
 
+    objective_values
+        The value of each objective, in order of rank; the first is ``value``.
+    duals, reduced_costs
+        For a linear program at a proved optimum, the change of the optimum per unit of each row's side and
+        of each variable's bound, by name. Otherwise ``None``.
+    snapped
+        What ``snap=True`` changed, as in :meth:`polykern.Program.snap`. All else speaks of the new numbers.
+    violations
+        With a tolerance, ``{row name: amount}`` for the original rows that the point misses; ``violation`` is
+        the largest amount. All else speaks of the widened rows.
+
     Examples
     --------
     >>> from polykern import Program
@@ -64,6 +77,13 @@ class Solution:
     solver: str = ""
     reason: str = ""
     bound: Number | None = None
+    # An old pickle lacks the fields from here on, and finds their defaults in the class.
+    _: KW_ONLY
+    objective_values: tuple[Number, ...] = ()
+    duals: dict[str, Number] | None = None
+    reduced_costs: dict[str, Number] | None = None
+    snapped: tuple[Snap, ...] = ()
+    violations: dict[str, Number] | None = None
 
     __iter__ = None  # else Python would try s[0], s[1], ...
 
@@ -84,22 +104,35 @@ class Solution:
             return None
         return max(self.value - self.bound, self.bound - self.value)
 
+    @property
+    def violation(self) -> Number:
+        """The most by which the point misses an original row; 0 without a tolerance."""
+        return max((self.violations or {}).values(), default=0)
+
     def _verdict(self) -> str:
         return self.status if self.proved or self.status == "unknown" else f"{self.status} (unproved)"
 
     def __repr__(self) -> str:
-        value = "" if self.value is None else f", value {shorten(format_decimal(self.value), 80)}"
+        value = "" if self.value is None else f", value {shorten(format_readable(self.value), 80)}"
         return f"Solution: {self._verdict()}{value}"
 
-    def __str__(self) -> str:
+    def report(self, exact: bool = False) -> str:
+        """Return what ``print`` shows. Long fractions are rounded, and marked so, unless ``exact`` is set."""
+        number = format_decimal if exact else format_readable
         lines = [f"status: {self._verdict()}"]
         if self.reason:
             lines.append(f"reason: {self.reason}")
+        lines += listed(self.snapped, whole=exact)
+        if self.violations:
+            lines.append(f"violation: the point misses {described(self.violations)}")
         if self.value is not None:
-            lines.append(f"value: {format_decimal(self.value)}")
+            lines.append(f"value: {', then '.join(map(number, (self.value, *self.objective_values[1:])))}")
         if self.bound is not None and not self.proved:
-            lines.append(f"bound: {format_decimal(self.bound)}")
+            lines.append(f"bound: {number(self.bound)}")
             if self.gap and self.value:
                 lines.append(f"gap: {format_rough(100 * Fraction(self.gap, max(self.value, -self.value)))}%")
-        lines += [f"{name} = {format_decimal(value)}" for name, value in (self.point or {}).items()]
+        lines += [f"{name} = {number(value)}" for name, value in (self.point or {}).items()]
         return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.report()

@@ -7,15 +7,23 @@ from typing import Any
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import keep_named
 from polykern.certificates.checking import check
-from polykern.core.errors import InputError, InputTypeError
+from polykern.core.errors import CertificateError, InputError, InputTypeError
 from polykern.core.numbers import to_number
+from polykern.programs.priorities import first_rank, require_same_priorities
 from polykern.programs.program import Program
+from polykern.programs.snapping import suspects
 
 __all__ = ["verify"]
 
 
 def verify(
-    original: Program, result: Program, certificate: Certificate, *, keep: str = "all", loss: Any = 0
+    original: Program,
+    result: Program,
+    certificate: Certificate,
+    *,
+    keep: str = "all",
+    loss: Any = 0,
+    snap: bool = False,
 ) -> None:
     """Check that ``result`` has the feasible points of ``original``, and an objective that orders them alike.
 
@@ -27,6 +35,8 @@ def verify(
         With ``"optimum"``, also accept a result that has every optimal point but lacks other feasible ones.
     loss
         Accept an objective whose order is off by at most this much, in the original's units.
+    snap
+        Hold the result against :meth:`Program.snap` of the original.
 
     Raises
     ------
@@ -59,4 +69,13 @@ def verify(
     allowed = to_number(loss, "loss")
     if allowed < 0:
         raise InputError("loss must not be negative")
-    check(original._model, result._model, certificate, keep_named(keep), allowed)
+    model = (original.snap() if snap else original)._model
+    require_same_priorities(model, result._model)
+    if certificate.loss and model.later_objectives:
+        raise CertificateError("a loss in the first objective changes the ties that the later ones break")
+    try:
+        check(first_rank(model), first_rank(result._model), certificate, keep_named(keep), allowed)
+    except CertificateError as error:
+        if not snap and suspects(model):
+            error.args = (f"{error}; if the original was snapped, give --snap (snap=True)",)
+        raise

@@ -40,7 +40,7 @@ def test_wrong_arguments_are_named():
         (lambda: polykern.compress(f, 3, max_bits=8), "no option but effort"),
         (lambda: polykern.compress(program(), "max"), "takes no box"),
         (lambda: polykern.compress(program(), bits=3), "bits"),
-        (lambda: polykern.solve("model.lp"), "PuLP, Pyomo or dimod, not str"),
+        (lambda: polykern.solve([1]), "dimod or OR-Tools, not list"),
     ]:
         with pytest.raises(TypeError, match=message):
             call()

@@ -61,7 +61,7 @@ def test_the_options_are_honoured(capsys):
 
 def test_a_point_without_a_proof_has_its_bound_and_gap(monkeypatch):
     answer = Solution("unknown", 8, {"x0": 8}, reason="no proof was found", bound=6)
-    monkeypatch.setattr(Program, "solve", lambda self: answer)
+    monkeypatch.setattr(Program, "solve", lambda self, **options: answer)
     result = polykern.milp([1])
     assert (result.status, result.fun, result.mip_dual_bound, result.mip_gap) == (4, 8, 6, 0.25)
     assert "no proof was found" in result.message

@@ -49,7 +49,7 @@ def test_every_status_is_a_success(solve, capsys, monkeypatch):
     assert (code, *list(json.loads(out).values())[:3]) == (0, "unknown", None, None)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"+1 x1 +1 x2 >= 3 ;\n")))
     assert main(["solve", "-", "--format", "opb"]) == 0
-    assert capsys.readouterr().out == "status: infeasible\n"
+    assert capsys.readouterr().out.startswith("status: infeasible\nconflict: ")
 
 
 @pytest.mark.parametrize(

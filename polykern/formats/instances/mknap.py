@@ -13,7 +13,7 @@ from polykern.core.model import BINARY, Model, Row, Terms
 from polykern.core.numbers import Number
 from polykern.formats.instances._sheet import Sheet
 from polykern.formats.instances._written import joined
-from polykern.programs.program import Program
+from polykern.programs.program import Program, model_of
 
 
 def _model(count: int, numbers: Sequence[Number], target: Number | None) -> Model:
@@ -55,7 +55,7 @@ def read(sheet: Sheet) -> Program:
 
 def write(program: Program) -> Iterator[str]:
     """Write a program of the kind that :func:`read` gives; an optimum of 0 stands for an unknown one."""
-    model = program._model
+    model = model_of(program, "a multi-knapsack file")
     rows, profits, target = model.rows, model.objective or {}, None
     if rows and model.objective is None:
         *rows, (_, profits, target, _) = rows

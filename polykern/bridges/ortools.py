@@ -1,0 +1,284 @@
+"""OR-Tools' ``CpModel``: linear rows, products and clauses, with their enforcement literals.
+
+Only the model's own methods are called, so this imports nothing of OR-Tools.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+from polykern.bridges.bridge import Bridge
+from polykern.bridges.rewrites import Changes, unused_name
+from polykern.core import model as _model
+from polykern.core.conditions import as_indicator, gap_row
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.intervals import terms_range
+from polykern.core.limits import require
+from polykern.core.model import Model, Monomial, Row, Terms, collect, is_linear, monomial
+from polykern.core.numbers import Number, shorten, to_number
+from polykern.core.worker import Clock, call
+from polykern.programs.compression import Compression
+from polykern.programs.program import Program
+from polykern.programs.snapping import warn_of_noise
+
+#: What a domain holds for an open end.
+_LEAST, _MOST = -(2**63), 2**63 - 1
+#: How many literals of each kind of clause must be true.
+_CLAUSES = {"bool_or": (1, None), "at_most_one": (None, 1), "exactly_one": (1, 1)}
+_REMEDY = "give max_bits=40 or less for a row, and objective_bits for the objective"
+
+
+def _times(left: Terms, right: Terms) -> Terms:
+    require("terms", len(left) * len(right), "the number of terms in a product")
+    return collect((monomial([*one, *other]), a * b) for one, a in left.items() for other, b in right.items())
+
+
+def _plus(terms: Terms, constant: Number) -> Terms:
+    return collect([*terms.items(), ((), constant)])
+
+
+def _holes(domain: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Give the values on either side of each hole in a list of intervals."""
+    return zip(domain[1:-1:2], domain[2::2])
+
+
+def _in_domain(terms: Terms, domain: Sequence[int]) -> list[Row]:
+    if not domain:
+        return [Row("", {}, 1, None)]
+    low, high = None if domain[0] == _LEAST else domain[0], None if domain[-1] == _MOST else domain[-1]
+    rows = [] if low is None and high is None else [_model.row("", terms, low, high)]
+    products = (_times(_plus(terms, -start), _plus(terms, -end)) for start, end in _holes(domain))
+    return [*rows, *(_model.row("", product, 0, None) for product in products)]
+
+
+def _enforced(row: Row, switch: Terms) -> list[Row]:
+    """Return the rows that say ``row`` where a product of literals is 1."""
+    sides = [(row.low, 0, 0)] if row.low == row.high else [(row.low, 0, None), (row.high, None, 0)]
+    return [
+        _model.row("", _times(switch, _plus(row.terms, -side)), low, high)
+        for side, low, high in sides
+        if side is not None
+    ]
+
+
+def _kind_of(constraint: Any) -> str | None:
+    tests = (name for name in dir(constraint) if name.startswith("has_"))
+    return next((name.removeprefix("has_") for name in tests if getattr(constraint, name)()), None)
+
+
+class OrtoolsBridge(Bridge):
+    """A ``CpModel``. A variable without a name is ``x`` and its index, and a constraint ``c`` and its."""
+
+    holds_doubles = False
+
+    def __init__(self, source: Any) -> None:
+        if "CpModel" not in (kind.__name__ for kind in type(source).__mro__):
+            raise InputTypeError(
+                f"of OR-Tools we take a CpModel, not {type(source).__name__}; export others as LP or MPS"
+            )
+        super().__init__(source)
+        proto = source.Proto()
+        if not hasattr(proto, "has_objective"):
+            raise InputError("a CpModel needs OR-Tools 9.15 or later")
+        if len(proto.assumptions):
+            raise InputError("the model has assumptions, which we cannot take; add them as constraints")
+        for index, variable in enumerate(proto.variables):
+            self._read_variable(index, variable)
+        #: The names of the rows of each constraint.
+        self._rows: list[list[str]] = []
+        for index, constraint in enumerate(proto.constraints):
+            name = constraint.name or f"c{index}"
+            self._rows.append([self.add_constraint(name, *row[1:]) for row in self._read(constraint, name)])
+        self._read_objective(proto)
+
+    def _read_variable(self, index: int, variable: Any) -> None:
+        name, domain = variable.name or f"x{index}", list(variable.domain) or [1, 0]
+        if name in self.model.variables:
+            name = unused_name(f"{name}#{index}", self.model.variables)
+        self.labels[index] = name
+        self.add_variable(name, domain[0], domain[-1], True)
+        if len(domain) > 2:
+            self.add_condition(f"{name}:domain", (gap_row(name, name, *hole) for hole in _holes(domain)))
+
+    def _key(self, index: int) -> Monomial:
+        if index not in self.labels:
+            raise InputError(f"the model uses a variable {index}, which is not one of its own")
+        return ((self.labels[index], 1),)
+
+    def _sum(self, expression: Any, constant: Any = 0) -> Terms:
+        """A negative index stands for minus a variable."""
+        pairs = (
+            (self._key(max(index, ~index)), (-1 if index < 0 else 1) * to_number(value, "a coefficient"))
+            for index, value in zip(expression.vars, expression.coeffs)
+        )
+        return collect([*pairs, ((), to_number(constant, "a constant"))])
+
+    def _literal(self, index: int) -> Terms:
+        return {self._key(index): 1} if index >= 0 else {(): 1, self._key(~index): -1}
+
+    def _count(self, literals: Iterable[int]) -> Terms:
+        return collect(pair for index in literals for pair in self._literal(index).items())
+
+    def _plain_rows(self, constraint: Any, name: str) -> list[Row]:
+        kind = "linear" if constraint.has_linear() else _kind_of(constraint)
+        body: Any = kind and getattr(constraint, kind)
+        if kind == "linear":
+            return _in_domain(self._sum(body), list(body.domain))
+        if kind == "int_prod":
+            product = reduce(_times, [{(): -1}, *(self._sum(each, each.offset) for each in body.exprs)])
+            target = self._sum(body.target, body.target.offset)
+            return [_model.row("", collect([*target.items(), *product.items()]), 0, 0)]
+        if kind == "bool_and":
+            return [_model.row("", self._count(body.literals), len(body.literals), None)]
+        if kind in _CLAUSES:
+            return [_model.row("", self._count(body.literals), *_CLAUSES[kind])]
+        if kind is None:
+            return []
+        raise InputError(
+            f"constraint {shorten(name)} is of the kind {kind}, which we cannot take; "
+            "we take linear rows, products, bool_or, bool_and, at_most_one and exactly_one"
+        )
+
+    def _read(self, constraint: Any, name: str) -> list[Row]:
+        rows, literals = self._plain_rows(constraint, name), list(constraint.enforcement_literal)
+        if not literals:
+            return rows
+        if constraint.has_bool_or():  # still a clause
+            return [
+                _model.row("", self._count([*constraint.bool_or.literals, *(~i for i in literals)]), 1, None)
+            ]
+        switch = reduce(_times, map(self._literal, literals))
+        return [part for row in rows for part in _enforced(row, switch)]
+
+    def _read_objective(self, proto: Any) -> None:
+        if proto.has_floating_point_objective():
+            goal = proto.floating_point_objective
+            self.model.objective, self.model.maximize = self._sum(goal, goal.offset), goal.maximize
+        elif proto.has_objective():
+            goal = proto.objective
+            if len(goal.domain):
+                raise InputError("the objective has a domain, which we cannot take; make that a constraint")
+            scale = to_number(goal.scaling_factor, "the objective's scaling factor") or 1
+            self.model.objective = _times(self._sum(goal, goal.offset), {(): scale})
+            self.model.maximize = scale < 0
+
+    def compress(self, options: Mapping[str, Any]) -> Compression[Program]:
+        """Compress in another process: this one holds OR-Tools, beside which highspy cannot always load."""
+        if options.get("executor") is not None:
+            raise InputError("a CpModel is compressed in a process of its own, and takes no executor")
+        if options.get("snap") is None:
+            warn_of_noise(self.model)
+        program, keywords = Program._from_model(self.model), {**options, "snap": bool(options.get("snap"))}
+        compression: Compression[Program] = call("compression", _compress, program, keywords, clock=Clock())
+        return compression
+
+    def rebuilt(self, changes: Changes) -> Any:
+        writer = _Writer(self.source, self.model, changes)
+        for constraint, names in zip(self.source.Proto().constraints, self._rows):
+            if names and changes.kept.issuperset(names):
+                writer.proto.constraints.add().copy_from(constraint)
+                writer.written.update(names)
+        try:
+            writer.finish()
+        except TypeError:  # its only complaint about a number past 64 bits
+            raise InputError(f"after compression, a number is too large for a CpModel; {_REMEDY}") from None
+        if fault := writer.result.validate():
+            raise InputError(
+                f"after compression, OR-Tools refuses the model ({shorten(fault, 100)}); {_REMEDY}"
+            )
+        self._products = writer.products
+        return writer.result
+
+    def read_back(self, result: Any) -> Model:
+        """Put each product back in place of the variable that was made for it, whose row then says 0 = 0."""
+        model = super().read_back(result)
+        keys = {name: key for key, name in self._products.items()}
+
+        def expanded(terms: Terms) -> Terms:
+            return collect(
+                (monomial(pair for name, n in key for pair in keys.get(name, ((name, 1),)) * n), value)
+                for key, value in terms.items()
+            )
+
+        rows = [row._replace(terms=expanded(row.terms)) for row in model.rows]
+        return dataclasses.replace(
+            model,
+            variables={name: kind for name, kind in model.variables.items() if name not in keys},
+            rows=[row for row in rows if row.terms or not _model.between(0, row.low, row.high)],
+        )
+
+
+def _compress(program: Program, options: Mapping[str, Any]) -> Compression[Program]:
+    return program.compress(**options)
+
+
+class _Writer:
+    """A copy of a model that gets new constraints. Its variables keep their indices: the old ones serve."""
+
+    def __init__(self, source: Any, model: Model, changes: Changes) -> None:
+        self.result, self.changes, self.maximize = source.clone(), changes, model.maximize
+        self.proto = self.result.Proto()
+        self.proto.constraints.clear()
+        self.box = {**model.variables}
+        self.indices = {name: index for index, name in enumerate(model.variables)}
+        #: The rows that are in the copy, and the variable that was made for each product.
+        self.written: set[str] = set()
+        self.products: dict[Monomial, str] = {}
+
+    def _add_variable(self, name: str, low: Number | None, high: Number | None) -> None:
+        self.indices[name] = self.result.new_int_var(low, high, name).index
+        self.box[name] = _model.Variable(low, high)
+
+    def _tighten(self, name: str, low: Number | None, high: Number | None) -> None:
+        domain = self.proto.variables[self.indices[name]].domain
+        ends = list(domain)
+        low, high = ends[0] if low is None else low, ends[-1] if high is None else high
+        pieces = ((max(start, low), min(end, high)) for start, end in zip(ends[::2], ends[1::2]))
+        domain.clear()
+        domain.extend([value for piece in pieces if piece[0] <= piece[1] for value in piece])
+        self.box[name] = _model.Variable(low, high)
+
+    def _index(self, key: Monomial) -> int:
+        if _model.is_variable(key):
+            return self.indices[key[0][0]]
+        if key not in self.products:
+            factors = [name for name, exponent in key for _ in range(exponent)]
+            name = self.products[key] = unused_name("*".join(factors), self.indices)
+            self._add_variable(name, *terms_range({key: 1}, self.box))
+            target, *parts = (
+                self.result.get_int_var_from_proto_index(self.indices[x]) for x in (name, *factors)
+            )
+            self.result.add_multiplication_equality(target, parts)
+        return self.indices[self.products[key]]
+
+    def _add_row(self, row: Row) -> None:
+        indicator = None if is_linear(row.terms) else as_indicator(row, self.box)
+        name, terms, low, high = indicator.row if indicator else row
+        indices = [self._index(key) for key in terms]
+        constraint = self.proto.constraints.add()
+        constraint.name = name
+        constraint.linear.vars.extend(indices)
+        constraint.linear.coeffs.extend(list(terms.values()))
+        constraint.linear.domain.extend([_LEAST if low is None else low, _MOST if high is None else high])
+        if indicator:
+            switch = self.indices[indicator.switch]
+            constraint.enforcement_literal.append(switch if indicator.value else ~switch)
+
+    def finish(self) -> None:
+        """Write the bounds, the carries, the rows that are not in the copy yet, and the objective."""
+        for name, ends in self.changes.bounds.items():
+            self._tighten(name, *ends)
+        for name, kind in self.changes.carries.items():
+            self._add_variable(name, *kind[:2])
+        for row in self.changes.rows:
+            if row.name not in self.written:
+                self._add_row(row)
+        if (terms := self.changes.objective) is not None:
+            self.result.clear_objective()
+            goal, sign = self.proto.objective, -1 if self.maximize else 1
+            goal.vars.extend([self._index(key) for key in terms if key])
+            goal.coeffs.extend([sign * value for key, value in terms.items() if key])
+            goal.scaling_factor = sign

@@ -1,0 +1,201 @@
+"""Finding and restoring the numbers of a model that went through doubles."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpz_mat
+
+from polykern.core.bulk import in_bulk
+from polykern.core.model import Model, Row, Terms, objectives, variable, written_bounds
+from polykern.core.noise import CHANCE, LongDecimal, long_decimal, meant, warn_of_model
+from polykern.core.numbers import Number, format_decimal, shorten
+from polykern.core.printing import counted
+from polykern.core.worker import Clock, TimeUp
+
+#: A number's size in lowest terms, which hashes much faster than a fraction.
+_Size: TypeAlias = tuple[int, int]
+_Values: TypeAlias = Iterable[Number | None]
+#: A lattice looks for the denominator of this many numbers of a row.
+_SAMPLE = 8
+#: A warning tries the lattice on this many rows.
+_WARNING_ROWS = 10
+#: No double tells a larger denominator from chance.
+_LARGEST_DENOMINATOR = 10**18
+_SHOWN = 8
+
+
+class Snap(NamedTuple):
+    """A number that was restored, and the first place that holds it. Stored pickles name this class."""
+
+    place: str
+    old: Number
+    new: Number
+
+    def __str__(self) -> str:
+        return f"{format_decimal(self.old)} to {format_decimal(self.new)} in {self.place}"
+
+
+def listed(changes: Sequence[Snap], whole: bool = False) -> list[str]:
+    """Return lines for a report: one for each change, or for the first few."""
+    shown = changes if whole else changes[:_SHOWN]
+    more = [f"snapped: {counted(len(changes) - len(shown), 'more number')}"] * (len(shown) < len(changes))
+    return [*(f"snapped: {change}" for change in shown), *more]
+
+
+def _places(model: Model) -> Iterator[tuple[str, _Values]]:
+    for rank, terms in enumerate(objectives(model), 1):
+        yield f"objective {rank}" if model.later_objectives else "the objective", terms.values()
+    for name, terms, low, high in model.rows:
+        yield f"row {shorten(name)}", (*terms.values(), low, high)
+    for name, kind in model.variables.items():
+        yield f"the bounds of {shorten(name)}", written_bounds(kind)
+
+
+def _groups(model: Model) -> Iterator[_Values]:
+    """Give the numbers that may share a denominator: each objective and row, all sides, and all bounds."""
+    yield from (terms.values() for terms in objectives(model))
+    yield from ((*terms.values(), low, high) for _, terms, low, high in model.rows)
+    yield (side for row in model.rows for side in row[2:])
+    yield (end for kind in model.variables.values() for end in written_bounds(kind))
+
+
+def _ratios(values: _Values) -> list[tuple[int, int]]:
+    return [value.as_integer_ratio() for value in values if type(value) is not int and value is not None]
+
+
+def _long_decimals(model: Model) -> dict[_Size, LongDecimal]:
+    ratios = dict.fromkeys(_ratios(chain.from_iterable(_groups(model))))
+    numbers = (long_decimal(abs(top), bottom) for top, bottom in ratios)
+    return {number[:2]: number for number in numbers if number}
+
+
+def _common_denominator(numbers: list[LongDecimal]) -> int | None:
+    """Return a denominator that fits all the numbers, and far better than any other.
+
+    That margin is the evidence. A mere fit is none, since x and 1 - x fit the same denominators.
+    """
+    scales = [math.ceil(2**10 / Fraction(number.printing_error())) for number in numbers]
+    first = [2**10, *(number.top * scale // number.bottom for number, scale in zip(numbers, scales))]
+    units = [[scale * (i == j) for j in range(-1, len(scales))] for i, scale in enumerate(scales)]
+    best, *others = fmpz_mat([first, *units]).lll().tolist()
+    lengths = [int(max(map(abs, vector))) for vector in (best, *others)]
+    return abs(int(best[0])) >> 10 if best[0] and lengths[0] <= Fraction(CHANCE) * min(lengths[1:]) else None
+
+
+def _denominators(group: list[LongDecimal], found: Mapping[_Size, Number]) -> Iterator[int]:
+    """Give that of the numbers found so far, and then what a lattice makes of some of the others."""
+    known = 1
+    for number in group:
+        if number[:2] in found and known < _LARGEST_DENOMINATOR:
+            known = math.lcm(known, found[number[:2]].denominator)
+    yield known
+    sample = [number for number in group if number[:2] not in found][:_SAMPLE]
+    half = len(sample) // 2
+    for part in (sample, sample[:half], sample[half:]):  # one stray number spoils a sample
+        if len(part) > 1 and (denominator := _common_denominator(part)):
+            yield denominator
+            return
+
+
+def _restored_along(group: list[LongDecimal], found: dict[_Size, Number]) -> None:
+    """Enter what the numbers of a group were, where a shared denominator shows it."""
+    for shared in _denominators(group, found):
+        if 1 < shared < _LARGEST_DENOMINATOR:
+            for number in group:
+                if number[:2] not in found and (guess := meant(number, shared)):
+                    found[number[:2]] = guess
+
+
+def _open_groups(
+    model: Model, numbers: Mapping[_Size, LongDecimal], found: Container[_Size]
+) -> Iterator[list[LongDecimal]]:
+    """Give the groups with several long decimals, of which some are not explained yet."""
+    for values in _groups(model):
+        sizes = dict.fromkeys((abs(top), bottom) for top, bottom in _ratios(values))
+        group = [numbers[size] for size in sizes if size in numbers]
+        if len(group) > 1 and any(number[:2] not in found for number in group):
+            yield group
+
+
+def _changes(model: Model, found: Mapping[_Size, Number]) -> Iterator[Snap]:
+    waiting = dict(found)
+    for place, values in _places(model):
+        for top, bottom in _ratios(values):
+            if (new := waiting.pop((abs(top), bottom), None)) is not None:
+                yield Snap(place, Fraction(top, bottom), new if top > 0 else -new)
+
+
+def _replaced(model: Model, found: Mapping[_Size, Number]) -> Model:
+    def number(value: Number) -> Number:
+        new = None if type(value) is int else found.get((abs(value.numerator), value.denominator))
+        return value if new is None else new if value > 0 else -new
+
+    def ends(low: Number | None, high: Number | None) -> tuple[Number | None, Number | None]:
+        new = low and number(low), high and number(high)
+        if low is not None and high is not None and new[0] > new[1] and low <= high:  # type: ignore[operator]
+            return (new[0], new[0]) if new[0] != low else (new[1], new[1])  # the other end was as near
+        return new
+
+    def terms(old: Terms) -> Terms:
+        return {key: number(value) for key, value in old.items()}
+
+    variables = {
+        name: variable(name, *ends(*written_bounds(kind)), kind.integer)
+        for name, kind in model.variables.items()
+    }
+    return dataclasses.replace(
+        model,
+        variables=variables,
+        rows=[Row(row.name, terms(row.terms), *ends(row.low, row.high)) for row in model.rows],
+        objective=model.objective and terms(model.objective),
+        later_objectives=tuple(map(terms, model.later_objectives)),
+    )
+
+
+@in_bulk()
+def snapped(
+    model: Model, clock: Clock | None = None, only_doubles: bool = False
+) -> tuple[Model, tuple[Snap, ...]]:
+    """Return the model with its rounded numbers restored, each alike in all its places, and the changes.
+
+    With ``only_doubles``, a number that no double prints stays. Raises ``TimeUp`` if the clock runs out.
+    """
+    numbers, clock = _long_decimals(model), clock or Clock()
+    if only_doubles:
+        numbers = {size: number for size, number in numbers.items() if number.is_printed()}
+    found = {size: guess for size, number in numbers.items() if (guess := meant(number))}
+    for group in _open_groups(model, numbers, found) if numbers else ():
+        if clock.left() <= 0:
+            raise TimeUp
+        _restored_along(group, found)
+    return (_replaced(model, found), tuple(_changes(model, found))) if found else (model, ())
+
+
+@in_bulk()
+def suspects(model: Model) -> dict[_Size, Number]:
+    """Return some numbers that :func:`snapped` would restore. The more there are to try, the clearer."""
+    numbers = _long_decimals(model)
+    chance = CHANCE * min(1, 100 / (len(numbers) or 1))
+    found = {size: guess for size, number in numbers.items() if (guess := meant(number, chance=chance))}
+    if numbers and not found:
+        for _, group in zip(range(_WARNING_ROWS), _open_groups(model, numbers, found)):
+            _restored_along(group[:_SAMPLE], found)
+    return found
+
+
+def warn_of_noise(model: Model) -> None:
+    """Give one warning if some numbers of a model look rounded."""
+    if found := suspects(model):
+        place, old, new = next(_changes(model, found))
+        more = f", and likewise {counted(len(found) - 1, 'other number')}" if len(found) > 1 else ""
+        warn_of_model(
+            f"{format_decimal(old)} in {place} is taken as written, but was probably {format_decimal(new)}"
+            f"{more}; to restore such numbers, give --snap (snap=True)",
+            found,
+        )
