@@ -25,6 +25,8 @@ from polykern.reasoning.lp.vectors import Array, Scaled, quotient
 _FEW_ROWS = 12
 # HiGHS gets this many looks at the errors of a basis, before exact pivots go on alone.
 _REFINEMENTS = 12
+# Then the optimum may be far. A tableau takes many steps more quickly, for as long as it stays sparse.
+_TABLEAU_WORK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ class _Descent:
     """The way from the first basis of HiGHS to one that proves a status."""
 
     def __init__(self, model: Model, listen: Callable[[float | Verdict], object] | None) -> None:
-        self._names, self._listen = list(model.variables), listen
+        self._model, self._listen = model, listen
         self._proposer = Proposer(model)
         self._known = Verdict("unknown")
         self._best: Number | None = None
@@ -116,23 +118,32 @@ class _Descent:
         if self._listen and estimate is not None:
             with contextlib.suppress(OverflowError):
                 self._listen(float(estimate))
-        proposal, seen, by_index = self._proposer.first(), set(), False
+        proposal, by_index = self._proposer.first(), False
+        seen: set[int] = set()
         for turn in itertools.count():
             basis = proposal.basis
-            # Once a basis comes back, Bland's rule takes over, which cannot cycle.
+            # Once pivots lead back to a basis, Bland's rule takes over, which cannot cycle.
             by_index = by_index or (turn > _REFINEMENTS and basis.key() in seen)
             seen.add(basis.key())
-            step = self._step(proposal, by_index) if proposal.status != "optimal" else self._optimum(basis)
+            # What HiGHS calls optimal is rarely refuted by one row, so that solve is put off.
+            step = self._optimum(basis) if proposal.status == "optimal" else self._step(proposal, by_index)
             if isinstance(step, Verdict):
                 return step
             self._learn(basis)
-            if (work := work - basis.work()) < 0:
+            if turn:
+                work -= basis.work()
+            if work <= 0:
                 break
             if turn < _REFINEMENTS:
                 proposal = self._proposer.refined(basis)
-                if proposal.basis.key() not in seen or (step is None and proposal.status != "optimal"):
+                if proposal.basis.key() not in seen:
                     continue
-            step = step or self._step(Proposal("unknown", basis, None), by_index)
+            elif turn == _REFINEMENTS:
+                verdict = _by_simplex(self._model, self._named(basis.vertex), int(min(work, _TABLEAU_WORK)))
+                if verdict.status != "unknown":
+                    return verdict
+            if step is None:
+                step = self._step(proposal if proposal.basis is basis else Proposal("unknown", basis, None), by_index)
             if isinstance(step, Verdict):
                 return step
             proposal = Proposal("unknown", step(), None)
@@ -176,7 +187,7 @@ class _Descent:
 
     def _named(self, values: Scaled) -> dict[str, Number]:
         return {
-            name: quotient(entry, values.unit) for name, entry in zip(self._names, values.entries.tolist())
+            name: quotient(entry, values.unit) for name, entry in zip(self._model.variables, values.entries.tolist())
         }
 
 

@@ -1,7 +1,7 @@
 """Solving sparse linear equations exactly.
 
 Elimination over the rationals is quickest while its fractions stay short. Otherwise the matrix is factored
-modulo a prime, the solution is lifted digit by digit (Dixon 1982), and a continued fraction gives its
+modulo a large number, the solution is lifted digit by digit (Dixon 1982), and a continued fraction gives its
 denominator as soon as there are digits enough.
 """
 
@@ -17,11 +17,9 @@ from flint import fmpz
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.numbers import Number, integers
-from polykern.reasoning.lp.elimination import Factors
+from polykern.reasoning.lp.elimination import MODULUS, Factors
 from polykern.reasoning.lp.vectors import Array, Matrix, Scaled, over_one_denominator, quotient, vector, zeros
 
-# At this length, a product of Python's integers costs about as much as the interpreter's step around it.
-_PRIME = 2**240 - 467
 # A fraction is worth trying if the digits determine it with this many bits to spare.
 _SPARE_BITS = 40
 # Multiplications; the bases of models with a few thousand rows take fewer.
@@ -34,9 +32,9 @@ class Equations:
     def __init__(self, matrix: Matrix, most_work: float = math.inf) -> None:
         self._matrix = matrix
         try:
-            self._factors = Factors(matrix, None, most_work)
+            self._factors = Factors(matrix, is_modular=False, most_work=most_work)
         except OutOfReachError:
-            self._factors = Factors(matrix, _PRIME, most_work)
+            self._factors = Factors(matrix, is_modular=True, most_work=most_work)
         #: The rows and the columns of the regular part.
         self.rows, self.columns = self._factors.pivots()
         #: About the multiplications so far.
@@ -44,7 +42,7 @@ class Equations:
 
     def solve(self, sides: Array, transposed: bool = False) -> Scaled:
         """Solve the regular part, or its transpose; the other unknowns are 0."""
-        if self._factors.prime is None:
+        if not self._factors.is_modular:
             self.work += len(self._matrix.values)
             return over_one_denominator(vector(self._factors.solve(sides.tolist(), transposed)))
         whole, unit = over_one_denominator(sides, always=True)
@@ -58,12 +56,12 @@ class Equations:
         while True:
             digits = []
             for _ in range(1 + steps // 4):
-                digits.append(vector(self._factors.solve(residue.tolist(), transposed)))
-                residue = (residue - matrix.times(digits[-1])) // _PRIME
+                digits.append(np.array(self._factors.solve(residue.tolist(), transposed), object))
+                residue = (residue - matrix.times(digits[-1])) // MODULUS
             steps += len(digits)
             self.work += len(digits) * len(matrix.values)
             known = known + _joined(digits) * modulus
-            modulus *= fmpz(_PRIME) ** len(digits)
+            modulus *= fmpz(MODULUS) ** len(digits)
             found = _reconstructed(known, modulus)
             if found and (matrix.times(found.entries) == sides * found.unit)[regular].all():
                 return found
@@ -74,7 +72,7 @@ def _joined(digits: list[Array]) -> Array:
     if len(digits) == 1:
         return digits[0]
     half = len(digits) // 2
-    return _joined(digits[:half]) + _joined(digits[half:]) * fmpz(_PRIME) ** half
+    return _joined(digits[:half]) + _joined(digits[half:]) * fmpz(MODULUS) ** half
 
 
 def _reconstructed(residues: Array, modulus: Any) -> Scaled | None:

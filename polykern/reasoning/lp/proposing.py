@@ -46,10 +46,12 @@ class Proposer:
     def estimate(self) -> Number | None:
         """Run HiGHS, and return the optimum that it claims, if any."""
         loaded, highs = self._loaded, self._loaded.highs
-        highs.run()
-        if loaded.status() != "optimal":  # presolve leaves no basis then
-            highs.setOptionValue("presolve", "off")
+        # Presolve leaves a basis only with an optimum, and one who gives no objective doubts that there is one.
+        for presolve in ("on", "off") if loaded.model.objective else ("off",):
+            highs.setOptionValue("presolve", presolve)
             highs.run()
+            if loaded.status() == "optimal":
+                break
         if loaded.status() != "optimal" or not math.isfinite(value := highs.getObjectiveValue()):
             return None
         return from_float(value, loaded.cost_shift) + (loaded.model.objective or {}).get((), 0)
@@ -92,7 +94,8 @@ class Proposer:
         start.col_status, start.row_status = [choices[k] for k in chosen.tolist()], [kinds.kLower] * height
         highs.setBasis(start)
         highs.run()
-        return self._proposal(highs, form)
+        proposal = self._proposal(highs, form)
+        return proposal._replace(basis=basis) if proposal.basis.key() == basis.key() else proposal
 
     def _proposal(self, highs: Any, form: StandardForm) -> Proposal:
         status, count = status_of(highs), len(form.low)

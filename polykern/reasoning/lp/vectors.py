@@ -60,8 +60,12 @@ def zeros(length: int) -> Array:
 
 def vector(values: Collection[Any]) -> Array:
     """Return numbers as a vector, in which a fraction is FLINT's."""
-    exact = (fmpq(each.numerator, each.denominator) if type(each) is Fraction else each for each in values)
-    return np.fromiter(exact, object, len(values))
+    entries = np.fromiter(values, object, len(values))
+    if Fraction in set(map(type, values)):
+        (places,) = np.nonzero([type(each) is Fraction for each in values])
+        ratios = map(Fraction.as_integer_ratio, entries[places].tolist())
+        entries[places] = [top if bottom == 1 else fmpq(top, bottom) for top, bottom in ratios]
+    return entries
 
 
 def over_one_denominator(entries: Array, always: bool = False) -> Scaled:
