@@ -143,7 +143,9 @@ class _Descent:
                 if verdict.status != "unknown":
                     return verdict
             if step is None:
-                step = self._step(proposal if proposal.basis is basis else Proposal("unknown", basis, None), by_index)
+                step = self._step(
+                    proposal if proposal.basis is basis else Proposal("unknown", basis, None), by_index
+                )
             if isinstance(step, Verdict):
                 return step
             proposal = Proposal("unknown", step(), None)
@@ -187,7 +189,8 @@ class _Descent:
 
     def _named(self, values: Scaled) -> dict[str, Number]:
         return {
-            name: quotient(entry, values.unit) for name, entry in zip(self._model.variables, values.entries.tolist())
+            name: quotient(entry, values.unit)
+            for name, entry in zip(self._model.variables, values.entries.tolist())
         }
 
 

@@ -54,7 +54,9 @@ class _Dense:
         given, residues = fmpz_mat([[sides[place] for place in places]]), []
         for prime, inverse in zip(_PRIMES, self._inverses):
             line = nmod_mat(given, prime)
-            residues.append(map(int, (line * inverse if transposed else inverse * line.transpose()).entries()))
+            residues.append(
+                map(int, (line * inverse if transposed else inverse * line.transpose()).entries())
+            )
         for unknown, each in zip(unknowns, zip(*residues)):
             solution[unknown] = sum(map(mul, each, _IDEMPOTENTS)) % MODULUS
 
@@ -104,7 +106,9 @@ class Factors:
             if fill := (len(rows[i]) - 1) * (len(holders[j]) - 1):
                 column = short_columns.first() or 0
                 row = min(holders[column], key=lambda i: len(rows[i]))
-                fill, i, j = min((fill, i, j), ((len(rows[row]) - 1) * (len(holders[column]) - 1), row, column))
+                fill, i, j = min(
+                    (fill, i, j), ((len(rows[row]) - 1) * (len(holders[column]) - 1), row, column)
+                )
             left = matrix.height - len(self._pivots)
             if may_invert and fill > _DENSE_FILL + _DENSE_SHARE * left**2:
                 self.work += left**3 // 50 + left**2

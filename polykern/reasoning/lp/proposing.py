@@ -46,7 +46,7 @@ class Proposer:
     def estimate(self) -> Number | None:
         """Run HiGHS, and return the optimum that it claims, if any."""
         loaded, highs = self._loaded, self._loaded.highs
-        # Presolve leaves a basis only with an optimum, and one who gives no objective doubts that there is one.
+        # Presolve leaves a basis only with an optimum. Without an objective, a refutation is the likely aim.
         for presolve in ("on", "off") if loaded.model.objective else ("off",):
             highs.setOptionValue("presolve", presolve)
             highs.run()

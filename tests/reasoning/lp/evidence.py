@@ -64,9 +64,11 @@ def check(model, verdict):
         for value, low, high in ranges(model, verdict.point):
             assert (low is None or low <= value) and (high is None or value <= high)
     if verdict.status == "optimal":
-        assert bound(model, goal, verdict.multiples) == at(goal, verdict.point)
+        assert bound(model, goal, verdict.multiples) == verdict.bound == at(goal, verdict.point)
     elif verdict.status == "infeasible":
         assert bound(model, {}, verdict.multiples) > 0
+    elif verdict.status == "unknown":
+        assert verdict.bound is None or bound(model, goal, verdict.multiples) == verdict.bound
     else:
         assert verdict.status == "unbounded" and verdict.point is not None
         assert at(goal, verdict.ray) < goal.get((), 0)
