@@ -1,6 +1,7 @@
 """Sage-style polynomial rings, ideals and matrices on FLINT. Private: import from ``polykern``."""
 
-from polykern.rings.base.base_rings import GF, QQ, ZZ
+from polykern.rings.base.base_rings import QQ, ZZ
+from polykern.rings.base.residues import GF
 from polykern.rings.constraints.constraint import Constraint
 from polykern.rings.ideals.ideal import Ideal
 from polykern.rings.matrices.constructors import identity_matrix, jacobian, matrix, vector

@@ -3,46 +3,37 @@
 from __future__ import annotations
 
 import abc
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+import functools
+from typing import TYPE_CHECKING, Any, Self
 
 from polykern.core.errors import InputTypeError
 from polykern.core.numbers import to_integer
+from polykern.rings.base.base_rings import BaseRing
 
 if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.ring import PolynomialRing
 
-E = TypeVar("E")
 
-
-class DerivedRing(abc.ABC, Generic[E]):
+class DerivedRing(BaseRing):
     """A ring that is built on a polynomial ring, and has the images of its generators."""
 
     _ring: PolynomialRing
 
-    @abc.abstractmethod
-    def __call__(self, value: Any = 0) -> E:
-        """Convert a value."""
+    @functools.cached_property
+    def _characteristic(self) -> int:  # type: ignore[override]
+        return self._ring._characteristic
 
     def base_ring(self) -> BaseRing:
         """Return the ring of the coefficients."""
         return self._ring.base_ring()
 
-    def gen(self, position: int = 0) -> E:
+    def gen(self, position: int = 0) -> Any:
         """Return one generator."""
         return self(self._ring.gen(position))
 
-    def gens(self) -> tuple[E, ...]:
+    def gens(self) -> tuple[Any, ...]:
         """Return the generators."""
         return tuple(map(self, self._ring.gens()))
-
-    def zero(self) -> E:
-        """Return 0."""
-        return self(0)
-
-    def one(self) -> E:
-        """Return 1."""
-        return self(1)
 
 
 class RingElement(abc.ABC):

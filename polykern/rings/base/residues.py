@@ -1,18 +1,21 @@
-"""The elements of a prime field."""
+"""The integers modulo a prime."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+import random
+import weakref
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from polykern.core.errors import DivisionError
+import flint
+
+from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import exact
-from polykern.core.numbers import as_number, to_integer
-
-if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import PrimeField
+from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer, to_number
+from polykern.rings.base.base_rings import BaseRing
+from polykern.rings.base.flint_types import modular, residue
 
 
 def _modular(operation: Callable[[int, int], int], reflected: bool = False) -> Callable[[Residue, Any], Any]:
@@ -52,7 +55,7 @@ class Residue(int):
     __sub__, __rsub__ = _modular(operator.sub), _modular(operator.sub, reflected=True)
 
     def __neg__(self) -> Residue:
-        return self._field(-int(self))
+        return self._field._element(-int(self) % self._field._characteristic)
 
     def __pos__(self) -> Residue:
         return self
@@ -67,7 +70,7 @@ class Residue(int):
         count = to_integer(exponent, "an exponent")
         if count < 0 and not self:
             raise DivisionError(f"division by zero in {self._field._name}")
-        return self._field(pow(int(self), count, self._field._characteristic))
+        return self._field._element(pow(int(self), count, self._field._characteristic))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Residue):
@@ -83,3 +86,77 @@ class Residue(int):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._field, (int(self),)
+
+
+class PrimeField(BaseRing):
+    """The integers modulo a prime; :func:`GF` makes one."""
+
+    def __init__(self, prime: int) -> None:
+        self._characteristic = prime
+        self._flint_type = self._matrix_type = modular(prime)
+
+    @property
+    def _name(self) -> str:
+        return f"GF({shorten(format_number(self._characteristic))})"
+
+    def _plain(self, value: Any) -> int:
+        if type(value) is int:
+            return value % self._characteristic
+        if hasattr(value, "_as_constant"):
+            value = value._as_constant()
+        if isinstance(value, Residue):
+            self._common(value._field)
+        return residue(to_number(value), self._characteristic)
+
+    def _element(self, number: Number) -> Residue:
+        element = Residue(number)
+        element._field = self
+        return element
+
+    def _power(self, number: Number, exponent: int) -> Number:
+        return pow(residue(number, self._characteristic), exponent, self._characteristic)
+
+    def _random(self, source: random.Random) -> int:
+        return source.randrange(self._characteristic)
+
+    def cardinality(self) -> int:
+        """Count the elements."""
+        return self.characteristic()
+
+    def __iter__(self) -> Iterator[Residue]:
+        return map(self._element, range(self._characteristic))
+
+    def __repr__(self) -> str:
+        return f"Finite Field of size {format_number(self._characteristic)}"
+
+    def __contains__(self, value: Any) -> bool:
+        if isinstance(value, Residue):
+            return value._field is self
+        number = as_number(value)
+        return number is not None and number.denominator % self._characteristic != 0
+
+    def _repr_latex_(self) -> str:
+        return rf"$\mathbb{{F}}_{{{format_number(self._characteristic)}}}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GF, (self._characteristic,)
+
+
+_fields: weakref.WeakValueDictionary[int, PrimeField] = weakref.WeakValueDictionary()
+
+
+def GF(p: Any) -> PrimeField:
+    """Return the field of the integers modulo a prime, which may have any size and is proved to be one.
+
+    Examples
+    --------
+    >>> GF(7)["x"]("x^2 - 2").factor(), GF(7)("1/2")
+    ((x + 3) * (x + 4), 4)
+    """
+    prime = to_integer(p, "the order of a finite field", 2)
+    field = _fields.get(prime)
+    if field is None:
+        if not flint.fmpz(prime).is_prime():
+            raise InputError(f"GF(p) needs a prime, and {shorten(format_number(prime))} is none")
+        field = _fields[prime] = PrimeField(prime)
+    return field

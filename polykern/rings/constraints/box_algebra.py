@@ -48,7 +48,18 @@ def generators(ring: PolynomialRing, box: Any) -> list[Polynomial]:
 
 
 def normal_form(f: Polynomial, box: Any) -> Polynomial:
-    """Return the remainder by the ideal of a box, without building the generators of too high a degree."""
+    """Return the polynomial of least degrees that has the same values at the integer points of a box.
+
+    It is the remainder by ``R.box_ideal(box)``; two polynomials agree on the box exactly if they have
+    the same normal form.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> ((x + y)**3).normal_form((0, 1))
+    6*x*y + x + y
+    """
     values, ring = _values(box_of(box, f)), f._ring._over_field
     degrees = dict(sorted(factor for key in f._terms() for factor in key))
     needed = [

@@ -9,9 +9,10 @@ from polykern.certificates.posing import pose
 from polykern.certificates.rules import reduced
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact_values
-from polykern.core.model import Row, Variable, cleared, is_smaller, variable
+from polykern.core.model import Row, Variable, cleared, is_smaller, objective_row, row_bits, variable
 from polykern.core.numbers import to_bound, to_number
 from polykern.engine.effort import effort_named
+from polykern.rings.polynomials.coercion import meet, with_argument
 from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
@@ -86,17 +87,72 @@ def compressed(row: Row, polynomial: Polynomial, box: Any, effort: str) -> Row:
     return cleared(row)
 
 
-def order_counterexample(first: Polynomial, second: Polynomial, box: Any) -> tuple[Point, Point] | None:
-    """Return two points of the box that two polynomials order differently, or ``None``."""
-    from polykern.rings.constraints.equivalence import differently_ordered
-
-    points = differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
-    return None if points is None else (exact_values(points[0]), exact_values(points[1]))
-
-
 def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
     """Return a point of the box that meets exactly one of two rows, or ``None``."""
     from polykern.rings.constraints.equivalence import differently_met
 
     point = differently_met(first, second, variables)
     return None if point is None else exact_values(point)
+
+
+def bits(f: Polynomial) -> int:
+    """Return the bit length of the largest coefficient, the constant's too, with denominators cleared.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x,y"]("100*x + y/3").bits()
+    9
+    """
+    return row_bits(Row("", f._terms(), None, None))
+
+
+def compress(f: Polynomial, box: Any, effort: str = "default") -> Polynomial:
+    """Return a polynomial with small integer coefficients that orders the box's points as this one does.
+
+    The result ``g`` has only monomials of this polynomial ``f`` and no constant term, and
+    sign(f(a) - f(b)) = sign(g(a) - g(b)) for all integer points a, b of the box.
+
+    Parameters
+    ----------
+    box
+        ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
+    effort
+        ``"fast"``, ``"default"`` or ``"max"``.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (10**30*x*y + 12345*x + 7).compress((0, 1))
+    x*y + x
+    """
+    return f._ring._from_terms(compressed(objective_row(f._terms()), f, box, effort).terms)
+
+
+def counterexample(f: Polynomial, other: Any, box: Any) -> tuple[Point, Point] | None:
+    """Return two integer points of the box that the two polynomials order differently, or ``None``.
+
+    Raises
+    ------
+    OutOfReachError
+        If the exact search would be too large.
+    """
+    from polykern.rings.constraints.equivalence import differently_ordered
+
+    first, second = meet(f, other, widen=True) or with_argument(f, other)
+    points = differently_ordered(first._terms(), second._terms(), box_of(box, first, second))
+    return None if points is None else (exact_values(points[0]), exact_values(points[1]))
+
+
+def is_equivalent(f: Polynomial, other: Any, box: Any) -> bool:
+    """Tell whether both polynomials order the box's integer points alike, ties included.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (100*x + y).is_equivalent(3*x + y, (0, 2)), (100*x + y).counterexample(2*x + y, (0, 2))
+    (True, ({'x': 0, 'y': 2}, {'x': 1, 'y': 0}))
+    """
+    return f.counterexample(other, box) is None

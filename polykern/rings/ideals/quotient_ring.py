@@ -22,7 +22,7 @@ def _renamed(f: Polynomial, ring: PolynomialRing) -> Polynomial:
     return ring._from_terms({monomial((names[v], n) for v, n in key): c for key, c in f._terms().items()})
 
 
-class QuotientRing(DerivedRing["QuotientElement"]):
+class QuotientRing(DerivedRing):
     """The classes of polynomials modulo an ideal; ``R.quotient(I)`` gives it, and calling it converts.
 
     Examples
@@ -32,6 +32,8 @@ class QuotientRing(DerivedRing["QuotientElement"]):
     >>> (1 + i)**2, 1/(1 + i), (i**3).lift()
     (2*i, -1/2*i + 1/2, -x)
     """
+
+    _is_field = False
 
     def __init__(self, ideal: Ideal, names: Any = None) -> None:
         ring = ideal.ring()
@@ -48,6 +50,8 @@ class QuotientRing(DerivedRing["QuotientElement"]):
         elif isinstance(value, str) and (shown := self._read(value)) is not None:
             value = _renamed(shown, self._ring)
         return QuotientElement(self, self._ideal.reduce(value))
+
+    _plain = __call__
 
     def _read(self, text: str) -> Polynomial | None:
         """Read a string in this ring's own names, if it is written in those."""
@@ -122,7 +126,7 @@ class QuotientElement(RingElement):
         return self._parent(self._normal_form * other._normal_form)
 
     def _power(self, exponent: int) -> QuotientElement:
-        result = self._parent.one()
+        result = self._parent(1)
         for bit in f"{exponent:b}":
             result = result * result * self if bit == "1" else result * result
         return result

@@ -9,16 +9,17 @@ import flint
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number, to_integer
-from polykern.rings.base.base_rings import GF, QQ, ZZ, BaseRing
-from polykern.rings.matrices.entry_rings import Ring, common_ring, is_scalar, least_ring, require_shape
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.residues import GF
+from polykern.rings.matrices.entry_rings import common_ring, is_scalar, least_ring, require_shape
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import is_polynomial
 from polykern.rings.polynomials.ring import PolynomialRing
 
 
-def _ring_and_rest(arguments: Sequence[Any]) -> tuple[Ring | None, list[Any]]:
-    if arguments and isinstance(arguments[0], BaseRing | PolynomialRing):
+def _ring_and_rest(arguments: Sequence[Any]) -> tuple[BaseRing | None, list[Any]]:
+    if arguments and isinstance(arguments[0], BaseRing):
         return arguments[0], list(arguments[1:])
     return None, list(arguments)
 
@@ -31,7 +32,7 @@ def _is_list(value: Any) -> bool:
     )
 
 
-def _rows_and_ring(data: Any) -> tuple[list[Any], Ring]:
+def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
     """Return the rows, or the entries, of a list or of any library's matrix; and a ring that they claim."""
     if isinstance(data, Matrix):
         return data.rows(), data.base_ring()
@@ -85,7 +86,7 @@ def matrix(*arguments: Any) -> Matrix:
     if len(rest) > 1:
         raise InputTypeError("expected matrix([ring,] [nrows, [ncols,]] [entries])")
     data = rest[0] if rest else 0
-    least: Ring = ZZ
+    least: BaseRing = ZZ
     if is_scalar(data) or (callable(data) and not isinstance(data, Matrix)):
         if rest and not sizes:
             raise InputTypeError("a matrix from a scalar or a function needs its size first")

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, format_number, to_number
 from polykern.core.printing import number_latex
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.flint_types import RATIONAL, FlintType
 from polykern.rings.base.residues import Residue
 from polykern.rings.matrices.generic import Table
 from polykern.rings.polynomials.coercion import is_polynomial
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomials.ring import PolynomialRing
+    pass
 
-Ring: TypeAlias = "BaseRing | PolynomialRing"
 _ENTRY_BYTES = 32
 
 
@@ -27,35 +27,25 @@ def is_scalar(value: Any) -> bool:
     return is_polynomial(value) or as_number(value) is not None
 
 
-def ring_of(value: Any) -> Ring:
+def ring_of(value: Any) -> BaseRing:
     """Return the least ring that holds a number or a polynomial."""
     if is_polynomial(value) or isinstance(value, Residue):
         return value.parent()
     return ZZ if isinstance(to_number(value, "an entry"), int) else QQ
 
 
-def common_ring(*rings: Ring) -> Ring:
+def common_ring(*rings: BaseRing) -> BaseRing:
     """Return the ring in which the elements of these meet."""
-    return functools.reduce(_common_ring, rings)
+    return functools.reduce(BaseRing._common, rings)
 
 
-def _common_ring(first: Ring, second: Ring) -> Ring:
-    if first is second:
-        return first
-    if isinstance(first, BaseRing):
-        return first._common(second) if isinstance(second, BaseRing) else _common_ring(second, first)
-    if isinstance(second, BaseRing):
-        return first.change_ring(first._base._common(second))
-    return (first.sum(first.gens()) + second.sum(second.gens())).parent()
-
-
-def scaled_ring(ring: Ring, scalar: Any) -> Ring:
+def scaled_ring(ring: BaseRing, scalar: Any) -> BaseRing:
     """Return the ring of the products with a scalar. A fraction stands for its residue modulo a prime."""
     own = ring_of(scalar)
     return ring if own is QQ and ring._characteristic else common_ring(ring, own)
 
 
-def least_ring(values: Iterable[Any]) -> Ring:
+def least_ring(values: Iterable[Any]) -> BaseRing:
     """Return the least ring that holds all the values."""
     rings = dict.fromkeys(map(ring_of, values))
     if any(ring._characteristic for ring in rings):
@@ -67,24 +57,25 @@ def require_shape(rows: int, columns: int) -> None:
     require("polynomial_bytes", _ENTRY_BYTES * (rows + 1) * (columns + 1), f"a {rows} x {columns} matrix")
 
 
-def stored(ring: Ring, value: Any) -> Any:
+@functools.lru_cache(maxsize=64)
+def matrix_type(ring: BaseRing) -> FlintType:
+    """Return FLINT's type of the matrices over a ring, or ours where it has none."""
+    return ring._matrix_type or RATIONAL._replace(
+        matrix=functools.partial(Table, ring), to_flint=ring, from_flint=ring._element
+    )
+
+
+def stored(ring: BaseRing, value: Any) -> Any:
     """Return a value as a matrix over the ring holds it."""
-    return ring._matrix_type.to_flint(ring._plain(value)) if isinstance(ring, BaseRing) else ring(value)
+    return ring._matrix_type.to_flint(ring._plain(value)) if ring._matrix_type else ring(value)
 
 
-def given_out(ring: Ring, entry: Any) -> Any:
+def given_out(ring: BaseRing, entry: Any) -> Any:
     """Return an entry as users are given it."""
-    return ring._element(ring._matrix_type.from_flint(entry)) if isinstance(ring, BaseRing) else entry
+    return ring._element(ring._matrix_type.from_flint(entry)) if ring._matrix_type else entry
 
 
-def raw_matrix(ring: Ring, rows: int, columns: int, entries: list[Any]) -> Any:
-    """Return FLINT's matrix, or a table of polynomials, of stored entries given row by row."""
-    if isinstance(ring, BaseRing):
-        return ring._matrix_type.matrix(rows, columns, entries)
-    return Table(ring, rows, columns, entries)
-
-
-def can_meet(first: Ring, second: Ring) -> bool:
+def can_meet(first: BaseRing, second: BaseRing) -> bool:
     """Tell whether the two have a common ring."""
     try:
         common_ring(first, second)
@@ -93,10 +84,10 @@ def can_meet(first: Ring, second: Ring) -> bool:
     return True
 
 
-def reciprocal(ring: Ring, scalar: Any) -> Any:
+def reciprocal(ring: BaseRing, scalar: Any) -> Any:
     """Return the number by which to multiply the elements of a ring, so as to divide them by a scalar."""
     target = scaled_ring(ring, scalar)
-    field = (target if isinstance(target, BaseRing) else target._base).fraction_field()
+    field = getattr(target, "_base", target).fraction_field()
     if not field(scalar):
         raise DivisionError("division by zero")
     return 1 / field(scalar)

@@ -7,14 +7,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from polykern.rings.polynomials.polynomial import Polynomial
-    from polykern.rings.polynomials.ring import PolynomialRing
+    from polykern.rings.base.base_rings import BaseRing
 
 
 class Table:
-    """Polynomials of one ring, row by row."""
+    """Elements of one ring, row by row."""
 
-    def __init__(self, ring: PolynomialRing, rows: int, columns: int, entries: Iterable[Polynomial]) -> None:
+    def __init__(self, ring: BaseRing, rows: int, columns: int, entries: Iterable[Any]) -> None:
         self._ring, self._rows, self._columns, self._entries = ring, rows, columns, list(entries)
 
     def nrows(self) -> int:
@@ -23,16 +22,16 @@ class Table:
     def ncols(self) -> int:
         return self._columns
 
-    def entries(self) -> list[Polynomial]:
+    def entries(self) -> list[Any]:
         return list(self._entries)
 
-    def tolist(self) -> list[list[Polynomial]]:
+    def tolist(self) -> list[list[Any]]:
         return [self._entries[i * self._columns : (i + 1) * self._columns] for i in range(self._rows)]
 
-    def __getitem__(self, place: tuple[int, int]) -> Polynomial:
+    def __getitem__(self, place: tuple[int, int]) -> Any:
         return self._entries[place[0] * self._columns + place[1]]
 
-    def __setitem__(self, place: tuple[int, int], value: Polynomial) -> None:
+    def __setitem__(self, place: tuple[int, int], value: Any) -> None:
         self._entries[place[0] * self._columns + place[1]] = value
 
     def transpose(self) -> Table:
@@ -52,7 +51,7 @@ class Table:
         )
         return Table(ring, self._rows, other._columns, products)
 
-    def _eliminated(self) -> tuple[int, Polynomial]:
+    def _eliminated(self) -> tuple[int, Any]:
         """Return the rank and the last pivot, with its sign, of Bareiss's elimination (Math. Comp. 22, 1968).
 
         Every entry on the way is a minor, so each division is exact, and the last pivot of a regular
@@ -73,6 +72,6 @@ class Table:
     def rank(self) -> int:
         return self._eliminated()[0]
 
-    def det(self) -> Polynomial:
+    def det(self) -> Any:
         rank, pivot = self._eliminated()
         return pivot if rank == self._rows else self._ring.zero()

@@ -16,9 +16,10 @@ from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.matrices import entry_rings, forms
-from polykern.rings.matrices.entry_rings import Ring, common_ring, given_out, is_scalar, stored
+from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
 from polykern.rings.matrices.span import Span
 from polykern.rings.matrices.vector import Vector
+from polykern.rings.polynomials.coercion import with_argument
 from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.frame import height
 
@@ -46,10 +47,12 @@ class Matrix:
     # NumPy must hand over to our operators, and never multiply entry by entry.
     __array_ufunc__ = None
 
-    def __init__(self, ring: Ring, rows: int, columns: int, values: Iterable[Any]) -> None:
+    def __init__(self, ring: BaseRing, rows: int, columns: int, values: Iterable[Any]) -> None:
         entry_rings.require_shape(rows, columns)
         self._ring = ring
-        self._raw = entry_rings.raw_matrix(ring, rows, columns, [stored(ring, value) for value in values])
+        self._raw = entry_rings.matrix_type(ring).matrix(
+            rows, columns, [stored(ring, value) for value in values]
+        )
 
     def _like(self, raw: Any) -> Matrix:
         new = object.__new__(Matrix)
@@ -58,12 +61,12 @@ class Matrix:
 
     def _base(self, what: str) -> BaseRing:
         """Return the base ring; refuse polynomial entries."""
-        if not isinstance(self._ring, BaseRing):
+        if not self._ring._matrix_type:
             raise InputTypeError(f"{what} needs a matrix over ZZ, QQ or GF(p), not one of polynomials")
         return self._ring
 
     def _kind(self, what: str) -> FlintType:
-        return self._base(what)._matrix_type
+        return entry_rings.matrix_type(self._base(what))
 
     def _shape(self) -> str:
         return f"{self.nrows()} x {self.ncols()}"
@@ -74,7 +77,7 @@ class Matrix:
 
     # Shape and entries
 
-    def base_ring(self) -> Ring:
+    def base_ring(self) -> BaseRing:
         """Return the ring of the entries."""
         return self._ring
 
@@ -164,7 +167,7 @@ class Matrix:
         """Return the matrix with more columns on the right."""
         return self.T.stack(other.T if isinstance(other, Matrix) else other).T
 
-    def change_ring(self, ring: Ring) -> Matrix:
+    def change_ring(self, ring: BaseRing) -> Matrix:
         """Return the same matrix over another ring."""
         return (
             self._like(self._raw * stored(ring, 1))
@@ -172,7 +175,7 @@ class Matrix:
             else Matrix(ring, *self.dimensions(), self.list())
         )
 
-    def _over(self, ring: Ring) -> Matrix:
+    def _over(self, ring: BaseRing) -> Matrix:
         return self if ring is self._ring else self.change_ring(ring)
 
     def apply_map(self, function: Callable[[Any], Any]) -> Matrix:
@@ -182,14 +185,14 @@ class Matrix:
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Matrix:
         """Replace variables in each polynomial entry."""
-        return self if isinstance(self._ring, BaseRing) else self.apply_map(lambda f: f.subs(values, **named))
+        return self if self._ring._matrix_type else self.apply_map(lambda f: f.subs(values, **named))
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Matrix:
         """Evaluate each polynomial entry."""
-        if isinstance(self._ring, BaseRing):
+        if self._ring._matrix_type:
             raise InputTypeError("only a matrix of polynomials can be evaluated")
         values = self.apply_map(lambda f: f(*arguments, **named))
-        return values._over(common_ring(values._ring, self._ring._base))
+        return values._over(common_ring(values._ring, self._ring(0).base_ring()))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         import numpy
@@ -264,7 +267,7 @@ class Matrix:
         factor = self.inverse() if count < 0 else self
         result = factor._identity()
         for bit in f"{abs(count):b}":
-            if isinstance(self._ring, BaseRing) and not self._ring._characteristic:
+            if self._ring._matrix_type and not self._ring._characteristic:
                 require_bits(2 * height(result._raw.entries()), "an entry of a power of a matrix")
             result = result._times(result)._times(factor) if bit == "1" else result._times(result)
         return result
@@ -454,11 +457,12 @@ def _as_row(vector: Vector) -> Matrix:
     return Matrix(vector.base_ring(), 1, len(vector), vector)
 
 
-def sylvester_matrix(f: Polynomial, g: Polynomial, variable: Any) -> Matrix:
-    """Return the shifted coefficients of f above those of g, highest power first."""
+def sylvester_matrix(f: Polynomial, other: Any, variable: Any = None) -> Matrix:
+    """Return the matrix whose determinant is the resultant; in one variable its entries are numbers."""
+    f, g = with_argument(f, other)
     if not f or not g:
         raise InputError("the zero polynomial has no Sylvester matrix")
-    ring, name = f._ring, f._ring._name_of(variable)
+    ring, name = f._ring, f._ring._name_of(f._ring.gen(0) if variable is None else variable)
     first, second = (Collected(h, name).list()[::-1] for h in (f, g))
     size = len(first) + len(second) - 2
     entry_rings.require_shape(size, size)

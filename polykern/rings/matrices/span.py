@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polykern.rings.base.base_rings import ZZ
-from polykern.rings.matrices.entry_rings import Ring
+from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.matrices.vector import Vector
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ class Span:
     def __init__(self, basis: Matrix) -> None:
         self._basis = basis
 
-    def base_ring(self) -> Ring:
+    def base_ring(self) -> BaseRing:
         """Return the ring of the coefficients."""
         return self._basis.base_ring()
 

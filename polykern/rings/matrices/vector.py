@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
+from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.matrices.entry_rings import (
-    Ring,
     can_meet,
     common_ring,
     entry_latex,
@@ -34,14 +34,14 @@ class Vector:
 
     __array_ufunc__ = None
 
-    def __init__(self, ring: Ring, entries: Iterable[Any], is_row: bool = False) -> None:
+    def __init__(self, ring: BaseRing, entries: Iterable[Any], is_row: bool = False) -> None:
         self._ring, self._entries, self._is_row = ring, [ring(entry) for entry in entries], is_row
 
-    def base_ring(self) -> Ring:
+    def base_ring(self) -> BaseRing:
         """Return the ring of the entries."""
         return self._ring
 
-    def change_ring(self, ring: Ring) -> Vector:
+    def change_ring(self, ring: BaseRing) -> Vector:
         """Return the same vector over another ring."""
         return Vector(ring, self._entries)
 
@@ -72,7 +72,7 @@ class Vector:
         """Tell whether all entries are 0."""
         return not self
 
-    def _paired(self, other: Vector) -> tuple[Ring, Iterator[tuple[Any, Any]]]:
+    def _paired(self, other: Vector) -> tuple[BaseRing, Iterator[tuple[Any, Any]]]:
         if not isinstance(other, Vector):
             raise InputTypeError(f"expected a vector, not {type(other).__name__}")
         if len(self) != len(other):

@@ -142,7 +142,8 @@ def power(f: Polynomial, n: int) -> Polynomial:
     if not names:
         if n < 0 and not f:
             raise DivisionError("zero has no negative power")
-        return f._ring.zero() + base._power(f._terms().get((), 0), n)
+        value = base._power(f._terms().get((), 0), n)
+        return (f._ring if n >= 0 or value in base else f._ring._over_field)._term((), value)
     if f._count() == 1:
         ((key, value),) = f._terms().items()
         require("exponent", n * max(each for _, each in key), "the degree of a power")

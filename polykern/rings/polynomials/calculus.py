@@ -29,8 +29,16 @@ def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tu
     return orders
 
 
-def derivative(f: Polynomial, arguments: Sequence[Any]) -> Polynomial:
-    """Differentiate by variables, each followed by a count if more than once."""
+def derivative(f: Polynomial, *arguments: Any) -> Polynomial:
+    """Differentiate by variables, each followed by a count if more than once.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (x**3 * y**2).derivative(x, 2, y), (x * y).integral(x)
+    (12*x*y, 1/2*x^2*y)
+    """
     ring, orders = f._ring, derivative_orders(f._ring, arguments)
     top, steps = f.total_degree(), sum(count for _, count in orders)
     if steps > top:
@@ -55,7 +63,7 @@ def derivative(f: Polynomial, arguments: Sequence[Any]) -> Polynomial:
 
 
 def gradient(f: Polynomial) -> list[Polynomial]:
-    """List the derivatives by each variable of the ring, in one pass over the terms."""
+    """List the derivatives by each variable of the ring."""
     slopes: dict[str, Terms] = {name: {} for name in f._ring.variable_names()}
     for key, value in f._terms().items():
         for name, exponent in key:
@@ -63,8 +71,9 @@ def gradient(f: Polynomial) -> list[Polynomial]:
     return [f._ring._from_terms(terms) for terms in slopes.values()]
 
 
-def integral(f: Polynomial, name: str) -> Polynomial:
+def integral(f: Polynomial, variable: Any = None) -> Polynomial:
     """Return the antiderivative with constant 0, over a field."""
+    name = f._ring._name_or_only(variable)
     prime = f._ring._characteristic
     if prime and any((dict(key).get(name, 0) + 1) % prime == 0 for key in f._terms()):
         raise DivisionError(f"there is no antiderivative over {f._ring._base._name}: it would divide by zero")

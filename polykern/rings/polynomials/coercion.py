@@ -55,7 +55,7 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
     if isinstance(other, type(f)):
         if other._ring is ring:
             return f, other
-        common = ring._common(f, other, widen)
+        common = ring._common_of(f, other, widen)
         return moved(f, common), moved(other, common)
     number = as_number(other)
     if number is None and isinstance(other, str) and _NUMERAL.match(other):

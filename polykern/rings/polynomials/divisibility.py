@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.limits import require_bits
-from polykern.rings.polynomials.coercion import frame_for
+from polykern.rings.polynomials.coercion import frame_for, with_argument
 from polykern.rings.polynomials.frame import WORKSPACE, Frame
 from polykern.rings.polynomials.guard import guarded
 
@@ -22,8 +22,16 @@ def divisor_bytes(f: Polynomial, frame: Frame) -> int:
     return WORKSPACE * count * (frame.coefficient_bits(f._height() + sum(degrees)) // 8 + frame.term_bytes)
 
 
-def gcd(f: Polynomial, g: Polynomial) -> Polynomial:
-    """Return the greatest common divisor: monic over a field, with its content over ``ZZ``."""
+def gcd(f: Polynomial, other: Any) -> Polynomial:
+    """Return the greatest common divisor: monic over a field, with its content over ``ZZ``.
+
+    Examples
+    --------
+    >>> from polykern import QQ, ZZ
+    >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
+    (x + 1, 2*x + 2)
+    """
+    f, g = with_argument(f, other)
     ring, frame = f._ring, frame_for(f, g)
     a, b = f._in(frame), g._in(frame)
 
@@ -45,8 +53,9 @@ def _normalised(f: Polynomial) -> Polynomial:
     return -f if f.lc() < 0 else f
 
 
-def lcm(f: Polynomial, g: Polynomial) -> Polynomial:
+def lcm(f: Polynomial, other: Any) -> Polynomial:
     """Return the least common multiple, normalised as :func:`gcd` is."""
+    f, g = with_argument(f, other)
     if not f or not g:
         return f * g
     return _normalised(f // gcd(f, g) * g)
@@ -68,13 +77,24 @@ def _eliminate(
     return f._ring._from_raw(frame, raw)
 
 
-def resultant(f: Polynomial, g: Polynomial, name: str) -> Polynomial:
-    """Return the resultant with respect to one variable."""
+def resultant(f: Polynomial, other: Any, variable: Any = None) -> Polynomial:
+    """Return the resultant with respect to a variable, by default the ring's first.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (x**2 + y**2 - 1).resultant(x - y), (x**2 + y*x + 1).discriminant(x)
+    (2*y^2 - 1, y^2 - 4)
+    """
+    f, g = with_argument(f, other)
+    name = f._ring._name_of(f._ring.gen(0) if variable is None else variable)
     return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
 
 
-def discriminant(f: Polynomial, name: str) -> Polynomial:
-    """Return the discriminant with respect to one variable; 0 if that does not occur."""
+def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
+    """Return the discriminant with respect to a variable; 0 if the variable does not occur."""
+    name = f._ring._name_or_only(variable)
     if name not in f._names():
         return f._ring.zero()
     return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError
 from polykern.core.limits import current
-from polykern.rings.polynomials.coercion import moved, over_field, with_argument
+from polykern.rings.polynomials.coercion import is_polynomial, moved, over_field, with_argument
 from polykern.rings.polynomials.division_bounds import Reach, division_bytes, reach, rough_reach
 from polykern.rings.polynomials.frame import NARROW, Frame
 from polykern.rings.polynomials.guard import guarded
@@ -51,8 +51,20 @@ def _bytes(f: Polynomial, g: Polynomial, frame: Frame) -> int:
     return division_bytes(known, *shape)
 
 
-def quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Return the quotient and the remainder of f by g."""
+def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
+    """Return ``(q, r)`` with ``f == q * other + r``, by division in the ring's term order.
+
+    Over a field the leading monomial of ``other`` divides no monomial of ``r``. Over ``ZZ`` the
+    coefficients are divided with remainder too.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (x**2 + y).quo_rem(x - 1)
+    (x + 1, y + 1)
+    """
+    f, g = with_argument(f, other)
     if not g:
         raise DivisionError("division by the zero polynomial")
     ring, frame = f._ring, _flint_frame(f._ring, f, g)
@@ -130,10 +142,29 @@ class Divisors:
         return ring._from_raw(frame, rest)
 
 
-def reduced(f: Polynomial, divisors: Sequence[Any]) -> Polynomial:
-    """Return the remainder by a list, in the ring that holds them all."""
+def reduced(f: Polynomial, divisors: Any) -> Polynomial:
+    """Return the remainder by a list of polynomials, or the normal form by an ideal.
+
+    Over ``ZZ`` only integer multiples are taken away, down to the least absolute value.
+
+    Examples
+    --------
+    >>> from polykern import ZZ
+    >>> a, b = ZZ["a,b"].gens()
+    >>> (6*a).reduce([4*a]), (a**2 + b).reduce([a - b])
+    (2*a, b^2 + b)
+    """
+    if hasattr(divisors, "groebner_basis"):
+        normal_form: Polynomial = divisors.reduce(f)
+        return normal_form
     others = []
-    for divisor in divisors:
+    for divisor in [divisors] if isinstance(divisors, str) or is_polynomial(divisors) else divisors:
         f, other = with_argument(f, f._ring._literal(divisor) if isinstance(divisor, str) else divisor)
         others.append(other)
     return Divisors(f._ring, [moved(g, f._ring) for g in others]).remainder(f)
+
+
+def divides(f: Polynomial, other: Any) -> bool:
+    """Tell whether ``other`` is a multiple of this polynomial."""
+    divisor, dividend = with_argument(f, other)
+    return not (dividend % divisor if divisor else dividend)

@@ -18,6 +18,7 @@ from polykern.rings.polynomials.guard import guarded
 from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
+    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
@@ -53,7 +54,17 @@ def _content_and_factors(
 
 
 def factor(f: Polynomial) -> Factorization:
-    """Return a unit and the irreducible factors; over ``ZZ``, the primes of the content among them."""
+    """Factor into a unit and irreducible polynomials with coprime integer coefficients.
+
+    Over ``ZZ`` the content is split into primes too. Over ``GF(p)`` the factors are monic.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (2*x**3 - 2*x*y**2).factor()
+    (2) * x * (x - y) * (x + y)
+    """
     ring = f._ring
     unit, factors = _content_and_factors(f)
     factors.sort(key=lambda pair: (pair[0].degree(), pair[0]._count(), str(pair[0]).replace("-", "*")))
@@ -64,7 +75,14 @@ def factor(f: Polynomial) -> Factorization:
 
 
 def squarefree_decomposition(f: Polynomial) -> Factorization:
-    """Return the content, and the product of the factors of each multiplicity, lowest first."""
+    """Split into a number and powers of coprime squarefree polynomials, one for each multiplicity.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x"]("3*(x^2 - 1)^2*(x + 2)").squarefree_decomposition()
+    (3) * (x + 2) * (x^2 - 1)^2
+    """
     unit, factors = _content_and_factors(f, squarefree=True)
     products: dict[int, Polynomial] = {}
     for g, count in factors:
@@ -92,11 +110,36 @@ def square_root(f: Polynomial) -> Polynomial | None:
     return math.prod((g ** (count // 2) for g, count in factors), start=f._ring._term((), root))
 
 
-def roots(f: Polynomial) -> list[tuple[Number, int]]:
-    """List the roots in the base ring with their multiplicities, largest first."""
+def roots(f: Polynomial, ring: BaseRing | None = None, *, multiplicities: bool = True) -> list[Any]:
+    """List the roots of a polynomial in one variable, largest first: in its base ring, or in another.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
+    [(Fraction(1, 2), 1), (-3, 2)]
+    """
+    f = f if ring is None else f.change_ring(ring)
     if not f.is_univariate():
         raise InputError("only a polynomial in one variable has a list of roots")
     base = f.base_ring()
     linear = [(g, count) for g, count in _content_and_factors(f)[1] if g.degree() == 1]
     found = [(-g.constant_coefficient() / Fraction(leading(g)[1]), count) for g, count in linear]
-    return sorted(((base(root), count) for root, count in found if root in base), reverse=True)
+    pairs = sorted(((base(root), count) for root, count in found if root in base), reverse=True)
+    return pairs if multiplicities else [root for root, _ in pairs]
+
+
+def is_square(f: Polynomial, root: bool = False) -> bool | tuple[bool, Polynomial | None]:
+    """Tell whether this is a square in its ring; with ``root``, also give a square root or ``None``."""
+    found = square_root(f)
+    return (found is not None, found) if root else found is not None
+
+
+def is_irreducible(f: Polynomial) -> bool:
+    """Tell whether this is no unit, and no product of two that are none."""
+    return bool(f) and [count for _, count in f.factor()] == [1]
+
+
+def is_squarefree(f: Polynomial) -> bool:
+    """Tell whether no irreducible factor is repeated."""
+    return bool(f) and all(count == 1 for _, count in f.factor())

@@ -1,19 +1,19 @@
-"""The polynomial. Its methods call plain functions, which are grouped in one module a subject."""
+"""The polynomial. Its longer methods are plain functions, which are grouped in one module a subject."""
 
 from __future__ import annotations
 
 import builtins
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.model import Monomial, Row, Terms, collect, degree, names_in, objective_row, row_bits
-from polykern.core.numbers import Number, as_number, common_denominator, to_integer
+from polykern.core.model import Monomial, Terms, degree, names_in
+from polykern.core.numbers import as_number, common_denominator, to_integer
 from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
 from polykern.rings.constraints import box_algebra, boxes
 from polykern.rings.constraints.constraint import Constraint, Unequal, compared
-from polykern.rings.matrices.matrix import Matrix, sylvester_matrix
+from polykern.rings.matrices.matrix import sylvester_matrix
 from polykern.rings.polynomials import (
     arithmetic,
     calculus,
@@ -25,10 +25,9 @@ from polykern.rings.polynomials import (
     terms,
     univariate,
 )
-from polykern.rings.polynomials.coercion import apply, is_comparable, meet, moved, with_argument
+from polykern.rings.polynomials.coercion import apply, is_comparable, meet, moved
 from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.conversion import flint_bridge
-from polykern.rings.polynomials.factorization import Factorization
 from polykern.rings.polynomials.frame import Frame, height
 from polykern.rings.polynomials.rational_functions import RationalFunction, ratio
 
@@ -89,8 +88,7 @@ class Polynomial:
                 node, part = pending
                 parts.append(part)
             parts.append(node._terms())
-            total = collect(pair for part in reversed(parts) for pair in part.items())
-            self._sparse = self._ring._residues(total) if self._ring._characteristic else total
+            self._sparse = self._ring._collected(pair for part in reversed(parts) for pair in part.items())
             self._pending = None
         return self._sparse
 
@@ -243,15 +241,15 @@ class Polynomial:
         """Return the ring of the coefficients."""
         return self._ring.base_ring()
 
-    def _public_terms(self) -> list[tuple[Monomial, Number]]:
+    def _public_terms(self) -> list[tuple[Monomial, Any]]:
         """List the terms, largest first, with the coefficients as users are given them."""
         element = self._ring._base._element
         return [(key, element(value)) for key, value in terms.in_order(self)]
 
-    def _coefficient_of(self, key: Monomial) -> Number:
+    def _coefficient_of(self, key: Monomial) -> Any:
         return self._ring._base._element(self._terms().get(key, 0))
 
-    def dict(self) -> builtins.dict[tuple[int, ...], Number]:
+    def dict(self) -> builtins.dict[tuple[int, ...], Any]:
         """Return ``{exponent tuple: coefficient}``."""
         return {self._ring._exponents(key): value for key, value in self._public_terms()}
 
@@ -261,7 +259,7 @@ class Polynomial:
         """List the exponent tuples."""
         return list(self.dict())
 
-    def coefficients(self) -> list[Number]:
+    def coefficients(self) -> list[Any]:
         """List the non-zero coefficients."""
         return [value for _, value in self._public_terms()]
 
@@ -269,14 +267,10 @@ class Polynomial:
         """List the monomials."""
         return [self._ring._term(key) for key, _ in terms.in_order(self)]
 
-    def terms(self) -> list[Polynomial]:
-        """List the terms: each monomial times its coefficient."""
-        return [self._ring._term(key, value) for key, value in terms.in_order(self)]
-
-    def __iter__(self) -> Iterator[tuple[Number, Polynomial]]:
+    def __iter__(self) -> Iterator[tuple[Any, Polynomial]]:
         return ((value, self._ring._term(key)) for key, value in self._public_terms())
 
-    def iterator_exp_coeff(self, as_ETuples: bool = True) -> Iterator[tuple[tuple[int, ...], Number]]:
+    def iterator_exp_coeff(self, as_ETuples: bool = True) -> Iterator[tuple[tuple[int, ...], Any]]:
         """Yield each exponent tuple with its coefficient. The tuples are plain in any case."""
         return iter(self.dict().items())
 
@@ -313,7 +307,7 @@ class Polynomial:
         factors = tuple(sorted(factor for key in self._terms() for factor in key))
         return tuple(map(exact, self._ring._exponents(factors)))
 
-    def lc(self) -> Number:
+    def lc(self) -> Any:
         """Return the leading coefficient."""
         return self._ring._base._element(terms.leading(self)[1])
 
@@ -327,36 +321,20 @@ class Polynomial:
         """Return the leading term."""
         return self._ring._term(*terms.leading(self))
 
-    def constant_coefficient(self) -> Number:
+    def constant_coefficient(self) -> Any:
         """Return the constant term."""
         return self._coefficient_of(())
 
-    def monomial_coefficient(self, monomial: Any) -> Number:
+    def monomial_coefficient(self, monomial: Any) -> Any:
         """Return the number in front of exactly this monomial."""
         return self._coefficient_of(terms.monomial_of(self._ring, monomial))
 
-    def __getitem__(self, exponents: Any) -> Number:
+    def __getitem__(self, exponents: Any) -> Any:
         if isinstance(exponents, Polynomial):
             return self.monomial_coefficient(exponents)
         return self._coefficient_of(self._ring._monomial(exponents))
 
-    def coefficient(self, degrees: Any) -> Any:
-        """Return the polynomial in the other variables that multiplies a monomial.
-
-        ``degrees`` is a monomial, ``{variable: degree}``, or a list of degrees in which ``None`` is any.
-        In a ring of one variable it may be an exponent, and the result is then a number.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> f = 2*x*y + 3*x + x**2 + 5
-        >>> f.coefficient(x), f.coefficient({x: 0}), f.monomial_coefficient(x)
-        (2*y + 3, 5, 3)
-        """
-        if self._ring.ngens() == 1 and as_number(degrees) is not None:
-            return self[degrees]
-        return terms.coefficient(self, degrees)
+    coefficient = terms.coefficient
 
     def polynomial(self, variable: Any) -> Collected | Polynomial:
         """Return this as a polynomial in one variable, whose coefficients are polynomials in the others."""
@@ -371,23 +349,11 @@ class Polynomial:
         """Return this polynomial times its denominator."""
         return self * self.denominator()
 
-    def content(self) -> Number:
-        """Return the largest number that leaves integer coefficients when divided out; 0 for zero."""
-        return self._ring._base._element(terms.content(self))
-
-    def homogeneous_components(self) -> builtins.dict[int, Polynomial]:
-        """Return ``{degree: the terms of that total degree}``, lowest first."""
-        return terms.homogeneous_components(self)
-
-    def homogenize(self, variable: Any = "h") -> Polynomial:
-        """Fill every term up to the total degree with a variable; a new name is added to the ring."""
-        return terms.homogenize(self, variable)
-
-    def map_coefficients(
-        self, function: Callable[[Number], Any], new_base_ring: BaseRing | None = None
-    ) -> Polynomial:
-        """Apply a function to each non-zero coefficient; a fraction moves the result to ``QQ``."""
-        return terms.map_coefficients(self, function, new_base_ring)
+    content = terms.content
+    homogeneous_components = terms.homogeneous_components
+    homogenize = terms.homogenize
+    map_coefficients = terms.map_coefficients
+    is_symmetric = terms.is_symmetric
 
     def change_ring(self, base_ring: BaseRing) -> Polynomial:
         """Return the same polynomial over another base ring; nothing is rounded.
@@ -396,6 +362,11 @@ class Polynomial:
         """
         ring = self._ring.change_ring(base_ring)
         return moved(self, ring) if ring is self._ring._over_field else ring(self)
+
+    # Below this method, the class body cannot name the module ``terms``.
+    def terms(self) -> list[Polynomial]:
+        """List the terms: each monomial times its coefficient."""
+        return [self._ring._term(key, value) for key, value in terms.in_order(self)]
 
     # Properties
 
@@ -436,98 +407,24 @@ class Polynomial:
         """Tell whether all terms have the same total degree."""
         return len({degree([key]) for key in self._terms()}) <= 1
 
-    def is_symmetric(self) -> bool:
-        """Tell whether no permutation of the ring's variables changes this."""
-        return terms.is_symmetric(self)
-
     # Substitution and calculus
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
-        """Replace variables by numbers, polynomials or rational functions, all at once.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (x**2 - y).subs({x: y, y: x}), (x**2 - y).subs(x=3)
-        (y^2 - x, -y + 9)
-        """
-        if type(values) is not dict and not isinstance(values, Mapping | None):
-            raise InputTypeError("subs takes a dict, as in f.subs({x: 1}), or keywords, as in f.subs(x=1)")
-        return substitution.substitute(self, values or {}, named)
-
-    substitute = subs
-
-    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
-        """Evaluate at one value for each variable, or at named ones; numbers give a number."""
-        return substitution.call(self, arguments, named)
-
-    def derivative(self, *arguments: Any) -> Polynomial:
-        """Differentiate by variables, each followed by a count if more than once.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (x**3 * y**2).derivative(x, 2, y), (x * y).integral(x)
-        (12*x*y, 1/2*x^2*y)
-        """
-        return calculus.derivative(self, arguments)
-
-    diff = derivative
-
-    def gradient(self) -> list[Polynomial]:
-        """List the derivatives by each variable of the ring."""
-        return calculus.gradient(self)
+    subs = substitute = substitution.substitute
+    __call__ = substitution.call
+    derivative = diff = calculus.derivative
+    gradient = calculus.gradient
 
     def jacobian_ideal(self) -> Ideal:
         """Return the ideal of the derivatives by each variable."""
         return self._ring.ideal(self.gradient())
 
-    def integral(self, variable: Any = None) -> Polynomial:
-        """Return the antiderivative with constant 0, over a field."""
-        return calculus.integral(self, self._ring._name_or_only(variable))
+    integral = calculus.integral
 
     # Division and factors
 
-    def quo_rem(self, other: Any) -> tuple[Polynomial, Polynomial]:
-        """Return ``(q, r)`` with ``self == q * other + r``, by division in the ring's term order.
-
-        Over a field the leading monomial of ``other`` divides no monomial of ``r``. Over ``ZZ`` the
-        coefficients are divided with remainder too.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (x**2 + y).quo_rem(x - 1)
-        (x + 1, y + 1)
-        """
-        return division.quo_rem(*with_argument(self, other))
-
-    def divides(self, other: Any) -> bool:
-        """Tell whether ``other`` is a multiple of this polynomial."""
-        divisor, dividend = with_argument(self, other)
-        return not (dividend % divisor if divisor else dividend)
-
-    def reduce(self, divisors: Any) -> Polynomial:
-        """Return the remainder by a list of polynomials, or the normal form by an ideal.
-
-        Over ``ZZ`` only integer multiples are taken away, down to the least absolute value.
-
-        Examples
-        --------
-        >>> from polykern import ZZ
-        >>> a, b = ZZ["a,b"].gens()
-        >>> (6*a).reduce([4*a]), (a**2 + b).reduce([a - b])
-        (2*a, b^2 + b)
-        """
-        if hasattr(divisors, "groebner_basis"):
-            normal_form: Polynomial = divisors.reduce(self)
-            return normal_form
-        return division.reduced(
-            self, [divisors] if isinstance(divisors, Polynomial | str) else list(divisors)
-        )
+    quo_rem = division.quo_rem
+    divides = division.divides
+    reduce = division.reduced
 
     def lift(self, ideal: Any) -> list[Polynomial]:
         """Return cofactors that make this of the generators of an ideal, or of a list of polynomials."""
@@ -538,188 +435,31 @@ class Polynomial:
         monic: Polynomial = self / self.lc()
         return monic
 
-    def gcd(self, other: Any) -> Polynomial:
-        """Return the greatest common divisor: monic over a field, with its content over ``ZZ``.
-
-        Examples
-        --------
-        >>> from polykern import QQ, ZZ
-        >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
-        (x + 1, 2*x + 2)
-        """
-        return divisibility.gcd(*with_argument(self, other))
-
-    def lcm(self, other: Any) -> Polynomial:
-        """Return the least common multiple, normalised as :meth:`gcd` is."""
-        return divisibility.lcm(*with_argument(self, other))
-
-    def factor(self) -> Factorization:
-        """Factor into a unit and irreducible polynomials with coprime integer coefficients.
-
-        Over ``ZZ`` the content is split into primes too. Over ``GF(p)`` the factors are monic.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (2*x**3 - 2*x*y**2).factor()
-        (2) * x * (x - y) * (x + y)
-        """
-        return factoring.factor(self)
-
-    def squarefree_decomposition(self) -> Factorization:
-        """Split into a number and powers of coprime squarefree polynomials, one for each multiplicity.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> QQ["x"]("3*(x^2 - 1)^2*(x + 2)").squarefree_decomposition()
-        (3) * (x + 2) * (x^2 - 1)^2
-        """
-        return factoring.squarefree_decomposition(self)
-
-    def is_square(self, root: bool = False) -> bool | tuple[bool, Polynomial | None]:
-        """Tell whether this is a square in its ring; with ``root``, also give a square root or ``None``."""
-        found = factoring.square_root(self)
-        return (found is not None, found) if root else found is not None
-
-    def is_irreducible(self) -> bool:
-        """Tell whether this is no unit, and no product of two that are none."""
-        return bool(self) and [count for _, count in self.factor()] == [1]
-
-    def is_squarefree(self) -> bool:
-        """Tell whether no irreducible factor is repeated."""
-        return bool(self) and all(count == 1 for _, count in self.factor())
-
-    def roots(self, ring: BaseRing | None = None, *, multiplicities: bool = True) -> list[Any]:
-        """List the roots of a polynomial in one variable, largest first: in its base ring, or in another.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
-        [(Fraction(1, 2), 1), (-3, 2)]
-        """
-        found = factoring.roots(self if ring is None else self.change_ring(ring))
-        return found if multiplicities else [root for root, _ in found]
-
-    def real_root_intervals(self, width: Any = None) -> list[tuple[real_roots.Interval, int]]:
-        """List the real roots of a polynomial in one variable, ascending, as ``((low, high), multiplicity)``.
-
-        The closed intervals are disjoint, no wider than ``width``, and each is proved to hold exactly one
-        root. A rational root has ``low == high``.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> QQ["x"]("(x^3 - 2)*(x + 1)^2").real_root_intervals("1/100")
-        [((-1, -1), 2), ((Fraction(161, 128), Fraction(81, 64)), 1)]
-        """
-        return real_roots.intervals(self, width)
-
-    def number_of_real_roots(self) -> int:
-        """Count the real roots of a polynomial in one variable, each as often as its multiplicity."""
-        return exact(sum(count for _, count in self.real_root_intervals()))
-
-    def sylvester_matrix(self, other: Any, variable: Any = None) -> Matrix:
-        """Return the matrix whose determinant is the resultant; in one variable its entries are numbers."""
-        first, second = with_argument(self, other)
-        return sylvester_matrix(first, second, first._ring.gen(0) if variable is None else variable)
-
-    def resultant(self, other: Any, variable: Any = None) -> Polynomial:
-        """Return the resultant with respect to a variable, by default the ring's first.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (x**2 + y**2 - 1).resultant(x - y), (x**2 + y*x + 1).discriminant(x)
-        (2*y^2 - 1, y^2 - 4)
-        """
-        first, second = with_argument(self, other)
-        name = first._ring._name_of(first._ring.gen(0) if variable is None else variable)
-        return divisibility.resultant(first, second, name)
-
-    def discriminant(self, variable: Any = None) -> Polynomial:
-        """Return the discriminant with respect to a variable; 0 if the variable does not occur."""
-        return divisibility.discriminant(self, self._ring._name_or_only(variable))
+    gcd = divisibility.gcd
+    lcm = divisibility.lcm
+    factor = factoring.factor
+    squarefree_decomposition = factoring.squarefree_decomposition
+    is_square = factoring.is_square
+    is_irreducible = factoring.is_irreducible
+    is_squarefree = factoring.is_squarefree
+    roots = factoring.roots
+    real_root_intervals = real_roots.intervals
+    number_of_real_roots = real_roots.number_of_real_roots
+    sylvester_matrix = sylvester_matrix
+    resultant = divisibility.resultant
+    discriminant = divisibility.discriminant
 
     # Boxes and compression
 
-    def normal_form(self, box: Any) -> Polynomial:
-        """Return the polynomial of least degrees that has the same values at the integer points of a box.
-
-        It is the remainder by ``R.box_ideal(box)``; two polynomials agree on the box exactly if they have
-        the same normal form.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> ((x + y)**3).normal_form((0, 1))
-        6*x*y + x + y
-        """
-        return box_algebra.normal_form(self, box)
-
-    def bits(self) -> int:
-        """Return the bit length of the largest coefficient, the constant's too, with denominators cleared.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> QQ["x,y"]("100*x + y/3").bits()
-        9
-        """
-        return row_bits(Row("", self._terms(), None, None))
-
-    def compress(self, box: Any, effort: str = "default") -> Polynomial:
-        """Return a polynomial with small integer coefficients that orders the box's points as this one does.
-
-        The result ``g`` has only monomials of this polynomial ``f`` and no constant term, and
-        sign(f(a) - f(b)) = sign(g(a) - g(b)) for all integer points a, b of the box.
-
-        Parameters
-        ----------
-        box
-            ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
-        effort
-            ``"fast"``, ``"default"`` or ``"max"``.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (10**30*x*y + 12345*x + 7).compress((0, 1))
-        x*y + x
-        """
-        return self._ring._from_terms(boxes.compressed(objective_row(self._terms()), self, box, effort).terms)
-
-    def counterexample(self, other: Any, box: Any) -> tuple[boxes.Point, boxes.Point] | None:
-        """Return two integer points of the box that the two polynomials order differently, or ``None``.
-
-        Raises
-        ------
-        OutOfReachError
-            If the exact search would be too large.
-        """
-        first, second = meet(self, other, widen=True) or with_argument(self, other)
-        return boxes.order_counterexample(first, second, box)
-
-    def is_equivalent(self, other: Any, box: Any) -> bool:
-        """Tell whether both polynomials order the box's integer points alike, ties included.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> x, y = QQ["x,y"].gens()
-        >>> (100*x + y).is_equivalent(3*x + y, (0, 2)), (100*x + y).counterexample(2*x + y, (0, 2))
-        (True, ({'x': 0, 'y': 2}, {'x': 1, 'y': 0}))
-        """
-        return self.counterexample(other, box) is None
+    normal_form = box_algebra.normal_form
+    bits = boxes.bits
+    compress = boxes.compress
+    counterexample = boxes.counterexample
+    is_equivalent = boxes.is_equivalent
 
     # Conversion
 
-    def _as_constant(self) -> Number:
+    def _as_constant(self) -> Any:
         if not self.is_constant():
             raise InputError("only a constant polynomial converts to a number")
         return self.constant_coefficient()
@@ -753,50 +493,19 @@ class Polynomial:
         return to_expression(self._terms())
 
     _sympy_ = to_sympy
-
-    def to_flint(self) -> Any:
-        """Return the same polynomial as python-flint's, in all variables of the ring, which converts it back.
-
-        It is an ``fmpq_mpoly``, an ``fmpz_mpoly``, an ``nmod_mpoly`` or, past 64 bits, an ``fmpz_mod_mpoly``.
-        """
-        return flint_bridge.to_flint(self)
+    to_flint = flint_bridge.to_flint
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._ring, self._terms())
 
-    # In one variable. These come last, since ``list`` hides the built-in type from the annotations below it.
+    # In one variable. ``list`` comes last, since it hides the built-in type from the annotations below it.
 
-    def univariate_polynomial(self, ring: PolynomialRing | None = None) -> Polynomial:
-        """Return the same polynomial in the ring of the one variable that occurs, or in a given such ring."""
-        return univariate.in_own_ring(self, ring)
+    univariate_polynomial = univariate.in_own_ring
+    reverse = univariate.reverse
+    xgcd = univariate.xgcd
+    inverse_mod = univariate.inverse_mod
 
-    def reverse(self, degree: int | None = None) -> Polynomial:
-        """Reverse the list of coefficients, after cutting or padding it to ``degree``."""
-        return univariate.reverse(self, degree)
-
-    def xgcd(self, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
-        """Return ``(d, s, t)`` with ``d == s*self + t*other``: the gcd, over ``ZZ`` times a number.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> t = QQ["t"].gen()
-        >>> (t**2 + 1).xgcd(t - 1), t.inverse_mod(t**2 + 1)
-        ((1, 1/2, -1/2*t - 1/2), -t)
-        """
-        return univariate.xgcd(*with_argument(self, other))
-
-    def inverse_mod(self, modulus: Any) -> Polynomial:
-        """Return the inverse modulo a polynomial or an ideal, in any number of variables.
-
-        Raises
-        ------
-        ZeroDivisionError
-            If there is none.
-        """
-        return univariate.inverse_mod(self, modulus)
-
-    def list(self) -> builtins.list[Number]:
+    def list(self) -> builtins.list[Any]:
         """List all coefficients up to the degree, the constant first; ``R([...])`` is the way back."""
         return list(map(self._ring._base._element, univariate.coefficient_list(self, "list")))
 

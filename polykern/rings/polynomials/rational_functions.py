@@ -159,7 +159,7 @@ class RationalFunction(RingElement):
 
 
 @dataclass(frozen=True, repr=False)
-class FractionField(DerivedRing[RationalFunction]):
+class FractionField(DerivedRing):
     """The rational functions in the variables of a polynomial ring; ``R.fraction_field()`` gives it.
 
     Calling it converts a string, what the ring converts, or a numerator and a denominator.
@@ -188,19 +188,11 @@ class FractionField(DerivedRing[RationalFunction]):
         f = ring._over_field._coerced(value)
         return RationalFunction(ring(f.numerator()), int(f.denominator()))
 
-    def __contains__(self, value: Any) -> bool:
-        try:
-            return not isinstance(value, str | Mapping | list | tuple) and self(value) is not None
-        except (InputError, InputTypeError):
-            return False
+    _plain = __call__
 
     def ring(self) -> PolynomialRing:
         """Return the ring of the numerators and denominators."""
         return self._ring
-
-    def is_field(self) -> bool:
-        """Return ``True``."""
-        return True
 
     def __repr__(self) -> str:
         return f"Fraction Field of {self._ring}"

@@ -109,8 +109,18 @@ def isolated(f: Any) -> list[Root]:
             root.narrow((root.high - root.low) / 2)
 
 
-def intervals(f: Polynomial, width: Any) -> list[tuple[Interval, int]]:
-    """List the real roots of a polynomial in one variable, each as an interval and a multiplicity."""
+def intervals(f: Polynomial, width: Any = None) -> list[tuple[Interval, int]]:
+    """List the real roots of a polynomial in one variable, ascending, as ``((low, high), multiplicity)``.
+
+    The closed intervals are disjoint, no wider than ``width``, and each is proved to hold exactly one
+    root. A rational root has ``low == high``.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x"]("(x^3 - 2)*(x + 1)^2").real_root_intervals("1/100")
+    [((-1, -1), 2), ((Fraction(161, 128), Fraction(81, 64)), 1)]
+    """
     require_ordered(f._ring, "a real root")
     if not f:
         raise InputError("every number is a root of zero")
@@ -120,3 +130,8 @@ def intervals(f: Polynomial, width: Any) -> list[tuple[Interval, int]]:
         return [(root.interval(most), root.multiplicity) for root in isolated(raw)]
 
     return [((exact(low), exact(high)), count) for (low, high), count in capped(search, "the real roots")]
+
+
+def number_of_real_roots(f: Polynomial) -> int:
+    """Count the real roots of a polynomial in one variable, each as often as its multiplicity."""
+    return exact(sum(count for _, count in f.real_root_intervals()))

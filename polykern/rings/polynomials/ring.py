@@ -14,7 +14,7 @@ from polykern.core.model import Monomial, Terms, collect, monomial, names_in
 from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer
 from polykern.core.printing import name_latex
 from polykern.rings.base.base_rings import QQ, BaseRing
-from polykern.rings.base.flint_types import residue
+from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.residues import Residue
 from polykern.rings.constraints import box_algebra
 from polykern.rings.ideals.ideal import Ideal, listed
@@ -33,7 +33,7 @@ _rings: weakref.WeakValueDictionary[Any, PolynomialRing] = weakref.WeakValueDict
 _frame = functools.lru_cache(maxsize=256)(Frame)
 
 
-class PolynomialRing:
+class PolynomialRing(BaseRing):
     """The ring of polynomials in named variables over ``QQ``, ``ZZ`` or ``GF(p)``.
 
     Equal arguments give the same ring. Calling it converts a number, a string, ``{exponents: coefficient}``,
@@ -61,7 +61,7 @@ class PolynomialRing:
     """
 
     _base: BaseRing
-    _characteristic: int
+    _is_field = False
     _order: TermOrder
     _has_native_order: bool
     #: The order in which FLINT holds the terms: the ring's own, if FLINT has it.
@@ -77,7 +77,7 @@ class PolynomialRing:
         order: str = "degrevlex",
         var_array: Any = None,
     ) -> PolynomialRing:
-        if not isinstance(base_ring, BaseRing):
+        if not isinstance(base_ring, BaseRing) or base_ring._flint_type is None:
             raise InputTypeError(f"the base ring must be GF(p), QQ or ZZ, not {shorten(repr(base_ring))}")
         given = [*arguments] if names is None else [*arguments, names]
         variables = checked_names(given if var_array is None else [array_names(var_array, given)])
@@ -155,7 +155,7 @@ class PolynomialRing:
     def _frame_over(self, names: Iterable[str]) -> Frame:
         return Frame(sorted(names, key=self._position), self._storage_order, self._base._flint_type)
 
-    def _common(self, first: Polynomial, second: Polynomial, widen: bool) -> PolynomialRing:
+    def _common_of(self, first: Polynomial, second: Polynomial, widen: bool) -> PolynomialRing:
         """Return the ring in which two polynomials of different rings meet."""
         rings = sorted((first._ring, second._ring), key=lambda ring: -ring.ngens())
         base = first._ring._base._common(second._ring._base)
@@ -179,13 +179,19 @@ class PolynomialRing:
         return new
 
     def _from_terms(self, terms: Terms) -> Polynomial:
-        """Wrap sparse terms that are known to belong to this ring, or to map into it modulo its prime."""
+        """Wrap sparse terms that are known to belong to this ring, or to map into it."""
         new = self._from_raw(None, None)
-        new._sparse = self._residues(terms) if self._characteristic else terms
+        new._sparse = terms if self._base._flint_type is RATIONAL else self._collected(terms.items())
         return new
 
-    def _residues(self, terms: Terms) -> Terms:
-        return {key: rest for key, value in terms.items() if (rest := residue(value, self._characteristic))}
+    def _collected(self, pairs: Iterable[tuple[Monomial, Any]]) -> Terms:
+        """Add up ``(monomial, coefficient)`` pairs, whose coefficients map into the base ring."""
+        if self._base._flint_type is RATIONAL:
+            return collect(pairs)
+        terms: Terms = {}
+        for key, value in pairs:
+            terms[key] = terms[key] + value if key in terms else value
+        return {key: plain for key, value in terms.items() if (plain := self._base._plain(value))}
 
     def _term(self, key: Monomial, value: Number = 1) -> Polynomial:
         return self._from_terms({key: value} if value else {})
@@ -251,6 +257,13 @@ class PolynomialRing:
             raise InputTypeError(f"cannot make a polynomial from {type(value).__name__}")
         return self._from_terms(self._checked(terms))
 
+    _plain = __call__
+
+    def _joined(self, other: BaseRing) -> BaseRing | None:
+        if isinstance(other, PolynomialRing):
+            return self._common_of(self.sum(self.gens()), other.sum(other.gens()), widen=False)
+        return self.change_ring(self._base._common(other))
+
     def __contains__(self, value: Any) -> bool:
         try:
             return not isinstance(value, str | Mapping | list | tuple) and self._coerced(value) is not None
@@ -260,10 +273,6 @@ class PolynomialRing:
     def base_ring(self) -> BaseRing:
         """Return the ring of the coefficients."""
         return self._base
-
-    def characteristic(self) -> int:
-        """Return p over ``GF(p)``, and otherwise 0."""
-        return self._base.characteristic()
 
     def term_order(self) -> TermOrder:
         """Return the term order, which is also its name."""
@@ -349,38 +358,13 @@ class PolynomialRing:
 
     # Monomials. Of a polynomial, these take the leading one.
 
-    def monomial_divides(self, a: Any, b: Any) -> bool:
-        """Tell whether ``a`` divides ``b``."""
-        return monomials.divides(self(a), self(b))
-
-    def monomial_quotient(self, f: Any, g: Any, coeff: bool = False) -> Polynomial:
-        """Return ``f`` divided by ``g``; with ``coeff``, their coefficients are divided too."""
-        return monomials.quotient(self(f), self(g), coeff)
-
-    def monomial_lcm(self, f: Any, g: Any) -> Polynomial:
-        """Return the least common multiple."""
-        return monomials.lcm(self(f), self(g))
-
-    def monomial_pairwise_prime(self, g: Any, h: Any) -> bool:
-        """Tell whether the two share no variable."""
-        return monomials.are_coprime(self(g), self(h))
-
-    def monomial_reduce(self, f: Any, divisors: Iterable[Any]) -> tuple[Polynomial, Polynomial]:
-        """Return the quotient by the first of the divisors that fits, and that divisor; or two zeros."""
-        fitting = next(
-            (g for g in map(self, divisors) if g and self(f) and self.monomial_divides(g, f)), None
-        )
-        return (
-            (self.zero(), self.zero()) if fitting is None else (self.monomial_quotient(f, fitting), fitting)
-        )
-
-    def monomial_all_divisors(self, t: Any) -> list[Polynomial]:
-        """List the monomials other than 1 that divide ``t``."""
-        return monomials.all_divisors(self(t))
-
-    def monomials_of_degree(self, degree: int) -> list[Polynomial]:
-        """List the monomials of one total degree, smallest first."""
-        return monomials.of_degree(self, to_integer(degree, "the degree", 0))
+    monomial_divides = monomials.divides
+    monomial_quotient = monomials.quotient
+    monomial_lcm = monomials.lcm
+    monomial_pairwise_prime = monomials.pairwise_prime
+    monomial_reduce = monomials.reduce
+    monomial_all_divisors = monomials.all_divisors
+    monomials_of_degree = monomials.of_degree
 
     # Ideals, and the rings that are built on this one
 
@@ -418,9 +402,10 @@ class PolynomialRing:
         names = self._names if self.ngens() <= 20 else (*self._names[:3], "...", self._names[-1])
         return f"Multivariate Polynomial Ring in {', '.join(names) or 'no variables'} over {self._base}"
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
+        base = self._base._repr_latex_()
         names = ", ".join(map(name_latex, self._names[:20])) + (r", \ldots" if self.ngens() > 20 else "")
-        return f"{self._base._repr_latex_()[:-1]}[{names}]$"
+        return base and f"{base[:-1]}[{names}]$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._base, self._names, str(self._order))

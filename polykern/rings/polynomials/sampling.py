@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
 from polykern.core.limits import require
 from polykern.core.model import Monomial, monomial
-from polykern.core.numbers import Number, simplest, to_integer
+from polykern.core.numbers import Number, to_integer
 
 if TYPE_CHECKING:
     from polykern.rings.base.base_rings import BaseRing
@@ -36,15 +35,8 @@ def generator(seed: Any) -> random.Random:
     return seed if isinstance(seed, random.Random) else random.Random(to_integer(seed, "a seed"))
 
 
-def number(base: BaseRing, source: random.Random) -> Number:
-    """Draw any residue, an integer of one digit, or a quotient of those."""
-    if base._characteristic:
-        return source.randrange(base._characteristic)
-    return simplest(Fraction(source.randint(-9, 9), source.randint(1, 4) if base.is_field() else 1))
-
-
-def _non_zero(base: BaseRing, source: random.Random) -> Number:
-    while not (value := number(base, source)):
+def _non_zero(base: BaseRing, source: random.Random) -> Any:
+    while not (value := base._random(source)):
         pass
     return value
 
@@ -69,7 +61,7 @@ def polynomial(ring: PolynomialRing, degree: Any, terms: Any, source: random.Ran
     if degree < 0:
         return ring.zero()
     if len(names) == 1 and terms is None:
-        return ring([*(number(base, source) for _ in range(degree)), _non_zero(base, source)])
+        return ring([*(base._random(source) for _ in range(degree)), _non_zero(base, source)])
     wanted = 5 if terms is None else to_integer(terms, "the number of terms", 0)
     count = min(wanted, math.comb(len(names) + degree, degree))
     require("terms", count, "a random polynomial")

@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger
@@ -69,10 +69,10 @@ def _flint_value(f: Polynomial, frame: Frame, values: Sequence[Any]) -> Number |
     return flint_type.from_flint(raw(*point))
 
 
-def _value(f: Polynomial, point: Mapping[str, Number]) -> Number:
+def _value(f: Polynomial, point: Mapping[str, Number]) -> Any:
     frame, base = f._frame, f._ring._base
     if frame is not None and frame.names:
-        return cast(Number, _flint_value(f, frame, [point.get(name, 0) for name in frame.names]))
+        return _flint_value(f, frame, [point.get(name, 0) for name in frame.names])
     if base._characteristic:
         terms = f._terms().items()
         return base._plain(sum(c * math.prod(base._power(point[v], n) for v, n in key) for key, c in terms))
@@ -142,10 +142,20 @@ def _by_flint(f: Polynomial, values: Mapping[str, Any]) -> Polynomial | None:
     return ring._from_raw(frame, raw.compose(*images) if images else raw)
 
 
-def substitute(f: Polynomial, given: Mapping[Any, Any], named: Mapping[str, Any]) -> Any:
-    """Replace variables by numbers, polynomials or rational functions, all at once."""
+def substitute(f: Polynomial, given: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
+    """Replace variables by numbers, polynomials or rational functions, all at once.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> (x**2 - y).subs({x: y, y: x}), (x**2 - y).subs(x=3)
+    (y^2 - x, -y + 9)
+    """
+    if type(given) is not dict and not isinstance(given, Mapping | None):
+        raise InputTypeError("subs takes a dict, as in f.subs({x: 1}), or keywords, as in f.subs(x=1)")
     name_of = f._ring._name_of
-    values = {name_of(variable): value for variable, value in given.items()}
+    values = {name_of(variable): value for variable, value in given.items()} if given else {}
     for variable, value in named.items():
         values[name_of(variable)] = value
     if (result := _by_flint(f, values)) is not None:
@@ -164,8 +174,8 @@ def substitute(f: Polynomial, given: Mapping[Any, Any], named: Mapping[str, Any]
     return f._ring._from_terms(collect(pairs))
 
 
-def call(f: Polynomial, arguments: Sequence[Any], named: Mapping[str, Any]) -> Any:
-    """Evaluate at values given one by one, as a sequence, as a mapping or by keyword."""
+def call(f: Polynomial, /, *arguments: Any, **named: Any) -> Any:
+    """Evaluate at one value for each variable, or at named ones; numbers give a number."""
     ring, frame = f._ring, f._ring._frame
     if frame is not None and 0 < len(arguments) == len(frame.names) and not named:
         value = _flint_value(f, frame, arguments)
@@ -180,11 +190,11 @@ def call(f: Polynomial, arguments: Sequence[Any], named: Mapping[str, Any]) -> A
         given = dict(zip(ring.variable_names(), given))
     f, values = _converted(f, {ring._name_of(key): v for each in (given, named) for key, v in each.items()})
     if any(name not in values for name in f._names()):
-        return substitute(f, values, {})
+        return substitute(f, values)
     elements = [value for value in values.values() if not isinstance(value, Number)]
     if not elements:
         return f._ring._base._element(_value(f, values))
     if hasattr(elements[0], "_is_polykern_matrix"):
         return _composed(f, values, 0 * elements[0] ** 0)
     target = elements[0].parent()
-    return substitute(f, values, {}) if target is f._ring else _composed(f, values, target.zero())
+    return substitute(f, values) if target is f._ring else _composed(f, values, target.zero())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
 from polykern.core.model import Monomial, Terms, collect, degree, monomial
-from polykern.core.numbers import Number, as_number, common_denominator, simplest, to_integer, to_number
+from polykern.core.numbers import Number, as_number, simplest, to_integer, to_number
 from polykern.rings.base.residues import Residue
 
 if TYPE_CHECKING:
@@ -48,8 +48,22 @@ def monomial_of(ring: PolynomialRing, value: Any) -> Monomial:
     return next(iter(terms))
 
 
-def coefficient(f: Polynomial, degrees: Any) -> Polynomial:
-    """Return the polynomial in the other variables that multiplies some powers of variables."""
+def coefficient(f: Polynomial, degrees: Any) -> Any:
+    """Return the polynomial in the other variables that multiplies a monomial.
+
+    ``degrees`` is a monomial, ``{variable: degree}``, or a list of degrees in which ``None`` is any.
+    In a ring of one variable it may be an exponent, and the result is then a number.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> f = 2*x*y + 3*x + x**2 + 5
+    >>> f.coefficient(x), f.coefficient({x: 0}), f.monomial_coefficient(x)
+    (2*y + 3, 5, 3)
+    """
+    if f._ring.ngens() == 1 and as_number(degrees) is not None:
+        return f[degrees]
     ring = f._ring
     if isinstance(degrees, Sequence) and not isinstance(degrees, str):
         if len(degrees) != ring.ngens():
@@ -70,24 +84,24 @@ def coefficient(f: Polynomial, degrees: Any) -> Polynomial:
     return ring._from_terms(terms)
 
 
-def content(f: Polynomial) -> Number:
-    """Return the gcd of the numerators over the lcm of the denominators."""
+def content(f: Polynomial) -> Any:
+    """Return the largest number that leaves integer coefficients when divided out; 0 for zero."""
     if f._ring._characteristic:
-        return 1 if f else 0
+        return f._ring._base(1 if f else 0)
     top = math.gcd(*(value.numerator for value in f._terms().values()))
-    return simplest(Fraction(top, common_denominator(f._terms().values())))
+    return f._ring._base._element(simplest(Fraction(top, f.denominator())))
 
 
 def homogeneous_components(f: Polynomial) -> dict[int, Polynomial]:
-    """Group the terms by total degree, lowest first."""
+    """Return ``{degree: the terms of that total degree}``, lowest first."""
     parts: dict[int, Terms] = {}
     for key, value in f._terms().items():
         parts.setdefault(degree([key]), {})[key] = value
     return {total: f._ring._from_terms(parts[total]) for total in sorted(parts)}
 
 
-def homogenize(f: Polynomial, variable: Any) -> Polynomial:
-    """Fill every term up to the total degree with a variable, given as a generator, name or position."""
+def homogenize(f: Polynomial, variable: Any = "h") -> Polynomial:
+    """Fill every term up to the total degree with a variable; a new name is added to the ring."""
     if f.is_homogeneous():
         return f
     ring, names = f._ring, f._ring.variable_names()
@@ -99,11 +113,15 @@ def homogenize(f: Polynomial, variable: Any) -> Polynomial:
     return ring._from_terms(collect(pairs))
 
 
-def map_coefficients(f: Polynomial, function: Callable[[Number], Any], base: BaseRing | None) -> Polynomial:
-    """Apply a function to each coefficient. Without a base ring, take the least that holds the results."""
+def map_coefficients(
+    f: Polynomial, function: Callable[[Any], Any], new_base_ring: BaseRing | None = None
+) -> Polynomial:
+    """Apply a function to each non-zero coefficient; a fraction moves the result to ``QQ``."""
     images = {key: function(f._ring._base._element(value)) for key, value in in_order(f)}
     terms = collect((key, to_number(value, "a coefficient")) for key, value in images.items())
-    base = base or next((value._field for value in images.values() if isinstance(value, Residue)), None)
+    base = new_base_ring or next(
+        (value._field for value in images.values() if isinstance(value, Residue)), None
+    )
     if base is not None:
         ring = f._ring.change_ring(base)
     elif all(isinstance(value, int) for value in terms.values()):
@@ -114,7 +132,8 @@ def map_coefficients(f: Polynomial, function: Callable[[Number], Any], base: Bas
 
 
 def is_symmetric(f: Polynomial) -> bool:
-    """Tell whether a swap and a rotation of the variables, which generate all permutations, keep f."""
+    """Tell whether no permutation of the ring's variables changes this."""
+    # A swap and a rotation generate all permutations.
     names, terms = f._ring.variable_names(), f._terms()
     for images in ((*names[1::-1], *names[2:]), (*names[1:], *names[:1])):
         renamed = dict(zip(names, images))

@@ -54,8 +54,8 @@ def from_dense(ring: PolynomialRing, name: str, raw: Any) -> Polynomial:
     return from_list(ring, name, list(map(ring._base._flint_type.from_flint, raw.coeffs())))
 
 
-def reverse(f: Polynomial, degree: Any) -> Polynomial:
-    """Reverse the list of coefficients, after cutting or padding it to some degree."""
+def reverse(f: Polynomial, degree: Any = None) -> Polynomial:
+    """Reverse the list of coefficients, after cutting or padding it to ``degree``."""
     coefficients = coefficient_list(f, "reverse")
     if degree is not None:
         length = to_integer(degree, "the degree", 0) + 1
@@ -64,15 +64,24 @@ def reverse(f: Polynomial, degree: Any) -> Polynomial:
     return from_list(f._ring, only_name("reverse", f), coefficients[::-1])
 
 
-def in_own_ring(f: Polynomial, ring: PolynomialRing | None) -> Polynomial:
-    """Return the same polynomial in a ring of one variable: by default, the one that occurs."""
+def in_own_ring(f: Polynomial, ring: PolynomialRing | None = None) -> Polynomial:
+    """Return the same polynomial in the ring of the one variable that occurs, or in a given such ring."""
     name = only_name("univariate_polynomial", f)
     target = ring or f.base_ring()[[name]]
     return target([f.base_ring()._element(value) for value in coefficient_list(f, "univariate_polynomial")])
 
 
-def xgcd(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial, Polynomial]:
-    """Return ``(d, s, t)`` with ``d == s*f + t*g``; over ``ZZ``, with the denominators cleared."""
+def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
+    """Return ``(d, s, t)`` with ``d == s*f + t*other``: the gcd, over ``ZZ`` times a number.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> t = QQ["t"].gen()
+    >>> (t**2 + 1).xgcd(t - 1), t.inverse_mod(t**2 + 1)
+    ((1, 1/2, -1/2*t - 1/2), -t)
+    """
+    f, g = with_argument(f, other)
     ring, name = f._ring, only_name("xgcd", f, g)
     a, b, length = dense(f, "xgcd"), dense(g, "xgcd"), int(f.degree() + g.degree()) + 2
     if not f and not g:
@@ -90,7 +99,13 @@ def xgcd(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial, Polynomi
 
 
 def inverse_mod(f: Polynomial, modulus: Any) -> Polynomial:
-    """Return the inverse modulo a polynomial or an ideal."""
+    """Return the inverse modulo a polynomial or an ideal, in any number of variables.
+
+    Raises
+    ------
+    ZeroDivisionError
+        If there is none.
+    """
     if hasattr(modulus, "groebner_basis"):
         inverse = modulus._inverse(f)
     else:

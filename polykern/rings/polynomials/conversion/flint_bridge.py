@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 def to_flint(f: Polynomial) -> Any:
-    """Return FLINT's polynomial in all variables of the ring."""
+    """Return the same polynomial as python-flint's, in all variables of the ring, which converts it back.
+
+    It is an ``fmpq_mpoly``, an ``fmpz_mpoly``, an ``nmod_mpoly`` or, past 64 bits, an ``fmpz_mod_mpoly``.
+    """
     ring, flint_type = f._ring, f._ring._base._matrix_type
     require(
         "polynomial_bytes", 8 * ring.ngens() * f._count(), f"a FLINT polynomial in {ring.ngens()} variables"

@@ -7,9 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz_mod_mpoly, fmpz_mpoly, nmod_mpoly
 
-from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import collect, monomial
-from polykern.core.numbers import to_number
+from polykern.core.errors import InputTypeError
 from polykern.rings.base.base_rings import QQ
 from polykern.rings.constraints.constraint import Constraint
 from polykern.rings.polynomials.names import name_of
@@ -64,13 +62,7 @@ def _own_part(box: Any, ring: PolynomialRing) -> Any:
 
 def _compress_flint(expr: Any, box: Any, effort: str) -> Any:
     context = expr.context()
-    names = context.names()
-    if len(set(names)) < len(names):
-        raise InputError("the context names two variables alike")
-    terms = collect(
-        (monomial(zip(names, map(int, key))), to_number(value)) for key, value in expr.to_dict().items()
-    )
-    small = PolynomialRing(QQ, list(names))._from_terms(terms).compress(box, effort=effort)
+    small = PolynomialRing(QQ, list(dict.fromkeys(context.names())))(expr).compress(box, effort=effort)
     number = fmpq if isinstance(expr, fmpq_mpoly) else int
     return context.from_dict({key: number(int(value)) for key, value in small.dict().items()})
 
