@@ -6,7 +6,7 @@ The names in ``__all__``, here and in :mod:`polykern.problems`, are the public i
 from polykern.bridges.arrays import from_milp, to_milp
 from polykern.bridges.models import compress, solve, to_program
 from polykern.bridges.qubo import from_qubo, to_qubo
-from polykern.bridges.scipy import milp
+from polykern.bridges.scipy import linprog, milp
 from polykern.certificates import Certificate
 from polykern.compression.outcome import RowReport
 from polykern.core import moved as _moved
@@ -20,6 +20,7 @@ from polykern.core.errors import (
     WorkerError,
 )
 from polykern.core.limits import limits
+from polykern.core.noise import NoiseWarning
 from polykern.core.version import __version__
 from polykern.engine.diophantine import simultaneous_approximation
 from polykern.engine.vectors import frank_tardos
@@ -27,6 +28,7 @@ from polykern.formats.doubts import FormatWarning
 from polykern.formats.files import read, write
 from polykern.formats.instances import read_instance, write_instance
 from polykern.programs.compression import Compression
+from polykern.programs.conflicts import Conflict
 from polykern.programs.program import Program, certify
 from polykern.programs.solution import Solution
 from polykern.programs.verifying import verify
@@ -50,6 +52,10 @@ from polykern.rings import (
     vector,
 )
 from polykern.rings.ideals.constructors import Cyclic, Katsura, ideal
+from polykern.scripts import runtime as _sage
+from polykern.scripts.ipython import load_ipython_extension as load_ipython_extension
+from polykern.scripts.ipython import unload_ipython_extension as unload_ipython_extension
+from polykern.scripts.preparser import preparse
 
 _moved.keep_old_names()
 
@@ -60,6 +66,7 @@ __all__ = [
     "Certificate",
     "CertificateError",
     "Compression",
+    "Conflict",
     "Constraint",
     "Cyclic",
     "Factorization",
@@ -69,6 +76,7 @@ __all__ = [
     "Katsura",
     "LimitError",
     "Matrix",
+    "NoiseWarning",
     "OutOfReachError",
     "PolykernError",
     "Polynomial",
@@ -82,6 +90,7 @@ __all__ = [
     "Vector",
     "WorkerError",
     "__version__",
+    "_sage",
     "certify",
     "compress",
     "frank_tardos",
@@ -91,8 +100,10 @@ __all__ = [
     "identity_matrix",
     "jacobian",
     "limits",
+    "linprog",
     "matrix",
     "milp",
+    "preparse",
     "read",
     "read_instance",
     "set_random_seed",

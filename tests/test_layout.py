@@ -13,6 +13,7 @@ import polykern.problems
 ROOT = Path(polykern.__file__).parent
 LAYERS = [
     "cli",
+    "scripts",
     "bridges",
     "formats",
     "problems",

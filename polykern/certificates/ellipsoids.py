@@ -13,7 +13,7 @@ from fractions import Fraction
 from polykern.certificates.bounds import intersection
 from polykern.certificates.fields import Meter
 from polykern.core.intervals import terms_range
-from polykern.core.model import Row, Terms, Variable, cleared, degree, monomial, names_in, scaled
+from polykern.core.model import Row, Terms, Variable, cleared, degree, names_in, scaled
 from polykern.core.numbers import Number
 
 

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from polykern.cli import compress, info, kernel, solve, verify
+from polykern.cli import compress, info, kernel, run, solve, verify
 from polykern.cli.paths import add_assume_argument, reading_files
 from polykern.core.errors import CertificateError, InputError, PolykernError
 from polykern.core.limits import Limits, limits
@@ -19,7 +19,14 @@ from polykern.core.version import __version__
 
 __all__ = ["main"]
 
-_COMMANDS = {"compress": compress, "verify": verify, "solve": solve, "kernel": kernel, "info": info}
+_COMMANDS = {
+    "compress": compress,
+    "verify": verify,
+    "solve": solve,
+    "kernel": kernel,
+    "info": info,
+    "run": run,
+}
 
 
 class _Parser(argparse.ArgumentParser):
