@@ -78,3 +78,10 @@ polykern.to_program(pulp.LpProblem())
 print(sorted({"pyomo", "dimod", "scipy"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_a_path_is_read(tmp_path):
+    path = tmp_path / "model.lp"
+    path.write_text("Maximize\n x\nSubject To\n 1000001 x <= 7000000\nGenerals\n x\nEnd\n")
+    assert polykern.solve(path).value == polykern.solve(str(path)).value == 6
+    assert polykern.compress(path).bits() <= 3 < polykern.to_program(path).bits()

@@ -13,6 +13,8 @@ from polykern import PolykernError
 from tests.bridges.small_models import COMPARISONS, assert_same_order, dot, plan
 
 RELEASE_4 = hasattr(pulp.LpProblem, "add_sos_group")
+#: A prerelease of 4 can neither clear a value nor change a side.
+PRERELEASE = RELEASE_4 and hasattr(pulp.LpProblem, "assignStatus")
 
 
 def variable(problem, name, low=None, high=None, cat="Integer"):
@@ -67,7 +69,7 @@ def test_random_problems_are_solved_and_compressed(seed):
     )
     solution = polykern.solve(problem, solver="lenstra")
     assert solution.value == given.best()
-    assert pulp.value(problem.objective) == given.best()
+    assert pulp.value(problem.objective) == given.best() or (PRERELEASE and given.best() is None)
     if not RELEASE_4:
         assert pulp.LpStatus[problem.status] == ("Infeasible" if given.best() is None else "Optimal")
 
@@ -94,6 +96,7 @@ def test_names_sense_constants_and_numpy_numbers_survive_without_a_warning():
     assert pickle.loads(pickle.dumps(solution))[x] == 7
 
 
+@pytest.mark.skipif(PRERELEASE, reason="it cannot change a side")
 def test_a_changed_side_and_a_fixed_value_count():
     problem = pulp.LpProblem()
     x, y = variable(problem, "x", 0, 9), variable(problem, "y", 0, 9)
@@ -134,7 +137,7 @@ def test_a_set_that_cannot_hold_and_crossed_bounds_are_infeasible():
         x.varValue = 1
         for each in (problem, polykern.compress(problem)):
             assert polykern.solve(each).status == "infeasible"
-        assert x.value() is None
+        assert x.value() is None or PRERELEASE
 
 
 def test_a_variable_whose_row_is_dropped_still_gets_a_value_from_pulps_solver():
@@ -183,3 +186,19 @@ def test_what_we_cannot_take_is_named():
     z.name = "x"
     with pytest.raises(PolykernError, match="two variables are named x"):
         polykern.compress(problem)
+
+
+def test_a_snapped_problem_comes_back_in_plain_whole_numbers():
+    problem = pulp.LpProblem("thirds", pulp.LpMaximize)
+    n, x = variable(problem, "n", 0, 0.3 / 0.1), variable(problem, "x", 0, 2 / 3, "Continuous")
+    problem += n * (1 / 3) + x
+    problem += n * (1 / 7) + x <= 4 / 3
+    small = polykern.compress(problem, snap=True)
+    numbers = [c for row in constraints(small) for c in (*row.values(), row.constant)]
+    assert {type(c) for c in numbers} <= {int, float} and all(c == int(c) for c in numbers)
+    assert (
+        polykern.solve(small).point
+        == polykern.solve(problem, snap=True).point
+        == {"n": 3, "x": Fraction(2, 3)}
+    )
+    assert {type(n.varValue), type(x.varValue)} <= {int, float}

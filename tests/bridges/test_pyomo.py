@@ -192,7 +192,7 @@ def test_an_unchanged_row_stays_as_written_though_its_product_is_no_double():
     m = pyo.ConcreteModel()
     m.x, m.y, m.p = pyo.Var(), pyo.Var(), pyo.Param(initialize=math.pi, mutable=True)
     m.row = pyo.Constraint(expr=m.p * m.p * m.x + m.y / 3 <= 1)
-    small = polykern.compress(m)
+    small = polykern.compress(m, snap=False)
     assert polykern.to_program(small).bits() <= polykern.to_program(m).bits()
 
 

@@ -6,6 +6,7 @@ from scipy import optimize, sparse
 
 import polykern
 from polykern import PolykernError, Program, Solution
+from polykern.bridges.scipy import linprog
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -85,3 +86,72 @@ def test_without_scipy_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.optimize", None)
     with pytest.raises(ImportError, match="pip install scipy"):
         polykern.milp([1])
+
+
+def transport(supply, demand):
+    rows = np.vstack(
+        [np.kron(np.eye(len(supply)), np.ones(len(demand))), np.tile(np.eye(len(demand)), len(supply))]
+    )
+    return np.arange(rows.shape[1]) % 5, rows, np.concatenate([supply, demand])
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_stand_ins_give_what_was_meant_and_say_so():
+    rng = np.random.default_rng(0)
+    masses = [each / each.sum() for each in (rng.random(4), rng.random(3))]
+    for (c, rows, sides), word in (
+        (transport([1 / 3] * 3, [0.5] * 2), "snapped"),
+        (transport(*masses), "tolerance"),
+    ):
+        theirs = optimize.linprog(c, A_eq=rows, b_eq=sides)
+        for ours in (polykern.milp(c, constraints=(rows, sides, sides)), linprog(c, A_eq=rows, b_eq=sides)):
+            assert ours.success and ours.fun == pytest.approx(theirs.fun) and word in ours.message
+        assert linprog(c, A_eq=rows, b_eq=sides, snap=False, tolerance=0).status == 2
+
+
+@pytest.mark.parametrize(
+    ("low", "high"), [(10**30 + 1, 10**30), (1e10 + 0.5, 1e10), ("0.3333333333333333333334", "1/3000000000")]
+)
+def test_a_gap_that_is_no_rounding_stays_infeasible(low, high):
+    assert polykern.milp([1], bounds=(0, high), constraints=([1], low, None)).status == 2
+
+
+def random_lp(seed):
+    rng = np.random.default_rng(seed)
+    return {
+        "c": rng.normal(size=5).round(3),
+        "A_ub": sparse.csr_array(rng.normal(size=(3, 5)).round(3)),
+        "b_ub": rng.random(3).round(3) * 3 - seed % 3,
+        "A_eq": [rng.normal(size=5).round(3)],
+        "b_eq": 1,
+        "bounds": [[(0, 2), (None, 4), (-1, np.inf), (-3, 3), (0, 1)], None, (-2, 2)][seed % 3],
+        "integrality": [1, 0, 0, 0, 0] if seed == 5 else None,
+    }
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_linprog_agrees_with_scipys(seed):
+    theirs, ours = optimize.linprog(**random_lp(seed)), linprog(**random_lp(seed))
+    assert ours.status == theirs.status and ours.keys() >= theirs.keys()
+    for name in ("x", "fun", "slack", "con"):
+        assert ours[name] == pytest.approx(theirs[name], abs=1e-6)
+    for name in ("ineqlin", "eqlin", "lower", "upper"):
+        assert ours[name].residual == pytest.approx(theirs[name].residual, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"A_ub": [[1, 1]]}, "b_ub"),
+        ({"b_eq": [1]}, "A_eq has 0 rows"),
+        ({"A_eq": [[1]], "b_eq": [1]}, "A_eq has 1 columns"),
+        ({"A_eq": [[1, 1]], "b_eq": [np.inf]}, "b_eq"),
+        ({"bounds": [(0, 1)] * 3}, "bounds"),
+        ({"method": "newton"}, "method"),
+        ({"callback": print}, "callback"),
+        ({"options": {"maxiter": 5}}, "maxiter"),
+    ],
+)
+def test_linprog_names_a_wrong_argument(arguments, cause):
+    with pytest.raises(PolykernError, match=cause):
+        linprog([1, 1], **arguments)
