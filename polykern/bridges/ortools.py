@@ -6,7 +6,7 @@ Only the model's own methods are called, so this imports nothing of OR-Tools.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -64,6 +64,14 @@ def _enforced(row: Row, switch: Terms) -> list[Row]:
     ]
 
 
+def _literal(key: Monomial, value: int) -> Terms:
+    return {key: 1} if value else {(): 1, key: -1}
+
+
+def _shape(row: Row) -> Hashable:
+    return frozenset(row.terms.items()), row.low, row.high
+
+
 def _kind_of(constraint: Any) -> str | None:
     tests = (name for name in dir(constraint) if name.startswith("has_"))
     return next((name.removeprefix("has_") for name in tests if getattr(constraint, name)()), None)
@@ -117,7 +125,7 @@ class OrtoolsBridge(Bridge):
         return collect([*pairs, ((), to_number(constant, "a constant"))])
 
     def _literal(self, index: int) -> Terms:
-        return {self._key(index): 1} if index >= 0 else {(): 1, self._key(~index): -1}
+        return _literal(self._key(max(index, ~index)), index >= 0)
 
     def _count(self, literals: Iterable[int]) -> Terms:
         return collect(pair for index in literals for pair in self._literal(index).items())
@@ -189,11 +197,11 @@ class OrtoolsBridge(Bridge):
             raise InputError(
                 f"after compression, OR-Tools refuses the model ({shorten(fault, 100)}); {_REMEDY}"
             )
-        self._products = writer.products
+        self._products, self._spellings = writer.products, writer.spellings
         return writer.result
 
     def read_back(self, result: Any) -> Model:
-        """Put each product back in place of the variable that was made for it, whose row then says 0 = 0."""
+        """Spell indicators as they were given, and put each product in place of the variable made for it."""
         model = super().read_back(result)
         keys = {name: key for key, name in self._products.items()}
 
@@ -203,7 +211,11 @@ class OrtoolsBridge(Bridge):
                 for key, value in terms.items()
             )
 
-        rows = [row._replace(terms=expanded(row.terms)) for row in model.rows]
+        rows = [
+            given
+            for row in model.rows
+            for given in self._spellings.get(_shape(row)) or [row._replace(terms=expanded(row.terms))]
+        ]
         return dataclasses.replace(
             model,
             variables={name: kind for name, kind in model.variables.items() if name not in keys},
@@ -227,6 +239,8 @@ class _Writer:
         #: The rows that are in the copy, and the variable that was made for each product.
         self.written: set[str] = set()
         self.products: dict[Monomial, str] = {}
+        #: The rows that became enforced constraints, by the shape in which those are read.
+        self.spellings: dict[Hashable, list[Row]] = {}
 
     def _add_variable(self, name: str, low: Number | None, high: Number | None) -> None:
         self.indices[name] = self.result.new_int_var(low, high, name).index
@@ -236,10 +250,12 @@ class _Writer:
         domain = self.proto.variables[self.indices[name]].domain
         ends = list(domain)
         low, high = ends[0] if low is None else low, ends[-1] if high is None else high
-        pieces = ((max(start, low), min(end, high)) for start, end in zip(ends[::2], ends[1::2]))
-        domain.clear()
-        domain.extend([value for piece in pieces if piece[0] <= piece[1] for value in piece])
         self.box[name] = _model.Variable(low, high)
+        if len(ends) > 2:  # the holes stay as they are
+            self._add_row(Row(f"{name}_bound", {((name, 1),): 1}, low, high))
+        else:
+            domain.clear()
+            domain.extend([low, high])
 
     def _index(self, key: Monomial) -> int:
         if _model.is_variable(key):
@@ -266,6 +282,8 @@ class _Writer:
         if indicator:
             switch = self.indices[indicator.switch]
             constraint.enforcement_literal.append(switch if indicator.value else ~switch)
+            for read in _enforced(indicator.row, _literal(((indicator.switch, 1),), indicator.value)):
+                self.spellings.setdefault(_shape(read), []).append(row)
 
     def finish(self) -> None:
         """Write the bounds, the carries, the rows that are not in the copy yet, and the objective."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -120,6 +120,11 @@ def objective_row(terms: Terms) -> Row:
 def objectives(model: Model) -> list[Terms]:
     """List the objectives in order of rank."""
     return [] if model.objective is None else [model.objective, *model.later_objectives]
+
+
+def rank_objectives(model: Model, ranks: Sequence[Terms]) -> None:
+    """Give a model these objectives, in order of rank."""
+    model.objective, model.later_objectives = ranks[0] if ranks else None, tuple(ranks[1:])
 
 
 def all_rows(model: Model) -> list[Row]:

@@ -15,7 +15,17 @@ from typing import NamedTuple
 
 from polykern.core.errors import FormatError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.model import BINARY, Model, Row, Terms, Variable, degree, names_in, objectives
+from polykern.core.model import (
+    BINARY,
+    Model,
+    Row,
+    Terms,
+    Variable,
+    degree,
+    names_in,
+    objectives,
+    rank_objectives,
+)
 from polykern.core.numbers import format_number, shorten, simplest
 from polykern.formats.declarations import GAP_SUFFIX
 from polykern.formats.doubts import Doubts
@@ -208,11 +218,11 @@ def _add_conditions(
 
 
 def _add_constant_variable(fitted: Fitted, target: Format, notes: Notes) -> None:
-    terms = fitted.objective or {}
-    if () in terms:
+    ranks = objectives(fitted)
+    if any(() in terms for terms in ranks):
         label = notes["objective", "constant"] = target.variable_names([*fitted.variables, "Constant"])[-1]
         fitted.variables[label] = Variable(1, 1, integer=False)
-        fitted.objective = {key or ((label, 1),): value for key, value in terms.items()}
+        rank_objectives(fitted, [{key or ((label, 1),): c for key, c in terms.items()} for terms in ranks])
 
 
 def ranked(model: Model) -> Iterator[tuple[str, int, Terms]]:
@@ -246,6 +256,6 @@ def fit(model: Model, target: Format) -> tuple[Fitted, Notes]:
     fitted = Fitted(**vars(renamed(Model(variables, labelled, objective, model.maximize, later), names)))
     if target.conditions:
         _add_conditions(fitted, sections, row_labels[len(written) :], names, notes)
-    if target.constant_variable and not later:
+    if target.constant_variable:
         _add_constant_variable(fitted, target, notes)
     return fitted, notes

@@ -121,7 +121,6 @@ def _write(model: Fitted, notes: Notes, number: Callable[[Number], str]) -> Iter
     yield "COLUMNS"
     yield from _columns(model, number)
     yield "RHS"
-    yield from (_line("", "RHS", label, number(-terms[()])) for label, _, terms in several if () in terms)
     for row in model.rows:
         if side := relation(row)[1]:
             yield _line("", "RHS", row.name, number(side))

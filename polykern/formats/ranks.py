@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from polykern.core.errors import FormatError
-from polykern.core.model import Model, Terms, collect
+from polykern.core.model import Model, Terms, collect, rank_objectives
 from polykern.core.numbers import Number, shorten
 from polykern.formats.doubts import Doubts
 
@@ -56,5 +56,4 @@ def set_objectives(model: Model, listed: list[Listed], doubts: Doubts) -> None:
     for _, equals in groupby(in_order, lambda each: each.attributes.priority):
         pairs = ((key, each.attributes.weight * c) for each in equals for key, c in each.terms.items())
         ranks.append(collect(pairs))
-    if ranks:
-        model.objective, model.later_objectives = ranks[0], tuple(ranks[1:])
+    rank_objectives(model, ranks)

@@ -7,7 +7,19 @@ from fractions import Fraction
 
 from polykern.core.errors import FormatError
 from polykern.core.limits import require
-from polykern.core.model import BINARY, Model, Row, Variable, between, collect, names_in, scaled, variable
+from polykern.core.model import (
+    BINARY,
+    Model,
+    Row,
+    Variable,
+    between,
+    collect,
+    names_in,
+    objectives,
+    rank_objectives,
+    scaled,
+    variable,
+)
 from polykern.core.numbers import Number, shorten
 from polykern.formats.capabilities import Format
 from polykern.formats.naming import number_in, renamed
@@ -76,18 +88,20 @@ def _divided(row: Row, factor: Number) -> Row:
 
 def _restore_constant(model: Model, name: str) -> None:
     """Turn a variable back into the objective's constant, if it is fixed at 1 and does nothing else."""
-    key, objective = ((name, 1),), model.objective or {}
-    if key not in objective or model.variables[name][:2] != (1, 1):
+    key, ranks = ((name, 1),), objectives(model)
+    if not any(key in terms for terms in ranks) or model.variables[name][:2] != (1, 1):
         return
-    others = {each: value for each, value in objective.items() if each != key}
-    if name not in names_in(each for terms in (others, *(row.terms for row in model.rows)) for each in terms):
-        model.objective = collect([*others.items(), ((), objective[key])])
+    ranks = [collect((() if each == key else each, c) for each, c in terms.items()) for terms in ranks]
+    if name not in names_in(each for terms in (*ranks, *(row.terms for row in model.rows)) for each in terms):
+        rank_objectives(model, ranks)
         del model.variables[name]
 
 
 def _restore_objective(model: Model, notes: Notes) -> None:
     if ("objective", "constant") in notes:
         _restore_constant(model, notes["objective", "constant"])
+    if model.later_objectives:  # the other notes are for a single one
+        return
     if not model.objective and ("objective", "absent") in notes:
         model.objective = None
     if not model.objective and ("objective", "zero") in notes:
@@ -117,6 +131,5 @@ def restore(model: Model, notes: Notes, source: Format) -> Model:
         _restore_order(model, notes["variables", "order"].split())
     if notes:
         model.rows = _restored_rows(model, notes)
-    if not model.later_objectives:
-        _restore_objective(model, notes)
+    _restore_objective(model, notes)
     return renamed(model, {label: name for (kind, label), name in notes.items() if kind == "variable"})

@@ -253,8 +253,8 @@ class Program:
         ranks = [self._terms_of(each) for each in (given if isinstance(given, list | tuple) else [given])]
         if not ranks:
             raise InputError("the list of objectives is empty")
-        model = self._model
-        model.objective, model.later_objectives, model.maximize = ranks[0], tuple(ranks[1:]), maximize
+        _model.rank_objectives(self._model, ranks)
+        self._model.maximize = maximize
 
     def minimize(self, objective: Any) -> None:
         """Set the objective, to be made as small as possible. In a list, each breaks the ties before it.

@@ -1,4 +1,4 @@
-"""How often snapping changes a random double, how often it restores a fraction, and what the warning costs."""
+"""How often snapping changes a random double or restores a fraction, and what the warning costs."""
 
 import random
 import time
@@ -56,8 +56,8 @@ def warning_costs():
         reading, looking = reading + middle - start, looking + time.process_time() - middle
         terms += term_count(model)
     return (
-        f"On {len(paths)} public models with {terms:,} terms, looking for such numbers took {looking / reading:.1%} "
-        f"of the time of reading them. It warned of: {', '.join(warned) or 'none'}."
+        f"On {len(paths)} public models with {terms:,} terms, looking for such numbers took "
+        f"{looking / reading:.1%} of the time of reading them. It warned of: {', '.join(warned) or 'none'}."
     )
 
 

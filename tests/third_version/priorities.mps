@@ -1,4 +1,5 @@
 * polykern factor cover = "3"
+* polykern objective constant = "Constant"
 NAME          polykern
 ROWS
  N  obj1      2 1 0 0
@@ -14,8 +15,8 @@ COLUMNS
     z         obj2      -1
     z         cover     -3
     MARKER    'MARKER'                 'INTEND'
+    Constant  obj1      2
 RHS
-    RHS       obj1      -2
     RHS       cover     3
 BOUNDS
  LO BND       x         0
@@ -24,4 +25,5 @@ BOUNDS
  UP BND       y         9
  LO BND       z         0
  UP BND       z         9
+ FX BND       Constant  1
 ENDATA
