@@ -17,8 +17,11 @@ from polykern.core.model import BINARY, Model, Monomial, Terms, Variable, collec
 from polykern.core.numbers import Number, shorten, to_number
 from polykern.core.rows import is_closed
 from polykern.formats.writing import relation
+from polykern.programs.answers import with_violations
 from polykern.programs.program import Program
+from polykern.programs.snapping import snapped, warn_of_noise
 from polykern.programs.solution import Solution
+from polykern.programs.tolerance import to_tolerance, widened
 
 #: What dimod holds for a real variable without a bound.
 _NO_BOUND = 1e30
@@ -149,7 +152,14 @@ class DimodBridge(Bridge):
     def solve(self, options: Mapping[str, Any]) -> Solution:
         """Solve with a 0/1 variable for each spin, which solvers take much better."""
         spins = {name for label, name in self.labels.items() if self._vartype(label) is dimod.SPIN}
-        model = self.model
+        if not spins:
+            return super().solve(options)
+        # Snapping and tolerance are about the model's own numbers, so they come first.
+        snap, share = options.get("snap"), to_tolerance(options.get("tolerance"))
+        if snap is None and share is None:
+            warn_of_noise(self.model)
+        meant, changes = snapped(self.model) if snap else (self.model, ())
+        model = widened(meant, share) if share else meant
         rows = [
             _model.row(name, _in_binaries(terms, spins), low, high)
             for name, terms, low, high in model.rows
@@ -157,11 +167,13 @@ class DimodBridge(Bridge):
         ]
         variables = model.variables | dict.fromkeys(spins, BINARY)
         binary = Model(variables, rows, _in_binaries(model.objective or {}, spins))
-        solution = Program._from_model(binary).solve(**options)
+        solution = Program._from_model(binary).solve(**{**options, "snap": False, "tolerance": share and 0})
+        solution = dataclasses.replace(solution, snapped=changes)
         if solution.point is None:
             return solution
         point = {name: 2 * value - 1 if name in spins else value for name, value in solution.point.items()}
-        return dataclasses.replace(solution, point=point)
+        solution = dataclasses.replace(solution, point=point)
+        return with_violations(solution, meant) if share else solution
 
     def rebuilt(self, changes: Changes) -> Any:
         labels = {name: label for label, name in self.labels.items()}

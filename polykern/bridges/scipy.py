@@ -32,6 +32,7 @@ _ACCURACIES = (
     "tol",
 )
 _METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+_PART_OF_A_HAIR = Fraction(1, 10**4)
 _STATUSES = {"optimal": 0, "infeasible": 2, "unbounded": 3}
 _TIME_LIMIT, _OTHER = 1, 4
 _MESSAGES = {
@@ -89,8 +90,11 @@ def _as_meant(
     except TimeUp:
         return model, UNSNAPPED
     solution = solve(model)
-    if solution.status == "infeasible" and tolerance is None and (wide := widened_by_a_hair(model)):
-        solution = with_violations(solve(wide), model)
+    # Slack moves a continuous optimum only a little, so the least serves best. Integers may need all of it.
+    has_integers = any(kind.integer for kind in model.variables.values())
+    for part in () if tolerance is not None else (1,) if has_integers else (_PART_OF_A_HAIR, 1):
+        if solution.status == "infeasible" and (wide := widened_by_a_hair(model, part)):
+            solution = with_violations(solve(wide), model)
     return model, dataclasses.replace(solution, snapped=changes)
 
 

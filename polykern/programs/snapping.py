@@ -23,6 +23,8 @@ _Size: TypeAlias = tuple[int, int]
 _Values: TypeAlias = Iterable[Number | None]
 #: A lattice looks for the denominator of this many numbers of a row.
 _SAMPLE = 8
+#: One group may hold several, as the supplies and the demands among the sides do.
+_MOST_DENOMINATORS = 20
 #: A warning tries the lattice on this many rows.
 _WARNING_ROWS = 10
 #: No double tells a larger denominator from chance.
@@ -75,8 +77,8 @@ def _long_decimals(model: Model) -> dict[_Size, LongDecimal]:
     return {number[:2]: number for number in numbers if number}
 
 
-def _common_denominator(numbers: list[LongDecimal]) -> int | None:
-    """Return a denominator that fits all the numbers, and far better than any other.
+def _common_denominator(numbers: list[LongDecimal]) -> int:
+    """Return a denominator that fits all the numbers, and far better than any other; or else 0.
 
     That margin is the evidence. A mere fit is none, since x and 1 - x fit the same denominators.
     """
@@ -85,31 +87,31 @@ def _common_denominator(numbers: list[LongDecimal]) -> int | None:
     units = [[scale * (i == j) for j in range(-1, len(scales))] for i, scale in enumerate(scales)]
     best, *others = fmpz_mat([first, *units]).lll().tolist()
     lengths = [int(max(map(abs, vector))) for vector in (best, *others)]
-    return abs(int(best[0])) >> 10 if best[0] and lengths[0] <= Fraction(CHANCE) * min(lengths[1:]) else None
+    return abs(int(best[0])) >> 10 if lengths[0] <= Fraction(CHANCE) * min(lengths[1:]) else 0
 
 
-def _denominators(group: list[LongDecimal], found: Mapping[_Size, Number]) -> Iterator[int]:
-    """Give that of the numbers found so far, and then what a lattice makes of some of the others."""
+def _restore_with(shared: int, group: list[LongDecimal], found: dict[_Size, Number]) -> bool:
+    """Enter what the numbers were, if they share this denominator. Tell whether any is new."""
+    before = len(found)
+    for number in group if 1 < shared < _LARGEST_DENOMINATOR else ():
+        if number[:2] not in found and (guess := meant(number, shared)):
+            found[number[:2]] = guess
+    return len(found) > before
+
+
+def _restore_along(group: list[LongDecimal], found: dict[_Size, Number]) -> None:
+    """Try the denominator of the numbers found so far, and then those that a lattice finds in the others."""
     known = 1
     for number in group:
         if number[:2] in found and known < _LARGEST_DENOMINATOR:
             known = math.lcm(known, found[number[:2]].denominator)
-    yield known
-    sample = [number for number in group if number[:2] not in found][:_SAMPLE]
-    half = len(sample) // 2
-    for part in (sample, sample[:half], sample[half:]):  # one stray number spoils a sample
-        if len(part) > 1 and (denominator := _common_denominator(part)):
-            yield denominator
+    _restore_with(known, group, found)
+    for _ in range(_MOST_DENOMINATORS):
+        group = [number for number in group if number[:2] not in found]
+        sample = group[:_SAMPLE]
+        parts = sample, sample[: len(sample) // 2], sample[len(sample) // 2 :]  # a stray number spoils one
+        if not any(_restore_with(_common_denominator(part), group, found) for part in parts if len(part) > 1):
             return
-
-
-def _restored_along(group: list[LongDecimal], found: dict[_Size, Number]) -> None:
-    """Enter what the numbers of a group were, where a shared denominator shows it."""
-    for shared in _denominators(group, found):
-        if 1 < shared < _LARGEST_DENOMINATOR:
-            for number in group:
-                if number[:2] not in found and (guess := meant(number, shared)):
-                    found[number[:2]] = guess
 
 
 def _open_groups(
@@ -173,7 +175,7 @@ def snapped(
     for group in _open_groups(model, numbers, found) if numbers else ():
         if clock.left() <= 0:
             raise TimeUp
-        _restored_along(group, found)
+        _restore_along(group, found)
     return (_replaced(model, found), tuple(_changes(model, found))) if found else (model, ())
 
 
@@ -185,7 +187,7 @@ def suspects(model: Model) -> dict[_Size, Number]:
     found = {size: guess for size, number in numbers.items() if (guess := meant(number, chance=chance))}
     if numbers and not found:
         for _, group in zip(range(_WARNING_ROWS), _open_groups(model, numbers, found)):
-            _restored_along(group[:_SAMPLE], found)
+            _restore_along(group[:_SAMPLE], found)
     return found
 
 

@@ -78,10 +78,11 @@ def _doubtful_rows(model: Model) -> set[int]:
     }
 
 
-def widened_by_a_hair(model: Model) -> Model | None:
-    """Let the rows that may hold rounding give way by a hair; return ``None`` if there are none."""
-    doubtful = _doubtful_rows(model)
-    rows = [_widened_row(row, _hair) if place in doubtful else row for place, row in enumerate(model.rows)]
+def widened_by_a_hair(model: Model, part: Number = 1) -> Model | None:
+    """Let the rows that may hold rounding give way by a part of a hair; ``None`` if there are no such rows."""
+    doubtful, rows = _doubtful_rows(model), list(model.rows)
+    for place in doubtful:
+        rows[place] = _widened_row(rows[place], lambda side: part * _hair(side))
     return dataclasses.replace(model, rows=rows) if doubtful else None
 
 

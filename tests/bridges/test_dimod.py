@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import polykern
-from polykern import PolykernError
+from polykern import NoiseWarning, PolykernError
 from tests.bridges.small_models import assert_same_order, plan
 
 
@@ -175,3 +175,14 @@ def test_what_we_cannot_take_is_named():
     ]:
         with pytest.raises(PolykernError, match=message):
             polykern.solve(model)
+
+
+def test_spins_are_snapped_and_widened_in_their_own_numbers():
+    a, b, c = dimod.Spins("abc")
+    model = dimod.ConstrainedQuadraticModel()
+    model.set_objective(a * b / 7 + c)
+    model.add_constraint((a + b + c) / 3 >= 1, label="all")
+    with pytest.warns(NoiseWarning, match="14285714285714285 in the objective"):
+        assert polykern.solve(model).status == "infeasible"
+    assert polykern.solve(model, snap=True).value == Fraction(8, 7)
+    assert polykern.solve(model, tolerance=1e-9).violations == {"all": Fraction(1, 10**16)}

@@ -274,3 +274,12 @@ def test_what_is_no_concrete_model_is_named():
     ]:
         with pytest.raises(PolykernError, match=message):
             polykern.solve(model)
+
+
+def test_values_are_plain_numbers_of_which_pyomo_says_nothing(caplog):
+    m = pyo.ConcreteModel()
+    m.n, m.x = pyo.Var(domain=pyo.Integers, bounds=(0, 2)), pyo.Var()
+    m.row, m.goal = pyo.Constraint(expr=3 * m.x >= m.n + 1), pyo.Objective(expr=m.x - m.n + m.x)
+    m.least = pyo.Constraint(expr=2 * m.x >= 3)
+    polykern.solve(m)
+    assert (type(m.n.value), type(m.x.value), pyo.value(m.goal), caplog.text) == (int, float, 1, "")

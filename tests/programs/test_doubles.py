@@ -122,6 +122,15 @@ def test_a_row_shares_its_denominator_even_with_a_stray_number(top):
         in_rows([shares]).compress("fast")
 
 
+def test_the_sides_may_hold_several_denominators():
+    rng, program = random.Random(0), Program(QQ["x"])
+    weights = [[rng.randrange(1, 10**6) for _ in range(11)] for _ in range(3)]
+    meant = [Fraction(weight, sum(part)) for part in weights for weight in part]
+    for share in meant:
+        program.add_constraint("x", max=repr(float(share)))
+    assert [row.max for row in program.snap().constraints()] == meant
+
+
 def test_random_doubles_stay_even_where_they_depend_on_each_other():
     rng = random.Random(0)
     draws = [[rng.random() * 10 ** rng.randrange(-3, 4) for _ in range(5)] for _ in range(400)]
