@@ -13,6 +13,7 @@ import flint
 from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
+from polykern.rings import QQ, ZZ
 
 __all__ = [
     "binomial",
@@ -316,6 +317,12 @@ def is_even(n: int) -> bool:
 def is_odd(n: int) -> bool:
     """Tell whether 2 does not divide n."""
     return bool(n % 2)
+
+
+@_of_rationals
+def parent(q: Any) -> Any:
+    """Return ``ZZ`` for a whole number, and otherwise ``QQ``."""
+    return ZZ if q.denominator == 1 else QQ
 
 
 @_of_rationals

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from polykern.core.errors import InputTypeError
 from polykern.core.numbers import parse_number
+from polykern.scripts import adapters
 from polykern.scripts.tokens import CLOSING, OPENING, Kind, Token, tokens_of, top_level
 
 #: The name under which ``from polykern import *`` brings ``scripts/runtime.py``.
 RUNTIME = "_sage"
 _OPERATORS = {"^": "**", "^^": "^", "\u2212": "-"}
-_ATTRIBUTES = {"numerator", "denominator", "real", "imag"}
 _BLOCKS = {"if", "elif", "else", "for", "while", "try", "except", "finally", "with", "def", "class", "async"}
 #: Python reads no longer decimal integer, if its limit is at the lowest.
 _LONGEST_LITERAL = 640
@@ -128,7 +128,10 @@ def _sage_import(tokens: list[Token], source: str) -> Iterator[Edit]:
     path = list(itertools.takewhile(lambda token: token.text not in ("import", "as", ","), tokens[1:]))
     prelude = "polykern.scripts.prelude"
     following = _texts(tokens[len(path) + 1 :])
-    if following[:1] in (["import"], ["as"]):
+    if following == ["import", "*"] and not any(token.text.startswith("all") for token in path):
+        # That module's few names are defined already, and all of ours would hide the script's own.
+        yield _keeping_lines(source, tokens[0].start, tokens[-1].end, "pass")
+    elif following[:1] in (["import"], ["as"]):
         yield _keeping_lines(source, path[0].start, path[-1].end, prelude)
     elif tokens[0].text == "import" and not following:
         yield _keeping_lines(source, tokens[0].start, path[-1].end, f"from {prelude} import sage")
@@ -184,7 +187,7 @@ def _ends_in_call(tokens: list[Token]) -> bool:
 
 
 def _expression(tokens: list[Token], source: str) -> Iterator[Edit]:
-    yield from _called_attributes(tokens)
+    yield from _adapted_methods(tokens)
     yield from _ranges(tokens)
     for token in tokens:
         if token.text in _OPERATORS:
@@ -233,13 +236,13 @@ def _decimal(text: str) -> str:
     return f"({RUNTIME}.integer({value.numerator:#x})/{value.denominator:#x})"
 
 
-def _called_attributes(tokens: list[Token]) -> Iterator[Edit]:
-    """Edit ``q.numerator()`` and the like: methods in Sage, and attributes of Python's numbers."""
+def _adapted_methods(tokens: list[Token]) -> Iterator[Edit]:
+    """Pass the method in a call such as ``f.coefficients()`` through the runtime."""
     for at, token in enumerate(tokens):
-        is_call = token.text in _ATTRIBUTES and _texts(tokens[at + 1 : at + 3]) == ["(", ")"]
+        is_call = token.text in adapters.NAMES and _texts(tokens[at + 1 : at + 2]) == ["("]
         if is_call and at > 1 and tokens[at - 1].text == ".":
-            yield _inserting(tokens[_primary_start(tokens, at - 2)].start, f"{RUNTIME}.called(")
-            yield _replacing(tokens[at + 1], "")
+            yield _inserting(tokens[_primary_start(tokens, at - 2)].start, f"{RUNTIME}.method(")
+            yield _inserting(token.end, ")")
 
 
 def _primary_start(tokens: list[Token], at: int) -> int:

@@ -18,6 +18,7 @@ from polykern.core.errors import FormatError, LimitError, PolykernError
 from polykern.core.exact import ExactFraction
 from polykern.core.numbers import shorten
 from polykern.formats.text import _characters, label, located, read_bytes
+from polykern.scripts.adapters import symbols
 from polykern.scripts.compiling import compiled
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -25,7 +26,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 def predefined() -> dict[str, Any]:
     """Return the names that a script starts with."""
-    names: dict[str, Any] = {}
+    names: dict[str, Any] = {"x": symbols("x")["x"]}
     for module in map(importlib.import_module, ("polykern", "polykern.scripts.prelude")):
         names |= {name: getattr(module, name) for name in module.__all__}
     return names
@@ -56,12 +57,13 @@ def _text(data: bytes) -> str:
     return re.sub(r"\r*\n|\r", "\n", text.removesuffix("\x1a"))
 
 
-def read_script(path: str) -> types.CodeType:
+def read_script(path: str, is_sage: bool = True) -> types.CodeType:
     """Compile a file; one that is no valid Sage raises a ``FormatError`` with the line."""
     with located(path):
         source = _text(read_bytes(path))
         try:
-            return compiled(source, label(path))
+            name = label(path)
+            return compiled(source, name) if is_sage else compile(source, name, "exec", dont_inherit=True)
         except SyntaxError as error:
             shown = shorten((error.text or "").strip(), 120)
             raise FormatError(f"{error.msg}: {shown}" if shown else error.msg, line=error.lineno) from None

@@ -10,10 +10,11 @@ from typing import Any, NoReturn
 from polykern.core.errors import InputError
 from polykern.core.exact import ExactInteger, exact
 from polykern.core.printing import counted
+from polykern.scripts.adapters import adapted
 from polykern.scripts.number_theory import add_methods
 
 add_methods()
-integer = ExactInteger
+integer, method = ExactInteger, adapted
 _clocks: list[tuple[float, float]] = []
 
 
@@ -23,11 +24,6 @@ def generators(ring: Any, count: int) -> tuple[Any, ...]:
     if len(found) < count:
         raise InputError(f"{counted(count, 'name')} for {counted(len(found), 'generator')} of {ring}")
     return found[:count]
-
-
-def called(attribute: Any) -> Any:
-    """Return ``q.numerator()``, given ``q.numerator``: a method, or for a number the value itself."""
-    return attribute() if callable(attribute) else exact(attribute)
 
 
 def refuse(what: str) -> NoReturn:

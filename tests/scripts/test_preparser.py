@@ -102,6 +102,16 @@ def test_declarations(declaration):
     assert preparse(declaration).count("\n") == declaration.count("\n")
 
 
+def test_one_variable_has_sages_conventions():
+    names = run("R.<t> = QQ[]; f = 4*t^3 - t; S.<x,y> = QQ[]; g = 4*x^2 - 1")
+    found = value("f.coefficients(), (f + 0).coefficients(sparse=False), f.exponents(), f.dict()", **names)
+    assert found == ([-1, 4], [0, -1, 0, 4], [1, 3], {1: -1, 3: 4})
+    factors = value("f.factor()", **names)
+    assert factors.unit() == 4 and {str(g) for g, _ in factors} == {"t", "t - 1/2", "t + 1/2"}
+    assert value("g.coefficients(), g.factor().unit()", **names) == ([4, -1], 1)
+    assert names["f"].coefficients() == [4, -1]
+
+
 def test_generators():
     names = run("R.<t> = QQ[]; Q.<u> = R.quotient(t^2 + 1); f = [R.0^2, QQ['a,b'].1, R.0.degree(), Q.0^3]")
     assert str(names["f"]) == "[t^2, b, 1, -u]"
@@ -176,9 +186,7 @@ class Unwrapped(ast.NodeTransformer):
 
     def visit_Call(self, node):
         self.generic_visit(node)
-        if ast.unparse(node.func) == "_sage.called":
-            return ast.Call(node.args[0], [], [])
-        return node.args[0] if ast.unparse(node.func) == "_sage.integer" else node
+        return node.args[0] if ast.unparse(node.func) in ("_sage.integer", "_sage.method") else node
 
     def visit_BitXor(self, node):
         return ast.Pow()

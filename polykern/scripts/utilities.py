@@ -1,0 +1,222 @@
+"""The small functions with which Sage scripts show, time, load and list things."""
+
+from __future__ import annotations
+
+import operator
+import os
+import random as _random
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from polykern.core.errors import InputError
+from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.core.numbers import as_number, to_integer
+from polykern.core.printing import number_latex
+from polykern.rings import QQ, ZZ, PolynomialRing
+from polykern.rings.polynomials import sampling
+from polykern.scripts import runtime
+from polykern.scripts.adapters import symbols
+from polykern.scripts.number_theory import is_prime, next_prime
+from polykern.scripts.preparser import RUNTIME, preparse
+from polykern.scripts.running import predefined, read_script
+
+__all__ = [
+    "Integer",
+    "Rational",
+    "attach",
+    "choice",
+    "cputime",
+    "denominator",
+    "det",
+    "expand",
+    "flatten",
+    "latex",
+    "load",
+    "numerator",
+    "parent",
+    "polygen",
+    "polygens",
+    "pretty_print",
+    "randint",
+    "random",
+    "random_prime",
+    "randrange",
+    "sage_eval",
+    "sample",
+    "show",
+    "shuffle",
+    "srange",
+    "transpose",
+    "var",
+    "walltime",
+]
+
+
+class _Numbers(type):
+    """A name that converts when it is called, and that ``isinstance`` takes."""
+
+    _kind: type
+
+    def __instancecheck__(cls, value: Any) -> bool:
+        return isinstance(value, cls._kind)
+
+
+class Integer(metaclass=_Numbers):
+    """Convert to ``ZZ``; a string may be in another base."""
+
+    _kind = ExactInteger
+
+    def __new__(cls, value: Any = 0, base: int = 0) -> Any:
+        is_prefixed = isinstance(value, str) and value.lstrip("+-")[:2].lower() in ("0x", "0o", "0b")
+        return ZZ(int(value, base) if base or is_prefixed else value)
+
+
+class Rational(metaclass=_Numbers):
+    """Convert a number, or a pair of a numerator and a denominator, to ``QQ``."""
+
+    _kind = ExactFraction
+
+    def __new__(cls, value: Any = 0) -> Any:
+        return QQ(value[0]) / QQ(value[1]) if isinstance(value, tuple) else QQ(value)
+
+
+# Variables
+
+_declared = {"x"}
+
+
+def var(*names: Any) -> Any:
+    """Define variables in the caller's globals. Only polynomials and their quotients can be made of them."""
+    texts = [text for each in names for text in ([each] if isinstance(each, str) else each)]
+    listed = " ".join(texts).replace(",", " ").split()
+    _declared.update(PolynomialRing(QQ, ",".join(listed)).variable_names())
+    generators = symbols(_declared)
+    sys._getframe(1).f_globals.update({name: generators[name] for name in listed})
+    return generators[listed[0]] if len(listed) == 1 else tuple(generators[name] for name in listed)
+
+
+def polygen(ring: Any, name: str = "x") -> Any:
+    """Return the generator of a ring of polynomials, or several if there are several names."""
+    generators = polygens(ring, name)
+    return generators[0] if len(generators) == 1 else generators
+
+
+def polygens(ring: Any, names: Any = "x", *arguments: Any) -> Any:
+    """Return the generators of a ring of polynomials."""
+    return PolynomialRing(ring, names, *arguments).gens()
+
+
+# Methods as functions
+
+det, transpose = operator.methodcaller("det"), operator.methodcaller("transpose")
+
+
+def numerator(value: Any) -> Any:
+    """Return the numerator of a number or of a rational function."""
+    return runtime.method(value.numerator)()
+
+
+def denominator(value: Any) -> Any:
+    """Return the denominator of a number or of a rational function."""
+    return runtime.method(value.denominator)()
+
+
+def expand(value: Any) -> Any:
+    """Multiply out a factorization; a polynomial is expanded already."""
+    return value.expand() if hasattr(value, "expand") else value
+
+
+def parent(value: Any) -> Any:
+    """Return the ring of an element, or else its type."""
+    return value.parent() if hasattr(value, "parent") else type(value)
+
+
+# Lists
+
+
+def srange(*ends: Any, step: Any = 1, include_endpoint: bool = False) -> list[Any]:
+    """List a range of exact numbers, which need not be whole."""
+    start, end, step = (0, *ends, step) if len(ends) == 1 else (*ends, step)[:3]
+    return list(runtime.progression(start, end, step, include_endpoint))
+
+
+def flatten(items: Iterable[Any], ltypes: Any = (list, tuple), max_level: int = sys.maxsize) -> list[Any]:
+    """List the items of nested lists and tuples."""
+    flat = []
+    for item in items:
+        flat += flatten(item, ltypes, max_level - 1) if max_level and isinstance(item, ltypes) else [item]
+    return flat
+
+
+# Chance, which follows set_random_seed
+
+_source: _random.Random = sampling.generator(None)
+random, choice, sample, shuffle = _source.random, _source.choice, _source.sample, _source.shuffle
+randint, randrange = _source.randint, _source.randrange
+
+
+def random_prime(n: Any, proof: Any = None, lbound: Any = 2) -> Any:
+    """Draw uniformly from the primes from ``lbound`` to n."""
+    low, high = to_integer(lbound, "lbound"), to_integer(n, "the greatest prime")
+    if next_prime(low - 1) > high:
+        raise InputError("there is no prime between these bounds")
+    return exact(next(filter(is_prime, iter(lambda: randint(low, high), None))))
+
+
+# Showing and timing
+
+
+def latex(value: Any) -> str:
+    """Return the LaTeX of an object, without dollar signs."""
+    if isinstance(value, list | tuple):
+        left, right = "[]" if isinstance(value, list) else "()"
+        return rf"\left{left}{', '.join(map(latex, value))}\right{right}"
+    if isinstance(value, int | ExactFraction) and not isinstance(value, bool):
+        return number_latex(as_number(value) or 0)
+    typeset: Callable[[], str | None] = getattr(value, "_repr_latex_", lambda: None)
+    return (typeset() or rf"\text{{{value}}}").strip("$")
+
+
+def show(*values: Any) -> None:
+    """Typeset in a notebook, and print anywhere else."""
+    ipython: Any = sys.modules.get("IPython")
+    if ipython and hasattr(ipython.get_ipython(), "kernel"):
+        shown = {
+            "text/latex": "$" + r"\ ".join(map(latex, values)) + "$",
+            "text/plain": " ".join(map(str, values)),
+        }
+        ipython.display.display(shown, raw=True)
+    else:
+        print(*values)
+
+
+def cputime(since: float = 0) -> float:
+    """Return the CPU seconds so far, less an earlier reading."""
+    return runtime.cpu_seconds() - since
+
+
+def walltime(since: float = 0) -> float:
+    """Return the time in seconds, less an earlier reading."""
+    return time.time() - since
+
+
+# More source
+
+
+def load(*paths: Any) -> None:
+    """Run ``.sage`` or ``.py`` files in the caller's globals."""
+    names = sys._getframe(1).f_globals
+    for path in map(os.path.expanduser, paths):
+        if not path.endswith((".sage", ".py")):
+            raise InputError(f"load takes a .sage or a .py file, not {path}")
+        exec(read_script(path, is_sage=path.endswith(".sage")), names)
+
+
+def sage_eval(source: str, locals: dict[str, Any] | None = None) -> Any:
+    """Evaluate an expression in Sage's syntax, with the predefined names and those in ``locals``."""
+    return eval(preparse(source.strip()), {**predefined(), **(locals or {}), RUNTIME: runtime})
+
+
+attach, pretty_print = load, show
