@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
-from polykern.core.numbers import simplest
+from polykern.core.numbers import Number, simplest
 
 T = TypeVar("T")
 
@@ -49,6 +49,8 @@ class ExactInteger(int):
     def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         if modulus is None and _is_integer(exponent) and exponent < 0:
             return exact(simplest(Fraction(int(self)) ** int(exponent)))
+        if modulus is None and isinstance(exponent, Fraction):
+            return ExactFraction(exponent).__rpow__(self)
         return exact(int.__pow__(self, exponent, modulus))
 
     def __rpow__(self, base: Any, modulus: Any = None) -> Any:
@@ -59,6 +61,23 @@ class ExactFraction(Fraction):
     """A ``Fraction`` whose floor, and whatever else comes of it, divides exactly too."""
 
     __slots__ = ()
+
+    #: The power to an exponent that is no integer. ``rings/`` sets it: that may be an algebraic number.
+    _rational_power: ClassVar[Callable[[Number, Number], Any]]
+
+    def __pow__(self, exponent: Any) -> Any:  # type: ignore[override]
+        base = simplest(Fraction(*self.as_integer_ratio()))
+        if isinstance(exponent, Fraction) and exponent.denominator != 1:
+            return ExactFraction._rational_power(base, Fraction(*exponent.as_integer_ratio()))
+        if isinstance(exponent, Fraction) or _is_integer(exponent):
+            return exact(Fraction(base) ** int(exponent))
+        return float(base) ** exponent if isinstance(exponent, float | complex) else NotImplemented
+
+    def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
+        if isinstance(base, Fraction) or _is_integer(base):
+            result = ExactFraction(base if isinstance(base, Fraction) else int(base)) ** self
+            return exact(simplest(result)) if isinstance(result, Fraction) else result
+        return base ** float(self) if isinstance(base, float | complex) else NotImplemented
 
     def __repr__(self) -> str:
         return repr(Fraction(self))
@@ -101,4 +120,4 @@ def _inherit(kind: type, one_sided: str, two_sided: str) -> None:
 
 _UNARY, _BINARY = "neg pos abs round floor ceil trunc", "add sub mul floordiv mod divmod"
 _inherit(ExactInteger, f"{_UNARY} invert", f"{_BINARY} lshift rshift and or xor")
-_inherit(ExactFraction, _UNARY, f"{_BINARY} truediv pow")
+_inherit(ExactFraction, _UNARY, f"{_BINARY} truediv")

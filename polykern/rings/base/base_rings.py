@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import abc
+import builtins
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.numbers import Number, as_number, power, shorten, simplest, to_integer, to_number
-from polykern.rings.base.flint_types import INTEGER, RATIONAL
+from polykern.core.model import Terms
+from polykern.core.noise import warn_of_float
+from polykern.core.numbers import (
+    Number,
+    as_number,
+    common_denominator,
+    power,
+    shorten,
+    simplest,
+    to_integer,
+    to_number,
+)
+from polykern.rings.base.flint_types import INTEGER, RATIONAL, Domain
 from polykern.rings.polynomials import sampling
 
 if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
@@ -27,11 +40,15 @@ class BaseRing(abc.ABC):
 
     #: What ``QQ["x"]`` calls. ``polynomials/ring.py`` sets it, since all that it imports needs this module.
     _polynomial_ring: ClassVar[type[PolynomialRing]]
+    #: What ``QQ.extension`` calls; ``number_fields.py`` sets it.
+    _extension: ClassVar[Callable[..., BaseRing]]
     _characteristic = 0
     _is_field = True
     #: The :class:`FlintType` of its polynomials and that of its matrices, or ``None`` if FLINT has none.
     _flint_type: Any = None
     _matrix_type: Any = None
+    #: The polynomial ring whose classes or quotients the elements are, if any; see ``flattening.py``.
+    _cover: Any = None
 
     @abc.abstractmethod
     def _plain(self, value: Any) -> Any:
@@ -56,6 +73,41 @@ class BaseRing(abc.ABC):
         """Draw an element, in its plain form."""
         return self._plain(source.randint(-9, 9))
 
+    @property
+    def _variables(self) -> tuple[str, ...]:
+        """The parameters: the variables of the polynomials or rational functions that the elements are."""
+        return ()
+
+    def _named(self, name: str) -> Any:
+        """Return the element that a name in a string stands for."""
+        raise InputError(f"the ring has no variable {shorten(name)}")
+
+    def _lift(self, plain: Any) -> Terms:
+        """Return the terms of a polynomial of the cover that converts to this element."""
+        terms: Terms = plain._as_polynomial()._terms()
+        return terms
+
+    def _denominator(self, values: Sequence[Any]) -> Any:
+        """Return the least common denominator of plain forms."""
+        return 1
+
+    @property
+    def _domain(self) -> Any:
+        """What Gröbner bases over this field compute in: a ``FlintType`` or a ``Domain``."""
+        return self._flint_type or Domain(list, self._plain)
+
+    def _rank(self, element: Any) -> Any:
+        """Return what sorts elements, for a list of roots or of solutions."""
+        return element if self._flint_type else repr(element)
+
+    def _factors(self, f: Polynomial) -> builtins.list[tuple[Polynomial, int]]:
+        """List the irreducible factors that are not constant, with multiplicities, where FLINT cannot."""
+        raise InputTypeError(f"factoring is not supported over {self._name}")
+
+    def _roots(self, f: Polynomial) -> builtins.list[tuple[Any, Any]] | None:
+        """List the roots of f in this ring, with multiplicities; ``None`` leaves it to factoring."""
+        return None
+
     # The rest follows from the above.
 
     @property
@@ -77,6 +129,66 @@ class BaseRing(abc.ABC):
         """Return the least positive multiple of 1 that is 0, or 0 if there is none."""
         return exact(self._characteristic)
 
+    def is_integral_domain(self) -> bool:
+        """Tell whether no product of elements other than 0 is 0."""
+        return self._is_field
+
+    def is_finite(self) -> bool:
+        """Tell whether there are finitely many elements."""
+        return self.cardinality() != math.inf
+
+    def is_exact(self) -> bool:
+        """Tell whether the elements are exact, as they are in all rings but ``RR`` and ``CC``."""
+        return True
+
+    def krull_dimension(self) -> int:
+        """Return the length of the longest chain of prime ideals."""
+        return exact(int(self is ZZ))
+
+    def base_ring(self) -> BaseRing:
+        """Return the ring that this one is built on, or itself."""
+        return self
+
+    def gens(self) -> tuple[Any, ...]:
+        """Return the generators over the base ring."""
+        return (self.one(),)
+
+    def gen(self, position: int = 0) -> Any:
+        """Return one generator."""
+        position, generators = to_integer(position, "the position of a generator", 0), self.gens()
+        if position >= len(generators):
+            raise InputError(f"there is no generator {position}: the ring has {len(generators)}")
+        return generators[position]
+
+    def ngens(self) -> int:
+        """Count the generators."""
+        return len(self.gens())
+
+    def objgen(self) -> tuple[BaseRing, Any]:
+        """Return the ring and its first generator."""
+        return self, self.gen()
+
+    def objgens(self) -> tuple[BaseRing, tuple[Any, ...]]:
+        """Return the ring and its generators: ``R, (x, y) = QQ["x,y"].objgens()``."""
+        return self, self.gens()
+
+    def has_coerce_map_from(self, other: BaseRing) -> bool:
+        """Tell whether arithmetic with the elements of another ring stays in this one."""
+        try:
+            return self._common(other) == self
+        except InputTypeError:
+            return False
+
+    def extension(
+        self, polynomial: Any, name: Any = None, *, names: Any = None, embedding: Any = None
+    ) -> BaseRing:
+        """Return this field with a root of an irreducible polynomial; see :func:`polykern.NumberField`."""
+        return BaseRing._extension(self, polynomial, name or names, embedding)
+
+    def list(self) -> builtins.list[Any]:
+        """List the elements of a finite ring."""
+        return [*self]
+
     def cardinality(self) -> int | float:
         """Count the elements, which may be ``math.inf``."""
         return math.inf
@@ -87,6 +199,8 @@ class BaseRing(abc.ABC):
 
     def fraction_field(self) -> BaseRing:
         """Return the field of fractions; a field is its own."""
+        if not self._is_field:
+            raise InputTypeError(f"{self._name} is no field, and has no field of fractions here")
         return self
 
     def zero(self) -> Any:
@@ -102,6 +216,7 @@ class BaseRing(abc.ABC):
         return self._element(self._random(sampling.generator(seed)))
 
     def __call__(self, value: Any = 0) -> Any:
+        warn_of_float(value)
         return self._element(self._plain(value))
 
     def __contains__(self, value: Any) -> bool:
@@ -155,11 +270,20 @@ class RationalRing(BaseRing):
     def _random(self, source: random.Random) -> Number:
         return simplest(Fraction(source.randint(-9, 9), source.randint(1, 4) if self._is_field else 1))
 
+    def _denominator(self, values: Sequence[Number]) -> int:
+        return exact(common_denominator(values))
+
+    def is_integral_domain(self) -> bool:
+        """Return ``True``."""
+        return True
+
     def fraction_field(self) -> BaseRing:
         """Return ``QQ``."""
         return QQ
 
     def __contains__(self, value: Any) -> bool:
+        if hasattr(value, "_is_polykern_element") and not value.parent()._variables:
+            return not value.parent()._characteristic and super().__contains__(value)
         number = None if hasattr(value, "_is_polykern_residue") else as_number(value)
         return number is not None and (self._is_field or isinstance(number, int))
 
@@ -175,3 +299,16 @@ class RationalRing(BaseRing):
 
 QQ: BaseRing = RationalRing(is_field=True)
 ZZ: BaseRing = RationalRing(is_field=False)
+
+
+def ring_of(value: Any) -> BaseRing | None:
+    """Return the least ring that holds a number or an element; ``None`` for anything else."""
+    if (
+        hasattr(value, "_is_polykern_residue")
+        or hasattr(value, "_is_polykern_element")
+        or hasattr(value, "_is_polykern_polynomial")
+    ):
+        parent: BaseRing = value.parent()
+        return parent
+    number = as_number(value)
+    return None if number is None else ZZ if isinstance(number, int) else QQ

@@ -27,6 +27,17 @@ class FlintType(NamedTuple):
     characteristic: int = 0
 
 
+class Domain(NamedTuple):
+    """What stands in for a FLINT type in Gröbner bases: a field itself, or a ring whose fractions it is."""
+
+    #: Takes elements of the field, and lists them times one factor that puts all into the domain.
+    cleared: Callable[[Any], list[Any]]
+    #: Takes a value of the domain back to the field.
+    element: Callable[[Any], Any]
+    #: Whether the values are FLINT's polynomials, with a gcd and exact division.
+    has_gcd: bool = False
+
+
 def _rational(value: Number) -> Any:
     """FLINT takes an ``int`` as it is, and faster than it makes a rational."""
     return value if type(value) is int else flint.fmpq(*value.as_integer_ratio())

@@ -50,7 +50,9 @@ def ends_by_name(box: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def require_ordered(ring: PolynomialRing, what: str) -> None:
-    """Refuse a ring over a finite field, whose numbers have no order; ``what`` names what needs one."""
+    """Refuse a ring that is not over ``QQ`` or ``ZZ``; ``what`` names what needs one that is."""
+    if not ring._base._flint_type:
+        raise InputTypeError(f"{what} needs a ring over QQ or ZZ, not one over {ring._base._name}")
     if ring._characteristic:
         raise InputTypeError(
             f"{what} needs a ring over QQ or ZZ: the finite field {ring._base._name} has no order"
@@ -104,6 +106,8 @@ def bits(f: Polynomial) -> int:
     >>> QQ["x,y"]("100*x + y/3").bits()
     9
     """
+    if not f._ring._base._flint_type:
+        require_ordered(f._ring, "bits")
     return row_bits(Row("", f._terms(), None, None))
 
 

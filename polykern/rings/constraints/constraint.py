@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Row, between, row, scaled
+from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, common_denominator, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings.constraints import boxes
@@ -54,6 +57,10 @@ class Constraint:
     ) -> None:
         if not is_polynomial(polynomial):
             raise InputTypeError(f"a constraint needs a polynomial, not {type(polynomial).__name__}")
+        if not polynomial._ring._base._flint_type:
+            boxes.require_ordered(polynomial._ring, "a constraint")
+        warn_of_float(min)
+        warn_of_float(max)
         whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
         if whole.low is None and whole.high is None:
             raise InputError("a constraint needs a side: compare the polynomial, or give min= or max=")
@@ -164,8 +171,11 @@ class Constraint:
 
     _sympy_ = to_sympy
 
+    def _is_equation(self) -> bool:
+        return self._sides[0] is not None and self._sides[0] == self._sides[1]
+
     def __bool__(self) -> bool:
-        if self.min is not None and self.min == self.max:
+        if self._is_equation():
             return False
         raise InputTypeError(
             "an inequality of polynomials has no truth value; for a range, write "
@@ -177,7 +187,20 @@ class Constraint:
         return frozenset(f._terms().items()), self._sides, self._strict, f._ring._characteristic
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, int) and self._is_equation():
+            return not other
         return self._key() == other._key() if isinstance(other, Constraint) else NotImplemented
+
+    def __add__(self, other: Any) -> Tally:
+        """Count as ``False`` does, so that ``sum(f == g for f in ...)`` counts the polynomials equal to g."""
+        if not isinstance(other, int | Constraint):
+            return NotImplemented
+        return Tally(bool(self) + (bool(other) if isinstance(other, Constraint) else int(other)))
+
+    __radd__ = __add__
+
+    def __int__(self) -> int:
+        return int(bool(self))
 
     def __hash__(self) -> int:
         return hash(self._key())
@@ -216,3 +239,36 @@ class Unequal(int):
 
     def __repr__(self) -> str:
         return "True"
+
+
+class Verdict(Unequal):
+    """How a :class:`Tally` compares: true or false, and like ``f != g`` no row for a program."""
+
+    def __new__(cls, truth: bool) -> Verdict:
+        return int.__new__(cls, truth)
+
+    def __repr__(self) -> str:
+        return repr(bool(self))
+
+
+def _judging(compare: Callable[[int, Any], Any]) -> Any:
+    def method(self: Tally, other: Any) -> Any:
+        if is_polynomial(other):
+            raise InputTypeError(
+                "a sum of equations counts equal polynomials, and is no part of a constraint"
+            )
+        return Verdict(compare(int(self), other))
+
+    return method
+
+
+class Tally(int):
+    """A sum of equations: how many are identities. A program refuses it for a count of those that hold."""
+
+    def __add__(self, other: Any) -> Any:
+        return Tally(int(self) + int(other)) if isinstance(other, int | Constraint) else NotImplemented
+
+    __radd__ = __add__
+    __eq__, __ne__, __le__ = _judging(operator.eq), _judging(operator.ne), _judging(operator.le)
+    __ge__, __lt__, __gt__ = _judging(operator.ge), _judging(operator.lt), _judging(operator.gt)
+    __hash__ = int.__hash__

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from polykern.core.errors import LimitError
 from polykern.core.limits import require
+from polykern.core.model import monomial
 from polykern.core.numbers import integers
 from polykern.rings.ideals.groebner.basis import converted, reduced_basis
 from polykern.rings.ideals.groebner.buchberger import lead_first
@@ -34,16 +35,29 @@ def order_of(ring: PolynomialRing, names: Sequence[str]) -> TermOrder:
     return restricted(ring._order, list(map(ring._position, names)))
 
 
+def cleared(ring: PolynomialRing, values: list[Any]) -> list[Any]:
+    """List coefficients times one factor that makes them integers, or values of the base ring's domain."""
+    return integers(values) if ring._base._flint_type else ring._base._domain.cleared(values)
+
+
+def restored(ring: PolynomialRing, value: Any) -> Any:
+    """Return one such value as an element of the base ring."""
+    return ring._base(value) if ring._base._flint_type else ring._base._domain.element(value)
+
+
 def to_dense(f: Polynomial, names: Sequence[str]) -> Dense:
     """Return a multiple of f with integer coefficients, by its exponents in these variables."""
     terms = f._terms()
     require("polynomial_bytes", 8 * len(names) * len(terms), f"a polynomial in {len(names)} variables")
     keys = (tuple([exponents.get(name, 0) for name in names]) for exponents in map(dict, terms))
-    return dict(zip(keys, integers(list(terms.values()))))
+    return dict(zip(keys, cleared(f._ring, list(terms.values()))))
 
 
 def from_dense(ring: PolynomialRing, names: Sequence[str], f: Dense) -> Polynomial:
     """Return the polynomial with these terms."""
+    if not ring._base._flint_type:
+        element = ring._base._domain.element
+        return ring._from_pairs((monomial(zip(names, key)), element(value)) for key, value in f.items())
     frame = ring._frame or ring._frame_over(names)
     if frame.names != tuple(names):
         position = {name: at for at, name in enumerate(names)}
@@ -54,6 +68,9 @@ def from_dense(ring: PolynomialRing, names: Sequence[str], f: Dense) -> Polynomi
 
 def run(ring: PolynomialRing, operation: Callable[[], T], what: str = "a Gröbner basis") -> T:
     """Run an algorithm of ``groebner/`` with its memory capped."""
+    if not ring._base._flint_type:
+        # These run in Python, which counts their terms.
+        return operation()
     if ring._characteristic:
         # Each child would import NumPy anew, and out of its own allowance.
         importlib.import_module("polykern.rings.ideals.groebner.modular")
@@ -91,7 +108,7 @@ def basis_by_substitution(ring: PolynomialRing, generators: Sequence[Polynomial]
 
 def basis_of(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial]:
     """Return the reduced basis of generators that are not constant, in the ring's order."""
-    names, field = occurring(ring, generators), ring._base._flint_type
+    names, field = occurring(ring, generators), ring._base._domain
     given, order = [to_dense(f, names) for f in generators], order_of(ring, names)
     return _monic(ring, names, run(ring, lambda: reduced_basis(given, order, field)))
 
@@ -103,7 +120,7 @@ def graded_dense(basis: Sequence[Polynomial], names: Sequence[str]) -> list[Dens
 
 def basis_from_graded(ring: PolynomialRing, graded: Sequence[Polynomial]) -> list[Polynomial]:
     """Return the reduced basis in the ring's order, given the one in degrevlex."""
-    names, field = occurring(ring, graded), ring._base._flint_type
+    names, field = occurring(ring, graded), ring._base._domain
     if not names:
         return list(map(ring, graded))
     given, order = graded_dense(graded, names), order_of(ring, names)

@@ -8,9 +8,9 @@ Dividing ``m * f`` by the result leaves ``-(q_1 e_1 + ...)`` with f = q_1 g_1 + 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from polykern.rings.ideals.bases import from_dense, occurring, run, to_dense
+from polykern.rings.ideals.bases import cleared, from_dense, occurring, restored, run, to_dense
 from polykern.rings.ideals.groebner.buchberger import buchberger, reducer_for
 from polykern.rings.ideals.groebner.packing import Dense
 from polykern.rings.polynomials.orders import TermOrder
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomial]:
     """Return the q_i with f = sum of q_i g_i, for an f that is known to lie in the ideal."""
-    ring, field = f._ring, f._ring._base._flint_type
+    ring, field = f._ring, f._ring._base._domain
     if not f:
         return [f] * len(generators)
     unit = next((at for at, g in enumerate(generators) if g.is_unit()), None)
@@ -33,10 +33,13 @@ def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomia
     def marked(g: Polynomial) -> Dense:
         return {(1, *key, *[0] * count): value for key, value in to_dense(g, names).items()}
 
+    def scale_of(g: Polynomial) -> Any:
+        return cleared(ring, [*g._terms().values(), ring._base._plain(1)])[-1]
+
     def record(position: int) -> tuple[int, ...]:
         return (0, *[0] * len(names), *[int(at == position) for at in range(count)])
 
-    given = [marked(g) | {record(at): int(g.denominator())} for at, g in enumerate(generators) if g]
+    given = [marked(g) | {record(at): scale_of(g)} for at, g in enumerate(generators) if g]
 
     def remainder() -> tuple[Dense, int]:
         reducer = reducer_for(order, field)
@@ -47,4 +50,5 @@ def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomia
     parts: list[Dense] = [{} for _ in generators]
     for key, value in rest.items():
         parts[key[-count:].index(1)][key[1:-count]] = value
-    return [from_dense(ring, names, part) / (-scale * f.denominator()) for part in parts]
+    divisor = restored(ring, -scale * scale_of(f))
+    return [from_dense(ring, names, part) / divisor for part in parts]

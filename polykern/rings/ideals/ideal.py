@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.limits import require
-from polykern.core.numbers import Number, as_number, shorten, to_integer
+from polykern.core.numbers import as_number, shorten, to_integer
+from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.constraints.boxes import require_ordered
 from polykern.rings.ideals import bases, elimination, invariants, solutions
@@ -44,8 +45,18 @@ def listed(arguments: Sequence[Any]) -> Sequence[Any]:
     )
 
 
+class Point(dict[Any, Any]):
+    """A solution: its values by generator. A variable's name is a key too."""
+
+    def __missing__(self, key: Any) -> Any:
+        for generator, value in self.items():
+            if isinstance(key, str) and str(generator) == key:
+                return value
+        raise KeyError(key)
+
+
 class Ideal:
-    """An ideal over ``QQ`` or ``GF(p)``; make one with ``R.ideal(...)``, ``ideal(...)`` or ``(f, g)*R``.
+    """An ideal of a polynomial ring; make one with ``R.ideal(...)``, ``ideal(...)`` or ``(f, g)*R``.
 
     Two ideals are equal if they hold the same polynomials, whatever the term orders of their rings.
 
@@ -318,24 +329,59 @@ class Ideal:
 
     # Solving
 
-    def variety(self, ring: BaseRing | None = None) -> list[dict[Polynomial, Number]]:
-        """List the solutions in the base field, ascending, for an ideal whose dimension is not positive.
+    def variety(self, ring: BaseRing | None = None, *, proof: bool = True) -> list[dict[Polynomial, Any]]:
+        """List the solutions, ascending, of an ideal whose dimension is not positive. They are always proved.
+
+        They lie in the base field, or in another ring: ``QQbar`` has all, ``AA`` the real ones, ``CC`` and
+        ``RR`` the same rounded, and ``ZZ`` the integer ones.
 
         Examples
         --------
-        >>> from polykern import GF, QQ
+        >>> from polykern import AA, GF, QQ
         >>> QQ["x,y"].ideal("x^2 - 2", "y - x").variety(), GF(7)["x,y"].ideal("x^2 - 2", "y - x").variety()
         ([], [{x: 3, y: 3}, {x: 4, y: 4}])
+        >>> QQ["x,y"].ideal("x^2 - 2", "y - x^2").variety(AA)
+        [{x: -1.414213562373095?, y: 2}, {x: 1.414213562373095?, y: 2}]
         """
-        if ring not in (None, self.base_ring()):
-            raise InputError("variety finds the solutions in the base field; see also real_solutions")
+        target = self.base_ring() if ring is None else ring
+        if not isinstance(target, BaseRing):
+            raise InputTypeError(
+                f"expected a ring for the solutions, such as QQbar, not {type(target).__name__}"
+            )
+        field = QQ if target is ZZ else getattr(target, "_exact", target)
+        points = [point for point in self._points(field) if target is not ZZ or all(x in ZZ for x in point)]
+        points.sort(key=lambda point: list(map(field._rank, point)))
+        return [Point(zip(self._ring.gens(), map(target, point))) for point in points]
+
+    def _points(self, field: BaseRing) -> list[tuple[Any, ...]]:
+        base = self.base_ring()
+        if not field._is_field:
+            raise InputTypeError(f"variety is not supported over {field._name}, which is no field")
+        if not base._is_field or (field._characteristic and base is QQ):
+            return self.change_ring(
+                self._ring.change_ring(QQ if base is ZZ and not field._characteristic else field)
+            )._points(field)
+        if base._characteristic != field._characteristic:
+            raise InputError(f"the solutions of an ideal over {base._name} cannot lie in {field._name}")
         self._require_finite("variety")
-        if self.is_one():
-            return []
+        if self.is_one() or self.is_zero():
+            return [] if self.is_one() else [()]
+        if isinstance(field, AlgebraicField) and base is QQ:
+            graded = self.radical()._in_degrevlex
+            return solutions.algebraic_points(graded._ring, graded._basis, field)
+        if isinstance(field, AlgebraicField) and all(
+            value in QQ for f in self._non_zero for value in f.coefficients()
+        ):
+            return self.change_ring(self._ring.change_ring(QQ))._points(field)
+        if field != base and field._common(base) != field:
+            return [
+                tuple(map(field, point))
+                for point in self._points(field._common(base))
+                if all(x in field for x in point)
+            ]
         lex = self._ring.change_ring(order="lex")
         basis = self._basis if lex is self._ring else bases.basis_from_graded(lex, self._in_degrevlex._basis)
-        generators = self._ring.gens()
-        return [dict(zip(generators, point)) for point in solutions.rational_points(lex, basis)]
+        return solutions.rational_points(lex.change_ring(field), [f.change_ring(field) for f in basis])
 
     def real_solutions(self, width: Any = None) -> list[dict[Polynomial, Interval]]:
         """List the real solutions, ascending, as ``{generator: (low, high)}`` with rational ends.

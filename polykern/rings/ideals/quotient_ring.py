@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import builtins
+import functools
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import monomial
 from polykern.rings.base.elements import DerivedRing, RingElement
-from polykern.rings.polynomials.coercion import meet
+from polykern.rings.polynomials import norms
+from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet
 from polykern.rings.polynomials.names import checked_names
 
 if TYPE_CHECKING:
@@ -33,8 +36,6 @@ class QuotientRing(DerivedRing):
     (2*i, -1/2*i + 1/2, -x)
     """
 
-    _is_field = False
-
     def __init__(self, ideal: Ideal, names: Any = None) -> None:
         ring = ideal.ring()
         names = (
@@ -43,7 +44,9 @@ class QuotientRing(DerivedRing):
         self._ideal, self._ring, self._shown = ideal, ring, ring.change_ring(names=names)
 
     def __call__(self, value: Any = 0) -> QuotientElement:
-        if isinstance(value, QuotientElement):
+        if isinstance(value, QuotientElement) and value._parent is self:
+            return value
+        if isinstance(value, QuotientElement) and not self._ring._base._holds(value._parent):
             if not value._parent._ideal <= self._ideal:
                 raise InputTypeError("the element belongs to another quotient ring")
             value = value.lift()
@@ -52,6 +55,42 @@ class QuotientRing(DerivedRing):
         return QuotientElement(self, self._ideal.reduce(value))
 
     _plain = __call__
+
+    @functools.cached_property
+    def _is_field(self) -> bool:  # type: ignore[override]
+        return self._ring._base._is_field and self._ideal.dimension() == 0 and self.is_integral_domain()
+
+    def is_integral_domain(self) -> bool:
+        """Tell whether the ideal is prime."""
+        basis = self._ideal.groebner_basis()
+        return bool(basis[0].is_irreducible() if len(basis) == 1 else self._ideal.is_prime())
+
+    def _named(self, name: str) -> Any:
+        return self.gen(self._shown._index[name]) if name in self._shown._index else super()._named(name)
+
+    def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+        if self._ring.ngens() > 1 or not self._is_field:
+            return super()._factors(f)
+        return norms.factors(f, self.modulus())
+
+    def modulus(self) -> Polynomial:
+        """Return the one polynomial that generates the ideal."""
+        basis = self._ideal.groebner_basis()
+        if len(basis) != 1:
+            raise InputError("only the quotient by one polynomial has a modulus")
+        return basis[0]
+
+    def degree(self) -> int | float:
+        """Return the dimension as a vector space over the base field."""
+        return self._ideal.vector_space_dimension()
+
+    def cardinality(self) -> int | float:
+        """Count the elements, which may be ``math.inf``."""
+        return self.base_ring().cardinality() ** self.degree()
+
+    def krull_dimension(self) -> int:
+        """Return the dimension of the ideal."""
+        return self._ideal.dimension()
 
     def _read(self, text: str) -> Polynomial | None:
         """Read a string in this ring's own names, if it is written in those."""
@@ -77,10 +116,6 @@ class QuotientRing(DerivedRing):
         """Return the names under which the generators are shown."""
         return self._shown.variable_names()
 
-    def ngens(self) -> int:
-        """Count the generators."""
-        return self._ring.ngens()
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, QuotientRing):
             return NotImplemented
@@ -90,6 +125,9 @@ class QuotientRing(DerivedRing):
 
     def __hash__(self) -> int:
         return hash(self._shown)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return QuotientRing, (self._ideal, list(self._shown._names))
 
     def __repr__(self) -> str:
         return f"Quotient of {self._ring} by the ideal ({', '.join(map(repr, self._ideal.gens()))})"
@@ -111,11 +149,22 @@ class QuotientElement(RingElement):
 
     _as_polynomial = lift
 
+    def _as_constant(self) -> Any:
+        return self._normal_form._as_constant()
+
+    def list(self) -> builtins.list[Any]:
+        """List the coefficients of the normal form, the constant first, up to the degree of the modulus."""
+        return [self._normal_form[n] for n in range(self._parent.modulus().degree())]
+
     def _operand(self, other: Any) -> QuotientElement | None:
-        if not isinstance(other, QuotientElement):
+        if is_polynomial(other) and is_coefficient(self._parent, other._ring):
+            return None
+        if not isinstance(other, QuotientElement) or self.base_ring()._holds(other._parent):
             pair = meet(self._normal_form, other)
             return self._parent(pair[1]) if pair and pair[1] in self._parent else None
-        if other._parent != self._parent:
+        if other._parent is not self._parent and other._parent != self._parent:
+            if other.base_ring()._holds(self._parent):
+                return None
             raise InputTypeError("the two elements belong to different quotient rings")
         return other
 
@@ -124,12 +173,6 @@ class QuotientElement(RingElement):
 
     def _product(self, other: QuotientElement) -> QuotientElement:
         return self._parent(self._normal_form * other._normal_form)
-
-    def _power(self, exponent: int) -> QuotientElement:
-        result = self._parent(1)
-        for bit in f"{exponent:b}":
-            result = result * result * self if bit == "1" else result * result
-        return result
 
     def inverse(self) -> QuotientElement:
         """Return the inverse, or raise ``ZeroDivisionError``."""

@@ -1,4 +1,4 @@
-"""Solving a system with finitely many solutions: in the base field, or over the reals."""
+"""Solving a system with finitely many solutions: in a field, or in boxes over the reals."""
 
 from __future__ import annotations
 
@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.exact import exact
 from polykern.core.limits import require
 from polykern.core.numbers import Number
+from polykern.rings.base.algebraic.field import AlgebraicField
+from polykern.rings.base.algebraic.number import AlgebraicNumber
+from polykern.rings.base.algebraic.roots import roots_of
+from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.ideals.bases import from_dense, graded_dense, run
 from polykern.rings.ideals.groebner import zeros
 from polykern.rings.ideals.groebner.algebra import FiniteAlgebra
@@ -45,20 +49,49 @@ def real_solutions(
     return [[(exact(low), exact(high)) for low, high in point] for point in found]
 
 
-def rational_points(ring: PolynomialRing, basis: Sequence[Polynomial]) -> list[tuple[Number, ...]]:
-    """List the points over the base field, ascending, given a basis in lex: from the last variable up."""
+def algebraic_points(
+    ring: PolynomialRing, graded: Sequence[Polynomial], field: AlgebraicField
+) -> list[tuple[Any, ...]]:
+    """List the points in ``QQbar`` or ``AA`` of a radical ideal over ``QQ``, given its basis in degrevlex.
+
+    The coordinates of a point are rational functions of one root, so that they meet in a field at no cost.
+    """
+
+    def listed(algebra: FiniteAlgebra) -> list[list[Any]]:
+        polynomial, denominator, numerators = zeros.parametrization(algebra)
+        return [each.coeffs() for each in (polynomial, denominator, *numerators)]
+
+    polynomial, *parts = map(RATIONAL.univariate, _in_quotient(ring, graded, listed, "the solutions"))
+    points = []
+    for factor, _ in polynomial.factor()[1]:
+        bottom, *tops = (part % factor for part in parts)
+        ratios = [top[bottom.degree()] / bottom.leading_coefficient() for top in tops]
+        rational = [field(ratio) if top == ratio * bottom else None for top, ratio in zip(tops, ratios)]
+        for root in roots_of(factor):
+            if root.is_real or not field._is_real:
+                inverse = 1 / AlgebraicNumber(field, root, bottom)
+                values = (
+                    AlgebraicNumber(field, root, top) * inverse if known is None else known
+                    for top, known in zip(tops, rational)
+                )
+                points.append(tuple(values))
+    return points
+
+
+def rational_points(ring: PolynomialRing, basis: Sequence[Polynomial]) -> list[tuple[Any, ...]]:
+    """List the points over the base field, given a basis in lex: from the last variable up."""
     by_first: dict[str, list[Polynomial]] = {}
     for f in basis:
         by_first.setdefault(min((name for name, _ in leading(f)[0]), key=ring._position), []).append(f)
-    found: list[tuple[Number, ...]] = [()]
-    roots = functools.cache(lambda f: f.univariate_polynomial().roots(multiplicities=False))
+    found: list[tuple[Any, ...]] = [()]
+    roots = functools.cache(lambda f: f.roots(multiplicities=False))
     for position in reversed(range(ring.ngens())):
         name, *later = ring._names[position:]
         longer = []
         for point in found:
             values = dict(zip(later, map(ring._base._plain, point)))
             common = functools.reduce(lambda f, g: f.gcd(g), (f.subs(values) for f in by_first[name]))
-            longer += [(root, *point) for root in roots(common)]
+            longer += [(root, *point) for root in roots(common.univariate_polynomial())]
             require("terms", len(longer), "the number of solutions")
         found = longer
-    return sorted(found)
+    return found

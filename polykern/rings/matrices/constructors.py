@@ -10,7 +10,7 @@ import flint
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number, to_integer
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
-from polykern.rings.base.residues import GF
+from polykern.rings.base.residues import Zmod
 from polykern.rings.matrices.entry_rings import common_ring, is_scalar, least_ring, require_shape
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
@@ -37,7 +37,7 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
     if isinstance(data, Matrix):
         return data.rows(), data.base_ring()
     if hasattr(data, "modulus") and hasattr(data, "tolist"):
-        return [list(map(int, row)) for row in data.tolist()], GF(data.modulus())
+        return [list(map(int, row)) for row in data.tolist()], Zmod(data.modulus())
     if hasattr(data, "tolist") and not hasattr(data, "dtype"):
         return data.tolist(), QQ if type(data) is flint.fmpq_mat else ZZ
     if not _is_list(data):
@@ -74,6 +74,7 @@ def matrix(*arguments: Any) -> Matrix:
 
     Examples
     --------
+    >>> from polykern import GF
     >>> matrix(GF(5), 2, 2, [1, 2, 3, 9]).det()
     3
     >>> matrix([[1, "1/2"]]).base_ring()

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from polykern.core.errors import DivisionError
 from polykern.core.limits import current, require
-from polykern.core.model import Monomial, Terms, collect, degree, monomial
+from polykern.core.model import Monomial, Terms, degree, monomial
 from polykern.rings.polynomials.coercion import frame_for
+from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.frame import (
     NARROW,
     SPARSE_TERM_BYTES,
@@ -72,8 +73,8 @@ def add(f: Polynomial, g: Polynomial) -> Polynomial:
         require_room(f._coefficients() + g._coefficients(), "a sum")
         return ring._from_raw(frame, a + b)
     long, short = (g, f) if g._pending and not f._pending else (f, g)
-    if long._pending is None and long._count() < _SHORT:
-        return ring._from_terms(collect([*long._terms().items(), *short._terms().items()]))
+    if not ring._base._flint_type or (long._pending is None and long._count() < _SHORT):
+        return ring._from_pairs([*long._terms().items(), *short._terms().items()])
     result = ring._from_raw(None, None)
     result._pending = (long, short._terms())
     return result
@@ -105,15 +106,22 @@ def _product_bits(f: Polynomial, g: Polynomial, count: int, term_bytes: int) -> 
 def _sparse_product(f: Polynomial, g: Polynomial) -> Polynomial:
     first, second = f._terms(), g._terms()
     factors = max(map(len, first), default=0) + max(map(len, second), default=0)
-    bits, term_bytes = _longest(first) + _longest(second), SPARSE_TERM_BYTES + _FACTOR_BYTES * factors
+    bits = _longest(first) + _longest(second) if f._ring._base._flint_type else 0
+    term_bytes = SPARSE_TERM_BYTES + _FACTOR_BYTES * factors
     if not fits(len(first) * len(second), bits, term_bytes):
         require_size(len(first) * len(second), bits, term_bytes, "a product")
     pairs = ((_times(p, q), a * b) for p, a in first.items() for q, b in second.items())
-    return f._ring._from_terms(collect(pairs))
+    return f._ring._from_pairs(pairs)
 
 
 def multiply(f: Polynomial, g: Polynomial) -> Polynomial:
     """Return f * g."""
+    if f._frame is None and not f._ring._base._flint_type:
+        if min(f._count(), g._count()) < 4 or f._ring._base._cover is None:
+            return _sparse_product(f, g)
+        product = lowered(lifted(f.numerator()) * lifted(g.numerator()), f._ring)
+        denominator = f.denominator() * g.denominator()
+        return product if denominator == 1 else product // denominator
     if f._ring._frame is None and (
         min(f._count(), g._count()) < 4 or len({*f._names(), *g._names()}) > NARROW
     ):
@@ -142,6 +150,9 @@ def power(f: Polynomial, n: int) -> Polynomial:
     if not names:
         if n < 0 and not f:
             raise DivisionError("zero has no negative power")
+        if n < 0 and not base._flint_type:
+            inverse: Polynomial = 1 / f
+            return power(inverse, -n)
         value = base._power(f._terms().get((), 0), n)
         return (f._ring if n >= 0 or value in base else f._ring._over_field)._term((), value)
     if f._count() == 1:
@@ -150,7 +161,11 @@ def power(f: Polynomial, n: int) -> Polynomial:
         return f._ring._term(monomial((name, n * each) for name, each in key), base._power(value, n))
     if n == 2:
         return multiply(f, f)
-    if len(names) > NARROW:
+    if not base._flint_type and n > 1:
+        require("exponent", n * max(f.degrees()), "the degree of a power")
+        half = power(f, n // 2)
+        return half * half * f if n % 2 else half * half
+    if len(names) > NARROW or not base._flint_type:
         require("exponent", n * degree(f._terms()), "the degree of a power")
         return math.prod([f] * n, start=f._ring.one())
     frame = frame_for(f)

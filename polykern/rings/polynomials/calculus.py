@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError
 from polykern.core.model import Terms, monomial
-from polykern.core.numbers import as_number, simplest, to_integer
+from polykern.core.numbers import as_number, to_integer
+from polykern.rings.base.base_rings import QQ
 from polykern.rings.polynomials.frame import require_size
+from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -20,9 +22,12 @@ if TYPE_CHECKING:
 def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, int]]:
     """Read variables, each perhaps followed by a count, as ``(name, order)`` pairs."""
     orders: list[tuple[str, int]] = []
-    for argument in arguments or (None,):
+    for argument in [
+        each for given in arguments for each in (given if isinstance(given, list) else [given])
+    ] or [None]:
         if as_number(argument) is None:
-            orders.append((ring._name_or_only(argument), 1))
+            is_parameter = argument is not None and name_of(argument) in ring._base._variables
+            orders.append((name_of(argument) if is_parameter else ring._name_or_only(argument), 1))
         else:
             name = orders.pop()[0] if orders else ring._name_or_only(None)
             orders.append((name, to_integer(argument, "the order of a derivative", 0)))
@@ -40,6 +45,9 @@ def derivative(f: Polynomial, *arguments: Any) -> Polynomial:
     (12*x*y, 1/2*x^2*y)
     """
     ring, orders = f._ring, derivative_orders(f._ring, arguments)
+    for name, count in [order for order in orders if order[0] not in ring._index]:
+        orders.remove((name, count))
+        f = ring._from_pairs((key, value.derivative(name, count)) for key, value in f._terms().items())  # type: ignore[union-attr]
     top, steps = f.total_degree(), sum(count for _, count in orders)
     if steps > top:
         return ring.zero()
@@ -50,11 +58,11 @@ def derivative(f: Polynomial, *arguments: Any) -> Polynomial:
         terms = f._terms()
         for name, count in orders:
             terms = {
-                monomial([*key, (name, -count)]): simplest(value * factor)
+                monomial([*key, (name, -count)]): value * factor
                 for key, value in terms.items()
                 if (factor := math.perm(dict(key).get(name, 0), count))
             }
-        return ring._from_terms(terms)
+        return ring._from_pairs(terms.items())
     raw = f._in(frame)
     for name, count in orders:
         for _ in range(count):
@@ -67,8 +75,8 @@ def gradient(f: Polynomial) -> list[Polynomial]:
     slopes: dict[str, Terms] = {name: {} for name in f._ring.variable_names()}
     for key, value in f._terms().items():
         for name, exponent in key:
-            slopes[name][monomial([*key, (name, -1)])] = simplest(value * exponent)
-    return [f._ring._from_terms(terms) for terms in slopes.values()]
+            slopes[name][monomial([*key, (name, -1)])] = value * exponent
+    return [f._ring._from_pairs(terms.items()) for terms in slopes.values()]
 
 
 def integral(f: Polynomial, variable: Any = None) -> Polynomial:
@@ -77,8 +85,8 @@ def integral(f: Polynomial, variable: Any = None) -> Polynomial:
     prime = f._ring._characteristic
     if prime and any((dict(key).get(name, 0) + 1) % prime == 0 for key in f._terms()):
         raise DivisionError(f"there is no antiderivative over {f._ring._base._name}: it would divide by zero")
-    terms = {
-        monomial([*key, (name, 1)]): simplest(Fraction(value, dict(key).get(name, 0) + 1))
+    ring = f._ring if prime else f._ring.change_ring(f._ring._base._common(QQ))
+    return ring._from_pairs(
+        (monomial([*key, (name, 1)]), value * Fraction(1, dict(key).get(name, 0) + 1))
         for key, value in f._terms().items()
-    }
-    return f._ring._over_field._from_terms(terms)
+    )

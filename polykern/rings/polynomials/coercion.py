@@ -6,7 +6,11 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
+from polykern.core.errors import InputTypeError
+from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number, parse_number
+from polykern.rings.base.base_rings import QQ, BaseRing
+from polykern.rings.base.elements import DerivedRing
 from polykern.rings.base.residues import Residue
 from polykern.rings.polynomials.frame import Frame
 
@@ -46,6 +50,18 @@ def constant(ring: PolynomialRing, number: Number) -> Polynomial:
     return ring._from_raw(frame, frame.constant(number), bits)
 
 
+def is_coefficient(own: BaseRing, ring: PolynomialRing) -> bool:
+    """Tell whether the elements of one ring are coefficients to the polynomials of another."""
+    base = ring._base
+    if base._flint_type:
+        return False
+    return set(own._variables) <= set(base._variables) if own._variables else own == base or base._holds(own)
+
+
+def _in_ring(ring: Any, f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
+    return ring(f), ring(other)
+
+
 def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Polynomial] | None:
     """Return both operands in their common ring, or ``None`` if ``other`` is foreign.
 
@@ -55,8 +71,15 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
     if isinstance(other, type(f)):
         if other._ring is ring:
             return f, other
+        if ring._base._variables or other._ring._base._variables:
+            return _in_ring(ring._common(other._ring), f, other)
         common = ring._common_of(f, other, widen)
         return moved(f, common), moved(other, common)
+    if hasattr(other, "_is_polykern_element"):
+        own = other.parent()
+        is_foreign = isinstance(own, DerivedRing) and not is_coefficient(own, ring)
+        return None if is_foreign else _in_ring(ring.change_ring(ring._base._common(own)), f, other)
+    warn_of_float(other)
     number = as_number(other)
     if number is None and isinstance(other, str) and _NUMERAL.match(other):
         number = parse_number(other)
@@ -65,8 +88,8 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
         return meet(f, ring._over_field(other)) if is_sympy else None
     if isinstance(other, Residue):
         ring = ring.change_ring(ring._base._common(other._field))
-    elif not isinstance(number, int):
-        ring = ring._over_field
+    elif not isinstance(number, int) and not ring._characteristic:
+        ring = ring.change_ring(ring._base._common(QQ))
     return moved(f, ring), constant(ring, number)
 
 
@@ -74,7 +97,13 @@ def is_comparable(f: Polynomial, other: Any) -> bool:
     """Tell whether ``==`` may ask the two to meet: not if their coefficients lie in different fields."""
     own = f._ring._base
     base = other._field if isinstance(other, Residue) else other._ring._base if is_polynomial(other) else own
-    return base is own or not (base._is_field and own._is_field)
+    if own._flint_type and base._flint_type:
+        return base is own or not (base._is_field and own._is_field)
+    try:
+        meet(f, other, widen=True)
+    except InputTypeError:
+        return False
+    return True
 
 
 def with_argument(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:

@@ -6,10 +6,13 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from polykern.core.errors import InputTypeError
 from polykern.core.limits import require_bits
 from polykern.rings.polynomials.coercion import frame_for, with_argument
+from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.frame import WORKSPACE, Frame
 from polykern.rings.polynomials.guard import guarded
+from polykern.rings.polynomials.terms import leading_unit
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -22,6 +25,27 @@ def divisor_bytes(f: Polynomial, frame: Frame) -> int:
     return WORKSPACE * count * (frame.coefficient_bits(f._height() + sum(degrees)) // 8 + frame.term_bytes)
 
 
+def _general_gcd(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return a gcd, up to a unit, over a ring that FLINT lacks."""
+    ring, base = f._ring, f._ring._base
+    if base._variables:
+        return lowered(lifted(f.numerator()).gcd(lifted(g.numerator())), ring)
+    names = {*f._names(), *g._names()}
+    if len(names) <= 1:
+        while g:
+            g = g.monic()
+            f, g = g, f % g
+        return f
+    if not base._is_field:
+        raise InputTypeError(f"a gcd in several variables is not supported over {base._name}")
+    f, g = sorted((f, g), key=lambda h: h.total_degree())
+    if not f or f.divides(g):
+        return f or g
+    # The ideal (f) : (g) has one generator, which is f without the gcd.
+    (rest,) = ring.ideal(f).quotient(ring.ideal(g % f)).groebner_basis()
+    return f // rest
+
+
 def gcd(f: Polynomial, other: Any) -> Polynomial:
     """Return the greatest common divisor: monic over a field, with its content over ``ZZ``.
 
@@ -32,6 +56,8 @@ def gcd(f: Polynomial, other: Any) -> Polynomial:
     (x + 1, 2*x + 2)
     """
     f, g = with_argument(f, other)
+    if not f._ring._base._flint_type:
+        return normalised(_general_gcd(f, g))
     ring, frame = f._ring, frame_for(f, g)
     a, b = f._in(frame), g._in(frame)
 
@@ -43,14 +69,13 @@ def gcd(f: Polynomial, other: Any) -> Polynomial:
     bound = divisor_bytes(f, frame) + divisor_bytes(g, frame)
     (raw,) = guarded(frame, common, bound, "a greatest common divisor")
     divisor = ring._from_raw(frame, raw)
-    return divisor if ring._has_native_order else _normalised(divisor)
+    return divisor if ring._has_native_order else normalised(divisor)
 
 
-def _normalised(f: Polynomial) -> Polynomial:
+def normalised(f: Polynomial) -> Polynomial:
     """Return the multiple by a unit that is monic over a field, and has a positive lead over ``ZZ``."""
-    if f and f.base_ring().is_field():
-        return f.monic()
-    return -f if f.lc() < 0 else f
+    unit = leading_unit(f)
+    return f if unit == 1 else f // unit
 
 
 def lcm(f: Polynomial, other: Any) -> Polynomial:
@@ -58,7 +83,7 @@ def lcm(f: Polynomial, other: Any) -> Polynomial:
     f, g = with_argument(f, other)
     if not f or not g:
         return f * g
-    return _normalised(f // gcd(f, g) * g)
+    return normalised(f // gcd(f, g) * g)
 
 
 def _eliminate(
@@ -89,7 +114,15 @@ def resultant(f: Polynomial, other: Any, variable: Any = None) -> Polynomial:
     """
     f, g = with_argument(f, other)
     name = f._ring._name_of(f._ring.gen(0) if variable is None else variable)
-    return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
+    base = f._ring._base
+    if base._flint_type:
+        return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
+    if not f or not g:
+        return f._ring.zero()
+    if base._cover is None:
+        return f._ring(f.sylvester_matrix(g, name).det())
+    scale = f.denominator() ** g.degree(name) * g.denominator() ** f.degree(name)
+    return lowered(lifted(f.numerator()).resultant(lifted(g.numerator()), name), f._ring) // scale
 
 
 def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
@@ -97,4 +130,13 @@ def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
     name = f._ring._name_or_only(variable)
     if name not in f._names():
         return f._ring.zero()
+    if not f._ring._base._flint_type:
+        n, slope = int(f.degree(name)), f.derivative(name)
+        if f._ring._base._cover is not None:
+            scale = f.denominator() ** (2 * n - 2)
+            return lowered(lifted(f.numerator()).discriminant(name), f._ring) // scale
+        quotient: Polynomial = (
+            (-1) ** (n * (n - 1) // 2) * f.resultant(slope, name) // f.coefficient({name: n})
+        )
+        return quotient
     return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def _flint_frame(ring: PolynomialRing, *polynomials: Polynomial) -> Frame | None:
     """Return the frame in which FLINT divides these, unless it lacks the order or they are too wide."""
-    if not ring._has_native_order:
+    if not ring._has_native_order or not ring._base._flint_type:
         return None
     if ring._frame is not None:
         return ring._frame
@@ -51,6 +51,26 @@ def _bytes(f: Polynomial, g: Polynomial, frame: Frame) -> int:
     return division_bytes(known, *shape)
 
 
+def _has_unit_lead(g: Polynomial) -> bool:
+    return g._ring._base._is_field or bool(g.lc() == 1) or not g._ring._base._variables
+
+
+def _long_division(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Divide in one variable, by a polynomial whose leading coefficient must have an inverse."""
+    rest, (*lower, lead) = f.list(), g.list()
+    inverse, steps, digits = (
+        lead if lead == 1 else 1 / lead,
+        [(at, -b) for at, b in enumerate(lower) if b],
+        [],
+    )
+    while len(rest) > len(lower):
+        digits.append(factor := rest.pop() * inverse)
+        start = len(rest) - len(lower)
+        for at, value in steps if factor else ():
+            rest[start + at] += factor * value
+    return f._ring(digits[::-1]), f._ring(rest)
+
+
 def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     """Return ``(q, r)`` with ``f == q * other + r``, by division in the ring's term order.
 
@@ -68,6 +88,8 @@ def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     if not g:
         raise DivisionError("division by the zero polynomial")
     ring, frame = f._ring, _flint_frame(f._ring, f, g)
+    if frame is None and ring.ngens() == 1 and not ring._base._flint_type and _has_unit_lead(g):
+        return _long_division(f, g)
     if frame is None:
         quotients, rest = SparseDivisors(ring, [g], floor=True).divide(f)
         return ring._from_terms(quotients.get(0, {})), rest
@@ -102,7 +124,13 @@ def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
     if g.is_constant():
         if not g:
             raise DivisionError("division by zero")
-        return over_field(f) * (1 / Fraction(g._terms()[()]))
+        divisor = g.constant_coefficient()
+        if f._ring._base._flint_type:
+            return over_field(f) * (1 / Fraction(divisor))
+        scaled: Polynomial = f * (1 / divisor)
+        return scaled
+    if f._ring._base._variables and not f._ring._base._is_field and not (pair := quo_rem(f, g))[1]:
+        return pair[0]
     q, r = quo_rem(over_field(f), over_field(g))
     return None if r else q
 

@@ -8,26 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import flint
 
-from polykern.core.errors import InputError
-from polykern.core.numbers import Number, simplest
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.numbers import shorten, simplest, to_integer
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.polynomials import kronecker
 from polykern.rings.polynomials.coercion import frame_for
-from polykern.rings.polynomials.divisibility import divisor_bytes
+from polykern.rings.polynomials.divisibility import divisor_bytes, normalised
 from polykern.rings.polynomials.factorization import Factorization, prime_factors
 from polykern.rings.polynomials.guard import guarded
 from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
-def _content_and_factors(
-    f: Polynomial, squarefree: bool = False
-) -> tuple[Number, list[tuple[Polynomial, int]]]:
+def _content_and_factors(f: Polynomial, squarefree: bool = False) -> tuple[Any, list[tuple[Polynomial, int]]]:
     """Return the content with its sign, and the factors that are not constant: monic modulo a prime."""
     if not f:
         raise InputError("zero has no factorization")
+    if not f._ring._base._flint_type:
+        is_plain = f.is_constant() and f._ring._base._is_field
+        found = [] if is_plain else [(normalised(g), count) for g, count in f._ring._base._factors(f)]
+        return (f.lt() // math.prod(g.lt() ** count for g, count in found)).constant_coefficient(), found
     ring, frame = f._ring, frame_for(f)
     raw = f._in(frame)
     # A multiplicity travels from a child process as an exponent: as a constant it could vanish.
@@ -53,10 +55,11 @@ def _content_and_factors(
     return simplest(content), factors
 
 
-def factor(f: Polynomial) -> Factorization:
+def factor(f: Polynomial, proof: bool | None = None) -> Factorization:
     """Factor into a unit and irreducible polynomials with coprime integer coefficients.
 
-    Over ``ZZ`` the content is split into primes too. Over ``GF(p)`` the factors are monic.
+    Over ``ZZ`` the content is split into primes too. Over any other field the factors are monic.
+    The result is always proved, whatever ``proof`` says.
 
     Examples
     --------
@@ -68,8 +71,13 @@ def factor(f: Polynomial) -> Factorization:
     ring = f._ring
     unit, factors = _content_and_factors(f)
     factors.sort(key=lambda pair: (pair[0].degree(), pair[0]._count(), str(pair[0]).replace("-", "*")))
-    if not ring.base_ring().is_field():
-        factors[:0] = [(ring._term((), prime), count) for prime, count in prime_factors(abs(int(unit)))]
+    if ring._base is ZZ:
+        factors[:0] = [
+            (ring._term((), prime), count)
+            for prime, count in prime_factors(
+                abs(int(unit)), "the content, which change_ring(QQ).factor() leaves whole,"
+            )
+        ]
         unit = 1 if unit > 0 else -1
     return Factorization(ring._term((), unit), factors)
 
@@ -90,28 +98,45 @@ def squarefree_decomposition(f: Polynomial) -> Factorization:
     return Factorization(f._ring._term((), unit), [(products[count], count) for count in sorted(products)])
 
 
-def _number_root(number: Number, prime: int) -> Number | None:
-    if prime:
-        is_square = prime == 2 or pow(int(number), prime // 2, prime) == 1
-        root = int(flint.fmpz(number).sqrtmod(prime)) if is_square else None
-        return None if root is None else min(root, prime - root)
-    guess = Fraction(math.isqrt(abs(number.numerator)), math.isqrt(number.denominator))
-    return simplest(guess) if guess**2 == number else None
+def _number_root(number: Any, base: BaseRing, n: int) -> Any:
+    """Return an n-th root of a plain number in its ring, the positive or least one; or ``None``."""
+    if base in (ZZ, QQ):
+        top, bottom = (int(flint.fmpz(abs(part)).root(n)) for part in (number.numerator, number.denominator))
+        guess = Fraction(-top if number < 0 else top, bottom)
+        return simplest(guess) if guess**n == number else None
+    found = (base[["@root"]].gen() ** n - base._element(number)).roots(multiplicities=False)
+    return (min if base._characteristic else max)(found, key=base._rank, default=None)
 
 
-def square_root(f: Polynomial) -> Polynomial | None:
-    """Return a polynomial of the same ring whose square is f, or ``None``."""
+def _root(f: Polynomial, n: int) -> Polynomial | None:
     if not f:
         return f
     content, factors = _content_and_factors(f, squarefree=True)
-    root = _number_root(content, f._ring._characteristic)
-    if root is None or any(count % 2 for _, count in factors):
-        return None
-    return math.prod((g ** (count // 2) for g, count in factors), start=f._ring._term((), root))
+    root = None if any(count % n for _, count in factors) else _number_root(content, f._ring._base, n)
+    return (
+        None if root is None else math.prod((g ** (count // n) for g, count in factors), start=f._ring(root))
+    )
 
 
-def roots(f: Polynomial, ring: BaseRing | None = None, *, multiplicities: bool = True) -> list[Any]:
-    """List the roots of a polynomial in one variable, largest first: in its base ring, or in another.
+def nth_root(f: Polynomial, n: Any) -> Polynomial:
+    """Return a polynomial of the same ring whose n-th power is this one, or raise ``ValueError``."""
+    root = _root(f, to_integer(n, "the order of a root", 1))
+    if root is None:
+        raise InputError(
+            f"{shorten(repr(f))} is no power {n} of a polynomial, and an exponent must be an integer"
+        )
+    return root
+
+
+def radical(f: Polynomial) -> Polynomial:
+    """Return the product of the irreducible factors, each taken once."""
+    return math.prod((g for g, _ in factor(f)), start=f._ring.one())
+
+
+def roots(f: Polynomial, ring: BaseRing | None = None, multiplicities: bool = True) -> list[Any]:
+    """List the roots of a polynomial in one variable, in its base ring or in another.
+
+    In ``AA``, ``QQbar``, ``RR`` and ``CC`` they ascend, the real ones first; elsewhere they descend.
 
     Examples
     --------
@@ -119,19 +144,28 @@ def roots(f: Polynomial, ring: BaseRing | None = None, *, multiplicities: bool =
     >>> QQ["x"]("(2*x - 1)*(x + 3)^2*(x^2 - 2)").roots()
     [(Fraction(1, 2), 1), (-3, 2)]
     """
-    f = f if ring is None else f.change_ring(ring)
     if not f.is_univariate():
         raise InputError("only a polynomial in one variable has a list of roots")
-    base = f.base_ring()
-    linear = [(g, count) for g, count in _content_and_factors(f)[1] if g.degree() == 1]
-    found = [(-g.constant_coefficient() / Fraction(leading(g)[1]), count) for g, count in linear]
-    pairs = sorted(((base(root), count) for root, count in found if root in base), reverse=True)
+    base = f._ring._base if ring is None else ring
+    if not isinstance(base, BaseRing):
+        raise InputTypeError(f"expected a ring for the roots, such as QQbar, not {type(base).__name__}")
+    if not f:
+        raise InputError("zero has no factorization, and every number is a root of it")
+    pairs = base._roots(f)
+    if pairs is None:
+        f = f if base is ZZ and f._ring._base is QQ else f.change_ring(base)
+        linear = [(g, count) for g, count in _content_and_factors(f)[1] if g.degree() == 1]
+        found = [(-g.constant_coefficient() / g.lc(), count) for g, count in linear]
+        pairs = [(base(root), count) for root, count in found if root in base]
+        pairs.sort(key=lambda pair: base._rank(pair[0]), reverse=True)
+    if multiplicities and not base.is_integral_domain():
+        raise InputError(f"a root in {base._name} has no multiplicity: pass multiplicities=False")
     return pairs if multiplicities else [root for root, _ in pairs]
 
 
 def is_square(f: Polynomial, root: bool = False) -> bool | tuple[bool, Polynomial | None]:
     """Tell whether this is a square in its ring; with ``root``, also give a square root or ``None``."""
-    found = square_root(f)
+    found = _root(f, 2)
     return (found is not None, found) if root else found is not None
 
 

@@ -9,19 +9,19 @@ from typing import Any
 import flint
 
 from polykern.core.errors import OutOfReachError
-from polykern.core.numbers import Number
+from polykern.rings.base.writing import is_sum, latex_of
 
 _FACTORED_BITS = 200
 
 
-def prime_factors(number: int) -> list[tuple[int, int]]:
+def prime_factors(number: int, what: str) -> list[tuple[int, int]]:
     """Factor a positive integer, unless a large composite part would take too long."""
     counts: dict[int, int] = {}
     for part, count in flint.fmpz(number).factor_smooth(32):
-        prime = part.is_probable_prime()
+        prime = part.is_prime()
         if part.bit_length() > _FACTORED_BITS and not prime:
             raise OutOfReachError(
-                "the content is too hard to split into primes: use change_ring(QQ).factor()"
+                f"{what} is too hard to split into primes: {part.bit_length()} bits are left"
             )
         for factor, inner in [(part, 1)] if prime else part.factor():
             counts[int(factor)] = counts.get(int(factor), 0) + int(count * inner)
@@ -42,10 +42,9 @@ class Factorization(Sequence[tuple[Any, int]]):
     def __init__(self, unit: Any, factors: Sequence[tuple[Any, int]]) -> None:
         self._unit, self._factors = unit, list(factors)
 
-    def unit(self) -> Number:
+    def unit(self) -> Any:
         """Return the number in front."""
-        number: Number = self._unit.constant_coefficient()
-        return number
+        return self._unit.constant_coefficient() if hasattr(self._unit, "lc") else self._unit
 
     def expand(self) -> Any:
         """Multiply out, to the polynomial that was factored."""
@@ -72,17 +71,19 @@ class Factorization(Sequence[tuple[Any, int]]):
 
     def __repr__(self) -> str:
         if not self._factors:
-            return repr(self._unit)
+            return str(self._unit)
         alone = self.unit() == 1 and [count for _, count in self._factors] == [1]
-        parts = [] if self.unit() == 1 else [f"({self._unit})"]
+        parts = (
+            [] if self.unit() == 1 else [f"({self._unit})" if hasattr(self._unit, "lc") else f"{self._unit}"]
+        )
         for factor, count in self._factors:
-            body = f"{factor}" if alone or factor.is_term() else f"({factor})"
-            parts.append(f"{body}^{count}" if count > 1 else body)
+            body = f"{factor}" if alone or not is_sum(f"{factor}") else f"({factor})"
+            parts.append(f"{body}^{count}" if count != 1 else body)
         return " * ".join(parts)
 
     def _repr_latex_(self) -> str:
-        parts = [] if self.unit() == 1 and self._factors else [self._unit._latex_()]
+        parts = [] if self.unit() == 1 and self._factors else [latex_of(self._unit)]
         for factor, count in self._factors:
-            body = factor._latex_() if factor.is_term() else rf"\left({factor._latex_()}\right)"
-            parts.append(f"{body}^{{{count}}}" if count > 1 else body)
+            body = rf"\left({latex_of(factor)}\right)" if is_sum(f"{factor}") else latex_of(factor)
+            parts.append(f"{body}^{{{count}}}" if count != 1 else body)
         return "$" + r" \cdot ".join(parts) + "$"

@@ -18,8 +18,12 @@ def name_of(key: Any) -> str:
     """Return the name of a generator or a SymPy symbol; a name stands for itself."""
     if isinstance(key, str):
         return str(key)
+    if hasattr(key, "_as_polynomial"):
+        key = key._as_polynomial()
     if is_polynomial(key):
         terms = key._terms()
+        if list(terms) == [()] and key._ring._base._variables:
+            return name_of(terms[()])
         if len(terms) == 1:
             ((factors, value),) = terms.items()
             if value == 1 and len(factors) == 1 and factors[0][1] == 1:

@@ -115,7 +115,7 @@ class _Parser:
         self.take(token[0])
         if token.lastgroup == "number":
             return self.ring(parse_number(token[0]))
-        return self.ring._from_terms({((self.ring._name_of(token[0]), 1),): 1})
+        return self.ring._named(token[0])
 
 
 def parse(text: str, ring: PolynomialRing, exponents: PolynomialRing, fractions: bool) -> Any:

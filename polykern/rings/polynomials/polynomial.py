@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.model import Monomial, Terms, degree, names_in
-from polykern.core.numbers import as_number, common_denominator, to_integer
+from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.residues import ResidueRing
+from polykern.rings.base.writing import sum_of
 from polykern.rings.constraints import box_algebra, boxes
 from polykern.rings.constraints.constraint import Constraint, Unequal, compared
 from polykern.rings.matrices.matrix import sylvester_matrix
@@ -32,14 +35,13 @@ from polykern.rings.polynomials.frame import Frame, height
 from polykern.rings.polynomials.rational_functions import RationalFunction, ratio
 
 if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.ideals.ideal import Ideal
     from polykern.rings.polynomials.division_bounds import Reach
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
 class Polynomial:
-    """An immutable polynomial over ``QQ``, ``ZZ`` or ``GF(p)``, with Sage's names. Terms come largest first.
+    """An immutable polynomial over any base ring, with Sage's names. Terms come largest first.
 
     ``f <= g``, ``f >= g``, ``f < g`` and ``f > g`` give a :class:`Constraint`. ``f == g`` is ``True`` for
     the same polynomial, and otherwise a falsy constraint.
@@ -116,7 +118,7 @@ class Polynomial:
     def _height(self, tight: bool = False) -> int:
         """Bound the bits of the coefficients. Operations hand on a loose bound, which saves a pass."""
         if tight or self._known_height is None:
-            self._known_height = height(self._coefficients())
+            self._known_height = height(self._coefficients()) if self._ring._base._flint_type else 0
         return self._known_height
 
     def __hash__(self) -> int:
@@ -179,20 +181,27 @@ class Polynomial:
         pair = meet(self, other)
         return division.quo_rem(pair[1], pair[0]) if pair else NotImplemented
 
+    def __invert__(self) -> Any:
+        return 1 / self
+
     def __neg__(self) -> Polynomial:
         return arithmetic.negate(self)
 
     def __pos__(self) -> Polynomial:
         return self
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        if modulus is not None:
+            return univariate.power_mod(self, to_integer(exponent, "an exponent"), modulus)
         if isinstance(exponent, Polynomial):
             if not exponent.is_constant():
                 raise InputError("an exponent must be a number")
             exponent = exponent.constant_coefficient()
         if as_number(exponent) is None and not isinstance(exponent, str):
             return NotImplemented
-        count = to_integer(exponent, "an exponent")
+        count = to_number(exponent, "an exponent")
+        if not isinstance(count, int):
+            return factoring.nth_root(self, count.denominator) ** count.numerator
         if count < 0 and not self.is_constant():
             return RationalFunction(self) ** count
         return arithmetic.power(self, count)
@@ -209,7 +218,9 @@ class Polynomial:
         if not pair:
             return NotImplemented
         difference = pair[0] - pair[1]
-        return Constraint(difference, min=0, max=0) if difference else True
+        if not difference or not difference._ring._base._flint_type:
+            return not difference
+        return Constraint(difference, min=0, max=0)
 
     def __ne__(self, other: object) -> Any:
         if not is_comparable(self, other):
@@ -247,7 +258,8 @@ class Polynomial:
         return [(key, element(value)) for key, value in terms.in_order(self)]
 
     def _coefficient_of(self, key: Monomial) -> Any:
-        return self._ring._base._element(self._terms().get(key, 0))
+        base, own = self._ring._base, self._terms()
+        return base._element(own[key]) if key in own else base(0)
 
     def dict(self) -> builtins.dict[tuple[int, ...], Any]:
         """Return ``{exponent tuple: coefficient}``."""
@@ -309,7 +321,7 @@ class Polynomial:
 
     def lc(self) -> Any:
         """Return the leading coefficient."""
-        return self._ring._base._element(terms.leading(self)[1])
+        return self._ring._base._element(terms.leading(self)[1]) if self else self._ring._base(0)
 
     leading_coefficient = lc
 
@@ -341,13 +353,14 @@ class Polynomial:
         name = self._ring._name_of(variable)
         return self if self._ring.ngens() == 1 else Collected(self, name)
 
-    def denominator(self) -> int:
+    def denominator(self) -> Any:
         """Return the least common denominator of the coefficients."""
-        return exact(common_denominator(self._terms().values()))
+        return exact(self._ring._base._denominator(list(self._terms().values())))
 
     def numerator(self) -> Polynomial:
         """Return this polynomial times its denominator."""
-        return self * self.denominator()
+        denominator = self.denominator()
+        return self if denominator == 1 else self * denominator
 
     content = terms.content
     homogeneous_components = terms.homogeneous_components
@@ -361,7 +374,7 @@ class Polynomial:
         A residue modulo p becomes the integer from 0 to p - 1.
         """
         ring = self._ring.change_ring(base_ring)
-        return moved(self, ring) if ring is self._ring._over_field else ring(self)
+        return moved(self, ring) if base_ring is QQ and self._ring._base is ZZ else ring(self)
 
     # Below this method, the class body cannot name the module ``terms``.
     def terms(self) -> list[Polynomial]:
@@ -376,7 +389,7 @@ class Polynomial:
 
     def is_one(self) -> bool:
         """Tell whether this is 1."""
-        return self.is_constant() and self.constant_coefficient() == 1
+        return self.is_constant() and bool(self.constant_coefficient() == 1)
 
     def is_constant(self) -> bool:
         """Tell whether no variable occurs."""
@@ -384,8 +397,19 @@ class Polynomial:
 
     def is_unit(self) -> bool:
         """Tell whether this has an inverse in its ring."""
-        constant = self.constant_coefficient() if self.is_constant() else 0
-        return constant != 0 if self.base_ring().is_field() else constant in (1, -1)
+        base, constant = self.base_ring(), self.constant_coefficient()
+        if not (self - constant).is_nilpotent():
+            return False
+        return bool(constant if base._is_field else constant in (1, -1) if base is ZZ else constant.is_unit())
+
+    def is_nilpotent(self) -> bool:
+        """Tell whether a power of this is 0, as it can be over ``Zmod(n)``."""
+        base = self.base_ring()
+        if not self or base.is_integral_domain():
+            return not self
+        if not isinstance(base, ResidueRing):
+            raise InputTypeError(f"units and nilpotent polynomials are not told over {base._name}")
+        return not any(value ** base._characteristic.bit_length() for value in self.coefficients())
 
     def is_univariate(self) -> bool:
         """Tell whether at most one variable occurs."""
@@ -397,7 +421,7 @@ class Polynomial:
 
     def is_monomial(self) -> bool:
         """Tell whether there is exactly one term, with coefficient 1."""
-        return self.is_term() and self.lc() == 1
+        return self.is_term() and bool(self.lc() == 1)
 
     def is_gen(self) -> bool:
         """Tell whether this is a generator."""
@@ -438,6 +462,8 @@ class Polynomial:
     gcd = divisibility.gcd
     lcm = divisibility.lcm
     factor = factoring.factor
+    radical = factoring.radical
+    nth_root = factoring.nth_root
     squarefree_decomposition = factoring.squarefree_decomposition
     is_square = factoring.is_square
     is_irreducible = factoring.is_irreducible
@@ -465,19 +491,20 @@ class Polynomial:
         return self.constant_coefficient()
 
     def __int__(self) -> int:
-        return to_integer(self._as_constant(), "the constant")
+        return int(ZZ(self._as_constant()))
 
     def __float__(self) -> float:
         return float(self._as_constant())
 
     def __repr__(self) -> str:
-        return terms_text(terms.as_printed(self))
+        return (terms_text if self._ring._base._flint_type else sum_of)(terms.as_printed(self))
 
     def __format__(self, specification: str) -> str:
         return format(repr(self), specification)
 
     def _latex_(self) -> str:
-        return terms_latex(terms.as_printed(self))
+        pairs = terms.as_printed(self)
+        return terms_latex(pairs) if self._ring._base._flint_type else sum_of(pairs, latex=True)
 
     def _latex(self, printer: Any) -> str:
         """Serve ``sympy.latex``."""

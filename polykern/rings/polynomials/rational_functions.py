@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.numbers import shorten
+from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.base.flint_types import Domain
 from polykern.rings.polynomials.calculus import derivative_orders
-from polykern.rings.polynomials.coercion import meet, with_argument
+from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet, over_field, with_argument
 from polykern.rings.polynomials.division import exact_ratio
+from polykern.rings.polynomials.factorization import Factorization
+from polykern.rings.polynomials.terms import leading_unit
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -46,10 +52,8 @@ class RationalFunction(RingElement):
         if not bottom.is_one():
             common = top.gcd(bottom)
             top, bottom = top // common, bottom // common
-            if top.base_ring().is_field():
-                top, bottom = top / bottom.lc(), bottom.monic()
-            elif bottom.lc() < 0:
-                top, bottom = -top, -bottom
+            if (unit := leading_unit(bottom)) != 1:
+                top, bottom = top // unit, bottom // unit
         self._top: Polynomial = top
         self._bottom: Polynomial = bottom
 
@@ -67,17 +71,24 @@ class RationalFunction(RingElement):
 
     def _operand(self, other: Any) -> RationalFunction | None:
         if isinstance(other, RationalFunction):
-            return other
+            if other._top._ring is self._top._ring or not is_coefficient(other.parent(), self._top._ring):
+                return other
+        elif is_polynomial(other) and is_coefficient(self.parent(), other._ring):
+            return None
         if isinstance(other, Fraction) and not self.base_ring().is_field():
             return RationalFunction(self._top._ring(other.numerator), other.denominator)
         pair = meet(self._top, other)
         return RationalFunction(pair[1]) if pair else None
 
     def _sum(self, other: RationalFunction) -> RationalFunction:
+        if is_coefficient(self.parent(), other._top._ring):
+            return other + self
         top = self._top * other._bottom + other._top * self._bottom
         return RationalFunction(top, self._bottom * other._bottom)
 
     def _product(self, other: RationalFunction) -> RationalFunction:
+        if is_coefficient(self.parent(), other._top._ring):
+            return other * self
         return RationalFunction(self._top * other._top, self._bottom * other._bottom)
 
     def _power(self, exponent: int) -> RationalFunction:
@@ -92,7 +103,7 @@ class RationalFunction(RingElement):
 
     def __hash__(self) -> int:
         # This scaling depends neither on the term order nor on whether the base ring is a field.
-        scale = max(self._bottom._terms().items())[1]
+        scale = self._bottom._terms()[max(self._bottom._terms())]
         top, bottom = self._top / scale, self._bottom / scale
         return hash(top) if bottom.is_one() else hash((top, bottom))
 
@@ -127,6 +138,21 @@ class RationalFunction(RingElement):
         return result
 
     diff = derivative
+
+    def factor(self) -> Factorization:
+        """Factor the numerator and the denominator, whose factors get negative multiplicities."""
+        top, bottom = self._top.factor(), self._bottom.factor()
+        return Factorization(top._unit / bottom._unit, [*top, *((g, -count) for g, count in bottom)])
+
+    def partial_fraction_decomposition(self) -> tuple[Polynomial, list[RationalFunction]]:
+        """Return a polynomial and fractions over powers of irreducible polynomials, whose sum is this."""
+        whole, rest = over_field(self._top).quo_rem(self._bottom)
+        parts = []
+        for g, count in over_field(self._bottom).factor():
+            top = rest * (over_field(self._bottom) // g**count).inverse_mod(g**count) % g**count
+            digits = [top // g ** (count - n) % g for n in range(1, count + 1)]
+            parts += [RationalFunction(digit, g**n) for n, digit in enumerate(digits, 1) if digit]
+        return whole, parts
 
     def _as_polynomial(self) -> Polynomial:
         if not self._bottom.is_constant():
@@ -177,6 +203,12 @@ class FractionField(DerivedRing):
         if denominator is not None:
             return self(value) / self(denominator)
         ring = self._ring
+        if isinstance(value, RationalFunction) and value._top._ring is ring:
+            return value
+        if is_polynomial(value) and value._ring is ring:
+            return RationalFunction(value)
+        if is_polynomial(value) and value._ring._base._variables and (bottom := value.denominator()) != 1:
+            return self(value * bottom, bottom)
         if isinstance(value, str):
             value = ring._literal(value, fractions=True)
         if isinstance(value, RationalFunction):
@@ -186,9 +218,51 @@ class FractionField(DerivedRing):
             if bottom != 1:
                 return self(top, bottom)
         f = ring._over_field._coerced(value)
-        return RationalFunction(ring(f.numerator()), int(f.denominator()))
+        return RationalFunction(ring(f.numerator()), ring(f.denominator()))
 
     _plain = __call__
+
+    @property
+    def _variables(self) -> tuple[str, ...]:
+        return self._ring._variables
+
+    def _joined(self, other: BaseRing) -> BaseRing | None:
+        if isinstance(other, self._polynomial_ring) and is_coefficient(self, other):
+            return None
+        own = other._ring if isinstance(other, FractionField) else other
+        return self if own is QQ and not self._characteristic else self._ring._common(own).fraction_field()
+
+    def _holds(self, other: BaseRing) -> bool:
+        return self.has_coerce_map_from(other)
+
+    def _denominator(self, values: Sequence[RationalFunction]) -> Polynomial:
+        return functools.reduce(lambda f, g: f.lcm(g), {value._bottom for value in values}, self._ring.one())
+
+    def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+        return [(g, count) for g, count in self._ring._factors(f) if not g.is_constant()]
+
+    @property
+    def _domain(self) -> Domain:
+        """Numerators, as FLINT's polynomials: over the integers, whose gcd takes out numbers too."""
+        ring, frame = self._ring, self._ring._frame
+        if frame is None:
+            return Domain(list, self)
+
+        def cleared(values: Sequence[RationalFunction]) -> list[Any]:
+            common = self._denominator(values)
+            tops = [value._top * (common // value._bottom) for value in values]
+            if self._characteristic:
+                return [top._in(frame) for top in tops]
+            factor = math.lcm(*(top.denominator() for top in tops))
+            return [frame.to_integer(top._in(frame) * factor) for top in tops]
+
+        def element(raw: Any) -> RationalFunction:
+            return self(ring._from_raw(frame, raw if self._characteristic else frame.from_integer(raw)))
+
+        return Domain(cleared, element, has_gcd=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FractionField, (self._ring,)
 
     def ring(self) -> PolynomialRing:
         """Return the ring of the numerators and denominators."""

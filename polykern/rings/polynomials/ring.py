@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import functools
+import math
+import random
 import sys
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,16 +13,19 @@ from typing import Any
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Monomial, Terms, collect, monomial, names_in
-from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer
+from polykern.core.noise import warn_of_float
+from polykern.core.numbers import as_number, format_number, shorten, to_integer
 from polykern.core.printing import name_latex
-from polykern.rings.base.base_rings import QQ, BaseRing
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
+from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.residues import Residue
 from polykern.rings.constraints import box_algebra
 from polykern.rings.ideals.ideal import Ideal, listed
 from polykern.rings.ideals.quotient_ring import QuotientRing
-from polykern.rings.polynomials import monomials, orders, sampling, univariate
-from polykern.rings.polynomials.coercion import moved
+from polykern.rings.matrices.vector import Vector
+from polykern.rings.polynomials import flattening, monomials, orders, sampling, univariate
+from polykern.rings.polynomials.coercion import is_coefficient, moved
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import NARROW, Frame
 from polykern.rings.polynomials.names import array_names, checked_names, name_of
@@ -34,7 +39,7 @@ _frame = functools.lru_cache(maxsize=256)(Frame)
 
 
 class PolynomialRing(BaseRing):
-    """The ring of polynomials in named variables over ``QQ``, ``ZZ`` or ``GF(p)``.
+    """The ring of polynomials in named variables over a base ring.
 
     Equal arguments give the same ring. Calling it converts a number, a string, ``{exponents: coefficient}``,
     a SymPy expression, a FLINT polynomial, or a polynomial of another ring; in one variable, also a list of
@@ -43,13 +48,15 @@ class PolynomialRing(BaseRing):
     Parameters
     ----------
     base_ring
-        ``QQ``, ``ZZ`` or ``GF(p)``.
+        Any exact ring, also another polynomial ring or its field of fractions.
     *arguments
         The names, as ``"x,y"`` or a list; or a count and a prefix, in either order.
     order
         ``"degrevlex"``, ``"deglex"``, ``"lex"`` or a :class:`TermOrder`.
     var_array
         Prefixes, to which indices are appended; the arguments are then the sizes of the indices.
+    sparse, implementation
+        Sage's choices of storage, which change no result and are ignored.
 
     Examples
     --------
@@ -76,16 +83,31 @@ class PolynomialRing(BaseRing):
         names: Any = None,
         order: str = "degrevlex",
         var_array: Any = None,
+        name: Any = None,
+        n: Any = None,
+        sparse: bool | None = None,
+        implementation: str | None = None,
     ) -> PolynomialRing:
-        if not isinstance(base_ring, BaseRing) or base_ring._flint_type is None:
-            raise InputTypeError(f"the base ring must be GF(p), QQ or ZZ, not {shorten(repr(base_ring))}")
-        given = [*arguments] if names is None else [*arguments, names]
+        if not isinstance(base_ring, BaseRing):
+            raise InputTypeError(
+                f"the base ring must be one such as GF(p), QQ or ZZ, not {shorten(repr(base_ring))}"
+            )
+        if not base_ring.is_exact():
+            raise InputTypeError(
+                f"polynomials over {base_ring._name} are not supported, since arithmetic here is exact: "
+                f"use QQ, AA or QQbar, and then roots({base_ring._name}) or variety({base_ring._name})"
+            )
+        given = [*arguments] if n is None else [n, *arguments]
+        if (names := name if names is None else names) is not None:
+            given = [*(each for each in given if as_number(each) is not None), names]
         variables = checked_names(given if var_array is None else [array_names(var_array, given)])
         key = (base_ring, variables, orders.order_on(order, len(variables)))
         ring = _rings.get(key)
         if ring is None:
+            if shared := set(variables) & set(base_ring._variables):
+                raise InputError(f"the variable {shorten(min(shared))} is already one of the base ring")
             ring = _rings[key] = cls._bare(*key)
-            if len(variables) <= NARROW:
+            if len(variables) <= NARROW and base_ring._flint_type:
                 ring._frame = _frame(variables, ring._storage_order, base_ring._flint_type)
         return ring
 
@@ -113,8 +135,10 @@ class PolynomialRing(BaseRing):
 
     @functools.cached_property
     def _over_field(self) -> PolynomialRing:
-        """The ring of the same variables over the base ring's field of fractions."""
-        return self if self._base.is_field() else PolynomialRing(QQ, self._names, order=self._order)
+        """The ring of the same variables over the base ring's field of fractions, if it has one."""
+        if self._base._is_field or not self._base.is_integral_domain():
+            return self
+        return PolynomialRing(self._base.fraction_field(), self._names, order=self._order)
 
     def _restricted(self, names: Sequence[str]) -> PolynomialRing:
         """Return the ring of some of the variables, given in ring order, under the same term order."""
@@ -193,14 +217,19 @@ class PolynomialRing(BaseRing):
             terms[key] = terms[key] + value if key in terms else value
         return {key: plain for key, value in terms.items() if (plain := self._base._plain(value))}
 
-    def _term(self, key: Monomial, value: Number = 1) -> Polynomial:
+    def _from_pairs(self, pairs: Iterable[tuple[Monomial, Any]]) -> Polynomial:
+        new = self._from_raw(None, None)
+        new._sparse = self._collected(pairs)
+        return new
+
+    def _term(self, key: Monomial, value: Any = 1) -> Polynomial:
         return self._from_terms({key: value} if value else {})
 
     def _checked(self, terms: Terms) -> Terms:
         for name in names_in(terms):
             self._name_of(name)
         for value in terms.values():
-            if value.denominator != 1 and not self._base.is_field():
+            if self._base is ZZ and value.denominator != 1:
                 raise InputError(f"the coefficient {shorten(format_number(value))} is not in ZZ")
         return terms
 
@@ -214,55 +243,117 @@ class PolynomialRing(BaseRing):
 
     def _literal(self, text: str, fractions: bool = False) -> Any:
         """Read a string: in this ring if it lies there, and else over the field of fractions of the base."""
+        if not self._base._flint_type:
+            return parse(text, self, QQ[[]], fractions)
         value = parse(text, self._over_field, self.change_ring(QQ), fractions)
         return moved(value, self) if isinstance(value, Polynomial) and value.denominator() == 1 else value
 
     def _coerced(self, value: Any) -> Polynomial:
         """Convert, but only within one characteristic or from ``ZZ``: no residue turns into an integer."""
-        if isinstance(value, Polynomial | Residue):
-            base = value._field if isinstance(value, Residue) else value._ring._base
-            if base._characteristic != self._characteristic and base._is_field:
-                raise InputTypeError(
-                    f"{base._name} and {self._base._name} do not mix: convert with change_ring"
-                )
+        if isinstance(value, Polynomial | Residue | RingElement):
+            base = value._ring._base if isinstance(value, Polynomial) else value.parent()
+            if base._characteristic != self._characteristic and (base._is_field or base._characteristic):
+                self._base._common(base)
+                if not self._characteristic:
+                    raise InputTypeError(
+                        f"{base._name} and {self._base._name} do not mix: convert with change_ring"
+                    )
         return self(value)
+
+    def _converted(self, f: Polynomial) -> Polynomial:
+        """Convert a polynomial of another ring, with its variables and its parameters matched by name."""
+        source = f._ring._base
+        if source._flint_type and self._base._flint_type and set(f._names()) <= self._index.keys():
+            if source._characteristic and self._characteristic:
+                self._base._common(source)
+            return self._from_terms(self._checked(f._terms()))
+        pairs = [(key, source._element(value)) for key, value in f._terms().items()]
+        if set(f._names()) <= self._index.keys() and self._index.keys().isdisjoint(source._variables):
+            return self._from_pairs((key, self._base._plain(value)) for key, value in pairs)
+        if not self._base._flint_type and is_coefficient(f._ring, self):
+            return self._term((), self._base._plain(f))
+        return self.sum(
+            math.prod((self._named(name) ** n for name, n in key), start=self(value)) for key, value in pairs
+        )
 
     def __call__(self, value: Any = 0) -> Polynomial:
         if isinstance(value, str):
             value = self._literal(value)
         elif hasattr(value, "_as_polynomial"):
-            value = value._as_polynomial()
+            if not isinstance(value, RingElement) or not is_coefficient(value.parent(), self):
+                value = value._as_polynomial()
         elif hasattr(value, "as_expr") or (
             "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
         ):
             from polykern.rings.polynomials.conversion.sympy_expressions import from_expression
 
             value = from_expression(value, self._over_field)
-        number = self._base.fraction_field()._plain
         if isinstance(value, Polynomial):
-            if value._ring is self:
-                return value
-            if value._ring._characteristic and self._characteristic:
-                self._base._common(value._ring._base)
-            terms = value._terms()
-        elif as_number(value) is not None:
-            terms = collect([((), number(value))])
+            return value if value._ring is self else self._converted(value)
+        if ring_of(value) is not None:
+            terms = {(): self._coefficient(value)}
         elif isinstance(value, Mapping):
-            terms = collect((self._monomial(key), number(n)) for key, n in value.items())
-        elif isinstance(value, list | tuple) and self.ngens() == 1:
-            return univariate.from_list(self, self._names[0], list(map(number, value)))
+            terms = self._collected((self._monomial(key), self._coefficient(n)) for key, n in value.items())
+        elif isinstance(value, list | tuple | Vector) and self.ngens() == 1:
+            return univariate.from_list(self, self._names[0], list(map(self._coefficient, value)))
         elif flint_bridge.is_flint_polynomial(value):
             terms = flint_bridge.terms_of(value, self)
         else:
             raise InputTypeError(f"cannot make a polynomial from {type(value).__name__}")
-        return self._from_terms(self._checked(terms))
+        return self._from_pairs(self._checked(terms).items())
+
+    def _coefficient(self, value: Any) -> Any:
+        warn_of_float(value)
+        return (QQ if self._base is ZZ else self._base)._plain(value)
 
     _plain = __call__
 
+    @property
+    def _variables(self) -> tuple[str, ...]:
+        return self._base._variables + self._names
+
+    @property
+    def _cover(self) -> PolynomialRing:  # type: ignore[override]
+        return self
+
+    def _holds(self, other: BaseRing) -> bool:
+        return self.has_coerce_map_from(other)
+
     def _joined(self, other: BaseRing) -> BaseRing | None:
-        if isinstance(other, PolynomialRing):
-            return self._common_of(self.sum(self.gens()), other.sum(other.gens()), widen=False)
-        return self.change_ring(self._base._common(other))
+        if isinstance(other, DerivedRing) and not is_coefficient(other, self):
+            return None
+        if not isinstance(other, PolynomialRing) or is_coefficient(other, self):
+            return self.change_ring(self._base._common(other))
+        if set(other._variables) <= set(self._variables) and self._index.keys().isdisjoint(
+            other._base._variables
+        ):
+            return self.change_ring(self._base._common(other._base))
+        return None
+
+    def _named(self, name: str) -> Polynomial:
+        return self._term(((name, 1),)) if name in self._index else self._term((), self._base._named(name))
+
+    def _lift(self, plain: Polynomial) -> Terms:
+        return plain._terms()
+
+    def _random(self, source: random.Random) -> Polynomial:
+        return self.random_element(seed=source)
+
+    def _denominator(self, values: Sequence[Polynomial]) -> Any:
+        return self._base._denominator([number for f in values for number in f._terms().values()])
+
+    def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+        return [
+            (flattening.lowered(g, f._ring), count) for g, count in flattening.lifted(f.numerator()).factor()
+        ]
+
+    def is_integral_domain(self) -> bool:
+        """Tell whether the base ring is one."""
+        return self._base.is_integral_domain()
+
+    def krull_dimension(self) -> int:
+        """Return the number of variables plus the dimension of the base ring."""
+        return self._base.krull_dimension() + self.ngens()
 
     def __contains__(self, value: Any) -> bool:
         try:
@@ -297,10 +388,6 @@ class PolynomialRing(BaseRing):
         """Return the generators."""
         return tuple(self.gens_dict().values())
 
-    def objgens(self) -> tuple[PolynomialRing, tuple[Polynomial, ...]]:
-        """Return the ring and its generators: ``R, (x, y) = QQ["x,y"].objgens()``."""
-        return self, self.gens()
-
     def gens_dict(self) -> dict[str, Polynomial]:
         """Return the generators by name."""
         return {name: self._from_terms({((name, 1),): 1}) for name in self._index}
@@ -325,9 +412,7 @@ class PolynomialRing(BaseRing):
 
     def sum(self, summands: Iterable[Any]) -> Polynomial:
         """Add up many polynomials in one go."""
-        return self._from_terms(
-            collect(pair for each in summands for pair in self._coerced(each)._terms().items())
-        )
+        return self._from_pairs(pair for each in summands for pair in self._coerced(each)._terms().items())
 
     def change_ring(
         self, base_ring: BaseRing | None = None, names: Any = None, order: str | None = None
@@ -335,7 +420,7 @@ class PolynomialRing(BaseRing):
         """Return the ring with another base ring, other names or another term order."""
         if base_ring in (None, self._base) and names is None and order in (None, self._order):
             return self
-        if base_ring is self._base.fraction_field() and names is None and order is None:
+        if base_ring is QQ and self._base is ZZ and names is None and order is None:
             return self._over_field
         return PolynomialRing(
             base_ring or self._base, self._names if names is None else names, order=order or self._order
@@ -396,6 +481,8 @@ class PolynomialRing(BaseRing):
 
     def fraction_field(self) -> FractionField:
         """Return the field of rational functions."""
+        if not self.is_integral_domain():
+            raise InputTypeError(f"{self._base._name} has zero divisors, so there is no field of fractions")
         return FractionField(self)
 
     def __repr__(self) -> str:

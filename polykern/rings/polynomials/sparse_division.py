@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polykern.core.limits import require, require_bits
-from polykern.core.model import Monomial, Terms, collect, monomial
+from polykern.core.model import Monomial, Terms, monomial
 from polykern.core.numbers import Number, simplest
+from polykern.rings.base.base_rings import ZZ
 from polykern.rings.base.flint_types import residue
 from polykern.rings.polynomials.frame import SPARSE_TERM_BYTES
 from polykern.rings.polynomials.terms import leading
@@ -63,6 +64,11 @@ class SparseDivisors:
     def _factor(self, value: Number, lead: Number) -> Number:
         """Return the multiple of a leading coefficient to take from a coefficient."""
         base = self._ring._base
+        if not base._flint_type:
+            factor: Number = (
+                value // lead if base._variables and not base._is_field else value and value / lead
+            )  # type: ignore[assignment]
+            return factor
         if base._characteristic:
             return residue(Fraction(value % base._characteristic, lead), base._characteristic)
         if base.is_field():
@@ -85,7 +91,7 @@ class SparseDivisors:
         def add(key: Monomial, value: Number) -> None:
             if key not in rest and (fitting := self._fitting(key)):
                 heapq.heappush(heap, _Waiting(key, ring._sort_key(key), fitting))
-            rest[key] = rest.get(key, 0) + value
+            rest[key] = rest[key] + value if key in rest else value
 
         for key, value in f._terms().items():
             add(key, value)
@@ -95,22 +101,24 @@ class SparseDivisors:
                 divisor, factor = step
                 shift = monomial([*top.key, *((name, -exponent) for name, exponent in divisor.lead)])
                 quotients.setdefault(divisor.position, []).append((shift, factor))
-                bits = factor.numerator.bit_length() + factor.denominator.bit_length()
+                bits = (
+                    factor.numerator.bit_length() + factor.denominator.bit_length()
+                    if ring._base._flint_type
+                    else 0
+                )
                 size += bits // 8 + SPARSE_TERM_BYTES
                 require_bits(bits, "a coefficient of a quotient")
                 require("exponent", max((n for _, n in shift), default=0), "the degree of a quotient")
                 require("polynomial_bytes", size + SPARSE_TERM_BYTES * len(rest), "the size of a division")
                 for key, value in divisor.terms.items():
                     add(monomial(shift + key), -factor * value)
-        return {at: collect(pairs) for at, pairs in quotients.items()}, ring._from_terms(
-            collect(rest.items())
-        )
+        return {at: ring._collected(pairs) for at, pairs in quotients.items()}, ring._from_pairs(rest.items())
 
     def _step(self, value: Number, divisors: list[_Divisor]) -> tuple[_Divisor, Number] | None:
         """Return the first divisor that leaves the least of a coefficient, with the multiple to take."""
         steps = (
             (divisor, factor) for divisor in divisors if (factor := self._factor(value, divisor.coefficient))
         )
-        if self._ring._base.is_field():
+        if self._ring._base is not ZZ:
             return next(steps, None)
         return min(steps, key=lambda step: abs(int(value - step[0].coefficient * step[1])), default=None)

@@ -9,14 +9,17 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
-from polykern.core.exact import ExactFraction, ExactInteger
+from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.limits import Limits, current, require_bits
 from polykern.core.model import collect, evaluate
+from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number
+from polykern.rings.base.base_rings import QQ
 from polykern.rings.base.elements import RingElement
 from polykern.rings.base.residues import Residue
 from polykern.rings.polynomials.coercion import is_polynomial, moved
 from polykern.rings.polynomials.frame import WORKSPACE, Frame
+from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -30,24 +33,28 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
     values: dict[str, Any] = {}
     for value in given.values():
         if isinstance(value, Residue) and value._field is not ring._base:
-            ring = ring.change_ring(
-                ring._base._common(value._field) if ring._characteristic else value._field
-            )
+            ring = ring.change_ring(value._field if ring._base is QQ else ring._base._common(value._field))
     for name, value in given.items():
+        warn_of_float(value)
         if is_polynomial(value):
             values[name] = (
-                value.change_ring(ring._base._common(value._ring._base)) if ring._characteristic else value
+                value * ring._base.one() if ring._characteristic and ring._base._flint_type else value
             )
         elif isinstance(value, RingElement):
-            if ring._characteristic:
+            if ring._characteristic and ring._characteristic != value.parent()._characteristic:
                 ring._base._common(value.base_ring())
             values[name] = value
+        elif isinstance(value, complex):
+            raise InputTypeError("a complex number is no exact value: convert it, as in QQbar(z)")
         elif hasattr(value, "_is_polykern_matrix"):
             values[name] = value * ring._base.one()
         elif (number := as_number(value)) is not None:
-            values[name] = ring._base._plain(number) if ring._characteristic else number
+            is_plain = ring._base._flint_type and not ring._characteristic
+            values[name] = (
+                number if is_plain else ring._base._plain(value) if ring._characteristic else exact(number)
+            )
         else:
-            polynomial = ring._over_field(value)
+            polynomial = (ring._over_field if ring._base._flint_type else ring)(value)
             values[name] = polynomial._terms().get((), 0) if polynomial.is_constant() else polynomial
     return moved(f, ring), values
 
@@ -85,13 +92,13 @@ def _composed(f: Polynomial, values: Mapping[str, Any], total: Any) -> Any:
     powers: dict[tuple[str, int], Any] = {}
     for key, coefficient in f._terms().items():
         kept = tuple(factor for factor in key if factor[0] not in values)
-        term: Any = ring._term(kept, coefficient) if kept else coefficient
+        term: Any = ring._term(kept, coefficient) if kept else ring._base._element(coefficient)
         for name, exponent in key:
             if name not in values:
                 continue
             if (name, exponent) not in powers:
                 value = values[name]
-                is_number = isinstance(value, Number)
+                is_number = isinstance(value, Number) and not isinstance(value, Residue)
                 powers[name, exponent] = ring._base._power(value, exponent) if is_number else value**exponent
             term = term * powers[name, exponent]
         total += term
@@ -142,6 +149,17 @@ def _by_flint(f: Polynomial, values: Mapping[str, Any]) -> Polynomial | None:
     return ring._from_raw(frame, raw.compose(*images) if images else raw)
 
 
+def _with_parameters(f: Polynomial, given: Mapping[str, Any]) -> Any:
+    """Replace variables and parameters, all at once."""
+    ring = f._ring
+    parameters = {name: value for name, value in given.items() if name in ring._base._variables}
+    f, values = _converted(f, {ring._name_of(name): given[name] for name in given if name not in parameters})
+    total = f._ring.zero()
+    for value, power in f:
+        total += (value.subs(parameters) if parameters else value) * _composed(power, values, f._ring.zero())
+    return total
+
+
 def substitute(f: Polynomial, given: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
     """Replace variables by numbers, polynomials or rational functions, all at once.
 
@@ -154,17 +172,20 @@ def substitute(f: Polynomial, given: Mapping[Any, Any] | None = None, /, **named
     """
     if type(given) is not dict and not isinstance(given, Mapping | None):
         raise InputTypeError("subs takes a dict, as in f.subs({x: 1}), or keywords, as in f.subs(x=1)")
-    name_of = f._ring._name_of
-    values = {name_of(variable): value for variable, value in given.items()} if given else {}
+    if f._ring._base._variables:
+        return _with_parameters(
+            f, {name_of(key): value for each in (given or {}, named) for key, value in each.items()}
+        )
+    own_name = f._ring._name_of
+    values = {own_name(variable): value for variable, value in given.items()} if given else {}
     for variable, value in named.items():
-        values[name_of(variable)] = value
+        values[own_name(variable)] = value
     if (result := _by_flint(f, values)) is not None:
         return result
     f, values = _converted(f, values)
     if (result := _by_flint(f, values)) is not None:
         return result
-    is_rational = f._ring._base._is_field and not f._ring._characteristic
-    if not is_rational or not all(isinstance(value, Number) for value in values.values()):
+    if f._ring._base is not QQ or not all(isinstance(value, Number) for value in values.values()):
         return _composed(f, values, f._ring.zero())
     pairs = []
     for key, coefficient in f._terms().items():
@@ -188,12 +209,16 @@ def call(f: Polynomial, /, *arguments: Any, **named: Any) -> Any:
         if len(given) != ring.ngens() and (len(given) or not named):
             raise InputTypeError(f"expected {ring.ngens()} values, one a variable, not {len(given)}")
         given = dict(zip(ring.variable_names(), given))
-    f, values = _converted(f, {ring._name_of(key): v for each in (given, named) for key, v in each.items()})
+    given = {name_of(key): value for each in (given, named) for key, value in each.items()}
+    if not given.keys().isdisjoint(ring._base._variables):
+        return substitute(f, given)
+    f, values = _converted(f, {ring._name_of(name): value for name, value in given.items()})
     if any(name not in values for name in f._names()):
         return substitute(f, values)
     elements = [value for value in values.values() if not isinstance(value, Number)]
     if not elements:
-        return f._ring._base._element(_value(f, values))
+        base = f._ring._base
+        return base._element(_value(f, values)) if base._flint_type else _composed(f, values, base.zero())
     if hasattr(elements[0], "_is_polykern_matrix"):
         return _composed(f, values, 0 * elements[0] ** 0)
     target = elements[0].parent()

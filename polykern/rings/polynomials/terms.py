@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
-from polykern.core.model import Monomial, Terms, collect, degree, monomial
-from polykern.core.numbers import Number, as_number, simplest, to_integer, to_number
-from polykern.rings.base.residues import Residue
+from polykern.core.model import Monomial, Terms, degree, monomial
+from polykern.core.numbers import Number, as_number, simplest, to_integer
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 
 if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
 
@@ -85,9 +85,15 @@ def coefficient(f: Polynomial, degrees: Any) -> Any:
 
 
 def content(f: Polynomial) -> Any:
-    """Return the largest number that leaves integer coefficients when divided out; 0 for zero."""
-    if f._ring._characteristic:
-        return f._ring._base(1 if f else 0)
+    """Return the largest number that leaves integer coefficients when divided out; 0 for zero.
+
+    Over a polynomial ring it is the gcd of the coefficients, and over any other ring 1.
+    """
+    base = f._ring._base
+    if base._variables and not base._is_field:
+        return functools.reduce(lambda a, b: a.gcd(b), f.coefficients(), base.zero())
+    if base not in (ZZ, QQ):
+        return base(1 if f else 0)
     top = math.gcd(*(value.numerator for value in f._terms().values()))
     return f._ring._base._element(simplest(Fraction(top, f.denominator())))
 
@@ -110,25 +116,35 @@ def homogenize(f: Polynomial, variable: Any = "h") -> Polynomial:
     name = ring._name_of(ring.gen(variable) if isinstance(variable, int) else variable)
     top = degree(f._terms())
     pairs = ((monomial([*key, (name, top - degree([key]))]), value) for key, value in f._terms().items())
-    return ring._from_terms(collect(pairs))
+    return ring._from_pairs(pairs)
 
 
 def map_coefficients(
     f: Polynomial, function: Callable[[Any], Any], new_base_ring: BaseRing | None = None
 ) -> Polynomial:
-    """Apply a function to each non-zero coefficient; a fraction moves the result to ``QQ``."""
-    images = {key: function(f._ring._base._element(value)) for key, value in in_order(f)}
-    terms = collect((key, to_number(value, "a coefficient")) for key, value in images.items())
-    base = new_base_ring or next(
-        (value._field for value in images.values() if isinstance(value, Residue)), None
+    """Apply a function to each non-zero coefficient; by default, the base ring grows to hold the results."""
+    own = f._ring._base
+    images = {key: function(own._element(value)) for key, value in in_order(f)}
+    base = new_base_ring or getattr(function, "codomain", lambda: None)()
+    if base is None:
+        rings = {ring_of(value) or QQ: None for value in images.values()}
+        others = [ring for ring in rings if ring not in (ZZ, QQ)]
+        base = others[0] if others else own._common(QQ) if QQ in rings and not own._characteristic else own
+        base = functools.reduce(BaseRing._common, others, base)
+    ring = f._ring.change_ring(base)
+    return ring._from_pairs(
+        ring._checked({key: ring._coefficient(value) for key, value in images.items()}).items()
     )
-    if base is not None:
-        ring = f._ring.change_ring(base)
-    elif all(isinstance(value, int) for value in terms.values()):
-        ring = f._ring
-    else:
-        ring = f._ring._over_field
-    return ring._from_terms(ring._checked(terms))
+
+
+def leading_unit(f: Polynomial) -> Any:
+    """Return the unit whose removal leaves f monic over a field, and with a positive lead over ``ZZ``."""
+    base, lead = f._ring._base, f.lc()
+    if not f:
+        return 1
+    if base is ZZ:
+        return -1 if lead < 0 else 1
+    return leading_unit(lead) if base._variables and not base._is_field else lead
 
 
 def is_symmetric(f: Polynomial) -> bool:

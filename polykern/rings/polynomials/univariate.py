@@ -31,8 +31,8 @@ def power_of(name: str, exponent: int) -> Monomial:
 
 def coefficient_list(f: Polynomial, what: str) -> list[Number]:
     """List all coefficients up to the degree, the constant first."""
-    name, terms = only_name(what, f), f._terms()
-    return [terms.get(power_of(name, exponent), 0) for exponent in range(f.total_degree() + 1)]
+    name, terms, zero = only_name(what, f), f._terms(), f._ring._base._plain(0)
+    return [terms.get(power_of(name, exponent), zero) for exponent in range(f.total_degree() + 1)]
 
 
 def from_list(ring: PolynomialRing, name: str, coefficients: Sequence[Number]) -> Polynomial:
@@ -71,6 +71,26 @@ def in_own_ring(f: Polynomial, ring: PolynomialRing | None = None) -> Polynomial
     return target([f.base_ring()._element(value) for value in coefficient_list(f, "univariate_polynomial")])
 
 
+def _euclid(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial, Polynomial]:
+    zero, one = f._ring.zero(), f._ring.one()
+    old, new = [f, one, zero], [g, zero, one]
+    while new[0]:
+        times = old[0] // new[0]
+        old, new = new, [a - times * b for a, b in zip(old, new)]
+    common, s, t = (part / (old[0].lc() or 1) for part in old)
+    return common, s, t
+
+
+def power_mod(f: Polynomial, exponent: int, modulus: Any) -> Polynomial:
+    """Return ``pow(f, exponent, modulus)``, for an exponent of any size."""
+    factor, result = (f.inverse_mod(modulus) if exponent < 0 else f) % modulus, f._ring.one() % modulus
+    for bit in f"{abs(exponent):b}":
+        result = result * result % modulus
+        if bit == "1":
+            result = result * factor % modulus
+    return result
+
+
 def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
     """Return ``(d, s, t)`` with ``d == s*f + t*other``: the gcd, over ``ZZ`` times a number.
 
@@ -83,6 +103,8 @@ def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]
     """
     f, g = with_argument(f, other)
     ring, name = f._ring, only_name("xgcd", f, g)
+    if not ring._base._flint_type:
+        return _euclid(over_field(f), over_field(g))
     a, b, length = dense(f, "xgcd"), dense(g, "xgcd"), int(f.degree() + g.degree()) + 2
     if not f and not g:
         return f, f, f

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
 from polykern.core.limits import require
-from polykern.rings.base.flint_types import FlintType
+from polykern.rings.base.flint_types import Domain, FlintType
 from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.ideals.groebner.generic import GenericReducer
 from polykern.rings.ideals.groebner.integer import IntegerReducer
 from polykern.rings.ideals.groebner.packing import Dense, Exponents, Packing
 from polykern.rings.ideals.groebner.pairs import Pair, Pairs
@@ -33,8 +34,10 @@ class Reducer(Protocol):
     ) -> list[Exponents]: ...
 
 
-def reducer_for(order: TermOrder, field: FlintType) -> Reducer:
+def reducer_for(order: TermOrder, field: FlintType | Domain) -> Reducer:
     """Return an empty reducer."""
+    if isinstance(field, Domain):
+        return GenericReducer(order, field)
     if not field.characteristic:
         return IntegerReducer(order)
     from polykern.rings.ideals.groebner.modular import ModularReducer
@@ -64,7 +67,7 @@ def leads_of(basis: Iterable[Dense]) -> list[Exponents]:
 def _completed(
     generators: Sequence[Dense],
     order: TermOrder,
-    field: FlintType,
+    field: FlintType | Domain,
     floor: Any,
     is_wanted: Callable[[Exponents], bool],
     free: int,
@@ -96,7 +99,7 @@ def _completed(
     return [reducer.element(position) for position in pairs.needed]
 
 
-def interreduced(basis: Sequence[Dense], order: TermOrder, field: FlintType) -> list[Dense]:
+def interreduced(basis: Sequence[Dense], order: TermOrder, field: FlintType | Domain) -> list[Dense]:
     """Turn a Gröbner basis, each with its leading term first, into the reduced one, largest first."""
     packing = ordering(order, max(map(degree_of, basis)))
     by_lead = {packing.pack(lead): f for lead, f in zip(leads_of(basis), basis)}
@@ -113,7 +116,7 @@ def interreduced(basis: Sequence[Dense], order: TermOrder, field: FlintType) -> 
 def buchberger(
     generators: Sequence[Dense],
     order: TermOrder,
-    field: FlintType,
+    field: FlintType | Domain,
     floor: Any = None,
     is_wanted: Callable[[Exponents], bool] = lambda lead: True,
 ) -> list[Dense]:
@@ -133,7 +136,7 @@ def buchberger(
     """
     count = order._size()
     require("exponent", max(map(degree_of, generators)), "the degree of a Gröbner basis")
-    if field.characteristic and order == "degrevlex":
+    if isinstance(field, FlintType) and field.characteristic and order == "degrevlex":
         return interreduced(_completed(generators, order, field, None, is_wanted, count), order, field)
     homogeneous = [
         {(*key, degree - sum(key)): value for key, value in f.items()}

@@ -54,7 +54,7 @@ def _separating_form(algebra: FiniteAlgebra) -> tuple[Any, Any]:
     raise AssertionError("only finitely many of these forms fail")
 
 
-def _parametrization(algebra: FiniteAlgebra) -> tuple[Any, Any, list[Any]]:
+def parametrization(algebra: FiniteAlgebra) -> tuple[Any, Any, list[Any]]:
     """Return p, d and the g_i such that the points are the (g_1(t), ...) / d(t) at the roots t of p.
 
     For any linear functional L and an element v, the sum of the L(v t^k) / T^(k+1) is g_v(T) / p(T), and at
@@ -102,7 +102,7 @@ def _matching(numerator: Any, denominator: Any, root: Root, candidates: list[Roo
 
 def real_points(algebra: FiniteAlgebra, width: Number | None) -> list[list[Interval]]:
     """List the real points of a radical ideal over the rationals, ascending, as an interval a coordinate."""
-    polynomial, denominator, numerators = _parametrization(algebra)
+    polynomial, denominator, numerators = parametrization(algebra)
     roots = isolated(polynomial)
     if not roots:
         return []

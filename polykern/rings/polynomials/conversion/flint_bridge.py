@@ -21,6 +21,8 @@ def to_flint(f: Polynomial) -> Any:
     It is an ``fmpq_mpoly``, an ``fmpz_mpoly``, an ``nmod_mpoly`` or, past 64 bits, an ``fmpz_mod_mpoly``.
     """
     ring, flint_type = f._ring, f._ring._base._matrix_type
+    if flint_type is None:
+        raise InputTypeError(f"python-flint has no polynomials over {ring._base._name}")
     require(
         "polynomial_bytes", 8 * ring.ngens() * f._count(), f"a FLINT polynomial in {ring.ngens()} variables"
     )

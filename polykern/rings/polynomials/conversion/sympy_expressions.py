@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
-def _rational(value: Number) -> Any:
+def _rational(value: Any) -> Any:
+    if hasattr(value, "_sympy_"):
+        return value._sympy_()
     return sympy.Rational(value.numerator, value.denominator)
 
 
@@ -64,7 +66,7 @@ def from_expression(expression: Any, ring: PolynomialRing) -> Polynomial:
         if node.is_Symbol:
             if not node.is_commutative:
                 raise InputError(f"the symbol {node} does not commute")
-            return ring._from_terms({((ring._name_of(node), 1),): 1})
+            return ring._named(node.name)
         if (number := as_number(node)) is not None:
             return ring(number)
         if node.is_Add:

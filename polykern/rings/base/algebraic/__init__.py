@@ -1,0 +1,1 @@
+"""``QQbar`` and ``AA``: algebraic numbers, which balls approximate and number fields decide."""

@@ -1,0 +1,538 @@
+"""The algebraic number.
+
+It is a polynomial in a :class:`Root`. Where a sum or a product would need a field of high degree, only its
+recipe is kept: balls then answer what they can, and the field is built when an equality must be decided.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import flint
+
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.exact import exact
+from polykern.core.limits import require, require_bits
+from polykern.core.numbers import Number, format_number, to_integer, to_number
+from polykern.core.rationals import from_fmpq, to_fmpq
+from polykern.rings.base import approximations
+from polykern.rings.base.algebraic import roots
+from polykern.rings.base.algebraic.roots import Root, X, precisions
+from polykern.rings.base.base_rings import QQ, ZZ, ring_of
+from polykern.rings.base.elements import RingElement
+
+if TYPE_CHECKING:
+    from polykern.rings.base.algebraic.field import AlgebraicField
+    from polykern.rings.polynomials.polynomial import Polynomial
+
+#: Up to this degree a result is worked out at once.
+_SMALL_DEGREE = 16
+#: Recipes are nested no deeper, for the sake of Python's stack.
+_MOST_DEPTH = 100
+#: Balls are tried up to so many bits before a field is built.
+_QUICK_BITS = (64, 256, 1024)
+_SHOWN_DIGITS = 16
+Exact = tuple[Root, Any]
+
+
+class _Recipe(NamedTuple):
+    on_balls: Callable[..., Any]
+    exactly: Callable[..., Exact]
+    operands: Sequence[AlgebraicNumber]
+    depth: int
+
+
+def in_one_field(numbers: Sequence[AlgebraicNumber]) -> tuple[Root, list[Any]]:
+    """Return a root, and each number as a polynomial in it."""
+    pairs, root = [number._exact() for number in numbers], _ZERO
+    for own, _ in sorted(pairs, key=lambda pair: -pair[0].degree):
+        root = roots.common_field(root, own)
+    return root, [
+        v if own is root or own.degree == 1 else roots.composed(v, root.below[own], root.modulus)
+        for own, v in pairs
+    ]
+
+
+def _exact_sum(a: AlgebraicNumber, b: AlgebraicNumber) -> Exact:
+    root, (first, second) = in_one_field([a, b])
+    return root, first + second
+
+
+def _exact_product(a: AlgebraicNumber, b: AlgebraicNumber) -> Exact:
+    root, (first, second) = in_one_field([a, b])
+    product = first * second % root.modulus
+    require_bits(product.numer().height_bits() + product.denom().bit_length(), "an algebraic number")
+    return root, product
+
+
+def _exact_inverse(a: AlgebraicNumber) -> Exact:
+    root, value = a._exact()
+    return root, value.xgcd(root.modulus)[1]
+
+
+def _exact_conjugate(a: AlgebraicNumber) -> Exact:
+    root, value = a._exact()
+    return root.conjugate(), value
+
+
+def _fraction(point: Any) -> Fraction:
+    """Return FLINT's ball of radius 0 as a fraction."""
+    mantissa, exponent = map(int, point.man_exp())
+    return mantissa * Fraction(2) ** exponent
+
+
+def _ends(part: Any) -> tuple[Fraction, Fraction]:
+    middle, radius = _fraction(part.mid()), _fraction(part.rad())
+    return middle - radius, middle + radius
+
+
+class AlgebraicNumber(RingElement):
+    """An element of ``QQbar`` or of ``AA``. Arithmetic and comparison are exact; it prints its first digits.
+
+    Examples
+    --------
+    >>> from polykern import AA, QQbar
+    >>> r = AA(2).sqrt() + AA(3).sqrt()
+    >>> r, r.minpoly(), r == (5 + 2*AA(6).sqrt()).sqrt(), r.n(digits=30)
+    (3.146264369941972?, x^4 - 10*x^2 + 1, True, 3.14626436994197234232913506572)
+    >>> QQbar(-4).sqrt(), QQbar(-8)**QQ("1/3")
+    (2*I, 1.000000000000000? + 1.732050807568877?*I)
+    """
+
+    _root: Root
+    _value: Any
+
+    def __init__(self, parent: AlgebraicField, root: Root, value: Any) -> None:
+        self._parent = parent
+        self._recipe: _Recipe | None = None
+        self._known_ball: tuple[int, Any] = (0, None)
+        self._known_real: bool | None = True if parent._is_real else None
+        self._settle(root, value)
+
+    def _settle(self, root: Root, value: Any) -> None:
+        value = value % root.modulus
+        self._root, self._value, self._recipe = root if value.degree() > 0 else _ZERO, value, None
+        if self._root.is_real:
+            self._known_real = True
+
+    def _derived(
+        self,
+        on_balls: Callable[..., Any],
+        exactly: Callable[..., Exact],
+        *others: AlgebraicNumber,
+        is_cheap: bool,
+    ) -> AlgebraicNumber:
+        """Return the result of an operation on this number and others: worked out, or as its recipe."""
+        operands = (self, *others)
+        parent = next((each._parent for each in operands if not each._parent._is_real), self._parent)
+        depth = 1 + max(each._recipe.depth if each._recipe else 0 for each in operands)
+        if (depth == 1 and is_cheap) or depth > _MOST_DEPTH:
+            return AlgebraicNumber(parent, *exactly(*operands))
+        new = AlgebraicNumber(parent, _ZERO, X)
+        new._recipe = _Recipe(on_balls, exactly, operands, depth)
+        new._known_real = True if all(each._known_real for each in operands) else None
+        return new
+
+    def _in(self, parent: AlgebraicField) -> AlgebraicNumber:
+        """Return the same number in ``QQbar``, or in ``AA`` if it is known to be real."""
+        new = object.__new__(AlgebraicNumber)
+        vars(new).update(vars(self), _parent=parent, _known_real=parent._is_real or self._known_real)
+        return new
+
+    def _exact(self) -> Exact:
+        if self._recipe is not None:
+            self._settle(*self._recipe.exactly(*self._recipe.operands))
+        return self._root, self._value
+
+    def _ball(self, bits: int) -> Any:
+        """Return a ball that was computed with so many bits; it has no imaginary part if known to be real."""
+        known, ball = self._known_ball
+        if known < bits:
+            if self._recipe is None:
+                ball = roots.value_at(self._value, self._root.ball(bits), bits)
+            else:
+                balls = [each._ball(bits) for each in self._recipe.operands]
+                with flint.ctx.workprec(bits):
+                    ball = self._recipe.on_balls(*balls)
+            self._known_ball = bits, ball
+        return flint.acb(ball.real) if self._known_real else ball
+
+    def _as_root(self) -> Root:
+        return roots.the_root(roots.roots_of(roots.minimal_polynomial(*self._exact())), self._ball)
+
+    def _rational(self) -> Number | None:
+        """Return the number if it is rational."""
+        if not self._known_real and not self._ball(64).imag.contains(0):
+            return None
+        root, value = self._exact()
+        return from_fmpq(value[0]) if root is _ZERO else None
+
+    def parent(self) -> AlgebraicField:
+        """Return ``AA`` or ``QQbar``."""
+        return self._parent
+
+    # Arithmetic
+
+    def _operand(self, other: Any) -> AlgebraicNumber | None:
+        if isinstance(other, AlgebraicNumber):
+            return other
+        own, closure = ring_of(other), self._parent._closure
+        field = self._parent if own is None or self._parent._holds(own) else closure
+        if isinstance(other, complex) or (own is not None and field._holds(own)):
+            operand: AlgebraicNumber = (closure if own is None else field)(other)
+            return operand
+        return None
+
+    def _is_near(self, other: AlgebraicNumber) -> bool:
+        """Tell whether a field that holds both is known or small."""
+        a, b = self._root, other._root
+        return a.degree * b.degree <= _SMALL_DEGREE or roots.known_field(a, b) is not None
+
+    def _sum(self, other: AlgebraicNumber) -> AlgebraicNumber:
+        return self._derived(operator.add, _exact_sum, other, is_cheap=self._is_near(other))
+
+    def _product(self, other: AlgebraicNumber) -> AlgebraicNumber:
+        return self._derived(operator.mul, _exact_product, other, is_cheap=self._is_near(other))
+
+    def inverse(self) -> AlgebraicNumber:
+        """Return 1 divided by this."""
+        if not self:
+            raise DivisionError("division by zero")
+        return self._derived(lambda z: 1 / z, _exact_inverse, is_cheap=self._root.degree <= _SMALL_DEGREE)
+
+    def __pow__(self, exponent: Any) -> AlgebraicNumber:
+        power = to_number(
+            exponent._as_constant() if isinstance(exponent, AlgebraicNumber) else exponent, "an exponent"
+        )
+        return RingElement.__pow__(self.nth_root(power.denominator), power.numerator)
+
+    def nth_root(self, n: Any, all: bool = False) -> Any:
+        """Return the principal n-th root, in ``AA`` the real one if there is one; or all in its field."""
+        count, closure = to_integer(n, "the order of a root", 1), self._parent._closure
+        require("exponent", count, "the order of a root")
+        if all:
+            return (self._parent["x"].gen() ** count - self).roots(multiplicities=False)
+        if count == 1 or not self:
+            return self
+        # On the negative axis, the ball must be known to lie on the cut.
+        is_real = self._is_real()
+        is_negative = is_real and self.sign() < 0
+        if is_negative and self._parent._is_real and count % 2:
+            return -(-self).nth_root(count)
+
+        def ball(bits: int) -> Any:
+            own = self._ball(bits)
+            with flint.ctx.workprec(bits):
+                return own.root(count)
+
+        def exactly(number: AlgebraicNumber) -> Exact:
+            root = roots.the_root(roots.all_roots(roots.minimal_polynomial(*number._exact())(X**count)), ball)
+            if number._value.degree() == 1:
+                root.adopt(number._root, (X**count - number._value[0]) / number._value[1] % root.modulus)
+            return root, X
+
+        source = self._in(closure) if is_negative else self
+        result = source._derived(
+            lambda z: z.root(count), exactly, is_cheap=self._root.degree * count <= _SMALL_DEGREE
+        )
+        result._known_real = is_real and not is_negative
+        return result
+
+    def sqrt(self, all: bool = False) -> Any:
+        """Return the principal square root, in ``QQbar`` for a negative number; or list both."""
+        root = self.nth_root(2)
+        return root if not all else [root, -root] if root else [root]
+
+    def is_square(self) -> bool:
+        """Tell whether this is a square in its field."""
+        return not self._parent._is_real or self.sign() >= 0
+
+    def conjugate(self) -> AlgebraicNumber:
+        """Return the complex conjugate."""
+        return (
+            self
+            if self._known_real
+            else self._derived(lambda z: z.conjugate(), _exact_conjugate, is_cheap=True)
+        )
+
+    def real(self) -> AlgebraicNumber:
+        """Return the real part, in ``AA``."""
+        return (self if self._is_real() else (self + self.conjugate()) / 2)._in(self._parent._reals)
+
+    def imag(self) -> AlgebraicNumber:
+        """Return the imaginary part, in ``AA``."""
+        twice = 0 if self._is_real() else (self.conjugate() - self) * self._parent._closure.gen()
+        part: AlgebraicNumber = self._parent._closure(twice) / 2
+        return part._in(self._parent._reals)
+
+    real_part, imag_part = real, imag
+
+    def norm(self) -> AlgebraicNumber:
+        """Return the square of the absolute value, in ``AA``."""
+        return (self * self.conjugate())._in(self._parent._reals)
+
+    def __abs__(self) -> Any:
+        return self.real() * self.sign() if self._is_real() else self.norm().sqrt()
+
+    abs = __abs__
+
+    # Decisions
+
+    def __bool__(self) -> bool:
+        if self._recipe is not None and any(not self._ball(bits).contains(0) for bits in _QUICK_BITS):
+            return True
+        return bool(self._exact()[1])
+
+    def __eq__(self, other: object) -> bool:
+        operand = None if isinstance(other, float) and not math.isfinite(other) else self._operand(other)
+        if operand is None:
+            return NotImplemented
+        if self is operand:
+            return True
+        if not all(self._ball(bits).overlaps(operand._ball(bits)) for bits in _QUICK_BITS[:2]):
+            return False
+        known = roots.known_field(self._exact()[0], operand._exact()[0])
+        return not self - operand if known else self._as_root() is operand._as_root()
+
+    def __hash__(self) -> int:
+        rational = self._rational()
+        return hash(tuple(self.minpoly().list()) if rational is None else rational)
+
+    def _is_real(self) -> bool:
+        if self._known_real is None:
+            may_be = all(self._ball(bits).imag.contains(0) for bits in _QUICK_BITS)
+            self._known_real = may_be and (self._exact()[0].is_real or self._as_root().is_real)
+        return self._known_real
+
+    is_real = _is_real
+
+    def _require_real(self, what: str) -> None:
+        if not self._is_real():
+            raise InputError(f"{what} needs a real number, not {self}")
+
+    def sign(self) -> int:
+        """Return -1, 0 or 1 for a real number."""
+        self._require_real("a sign")
+        if not self:
+            return exact(0)
+        part = next(part for bits in precisions() if not (part := self._ball(bits).real).contains(0))
+        return exact(1 if part > 0 else -1)
+
+    def _compared(self, other: Any, holds: Callable[[int, int], bool]) -> bool:
+        """Compare the real parts, and then the imaginary ones."""
+        if isinstance(other, float) and math.isinf(other):
+            return holds(0, 1 if other > 0 else -1)
+        operand = self._operand(other)
+        if operand is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        own, given = self._ball(64).real, operand._ball(64).real
+        if not own.overlaps(given):
+            return holds(1 if own > given else -1, 0)
+        if self == operand:
+            return holds(0, 0)
+        real = 0 if self == operand.conjugate() else (self.real() - operand.real()).sign()
+        if real:
+            return holds(real, 0)
+        pairs = ((self._ball(bits).imag, operand._ball(bits).imag) for bits in precisions())
+        return holds(next(1 if a > b else -1 for a, b in pairs if not a.overlaps(b)), 0)
+
+    def __lt__(self, other: Any) -> bool:
+        return self._compared(other, operator.lt)
+
+    def __le__(self, other: Any) -> bool:
+        return self._compared(other, operator.le)
+
+    def __gt__(self, other: Any) -> bool:
+        return self._compared(other, operator.gt)
+
+    def __ge__(self, other: Any) -> bool:
+        return self._compared(other, operator.ge)
+
+    def __floor__(self) -> int:
+        self._require_real("rounding")
+        parts = (self._ball(bits).real for bits in precisions())
+        guess = math.floor(_ends(next(part for part in parts if part.is_finite() and part.rad() < 0.25))[1])
+        return exact(guess - (self < guess))
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __trunc__(self) -> int:
+        return math.floor(self) if self.sign() >= 0 else math.ceil(self)
+
+    def __int__(self) -> int:
+        return operator.index(math.trunc(self))
+
+    def __round__(self, digits: int | None = None) -> Any:
+        scale = Fraction(10) ** (digits or 0)
+        nearest = math.floor(shifted := self * scale + Fraction(1, 2))
+        nearest -= nearest % 2 and shifted == nearest
+        return nearest if digits is None else QQ(nearest / scale)
+
+    floor, ceil, trunc, round = __floor__, __ceil__, __trunc__, __round__
+
+    def minpoly(self, var: str = "x") -> Polynomial:
+        """Return the monic irreducible polynomial over ``QQ`` of which this is a root."""
+        return QQ[var](roots.minimal_polynomial(*self._exact()))
+
+    def degree(self) -> int:
+        """Return the degree of the minimal polynomial."""
+        return self.minpoly().degree()
+
+    def is_integer(self) -> bool:
+        """Tell whether this is an ordinary integer."""
+        return self in ZZ
+
+    def exactify(self) -> None:
+        """Work out the number's field now, so that a rational number prints as one."""
+        self._exact()
+
+    simplify = exactify
+
+    def _as_constant(self) -> Number:
+        rational = self._rational()
+        if rational is None:
+            raise InputError(f"{self} is not rational")
+        return rational
+
+    # Digits
+
+    def _parts(self, bits: int) -> tuple[Fraction, Fraction]:
+        """Return the real and the imaginary part, each with a relative error below 2^-bits."""
+        if not self or (self._recipe is None and self._root is _ZERO):
+            return Fraction(self._as_constant()), Fraction(0)
+        is_real = self._is_real()
+        is_imaginary = (
+            not is_real
+            and all(self._ball(each).real.contains(0) for each in _QUICK_BITS)
+            and (self * self)._is_real()
+        )
+        for working in precisions(bits + 8):
+            ball = self._ball(working)
+            parts = [flint.arb(0) if is_imaginary else ball.real, ball.imag]
+            if all(part.is_zero() or part.rel_accuracy_bits() > bits + 1 for part in parts):
+                break
+        return _fraction(parts[0].mid()), _fraction(parts[1].mid())
+
+    def n(self, prec: Any = None, digits: Any = None) -> Any:
+        """Return an approximation to so many bits or digits: a ``float`` or a ``complex`` by default."""
+        return approximations.field_for(prec, digits, self._is_real())(self)
+
+    numerical_approx = N = n
+
+    def interval(self, width: Any) -> tuple[Number, Number]:
+        """Return rational bounds on a real number that are at most so far apart."""
+        self._require_real("an interval")
+        most = to_number(width, "the width of an interval")
+        if most <= 0:
+            raise InputError("the width of an interval must be positive")
+        pairs = (_ends(part) for bits in precisions() if (part := self._ball(bits).real).is_finite())
+        low, high = next(pair for pair in pairs if pair[1] - pair[0] <= most)
+        return QQ(low), QQ(high)
+
+    def __float__(self) -> float:
+        if not self._is_real():
+            raise InputTypeError(f"{self} is not real, and converts to complex only")
+        return float(self._parts(80)[0])
+
+    def __complex__(self) -> complex:
+        return complex(*map(float, self._parts(80)))
+
+    def __format__(self, specification: str) -> str:
+        if specification[-1:] not in tuple("eEfFgG%"):
+            return format(repr(self), specification)
+        if not self._is_real():
+            return format(complex(self), specification)
+        digits = (
+            20
+            + max(map(int, re.findall(r"\d+", specification)), default=0)
+            + len(format_number(math.floor(self)))
+        )
+        return format(approximations.decimal(self._parts(4 * digits)[0], digits), specification)
+
+    def _texts(self) -> list[str]:
+        """Write both parts: exactly if both are rational, and else as digits that end in a question mark."""
+        parts = self._parts(4 * _SHOWN_DIGITS + 8)
+        if self._recipe is None and self._root is _ZERO:
+            return [format_number(self._as_constant()), "0"]
+        if self._recipe is None and self._root.degree <= _SMALL_DEGREE and parts[1]:
+            own = roots.minimal_polynomial(self._root, self._value)
+            if own.degree() == 2:
+                real, square = from_fmpq(-own[1] / 2), from_fmpq(own[0] - own[1] ** 2 / 4)
+                height = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
+                if height**2 == square:
+                    return [format_number(real), format_number(height if parts[1] > 0 else -height)]
+        texts = (
+            f"{approximations.decimal(part, _SHOWN_DIGITS):.{_SHOWN_DIGITS}g}" if part else "0"
+            for part in parts
+        )
+        return [
+            text if text == "0" else re.sub(r"(e\+?|$)", lambda end: "?" + end[0][:1], text, count=1)
+            for text in texts
+        ]
+
+    def __repr__(self) -> str:
+        real, imaginary = self._texts()
+        if imaginary == "0":
+            return real
+        sign, size = ("-", imaginary[1:]) if imaginary[0] == "-" else ("+", imaginary)
+        term = "I" if size == "1" else f"{size}*I"
+        return sign.strip("+") + term if real == "0" else f"{real} {sign} {term}"
+
+    def _latex_(self) -> str:
+        return repr(self).replace("*I", " i").replace("I", "i")
+
+    def _sympy_(self) -> Any:
+        """Return SymPy's root of the minimal polynomial, in radicals up to degree 2."""
+        import sympy
+
+        own, x = self._as_root(), sympy.Symbol("x")
+        candidates = sympy.Poly(self.minpoly().to_sympy(), x).all_roots()
+        for bits in precisions():
+            with flint.ctx.workprec(bits):
+                near = [each for each in candidates if _sympy_ball(each, bits).overlaps(own.ball(bits))]
+            if len(near) == 1:
+                break
+        return near[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        root = self._as_root()
+        ball = root.ball(64)
+        box = [end for part in (ball.real, ball.imag) for end in _ends(part)]
+        return _unpickle, (self._parent, list(map(int, root.modulus.coeffs())), box)
+
+
+def _sympy_ball(number: Any, bits: int) -> Any:
+    """Return a generous ball around SymPy's value of a number."""
+    real, imaginary = (flint.arb(str(part)) for part in number.evalf(bits // 3).as_real_imag())
+    error = flint.arb(0, (abs(real) + abs(imaginary)) * flint.arb(2) ** (-bits // 2))
+    return flint.acb(real + error, imaginary + error)
+
+
+def _unpickle(parent: AlgebraicField, coefficients: list[int], box: list[Fraction]) -> AlgebraicNumber:
+    """Return the only root in a box. Pickles name this function: it keeps its place and its arguments."""
+
+    def meets(root: Root, bits: int) -> bool:
+        ball = root.ball(bits)
+        ends = zip((_ends(ball.real), _ends(ball.imag)), (box[:2], box[2:]))
+        return all(low <= most and least <= high for (low, high), (least, most) in ends)
+
+    candidates, bits = roots.roots_of(flint.fmpz_poly(coefficients)), precisions()
+    while len(candidates) > 1:
+        now = next(bits)
+        candidates = [root for root in candidates if meets(root, now)]
+    return AlgebraicNumber(parent, candidates[0], X)
+
+
+def rational(parent: AlgebraicField, number: Number) -> AlgebraicNumber:
+    """Return a rational number as an algebraic one."""
+    return AlgebraicNumber(parent, _ZERO, flint.fmpq_poly([to_fmpq(number)]))
+
+
+#: The generator of the rationals.
+_ZERO = roots.roots_of(X)[0]

@@ -1,0 +1,101 @@
+"""Maps between rings, given by the images of the generators."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.rings.base.base_rings import BaseRing, ring_of
+from polykern.rings.polynomials.coercion import is_polynomial
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+
+
+class Homomorphism:
+    """A map from a polynomial ring or a number field; ``R.hom(images)`` makes one.
+
+    Calling it maps an element or an ideal.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> t = QQ["t"].gen()
+    >>> curve = QQ["x,y"].hom([t**2, t**3])
+    >>> curve("x*y + 1"), curve.kernel().gens()
+    (t^5 + 1, [x^3 - y^2])
+    """
+
+    def __init__(
+        self, domain: Any, images: Any, codomain: BaseRing | None = None, relations: Sequence[Polynomial] = ()
+    ) -> None:
+        given = list(images) if isinstance(images, list | tuple) else [images]
+        if len(given) != domain.ngens():
+            raise InputError(f"expected {domain.ngens()} images, one a generator, not {len(given)}")
+        rings = [ring for ring in map(ring_of, given) if ring is not None]
+        self._domain = domain
+        self._codomain: Any = codomain or functools.reduce(BaseRing._common, rings, domain.base_ring())
+        self._images = list(map(self._codomain, given))
+        if any(relation(*self._images) for relation in relations):
+            raise InputError("the images do not satisfy the relations among the generators")
+
+    def domain(self) -> Any:
+        """Return the ring that is mapped."""
+        return self._domain
+
+    def codomain(self) -> Any:
+        """Return the ring that it is mapped into."""
+        return self._codomain
+
+    def im_gens(self) -> list[Any]:
+        """List the images of the generators."""
+        return list(self._images)
+
+    def __call__(self, value: Any) -> Any:
+        if hasattr(value, "groebner_basis"):
+            return self._codomain.ideal(list(map(self, value.gens())))
+        element = self._domain(value)
+        return self._codomain((element if is_polynomial(element) else element.polynomial())(self._images))
+
+    def __mul__(self, other: Homomorphism) -> Homomorphism:
+        """Return this map after another."""
+        if not isinstance(other, Homomorphism):
+            return NotImplemented
+        return Homomorphism(other._domain, list(map(self, other._images)), self._codomain)
+
+    def inverse_image(self, ideal: Any) -> Any:
+        """Return the ideal of the polynomials that map into an ideal, by elimination."""
+        source, target = self._domain, self._codomain
+        if (
+            not all(isinstance(ring, BaseRing._polynomial_ring) for ring in (source, target))
+            or source._base != target._base
+        ):
+            raise InputTypeError("a kernel or an inverse image needs two polynomial rings over one field")
+        both = source._base[[*(f"{name}@" for name in target._names), *source._names]]
+        old, new = both.gens()[: target.ngens()], both.gens()[target.ngens() :]
+        graph = [x - image(old) for x, image in zip(new, self._images)] + [
+            f(old) for f in target.ideal(ideal).gens()
+        ]
+        return source.ideal(both.ideal(graph).elimination_ideal(old).gens())
+
+    def kernel(self) -> Any:
+        """Return the ideal of the polynomials that map to 0."""
+        return self.inverse_image([])
+
+    def is_injective(self) -> bool:
+        """Tell whether only 0 maps to 0."""
+        return bool(self._domain.is_field() or self.kernel().is_zero())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Homomorphism):
+            return NotImplemented
+        return (self._domain, self._codomain, self._images) == (other._domain, other._codomain, other._images)
+
+    def __hash__(self) -> int:
+        return hash((self._domain, self._codomain, *self._images))
+
+    def __repr__(self) -> str:
+        images = "\n        ".join(f"{x} |--> {image}" for x, image in zip(self._domain.gens(), self._images))
+        return f"Ring morphism:\n  From: {self._domain}\n  To:   {self._codomain}\n  Defn: {images}"
