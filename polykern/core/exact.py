@@ -65,7 +65,7 @@ class ExactFraction(Fraction):
     #: The power to an exponent that is no integer. ``rings/`` sets it: that may be an algebraic number.
     _rational_power: ClassVar[Callable[[Number, Number], Any]]
 
-    def __pow__(self, exponent: Any) -> Any:  # type: ignore[override]
+    def __pow__(self, exponent: Any) -> Any:
         base = simplest(Fraction(*self.as_integer_ratio()))
         if isinstance(exponent, Fraction) and exponent.denominator != 1:
             return ExactFraction._rational_power(base, Fraction(*exponent.as_integer_ratio()))
@@ -73,7 +73,7 @@ class ExactFraction(Fraction):
             return exact(Fraction(base) ** int(exponent))
         return float(base) ** exponent if isinstance(exponent, float | complex) else NotImplemented
 
-    def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
+    def __rpow__(self, base: Any) -> Any:
         if isinstance(base, Fraction) or _is_integer(base):
             result = ExactFraction(base if isinstance(base, Fraction) else int(base)) ** self
             return exact(simplest(result)) if isinstance(result, Fraction) else result

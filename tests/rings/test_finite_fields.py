@@ -103,7 +103,7 @@ def test_residues():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: GF(9), "needs a prime"),
+        (lambda: GF(12), "needs a prime"),
         (lambda: GF(1), "at least 2"),
         (lambda: x / 7, "zero"),
         (lambda: R(Fraction(1, 14)), "zero"),

@@ -154,7 +154,6 @@ def test_quotient_rings(field):
     ("attempt", "message"),
     [
         (lambda: R.ideal(x).variety(), "dimension 2"),
-        (lambda: R.ideal(x).radical(), "dimension 2"),
         (lambda: R.ideal(x).normal_basis(), "without a degree"),
         (lambda: R.ideal(x - 1).hilbert_series(), "homogeneous"),
         (lambda: y.lift(R.ideal(x)), "not in the ideal"),

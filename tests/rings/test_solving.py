@@ -87,7 +87,6 @@ def test_the_real_solutions_of_a_system_in_general_position():
         (lambda: t.real_root_intervals(0), "positive"),
         (lambda: QQ["x,y"]("x*y").real_root_intervals(), "one variable"),
         (lambda: GF(5)["x"].ideal("x").real_solutions(), r"GF\(5\)"),
-        (lambda: T.ideal(t).variety(GF(5)), "base field"),
     ],
 )
 def test_errors(attempt, message):

@@ -33,7 +33,7 @@ class FiniteFieldElement(ExtensionElement, FiniteElement):
 
     integer_representation = to_integer
 
-    def frobenius(self, k: int = 1) -> FiniteFieldElement:
+    def frobenius(self, k: int = 1) -> Any:
         """Return the p-th power, taken k times."""
         return self ** (self._parent._characteristic ** (k % self._parent.degree()))
 
@@ -84,7 +84,10 @@ class FiniteField(Extension, FiniteRing):
             raise InputError(f"{self._name} has no element number {shorten(format_number(number))}")
         return self([number // prime**k % prime for k in range(self.degree())])
 
-    fetch_int = _nth = from_integer
+    fetch_int = from_integer
+
+    def _nth(self, position: int) -> Any:
+        return self.from_integer(position)
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.from_integer, range(self.cardinality()))

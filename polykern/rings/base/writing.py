@@ -32,7 +32,7 @@ def is_sum(text: str) -> bool:
 
 def sum_of(pairs: Iterable[tuple[Monomial, Any]], latex: bool = False) -> str:
     """Write terms whose coefficients are elements of any ring."""
-    parts = []
+    parts: list[str] = []
     for key, value in pairs:
         plain = text_of(value)
         text, power = latex_of(value) if latex else plain, (terms_latex if latex else terms_text)([(key, 1)])

@@ -18,7 +18,9 @@ from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.constraints.boxes import require_ordered
 from polykern.rings.ideals import bases, elimination, invariants, solutions
 from polykern.rings.ideals.cofactors import cofactors
+from polykern.rings.ideals.decomposition import results as decomposition
 from polykern.rings.ideals.groebner.hilbert import regular_numerator
+from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.polynomials.coercion import is_polynomial
 from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomial
 from polykern.rings.polynomials.division import Divisors
@@ -317,8 +319,9 @@ class Ideal:
         return reached, exact(power)
 
     def radical(self) -> Ideal:
-        """Return the polynomials that have a power in this ideal, whose dimension must not be positive."""
-        self._require_finite("radical")
+        """Return the polynomials that have a power in this ideal."""
+        if self.dimension() > 0:
+            return Ideal(self._ring, decomposition.radical(self._ring, self._non_zero))
         if self.is_one() or self.is_zero():
             return self
         graded = self._in_degrevlex
@@ -326,6 +329,58 @@ class Ideal:
         if not more:
             return self
         return Ideal(self._ring, Ideal(graded._ring, graded._basis + more)._basis)
+
+    # Decomposition. Sage's ``algorithm`` is accepted, and changes nothing.
+
+    def minimal_associated_primes(self) -> list[Ideal]:
+        """List the minimal primes over this ideal, those of the largest dimension first."""
+        return [Ideal(self._ring, each) for each in decomposition.minimal_primes(self._ring, self._non_zero)]
+
+    @functools.cached_property
+    def _components(self) -> list[tuple[Ideal, Ideal]]:
+        pairs = decomposition.primary_components(self._ring, self._non_zero)
+        return [(Ideal(self._ring, primary), Ideal(self._ring, prime)) for primary, prime in pairs]
+
+    def complete_primary_decomposition(self, algorithm: str | None = None) -> list[tuple[Ideal, Ideal]]:
+        """List the primary components, each with its prime."""
+        return list(self._components)
+
+    def primary_decomposition(self, algorithm: str | None = None) -> list[Ideal]:
+        """List primary ideals with distinct primes whose intersection this is, and of which none is needless.
+
+        Examples
+        --------
+        >>> from polykern import QQ
+        >>> [Q.gens() for Q in QQ["x,y"].ideal("x^2", "x*y").primary_decomposition()]
+        [[x], [x^2, x*y, y^2]]
+        """
+        return [primary for primary, _ in self._components]
+
+    def associated_primes(self, algorithm: str | None = None) -> list[Ideal]:
+        """List the primes of the primary components, in their order."""
+        return [prime for _, prime in self._components]
+
+    def embedded_primes(self) -> list[Ideal]:
+        """List the associated primes that are not minimal."""
+        primes = self.associated_primes()
+        return [prime for at, prime in enumerate(primes) if any(other <= prime for other in primes[:at])]
+
+    def is_prime(self, algorithm: str | None = None) -> bool:
+        """Tell whether the quotient is a domain."""
+        return decomposition.is_prime(self._ring, self._non_zero)
+
+    def is_maximal(self) -> bool:
+        """Tell whether the quotient is a field."""
+        return self.dimension() == 0 and self.is_prime()
+
+    def is_primary(self, P: Any = None) -> bool:
+        """Tell whether there is one associated prime, which must be ``P`` if that is given."""
+        return decomposition.is_primary(self._ring, self._non_zero) and (P is None or self.radical() == P)
+
+    def syzygy_module(self) -> Matrix:
+        """Return a matrix whose rows generate the relations between the generators."""
+        rows = decomposition.syzygy_rows(self._ring, self._generators)
+        return Matrix(self._ring, len(rows), self.ngens(), [entry for row in rows for entry in row])
 
     # Solving
 
@@ -337,7 +392,7 @@ class Ideal:
 
         Examples
         --------
-        >>> from polykern import AA, GF, QQ
+        >>> from polykern.rings import AA, GF, QQ
         >>> QQ["x,y"].ideal("x^2 - 2", "y - x").variety(), GF(7)["x,y"].ideal("x^2 - 2", "y - x").variety()
         ([], [{x: 3, y: 3}, {x: 4, y: 4}])
         >>> QQ["x,y"].ideal("x^2 - 2", "y - x^2").variety(AA)

@@ -121,7 +121,7 @@ def resultant(f: Polynomial, other: Any, variable: Any = None) -> Polynomial:
         return f._ring.zero()
     if base._cover is None:
         return f._ring(f.sylvester_matrix(g, name).det())
-    scale = f.denominator() ** g.degree(name) * g.denominator() ** f.degree(name)
+    scale: int = f.denominator() ** g.degree(name) * g.denominator() ** f.degree(name)
     return lowered(lifted(f.numerator()).resultant(lifted(g.numerator()), name), f._ring) // scale
 
 
@@ -133,7 +133,7 @@ def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
     if not f._ring._base._flint_type:
         n, slope = int(f.degree(name)), f.derivative(name)
         if f._ring._base._cover is not None:
-            scale = f.denominator() ** (2 * n - 2)
+            scale: int = f.denominator() ** (2 * n - 2)
             return lowered(lifted(f.numerator()).discriminant(name), f._ring) // scale
         quotient: Polynomial = (
             (-1) ** (n * (n - 1) // 2) * f.resultant(slope, name) // f.coefficient({name: n})

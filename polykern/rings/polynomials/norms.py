@@ -24,7 +24,8 @@ def norm(f: Polynomial, modulus: Polynomial) -> Polynomial:
     """Return the product of the conjugates of f, up to a number, in the flat ring."""
     flat, names = flat_ring(f._ring)
     (name,) = names.values()
-    return modulus(flat._named(name)).resultant(lifted(f), name)
+    moved: Polynomial = modulus(flat._named(name))
+    return moved.resultant(lifted(f), name)
 
 
 def _irreducible(

@@ -28,6 +28,7 @@ from polykern.rings.polynomials import flattening, monomials, orders, sampling, 
 from polykern.rings.polynomials.coercion import is_coefficient, moved
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import NARROW, Frame
+from polykern.rings.polynomials.homomorphisms import Homomorphism
 from polykern.rings.polynomials.names import array_names, checked_names, name_of
 from polykern.rings.polynomials.orders import TermOrder
 from polykern.rings.polynomials.parsing import parse
@@ -291,7 +292,7 @@ class PolynomialRing(BaseRing):
         if isinstance(value, Polynomial):
             return value if value._ring is self else self._converted(value)
         if ring_of(value) is not None:
-            terms = {(): self._coefficient(value)}
+            terms: Terms = {(): self._coefficient(value)}
         elif isinstance(value, Mapping):
             terms = self._collected((self._monomial(key), self._coefficient(n)) for key, n in value.items())
         elif isinstance(value, list | tuple | Vector) and self.ngens() == 1:
@@ -313,7 +314,7 @@ class PolynomialRing(BaseRing):
         return self._base._variables + self._names
 
     @property
-    def _cover(self) -> PolynomialRing:  # type: ignore[override]
+    def _cover(self) -> PolynomialRing:
         return self
 
     def _holds(self, other: BaseRing) -> bool:
@@ -478,6 +479,10 @@ class PolynomialRing(BaseRing):
         return QuotientRing(self.ideal(ideal), names)
 
     quo = quotient_ring = quotient
+
+    def hom(self, images: Any, codomain: BaseRing | None = None) -> Homomorphism:
+        """Return the map that sends the generators to these images."""
+        return Homomorphism(self, images, codomain)
 
     def fraction_field(self) -> FractionField:
         """Return the field of rational functions."""

@@ -61,14 +61,11 @@ class SparseDivisors:
             if all(exponents.get(each, 0) >= exponent for each, exponent in divisor.lead)
         )
 
-    def _factor(self, value: Number, lead: Number) -> Number:
+    def _factor(self, value: Any, lead: Any) -> Any:
         """Return the multiple of a leading coefficient to take from a coefficient."""
         base = self._ring._base
         if not base._flint_type:
-            factor: Number = (
-                value // lead if base._variables and not base._is_field else value and value / lead
-            )  # type: ignore[assignment]
-            return factor
+            return value // lead if base._variables and not base._is_field else value and value / lead
         if base._characteristic:
             return residue(Fraction(value % base._characteristic, lead), base._characteristic)
         if base.is_field():

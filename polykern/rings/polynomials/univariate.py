@@ -81,7 +81,7 @@ def _euclid(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial, Polyn
     return common, s, t
 
 
-def power_mod(f: Polynomial, exponent: int, modulus: Any) -> Polynomial:
+def power_mod(f: Polynomial, exponent: int, modulus: Any) -> Any:
     """Return ``pow(f, exponent, modulus)``, for an exponent of any size."""
     factor, result = (f.inverse_mod(modulus) if exponent < 0 else f) % modulus, f._ring.one() % modulus
     for bit in f"{abs(exponent):b}":

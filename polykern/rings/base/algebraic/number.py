@@ -96,7 +96,7 @@ class AlgebraicNumber(RingElement):
 
     Examples
     --------
-    >>> from polykern import AA, QQbar
+    >>> from polykern.rings import AA, QQbar
     >>> r = AA(2).sqrt() + AA(3).sqrt()
     >>> r, r.minpoly(), r == (5 + 2*AA(6).sqrt()).sqrt(), r.n(digits=30)
     (3.146264369941972?, x^4 - 10*x^2 + 1, True, 3.14626436994197234232913506572)
@@ -205,7 +205,7 @@ class AlgebraicNumber(RingElement):
             raise DivisionError("division by zero")
         return self._derived(lambda z: 1 / z, _exact_inverse, is_cheap=self._root.degree <= _SMALL_DEGREE)
 
-    def __pow__(self, exponent: Any) -> AlgebraicNumber:
+    def __pow__(self, exponent: Any) -> Any:
         power = to_number(
             exponent._as_constant() if isinstance(exponent, AlgebraicNumber) else exponent, "an exponent"
         )

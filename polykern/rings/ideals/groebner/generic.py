@@ -94,7 +94,8 @@ class GenericReducer:
 
     def _s_polynomials(self, pairs: Sequence[Pair]) -> Iterator[_Row]:
         for lcm, i, j in pairs:
-            top, row = self._packing.pack(lcm), {}
+            top = self._packing.pack(lcm)
+            row: _Row = {}
             (first, a), (second, b) = (next(iter(self._basis[at].items())) for at in (i, j))
             if self._has_gcd:
                 common = a.gcd(b)
