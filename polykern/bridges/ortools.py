@@ -136,7 +136,9 @@ class OrtoolsBridge(Bridge):
         if kind == "linear":
             return _in_domain(self._sum(body), list(body.domain))
         if kind == "int_prod":
-            product = reduce(_times, [{(): -1}, *(self._sum(each, each.offset) for each in body.exprs)])
+            product: Terms = {(): -1}
+            for factor in body.exprs:
+                product = _times(product, self._sum(factor, factor.offset))
             target = self._sum(body.target, body.target.offset)
             return [_model.row("", collect([*target.items(), *product.items()]), 0, 0)]
         if kind == "bool_and":

@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_mat
@@ -16,6 +16,7 @@ from polykern.core.model import Model, Row, Terms, objectives, variable, written
 from polykern.core.noise import CHANCE, LongDecimal, long_decimal, meant, warn_of_model
 from polykern.core.numbers import Number, format_decimal, shorten
 from polykern.core.printing import counted
+from polykern.core.rows import all_terms
 from polykern.core.worker import Clock, TimeUp
 
 #: A number's size in lowest terms, which hashes much faster than a fraction.
@@ -25,8 +26,10 @@ _Values: TypeAlias = Iterable[Number | None]
 _SAMPLE = 8
 #: One group may hold several, as the supplies and the demands among the sides do.
 _MOST_DENOMINATORS = 20
-#: A warning tries the lattice on this many rows.
-_WARNING_ROWS = 10
+#: A warning tries the lattice on this many rows, and any denominator on this many numbers.
+_WARNING_ROWS, _WARNING_NUMBERS = 10, 1000
+#: On further numbers it tries the divisors of this: 1 to 12, an hour's seconds, and four decimal places.
+_USUAL = math.lcm(*range(1, 13), 3600, 10**4)
 #: No double tells a larger denominator from chance.
 _LARGEST_DENOMINATOR = 10**18
 _SHOWN = 8
@@ -59,22 +62,43 @@ def _places(model: Model) -> Iterator[tuple[str, _Values]]:
         yield f"the bounds of {shorten(name)}", written_bounds(kind)
 
 
+def _sides(model: Model) -> _Values:
+    return [side for row in model.rows for side in row[2:]]
+
+
+def _bounds(model: Model) -> _Values:
+    return [end for kind in model.variables.values() for end in written_bounds(kind)]
+
+
 def _groups(model: Model) -> Iterator[_Values]:
     """Give the numbers that may share a denominator: each objective and row, all sides, and all bounds."""
     yield from (terms.values() for terms in objectives(model))
     yield from ((*terms.values(), low, high) for _, terms, low, high in model.rows)
-    yield (side for row in model.rows for side in row[2:])
-    yield (end for kind in model.variables.values() for end in written_bounds(kind))
+    yield from (_sides(model), _bounds(model))
 
 
 def _ratios(values: _Values) -> list[tuple[int, int]]:
     return [value.as_integer_ratio() for value in values if type(value) is not int and value is not None]
 
 
-def _long_decimals(model: Model) -> dict[_Size, LongDecimal]:
-    ratios = dict.fromkeys(_ratios(chain.from_iterable(_groups(model))))
+def _distinct_ratios(model: Model) -> list[tuple[int, int]]:
+    terms = chain.from_iterable(map(dict.values, all_terms(model)))
+    later = chain.from_iterable(map(dict.values, model.later_objectives))
+    return list(dict.fromkeys(_ratios(chain(terms, later, _sides(model), _bounds(model)))))
+
+
+def _long_decimals(ratios: Iterable[tuple[int, int]]) -> dict[_Size, LongDecimal]:
     numbers = (long_decimal(abs(top), bottom) for top, bottom in ratios)
     return {number[:2]: number for number in numbers if number}
+
+
+def _near_usual(ratios: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Keep the numbers that are near a fraction with a usual denominator, and not on it."""
+    return [
+        (top, bottom)
+        for top, bottom in ratios
+        if (rest := top * _USUAL % bottom) and not (slack := abs(top) * _USUAL >> 46) < rest < bottom - slack
+    ]
 
 
 def _common_denominator(numbers: list[LongDecimal]) -> int:
@@ -168,7 +192,7 @@ def snapped(
 
     With ``only_doubles``, a number that no double prints stays. Raises ``TimeUp`` if the clock runs out.
     """
-    numbers, clock = _long_decimals(model), clock or Clock()
+    numbers, clock = _long_decimals(_distinct_ratios(model)), clock or Clock()
     if only_doubles:
         numbers = {size: number for size, number in numbers.items() if number.is_printed()}
     found = {size: guess for size, number in numbers.items() if (guess := meant(number))}
@@ -182,11 +206,12 @@ def snapped(
 @in_bulk()
 def suspects(model: Model) -> dict[_Size, Number]:
     """Return some numbers that :func:`snapped` would restore. The more there are to try, the clearer."""
-    numbers = _long_decimals(model)
+    ratios = _distinct_ratios(model)
+    numbers = _long_decimals([*ratios[:_WARNING_NUMBERS], *_near_usual(ratios[_WARNING_NUMBERS:])])
     chance = CHANCE * min(1, 100 / (len(numbers) or 1))
     found = {size: guess for size, number in numbers.items() if (guess := meant(number, chance=chance))}
-    if numbers and not found:
-        for _, group in zip(range(_WARNING_ROWS), _open_groups(model, numbers, found)):
+    if len(numbers) > 1 and not found:
+        for group in islice(_open_groups(model, numbers, found), _WARNING_ROWS):
             _restore_along(group[:_SAMPLE], found)
     return found
 

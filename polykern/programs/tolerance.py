@@ -79,7 +79,7 @@ def _doubtful_rows(model: Model) -> set[int]:
 
 
 def widened_by_a_hair(model: Model, part: Number = 1) -> Model | None:
-    """Let the rows that may hold rounding give way by a part of a hair; ``None`` if there are no such rows."""
+    """Let the rows that may hold rounding give way by a part of a hair; ``None`` if there are none."""
     doubtful, rows = _doubtful_rows(model), list(model.rows)
     for place in doubtful:
         rows[place] = _widened_row(rows[place], lambda side: part * _hair(side))

@@ -137,6 +137,9 @@ def test_random_doubles_stay_even_where_they_depend_on_each_other():
     rows = [*draws, *([x / sum(row) for x in row] for row in draws), *([x, 1 - x, 2 * x] for x, *_ in draws)]
     program = in_rows(rows)
     assert not program.snap().snapped and program.solve(time_limit=0)
+    program.add_constraint("-0.3333333333333333*x0", max=1, name="last")
+    with pytest.warns(NoiseWarning, match="in row last"):
+        program.solve(time_limit=0)
 
 
 def test_an_integers_bound_is_snapped_before_it_is_rounded():
