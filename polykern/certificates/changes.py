@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Model, Row, Terms, Variable
 from polykern.core.numbers import Number
 
 
@@ -15,6 +15,24 @@ class BoundChange(NamedTuple):
 
     sources: Sequence[tuple[Row, Number | None]]
     bounds: dict[str, Variable]
+    #: If there are any, the sources are not added up: they are the nodes of a network with these arcs.
+    arcs: Sequence[str] = ()
+
+
+class Substituted(NamedTuple):
+    """The original before its substitutions, each of those with its row, and what became of each row."""
+
+    original: Model
+    definitions: Sequence[tuple[int, str, Terms]]
+    rows: Sequence[Row]
+
+
+class Rounding(NamedTuple):
+    """The scale of a rounded objective, and the multiples of rows that bound its error and the negative."""
+
+    scale: Number
+    above: Sequence[tuple[Row, Number, str]]
+    below: Sequence[tuple[Row, Number, str]]
 
 
 class RowChange(NamedTuple):
@@ -31,10 +49,14 @@ class RowChange(NamedTuple):
 class Changes:
     """The program that a certificate proves, and how it came from the original."""
 
+    #: The original after its substitutions. The changes below are changes to this.
+    source: Model
     proved: Model
+    substituted: Substituted | None = None
     bounds: list[BoundChange] = field(default_factory=list)
     rows: list[RowChange] = field(default_factory=list)
     objective: RowChange | None = None
     #: The feasible point whose value is the cutoff, if only the optimum is kept.
     point: dict[str, Number] | None = None
     loss: Number = 0
+    rounding: Rounding | None = None

@@ -21,6 +21,10 @@ class BoundStep(TypedDict):
 
     row: NotRequired[int]
     multiples: NotRequired[list[Multiple]]
+    #: Whether the row is convex, and gives the box of its ellipsoid.
+    ellipsoid: NotRequired[bool]
+    #: The arcs of a network, whose nodes are the multiples.
+    arcs: NotRequired[list[str]]
     variables: list[str]
 
 
@@ -75,6 +79,8 @@ class Contents(TypedDict):
     #: The non-zero values of the feasible point that gives the cutoff.
     point: NotRequired[dict[str, Number]]
     fit: NotRequired[Fit]
+    #: The position of a row and the variable that it defines. All else is about the program without those.
+    substitute: NotRequired[list[tuple[int, str]]]
 
 
 def leaned_on(entry: Entry, counts: bool = True) -> list[int]:
@@ -85,23 +91,31 @@ def leaned_on(entry: Entry, counts: bool = True) -> list[int]:
     return list(dict.fromkeys(positions))
 
 
-def _has_new_fields(contents: Contents) -> bool:
+def _version_of_fields(contents: Contents) -> int:
+    if "substitute" in contents or any("arcs" in step or "ellipsoid" in step for step in contents["bounds"]):
+        return 3
     entries = [*contents["rows"], contents.get("objective") or Entry()]
-    return (
+    is_second = (
         "point" in contents
         or "fit" in contents
         or any("multiples" in step for step in contents["bounds"])
         or any(name in entry for entry in entries for name in ("groups", "within", "subtract", "indicator"))
     )
+    return 2 if is_second else 1
 
 
 def version_for(contents: Contents) -> int:
     """Return the first version of the format that can say all this."""
-    return (
-        2
-        if _has_new_fields(contents) or any("sums" in rules_in(proof) for proof in contents["proofs"])
-        else 1
+    has_sums = any("sums" in rules_in(proof) for proof in contents["proofs"])
+    return max(_version_of_fields(contents), 2 if has_sums else 1)
+
+
+def read_substitutions(data: Mapping[str, Any], rows: int) -> list[tuple[int, str]]:
+    """Return the definitions that a certificate substitutes, in a program with this many rows."""
+    pairs = (
+        sequence(each, "a substitution", 2) for each in typed(data.get("substitute", []), list, "substitute")
     )
+    return [(_position(row, rows), typed(name, str, "a name")) for row, name in pairs]
 
 
 def read_point(data: Mapping[str, Any]) -> dict[str, Number] | None:
@@ -117,11 +131,11 @@ def read_loss(data: Mapping[str, Any]) -> Number:
 
 
 def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
-    """Return the contents of a certificate about a program with this many rows, or refuse them."""
+    """Return what a certificate says of a program with this many rows after its substitutions, or refuse."""
     proofs, point = typed(data.get("proofs"), list, "proofs"), read_point(data)
     sources = rows if point is None else rows + 1
     contents = Contents(
-        bounds=[_read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")],
+        bounds=[read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")],
         proofs=proofs,
         rows=[],
     )
@@ -138,10 +152,8 @@ def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     if "fit" in data:
         demand("objective" not in contents, "the certificate changes the objective twice")
         contents["fit"] = _read_fit(data["fit"], rows)
-    demand(
-        data.get("version") != 1 or not _has_new_fields(contents),
-        "the certificate says more than its version can",
-    )
+    needed = 3 if "substitute" in data else _version_of_fields(contents)
+    demand(data.get("version") not in range(needed), "the certificate says more than its version can")
     return contents
 
 
@@ -149,15 +161,25 @@ def _position(value: Any, rows: int) -> int:
     return integer(value, "the position of a row", least=0, below=rows)
 
 
-def _read_bound_step(value: Any, rows: int) -> BoundStep:
+def read_bound_step(value: Any, rows: int) -> BoundStep:
+    """Return a step that takes bounds from this many rows, or refuse it."""
     data = typed(value, dict, "a bound")
-    names = [typed(name, str, "a name") for name in typed(data.get("variables"), list, "variables")]
+    names = _read_names(data.get("variables"), "variables")
     demand(names, "a step bounds no variable")
     if "multiples" not in data:
-        return BoundStep(row=_position(data.get("row"), rows), variables=names)
-    multiples = _read_multiples(data["multiples"], rows)
-    demand(not any(multiple.variable for multiple in multiples), "a bound multiplies a row by a variable")
-    return BoundStep(multiples=multiples, variables=names)
+        step = BoundStep(row=_position(data.get("row"), rows), variables=names)
+        if typed(data.get("ellipsoid", False), bool, "ellipsoid"):
+            step["ellipsoid"] = True
+        return step
+    step = BoundStep(multiples=_read_multiples(data["multiples"], rows), variables=names)
+    demand(not any(each.variable for each in step["multiples"]), "a bound multiplies a row by a variable")
+    if "arcs" in data:
+        step["arcs"] = _read_names(data["arcs"], "arcs")
+    return step
+
+
+def _read_names(value: Any, what: str) -> list[str]:
+    return [typed(name, str, "a name") for name in typed(value, list, what)]
 
 
 def _read_multiples(value: Any, rows: int) -> list[Multiple]:

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from polykern.certificates.bounds import bounds_meter, implied_bounds
-from polykern.certificates.changes import BoundChange, Changes, RowChange
-from polykern.certificates.combinations import combined
+from polykern.certificates.bound_steps import BoundRules
+from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.changes import BoundChange, Changes, Rounding, RowChange, Substituted
+from polykern.certificates.definitions import Substitution
 from polykern.certificates.digits import split_row
-from polykern.certificates.entries import BoundStep, Contents, Digits, Entry, leaned_on, read_contents
-from polykern.certificates.fields import CheckerLimitError, Meter, demand
+from polykern.certificates.entries import (
+    Contents,
+    Digits,
+    Entry,
+    leaned_on,
+    read_contents,
+    read_substitutions,
+)
+from polykern.certificates.fields import CheckerLimitError, demand
 from polykern.certificates.leaning import Poser, demand_no_circle
 from polykern.certificates.optimum import cutoff_row, proved_loss
 from polykern.certificates.proofs import Checker
@@ -29,7 +37,6 @@ from polykern.core.model import (
     objective_row,
     row_bits,
 )
-from polykern.core.model import row as make_row
 from polykern.core.numbers import Number, shorten
 
 #: Checked answers, by question and by the position of the proof.
@@ -55,8 +62,23 @@ def replay(original: Model, data: Mapping[str, Any], answers: Answers | None = N
 @in_bulk()
 def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Changes:
     """Replay a certificate, and return the program that it proves with a record of each change."""
-    contents = read_contents(data, len(original.rows))
-    return _Replay(original, contents, {} if answers is None else answers).run()
+    source, substituted = original, None
+    if steps := read_substitutions(data, len(original.rows)):
+        state = substitution_by(original, steps)
+        values = [(position, name, each.terms) for (position, name), each in zip(steps, state.definitions)]
+        source, substituted = state.model(), Substituted(original, values, state.rows)
+    changes = _Replay(source, read_contents(data, len(source.rows)), {} if answers is None else answers).run()
+    changes.substituted = substituted
+    return changes
+
+
+def substitution_by(original: Model, steps: list[tuple[int, str]]) -> Substitution:
+    """Substitute each ``(position of a row, variable)`` in turn; refuse a step that is no definition."""
+    state, meter = Substitution(original), bounds_meter(original)
+    with about("a substitution"):
+        for position, name in steps:
+            state.define(position, name, meter)
+    return state
 
 
 class _Replay:
@@ -67,7 +89,7 @@ class _Replay:
         self.entries = {entry["row"]: entry for entry in contents["rows"]}
         self.inferred = dict(original.variables)
         self.poser = Poser(original)
-        self.changes = Changes(Model({}, [], original.objective, original.maximize))
+        self.changes = Changes(original, Model({}, [], original.objective, original.maximize))
 
     def run(self) -> Changes:
         result = self.changes.proved
@@ -100,17 +122,20 @@ class _Replay:
         rows, box, meter = self.original.rows, self.inferred, bounds_meter(self.original)
         if "point" in self.contents:
             rows = [*rows, self._cutoff(self.contents["point"])]
+        rules = BoundRules(self.original, rows, only_optimal="point" in self.contents)
         for step in self.contents["bounds"]:
-            names = step["variables"]
-            with about(f"row {shorten(rows[step['row']].name)}" if "row" in step else "a sum of rows"):
-                found = implied_bounds(source_of(step, rows, box, meter), box, meter)
+            names, several = step["variables"], "a network" if "arcs" in step else "a sum of rows"
+            with about(f"row {shorten(rows[step['row']].name)}" if "row" in step else several):
+                found = rules.implied_by(step, box, meter)
                 for name in names:
                     demand(name in found, f"it does not bound {shorten(name)}")
                     low, high, _ = box[name] = found[name]
                     demand(low is None or between(low, None, high), f"it leaves {shorten(name)} no value")
             sources: list[tuple[Row, Number | None]] = [(rows[step["row"]], None)] if "row" in step else []
             sources += [(rows[position], factor) for position, factor, _ in step.get("multiples", [])]
-            self.changes.bounds.append(BoundChange(sources, {name: box[name] for name in names}))
+            self.changes.bounds.append(
+                BoundChange(sources, {name: box[name] for name in names}, step.get("arcs", ()))
+            )
 
     def _new_rows(self, row: Row, entry: Entry) -> list[Row]:
         """Return the rows that take the place of one, and declare their carries."""
@@ -141,7 +166,11 @@ class _Replay:
             demand(loss <= fit["loss"], "its loss may be larger than the certificate claims")
             used = dict.fromkeys(multiple.row for multiple in (*fit["above"], *fit["below"]))
             change = RowChange(old, objective_row(terms), [self.original.rows[position] for position in used])
-            self.changes.loss = fit["loss"]
+            above, below = (
+                [(self.original.rows[position], factor, name) for position, factor, name in multiples]
+                for multiples in (fit["above"], fit["below"])
+            )
+            self.changes.loss, self.changes.rounding = fit["loss"], Rounding(fit["scale"], above, below)
         else:
             return
         demand(self.original.objective is not None, "the original has none")
@@ -158,13 +187,6 @@ class _Replay:
             self.answers[question, place] = Checker(question).run(question, self.contents["proofs"][place])
         given = [self.original.rows[position] for position in leaned_on(entry)]
         return RowChange(row, posed.row(row.name, self.answers[question, place]), given)
-
-
-def source_of(step: BoundStep, rows: Sequence[Row], box: Mapping[str, Variable], meter: Meter) -> Row:
-    """Return the row from which a step takes its bounds."""
-    if "row" in step:
-        return rows[step["row"]]
-    return make_row("a sum of rows", combined(step["multiples"], rows, box, meter), None, 0)
 
 
 def _split(row: Row, digits: Digits, variables: dict[str, Variable]) -> list[Row]:

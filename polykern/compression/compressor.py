@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
+from polykern.certificates.bound_steps import sources_of
 from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import combined, difference
 from polykern.certificates.entries import Contents, Entry
@@ -39,7 +40,7 @@ from polykern.core.rows import objective_map
 from polykern.engine.effort import effort_named
 from polykern.reasoning.big_m import big_m_of
 from polykern.reasoning.combining import tighten_by_sums
-from polykern.reasoning.inference import Inference, sources_of
+from polykern.reasoning.inference import Inference
 from polykern.reasoning.points.first_point import find_point
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE
 

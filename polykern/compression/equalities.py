@@ -16,7 +16,7 @@ from polykern.certificates.question import bits
 from polykern.compression.products import products_for
 from polykern.core.intervals import monomial_range, without_binary_powers
 from polykern.core.model import Model, Monomial, Terms, Variable, degree, is_variable, names_in
-from polykern.core.numbers import simplest
+from polykern.core.numbers import Number, simplest
 from polykern.core.rows import is_closed, primitive_scale
 from polykern.engine import translates
 from polykern.engine.translates import Vector

@@ -6,21 +6,27 @@ import dataclasses
 from collections import deque
 from collections.abc import Iterable, Mapping
 
-from polykern.certificates.bounds import bounds_meter, implied_bounds
+from polykern.certificates.bound_steps import BoundRules, sources_of
+from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import Multiple
 from polykern.certificates.entries import BoundStep
+from polykern.certificates.fields import Meter
 from polykern.certificates.optimum import cutoff_row
-from polykern.certificates.replay import source_of
 from polykern.core.bulk import in_bulk
-from polykern.core.errors import LimitError
-from polykern.core.model import Model, Row, Variable, names_in, row_bits
+from polykern.core.errors import CertificateError, LimitError
+from polykern.core.limits import current, limits
+from polykern.core.model import Model, Row, Variable, degree, is_linear, names_in, row_bits
 from polykern.core.numbers import Number
-from polykern.core.rows import plain
+from polykern.core.rows import is_closed, plain, span
+from polykern.core.worker import Clock
+from polykern.reasoning.networks import network_steps
 
 # Bounds can creep or square for ever, so each row is visited this often at most, and numbers stay short.
 _VISITS = 10
 _SPARE_BITS = 4096
 _SHORT_BITS = 16
+# The checker's work for all the ellipsoids of a model; a variable that spans no more than this needs none.
+_ELLIPSOID_WORK, _NARROW = 1_000_000, 3
 
 
 def may_tighten(row: Row, box: Mapping[str, Variable]) -> bool:
@@ -55,7 +61,17 @@ class Inference:
     """A box that holds every feasible point, or with a ``point`` all that are as good, and its proof."""
 
     @in_bulk()
-    def __init__(self, model: Model, point: Mapping[str, Number] | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        point: Mapping[str, Number] | None = None,
+        only_optimal: bool = False,
+        clock: Clock | None = None,
+    ) -> None:
+        """With ``only_optimal`` the box may lack any point, the given one too, if it holds a better one.
+
+        That bounds the flows of a network. When the ``clock`` runs out, the box stays as it is then.
+        """
         self.box = dict(model.variables)
         #: The model's rows, and after them the cutoff if there is one.
         self.rows = model.rows if point is None else [*model.rows, cutoff_row(model, point)]
@@ -63,7 +79,8 @@ class Inference:
         #: Whether some row cannot hold. Such a row is not applied.
         self.infeasible = False
         self._steps: list[BoundStep] = []
-        self._meter = bounds_meter(model)
+        self._meter, self._clock = bounds_meter(model), clock or Clock()
+        self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal), _ELLIPSOID_WORK
         sizes = list(map(row_bits, self.rows))
         self._longest = _SPARE_BITS + 2 * max(sizes, default=0)
         self._rows_of: dict[str, list[int]] = {}
@@ -73,21 +90,46 @@ class Inference:
         # The bound that a big M gives is mostly beaten by another row's, so those rows wait.
         order = sorted(range(len(model.rows)), key=lambda position: sizes[position] > _SHORT_BITS)
         self._propagate(order, skipped=self.cutoff)
+        for position in order:
+            self._enclose(position, skipped=self.cutoff)
+        if only_optimal and self._clock.left() > 0 and any(map(_is_roomy, self.box.values())):
+            gained = [name for step in network_steps(model, self._rules.flows) for name in self._apply(step)]
+            self._pass_on(gained, skipped=self.cutoff)
         if self.cutoff is not None:  # last, so that a bound rests on it only where it must
             self._propagate([self.cutoff])
+            self._enclose(self.cutoff)
+        #: Whether the clock ran out before the box was settled.
+        self.is_cut_short, self._clock = self._clock.left() <= 0, Clock()
 
     @in_bulk()
     def combine(self, multiples: list[Multiple]) -> list[str]:
         """Take the bounds that a sum of rows implies, pass them on, and list the variables that gained."""
         names = self._apply(BoundStep(multiples=multiples, variables=[]))
-        self._propagate(dict.fromkeys(position for name in names for position in self._rows_of[name]))
+        self._pass_on(names)
         return names
+
+    def _enclose(self, position: int, skipped: int | None = None) -> None:
+        """Take the box of a quadratic row's ellipsoid, if it has one, and pass it on."""
+        terms = self.rows[position].terms
+        if self._ellipsoid_work <= 0 or is_linear(terms) or degree(terms) != 2:
+            return
+        if any(_is_roomy(self.box[name]) for key in terms if not is_linear([key]) for name, _ in key):
+            meter = Meter()
+            with limits(checker_work=min(self._ellipsoid_work, current().checker_work)):
+                names = self._apply(BoundStep(row=position, ellipsoid=True, variables=[]), meter)
+            self._ellipsoid_work -= meter.spent + 10 * len(terms)
+            self._meter.spent += meter.spent
+            self._pass_on(names, skipped)
+
+    def _pass_on(self, names: Iterable[str], skipped: int | None = None) -> None:
+        positions = (position for name in names for position in self._rows_of[name] if position != skipped)
+        self._propagate(dict.fromkeys(positions), skipped)
 
     def _propagate(self, positions: Iterable[int], skipped: int | None = None) -> None:
         """Pass bounds from row to row, starting at these."""
         queue = deque(positions)
         waiting, visits = {*queue, skipped}, dict.fromkeys(queue, 1)
-        while queue:
+        while queue and self._clock.left() > 0:
             waiting.remove(position := queue.popleft())
             if not may_tighten(self.rows[position], self.box):
                 continue
@@ -98,12 +140,14 @@ class Inference:
                         waiting.add(other)
                         queue.append(other)
 
-    def _apply(self, step: BoundStep) -> list[str]:
+    def _apply(self, step: BoundStep, meter: Meter | None = None) -> list[str]:
         """Enter in a step the variables that its source bounds, and record it if there are any."""
         spent = self._meter.spent
         try:
-            found = implied_bounds(source_of(step, self.rows, self.box, self._meter), self.box, self._meter)
-        except LimitError:
+            found = (
+                self._rules.implied_by(step, self.box, meter or self._meter) if self._clock.left() > 0 else {}
+            )
+        except (CertificateError, LimitError):
             found = {}
         if any(low is not None and high is not None and low > high for low, high, _ in found.values()):
             self.infeasible, found = True, {}
@@ -119,24 +163,29 @@ class Inference:
 
     def steps_for(self, wanted: Iterable[str]) -> list[BoundStep]:
         """Return the steps on which the inferred bounds of some variables rest."""
-        needed, kept = set(wanted), []
+        needed, kept, seen = set(wanted), [], set()
         for step in reversed(self._steps):
             if used := [name for name in step["variables"] if name in needed]:
                 kept.append(step.copy())
                 kept[-1]["variables"] = used
-                for position in sources_of(step):
+                for position in set(sources_of(step)) - seen:
                     needed.update(names_in(self.rows[position].terms))
+                    seen.add(position)
         return kept[::-1]
 
 
-def sources_of(step: BoundStep) -> list[int]:
-    """List the positions of the rows that a step uses."""
-    return [step["row"]] if "row" in step else [multiple.row for multiple in step["multiples"]]
+def _is_roomy(kind: Variable) -> bool:
+    return not is_closed(kind) or span(kind) > _NARROW
 
 
-def narrowed(model: Model, point: Mapping[str, Number] | None = None, is_plain: bool = False) -> Model | None:
+def narrowed(
+    model: Model,
+    point: Mapping[str, Number] | None = None,
+    is_plain: bool = False,
+    only_optimal: bool = False,
+) -> Model | None:
     """Return the plain model within its inferred bounds, or ``None`` if those show it infeasible."""
-    inference = Inference(model, point)
+    inference = Inference(model, point, only_optimal)
     if is_plain and not inference.infeasible and inference.box == model.variables:
         return model
     return None if inference.infeasible else plain(dataclasses.replace(model, variables=inference.box))

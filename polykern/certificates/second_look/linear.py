@@ -1,8 +1,8 @@
 """Computing a point at which one linear row holds and another fails.
 
-That is a knapsack problem: maximise the second row's value within the first. Its relaxation, filled greedily,
-settles most pairs at once. Otherwise we branch on the variables with large weights, and look the others up in a
-table of their sums.
+That is a knapsack problem: maximise the second row's value within the first. Its relaxation, filled
+greedily, settles most pairs at once. Otherwise we branch on the variables with large weights, and look the
+others up in a table of their sums.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ class Budget:
 
 
 class _Item(NamedTuple):
-    """A variable, turned so that the first row does not fall as it goes ``width`` steps from its ``start``."""
+    """A variable, turned so that the first row does not fall on its ``width`` steps from ``start``."""
 
     name: str
     start: Number
@@ -79,7 +79,7 @@ def where_they_differ(
 
 
 class _Search:
-    """For steps of the items whose weight is between ``low`` and ``high``, and whose gain is above ``beaten``."""
+    """For steps of the items with a weight from ``low`` to ``high``, and a gain above ``beaten``."""
 
     def __init__(
         self, holding: Row, failing: Row, sign: int, box: Mapping[str, Variable], given: Sequence[Row]
@@ -106,7 +106,7 @@ class _Search:
             self.margin = math.gcd(*(item.gain for item in self.items)) or 1
             self.beaten -= self.beaten % self.margin
         self.tabled: set[int] = set()
-        #: The sums of the tabled items by rising weight: each with its largest gain, and the steps as a chain.
+        #: The sums of the tabled items by rising weight, each with its gain and its steps as a chain.
         self.table: list[tuple[int, int, Any]] = []
 
     def run(self) -> Point | None:
@@ -177,7 +177,7 @@ class _Search:
         return steps if is_enough and (self.low is None or weight >= self.low) else None
 
     def _fill_table(self) -> None:
-        """Add the lightest items, for half of the work or until the others have as few points as the table."""
+        """Add the lightest items, for half of the work or until the others have few points left."""
         self.table = [(0, 0, None)]
         if self.given or not all(item.integer for item in self.items):
             return

@@ -1,0 +1,71 @@
+"""Holding a compression to its time limit. Without a limit, no clock has a say in the result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from polykern.core.errors import InputError, SolverError
+from polykern.core.model import Model, row_bits
+from polykern.core.numbers import to_number
+from polykern.core.worker import Clock, TimeUp, call
+
+#: The name of the process that runs what cannot be stopped from within: HiGHS, and lattices in FLINT.
+WORKER = "compression"
+#: What the report says of a row that the clock kept from its turn.
+TOO_LATE = "the time limit came first"
+# Posing, answering, replaying and reporting on simple rows take as long as this many passes over them.
+_PASSES = 50
+_SAMPLE = 2000
+
+
+def to_seconds(value: Any, what: str) -> float:
+    """Return a limit on time; ``None`` and "inf" are no limit."""
+    if value is None or (isinstance(value, float | str) and value in (math.inf, "inf")):
+        return math.inf
+    seconds = to_number(value, what)
+    if seconds < 0:
+        raise InputError(f"{what} must not be negative")
+    return float(min(seconds, 10**12))
+
+
+class Timing:
+    """The clock of one compression, and what it cut short."""
+
+    def __init__(self, model: Model, seconds: float) -> None:
+        self.clock = Clock(seconds)
+        self._cut: list[str] = []
+        self._failures: list[str] = []
+        sample = model.rows[:: 1 + len(model.rows) // _SAMPLE]
+        for row in sample:
+            row_bits(row)
+        self._for_rows = _PASSES * self.clock.elapsed() * len(model.rows) / max(1, len(sample))
+
+    def share(self, part: float) -> Clock:
+        """Return a clock for a part of the time that the rows themselves will not need."""
+        left = self.clock.left()
+        return Clock(part * max(left - self._for_rows, left / 3))
+
+    def cut_short(self, stage: str) -> None:
+        """Note that the clock stopped something."""
+        self._cut.append(stage)
+
+    def in_worker(
+        self, stage: str, clock: Clock, function: Callable[..., Any], *arguments: Any, listen: Any = None
+    ) -> Any:
+        """Return what a function returns in the worker; or ``None``, and note why."""
+        try:
+            return call(WORKER, function, *arguments, clock=clock, listen=listen)
+        except TimeUp:
+            self.cut_short(stage)
+        except SolverError as error:
+            self._failures.append(f"{stage} ended early: {error}")
+        return None
+
+    def warnings(self) -> tuple[str, ...]:
+        """Say what was left undone."""
+        if not self._cut:
+            return tuple(self._failures)
+        stages = " and ".join(dict.fromkeys(self._cut))
+        return (*self._failures, f"the time limit stopped {stages}; more time may give smaller numbers")
