@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from polykern.certificates.entries import Contents, read_loss, version_for
+from polykern.certificates.entries import Contents, read_loss, read_substitutions, version_for
 from polykern.core.errors import CertificateError, FormatError, InputError, InputTypeError
 from polykern.core.limits import current, require
 from polykern.core.numbers import Number, as_json, format_decimal, shorten
@@ -62,9 +62,16 @@ class Certificate:
         return read_loss(self._data)
 
     @property
+    def substituted(self) -> tuple[str, ...]:
+        """The variables that it takes out of the program; its claim is about the others."""
+        return tuple(name for _, name in read_substitutions(self._data, sys.maxsize))
+
+    @property
     def promise(self) -> str:
         """Its claim, in words."""
         points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
+        if self.substituted:
+            points += f" without {shorten(', '.join(self.substituted))}"
         if not self.loss:
             return f"{points}, in the same order"
         return f"{points}, in an order that loses at most {shorten(format_decimal(self.loss))}"

@@ -14,12 +14,26 @@ from polykern.core.numbers import Number, format_decimal, shorten
 
 @in_bulk()
 def check(
-    original: Model, result: Model, certificate: Certificate, keep: str = "all", loss: Number = 0
+    original: Model,
+    result: Model,
+    certificate: Certificate,
+    keep: str = "all",
+    loss: Number = 0,
+    substitute: bool = False,
 ) -> None:
     """Raise :class:`CertificateError` unless the certificate turns ``original`` into ``result``.
 
-    ``keep`` and ``loss`` are the weakest promise that is accepted.
+    ``keep``, ``loss`` and ``substitute`` are the weakest promise that is accepted.
     """
+    demand(
+        "answer" not in certificate._data,
+        "the certificate proves a solver's answer, not a compression; give it to polykern check",
+    )
+    demand(
+        substitute or not certificate.substituted,
+        f"the result lacks {shorten(', '.join(certificate.substituted))}, which the certificate substitutes; "
+        "to accept that, give --substitute (substitute=True)",
+    )
     demand(
         certificate.keep in ("all", keep),
         "the certificate keeps the optimal points, but not every feasible one; "
@@ -32,4 +46,4 @@ def check(
     )
     changes = changes_by(original, certificate._data)
     compare(changes.proved, result)
-    second_look(original, result, changes)
+    second_look(result, changes)

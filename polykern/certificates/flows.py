@@ -1,8 +1,8 @@
 """Bounds on the flows of a network, at optimal points.
 
 Some rows are nodes, and some variables are arcs between them, or from or to the outside. Where lowering an
-arc harms no other row and every cycle costs something, an optimal flow has no cycle. It is then a sum of paths
-that start at a supply or end at a demand, so an arc carries no more than those which it connects.
+arc harms no other row and every cycle costs something, an optimal flow has no cycle. It is then a sum of
+paths that start at a supply or end at a demand, so an arc carries no more than those which it connects.
 """
 
 from __future__ import annotations
@@ -63,7 +63,7 @@ class Flows:
     def bounds(
         self, nodes: Sequence[Multiple], names: Sequence[str], box: Mapping[str, Variable], meter: Meter
     ) -> dict[str, Variable]:
-        """Return the arcs whose upper bounds a network tightens. Each node, scaled, is inflow less outflow."""
+        """Return the arcs whose upper bounds a network tightens. A scaled node is inflow less outflow."""
         places = {node.row: place for place, node in enumerate(nodes)}
         demand(
             len(places) == len(nodes) and all(node.factor for node in nodes), "a node is empty or repeated"
@@ -72,7 +72,8 @@ class Flows:
         kinds = {self._model.variables[name].integer for name in names}
         demand(len(kinds) == 1, "its arcs are not all integer or all continuous")
         lows = {((name, 1),): self._model.variables[name].low or 0 for name in names}
-        supplies, demands = [], []
+        supplies: list[Number] = []
+        demands: list[Number] = []
         for place, (position, factor, _) in enumerate(nodes):
             size = max(factor.numerator.bit_length(), factor.denominator.bit_length())
             meter.spend(10 + 10 * len(self._model.rows[position].terms), size, size)
@@ -138,7 +139,7 @@ def _last_first(nodes: Sequence[int], arcs: Sequence[tuple[int, int]]) -> Iterat
 
 
 def _within_reach(amounts: list[Number], arcs: list[tuple[int, int]]) -> dict[int, tuple[Number, bool]]:
-    """For each node, bound the amounts of the nodes that it reaches, and tell whether it may reach outside."""
+    """For each node, bound the amounts of the nodes that it reaches, and tell if it may reach outside."""
     total, inner = sum(amounts), [(tail, head) for tail, head in arcs if tail != _OUTSIDE]
     reach = dict.fromkeys(range(len(amounts)), (total, any(head == _OUTSIDE for _, head in inner)))
     reach[_OUTSIDE] = (0, True)

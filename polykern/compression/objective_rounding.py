@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from polykern.certificates.bounds import bounds_meter
@@ -33,7 +33,7 @@ _LOSS_DIGITS = 4
 
 
 def fit_objective(model: Model, box: Mapping[str, Variable], bits: int, advice: str) -> Fit:
-    """Return the fitted objective with the least loss we can prove; ``advice`` is for a missing bound."""
+    """Return the fitted objective with the loss that the box proves; ``advice`` is for a missing bound."""
     goal = without_binary_powers(objective_row(model.objective or {}).terms, box)
     for name in names_in(goal):
         if not is_closed(box[name]):
@@ -41,21 +41,33 @@ def fit_objective(model: Model, box: Mapping[str, Variable], bits: int, advice: 
                 f"the objective cannot be fitted to {bits} bits: its variable {shorten(name)} has no bound, "
                 f"so rounding could lose any amount; {advice}"
             )
-    fits = [_fit(model, goal, [], box, bits)]
+    return _fit(model, goal, [], box, bits, by_rows=False)
+
+
+def report_better_fits(
+    model: Model, box: Mapping[str, Variable], bits: int, listen: Callable[[Fit], object]
+) -> None:
+    """Pass on fitted objectives whose loss the rows prove."""
+    goal = without_binary_powers(objective_row(model.objective or {}).terms, box)
+    listen(_fit(model, goal, [], box, bits))
     # A smaller largest coefficient allows a finer scale.
     if subtracted := Equalities(model, box).for_rounding(goal):
-        fits.append(_fit(model, goal, subtracted, box, bits))
-    return min(fits, key=lambda fit: fit["loss"])
+        listen(_fit(model, goal, subtracted, box, bits))
 
 
 def _fit(
-    model: Model, goal: Terms, subtracted: list[Multiple], box: Mapping[str, Variable], bits: int
+    model: Model,
+    goal: Terms,
+    subtracted: list[Multiple],
+    box: Mapping[str, Variable],
+    bits: int,
+    by_rows: bool = True,
 ) -> Fit:
     """Round the objective less some multiples of equalities, and prove the loss."""
     zero = combined(subtracted, model.rows, box, bounds_meter(model))
     goal = objective_row(difference(goal, zero)).terms
     terms, scale = _rounded(goal, box, bits)
-    above, below = _multiples(model, difference(goal, terms, scale), box)
+    above, below = _multiples(model, difference(goal, terms, scale), box) if by_rows else ([], [])
     above += subtracted
     below += [multiple._replace(factor=-multiple.factor) for multiple in subtracted]
     fit = Fit(

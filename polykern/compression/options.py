@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from polykern.certificates.certificate import keep_named
+from polykern.compression.timing import to_seconds
 from polykern.core.errors import InputError
 from polykern.core.numbers import Number, to_integer
 from polykern.engine.effort import effort_named
@@ -20,6 +21,8 @@ class Options(NamedTuple):
     keep: str = "all"
     start: Mapping[str, Number] | None = None
     objective_bits: int | None = None
+    substitute: bool = False
+    time_limit: Any = None
 
 
 def checked(options: Options) -> Options:
@@ -34,5 +37,6 @@ def checked(options: Options) -> Options:
     return options._replace(
         max_bits=width(options.max_bits, "max_bits", 2),
         binary_carries=bool(options.binary_carries),
+        time_limit=to_seconds(options.time_limit, "time_limit"),
         objective_bits=width(options.objective_bits, "objective_bits", 1),
     )

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from polykern.certificates.entries import Entry, leaned_on
+from polykern.certificates.entries import Entry
 from polykern.certificates.leaning import Poser
 from polykern.compression.counts import Counts
 from polykern.compression.equalities import Equalities
 from polykern.compression.regions import Regions
 from polykern.compression.tasks import OBJECTIVE, Attempt, Position, Task
+from polykern.compression.timing import TOO_LATE
 from polykern.core.bulk import in_bulk
 from polykern.core.conditions import as_gap, as_indicator, indicator_row
 from polykern.core.errors import LimitError
@@ -23,16 +24,18 @@ from polykern.core.model import (
     Variable,
     between,
     is_linear,
-    names_in,
     objective_row,
     row_bits,
     row_size,
 )
+from polykern.core.worker import Clock
 
 # A row with equal coefficients and a side below this many of them is not worth turning into bounds.
 _PLAIN_SIDE = 1024
 # Coefficients of this many bits are small enough without the work of looking at other rows.
 _SMALL_BITS = 4
+# Subtracting equalities cannot be stopped, and is begun only if there is this much time.
+_SECONDS_A_TERM = 1e-4
 
 
 def is_plain(row: Row) -> bool:
@@ -47,14 +50,19 @@ def posed_tasks(
     positions: Iterable[Position],
     inferred: Mapping[str, Variable],
     most_points: int | None = None,
+    clock: Clock | None = None,
 ) -> list[Task]:
     """Pose the rows at some positions. With ``most_points`` to list, they may lean on more than a count."""
-    planner, tasks = _Planner(model, inferred, most_points), []
+    clock = clock or Clock()
+    planner, tasks = _Planner(model, inferred, most_points, clock), []
     for position in positions:
         row = objective_row(model.objective or {}) if position == OBJECTIVE else model.rows[position]
         tasks.append(Task(position, row, model.variables if is_plain(row) else inferred, new=row))
     # The work for looking at other rows is limited, so the largest rows come first.
     for task in sorted(tasks, key=lambda task: -row_bits(task.row)):
+        if clock.left() <= 0:
+            task.obstacle = TOO_LATE
+            continue
         try:
             planner.pose(task)
         except LimitError as error:
@@ -63,10 +71,13 @@ def posed_tasks(
 
 
 class _Planner:
-    def __init__(self, model: Model, inferred: Mapping[str, Variable], most_points: int | None) -> None:
+    def __init__(
+        self, model: Model, inferred: Mapping[str, Variable], most_points: int | None, clock: Clock
+    ) -> None:
+        self.clock = clock
         self.model, self.inferred, self.poser, self.counts = model, inferred, Poser(model), Counts(model)
         self.equalities = None if most_points is None else Equalities(model, inferred)
-        self.regions = Regions(model, inferred, is_plain, most_points) if most_points else None
+        self.regions = Regions(model, inferred, is_plain, most_points, clock) if most_points else None
 
     def pose(self, task: Task) -> None:
         """Give a task its attempts."""
@@ -76,12 +87,16 @@ class _Planner:
         entry = Entry()
         if not is_linear(row.terms) and task.position != OBJECTIVE and (inner := self._inner_row(row)):
             entry["indicator"], row = True, inner
-        if task.box is not self.inferred or is_plain(task.row) or task.position in self.counts.limits:
+        is_counting = task.box is not self.inferred or task.position in self.counts.limits
+        if is_counting or (self.inferred is self.model.variables and is_plain(task.row)):
             self._attempt(task, entry)
             return
         is_large = row_size(row)[0].bit_length() > _SMALL_BITS
         self._attempt(task, {**entry, **self._leaning(task, row, is_large)})
         if self.equalities and is_large and not entry and self.equalities.may_shrink(row.terms):
+            if self.clock.left() < len(row.terms) * _SECONDS_A_TERM:
+                task.obstacle = TOO_LATE
+                return
             multiples = self.equalities.for_exact(row.terms, lambda other: self._may_subtract(task, other))
             if multiples:
                 entry = Entry(subtract=multiples)
@@ -91,9 +106,8 @@ class _Planner:
                 )
 
     def _attempt(self, task: Task, entry: Entry) -> None:
-        rows = [task.row, *(self.model.rows[position] for position in leaned_on(entry, counts=False))]
-        names = names_in(key for row in rows for key in row.terms)
-        if any(task.box[name] != self.model.variables[name] for name in names):
+        rows, declared = task.rows_posed_by(entry, self.model), self.model.variables
+        if any(task.box[name] != declared[name] for row in rows for key in row.terms for name, _ in key):
             entry = {"inferred": True, **entry}
         task.attempts.append(Attempt(entry, self.poser.posed(task.row, entry, task.box)))
 

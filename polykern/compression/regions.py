@@ -12,9 +12,11 @@ from polykern.core.errors import LimitError
 from polykern.core.limits import limits
 from polykern.core.model import Model, Row, Variable, is_linear, names_in
 from polykern.core.rows import is_discrete, span
+from polykern.core.worker import Clock
 
 #: Work for counting the points of groups, of all rows of a program, and for all the counts of one program.
 _GROUPS_WORK, _ALL_ROWS_WORK, _PROGRAM_WORK = 1_500_000, 150_000, 4_000_000
+_WORK_A_SECOND = 2_000_000
 _MOST_TERMS = 20_000
 # The other rows must rule out all but this share of the row's own box.
 _SHARE = 4
@@ -24,10 +26,16 @@ class Regions:
     """The linear rows on bounded integers of a program, and the work that is left for counting points."""
 
     def __init__(
-        self, model: Model, box: Mapping[str, Variable], is_group: Callable[[Row], bool], most: int
+        self,
+        model: Model,
+        box: Mapping[str, Variable],
+        is_group: Callable[[Row], bool],
+        most: int,
+        clock: Clock,
     ) -> None:
         """A group is a row that leans on no other; ``most`` is how many points can be listed."""
         self._rows, self._box, self._most, self._work = model.rows, box, most, _PROGRAM_WORK
+        self._clock = clock
         self._usable = [
             position
             for position, row in enumerate(model.rows)
@@ -74,7 +82,7 @@ class Regions:
     def _count(self, row: Row, rows: list[Row], work: int) -> int | None:
         meter = Meter()
         try:
-            with limits(checker_work=work):
+            with limits(checker_work=int(max(1, min(work, self._clock.left() * _WORK_A_SECOND)))):
                 return count_points(region_of(list(row.terms), self._box, rows, order=False), meter)
         except LimitError:
             return None

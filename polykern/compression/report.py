@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from polykern.certificates.posing import shape_of
 from polykern.compression.outcome import RowReport
 from polykern.compression.result import Compressed
-from polykern.compression.tolerances import tolerance_obstacle
-from polykern.core.model import Model, model_bits
+from polykern.compression.tolerances import has_carry, tolerance_obstacle
+from polykern.core.bulk import in_bulk
+from polykern.core.model import Model, Row, is_linear, model_bits
 from polykern.core.numbers import Number, format_decimal, format_number, format_rough, shorten, to_integer
 from polykern.core.printing import counted, word_latex
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
@@ -33,14 +36,25 @@ def headline(compression: Compressed) -> str:
     return f"{before:,} -> {after:,} bits; {changed:,} of {counted(len(rows), 'row')} changed"
 
 
+@in_bulk()
 def obstacles(model: Model, asked_keep: str = "all") -> dict[str, Obstacle | None]:
     """Return what keeps a program from each solver's limits, if anything."""
     may_keep_less = asked_keep == "all" and bool(model.objective)
+    model = _one_row_a_shape(model)
     return {
         "cpsat": cpsat_obstacle(model, may_keep_less),
         "doubles": doubles_obstacle(model, may_keep_less),
         "tolerances": tolerance_obstacle(model, may_keep_less),
     }
+
+
+def _one_row_a_shape(model: Model) -> Model:
+    """Keep the first of the linear rows that differ only in their names, and so meet the same limits."""
+    rows: dict[Hashable, Row] = {}
+    for position, row in enumerate(model.rows):
+        is_alike = is_linear(row.terms) and not has_carry(row)
+        rows.setdefault(shape_of(row, model.variables) if is_alike else position, row)
+    return dataclasses.replace(model, rows=list(rows.values()))
 
 
 def verdicts(model: Model, asked_keep: str = "all") -> list[str]:
@@ -71,6 +85,8 @@ def promises(compression: Compressed) -> list[str]:
     """Say what the result keeps, and how its objective's values relate to the original's."""
     certificate, findings = compression.certificate, compression.findings
     best, lines = findings.best_value, []
+    if names := certificate.substituted:
+        lines.append(f"substituted: {shorten(', '.join(names), 60)}; the other variables give the value")
     if certificate.keep == "optimum" and best is not None:
         lines.append(f"kept: every optimal solution, in the box that the value {_short(best)} proves")
     if loss := certificate.loss:
@@ -85,9 +101,13 @@ def promises(compression: Compressed) -> list[str]:
     flags = ["--keep optimum"] if certificate.keep == "optimum" else []
     if loss:
         flags.append(f"--loss {_short(loss)}")
+    if names:
+        flags.append("--substitute")
     if flags:
         lines.append(f"verify it with {' '.join(flags)}")
-    if findings.objective_map is not None:
+    if findings.objective_map == (1, 0) and names:
+        lines.append("the objective keeps its values")
+    elif findings.objective_map is not None:
         scale, offset = findings.objective_map
         sign = "-" if offset < 0 else "+"
         lines.append(f"old objective = {_short(scale)} * new objective {sign} {_short(max(offset, -offset))}")
@@ -196,6 +216,7 @@ def data(compression: Compressed) -> dict[str, Any]:
         "bits_after": model_bits(compression.model),
         "keep": compression.certificate.keep,
         "loss": _exactly(compression.certificate.loss),
+        "substituted": list(compression.certificate.substituted),
         "best_value": _exactly(findings.best_value),
         "objective_map": findings.objective_map and list(map(_exactly, findings.objective_map)),
         "fits": {key: obstacle is None for key, obstacle in found.items()},

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
-from typing import Any, TypeAlias
+from contextlib import contextmanager, suppress
+from itertools import filterfalse
+from typing import Any, NamedTuple, TypeAlias
 
 from polykern.certificates.question import Question, bits
+from polykern.compression.timing import WORKER
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
 from polykern.core.terminal import is_watched
-from polykern.engine.effort import FAST, SHORT_LATTICES, Effort
+from polykern.core.worker import Clock, TimeUp, call, report
+from polykern.engine.effort import FAST, SHORT_LATTICES, Effort, effort_named
 from polykern.engine.job import Result
-from polykern.engine.pipeline import compress, first_effort, is_long, may_improve
+from polykern.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve
 
 #: The arguments of one call of the engine: a question, an effort, and the result to go on from.
 _Call: TypeAlias = tuple[Question, Effort, Result | None]
@@ -21,17 +25,19 @@ _Call: TypeAlias = tuple[Question, Effort, Result | None]
 _BATCH_WORK = 100_000
 # Seconds before a progress bar appears unasked.
 _PATIENCE = 1
+# A wait may end this much before its time.
+_EARLY_SECONDS = 0.1
 
 
 def _run_batch(calls: Sequence[_Call], in_force: Limits) -> list[Result]:
     with limits(**in_force._asdict()):
-        return [compress(*call) for call in calls]
+        return [compress(*each) for each in calls]
 
 
 def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Call]]:
     batch, work = [], 0
-    for call, cost in zip(calls, costs):
-        batch.append(call)
+    for each, cost in zip(calls, costs):
+        batch.append(each)
         if (work := work + cost) >= _BATCH_WORK:
             yield batch
             batch, work = [], 0
@@ -39,19 +45,44 @@ def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Cal
         yield batch
 
 
-def _run(calls: Sequence[_Call], costs: Sequence[int], executor: Executor | None) -> Iterator[Result]:
-    """Yield the results in the order of the calls."""
-    if executor is None:
-        yield from (compress(*call) for call in calls)
-        return
+def _report_each(calls: Sequence[_Call]) -> None:
+    for each in calls:
+        report(compress(*each))
+
+
+def _run(
+    calls: Sequence[_Call],
+    costs: Sequence[int],
+    executor: Executor | None,
+    clock: Clock,
+    take: Callable[[Result], None],
+) -> None:
+    """Pass on the results in the order of the calls, until the clock runs out."""
+    if executor is None and clock.left() == math.inf:
+        for each in calls:
+            take(compress(*each))
+    elif calls and clock.left() > 0:
+        with suppress(TimeUp):
+            if executor is None:
+                call(WORKER, _report_each, calls, clock=Clock(clock.left()), listen=take)
+            else:
+                _run_on(executor, _batches(calls, costs), clock, take)
+
+
+def _run_on(
+    executor: Executor, batches: Iterable[list[_Call]], clock: Clock, take: Callable[[Result], None]
+) -> None:
     futures: list[Future[list[Result]]] = []
     try:
-        futures.extend(executor.submit(_run_batch, batch, current()) for batch in _batches(calls, costs))
+        futures.extend(executor.submit(_run_batch, batch, current()) for batch in batches)
         for future in futures:
-            yield from future.result()
+            for result in future.result(None if clock.left() == math.inf else max(0, clock.left())):
+                take(result)
     except PolykernError:
         raise
     except Exception as error:
+        if isinstance(error, TimeoutError) and clock.left() <= _EARLY_SECONDS:
+            raise TimeUp from None
         if isinstance(error, BrokenExecutor):
             futures.clear()  # the pool fails them itself
         detail = " ".join(str(error).split())[:200]
@@ -80,17 +111,24 @@ def _progress(shown: bool | None, total: int, title: str) -> Iterator[Any]:
 class _Rounds:
     """The results so far, and running more calls."""
 
-    def __init__(self, executor: Executor | None) -> None:
-        self.executor = executor
+    def __init__(self, executor: Executor | None, clock: Clock) -> None:
+        self.executor, self.clock = executor, clock
         self.results: dict[Question, Result] = {}
+        #: The questions of the calls that the clock stopped.
+        self.late: set[Question] = set()
 
     def run(self, calls: Sequence[_Call], costs: Sequence[int], advance: Callable[[], Any]) -> int:
         """Run calls, and return the work that they took."""
-        work = 0
-        for result, (question, _, _) in zip(_run(calls, costs, self.executor), calls):
-            self.results[question], work = result, work + result.work + 1000
+        waiting, works = (question for question, _, _ in calls), []
+
+        def take(result: Result) -> None:
+            self.results[next(waiting)] = result
+            works.append(result.work + 1000)
             advance()
-        return work
+
+        _run(calls, costs, self.executor, self.clock, take)
+        self.late.update(waiting)
+        return sum(works)
 
     def run_within(
         self, budget: int, waiting: list[tuple[_Call, int]], advance: Callable[[], Any]
@@ -104,7 +142,7 @@ class _Rounds:
             while waiting and room > 0:
                 wave.append(waiting.pop())
                 room -= 3 * wave[-1][1]  # an estimate can be that far off
-            budget -= self.run([call for call, _ in wave], [cost for _, cost in wave], advance)
+            budget -= self.run([each for each, _ in wave], [cost for _, cost in wave], advance)
         return [question for (question, _, _), _ in waiting]
 
 
@@ -112,38 +150,61 @@ def _fast_cost(question: Question) -> int:
     return 1000 + 60 * len(question.weights) ** 2
 
 
+class Answered(NamedTuple):
+    """The results, the questions that a budget did not reach, and those that the clock did not."""
+
+    results: dict[Question, Result]
+    past_budget: set[Question]
+    late: set[Question]
+
+
 def answer_all(
-    questions: Sequence[Question], effort: Effort, executor: Executor | None, progress: bool | None
-) -> tuple[dict[Question, Result], set[Question]]:
-    """Return a result for each question, and those that a budget did not reach.
+    questions: Sequence[Question],
+    effort: Effort,
+    executor: Executor | None,
+    progress: bool | None,
+    clock: Clock,
+) -> Answered:
+    """Return a result for each question; only a late one may have none.
 
     Every question gets the exact rules and short lattices. One budget goes to the lattices of long rows, and
     then another to the oracle and LP, each to the largest rows first.
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise InputTypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
-    rounds = _Rounds(executor)
-    with _progress(progress, len(questions), "rules and lattices") as advance:
-        long = [
-            question for question in questions if is_long(question) and first_effort(question, effort) is FAST
-        ]
-        long.sort(key=lambda question: -bits(question.weights))
-        waiting: list[tuple[_Call, int]] = [
-            ((question, FAST, None), _fast_cost(question)) for question in reversed(long)
-        ]
-        past_budget = rounds.run_within(effort.lattice_work, waiting, advance)
-        others = [question for question in questions if question not in rounds.results]
+    rounds, is_timed = _Rounds(executor, clock), clock.left() < math.inf
+    # A call that the clock stops gives nothing, so under a limit something cheaper comes first.
+    fallbacks = {question: by_rules(question) for question in questions if is_timed and clock.left() > 0}
+    long = [
+        question for question in questions if is_long(question) and first_effort(question, effort) is FAST
+    ]
+    long.sort(key=lambda question: -bits(question.weights))
+
+    def run_short(others: list[Question], advance: Callable[[], Any]) -> None:
         calls: list[_Call] = [
             (question, SHORT_LATTICES if is_long(question) else FAST, None) for question in others
         ]
         rounds.run(calls, list(map(_fast_cost, others)), advance)
 
-    results = rounds.results
-    estimates = {
-        question: may_improve(question, results[question], effort) for question in reversed(questions)
-    }
-    waiting = [((question, effort, results[question]), cost) for question, cost in estimates.items() if cost]
-    waiting.sort(key=lambda each: results[each[0][0]].size())
-    with _progress(progress, len(waiting), "oracle and LP") as advance:
-        unreached = rounds.run_within(effort.program_work, waiting, advance)
-    return results, {*unreached, *(() if effort.has_oracle else past_budget)}
+    with _progress(progress, len(questions), "rules and lattices") as advance:
+        run_short(list(filterfalse(set(long).__contains__, questions)), advance)
+        waiting: list[tuple[_Call, int]] = [
+            ((question, FAST, None), _fast_cost(question)) for question in reversed(long)
+        ]
+        past_budget = rounds.run_within(effort.lattice_work, waiting, advance)
+        run_short(past_budget, advance)
+
+    fast, unreached = dict(rounds.results), []
+    for level in (
+        [effort_named("default"), effort] if is_timed and effort is effort_named("max") else [effort]
+    ):
+        waiting = []
+        for question in reversed(questions):
+            if question in fast and (cost := may_improve(question, fast[question], level)):
+                waiting.append(((question, level, fast[question]), cost))
+        waiting.sort(key=lambda each: fast[each[0][0]].size())
+        with _progress(progress, len(waiting), "oracle and LP") as advance:
+            unreached = rounds.run_within(level.program_work, waiting, advance)
+    return Answered(
+        fallbacks | rounds.results, {*unreached, *(() if effort.has_oracle else past_budget)}, rounds.late
+    )

@@ -31,13 +31,13 @@ def advice_on(model: Model, reports: Sequence[RowReport]) -> tuple[str, ...]:
         if position in large and name in goal:
             return (
                 f"row {shorten(model.rows[position].name)} defines {shorten(name)} for the objective: "
-                "--substitute (substitute=True) compresses it as an objective, which may give smaller numbers",
+                "--substitute (substitute=True) compresses it as one, which may give smaller numbers",
             )
     return ()
 
 
 def lift(original: Model, certificate: Certificate, point: Mapping[str, Number]) -> dict[str, Number]:
-    """Return a point of a compressed program as one of the original: without carries, and with every value."""
+    """Return a point of a compressed program as one of the original: with its variables, all of them."""
     if steps := read_substitutions(certificate._data, len(original.rows)):
         point = lifted(substitution_by(original, steps).definitions, point)
     return {name: point[name] for name in original.variables}

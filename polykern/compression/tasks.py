@@ -55,6 +55,10 @@ class Task:
     #: Whether the program's budget ran out before its turn.
     past_budget: bool = False
 
+    def rows_posed_by(self, entry: Entry, model: Model) -> list[Row]:
+        """List the rows whose box an entry's question takes: this one, and those that it leans on."""
+        return [self.row, *(model.rows[position] for position in leaned_on(entry, counts=False))]
+
     def names_needing_bounds(self, model: Model) -> list[str]:
         """List the variables whose inferred bounds the change rests on."""
         rows = [self.new] if self.digits else []
@@ -62,7 +66,7 @@ class Task:
             multiples = self.fit["above"] + self.fit["below"]
             rows += [self.row, *(model.rows[position] for position in {each.row for each in multiples})]
         elif "inferred" in self.entry:
-            rows += [self.row, *(model.rows[position] for position in leaned_on(self.entry, counts=False))]
+            rows += self.rows_posed_by(self.entry, model)
         return names_in(key for row in rows for key in row.terms)
 
 

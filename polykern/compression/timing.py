@@ -40,12 +40,13 @@ class Timing:
         sample = model.rows[:: 1 + len(model.rows) // _SAMPLE]
         for row in sample:
             row_bits(row)
-        self._for_rows = _PASSES * self.clock.elapsed() * len(model.rows) / max(1, len(sample))
+        #: About the seconds that the rows need, however little is done to them.
+        self.for_rows = _PASSES * self.clock.elapsed() * len(model.rows) / max(1, len(sample))
 
     def share(self, part: float) -> Clock:
         """Return a clock for a part of the time that the rows themselves will not need."""
         left = self.clock.left()
-        return Clock(part * max(left - self._for_rows, left / 3))
+        return Clock(part * max(left - self.for_rows, left / 3))
 
     def cut_short(self, stage: str) -> None:
         """Note that the clock stopped something."""

@@ -33,17 +33,17 @@ _CARRY = re.compile(r"c+arry\d+_(ge|le)?\d+(_\d+)?")
 _EXACT_SOLVER = "polykern solve gives the exact answer"
 
 
-def fits_tolerances(model: Model) -> bool:
-    """Tell whether we see no way for tolerances to change the answer.
-
-    >>> [fits_tolerances(Model({"x": Variable(0, 1)}, [], {(("x", 1),): 10**n})) for n in (6, 7)]
-    [True, False]
-    """
-    return tolerance_obstacle(model) is None
+def has_carry(row: Row) -> bool:
+    """Tell by its variables' names whether a row is a digit row."""
+    return any(_CARRY.fullmatch(name) for key in row.terms for name, _ in key)
 
 
 def tolerance_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | None:
-    """Return the first reason not to trust tolerances; ``may_keep_less`` lets it advise ``keep``."""
+    """Return the first reason not to trust tolerances; ``may_keep_less`` lets it advise ``keep``.
+
+    >>> [tolerance_obstacle(Model({"x": Variable(0, 1)}, [], {(("x", 1),): 10**n})) is None for n in (6, 7)]
+    [True, False]
+    """
     return next(_obstacles(model, may_keep_less), None) or doubles_obstacle(model, may_keep_less)
 
 
@@ -55,7 +55,7 @@ def _obstacles(model: Model, may_keep_less: bool) -> Iterator[Obstacle]:
         names = names_in(row.terms)
         wide = next((name for name in names if is_wide(model.variables[name])), None)
         advice = _EXACT_SOLVER if wide is None else bound_advice(wide, may_keep_less)
-        if any(map(_CARRY.fullmatch, names)):
+        if has_carry(row):
             yield Obstacle(
                 f"row {shorten(row.name)} is a digit row, which presolve may join again", _EXACT_SOLVER
             )

@@ -123,13 +123,16 @@ def substituted(terms: Terms, values: Mapping[str, Number]) -> Terms:
     """Put values in for some variables."""
     if values.keys().isdisjoint([name for key in terms for name, _ in key]):
         return terms
-    return collect(
-        (
-            tuple(factor for factor in key if factor[0] not in values),
-            math.prod((power(values[name], n) for name, n in key if name in values), start=value),
-        )
-        for key, value in terms.items()
-    )
+    pairs = []
+    for key, value in terms.items():
+        left = []
+        for name, exponent in key:
+            if name not in values:
+                left.append((name, exponent))
+            else:
+                value *= values[name] if exponent == 1 else power(values[name], exponent)
+        pairs.append((key if len(left) == len(key) else tuple(left), value))
+    return collect(pairs)
 
 
 def fixed(model: Model, values: Mapping[str, Number]) -> Model:

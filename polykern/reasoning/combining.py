@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from polykern.certificates.combinations import Multiple
 from polykern.core.model import Model, Row, Terms
@@ -15,16 +15,20 @@ from polykern.reasoning.solver_limits import is_wide
 
 # Work for all the linear programs of one model.
 _WORK = 3_000_000
+_Listener = Callable[[list[Multiple]], object] | None
 
 
-def tighten_by_sums(inference: Inference, wanted: Iterable[str]) -> None:
-    """Bound the wanted variables that are still wide; with a cutoff, fix variables by their reduced costs."""
+def tighten_by_sums(inference: Inference, wanted: Iterable[str], listen: _Listener = None) -> None:
+    """Bound the wanted variables that are still wide; with a cutoff, fix variables by their reduced costs.
+
+    ``listen`` gets each sum that gained.
+    """
     wanted = [name for name in wanted if is_wide(inference.box[name])]
     if inference.infeasible or (not wanted and inference.cutoff is None):
         return
     # Some releases of highspy cannot be loaded once OR-Tools has loaded its own HiGHS.
     with contextlib.suppress(ImportError):
-        search = _Search(inference)
+        search = _Search(inference, listen)
         if inference.cutoff is not None:
             search.by_reduced_costs(inference.cutoff)
         search.bound_together(wanted)
@@ -34,8 +38,8 @@ def tighten_by_sums(inference: Inference, wanted: Iterable[str]) -> None:
 
 
 class _Search:
-    def __init__(self, inference: Inference) -> None:
-        self.inference, box = inference, inference.box
+    def __init__(self, inference: Inference, listen: _Listener) -> None:
+        self.inference, self._listen, box = inference, listen, inference.box
         rows = [
             row
             if big_m_of(row, box) < USEFUL_BIG_M or position == inference.cutoff
@@ -44,16 +48,22 @@ class _Search:
         ]
         self.program = FloatingLP(Model(dict(box), rows), _WORK // 2)
 
+    def _gains(self, multiples: list[Multiple]) -> bool:
+        gained = self.inference.combine(multiples)
+        if gained and self._listen is not None:
+            self._listen(multiples)
+        return bool(gained)
+
     def _minimize(self, terms: Terms, also: list[Multiple]) -> None:
         """Minimise terms, and take the bounds that the multipliers prove."""
         program, box = self.program, self.inference.box
         if program.work > _WORK or program.minimize(terms) != "optimal":
             return
-        gained = self.inference.combine([*program.multiples(), *also])
+        gained = self._gains([*program.multiples(), *also])
         # A variable without a bound must cancel exactly.
         is_open = not all(map(is_closed, box.values()))
         if not gained and is_open and (exact := program.exact_multiples()) is not None:
-            self.inference.combine([*exact, *also])
+            self._gains([*exact, *also])
         program.work += 20 * len(box) + 100 * program.step_work
         for column, kind in enumerate(box.values()):
             if program.ranges[column] != kind[:2]:

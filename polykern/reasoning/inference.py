@@ -163,14 +163,16 @@ class Inference:
 
     def steps_for(self, wanted: Iterable[str]) -> list[BoundStep]:
         """Return the steps on which the inferred bounds of some variables rest."""
-        needed, kept, seen = set(wanted), [], set()
+        needed, kept, seen = set(wanted), [], set[int]()
         for step in reversed(self._steps):
             if used := [name for name in step["variables"] if name in needed]:
                 kept.append(step.copy())
                 kept[-1]["variables"] = used
+                arcs = set(step.get("arcs", ()))  # a network takes no inferred bound of an arc
                 for position in set(sources_of(step)) - seen:
-                    needed.update(names_in(self.rows[position].terms))
-                    seen.add(position)
+                    needed.update(set(names_in(self.rows[position].terms)) - arcs)
+                    if not arcs:
+                        seen.add(position)
         return kept[::-1]
 
 

@@ -40,7 +40,7 @@ def _connected(
     model: Model, first: int, ends: dict[str, list[int]], factors: dict[int, Number]
 ) -> tuple[list[int], list[str]]:
     """Follow arcs from a node, and scale each node so that the arc by which it is reached cancels."""
-    part, arcs, factors[first] = [first], {}, 1
+    part, arcs, factors[first] = [first], dict[str, None](), 1
     for position in part:
         for key, value in model.rows[position].terms.items():
             if not is_variable(key) or (name := key[0][0]) not in ends:

@@ -105,7 +105,15 @@ def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:
 
 
 def cpsat_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | None:
-    """Return what keeps CP-SAT from taking a model; ``may_keep_less`` lets it advise keeping the optimum."""
+    """Return what keeps CP-SAT from taking a model; ``may_keep_less`` lets it advise keeping the optimum.
+
+    It takes bounded integers, with every number and activity below 2^62 once the rows are cleared of
+    denominators, if the widths of all domains add up within 63 bits.
+
+    >>> row = Row("c", {(("x", 1),): 2**40}, None, 5)
+    >>> [cpsat_obstacle(Model({"x": Variable(0, high)}, [row])) is None for high in (2**21, 2**22, None)]
+    [True, False, False]
+    """
     widths: Number = 0
     for name, (low, high, integer) in model.variables.items():
         if not integer:
@@ -130,29 +138,3 @@ def doubles_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | No
         if any(end is not None and float(end) != end for end in kind[:2]):
             return Obstacle(f"a bound of {shorten(name)} is no double", "write it as a row with integers")
     return None
-
-
-def fits_cpsat(model: Model) -> bool:
-    """Tell whether CP-SAT can take the model as it is, once each row is cleared of denominators.
-
-    Every variable is integer and bounded, every number and activity is below 2^62, and the widths of all
-    domains add up within 63 bits.
-
-    Examples
-    --------
-    >>> row = Row("c", {(("x", 1),): 2**40}, None, 5)
-    >>> [fits_cpsat(Model({"x": Variable(0, high)}, [row])) for high in (2**21, 2**22, None)]
-    [True, False, False]
-    """
-    return cpsat_obstacle(model) is None
-
-
-def fits_doubles(model: Model) -> bool:
-    """Tell whether doubles hold every bound and, cleared of denominators, every row and its activity.
-
-    Examples
-    --------
-    >>> [fits_doubles(Model({"x": Variable(0, 1)}, [], {(("x", 1),): 2**n + 1})) for n in (52, 53)]
-    [True, False]
-    """
-    return doubles_obstacle(model) is None

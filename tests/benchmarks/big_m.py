@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from polykern import read, verify, write
-from polykern.compression.tolerances import fits_tolerances
+from polykern.compression.tolerances import tolerance_obstacle
 from tests.benchmarks import peers
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.benchmarks.tools import seconds, table
@@ -47,16 +47,14 @@ def measure(name, cases):
         before, after = right_answers(originals, optima, folder), right_answers(smaller, mapped, folder)
     for programs, verdicts in ((originals, before), (smaller, after)):
         for program, *right in zip(programs, *verdicts):
-            assert all(right) or not fits_tolerances(program._model), (
-                f"{name}: trusted, and a solver is wrong"
-            )
+            assert all(right) or tolerance_obstacle(program._model), f"{name}: trusted, and a solver is wrong"
     start = time.perf_counter()
     solutions = [program.solve() for program in originals]
     solving = (time.perf_counter() - start) / len(cases)
     assert all(s.value == best for s, best in zip(solutions, optima) if s.status == "optimal"), name
     proved = sum(s.status == "optimal" and s.proved for s in solutions)
     bits = f"{max(map(largest_bits, originals))} → {max(map(largest_bits, smaller))}"
-    trusted = sum(fits_tolerances(program._model) for program in smaller)
+    trusted = sum(not tolerance_obstacle(program._model) for program in smaller)
     counts = [f"{sum(old)} → {sum(new)}" for old, new in zip(before, after)]
     return [name, len(cases), bits, *counts, trusted, seconds(elapsed), f"{proved} ({seconds(solving)})"]
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, Certificate, PolykernError, PolynomialRing, Program, read, verify, write
-from polykern.compression.tolerances import fits_tolerances
+from polykern.compression.tolerances import tolerance_obstacle
 from polykern.programs.program import compress_rows
 from tests import oracles
 from tests.oracles import KINDS, largest, meaning, points, seeds
@@ -275,9 +275,9 @@ def test_a_scale_or_a_constant_that_defeats_tolerances_is_removed():
     program = Program(ring, bounds=(0, 1))
     program.add_constraint((x + y) / 10**12 <= Fraction(1, 10**12))
     program.maximize(x + 2 * y + 10**40)
-    assert not fits_tolerances(program._model)
+    assert tolerance_obstacle(program._model)
     result = checked(program).program
-    assert (result.constraints(), result.objective()) == ([x + y <= 1], x + 2 * y) and fits_tolerances(
+    assert (result.constraints(), result.objective()) == ([x + y <= 1], x + 2 * y) and not tolerance_obstacle(
         result._model
     )
 

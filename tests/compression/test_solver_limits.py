@@ -3,10 +3,10 @@ from fractions import Fraction
 import pytest
 
 from polykern import SolverError
-from polykern.compression.tolerances import fits_tolerances
+from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core import worker
 from polykern.core.model import Model, Row, Variable
-from polykern.reasoning.solver_limits import fits_cpsat, fits_doubles
+from polykern.reasoning.solver_limits import cpsat_obstacle, doubles_obstacle
 from polykern.solving.backends.catalogue import BACKENDS
 from polykern.solving.backends.settings import Settings
 
@@ -40,14 +40,14 @@ def test_cpsat_takes_just_what_fits(given):
         )
     except SolverError:
         taken = False
-    assert fits_cpsat(given) == taken
+    assert (cpsat_obstacle(given) is None) == taken
 
 
 def test_each_kind_of_number_counts():
-    assert fits_tolerances(model({X: Fraction(1, 3), Y: 2**18}))
-    assert not fits_tolerances(model({X: Fraction(1, 5), Y: 2**18}))
-    assert not fits_tolerances(model({X: 1}, side=2**20))
-    assert not fits_doubles(model({X: 2**52, Y: 2**52}))
-    assert not fits_doubles(model({(("x", 9),): 1}, high=100))
-    assert not fits_doubles(Model({"x": Variable(0, Fraction(1, 3), False)}))
-    assert not fits_cpsat(Model({"x": Variable(0, 1, False)}))
+    assert not tolerance_obstacle(model({X: Fraction(1, 3), Y: 2**18}))
+    assert tolerance_obstacle(model({X: Fraction(1, 5), Y: 2**18}))
+    assert tolerance_obstacle(model({X: 1}, side=2**20))
+    assert doubles_obstacle(model({X: 2**52, Y: 2**52}))
+    assert doubles_obstacle(model({(("x", 9),): 1}, high=100))
+    assert doubles_obstacle(Model({"x": Variable(0, Fraction(1, 3), False)}))
+    assert cpsat_obstacle(Model({"x": Variable(0, 1, False)}))

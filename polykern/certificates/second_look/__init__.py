@@ -10,15 +10,26 @@ from __future__ import annotations
 
 from polykern.certificates.changes import Changes
 from polykern.certificates.second_look.bounds import look_at_bounds
-from polykern.certificates.second_look.rows import look_at_digits, look_at_objective, look_at_rows
+from polykern.certificates.second_look.rows import (
+    look_at_digits,
+    look_at_loss,
+    look_at_objective,
+    look_at_rows,
+)
+from polykern.certificates.second_look.substitutions import look_at_substitutions
 from polykern.certificates.second_look.whole import look_at_every_point
 from polykern.core.model import Model
 
 __all__ = ["second_look"]
 
 
-def second_look(original: Model, result: Model, changes: Changes) -> None:
+def second_look(result: Model, changes: Changes) -> None:
     """Raise :class:`CertificateError` if some point shows that the result breaks the promise."""
+    original = changes.source
+    if changes.substituted is not None:
+        look_at_substitutions(changes.substituted, original)
+    if changes.objective is not None and changes.rounding is not None:
+        look_at_loss(changes.objective, changes.rounding, changes.proved.variables, changes.loss)
     for change in changes.rows:
         if change.digits:
             look_at_digits(change, changes.proved.variables, original.variables)

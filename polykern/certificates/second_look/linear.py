@@ -44,11 +44,6 @@ class _OutOfWork(Exception):
     pass
 
 
-def is_linear(row: Row) -> bool:
-    """Tell whether every term is a plain variable."""
-    return all(len(key) == 1 and key[0][1] == 1 for key in row.terms)
-
-
 def where_they_differ(
     pairs: list[tuple[Row, Row]], box: Mapping[str, Variable], given: Sequence[Row], budget: Budget
 ) -> tuple[Point | None, bool]:

@@ -48,4 +48,6 @@ def look_at_network(original: Model, change: BoundChange, box: Mapping[str, Vari
         (demanded, can_leave), (supplied, can_enter) = reach(name, 1), reach(name, -1)
         carried = max(min(demanded, supplied), can_enter * demanded, can_leave * supplied)
         if (change.bounds[name].high or 0) < lows[name] + carried:
-            raise CertificateError(f"variable {shorten(name)}: its network may need more than its bound{FAULT}")
+            raise CertificateError(
+                f"variable {shorten(name)}: its network may need more than its bound{FAULT}"
+            )

@@ -6,13 +6,23 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
 
-from polykern.certificates.changes import RowChange
+from polykern.certificates.changes import Rounding, RowChange
 from polykern.certificates.second_look.carries import DigitRows
-from polykern.certificates.second_look.linear import Budget, is_linear, where_they_differ
-from polykern.certificates.second_look.walker import FAULT, Walker, ends_of, is_within, refusal, whole_row
+from polykern.certificates.second_look.linear import Budget, where_they_differ
+from polykern.certificates.second_look.walker import (
+    FAULT,
+    Extremes,
+    Walker,
+    ends_of,
+    is_linear,
+    is_within,
+    refusal,
+    whole_row,
+)
 from polykern.core.errors import CertificateError
-from polykern.core.model import Row, Variable
+from polykern.core.model import Row, Terms, Variable
 from polykern.core.numbers import Number, shorten
 
 OLD, NEW = 0, 1
@@ -136,7 +146,7 @@ def look_at_rows(
     distinct: dict[Hashable, RowChange] = {}
     for place, change in enumerate(changes):
         old, new, given, digits = change
-        if given or digits or not new.terms.keys() <= old.terms.keys() or not is_linear(old):
+        if given or digits or not new.terms.keys() <= old.terms.keys() or not is_linear(old.terms):
             distinct[place] = change
         else:
             columns = [(value, new.terms.get(key), box[key[0][0]]) for key, value in old.terms.items()]
@@ -152,7 +162,7 @@ def look_at_row(
     """Refuse a row whose old and new forms differ at a point that we compute, or else at one that we try."""
     subject, old, new = f"row {shorten(change.old.name)}", whole_row(change.old), whole_row(change.new)
     point, is_complete = None, False
-    if all(map(is_linear, (old, new, *change.given))):
+    if all(is_linear(row.terms) for row in (old, new, *change.given)):
         point, is_complete = where_they_differ([(old, new), (new, old)], box, change.given, budget)
     if point is not None:
         raise refusal(subject, "the original and the result differ", point)
@@ -187,7 +197,7 @@ def look_at_objective(
     """Refuse an objective that puts two of the points that we try in another order, beyond its loss."""
     # With a loss, the old values must keep their units.
     rows = [change.old if loss else whole_row(change.old), whole_row(change.new)]
-    if is_linear(change.old) and is_linear(change.new) and _compute_order(change, box, loss):
+    if is_linear(change.old.terms | change.new.terms) and _compute_order(change, box, loss):
         return
     values: set[tuple[Number, Number]] = set()
     tour = _Tour(rows, change.given, box, lambda walker: values.add((walker.values[NEW], walker.values[OLD])))
@@ -201,6 +211,34 @@ def look_at_objective(
             tour.jump()
             tour.approach(NEW, target)
     demand_same_order(values, loss)
+
+
+def look_at_loss(change: RowChange, rounding: Rounding, box: Mapping[str, Variable], loss: Number) -> None:
+    """Add up the rounding error and its multiples of rows again, and refuse a loss below their spread."""
+    spread: Number = 0
+    for sign, multiples in ((1, rounding.above), (-1, rounding.below)):
+        parts = [(change.old.terms, sign, ""), (change.new.terms, -sign * rounding.scale, "")]
+        for (_, terms, low, high), factor, name in multiples:
+            parts.append(({**terms, (): -((high if factor > 0 else low) or 0)}, -factor, name))
+        error: Terms = {}
+        for terms, factor, name in parts:
+            for key, value in terms.items():
+                product = (
+                    tuple(sorted({**dict(key), name: dict(key).get(name, 0) + 1}.items())) if name else key
+                )
+                error[product] = error.get(product, 0) + factor * value
+        spread += error.pop((), 0)
+        most = Extremes({key: value for key, value in error.items() if value}, box, -1).least()
+        if most is None:
+            raise CertificateError(f"the objective: its rounding error has no bound{FAULT}")
+        spread -= most
+    # On integers, two values differ by a multiple of the gcd.
+    values = change.old.terms.values()
+    if values and all(box[name].integer for key in change.old.terms for name, _ in key):
+        step = Fraction(math.gcd(*(v.numerator for v in values)), math.lcm(*(v.denominator for v in values)))
+        spread -= spread % step
+    if loss < spread:
+        raise CertificateError(f"the objective: its rounding error spreads further than its loss{FAULT}")
 
 
 def _compute_order(change: RowChange, box: Mapping[str, Variable], loss: Number) -> bool:

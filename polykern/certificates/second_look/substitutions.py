@@ -20,7 +20,9 @@ def look_at_substitutions(substituted: Substituted, source: Model) -> None:
     chance, ends = random.Random(0), {name: ends_of(kind) for name, kind in source.variables.items()}
     points = [{name: pair[side] for name, pair in ends.items()} for side in (0, 1)]
     for _ in range(_RANDOM_POINTS):
-        points.append({name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in ends.items()})
+        points.append(
+            {name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in ends.items()}
+        )
     for point in points:
         _look_at(substituted, source, point)
 
@@ -44,6 +46,7 @@ def _look_at(substituted: Substituted, source: Model, point: dict[str, Number]) 
         old, new, (low, high, integer) = original.rows[position], rows[position], original.variables[name]
         is_allowed = is_within(point[name], low, high) and (not integer or point[name].denominator == 1)
         if uses[position] == 1 and (
-            0 not in _slacks(old, point) or is_allowed != is_within(value_at(new.terms, point), new.low, new.high)
+            0 not in _slacks(old, point)
+            or is_allowed != is_within(value_at(new.terms, point), new.low, new.high)
         ):
             raise refusal(f"row {shorten(old.name)}", f"it does not define {shorten(name)} so", point)

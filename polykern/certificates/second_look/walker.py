@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from polykern.core.errors import CertificateError
-from polykern.core.model import Monomial, Row, Variable
+from polykern.core.model import Monomial, Row, Terms, Variable
 from polykern.core.numbers import Number, format_number, shorten
 
 #: How far past a side or a bound a continuous variable is tried.
@@ -28,6 +28,11 @@ def whole_row(row: Row) -> Row:
     return Row(row.name, {key: int(value * factor) for key, value in row.terms.items()}, low, high)
 
 
+def is_linear(terms: Terms) -> bool:
+    """Tell whether every term is a plain variable."""
+    return all(len(key) == 1 and key[0][1] == 1 for key in terms)
+
+
 def ends_of(kind: Variable) -> tuple[Number, Number]:
     """Return a variable's bounds, with a far value for one that is missing."""
     low = kind.low if kind.low is not None else min(0, kind.high or 0) - _FAR
@@ -43,6 +48,43 @@ def refusal(subject: str, complaint: str, point: Mapping[str, Number]) -> Certif
     """Return the error for a point at which the result is wrong."""
     values = ", ".join(f"{name} = {shorten(format_number(value))}" for name, value in point.items() if value)
     return CertificateError(f"{subject}: {complaint} at {shorten(values, 200) or 'the origin'}{FAULT}")
+
+
+def value_at(terms: Terms, point: Mapping[str, Number]) -> Number:
+    """Return the value of some terms at a point."""
+    return sum(value * math.prod(point[name] ** n for name, n in key) for key, value in terms.items())
+
+
+class Extremes:
+    """How small ``sign`` times some terms get in a box: exactly if they are linear, and else by a walk."""
+
+    def __init__(self, terms: Terms, box: Mapping[str, Variable], sign: int) -> None:
+        self._walker, self._sign = None, sign
+        #: For linear terms: each variable's coefficient and its least term, which is ``None`` if it has none.
+        self._parts: dict[str, tuple[Number, Number | None]] = {}
+        if not is_linear(terms):
+            walker = self._walker = Walker([Row("", terms, None, None)], box)
+            for name in walker.point:
+                walker.take_best(name, walker.ends(name), lambda: sign * walker.values[0])
+            return
+        for ((name, _),), value in terms.items():
+            end = box[name][sign * value < 0]
+            self._parts[name] = sign * value, None if end is None else sign * value * end
+        self._open = sum(least is None for _, least in self._parts.values())
+        self._total = sum(least or 0 for _, least in self._parts.values())
+
+    def least(self, name: str = "", value: Number = 0) -> Number | None:
+        """Return a value that is reached, perhaps with one variable held; ``None`` if there is no end."""
+        if (walker := self._walker) is None:
+            factor, own = self._parts.get(name, (0, 0))
+            return None if self._open > (own is None) else self._total - (own or 0) + factor * value
+        if name not in walker.point:
+            return self._sign * walker.values[0]
+        start = walker.point[name]
+        walker.move(name, value)
+        reached = self._sign * walker.values[0]
+        walker.move(name, start)
+        return reached
 
 
 class Walker:

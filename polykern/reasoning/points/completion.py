@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
+from polykern.certificates.bounds import intersection
+from polykern.core.bulk import in_bulk
 from polykern.core.intervals import times
 from polykern.core.model import Model, Row, Variable, between, cost_at, evaluate, is_feasible
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import clamped, fixed, nonlinear_names
+from polykern.core.rows import clamped, fixed, nonlinear_names, substituted
 from polykern.reasoning.lp.deciding import Verdict, decide
 
 _TOLERANCE = Fraction(1, 10**6)
@@ -36,21 +38,23 @@ def best_given(
             rows.append(row)
         elif row.terms:  # a bound, however large its big M was
             ((((name, _),), value),) = row.terms.items()
-            low, high = times(1 / Fraction(value), (row.low, row.high))
-            lows, highs = (
-                [end for end in pair if end is not None] for pair in zip((low, high), variables[name])
-            )
-            if lows and highs and max(lows) > min(highs):
+            ends = times(value if value in (1, -1) else 1 / Fraction(value), (row.low, row.high))
+            low, high = intersection(variables[name][:2], ends)
+            if low is not None and high is not None and low > high:
                 return Verdict("infeasible")
-            variables[name] = Variable(max(lows, default=None), min(highs, default=None), False)
+            variables[name] = Variable(low, high, False)
         elif not between(0, row.low, row.high):
             return Verdict("infeasible")
-    goal = {key: value for key, value in (rest.objective or {}).items() if key}
+    # Switches that are off hold most variables at 0.
+    zeros = {name: 0 for name, (low, high, _) in variables.items() if low == high == 0}
+    variables = {name: kind for name, kind in variables.items() if name not in zeros}
+    rows = [row._replace(terms=substituted(row.terms, zeros)) for row in rows]
+    goal = {key: value for key, value in substituted(rest.objective or {}, zeros).items() if key}
     near = start and {name: start[name] for name in variables}
     status, point = decide(Model(variables, rows, goal), near, work)
     if point is None:
         return Verdict(status)
-    both = {**values, **point}
+    both = {**values, **zeros, **point}
     return Verdict(status, {name: simplest(both[name]) for name in model.variables})
 
 
@@ -74,13 +78,15 @@ def _in_products(model: Model, guess: Mapping[str, Number], names: list[str]) ->
         yield {name: clamped(simplest(value), model.variables[name]) for name, value in values.items()}
 
 
+@in_bulk()
 def completed(model: Model, guess: Mapping[str, Number]) -> dict[str, Number] | None:
     """Return a feasible point of a minimisation near a guess, or ``None`` if we find none."""
     for integers in _roundings(model, guess):
         if len(integers) == len(model.variables):
             points = [integers]
         else:
-            choices = _in_products(model, guess, nonlinear_names(fixed(model, integers)))
+            names = nonlinear_names(model) and nonlinear_names(fixed(model, integers))
+            choices = _in_products(model, guess, names)
             verdicts = (best_given(model, {**integers, **each}, guess, _SIMPLEX_WORK) for each in choices)
             points = [verdict.point for verdict in verdicts if verdict.point is not None]
         if feasible := [point for point in points if is_feasible(model, point)]:
