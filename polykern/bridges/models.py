@@ -12,7 +12,7 @@ from polykern.bridges.bridge import Bridge
 from polykern.bridges.rewrites import changes_of
 from polykern.certificates.comparison import compare
 from polykern.core.bulk import in_bulk
-from polykern.core.errors import InputTypeError
+from polykern.core.errors import InputError, InputTypeError
 from polykern.formats.files import read
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program, model_of
@@ -112,11 +112,14 @@ def solve(model: Any, **options: Any) -> Solution:
 def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> Compression[Program]:
     program = compression.original
     loss = 0 if options.get("objective_bits") is None else compression.loss
-    verify(program, compression.program, compression.certificate, keep=options.get("keep", "all"), loss=loss)
+    keep, substitute = options.get("keep", "all"), options.get("substitute", False)
+    verify(program, compression.program, compression.certificate, keep=keep, loss=loss, substitute=substitute)
     return compression
 
 
 def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
+    if options.get("substitute"):
+        raise InputError("substitute takes variables out, so it needs a Program: use to_program(model)")
     bridge = _bridge_to(model)
     if isinstance(options.get("start"), Mapping):
         options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}

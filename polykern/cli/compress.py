@@ -22,9 +22,10 @@ from polykern.compression import report
 from polykern.core.conditions import is_switch
 from polykern.core.errors import FormatError, InputError
 from polykern.core.model import Row, all_rows, cleared, degree
-from polykern.core.numbers import as_json, to_integer
+from polykern.core.numbers import as_json, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.saving import write_files
+from polykern.core.worker import Clock
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.text import decode
@@ -34,6 +35,8 @@ from polykern.programs.verifying import verify
 
 HELP = "make a program's coefficients small, and prove that it means the same"
 _SHOWN = 12
+# Writing the result and checking it take as long as reading IN this often, and the proofs some more.
+_READINGS, _SHARE_OF_TIME = 3, 0.85
 _RENAMED = re.compile(r"^\W+ polykern variable (\S+) =", re.MULTILINE)
 _BINARY_FORMATS = ("opb", "wbo", "wcnf", "old-wcnf")
 
@@ -49,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keep", choices=KEEPS, default="all", help="optimum: keep only a box around the optimal points")
     add("--start", metavar="FILE", help="a feasible point: JSON, or a variable and its value a line")
     add("--objective-bits", metavar="B", help="round the objective to B bits if need be, with a proved loss")
+    add("--substitute", action="store_true", help="take out a variable that only carries the objective")
+    add("--time-limit", metavar="S", help="after S seconds, give the best result so far")
     add("--jobs", metavar="N", default="1", help="the number of worker processes")
     add("--json", action="store_true", help="print the report, with every row, as JSON")
     add("--rows", metavar="N", help="how many rows to show; by default up to 12 that are large or changed")
@@ -77,10 +82,9 @@ def _workers(count: int) -> Iterator[Executor | None]:
     with _Pool(most, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
         try:
             yield pool
-        except BaseException:
+        finally:  # after a time limit too, some may still be at work
             for worker in set(multiprocessing.active_children()) - others:
                 worker.kill()
-            raise
 
 
 def _check_paths(arguments: argparse.Namespace) -> None:
@@ -101,7 +105,9 @@ def _count(value: str | None, flag: str, least: int) -> int | None:
     return None if value is None else to_integer(value, flag, least)
 
 
-def _compressed(program: Program, arguments: argparse.Namespace, target: str) -> Compression[Program]:
+def _compressed(
+    program: Program, arguments: argparse.Namespace, target: str, seconds: float
+) -> Compression[Program]:
     """Compress as the flags say."""
     variables = program._model.variables
     # The writer names any variable that the format cannot hold.
@@ -115,6 +121,8 @@ def _compressed(program: Program, arguments: argparse.Namespace, target: str) ->
             start=start,
             objective_bits=_count(arguments.objective_bits, "--objective-bits", 1),
             binary_carries=binary,
+            substitute=arguments.substitute,
+            time_limit=seconds,
             snap=arguments.snap,
             executor=executor,
         )
@@ -140,11 +148,13 @@ def run(arguments: argparse.Namespace) -> int:
     """Read, compress, check what is about to be written, write, and report."""
     source, target = formats_of(arguments)
     shown = _count(arguments.rows, "--rows", 0)
+    clock = Clock(to_seconds(arguments.time_limit, "--time-limit"))
     _check_paths(arguments)
     program = files.read(arguments.input, source)
     if source == target == "lp" and any(degree(row.terms) > 2 for row in all_rows(program._model)):
         target = "pip"  # the input was PIP under the name of LP, and the output follows it
-    compression = _compressed(program, arguments, target)
+    seconds = max(0, clock.left() - _READINGS * clock.elapsed()) * _SHARE_OF_TIME
+    compression = _compressed(program, arguments, target, seconds)
 
     result, proof = compression.program, compression.certificate.to_json().encode()
     contents: list[tuple[str, bytes]] = []
@@ -154,7 +164,14 @@ def run(arguments: argparse.Namespace) -> int:
         contents.append((arguments.output, data))
         result = files.parse(data, arguments.output, target)
     original = compression.original
-    verify(original, result, Certificate.from_json(proof), keep=compression.keep, loss=compression.loss)
+    verify(
+        original,
+        result,
+        Certificate.from_json(proof),
+        keep=compression.keep,
+        loss=compression.loss,
+        substitute=True,
+    )
     if arguments.certificate is not None:
         contents.append((arguments.certificate, proof))
     write_files(contents)

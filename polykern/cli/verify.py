@@ -27,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="optimum: accept a result that lacks feasible points which are not optimal",
     )
     parser.add_argument("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
+    parser.add_argument(
+        "--substitute", action="store_true", help="accept a result without variables that rows define"
+    )
     add_snap_argument(parser)
     add_format_arguments(parser)
 
@@ -39,6 +42,14 @@ def run(arguments: argparse.Namespace) -> int:
     loss = to_number(arguments.loss, "--loss")
     original, result = read(arguments.input, source), read(arguments.output, target)
     certificate = Certificate.load(arguments.certificate)
-    verify(original, result, certificate, keep=arguments.keep, loss=loss, snap=bool(arguments.snap))
+    verify(
+        original,
+        result,
+        certificate,
+        keep=arguments.keep,
+        loss=loss,
+        substitute=arguments.substitute,
+        snap=bool(arguments.snap),
+    )
     print(f"verified: {certificate.promise}")
     return 0

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
-from polykern.compression import plotting, report
+from polykern.compression import plotting, report, substituting
 from polykern.compression.outcome import RowReport
 from polykern.compression.result import Compressed, Findings
-from polykern.core.exact import exact
+from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model
 from polykern.core.numbers import Number
+from polykern.programs.points import exact_point
 from polykern.programs.priorities import first_rank
 from polykern.programs.snapping import Snap, listed
 
@@ -96,6 +97,24 @@ class Compression(Generic[P]):
     def _text(self, rows: int | None, fold: bool) -> str:
         changes = listed(self.original.snapped, whole=rows is None)
         return "\n".join([*changes, report.text(self._plain(), rows, fold=fold)])
+
+    def lift(self, point: Any) -> dict[str, Number]:
+        """Return a point or a solution of ``program`` as a point of ``original``.
+
+        Substituted variables get their values, and carries are left out.
+
+        >>> from polykern import QQ, Program
+        >>> p = Program(QQ["x,t"], bounds={"x": (0, 9), "t": (None, None)}, real=["t"])
+        >>> p.add_constraint("2*t - x^2", min=0)
+        >>> p.minimize("t")
+        >>> p.compress(substitute=True).lift({"x": 4})
+        {'x': 4, 't': 8}
+        """
+        model = self.original._model
+        values = exact_point(
+            point, [name for name in model.variables if name in self.program._model.variables]
+        )
+        return exact_values(substituting.lift(model, self.certificate, values))
 
     def report(self, rows: int | None = None) -> str:
         """Return the report: with every row or with that many, large and changed ones first."""

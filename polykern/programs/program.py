@@ -380,6 +380,8 @@ class Program:
         start: Any = None,
         objective_bits: int | None = None,
         binary_carries: bool = False,
+        substitute: bool = False,
+        time_limit: float | None = None,
         snap: bool | None = None,
         executor: Executor | None = None,
         progress: bool | None = None,
@@ -403,6 +405,11 @@ class Program:
             is the most that this can cost.
         binary_carries
             Spell each carry in 0/1 variables, for formats and solvers that have no others.
+        substitute
+            Take out a variable that only carries the objective, and continuous ones that equations define.
+            The result's ``lift`` gives them their values.
+        time_limit
+            Seconds, after which the result is the best so far, and the report says so.
         snap
             Compress :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
         executor
@@ -421,7 +428,11 @@ class Program:
         from polykern.compression.compressor import compress_model
 
         point = None if start is None else exact_point(start, self._model.variables)
-        options = Options(effort, max_bits, binary_carries, keep, point, objective_bits)
+        options = Options(
+            effort, max_bits, binary_carries, keep, point, objective_bits, substitute, time_limit
+        )
+        if substitute:
+            refuse_priorities(self._model, "substitute")
         if objective_bits is not None:
             refuse_priorities(self._model, "objective_bits, which may break or make ties,")
         if snap is None:
@@ -435,7 +446,7 @@ class Program:
             model = dataclasses.replace(model, later_objectives=later)
             note = "the objectives after the first stay as written"
             findings = findings._replace(warnings=(*findings.warnings, note))
-        smaller = Program._from_model(model, self)
+        smaller = Program._from_model(model, None if result.certificate.substituted else self)
         return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits, findings)
 
     def solve(

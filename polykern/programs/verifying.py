@@ -23,6 +23,7 @@ def verify(
     *,
     keep: str = "all",
     loss: Any = 0,
+    substitute: bool = False,
     snap: bool = False,
 ) -> None:
     """Check that ``result`` has the feasible points of ``original``, and an objective that orders them alike.
@@ -35,6 +36,8 @@ def verify(
         With ``"optimum"``, also accept a result that has every optimal point but lacks other feasible ones.
     loss
         Accept an objective whose order is off by at most this much, in the original's units.
+    substitute
+        Accept a result that lacks variables which rows of the original define.
     snap
         Hold the result against :meth:`Program.snap` of the original.
 
@@ -73,8 +76,12 @@ def verify(
     require_same_priorities(model, result._model)
     if certificate.loss and model.later_objectives:
         raise CertificateError("a loss in the first objective changes the ties that the later ones break")
+    if certificate.substituted and model.later_objectives:
+        raise CertificateError("a substitution takes one objective, and the original has several")
     try:
-        check(first_rank(model), first_rank(result._model), certificate, keep_named(keep), allowed)
+        check(
+            first_rank(model), first_rank(result._model), certificate, keep_named(keep), allowed, substitute
+        )
     except CertificateError as error:
         if not snap and suspects(model):
             error.args = (f"{error}; if the original was snapped, give --snap (snap=True)",)
