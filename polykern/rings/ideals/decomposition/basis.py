@@ -90,6 +90,8 @@ class Basis:
         return any(all(map(int.__le__, lead, monomial)) for lead in self.leads)
 
     def __le__(self, other: Basis) -> bool:
+        if self.leads == other.leads:
+            return all(map(self.space.are_proportional, self.elements, other.elements))
         return all(map(other._divides, self.leads)) and not other.remainders(self.elements)
 
     def plus(self, polynomials: Sequence[Dense]) -> Basis:
@@ -97,11 +99,14 @@ class Basis:
         new = self.remainders(polynomials)
         if not new:
             return self
-        # The matrices pay where the basis is dense.
-        most = min(_MATRIX_SIZE, sum(map(len, self.elements)) // 3)
-        if len(new) == 1 and self.dimension == 0 and self.degree <= most:
+        if len(new) == 1 and self.suits_matrices:
             return self._plus_by_matrices(new[0])
         return Basis.of(self.space, self.elements + new)
+
+    @property
+    def suits_matrices(self) -> bool:
+        """Whether the dimension is zero and the basis so dense that linear algebra beats a new basis."""
+        return self.dimension == 0 and self.degree <= min(_MATRIX_SIZE, sum(map(len, self.elements)) // 3)
 
     @functools.cached_property
     def algebra(self) -> FiniteAlgebra:
@@ -117,12 +122,18 @@ class Basis:
             position = max(at for at, exponent in enumerate(monomial) if exponent)
             rows[monomial] = rows[hilbert.shifted(monomial, position, -1)] * algebra.multiplication(position)
         columns = sorted(algebra.monomials, key=ordering(space.order, algebra.size).pack, reverse=True)
-        entries = [row[0, algebra.place[key]] for row in rows.values() for key in columns]
+        places = [algebra.place[key] for key in columns]
+        entries = [listed[at] for listed in (row.entries() for row in rows.values()) for at in places]
         echelon, rank = space.field.matrix(algebra.size, algebra.size, entries).rref()
-        cleared = (
-            algebra.cleared(space.field.matrix(1, algebra.size, row)) for row in echelon.tolist()[:rank]
-        )
-        new = [{key: value for key, value in zip(columns, row) if value} for row in cleared]
+        pivots, column = {}, 0
+        for row in range(rank):
+            column = next(at for at in range(column, algebra.size) if echelon[row, at])
+            pivots[columns[column]] = row
+        new = []
+        for lead, row in pivots.items():
+            if pivots.keys().isdisjoint(hilbert.divisors(lead)):
+                values = space.field.matrix(1, algebra.size, [echelon[row, at] for at in range(algebra.size)])
+                new.append({key: value for key, value in zip(columns, algebra.cleared(values)) if value})
         return Basis(space, interreduced(self.elements + new, space.order, space.field))
 
     def intersection(self, other: Basis) -> Basis:

@@ -41,14 +41,19 @@ def minimal_primes(ideal: Basis, least: int = 0) -> Iterator[Basis]:
     waiting = [(0, next(arrivals), _Branch(ideal, least))]
     while waiting:
         branch = heapq.heappop(waiting)[-1]
-        if branch.is_empty() or any(prime <= branch.ideal for prime in found):
+        if branch.is_empty() or _holds_one_of(found, branch.ideal):
             continue
         prime, branches = _examined(branch)
-        if prime is not None and not any(other <= prime for other in found):
+        if prime is not None and not _holds_one_of(found, prime):
             found.append(prime)
             yield prime
         for each in branches:
             heapq.heappush(waiting, (-each.ideal.dimension, -next(arrivals), each))
+
+
+def _holds_one_of(primes: list[Basis], ideal: Basis) -> bool:
+    # An ideal that holds a prime of its own dimension is that prime.
+    return any((p.dimension > ideal.dimension or p.leads == ideal.leads) and p <= ideal for p in primes)
 
 
 def is_prime(ideal: Basis) -> bool:
@@ -83,10 +88,11 @@ def _is_hypersurface(ideal: Basis) -> bool:
 def _examined(branch: _Branch) -> tuple[Basis | None, Iterable[_Branch]]:
     """Return a prime of the branch's own dimension, if one turns up, and the branches with all others."""
     ideal = branch.ideal
-    if factors := _factors_of_an_element(ideal):
-        return None, branch.split(factors)
-    if _is_hypersurface(ideal):
-        return ideal, []
+    if _is_hypersurface(ideal) or not ideal.suits_matrices:
+        if factors := _factors_of_an_element(ideal):
+            return None, branch.split(factors)
+        if _is_hypersurface(ideal):
+            return ideal, []
     # By Krull's theorem, each generator lowers the dimension by one at most.
     branch = branch._replace(least=max(branch.least, ideal.space.count - len(ideal.elements)))
     fibre, factors = _separable_fibre(ideal)

@@ -37,6 +37,13 @@ class Space:
     def product(self, factors: Iterable[Dense]) -> Dense:
         return self.dense(math.prod(map(self.raw, factors), start=self.raw(self.one)))
 
+    def are_proportional(self, f: Dense, g: Dense) -> bool:
+        if f.keys() != g.keys():
+            return False
+        some, prime = next(iter(f)), self.field.characteristic
+        differences = (f[key] * g[some] - g[key] * f[some] for key in f)
+        return not any(value % prime if prime else value for value in differences)
+
     def substituted(self, f: Dense, last: Dense) -> Dense:
         """Put a polynomial in the place of the one further variable that f has."""
         parts: dict[int, Dense] = {}

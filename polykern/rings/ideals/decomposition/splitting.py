@@ -111,6 +111,10 @@ def _splitting_of_points(fibre: Fibre) -> list[Dense]:
         factors = [factor for factor, _ in matrix.charpoly().factor()[1]]
         if factors[0].degree() == algebra.size:
             return []
+        if len(factors) > 2:
+            # Each part costs an echelon form of the whole, so halving is cheaper than one part a factor.
+            factors.sort(key=lambda factor: factor.degree())
+            factors = [functools.reduce(operator.mul, factors[half::2]) for half in (0, 1)]
         values = []
         for factor in factors:
             row = one * 0
