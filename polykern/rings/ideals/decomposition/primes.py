@@ -127,7 +127,7 @@ def _beside(branch: _Branch, part: Basis) -> Iterator[_Branch]:
         return
     for f in reversed(part.elements):
         if covered.remainders([f]):
-            yield branch._replace(ideal=ideal.quotient(f, None))
+            yield _Branch(covered.quotient(f, None), branch.least, (*branch.avoided, f))
             covered = covered.plus([f])
             if covered.size_below(part)[0] < branch.least:
                 return
