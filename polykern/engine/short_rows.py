@@ -178,7 +178,9 @@ def improved(asked: Question, start: Result, job: Job) -> Result:
     if (guess := _lone_solution(cuts)) and (result := accepted(guess)):
         return result
     norm = oracle.norm if isinstance(oracle, ListOracle) else sum(map(reach, part.columns))
-    point, bound = _minimized(cuts, own, largest, min(largest, EXACT // (1 + norm)))
+    # On a box, a weight of the other sign belongs to a column that does not matter, and may as well be 0.
+    signs = [0 if part.points or part.region else 1 if weight > 0 else -1 for weight in part.weights]
+    point, bound = minimized(cuts, own, signs, largest, min(largest, EXACT // (1 + norm)))
     result = smaller(start, None if point is None else accepted(point))
     # The bound is about all answers only if the oracle saw exactly the test vectors.
     faithful = part.norm == asked.norm and (part.points is not None) == (asked.points is not None)
@@ -198,14 +200,12 @@ def _lone_solution(cuts: Cuts) -> list[int] | None:
     return [*signs, dot(signs, tie)] if all(signs) else None
 
 
-def _minimized(cuts: Cuts, own: Any, largest: int, below: int) -> tuple[Any, int | None]:
-    """Return integer weights and sides under ``below``, or ``None``, and a lower bound where the LP ran."""
-    question, job = cuts.question, cuts.job
-    # On a box, a weight of the other sign belongs to a column that does not matter, and may as well be 0.
-    signs = [
-        0 if question.points or question.region else 1 if weight > 0 else -1 for weight in question.weights
-    ]
-    relaxation = None
+def minimized(cuts: Cuts, own: Any, signs: list[int], largest: int, below: int) -> tuple[Any, int | None]:
+    """Return integer weights and sides under ``below``, or ``None``, and a lower bound where the LP ran.
+
+    ``own`` is the direction of a known answer, whose largest weight is ``largest``.
+    """
+    job, relaxation = cuts.job, None
     # Some releases of highspy cannot be loaded once OR-Tools has loaded its own HiGHS.
     with contextlib.suppress(ImportError):
         relaxation = Relaxation(cuts, signs) if cuts.width <= _WIDEST_LP else None

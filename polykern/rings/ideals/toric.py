@@ -1,0 +1,233 @@
+"""The toric ideal of a matrix, and its Markov and Graver bases: the way to and from ``polykern.toric``."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
+from polykern.core.numbers import Number, common_denominator, integers, to_number
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.ideals.ideal import Ideal
+from polykern.rings.ideals.toric_binomials import polynomials
+from polykern.rings.matrices.constructors import matrix
+from polykern.rings.matrices.matrix import Matrix
+from polykern.rings.matrices.vector import Vector
+from polykern.rings.polynomials.orders import weight_rows
+from polykern.rings.polynomials.ring import PolynomialRing
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.toric.arrays import Array, Rows
+    from polykern.toric.budget import Budget
+
+# The memory for an entry of a vector that a user holds, on its way there.
+_ENTRY_BYTES = 64
+
+
+def rational_matrix(A: Any) -> Matrix:
+    """Return the matrix that an argument describes, whose entries must be rational numbers."""
+    if isinstance(A, str | bytes) or not (isinstance(A, Iterable) or hasattr(A, "tolist")):
+        raise InputTypeError(f"A must be a matrix or a list of rows, not {type(A).__name__}")
+    result = matrix(A) if not isinstance(A, Matrix) else matrix(A.base_ring(), A.nrows(), A.ncols(), A.list())
+    if result.base_ring() not in (ZZ, QQ):
+        raise InputTypeError(f"A must be a matrix of integers or fractions, not over {result.base_ring()}")
+    return result
+
+
+def whole_rows(A: Matrix) -> Rows:
+    """List the rows, each cleared of its denominators."""
+    return [integers(list(map(to_number, row))) for row in A.rows()]
+
+
+def numbers_for(given: Any, name: str, count: int, each: str) -> list[Number]:
+    """Read a vector that has an entry for each row, or each column, of A."""
+    if getattr(given, "is_Matrix", False):
+        given = list(given)
+    if isinstance(given, str | bytes | Mapping | set | frozenset) or not isinstance(given, Iterable):
+        raise InputTypeError(f"{name} must be a sequence of numbers, not {type(given).__name__}")
+    numbers = [to_number(entry, f"{name}[{at}]") for at, entry in enumerate(given)]
+    if len(numbers) != count:
+        raise InputError(f"{name} needs an entry for each {each} of A, so {count} and not {len(numbers)}")
+    return numbers
+
+
+def _budget(what: str, progress: bool | None) -> Budget:
+    from polykern.toric.budget import Budget
+
+    return Budget(what, progress)
+
+
+def _vectors(found: Array, budget: Budget) -> list[Vector]:
+    budget.hold(len(found), _ENTRY_BYTES * found.size)
+    return [Vector(ZZ, row.tolist()) for row in found]
+
+
+def graver_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
+    """Return the Graver basis of a matrix: one of each pair ±g, shortest first.
+
+    It holds the integer vectors g with Ag = 0 that are no sum of two others with the same signs. Past the
+    limits ``basis_work``, ``terms`` or ``polynomial_bytes`` it raises :class:`OutOfReachError`.
+
+    Examples
+    --------
+    >>> graver_basis([[1, 2, 3]])
+    [(2, -1, 0), (1, 1, -1), (3, 0, -1), (1, -2, 1), (0, 3, -2)]
+    """
+    from polykern.toric.graver import graver
+
+    given = rational_matrix(A)
+    with _budget("the Graver basis", progress) as budget:
+        return _vectors(graver(whole_rows(given), given.ncols(), budget), budget)
+
+
+def markov_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
+    """Return a Markov basis of a matrix with the fewest moves: one of each pair ±g, shortest first.
+
+    For every b, the moves connect the integer points with Ax = b and x >= 0. The limits are those of
+    :func:`graver_basis`.
+
+    Examples
+    --------
+    >>> markov_basis([[1, 1, 1, 1], [0, 1, 2, 3]])
+    [(1, -1, -1, 1), (1, -2, 1, 0), (0, 1, -2, 1)]
+    """
+    from polykern.toric.arrays import in_order
+    from polykern.toric.optimizing import Family
+
+    given = rational_matrix(A)
+    with _budget("the Markov basis", progress) as budget:
+        return _vectors(in_order(Family(whole_rows(given), given.ncols(), budget).moves), budget)
+
+
+def _ring_for(count: int, names: Any, base_ring: BaseRing, given: PolynomialRing | None) -> PolynomialRing:
+    if given is None:
+        is_prefix = isinstance(names, str) and "," not in names
+        given = PolynomialRing(base_ring, [f"{names}{at}" for at in range(count)] if is_prefix else names)
+    elif not isinstance(given, PolynomialRing):
+        raise InputTypeError(f"polynomial_ring must be a PolynomialRing, not {type(given).__name__}")
+    elif names != "z" or base_ring is not QQ:
+        raise InputError("give either polynomial_ring, or names and base_ring")
+    if given.ngens() != count:
+        raise InputError(
+            f"the ring needs a variable for each column of A, so {count} and not {given.ngens()}"
+        )
+    return given
+
+
+class ToricIdeal(Ideal):
+    """The ideal of the binomials x^u - x^v with Au = Av. Its generators are those of :func:`markov_basis`.
+
+    Parameters
+    ----------
+    A
+        An integer matrix.
+    names, base_ring
+        The prefix of the variables, or their names, and the field.
+    polynomial_ring
+        The ring, in place of those two.
+    progress
+        Whether to show progress; by default, long work on a terminal does.
+
+    Examples
+    --------
+    >>> coins = ToricIdeal([[1, 1, 1, 1], [1, 5, 10, 25]], "p,n,d,q")
+    >>> coins.gens()
+    [n^3*q - d^4, -p^5*d^4 + n^9, p^5*q - n^6]
+    >>> coins.minimize([0, 1, 0, 1], [10, 100])
+    (0, 0, 10, 0)
+    """
+
+    def __init__(
+        self,
+        A: Any,
+        names: Any = "z",
+        base_ring: BaseRing = QQ,
+        polynomial_ring: PolynomialRing | None = None,
+        *,
+        progress: bool | None = None,
+    ) -> None:
+        from polykern.toric.arrays import in_order
+        from polykern.toric.buchberger import as_binomials
+        from polykern.toric.optimizing import Family
+
+        self._matrix, self._progress = rational_matrix(A), progress
+        ring = _ring_for(self._matrix.ncols(), names, base_ring, polynomial_ring)
+        with _budget("the toric ideal", progress) as budget:
+            self._family = Family(whole_rows(self._matrix), ring.ngens(), budget)
+        moves = as_binomials(in_order(self._family.moves)).tolist()
+        super().__init__(ring, polynomials(ring, ring.variable_names(), moves))
+
+    def A(self) -> Matrix:
+        """Return the matrix."""
+        return rational_matrix(self._matrix)
+
+    def ker(self) -> Any:
+        """Return the lattice of the integer vectors x with Ax = 0."""
+        return matrix(ZZ, self._matrix.nrows(), self.nvariables(), whole_rows(self._matrix)).right_kernel()
+
+    def nvariables(self) -> int:
+        """Count the columns of the matrix."""
+        return self._ring.ngens()
+
+    def dimension(self) -> int:
+        """Return the Krull dimension of the quotient, which is the rank of the matrix."""
+        return exact(self.nvariables() - self._family.rank)
+
+    @functools.cached_property
+    def _basis(self) -> list[Polynomial]:
+        from polykern.toric.binomials import largest_first
+
+        order = weight_rows(self._ring.term_order())
+        with _budget("a Gröbner basis of the toric ideal", self._progress) as budget:
+            basis = largest_first(self._family.groebner_basis(order, budget), order)
+        return polynomials(self._ring, self._ring.variable_names(), basis)
+
+    def _costs(self, c: Any) -> list[int]:
+        return integers(numbers_for(c, "c", self.nvariables(), "column"))
+
+    def _test_set(self, costs: list[int], budget: Budget) -> Array:
+        basis = self._family.test_set(costs, budget)
+        if basis is None:
+            raise InputError("c.x is unbounded: it falls along some x >= 0 with Ax = 0")
+        return basis
+
+    def test_set(self, c: Any) -> list[Vector]:
+        """Return the reduced Gröbner basis for the costs c, whose ties go to degrevlex, as vectors.
+
+        Whatever b is, a point x >= 0 with Ax = b is the best one unless x - g >= 0 for one of these g.
+        """
+        from polykern.toric.buchberger import as_vectors
+
+        with _budget("the test set", self._progress) as budget:
+            return _vectors(as_vectors(self._test_set(self._costs(c), budget)), budget)
+
+    def minimize(self, c: Any, b: Any) -> Vector | None:
+        """Return an integer x >= 0 with Ax = b and the least c.x, or ``None`` if there is no such x at all.
+
+        The test set of the latest c is kept, so that a further b takes only a reduction. If there are points
+        and c.x has no lower bound on them, it raises a ``ValueError``.
+        """
+        from polykern.toric.optimizing import normal_form
+
+        costs, given = self._costs(c), numbers_for(b, "b", self._matrix.nrows(), "row")
+        sides = [side * scale for side, scale in zip(given, self._scales)]
+        if any(side.denominator > 1 for side in sides):
+            return None
+        with _budget("the test set", self._progress) as budget:
+            point = self._family.point([side.numerator for side in sides], budget)
+            return (
+                None
+                if point is None
+                else Vector(ZZ, normal_form(point, self._test_set(costs, budget), budget))
+            )
+
+    @functools.cached_property
+    def _scales(self) -> list[int]:
+        """The factors that clear the rows of their denominators."""
+        return [common_denominator(map(to_number, row)) for row in self._matrix.rows()]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ToricIdeal, (self._matrix, "z", QQ, self._ring)
