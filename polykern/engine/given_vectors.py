@@ -23,8 +23,9 @@ from polykern.engine.pipeline import uncertified_answer
 from polykern.engine.rounding import EXACT
 from polykern.engine.short_rows import minimized
 
-# Past this 1-norm of a vector, doubles leave the LP no room for weights.
-_LARGEST_NORM = 1 << 30
+# Past this 1-norm of a vector, doubles leave the LP no room for weights. It then sees the vectors cut to so
+# many bits, which gives a guess and no bound.
+_LARGEST_NORM, _KEPT_BITS = 1 << 30, 16
 # A wrong candidate mostly fails on one of so many first vectors.
 _SAMPLE = 200
 # Short of the effort "max", the search for the true minimum ends at this work.
@@ -70,6 +71,12 @@ def _seen_part(vectors: Any, weights: Sequence[int], norm: int) -> list[int]:
     return _primitive([dot(factors, column) for column in zip(*basis)])
 
 
+def _cut_short(vector: list[int]) -> list[int]:
+    """Drop the low bits of a vector, rounding away from 0."""
+    shift = max(0, bits(vector) - _KEPT_BITS)
+    return [entry >> shift if entry < 0 else -(-entry >> shift) for entry in vector]
+
+
 def _roundings(direction: Sequence[int], below: int) -> Iterator[list[int]]:
     """Yield the direction at ever larger scales."""
     largest, scale = _size(direction)[0], 1
@@ -99,15 +106,19 @@ def keeping_signs_on(vectors: Any, weights: Sequence[int], effort: Effort) -> tu
     best = min(best, list(uncertified_answer(question, FAST).answer.weights), key=_size)
     best = next(filter(is_answer, _roundings(direction, _size(best)[0])), best)
     largest = _size(best)[0]
-    if not effort.has_oracle or largest == 1 or norm > _LARGEST_NORM:
+    if not effort.has_oracle or largest == 1:
         return best, 1
+    is_faithful = norm <= _LARGEST_NORM
+    seen = vectors if is_faithful else np.array(list(map(_cut_short, vectors.tolist())))
     if not effort.branch:
         effort = effort._replace(branch=True, row_work=_BRANCHING_WORK + vectors.size)
-    cuts = Cuts(question, _GivenOracle(question, vectors, signs), vectors.size // 20, Job(question, effort))
+    cuts = Cuts(question, _GivenOracle(question, seen, signs), vectors.size // 20, Job(question, effort))
     top = _size(direction)[0]
     own = np.array([weight / top for weight in (*direction, 0)])
     cuts.separate(own, slack=-math.inf)
-    point, bound = minimized(cuts, own, [0] * len(best), largest, min(largest, EXACT // (1 + norm)))
+    point, bound = minimized(
+        cuts, own, [0] * len(best), largest, min(largest, EXACT // (1 + min(norm, _LARGEST_NORM)))
+    )
     if point is not None and is_answer(found := point[:-1].tolist()):
         best = min(best, found, key=_size)
-    return best, max(1, bound or 0)
+    return best, max(1, bound or 0) if is_faithful else 1

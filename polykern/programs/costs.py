@@ -77,7 +77,7 @@ def _compressed(rows: Rows, width: int, costs: list[int], effort: Effort, progre
 
 
 def _of_program(program: Program, effort: Effort, progress: bool | None) -> Costs:
-    model = model_of(program)
+    model = model_of(program, "compress_costs")
     if model.objective is None:
         raise InputError("the program has no objective, and so no costs to compress")
     for row in all_rows(model):
@@ -104,7 +104,8 @@ def _with_slacks(model: Model) -> tuple[Rows, int]:
 
     count, height = len(model.variables), len(model.rows)
     Budget("the Graver basis").hold(0, 16 * height * (count + height))
-    equations, inequalities = [], {}
+    equations = []
+    inequalities: dict[tuple[int, ...], None] = {}
     for _, terms, low, high in model.rows:
         row = integers([terms.get(((name, 1),), 0) for name in model.variables])
         if low is not None and low == high:

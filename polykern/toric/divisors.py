@@ -64,8 +64,10 @@ class _Block:
     def work(self, vectors: Array) -> int:
         """Estimate the work of :meth:`first`."""
         if self._steps is None:
-            return 40 + weight(vectors) * (6 + self.words) // 1000
-        return 40 + 4 * len(self._steps) + (8 * weight(vectors) + vectors.size * (50 + self.words)) // 1000
+            return int(40 + weight(vectors) * (6 + self.words) // 1000)
+        return int(
+            40 + 4 * len(self._steps) + (8 * weight(vectors) + vectors.size * (50 + self.words)) // 1000
+        )
 
 
 class Divisors:

@@ -198,7 +198,8 @@ def _widest_ray(basis: Rows, width: int, budget: Budget) -> list[int]:
     """Return a vector of the lattice without a negative entry, and with the most positive ones."""
     total = [0] * width
     if basis:
-        tableau, bounded = Tableau(basis, budget), set()
+        tableau = Tableau(basis, budget)
+        bounded: set[int] = set()
         for column in range(width):
             if total[column] or column in bounded:
                 continue

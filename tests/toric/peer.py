@@ -1,6 +1,7 @@
 """4ti2 as an oracle and a peer, and matrices to ask it about."""
 
 import itertools
+import os
 import shutil
 import subprocess
 import tempfile
@@ -33,3 +34,15 @@ def line_sums(*shape):
     cells = list(itertools.product(*map(range, shape)))
     lines = sorted({(axis, cell[:axis] + cell[axis + 1 :]) for cell in cells for axis in range(len(shape))})
     return [[int(cell[:axis] + cell[axis + 1 :] == rest) for cell in cells] for axis, rest in lines]
+
+
+def random_matrix(rng, height, width, low, high):
+    return [[rng.randint(low, high) for _ in range(width)] for _ in range(height)]
+
+
+def dot(first, second):
+    return sum(a * b for a, b in zip(first, second, strict=True))
+
+
+def seeds(count):
+    return range(count * int(os.environ.get("POLYKERN_FUZZ", "1")))

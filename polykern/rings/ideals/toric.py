@@ -135,7 +135,7 @@ class ToricIdeal(Ideal):
     --------
     >>> coins = ToricIdeal([[1, 1, 1, 1], [1, 5, 10, 25]], "p,n,d,q")
     >>> coins.gens()
-    [n^3*q - d^4, -p^5*d^4 + n^9, p^5*q - n^6]
+    [-d^4 + n^3*q, -n^6 + p^5*q]
     >>> coins.minimize([0, 1, 0, 1], [10, 100])
     (0, 0, 10, 0)
     """
