@@ -14,10 +14,11 @@ import numpy as np
 from flint import fmpz_mat
 
 from polykern.certificates.question import SIGN, Column, Question, bits, dot
-from polykern.engine.cutting_planes import Cuts
+from polykern.engine.cutting_planes import Cuts, Relaxation
 from polykern.engine.effort import FAST, Effort
 from polykern.engine.integer_matrices import nearest, projection, rows_of
 from polykern.engine.job import Job
+from polykern.engine.minimum import least_answer
 from polykern.engine.oracles import demands, lowest
 from polykern.engine.pipeline import uncertified_answer
 from polykern.engine.rounding import EXACT
@@ -29,7 +30,7 @@ _LARGEST_NORM, _KEPT_BITS = 1 << 30, 16
 # A wrong candidate mostly fails on one of so many first vectors.
 _SAMPLE = 200
 # Short of the effort "max", the search for the true minimum ends at this work.
-_BRANCHING_WORK = 3_000_000
+_BRANCHING_WORK = 2_000_000
 
 
 class _GivenOracle:
@@ -110,15 +111,32 @@ def keeping_signs_on(vectors: Any, weights: Sequence[int], effort: Effort) -> tu
         return best, 1
     is_faithful = norm <= _LARGEST_NORM
     seen = vectors if is_faithful else np.array(list(map(_cut_short, vectors.tolist())))
-    if not effort.branch:
-        effort = effort._replace(branch=True, row_work=_BRANCHING_WORK + vectors.size)
-    cuts = Cuts(question, _GivenOracle(question, seen, signs), vectors.size // 20, Job(question, effort))
-    top = _size(direction)[0]
+    job = Job(question, effort._replace(branch=False))
+    cuts = Cuts(question, _GivenOracle(question, seen, signs), vectors.size // 20, job)
+    top, below = _size(direction)[0], EXACT // (1 + min(norm, _LARGEST_NORM))
     own = np.array([weight / top for weight in (*direction, 0)])
     cuts.separate(own, slack=-math.inf)
-    point, bound = minimized(
-        cuts, own, [0] * len(best), largest, min(largest, EXACT // (1 + min(norm, _LARGEST_NORM)))
-    )
+    point, bound = minimized(cuts, own, [0] * len(best), largest, min(largest, below))
+    if bound is not None:
+        if not effort.branch:
+            job.effort = effort._replace(row_work=job.work + _BRANCHING_WORK)
+        reached = min(largest, below) if point is None else _size(point.tolist())[0]
+        better, bound = _branched(cuts, max(1, bound), reached)
+        point = point if better is None else better
     if point is not None and is_answer(found := point[:-1].tolist()):
         best = min(best, found, key=_size)
-    return best, max(1, bound or 0) if is_faithful else 1
+    return best, bound if bound and is_faithful else 1
+
+
+def _branched(cuts: Cuts, bound: int, best: int) -> tuple[Any, int]:
+    """Look for an answer under ``best``, in a small box first if that is far; return it and a new bound."""
+    relaxation = Relaxation(cuts, [0] * cuts.width)
+    while bound < best:
+        cap = 4 * bound if 8 * bound < best else best
+        found, is_proved = least_answer(relaxation, bound, cap)
+        if not is_proved:
+            return found, bound
+        if found is not None:
+            return found, _size(found.tolist())[0]
+        bound = cap
+    return None, bound

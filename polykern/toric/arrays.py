@@ -1,4 +1,4 @@
-"""Arrays of integers that never overflow: machine words where a bound allows, and Python's integers past it."""
+"""Arrays of integers that never overflow: machine words where a bound allows, and else Python's integers."""
 
 from __future__ import annotations
 

@@ -3,7 +3,8 @@
 A binomial is its two exponent vectors, the lead first. Three kinds of pair are left out: those whose leads
 share no variable; those whose lcm is a multiple of another lcm of the later element (Gebauer and Möller,
 J. Symbolic Comput. 6, 1988); and in a lattice ideal those whose tails share a variable that is no unit,
-since the S-binomial is then a multiple of one of lower degree (Hemmecke and Malkin, J. Symbolic Comput. 44, 2009).
+since the S-binomial is then a multiple of one of lower degree (Hemmecke and Malkin,
+J. Symbolic Comput. 44, 2009).
 """
 
 from __future__ import annotations
@@ -55,7 +56,7 @@ def s_binomials(basis: Array, start: int, cancelling: Array, budget: Budget) -> 
 
 
 class _Packed:
-    """Leads in a few words each: a bit field for each exponent, with a spare top bit that catches a borrow."""
+    """Leads in a few words: a bit field for each exponent, with a spare top bit that catches a borrow."""
 
     def __init__(self, leads: Array) -> None:
         leads = leads[:, (leads != 0).any(axis=0)]

@@ -115,3 +115,12 @@ def test_elimination_gives_the_toric_ideal():
             [x - ring.monomial(*column, *[0] * len(A[0])) for x, column in zip(variables, zip(*A))]
         )
         assert graph.elimination_ideal(parameters).gens() == list(map(ring, toric.groebner_basis()))
+
+
+def test_other_fields_take_the_same_way():
+    for field in (GF(9, "a"), QQ["a"].fraction_field()):
+        ring = PolynomialRing(field, "t,x,y,z", order="lex")
+        t, x, y, z = ring.gens()
+        generators = [x - field.gen() * t**3, y - t**4, z + t**5]
+        assert binomial_basis(ring, generators) == basis_of(ring, generators)
+        assert ToricIdeal([[2, 3]], "x,y", field).groebner_basis() == [field["x,y"]("x^3 - y^2")]

@@ -1,22 +1,22 @@
 """The short way to the basis of an ideal whose generators have at most two terms: ``polykern.toric``.
 
-That knows only differences of monomials. If the generators x^u - c x^v make the c a multiplicative function
-of u - v, then scaling the variables turns them into differences, and the function gives the coefficients back.
+That knows only differences of monomials. If the generators x^u - c x^v make c a multiplicative function of
+u - v, then scaling the variables turns them into differences, and the function gives the coefficients back.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.limits import require
-from polykern.core.numbers import power
+from polykern.core.model import monomial
 from polykern.rings.ideals.bases import from_dense, occurring, order_of, to_dense
 from polykern.rings.polynomials.orders import weight_rows
 
 if TYPE_CHECKING:
+    from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
     from polykern.toric.arrays import Rows
@@ -36,56 +36,65 @@ def binomial_basis(
     from polykern.toric import binomials
     from polykern.toric.budget import Budget
 
-    given = [to_dense(f, names) for f in generators]
-    require("exponent", max(sum(key) for f in given for key in f), "the degree of a Gröbner basis")
-    terms = [list(map(list, f)) for f in given]
+    given = [list(map(list, to_dense(f, names))) for f in generators]
+    _require_degrees(given)
     with Budget("a Gröbner basis of binomials") as budget:
-        ratio = _ratios([f for f in given if len(f) == 2], ring._characteristic, budget)
+        ratio = _ratios(ring._base, [pair for pair in zip(generators, given) if len(pair[1]) == 2], budget)
         if ratio is None:
             return None
         if dropped:
-            basis = binomials.eliminated(terms, dropped, budget)
+            basis = binomials.eliminated(given, dropped, budget)
         else:
-            basis = binomials.basis(terms, weight_rows(order_of(ring, names)), budget)
-    require(
-        "exponent", max((sum(key) for f in basis for key in f), default=0), "the degree of a Gröbner basis"
-    )
+            basis = binomials.basis(given, weight_rows(order_of(ring, names)), budget)
+    _require_degrees(basis)
     return polynomials(ring, names, basis, ratio)
 
 
+def _require_degrees(basis: list[Rows]) -> None:
+    degree = max((sum(term) for f in basis for term in f), default=0)
+    require("exponent", degree, "the degree of a Gröbner basis")
+
+
+def _one(_: Rows) -> int:
+    return 1
+
+
 def polynomials(
-    ring: PolynomialRing,
-    names: Sequence[str],
-    basis: Iterable[Rows],
-    ratio: Callable[[Rows], Any] = lambda _: 1,
+    ring: PolynomialRing, names: Sequence[str], basis: Iterable[Rows], ratio: Callable[[Rows], Any] = _one
 ) -> list[Polynomial]:
     """Return each lead less its tail, if it has one, times the ratio of the two."""
-    to_flint = ring._base._flint_type.to_flint
-    return [
-        from_dense(ring, names, {tuple(f[0]): 1} | {tuple(tail): to_flint(-ratio(f)) for tail in f[1:]})
-        for f in basis
-    ]
+    plain, kind = ring._base._plain, ring._base._flint_type
+
+    def polynomial(f: Rows) -> Polynomial:
+        terms = zip(f, (plain(1), plain(-ratio(f) if len(f) == 2 else 0)))
+        if kind:
+            return from_dense(ring, names, {tuple(key): kind.to_flint(value) for key, value in terms})
+        return ring._from_pairs((monomial(zip(names, key)), value) for key, value in terms)
+
+    return list(map(polynomial, basis))
 
 
-def _difference(terms: Iterable[Sequence[int]]) -> list[int]:
-    first, second = terms
-    return [own - other for own, other in zip(first, second)]
+def _difference(terms: Rows) -> list[int]:
+    return [own - other for own, other in zip(*terms)]
 
 
-def _ratios(generators: list[dict[Any, int]], prime: int, budget: Budget) -> Callable[[Rows], Any] | None:
-    """Return the function that gives c for the u and v of each x^u - c x^v, if the generators agree on one."""
+def _ratios(
+    base: BaseRing, generators: list[tuple[Polynomial, Rows]], budget: Budget
+) -> Callable[[Rows], Any] | None:
+    """Return the function that gives c for the u and v of each x^u - c x^v, if the generators have one."""
     from polykern.toric.lattices import Preimages
 
-    pairs = [tuple(f.values()) for f in generators]
-    ratios = [-b * pow(a, -1, prime) % prime if prime else Fraction(-b, a) for a, b in pairs]
+    ratios = [-b / a for a, b in (map(base._element, f._terms().values()) for f, _ in generators)]
     if all(ratio == 1 for ratio in ratios):
-        return lambda _: 1
-    preimages = Preimages(list(map(_difference, generators)), budget)
+        return _one
+    preimages = Preimages([_difference(terms) for _, terms in generators], budget)
 
-    def ratio_of(terms: Iterable[Sequence[int]]) -> Any:
-        factors = zip(ratios, preimages.factors(_difference(terms)) or ())
-        if prime:
-            return math.prod(pow(int(ratio), n, prime) for ratio, n in factors) % prime
-        return math.prod(power(ratio, n) for ratio, n in factors if n and ratio != 1)
+    def ratio_of(terms: Rows) -> Any:
+        factors = preimages.factors(_difference(terms))
+        assert factors is not None
+        powers = (
+            base._power(base._plain(c if n > 0 else 1 / c), abs(n)) for c, n in zip(ratios, factors) if n
+        )
+        return math.prod(map(base._element, powers), start=base.one())
 
-    return ratio_of if list(map(ratio_of, generators)) == ratios else None
+    return ratio_of if [ratio_of(terms) for _, terms in generators] == ratios else None
