@@ -29,6 +29,7 @@ from polykern.formats.files import read, write
 from polykern.formats.instances import read_instance, write_instance
 from polykern.programs.compression import Compression
 from polykern.programs.conflicts import Conflict
+from polykern.programs.costs import compress_costs
 from polykern.programs.program import Program, certify
 from polykern.programs.solution import Solution
 from polykern.programs.verifying import verify
@@ -52,6 +53,7 @@ from polykern.rings import (
     vector,
 )
 from polykern.rings.ideals.constructors import Cyclic, Katsura, ideal
+from polykern.rings.ideals.toric import ToricIdeal, graver_basis, markov_basis
 from polykern.scripts import runtime as _sage
 from polykern.scripts.ipython import load_ipython_extension as load_ipython_extension
 from polykern.scripts.ipython import unload_ipython_extension as unload_ipython_extension
@@ -87,20 +89,24 @@ __all__ = [
     "Solution",
     "SolverError",
     "TermOrder",
+    "ToricIdeal",
     "Vector",
     "WorkerError",
     "__version__",
     "_sage",
     "certify",
     "compress",
+    "compress_costs",
     "frank_tardos",
     "from_milp",
     "from_qubo",
+    "graver_basis",
     "ideal",
     "identity_matrix",
     "jacobian",
     "limits",
     "linprog",
+    "markov_basis",
     "matrix",
     "milp",
     "preparse",
