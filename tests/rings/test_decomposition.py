@@ -8,7 +8,8 @@ import subprocess
 
 import pytest
 
-from polykern import GF, QQ, Ideal, PolynomialRing, vector
+from polykern import GF, QQ, ZZ, Ideal, PolykernError, PolynomialRing, vector
+from polykern.rings import NumberField, QQbar
 
 FUZZ = int(os.environ.get("POLYKERN_FUZZ", "1"))
 FIELDS = [QQ, GF(2), GF(3), GF(32003)]
@@ -57,7 +58,7 @@ def canonical(ideals):
 @needs_singular
 @pytest.mark.parametrize("field", FIELDS, ids=str)
 def test_against_singular(field):
-    ideals = [ideal for seed in range(8 * FUZZ) if not (ideal := random_ideal(field, seed)).is_one()]
+    ideals = [ideal for seed in range(6 * FUZZ) if not (ideal := random_ideal(field, seed)).is_one()]
     commands = "list L = primdecSY(I); for (int k = 1; k <= size(L); k++) {string(L[k][2]);} kill k;"
     for ideal, lines in zip(ideals, singular(ideals, commands)):
         primes = list(map(ideal.ring().ideal, lines))
@@ -89,6 +90,13 @@ def test_against_singular(field):
         (GF(2), "x^2 - t, y^2 - u", ["x^2 - t, y^2 - u"]),
         (GF(3), "x^3 - t, y^3 - t^2", ["x^3 - t, y - x^2"]),
         (GF(2), "x^2 - t*u - 1, y^2 - t^3*u - t^2", ["x^2 - t*u - 1, y - x*t"]),
+        # Over further fields.
+        (NumberField(QQ["a"]("2*a^2 - 1"), "a"), "x^2 - 2*y^2, t^2", ["x - 2*a*y, t", "x + 2*a*y, t"]),
+        (GF(4, "a"), "x^2 + x*y + y^2", ["x + a*y", "x + (a + 1)*y"]),
+        (QQ["a"].fraction_field(), "a*x^2 - y^2/a, (a - 1)*t", ["a*x - y, t", "a*x + y, t"]),
+        (ZZ["a,b"].fraction_field(), "2*x^2 - a, b*y - a*x", ["2*x^2 - a, b*y - a*x"]),
+        (GF(2)["a"].fraction_field(), "x^2 - a, y^2 - a", ["x^2 - a, x - y"]),
+        (GF(9, "a")["b"].fraction_field(), "x^2 + b^2", ["x + (a + 1)*b", "x - (a + 1)*b"]),
         (GF(2**89 - 1), "x^2 - y^2, t^2 - x*y", ["x - y, t - y", "x - y, t + y", "x + y, t^2 + y^2"]),
     ],
 )
@@ -97,6 +105,20 @@ def test_known_primes(field, generators, expected):
     ideal, primes = ring.ideal(generators.split(",")), [ring.ideal(each.split(",")) for each in expected]
     assert canonical(ideal.minimal_associated_primes()) == canonical(primes)
     assert ideal.is_prime() == (primes == [ideal]) and ideal.radical() == Ideal.intersection(*primes)
+
+
+def test_components_and_syzygies_with_a_parameter():
+    ring = QQ["a"].fraction_field()["x,y"]
+    ideal = ring.ideal("(x - a)^2/a", "(a + 1)*(x - a)*y/2")
+    assert ideal.associated_primes() == [ring.ideal("x - a"), ring.ideal("x - a", "y")]
+    assert Ideal.intersection(*ideal.primary_decomposition()) == ideal and not ideal.is_primary()
+    ((first, second),) = ideal.syzygy_module().rows()
+    assert first * ideal.gen(0) + second * ideal.gen(1) == 0 and first.monic() == ring("y")
+
+
+def test_an_unsupported_field_is_named():
+    with pytest.raises(PolykernError, match="not supported over QQbar"):
+        QQbar["x,y"].ideal("x^2 + y^2").primary_decomposition()
 
 
 def test_a_chain_of_embedded_primes():

@@ -1,4 +1,8 @@
-"""What an ideal's methods call: generators that are not zero go in, and generators of ideals come out."""
+"""What an ideal's methods call: generators that are not zero go in, and reduced bases in degrevlex come out.
+
+The work is done over ``QQ`` or ``GF(p)``. The generator of an extension becomes a further variable, with its
+polynomial in the ideal. So does a parameter, and a component that holds a relation among those is dropped.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,14 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from polykern.core.errors import InputTypeError
-from polykern.rings.ideals.bases import from_dense, occurring, run, to_dense
+from polykern.rings.base.extensions import Extension
+from polykern.rings.ideals import bases
 from polykern.rings.ideals.decomposition import primary, primes, syzygies
 from polykern.rings.ideals.decomposition.basis import Basis
 from polykern.rings.ideals.decomposition.space import Space
+from polykern.rings.polynomials.flattening import flat_ring, lifted, lowered
 
 if TYPE_CHECKING:
-    from polykern.rings.base.flint_types import FlintType
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
 
@@ -21,41 +26,56 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-def _field(ring: PolynomialRing, what: str) -> FlintType:
-    field: FlintType | None = ring._base._flint_type
-    if field is None:
-        raise InputTypeError(f"{what} is not supported over {ring._base._name}, only over QQ and GF(p)")
-    return field
+def _names(ring: PolynomialRing, generators: Generators) -> list[str]:
+    return bases.occurring(ring, generators) or ["unused"]
+
+
+def _is_direct(ring: PolynomialRing, generators: Generators) -> bool:
+    """Tell whether this is an ideal over a prime field, and not zero."""
+    return bool(generators and ring._base._flint_type and ring._base.is_field())
 
 
 def _computed(ring: PolynomialRing, generators: Generators, task: Callable[[Basis, int], T], what: str) -> T:
-    """Run a task on an ideal that is not zero. It is told a dimension that no minimal prime is below."""
+    """Run a task over a prime field. It is told a dimension that no minimal prime is below."""
     names = _names(ring, generators)
-    space, given = Space(len(names), _field(ring, what)), [to_dense(f, names) for f in generators]
+    space, given = Space(len(names), ring._base._flint_type), [bases.to_dense(f, names) for f in generators]
 
     def operation() -> T:
         ideal = Basis.of(space, given)
         return task(ideal, max(space.count - min(len(given), len(ideal.elements)), 0))
 
-    return run(ring, operation, what)
-
-
-def _names(ring: PolynomialRing, generators: Generators) -> list[str]:
-    return occurring(ring, generators) or ["unused"]
+    return bases.run(ring, operation, what)
 
 
 def _ideals(
     ring: PolynomialRing, generators: Generators, task: Callable[[Basis, int], Iterable[Basis]], what: str
 ) -> list[Generators]:
-    """Return the bases that a task yields; none for the whole ring."""
-    bases = _computed(
-        ring,
-        generators,
-        lambda ideal, least: [] if ideal.is_one else [each.elements for each in task(ideal, least)],
-        what,
-    )
-    names = _names(ring, generators)
-    return [[from_dense(ring, names, f).monic() for f in basis] for basis in bases]
+    """Return the bases that a task yields, but for those of the whole ring."""
+    base = ring._base
+    if _is_direct(ring, generators):
+        dense = _computed(
+            ring,
+            generators,
+            lambda ideal, least: [] if ideal.is_one else [each.elements for each in task(ideal, least)],
+            what,
+        )
+        names = _names(ring, generators)
+        return [[bases.from_dense(ring, names, f).monic() for f in basis] for basis in dense]
+    if not base.is_field() or base._cover is None or base._cover._characteristic != base._characteristic:
+        raise InputTypeError(f"{what} is not supported over {base._name}")
+    flat, hidden = flat_ring(ring)
+    given = [lifted(f * f.denominator()) for f in generators]
+    if isinstance(base, Extension):
+        given.append(base.polynomial()(flat._named(hidden[base.variable_name()])))
+    found = _ideals(flat._over_field, list(map(flat._over_field, given)), task, what)
+    reduced = (_basis(ring, [lowered(flat(g * g.denominator()), ring) for g in each]) for each in found)
+    return [basis for basis in reduced if not basis[0].is_one()]
+
+
+def _basis(ring: PolynomialRing, generators: Generators) -> Generators:
+    graded = ring.change_ring(order="degrevlex")
+    given = [graded(f) for f in generators if f]
+    return list(map(ring, bases.evident_basis(graded, given) or bases.basis_of(graded, given)))
 
 
 def radical(ring: PolynomialRing, generators: Generators) -> Generators:
@@ -87,24 +107,28 @@ def primary_components(ring: PolynomialRing, generators: Generators) -> list[tup
 
 def is_prime(ring: PolynomialRing, generators: Generators) -> bool:
     """Tell whether the ideal is prime."""
-    return not generators or _computed(ring, generators, lambda ideal, _: primes.is_prime(ideal), "is_prime")
+    if _is_direct(ring, generators):
+        return _computed(ring, generators, lambda ideal, _: primes.is_prime(ideal), "is_prime")
+    return [component == prime for component, prime in primary_components(ring, generators)] == [True]
 
 
 def is_primary(ring: PolynomialRing, generators: Generators) -> bool:
     """Tell whether the ideal is primary."""
-    return not generators or _computed(
-        ring, generators, lambda ideal, _: primary.is_primary(ideal), "is_primary"
-    )
+    if _is_direct(ring, generators):
+        return _computed(ring, generators, lambda ideal, _: primary.is_primary(ideal), "is_primary")
+    return len(primary_components(ring, generators)) == 1
 
 
 def syzygy_rows(ring: PolynomialRing, generators: Generators) -> list[list[Polynomial]]:
     """List rows that generate the relations between some polynomials, among which zero may be."""
+    if not ring._base.is_field():
+        raise InputTypeError(f"a syzygy module is not supported over {ring._base._name}")
     if not generators:
         return []
-    names, field = occurring(ring, generators), _field(ring, "a syzygy module")
-    given = [to_dense(f, names) for f in generators]
-    rows = run(ring, lambda: syzygies.relations(given, len(names), field), "a syzygy module")
-    return [
-        [from_dense(ring, names, entry) * f.denominator() for entry, f in zip(row, generators)]
-        for row in rows
-    ]
+    names, one = bases.occurring(ring, generators), ring._base._plain(1)
+    given = [bases.to_dense(f, names) for f in generators]
+    scales = [bases.cleared(ring, [*f._terms().values(), one])[-1] for f in generators]
+    rows = bases.run(
+        ring, lambda: syzygies.relations(given, scales, len(names), ring._base._domain), "a syzygy module"
+    )
+    return [[bases.from_dense(ring, names, entry) for entry in row] for row in rows]

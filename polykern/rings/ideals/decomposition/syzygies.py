@@ -7,21 +7,23 @@ basis are one of the module of relations. Products of the new variables mean not
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
-from polykern.rings.base.flint_types import FlintType
 from polykern.rings.ideals.groebner.buchberger import buchberger, degree_of
 from polykern.rings.ideals.groebner.packing import Dense
 from polykern.rings.polynomials.orders import TermOrder
 
 
-def relations(generators: Sequence[Dense], count: int, field: FlintType) -> list[list[Dense]]:
-    """List rows that generate the relations between polynomials in ``count`` variables, smallest first."""
+def relations(
+    generators: Sequence[Dense], scales: Sequence[Any], count: int, field: Any
+) -> list[list[Dense]]:
+    """List rows that generate the relations between polynomials, which are given times these scales."""
     rank = len(generators)
     weights = [degree_of(g) + 1 if g else 1 for g in generators] + [1] * count
     order = TermOrder(TermOrder("lex", 1) + TermOrder("wdegrevlex", weights))
     given = [
         {(1, *[0] * rank, *key): value for key, value in g.items()}
-        | {(0, *[int(at == position) for at in range(rank)], *[0] * count): 1}
+        | {(0, *[int(at == position) for at in range(rank)], *[0] * count): scales[position]}
         for position, g in enumerate(generators)
     ]
     rows = []
