@@ -41,7 +41,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number
-from polykern.core.rows import objective_map
+from polykern.core.rows import continuous_names, objective_map
 from polykern.core.worker import Clock, report
 from polykern.engine.effort import effort_named
 from polykern.reasoning.big_m import big_m_of
@@ -52,6 +52,8 @@ from polykern.reasoning.points.first_point import find_point
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_wide
 
 Point = Mapping[str, Number]
+# Rows with continuous variables gain few bits from reduced costs, so past this many we solve no LP for those.
+_MANY_CONTINUOUS = 10_000
 
 
 def compress_model(
@@ -100,7 +102,7 @@ def _answered_tasks(
     progress: bool | None,
 ) -> tuple[list[Task], ProofTable]:
     """Pose every row, have the questions answered, and adopt the answers that are smaller."""
-    effort, posing = effort_named(options.effort), timing.clock.part(1 / 3)
+    effort, posing = effort_named(options.effort), timing.clock.part(2 / 5)
     tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), box, effort.listed, posing)
     # Adopting, replaying and reporting take about as long as posing did. Rounding an objective comes later.
     left = timing.clock.left() - min(2 * posing.elapsed(), timing.for_rows)
@@ -142,34 +144,35 @@ def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Point 
 
 
 def _best_point(model: Model, timing: Timing) -> Point | None:
-    """Return the point that the search ends with or, if the clock stops it, the last that it reported."""
+    """Return the point that the search ends with or, under a time limit, the last that it reported."""
     heard: list[Point | None] = [None]
     clock = timing.share(2 / 3)
     listen = None if clock.left() == math.inf else report
     point = timing.in_worker("the search for a point", clock, find_point, model, listen, listen=heard.append)
-    return heard[-1] if point is None else point
+    return point if listen is None else heard[-1]
 
 
+@in_bulk()
 def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Inference:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
     inference = Inference(model, point, only_optimal=point is not None, clock=timing.clock.part(1 / 3))
     if inference.is_cut_short:
         timing.cut_short("the search for bounds")
+    wide = {name for name, kind in inference.box.items() if is_wide(kind)}
     wanted = []
-    if point is not None:
+    if point is not None and wide:
         large = (
             row
             for row in model.rows
             if row_bits(row) > TOLERANCE_BITS or big_m_of(row, inference.box) >= WIDE
         )
         wanted += names_in(key for row in large for key in row.terms)
-    if (
-        options.objective_bits is not None
-        and row_bits(objective_row(model.objective or {})) > options.objective_bits
-    ):
+    bits = options.objective_bits
+    if is_rounded := bits is not None and row_bits(objective_row(model.objective or {})) > bits:
         wanted += names_in(model.objective or {})
-    wanted = [name for name in dict.fromkeys(wanted) if is_wide(inference.box[name])]
-    if wanted or point is not None:
+    wanted = [name for name in dict.fromkeys(wanted) if name in wide]
+    may_fix = point is not None and (is_rounded or len(continuous_names(model)) <= _MANY_CONTINUOUS)
+    if wanted or may_fix:
         # The worker has a copy, so each sum that gains there is applied here again.
         arguments, clock = (inference, wanted, report), timing.share(1 / 3)
         timing.in_worker(
@@ -198,6 +201,7 @@ def _fit_if_too_long(
     task.new, task.entry, task.result = objective_row(dict(task.fit["terms"])), Entry(), None
 
 
+@in_bulk()
 def _enter_bounds(
     contents: Contents, model: Model, tasks: Iterable[Task], inference: Inference, point: Point | None
 ) -> None:

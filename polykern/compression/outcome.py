@@ -75,18 +75,20 @@ def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport
         methods.append("rounded")
     if task.digits:
         methods.append(f"{len(task.digits)} digit rows")
+    largest, side, _ = row_size(task.new)
+    bits = max(largest, side).bit_length()
     return RowReport(
         name=task.row.name,
         is_objective=task.position == OBJECTIVE,
         terms=len(task.row.terms),
-        bits_before=row_bits(task.row),
-        bits_after=max(map(row_bits, task.digits or [task.new])),
-        largest=row_size(task.new)[0],
+        bits_before=max(task.size[:2]).bit_length(),
+        bits_after=max(map(row_bits, task.digits), default=bits),
+        largest=largest,
         lower_bound=None if _is_two_sided(task) else _lower_bound(task),
         method=" + ".join(methods),
         note=task.obstacle
         or (task.result.obstacle if task.result else "")
-        or _note(task, effort, may_keep_less),
+        or _note(task, largest, bits, effort, may_keep_less),
     )
 
 
@@ -105,7 +107,7 @@ def _is_two_sided(task: Task) -> bool:
     return task.posed is not None and task.posed.question.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
 
 
-def _note(task: Task, effort: str, may_keep_less: bool) -> str:
+def _note(task: Task, largest: int, bits: int, effort: str, may_keep_less: bool) -> str:
     """Say why a row stayed, or could not get more."""
     new, changed = task.new, "proof" in task.entry
     if not new.terms:
@@ -116,21 +118,21 @@ def _note(task: Task, effort: str, may_keep_less: bool) -> str:
         return "always holds: dropped" if changed else "always holds"
     if task.fit is not None:
         return ""
-    is_large = row_bits(new) > TOLERANCE_BITS or big_m_of(new, task.box) >= WIDE
-    wide = next((name for name in names_in(new.terms) if is_wide(task.box[name])), None)
-    note = _what_limits_it(task)
+    is_large = bits > TOLERANCE_BITS or big_m_of(new, task.box) >= WIDE
+    wide = next((name for name in names_in(new.terms) if is_wide(task.box[name])), None) if is_large else None
+    note = _what_limits_it(task, largest)
     if not note and not changed:
         note = _why_unchanged(task, effort)
     elif not note and is_large:
-        note = _why_still_large(task, wide)
+        note = _why_still_large(task, largest, wide)
     if is_large and wide is not None and may_keep_less and not task.digits:
         note += f"; it waits for a bound on {shorten(wide)}: try --keep optimum"
     return note
 
 
-def _what_limits_it(task: Task) -> str:
+def _what_limits_it(task: Task, largest: int) -> str:
     """Name the proved bound, the variable or the budget that stands in the way of smaller coefficients."""
-    largest, bound = row_size(task.new)[0], _lower_bound(task)
+    bound = _lower_bound(task)
     if largest <= 1:
         return ""
     if bound is not None and _is_two_sided(task):
@@ -145,7 +147,7 @@ def _what_limits_it(task: Task) -> str:
 
 
 def _why_unchanged(task: Task, effort: str) -> str:
-    largest = row_size(task.row)[0]
+    largest = task.size[0]
     if largest <= 1:
         return "already minimal"
     if task.result and task.result.size()[0] < largest:
@@ -161,8 +163,7 @@ def _why_unchanged(task: Task, effort: str) -> str:
     return "cannot shrink by our methods"
 
 
-def _why_still_large(task: Task, wide: str | None) -> str:
-    largest = row_size(task.new)[0]
+def _why_still_large(task: Task, largest: int, wide: str | None) -> str:
     if wide is not None:
         return f"still large: {shorten(wide)} has a wide range"
     if largest.bit_length() <= TOLERANCE_BITS:

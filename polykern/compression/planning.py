@@ -25,7 +25,6 @@ from polykern.core.model import (
     between,
     is_linear,
     objective_row,
-    row_bits,
     row_size,
 )
 from polykern.core.worker import Clock
@@ -38,9 +37,9 @@ _SMALL_BITS = 4
 _SECONDS_A_TERM = 1e-4
 
 
-def is_plain(row: Row) -> bool:
+def is_plain(row: Row, size: tuple[int, int, int] | None = None) -> bool:
     """Tell whether a row merely counts: its coefficients are all of one size, and its sides are small."""
-    largest, side, total = row_size(row)
+    largest, side, total = size or row_size(row)
     return total == largest * len(row.terms) and side < _PLAIN_SIDE * max(1, largest)
 
 
@@ -57,9 +56,10 @@ def posed_tasks(
     planner, tasks = _Planner(model, inferred, most_points, clock), []
     for position in positions:
         row = objective_row(model.objective or {}) if position == OBJECTIVE else model.rows[position]
-        tasks.append(Task(position, row, model.variables if is_plain(row) else inferred, new=row))
+        size = row_size(row)
+        tasks.append(Task(position, row, model.variables if is_plain(row, size) else inferred, size, new=row))
     # The work for looking at other rows is limited, so the largest rows come first.
-    for task in sorted(tasks, key=lambda task: -row_bits(task.row)):
+    for task in sorted(tasks, key=lambda task: -max(task.size[:2]).bit_length()):
         if clock.left() <= 0:
             task.obstacle = TOO_LATE
             continue
@@ -82,16 +82,18 @@ class _Planner:
     def pose(self, task: Task) -> None:
         """Give a task its attempts."""
         row = task.row
-        if task.position != OBJECTIVE and (row[2:] == (None, None) or self._is_gap(row)):
+        is_straight = is_linear(row.terms)
+        if task.position != OBJECTIVE and (
+            row[2:] == (None, None) or (not is_straight and self._is_gap(row))
+        ):
             return
         entry = Entry()
-        if not is_linear(row.terms) and task.position != OBJECTIVE and (inner := self._inner_row(row)):
+        if not is_straight and task.position != OBJECTIVE and (inner := self._inner_row(row)):
             entry["indicator"], row = True, inner
-        is_counting = task.box is not self.inferred or task.position in self.counts.limits
-        if is_counting or (self.inferred is self.model.variables and is_plain(task.row)):
+        if is_plain(task.row, task.size) or task.position in self.counts.limits:
             self._attempt(task, entry)
             return
-        is_large = row_size(row)[0].bit_length() > _SMALL_BITS
+        is_large = (row_size(row) if entry else task.size)[0].bit_length() > _SMALL_BITS
         self._attempt(task, {**entry, **self._leaning(task, row, is_large)})
         if self.equalities and is_large and not entry and self.equalities.may_shrink(row.terms):
             if self.clock.left() < len(row.terms) * _SECONDS_A_TERM:

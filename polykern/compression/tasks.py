@@ -37,6 +37,8 @@ class Task:
     row: Row
     #: The bounds under which it is posed.
     box: Mapping[str, Variable]
+    #: The sizes of its largest coefficient, its largest side and all coefficients.
+    size: tuple[int, int, int]
     #: The row as it will be written, before any digits.
     new: Row
     #: The row as it is, and perhaps less some equalities. None if there is nothing to ask, or an
@@ -101,12 +103,14 @@ class ProofTable:
 
 def _improves(new: Row, task: Task, model: Model, needs_fewer_bits: bool) -> bool:
     """Tell whether a row is smaller, or no larger and rid of a scale or constant that defeats tolerances."""
-    old = task.row
+    old, size = task.row, row_size(new)
+    if not needs_fewer_bits and max(size[:2]) < task.size[0]:
+        return True
     if row_bits(new) < row_bits(old) if needs_fewer_bits else is_smaller(new, old):
         return True
     constant = (model.objective or {}).get((), 0) if task.position == OBJECTIVE else 0
     removed_bits = max(unit_bits(old), int(constant).bit_length())
-    is_no_larger = row_size(new) == row_size(old) or is_smaller(new, old)
+    is_no_larger = size == task.size or is_smaller(new, old)
     return row_bits(new) <= TOLERANCE_BITS < removed_bits and is_no_larger
 
 
@@ -132,9 +136,10 @@ def adopt(
     for task in tasks:
         needs_fewer_bits, chosen = objective_needs_fewer_bits and task.position == OBJECTIVE, None
         for entry, posed in task.attempts:
+            best = results[posed.question]
             if task.posed is None:
-                task.posed, task.result = posed, results[posed.question]
-            for result in _candidates(posed.question, results[posed.question]):
+                task.posed, task.result = posed, best
+            for result in _candidates(posed.question, best):
                 new = posed.row(task.row.name, result.answer)
                 # Leaning on equalities changes which terms a row has, so it too must gain a bit.
                 if _improves(new, task, model, needs_fewer_bits) and (

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import pickle
 from collections.abc import Callable
 from typing import Any
 
+from polykern.core.bulk import in_bulk
 from polykern.core.errors import InputError, SolverError
 from polykern.core.model import Model, row_bits
 from polykern.core.numbers import to_number
@@ -16,7 +18,7 @@ WORKER = "compression"
 #: What the report says of a row that the clock kept from its turn.
 TOO_LATE = "the time limit came first"
 # Posing, answering, replaying and reporting on simple rows take as long as this many passes over them.
-_PASSES = 50
+_PASSES = 70
 _SAMPLE = 2000
 
 
@@ -28,6 +30,12 @@ def to_seconds(value: Any, what: str) -> float:
     if seconds < 0:
         raise InputError(f"{what} must not be negative")
     return float(min(seconds, 10**12))
+
+
+@in_bulk()
+def _in_bulk(request: bytes) -> Any:
+    function, arguments = pickle.loads(request)
+    return function(*arguments)
 
 
 class Timing:
@@ -57,7 +65,9 @@ class Timing:
     ) -> Any:
         """Return what a function returns in the worker; or ``None``, and note why."""
         try:
-            return call(WORKER, function, *arguments, clock=clock, listen=listen)
+            if clock.left() <= 0:
+                raise TimeUp
+            return call(WORKER, _in_bulk, pickle.dumps((function, arguments)), clock=clock, listen=listen)
         except TimeUp:
             self.cut_short(stage)
         except SolverError as error:

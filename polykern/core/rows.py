@@ -32,7 +32,7 @@ def is_closed(kind: Variable) -> bool:
 
 def is_discrete(terms: Iterable[Monomial], variables: Mapping[str, Variable]) -> bool:
     """Tell whether the terms hold only bounded integer variables."""
-    return all(variables[name].integer and is_closed(variables[name]) for name in names_in(terms))
+    return all(variables[name].integer and is_closed(variables[name]) for key in terms for name, _ in key)
 
 
 def magnitude(kind: Variable) -> int:

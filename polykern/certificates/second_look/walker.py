@@ -16,6 +16,8 @@ FAULT = ", although the certificate's steps passed; this is a fault in polykern,
 # Where a variable has no bound, a walk starts this far out.
 _FAR = 1000
 _BISECTIONS = 128
+# The descents within one row pass about this many terms.
+_SWEPT_TERMS = 10_000
 
 
 def whole_row(row: Row) -> Row:
@@ -64,6 +66,8 @@ class Extremes:
         self._parts: dict[str, tuple[Number, Number | None]] = {}
         if not is_linear(terms):
             walker = self._walker = Walker([Row("", terms, None, None)], box)
+            self._squared = [name for name in walker.point if ((name, 2),) in terms]
+            self._sweeps = _SWEPT_TERMS // len(terms)
             for name in walker.point:
                 walker.take_best(name, walker.ends(name), lambda: sign * walker.values[0])
             return
@@ -82,9 +86,26 @@ class Extremes:
             return self._sign * walker.values[0]
         start = walker.point[name]
         walker.move(name, value)
+        self._descend(walker, name)
         reached = self._sign * walker.values[0]
         walker.move(name, start)
         return reached
+
+    def _descend(self, walker: Walker, held: str) -> None:
+        """Move each variable that has a square to the lowest point of its parabola, while that gains."""
+        before = None
+        while self._sweeps > 0 and before != walker.values[0]:
+            before, self._sweeps = walker.values[0], self._sweeps - 1
+            for name in (name for name in self._squared if name != held):
+                start, values = walker.point[name], []
+                for step in (-1, 1, 0):
+                    walker.move(name, start + step)
+                    values.append(self._sign * walker.values[0])
+                left, right, middle = values
+                if (bend := left + right - 2 * middle) > 0:
+                    low, high = ends_of(walker.box[name])
+                    lowest = min(max(start + round(Fraction(left - right, 2 * bend)), low), high)
+                    walker.take_best(name, [lowest], lambda: self._sign * walker.values[0])
 
 
 class Walker:

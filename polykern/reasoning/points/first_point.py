@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import itertools
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -70,7 +71,12 @@ def find_point(model: Model, listen: Callable[[Point], object] | None = None) ->
             break
         before, region = best, with_capped_rows(region)
         checker.enter(region)
-        for trial in _trials(region):
+        troubled = troubled_names(region)
+        if listen is not None and best is None:
+            # The smallest box may hold no point, and showing that can take long.
+            for trial in itertools.islice(_trials(region, troubled, _RADII[1:]), bool(troubled)):
+                checker.best_of(_guesses(trial, None, checker, is_hasty=True), None)
+        for trial in _trials(region, troubled, _RADII):
             best = checker.best_of(_guesses(trial, best, checker), best)
             if best is not before:
                 break
@@ -79,7 +85,7 @@ def find_point(model: Model, listen: Callable[[Point], object] | None = None) ->
         if best is not None and best is not before and nonlinear_names(region):
             best = checker.best_of([descended(region, best)], best)
         # Only a big M or a condition gains from another round, in the smaller box.
-        if best is before or not model.objective or not troubled_names(region):
+        if best is before or not model.objective or not troubled:
             break
     return best
 
@@ -141,10 +147,9 @@ def troubled_names(model: Model) -> list[str]:
     return names_in(key for row in rows for key in row.terms)
 
 
-def _trials(region: Model) -> Iterator[Model]:
-    """Yield the model in ever larger boxes around its big Ms and conditions, and then as it is."""
-    names = troubled_names(region)
-    for radius in _RADII if names else ():
+def _trials(region: Model, names: list[str], radii: Sequence[int]) -> Iterator[Model]:
+    """Yield the model in ever larger boxes on the named variables, and then as it is."""
+    for radius in radii if names else ():
         box = {**region.variables, **{name: within(region.variables[name], 0, radius) for name in names}}
         if box == region.variables:
             break
@@ -169,8 +174,8 @@ def _slopes(model: Model, point: Mapping[str, Number] | None) -> Terms:
     )
 
 
-def _guesses(trial: Model, best: Point | None, checker: _Checker) -> Iterator[Point]:
-    """Yield the last points that HiGHS finds in a few nodes, best first."""
+def _guesses(trial: Model, best: Point | None, checker: _Checker, is_hasty: bool = False) -> Iterator[Point]:
+    """Yield the last points that HiGHS finds in a few nodes, best first; if hasty, it stops at the first."""
     model = linearized(dataclasses.replace(trial, objective=_slopes(trial, best)))
     if model is None or nonlinear_names(model) or not model.variables:
         return
@@ -193,7 +198,7 @@ def _guesses(trial: Model, best: Point | None, checker: _Checker) -> Iterator[Po
         nonlocal asks
         tell()
         asks -= 1
-        if asks <= 0 and (found or -asks > _PATIENCE * allowed):
+        if (is_hasty and (found or asks <= 0)) or (asks <= 0 and (found or -asks > _PATIENCE * allowed)):
             event.interrupt()
 
     try:
