@@ -13,7 +13,7 @@ from typing import Any
 
 from polykern.core.errors import InputError
 from polykern.core.exact import exact
-from polykern.rings import ZZ, Factorization, Polynomial, PolynomialRing
+from polykern.rings import ZZ, Factorization, Polynomial, PolynomialRing, QQbar
 
 #: A variable that never occurs. It tells the rings that stand in for symbols from a script's own.
 _MARK = "_symbolic"
@@ -51,9 +51,11 @@ def _symbolic_coefficients(f: Polynomial, x: Any = None, sparse: bool = True) ->
 
 def _symbolic_roots(f: Polynomial, x: Any = None, ring: Any = None, multiplicities: bool = True) -> Any:
     """List all roots, unless a ring is given."""
-    if ring is None:
-        raise InputError("polykern has no symbolic roots: give a ring")
-    return f.univariate_polynomial().change_ring(ring).roots(multiplicities=multiplicities)
+    if f.nvariables() != 1 or (x is not None and f.variables() != (f.parent()(x),)):
+        raise InputError("polykern has no symbolic roots, only those of a polynomial in one variable")
+    return f.univariate_polynomial().roots(
+        ring=QQbar if ring is None else ring, multiplicities=multiplicities
+    )
 
 
 _UNIVARIATE: dict[str, Callable[..., Any]] = {

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
 from typing import Any
 
 from polykern.scripts.compiling import Preparsed, lines_of
 from polykern.scripts.preparser import RUNTIME, preparse
-from polykern.scripts.running import predefined, printing_as_sage
+from polykern.scripts.running import predefined
+from polykern.scripts.session import overriding, sages_numbers
 
 #: What undoes the extension, by shell.
 _loaded: dict[Any, contextlib.ExitStack] = {}
@@ -49,15 +49,6 @@ class _Cells:
         return self._check_complete(preparse(cell))
 
 
-@contextlib.contextmanager
-def _overriding(owner: Any, name: str, method: Any) -> Iterator[None]:
-    setattr(owner, name, method)
-    try:
-        yield
-    finally:
-        delattr(owner, name)
-
-
 def load_ipython_extension(shell: Any) -> None:
     """Take Sage's syntax from the next cell on, and define the names of a script that are still free."""
     unload_ipython_extension(shell)
@@ -65,10 +56,10 @@ def load_ipython_extension(shell: Any) -> None:
     cells.define_names()
     shell.input_transformers_post.append(cells.transform)
     stack.callback(shell.input_transformers_post.remove, cells.transform)
-    stack.enter_context(_overriding(shell.compile, "cache", cells.cache))
-    stack.enter_context(_overriding(shell.compile, "ast_parse", cells.parse))
-    stack.enter_context(_overriding(shell.input_transformer_manager, "check_complete", cells.check_complete))
-    stack.enter_context(printing_as_sage())
+    stack.enter_context(overriding(shell.compile, "cache", cells.cache))
+    stack.enter_context(overriding(shell.compile, "ast_parse", cells.parse))
+    stack.enter_context(overriding(shell.input_transformer_manager, "check_complete", cells.check_complete))
+    stack.enter_context(sages_numbers())
 
 
 def unload_ipython_extension(shell: Any) -> None:

@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from polykern.core.errors import InputError
+from polykern.rings import QQbar
 
 #: The names to take from each module; ``None`` for all of its ``__all__``.
 _SOURCES: dict[str, str | None] = {
@@ -41,6 +42,7 @@ class _Path:
 
 def _gathered() -> dict[str, Any]:
     names: dict[str, Any] = {"sage": _Path("sage"), "true": True, "false": False}
+    names |= dict.fromkeys(("I", "i"), QQbar.gen())
     names |= dict.fromkeys(("oo", "infinity", "Infinity"), math.inf)
     names |= {name: importlib.import_module(name) for name in _MODULES}
     for source, chosen in _SOURCES.items():

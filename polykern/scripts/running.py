@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import importlib
 import io
 import os
@@ -11,15 +10,15 @@ import sys
 import tokenize
 import traceback
 import types
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from polykern.core.errors import FormatError, LimitError, PolykernError
-from polykern.core.exact import ExactFraction
 from polykern.core.numbers import shorten
 from polykern.formats.text import _characters, label, located, read_bytes
 from polykern.scripts.adapters import symbols
 from polykern.scripts.compiling import compiled
+from polykern.scripts.session import sages_numbers
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -30,19 +29,6 @@ def predefined() -> dict[str, Any]:
     for module in map(importlib.import_module, ("polykern", "polykern.scripts.prelude")):
         names |= {name: getattr(module, name) for name in module.__all__}
     return names
-
-
-@contextlib.contextmanager
-def printing_as_sage() -> Iterator[None]:
-    """Show a fraction as ``1/3`` inside a list too, and an integer however long it is."""
-    digits, usual = sys.get_int_max_str_digits(), ExactFraction.__repr__
-    sys.set_int_max_str_digits(0)
-    ExactFraction.__repr__ = ExactFraction.__str__  # type: ignore[method-assign]
-    try:
-        yield
-    finally:
-        ExactFraction.__repr__ = usual  # type: ignore[method-assign]
-        sys.set_int_max_str_digits(digits)
 
 
 def _text(data: bytes) -> str:
@@ -81,7 +67,7 @@ def run_script(path: str, arguments: Sequence[str] = ()) -> bool:
     sys.argv, sys.modules["__main__"] = [path, *arguments], module
     sys.path.insert(0, os.path.dirname(os.path.abspath(path)))
     try:
-        with printing_as_sage():
+        with sages_numbers():
             exec(code, vars(module))
     except BrokenPipeError:
         raise

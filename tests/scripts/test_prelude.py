@@ -45,6 +45,7 @@ def test_number_theory_against_sympy():
         ("srange(2), srange(1, 2, 1/2), srange(3, 1, -1)", ([0, 1], [1, Fraction(3, 2)], [3, 2])),
         ("flatten([1, [2, (3, [4])]]), flatten([[1, [2]]], max_level=1)", ([1, 2, 3, 4], [1, [2]])),
         ("numerator(4/6), denominator(1/x), parent(1/2), parent(2)", (2, QQ["x"].gen(), QQ, ZZ)),
+        ("sorted(r^2 for r, _ in (x^3 + 2*x).roots()), (x^2 + 1).roots(ring=QQ), I^2", ([-2, -2, 0], [], -1)),
         ("latex([1/2, x^2])", r"\left[\frac{1}{2}, x^{2}\right]"),
         ("{random_prime(7, lbound=4) for _ in range(40)}", {5, 7}),
         ("sage_eval('a^2/3', locals={'a': 2})", Fraction(4, 3)),

@@ -1,0 +1,65 @@
+"""What exact numbers do differently while a script runs, where Sage's meaning is not Python's."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from polykern.core.errors import InputTypeError
+from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.scripts.number_theory import inverse_mod
+
+
+def _index(q: Fraction) -> int:
+    if q.denominator != 1:
+        raise InputTypeError(f"{q} is not an integer")
+    return int(q.numerator)
+
+
+def _inverse(q: Any) -> Any:
+    return exact(1) / q
+
+
+def _remainder(q: Fraction, modulus: Any) -> Any:
+    """Modulo an integer, dividing is multiplying by the inverse."""
+    if type(modulus) in (int, ExactInteger):
+        return int(q.numerator) * inverse_mod(int(q.denominator), modulus) % modulus
+    return _PLAIN_REMAINDER(q, modulus)
+
+
+_PLAIN_REMAINDER = ExactFraction.__mod__
+_METHODS = [
+    (ExactFraction, "__repr__", ExactFraction.__str__),
+    (ExactFraction, "__index__", _index),
+    (ExactFraction, "__mod__", _remainder),
+    (ExactFraction, "__invert__", _inverse),
+    (ExactInteger, "__invert__", _inverse),
+]
+
+
+@contextlib.contextmanager
+def overriding(owner: Any, name: str, method: Any) -> Iterator[None]:
+    """Give a class or an object another method, for a while."""
+    usual = vars(owner).get(name)
+    setattr(owner, name, method)
+    try:
+        yield
+    finally:
+        if usual is None:
+            delattr(owner, name)
+        else:
+            setattr(owner, name, usual)
+
+
+@contextlib.contextmanager
+def sages_numbers() -> Iterator[None]:
+    """Print ``[1/3]`` and long integers, and take ``~2``, ``1/2 % 7`` and ``v[1/2*4]``, as Sage does."""
+    with contextlib.ExitStack() as stack:
+        stack.callback(sys.set_int_max_str_digits, sys.get_int_max_str_digits())
+        sys.set_int_max_str_digits(0)
+        for entry in _METHODS:
+            stack.enter_context(overriding(*entry))
+        yield
