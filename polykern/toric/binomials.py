@@ -15,6 +15,9 @@ from polykern.toric.buchberger import as_binomials, as_vectors, cost_order, redu
 from polykern.toric.budget import Budget
 from polykern.toric.markov import Fibres
 
+# More generators than this are not worth a reduction of their lattice.
+_MOST_REDUCED = 200
+
 
 def basis(generators: Sequence[Rows], order: Rows, budget: Budget) -> list[Rows]:
     """Return the reduced basis in an order, largest first."""
@@ -22,7 +25,7 @@ def basis(generators: Sequence[Rows], order: Rows, budget: Budget) -> list[Rows]
         return _with_monomials(generators, order, budget)
     given = _array(generators)
     is_lattice = _is_lattice_ideal(given)
-    if is_lattice:
+    if is_lattice and len(given) <= _MOST_REDUCED:
         short = arrays.from_rows(lattices.reduced(as_vectors(given).tolist(), budget), given.shape[2])
         given = np.concatenate([as_binomials(short), given])
     return largest_first(reduced_basis(given, order, budget, is_lattice), order)
@@ -35,7 +38,11 @@ def eliminated(generators: Sequence[Rows], count: int, budget: Budget) -> list[R
     """
     width = len(generators[0][0]) - count
     graded = cost_order([1] * width)
-    if all(len(terms) == 2 for terms in generators) and _is_lattice_ideal(given := _array(generators)):
+    if (
+        len(generators) <= _MOST_REDUCED
+        and min(map(len, generators)) == 2
+        and _is_lattice_ideal(given := _array(generators))
+    ):
         whole = lattices.reduced(as_vectors(given).tolist(), budget)
         inner = [row[count:] for row in lattices.vanishing(whole, range(count), budget)]
         moves = Fibres(inner, width, budget).moves(budget)

@@ -25,8 +25,8 @@ class _Block:
 
     def __init__(self, divisors: Array) -> None:
         count, width = divisors.shape
-        self._reach, self._steps = largest(divisors), None
-        if self._reach > _SMALL:
+        self._low, self._high, self._steps = -_SMALL, _SMALL, None
+        if largest(divisors) > _SMALL:
             sizes = [np.unique(column[column != 0]) for column in divisors.T]
             self._steps = [(size + (size < 0), int((size < 0).sum())) for size in sizes]
         levels = self._levels(divisors)
@@ -45,7 +45,7 @@ class _Block:
     def _levels(self, vectors: Array) -> Array:
         """Count, with its sign, the divisors' values that each entry reaches; a row for each column."""
         if self._steps is None:
-            return np.clip(vectors.T, -self._reach, self._reach).astype(np.int8)
+            return np.minimum(np.maximum(vectors.T, self._low), self._high).astype(np.int8)
         return np.array(
             [
                 np.searchsorted(steps, column, "right") - below
@@ -55,7 +55,7 @@ class _Block:
 
     def first(self, vectors: Array) -> Array:
         """Return the position of the first divisor of each vector, or -1."""
-        rows = self._zeros + np.clip(self._levels(vectors), self._low, self._high)
+        rows = self._zeros + self._levels(vectors)
         sets = np.bitwise_and.reduce(self._table.take(rows, axis=0), axis=0)
         at = (sets != 0).argmax(axis=1)
         word = sets[np.arange(len(sets)), at]

@@ -19,7 +19,7 @@ class Family:
     """The programs of one matrix. What is found for one of them is kept for the others."""
 
     def __init__(self, matrix: Rows, width: int, budget: Budget) -> None:
-        self._matrix, self._width = matrix, width
+        self.matrix, self._width = matrix, width
         self._kernel = lattices.kernel(matrix, width, budget)
         self._fibres = Fibres(self._kernel, width, budget)
         self._columns: lattices.Preimages | None = None
@@ -48,10 +48,10 @@ class Family:
 
     def point(self, sides: list[int], budget: Budget) -> list[int] | None:
         """Return a feasible point for a right-hand side, or ``None`` if there is none."""
-        if not self._matrix or not self._width:
+        if not self.matrix or not self._width:
             return None if any(sides) else [0] * self._width
         if self._columns is None:
-            self._columns = lattices.Preimages([list(column) for column in zip(*self._matrix)], budget)
+            self._columns = lattices.Preimages([list(column) for column in zip(*self.matrix)], budget)
         start = self._columns.factors(sides)
         return None if start is None else self._fibres.point(start, budget)
 

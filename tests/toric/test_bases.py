@@ -242,3 +242,17 @@ def test_ctrl_c_stops_long_work():
             shown += more
         child.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in child.communicate(timeout=30)[1]
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_what_the_matrix_tells_agrees_with_the_groebner_basis(seed):
+    rng = random.Random(seed)
+    A = random_matrix(rng, 1, 4, -(seed % 2), 4 * bool(seed)) + [[1] * 4] * (seed % 3 == 1)
+    toric = ToricIdeal(A, base_ring=rng.choice([QQ, GF(3)]))
+    ring = toric.ring()
+    plain = ring.ideal(toric.gens())
+    for name in ("is_one", "is_prime", "is_homogeneous", "dimension", "vector_space_dimension", "__hash__"):
+        assert getattr(toric, name)() == getattr(plain, name)()
+    for f in (ring.random_element(seed=seed), ring.gen(0) - ring.gen(1), ring.gen(2) + 2):
+        for g in (f, f * toric.gen(0), f - plain.reduce(f), f * toric.gen(1) + 1):
+            assert (g in toric) == (g in plain)

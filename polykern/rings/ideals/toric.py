@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -171,6 +172,34 @@ class ToricIdeal(Ideal):
     def nvariables(self) -> int:
         """Count the columns of the matrix."""
         return self._ring.ngens()
+
+    # What the matrix tells needs no Gröbner basis, which may be far larger than the generators.
+
+    def __contains__(self, polynomial: Any) -> bool:
+        if polynomial not in self._ring:
+            return False
+        rows = self._family.matrix
+        sums: dict[tuple[int, ...], Any] = {}
+        for key, value in self._ring._coerced(polynomial)._terms().items():
+            degree = tuple(sum(row[self._ring._position(name)] * n for name, n in key) for row in rows)
+            sums[degree] = sums.get(degree, 0) + self.base_ring()._element(value)
+        return not any(sums.values())
+
+    def is_one(self) -> bool:
+        """Return ``False``: every binomial vanishes at (1, ..., 1)."""
+        return False
+
+    def is_prime(self) -> bool:
+        """Return ``True``: the quotient is a ring of Laurent monomials."""
+        return True
+
+    def is_homogeneous(self) -> bool:
+        """Tell whether the entries of each x with Ax = 0 add up to 0."""
+        return not any(map(sum, self._family.moves.tolist()))
+
+    def vector_space_dimension(self) -> int | float:
+        """Return the dimension of the quotient over the base field: ``math.inf``, unless A is zero."""
+        return math.inf if self.dimension() else exact(1)
 
     def dimension(self) -> int:
         """Return the Krull dimension of the quotient, which is the rank of the matrix."""
