@@ -27,14 +27,19 @@ def proved_loss(model: Model, fit: Fit, box: Mapping[str, Variable]) -> Number:
 
     That is the spread of the rounding error over the feasible points of the box.
     """
-    error = without_binary_powers(difference(model.objective or {}, dict(fit["terms"]), fit["scale"]), box)
-    meter = bounds_meter(model)
-    negated = {key: -value for key, value in error.items()}
-    above = upper_bound(error, fit["above"], model.rows, box, meter)
-    below = upper_bound(negated, fit["below"], model.rows, box, meter)
+    # In this unit the error has the objective's denominators, and mostly none.
+    unit, meter = fit["scale"].denominator, bounds_meter(model)
+    goal = {key: unit * value for key, value in (model.objective or {}).items()}
+    error = without_binary_powers(difference(goal, dict(fit["terms"]), fit["scale"].numerator), box)
+    above, below = (
+        upper_bound(
+            terms, [each._replace(factor=unit * each.factor) for each in multiples], model.rows, box, meter
+        )
+        for terms, multiples in ((error, fit["above"]), ({key: -n for key, n in error.items()}, fit["below"]))
+    )
     if above is None or below is None:
         raise CertificateError("its rounding error has no bound")
-    spread = max(0, above + below)
+    spread = Fraction(max(0, above + below), unit)
     # Two values differ by a whole number of steps. A loss of 0 would also promise that every tie stays.
     step = _step(model.objective or {}, box)
     return simplest(spread // step * step if step and spread >= step else spread)

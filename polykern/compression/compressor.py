@@ -41,7 +41,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number
-from polykern.core.rows import continuous_names, objective_map
+from polykern.core.rows import continuous_names, is_closed, objective_map, span
 from polykern.core.worker import Clock, report
 from polykern.engine.effort import effort_named
 from polykern.reasoning.big_m import big_m_of
@@ -207,6 +207,10 @@ def _enter_bounds(
 ) -> None:
     """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
     wanted = {name for name, kind in model.variables.items() if _is_much_tighter(inference.box[name], kind)}
+    # A solver that passes bounds from row to row would not find these.
+    wanted.update(
+        name for name in inference.enclosed if _is_narrower(inference.box[name], model.variables[name])
+    )
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
     contents["bounds"] = inference.steps_for(wanted)
@@ -214,6 +218,11 @@ def _enter_bounds(
         "arcs" in step or inference.cutoff in sources_of(step) for step in contents["bounds"]
     ):
         contents["point"] = {name: value for name, value in point.items() if value}
+
+
+def _is_narrower(inferred: Variable, declared: Variable) -> bool:
+    """Tell whether a range with both ends is at most half as wide as the declared one."""
+    return not is_closed(declared) or 2 * span(inferred) <= span(declared)
 
 
 def _is_much_tighter(inferred: Variable, declared: Variable) -> bool:

@@ -91,7 +91,8 @@ def _rounded(goal: Terms, box: Mapping[str, Variable], bits: int) -> tuple[Terms
     for weight, width in zip(integers(list(goal.values())), integers([widths[key] for key in goal])):
         by_weight[abs(weight)] = by_weight.get(abs(weight), 0) + width
     scale = best_scale(by_weight, bits) / common_denominator(goal.values())
-    rounded = {key: round(value / scale) for key, value in goal.items()}
+    nearest = {value: round(value / scale) for value in set(goal.values())}
+    rounded = {key: nearest[value] for key, value in goal.items()}
     divisor = math.gcd(*rounded.values())
     return {key: value // divisor for key, value in rounded.items() if value}, simplest(scale * divisor)
 

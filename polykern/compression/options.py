@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from polykern.certificates.certificate import keep_named
-from polykern.compression.timing import to_seconds
 from polykern.core.errors import InputError
-from polykern.core.numbers import Number, to_integer
+from polykern.core.numbers import Number, to_integer, to_seconds
 from polykern.engine.effort import effort_named
 
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import pickle
 from collections.abc import Callable
 from typing import Any
 
 from polykern.core.bulk import in_bulk
-from polykern.core.errors import InputError, SolverError
-from polykern.core.model import Model, row_bits
-from polykern.core.numbers import to_number
+from polykern.core.errors import SolverError
+from polykern.core.model import Model, objective_row, row_bits
 from polykern.core.worker import Clock, TimeUp, call
 
 #: The name of the process that runs what cannot be stopped from within: HiGHS, and lattices in FLINT.
@@ -20,16 +18,6 @@ TOO_LATE = "the time limit came first"
 # Posing, answering, replaying and reporting on simple rows take as long as this many passes over them.
 _PASSES = 70
 _SAMPLE = 2000
-
-
-def to_seconds(value: Any, what: str) -> float:
-    """Return a limit on time; ``None`` and "inf" are no limit."""
-    if value is None or (isinstance(value, float | str) and value in (math.inf, "inf")):
-        return math.inf
-    seconds = to_number(value, what)
-    if seconds < 0:
-        raise InputError(f"{what} must not be negative")
-    return float(min(seconds, 10**12))
 
 
 @in_bulk()
@@ -45,11 +33,14 @@ class Timing:
         self.clock = Clock(seconds)
         self._cut: list[str] = []
         self._failures: list[str] = []
+        row_bits(objective_row(model.objective or {}))
+        for_objective = self.clock.elapsed()
         sample = model.rows[:: 1 + len(model.rows) // _SAMPLE]
         for row in sample:
             row_bits(row)
-        #: About the seconds that the rows need, however little is done to them.
-        self.for_rows = _PASSES * self.clock.elapsed() * len(model.rows) / max(1, len(sample))
+        for_sample = self.clock.elapsed() - for_objective
+        #: About the seconds that the rows need, however little is done to them. An objective needs more.
+        self.for_rows = _PASSES * (4 * for_objective + for_sample * len(model.rows) / max(1, len(sample)))
 
     def share(self, part: float) -> Clock:
         """Return a clock for a part of the time that the rows themselves will not need."""

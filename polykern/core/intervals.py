@@ -22,6 +22,8 @@ def _power_range(low: Number | None, high: Number | None, exponent: int) -> Rang
 
 
 def _product_range(one: Range, other: Range) -> Range:
+    if one == other == (0, 1):
+        return one
     finite: list[Number] = []
     open_ends = set()
     for a, a_side in zip(one, (-1, 1)):

@@ -78,6 +78,8 @@ class Inference:
         self.cutoff = None if point is None else len(model.rows)
         #: Whether some row cannot hold. Such a row is not applied.
         self.infeasible = False
+        #: The variables that an ellipsoid bounds.
+        self.enclosed: list[str] = []
         self._steps: list[BoundStep] = []
         self._meter, self._clock = bounds_meter(model), clock or Clock()
         self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal), _ELLIPSOID_WORK
@@ -119,6 +121,7 @@ class Inference:
                 names = self._apply(BoundStep(row=position, ellipsoid=True, variables=[]), meter)
             self._ellipsoid_work -= meter.spent + 10 * len(terms)
             self._meter.spent += meter.spent
+            self.enclosed += names
             self._pass_on(names, skipped)
 
     def _pass_on(self, names: Iterable[str], skipped: int | None = None) -> None:

@@ -228,10 +228,12 @@ def look_at_loss(change: RowChange, rounding: Rounding, box: Mapping[str, Variab
                 )
                 error[product] = error.get(product, 0) + factor * value
         spread += error.pop((), 0)
-        most = Extremes({key: value for key, value in error.items() if value}, box, -1).least()
+        unit = math.lcm(*{value.denominator for value in error.values()})
+        whole = {key: value.numerator * (unit // value.denominator) for key, value in error.items() if value}
+        most = Extremes(whole, box, -1).least()
         if most is None:
             raise CertificateError(f"the objective: its rounding error has no bound{FAULT}")
-        spread -= most
+        spread -= Fraction(most, unit)
     # On integers, two values differ by a multiple of the gcd.
     values = change.old.terms.values()
     if values and all(box[name].integer for key in change.old.terms for name, _ in key):
