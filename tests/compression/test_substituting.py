@@ -71,6 +71,16 @@ def test_it_is_advised_asked_for_and_stored():
             verify(p, c.program, Certificate(data | change), substitute=True)
 
 
+def test_a_definition_may_rest_on_the_bounds_of_a_later_one():
+    p = Program(R, bounds={x: (0, 9), y: (0, 9), t: (None, 6), u: (0, 5)}, real=["t", "u"])
+    p.add_constraint(t == u + 1)
+    p.add_constraint(u == x * y)
+    p.maximize(t)
+    c = p.compress(substitute=True)
+    verify(p, c.program, c.certificate, substitute=True)
+    assert c.certificate.substituted == ("t", "u") and c.lift(c.program.solve())["t"] == 6
+
+
 def test_with_nothing_to_substitute_the_certificate_is_as_before():
     p = Program(QQ["x,y"], bounds=(0, 100))
     p.add_constraint("10001*x + 9999*y", max=105000)

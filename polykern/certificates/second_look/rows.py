@@ -229,7 +229,9 @@ def look_at_loss(change: RowChange, rounding: Rounding, box: Mapping[str, Variab
                 error[product] = error.get(product, 0) + factor * value
         spread += error.pop((), 0)
         unit = math.lcm(*{value.denominator for value in error.values()})
-        whole = {key: value.numerator * (unit // value.denominator) for key, value in error.items() if value}
+        whole: Terms = {
+            key: value.numerator * (unit // value.denominator) for key, value in error.items() if value
+        }
         most = Extremes(whole, box, -1).least()
         if most is None:
             raise CertificateError(f"the objective: its rounding error has no bound{FAULT}")

@@ -42,7 +42,7 @@ def _look_at(substituted: Substituted, source: Model, point: dict[str, Number]) 
     for position, (old, new) in enumerate(zip(original.rows, rows)):
         if position not in uses and old is not new and _slacks(old, point) != _slacks(new, point):
             raise refusal(f"row {shorten(old.name)}", "a substitution changes its value", point)
-    for position, name, _ in definitions:
+    for position, name, _ in reversed(definitions):
         old, new, (low, high, integer) = original.rows[position], rows[position], original.variables[name]
         is_allowed = is_within(point[name], low, high) and (not integer or point[name].denominator == 1)
         if uses[position] == 1 and (
@@ -50,3 +50,5 @@ def _look_at(substituted: Substituted, source: Model, point: dict[str, Number]) 
             or is_allowed != is_within(value_at(new.terms, point), new.low, new.high)
         ):
             raise refusal(f"row {shorten(old.name)}", f"it does not define {shorten(name)} so", point)
+        if not is_allowed:
+            return  # the earlier definitions took its bounds for granted
