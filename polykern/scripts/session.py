@@ -11,6 +11,7 @@ from typing import Any
 from polykern.core.errors import InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.scripts.number_theory import inverse_mod
+from polykern.scripts.preparser import RUNTIME
 
 
 def _index(q: Fraction) -> int:
@@ -19,13 +20,18 @@ def _index(q: Fraction) -> int:
     return int(q.numerator)
 
 
+def _is_called_by_script() -> bool:
+    """Tell whether an operator stands in preparsed source. In a library it must keep Python's meaning."""
+    return RUNTIME in sys._getframe(2).f_globals
+
+
 def _inverse(q: Any) -> Any:
-    return exact(1) / q
+    return exact(1) / q if _is_called_by_script() else exact(~_index(q))
 
 
 def _remainder(q: Fraction, modulus: Any) -> Any:
     """Modulo an integer, dividing is multiplying by the inverse."""
-    if type(modulus) in (int, ExactInteger):
+    if type(modulus) in (int, ExactInteger) and _is_called_by_script():
         return int(q.numerator) * inverse_mod(int(q.denominator), modulus) % modulus
     return _PLAIN_REMAINDER(q, modulus)
 

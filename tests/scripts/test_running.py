@@ -39,6 +39,7 @@ def test_operators_have_sages_meaning_only_while_it_runs(run):
     source = "print(~2, ~(2/3), 1/2 % 7, 7/2 % (2/3), [5, 6, 7][1/2*4], ~len('a'))\n[0][1/2]"
     status, out, error = run(source)
     assert (status, out) == (1, "1/2 3/2 4 1/6 7 -2\n") and "1/2 is not an integer" in error
+    assert run("print(eval('~a, b % 1', {'a': 2, 'b': 3/2}))")[1] == "(-3, 1/2)\n"
     assert (~QQ(2), QQ("1/2") % 7, hasattr(QQ("1/2"), "__index__")) == (-3, Fraction(1, 2), False)
 
 
