@@ -155,7 +155,10 @@ def _best_point(model: Model, timing: Timing) -> Point | None:
 @in_bulk()
 def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Inference:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
-    inference = Inference(model, point, only_optimal=point is not None, clock=timing.clock.part(1 / 3))
+    bits = options.objective_bits
+    is_rounded = bits is not None and row_bits(objective_row(model.objective or {})) > bits
+    # Networks spare most of the LPs. But those give narrower ranges, and a loss grows with each range.
+    inference = Inference(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
     if inference.is_cut_short:
         timing.cut_short("the search for bounds")
     wide = {name for name, kind in inference.box.items() if is_wide(kind)}
@@ -167,8 +170,7 @@ def _inferred_box(model: Model, point: Point | None, options: Options, timing: T
             if row_bits(row) > TOLERANCE_BITS or big_m_of(row, inference.box) >= WIDE
         )
         wanted += names_in(key for row in large for key in row.terms)
-    bits = options.objective_bits
-    if is_rounded := bits is not None and row_bits(objective_row(model.objective or {})) > bits:
+    if is_rounded:
         wanted += names_in(model.objective or {})
     wanted = [name for name in dict.fromkeys(wanted) if name in wide]
     may_fix = point is not None and (is_rounded or len(continuous_names(model)) <= _MANY_CONTINUOUS)
@@ -178,6 +180,8 @@ def _inferred_box(model: Model, point: Point | None, options: Options, timing: T
         timing.in_worker(
             "the search for bounds", clock, tighten_by_sums, *arguments, listen=inference.combine
         )
+    if point is not None and is_rounded and timing.clock.left() > 0:
+        inference.bound_flows()
     return inference
 
 

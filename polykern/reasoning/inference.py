@@ -72,7 +72,7 @@ class Inference:
 
         That bounds the flows of a network. When the ``clock`` runs out, the box stays as it is then.
         """
-        self.box = dict(model.variables)
+        self.box, self._model = dict(model.variables), model
         #: The model's rows, and after them the cutoff if there is one.
         self.rows = model.rows if point is None else [*model.rows, cutoff_row(model, point)]
         self.cutoff = None if point is None else len(model.rows)
@@ -82,7 +82,7 @@ class Inference:
         self.enclosed: list[str] = []
         self._steps: list[BoundStep] = []
         self._meter, self._clock = bounds_meter(model), clock or Clock()
-        self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal), _ELLIPSOID_WORK
+        self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal=True), _ELLIPSOID_WORK
         sizes = list(map(row_bits, self.rows))
         self._longest = _SPARE_BITS + 2 * max(sizes, default=0)
         self._rows_of: dict[str, list[int]] = {}
@@ -94,9 +94,8 @@ class Inference:
         self._propagate(order, skipped=self.cutoff)
         for position in order:
             self._enclose(position, skipped=self.cutoff)
-        if only_optimal and self._clock.left() > 0 and any(map(_is_roomy, self.box.values())):
-            gained = [name for step in network_steps(model, self._rules.flows) for name in self._apply(step)]
-            self._pass_on(gained, skipped=self.cutoff)
+        if only_optimal:
+            self.bound_flows(skipped=self.cutoff)
         if self.cutoff is not None:  # last, so that a bound rests on it only where it must
             self._propagate([self.cutoff])
             self._enclose(self.cutoff)
@@ -109,6 +108,12 @@ class Inference:
         names = self._apply(BoundStep(multiples=multiples, variables=[]))
         self._pass_on(names)
         return names
+
+    def bound_flows(self, skipped: int | None = None) -> None:
+        """Take the bounds that networks give, which hold only at optimal points, and pass them on."""
+        if self._clock.left() > 0 and any(map(_is_roomy, self.box.values())):
+            steps = network_steps(self._model, self._rules.flows)
+            self._pass_on([name for step in steps for name in self._apply(step)], skipped)
 
     def _enclose(self, position: int, skipped: int | None = None) -> None:
         """Take the box of a quadratic row's ellipsoid, if it has one, and pass it on."""
