@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import io
 import os
@@ -20,7 +21,8 @@ from polykern.scripts.adapters import symbols
 from polykern.scripts.compiling import compiled
 from polykern.scripts.session import sages_numbers
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+#: The files through which a call of the package passes.
+_INSIDE = (os.path.dirname(os.path.dirname(__file__)) + os.sep, functools.__file__)
 
 
 def predefined() -> dict[str, Any]:
@@ -87,6 +89,6 @@ def _report(error: Exception) -> str:
     report = traceback.TracebackException.from_exception(error)
     frames = report.stack[1:]
     if isinstance(error, PolykernError):
-        frames = [frame for frame in frames if not frame.filename.startswith(_PACKAGE)]
+        frames = [frame for frame in frames if not frame.filename.startswith(_INSIDE)]
     report.stack = traceback.StackSummary.from_list(frames)
     return "".join(report.format())

@@ -51,6 +51,9 @@ IDEALS = {
     "adjacent minors, 3×4": lambda field: adjacent_minors(field, 3, 4),
     "2×2 permanents of 3×3": lambda field: permanents(field, 3),
     "A² = 0, 3×3": lambda field: square_zero(field, 3),
+    "multiple points": lambda field: field["x,y,z"].ideal(
+        "(x^2 - 1)^2*(x - 3)", "(y^2 - x - 1)^2*y", "(z - x*y)^3*(z^2 - 2)"
+    ),
     "Butcher": lambda field: field["a,b,c,d,e,f,g,h"].ideal(" ".join(BUTCHER.split()).split(",")),
 }
 

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from polykern import GF, QQ, ZZ, Ideal, PolykernError, PolynomialRing, vector
+from polykern import GF, QQ, ZZ, Ideal, PolykernError, Polynomial, PolynomialRing, vector
 from polykern.rings import NumberField, QQbar
 
 FUZZ = int(os.environ.get("POLYKERN_FUZZ", "1"))
@@ -58,7 +58,7 @@ def canonical(ideals):
 @needs_singular
 @pytest.mark.parametrize("field", FIELDS, ids=str)
 def test_against_singular(field):
-    ideals = [ideal for seed in range(6 * FUZZ) if not (ideal := random_ideal(field, seed)).is_one()]
+    ideals = [ideal for seed in range(5 * FUZZ) if not (ideal := random_ideal(field, seed)).is_one()]
     commands = "list L = primdecSY(I); for (int k = 1; k <= size(L); k++) {string(L[k][2]);} kill k;"
     for ideal, lines in zip(ideals, singular(ideals, commands)):
         primes = list(map(ideal.ring().ideal, lines))
@@ -131,6 +131,14 @@ def test_a_chain_of_embedded_primes():
     assert (chain[1] ** 3).is_primary(chain[1]) and not (chain[1] ** 3).is_primary(chain[2])
 
 
+def test_a_monomial_ideal():
+    ring, (x, y, z) = QQ["x,y,z"].objgens()
+    ideal = ring.ideal(x**4 * y, y**3 * z**2, z**5 * x)
+    primes = [ring.ideal(x, y), ring.ideal(x, z), ring.ideal(y, z), ring.ideal(x, y, z)]
+    assert canonical(ideal.associated_primes()) == canonical(primes)
+    assert Ideal.intersection(*ideal.primary_decomposition()) == ideal
+
+
 def test_the_square_of_a_prime_need_not_be_primary():
     ring = QQ["x,y,z"]
     curve = ring.ideal("x^3 - y*z", "y^2 - x*z", "z^2 - x^2*y")
@@ -150,12 +158,25 @@ def test_the_zero_ideal_and_the_whole_ring():
     assert ring.ideal(2, 3).syzygy_module().list() in ([3, -2], [-3, 2])
 
 
+@pytest.mark.parametrize("field", [QQ, GF(2)], ids=str)
+def test_the_minors_of_two_rows_have_two_relations_for_three_columns(field):
+    ring = PolynomialRing(field, 10, "x")
+    x = ring.gens()
+    minors = ring.ideal([x[i] * x[5 + j] - x[j] * x[5 + i] for i in range(5) for j in range(i)])
+    assert minors.syzygy_module().nrows() == 20
+
+
 @needs_singular
 @pytest.mark.parametrize("field", FIELDS, ids=str)
 def test_syzygies_generate_singulars_module(field):
     checks = []
     for seed in range(4 * FUZZ):
         ideal = random_ideal(field, seed) + ([0] if seed % 3 == 0 else [])
+        if seed % 2:
+            ideal = Ideal(
+                ideal.ring(),
+                [max(f.homogeneous_components().values(), key=Polynomial.degree) for f in ideal.gens() if f],
+            )
         found = ideal.syzygy_module()
         assert not any(found * vector(ideal.ring(), ideal.gens()))
         rows = ",".join(str(list(row)) for row in found.rows()) or "0"

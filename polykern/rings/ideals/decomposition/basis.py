@@ -36,6 +36,7 @@ class Basis:
     def __init__(self, space: Space, elements: list[Dense]) -> None:
         self.space, self.elements, self.leads = space, elements, leads_of(elements)
         self.is_one = not any(self.leads[0])
+        self.is_monomial = all(len(f) == 1 for f in elements)
         #: If so, the ideal is radical.
         self.has_squarefree_leads = all(max(lead) <= 1 for lead in self.leads)
 
@@ -84,6 +85,9 @@ class Basis:
         """List the normal forms that are not zero."""
         if self.is_one or not polynomials:
             return []
+        if self.is_monomial:
+            rests = ({key: value for key, value in f.items() if not self._divides(key)} for f in polynomials)
+            return [rest for rest in rests if rest]
         return [rest for rest, _ in self._reducer.normal_forms(polynomials) if rest]
 
     def _divides(self, monomial: Exponents) -> bool:
@@ -143,6 +147,8 @@ class Basis:
         if other <= self:
             return other
         space = self.space
+        if self.is_monomial and other.is_monomial:
+            return Basis.of(space, [{tuple(map(max, a, b)): 1} for a in self.leads for b in other.leads])
         given = [widened(homogenized(f), 1, 0) for f in self.elements]
         given += [widened(g, 1, 0) | widened(g, 0, 1) for g in map(homogenized, other.elements)]
         given += [widened(space.one, 0, k, 2 - k) for k in range(3)]
@@ -164,6 +170,9 @@ class Basis:
         degree = degree_of(f)
         if not degree:
             return self
+        if self.is_monomial and len(f) == 1:
+            taken = [exponent * (power or max(map(max, self.leads))) for exponent in next(iter(f))]
+            return self.plus([{tuple(max(a - b, 0) for a, b in zip(lead, taken)): 1} for lead in self.leads])
         given = [widened(homogenized(g), 0) for g in self.elements]
         given.append(widened(homogenized(f), 0) | {(0,) * (space.count + 1) + (degree,): -1})
         series = self.numerator * hilbert.regular_numerator([degree])
@@ -171,8 +180,8 @@ class Basis:
         new = []
         for g, lead in zip(basis, leads_of(basis)):
             if common := lead[-1] // degree:
-                taken = min(common, power or common)
-                divided = {(*key[:-2], key[-1] // degree - taken): value for key, value in g.items()}
+                count = min(common, power or common)
+                divided = {(*key[:-2], key[-1] // degree - count): value for key, value in g.items()}
                 new.append(space.substituted(divided, f))
         return self.plus([g for g in new if g])
 

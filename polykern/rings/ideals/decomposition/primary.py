@@ -2,8 +2,8 @@
 
 Let Q be the intersection of the components so far. The associated primes of I that are still missing are
 those of the module Q/I, and its Hilbert series tells the dimension of the largest ones and the sum of their
-lengths, weighted by degree. For a prime P, the part of I + P^m at P is a component once m is large enough:
-once the new components take that whole sum away.
+lengths, weighted by degree. For an embedded prime P, the part of I + P^m at P is a component once m is large
+enough: once the new components take that whole sum away.
 """
 
 from __future__ import annotations
@@ -14,35 +14,46 @@ from collections.abc import Iterator
 from polykern.rings.ideals.decomposition.basis import Basis, intersection
 from polykern.rings.ideals.decomposition.fibres import Fibre, parameter_choices
 from polykern.rings.ideals.decomposition.primes import minimal_primes
+from polykern.rings.ideals.groebner.packing import Dense
 
 
-class _Component:
-    """A primary ideal that holds I, and shrinks towards a component."""
+def _part_at(ideal: Basis, prime: Basis) -> Basis:
+    """Return the component at a prime, given that there is no other of its dimension or above."""
+    return Fibre(ideal, next(parameter_choices(prime))).contraction if prime.dimension else ideal
 
-    def __init__(self, ideal: Basis, prime: Basis, known: Basis | None) -> None:
-        """``known`` is Q, if the prime is embedded."""
-        self._ideal, self._known, self._power = ideal, known, 1
+
+def _isolated_component(ideal: Basis, prime: Basis, minimal: list[Basis]) -> Basis:
+    """Return the component at a minimal prime, by dividing out a polynomial of each of the others."""
+    separators: list[Dense] = []
+    for other in minimal:
+        is_rival = other is not prime and other.dimension >= prime.dimension
+        if is_rival and len(other.remainders(separators)) == len(separators):
+            separators.append(next(f for f in reversed(other.elements) if prime.remainders([f])))
+    return _part_at(ideal.saturation(separators), prime)
+
+
+class _Embedded:
+    """A primary ideal that holds I, and shrinks towards a component at an embedded prime."""
+
+    def __init__(self, ideal: Basis, prime: Basis, known: Basis) -> None:
+        self._ideal, self._known, self.power = ideal, known, 1
         self.prime = self.primary = prime
         #: How much of the degree of Q/I it takes away.
-        self.share = self._share_of(prime)
+        self.share = 0
+        #: How often it has not shrunk. That does not prove it a component, but makes it likely.
+        self.stalls = 0
 
-    def _share_of(self, primary: Basis) -> int:
-        if self._known is None:
-            return primary.degree
+    def shrink(self) -> None:
+        """Try higher powers of the prime's generators, and keep the result if it takes more away."""
+        self.power += (self.power + 1) // 2
+        powers = [self.prime.space.product([f] * self.power) for f in self.prime.elements]
+        primary = _part_at(self._ideal.plus(powers), self.prime)
         both = primary.plus(self._known.elements)
-        return primary.degree - (both.degree if both.dimension == primary.dimension else 0)
-
-    def shrink(self) -> bool:
-        """Try higher powers of the prime's generators, and tell whether that took more away."""
-        self._power += (self._power + 1) // 2
-        space, parameters = self.prime.space, next(parameter_choices(self.prime))
-        deeper = self._ideal.plus([space.product([f] * self._power) for f in self.prime.elements])
-        primary = Fibre(deeper, parameters).contraction if parameters else deeper
-        share = self._share_of(primary)
-        if share == self.share:
-            return False
-        self.primary, self.share = primary, share
-        return True
+        share = primary.degree - (both.degree if both.dimension == primary.dimension else 0)
+        if share > self.share:
+            self.primary, self.share = primary, share
+        else:
+            self.stalls += 1
 
 
 def primary_components(ideal: Basis, least: int) -> Iterator[tuple[Basis, Basis]]:
@@ -58,35 +69,32 @@ def primary_components(ideal: Basis, least: int) -> Iterator[tuple[Basis, Basis]
         return
     known = Basis(space, [space.one])
     while (dimension := ideal.size_below(known)[0]) >= 0:
-        components = _largest(ideal, known, [prime for prime in isolated if prime.dimension == dimension])
-        yield from ((each.primary, each.prime) for each in components)
+        components = _largest(ideal, known, isolated)
+        yield from components
         # A complete intersection has no embedded prime.
         if dimension == 0 or least == ideal.dimension:
             return
-        known = intersection([known, *(each.primary for each in components)])
+        known = intersection([known, *(primary for primary, _ in components)])
 
 
-def _largest(ideal: Basis, known: Basis, isolated: list[Basis]) -> list[_Component]:
-    """Return the missing components of the largest dimension, given the minimal primes of that dimension."""
-    dimension, degree = ideal.size_below(known)
-    growing = components = [_Component(ideal, prime, None) for prime in isolated]
-
-    def is_short() -> bool:
-        return sum(each.share for each in components) < degree
-
-    # By Nakayama's lemma, an isolated component that stays as it is has been reached.
-    while growing:
-        growing = [each for each in growing if is_short() and each.shrink()]
-    if is_short():
-        primes = minimal_primes(_annihilator(ideal, known), dimension)
-        embedded = [
-            _Component(ideal, prime, known) for prime in primes if not any(p <= prime for p in isolated)
-        ]
-        components = components + embedded
-        turns = itertools.cycle(embedded)
-        while is_short():
-            next(turns).shrink()
-    return components
+def _largest(ideal: Basis, known: Basis, minimal: list[Basis]) -> list[tuple[Basis, Basis]]:
+    """Return the missing components of the largest dimension, with their primes."""
+    dimension, missing = ideal.size_below(known)
+    isolated = [prime for prime in minimal if prime.dimension == dimension]
+    missing -= sum(prime.degree for prime in isolated)
+    found = []
+    for prime in isolated:
+        # A component that is not its prime has twice its degree at least.
+        primary = _isolated_component(ideal, prime, minimal) if missing >= prime.degree else prime
+        missing -= primary.degree - prime.degree
+        found.append((primary, prime))
+    if not missing:
+        return found
+    primes = minimal_primes(_annihilator(ideal, known), dimension)
+    embedded = [_Embedded(ideal, prime, known) for prime in primes if not any(p <= prime for p in isolated)]
+    while sum(each.share for each in embedded) < missing:
+        min(embedded, key=lambda each: (each.stalls, each.power)).shrink()
+    return found + [(each.primary, each.prime) for each in embedded]
 
 
 def is_primary(ideal: Basis) -> bool:

@@ -6,10 +6,12 @@ basis are one of the module of relations. Products of the new variables mean not
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+import operator
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from polykern.rings.ideals.groebner.buchberger import buchberger, degree_of
+from polykern.rings.ideals.groebner.buchberger import buchberger, degree_of, leads_of
 from polykern.rings.ideals.groebner.packing import Dense
 from polykern.rings.polynomials.orders import TermOrder
 
@@ -26,11 +28,26 @@ def relations(
         | {(0, *[int(at == position) for at in range(rank)], *[0] * count): scales[position]}
         for position, g in enumerate(generators)
     ]
-    rows = []
-    for f in reversed(buchberger(given, order, field, is_wanted=lambda lead: sum(lead[: rank + 1]) == 1)):
-        if not next(iter(f))[0]:
-            row: list[Dense] = [{} for _ in generators]
-            for key, value in f.items():
-                row[key.index(1, 1) - 1][key[rank + 1 :]] = value
-            rows.append(row)
+
+    def basis_of(elements: Sequence[Dense]) -> list[Dense]:
+        return buchberger(elements, order, field, is_wanted=lambda lead: sum(lead[: rank + 1]) == 1)
+
+    found = [f for f in reversed(basis_of(given)) if not next(iter(f))[0]]
+    if all(len(set(map(sum, g))) <= 1 for g in generators):
+        found = _minimal(found, [0, *weights], basis_of)
+    rows: list[list[Dense]] = [[{} for _ in generators] for _ in found]
+    for row, f in zip(rows, found):
+        for key, value in f.items():
+            row[key.index(1, 1) - 1][key[rank + 1 :]] = value
     return rows
+
+
+def _minimal(
+    basis: list[Dense], weights: Sequence[int], basis_of: Callable[[Sequence[Dense]], list[Dense]]
+) -> list[Dense]:
+    """Keep of a graded basis, which ascends, the elements whose leads those of lower degree do not reach."""
+    kept: list[Dense] = []
+    for _, group in itertools.groupby(basis, key=lambda f: sum(map(operator.mul, weights, next(iter(f))))):
+        reached = set(leads_of(basis_of(kept))) if kept else set()
+        kept += [f for f in group if next(iter(f)) not in reached]
+    return kept
