@@ -45,12 +45,12 @@ class Budget:
     def _require(self, name: str, amount: int) -> None:
         if amount > (allowed := getattr(self._limits, name)):
             raise BasisLimitError(
-                f"{self._what} is out of reach: with {self._state()}, it is past the limit {name}={allowed}; "
-                f"raise it with --limit {name}=N or polykern.limits({name}=N)"
+                f"{self._what} is out of reach: with {self._state()}, it needs more than the limit "
+                f"{name}={allowed}; raise it with --limit {name}=N or polykern.limits({name}=N)"
             )
 
     def expect(self, work: int) -> None:
-        """Refuse now if so much work, which is sure to come, would be past the limit."""
+        """Refuse now if so much work, which is foreseen, would be past the limit."""
         self._require("basis_work", self.spent + work)
 
     def spend(self, work: int) -> None:

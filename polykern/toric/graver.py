@@ -23,6 +23,10 @@ from polykern.toric.tableau import Tableau
 _PAIRS_AT_ONCE, _ENTRIES_AT_ONCE = 1 << 17, 1 << 20
 # The pairs whose signs are compared in a unit of work, if the signs fit one word.
 _PAIRS_IN_A_UNIT = 600
+# The lifts whose work is foreseen; and the vectors below which a lift says little about the next.
+_FORESIGHT, _CROWD = 4, 1000
+# A window of so many rounds follows a progression, of which the next window holds twice as much.
+_LONG_RUN = 1000
 # Copies of the basis that are alive at once, in tables too; and the bytes of a vector's key.
 _COPIES, _KEY_BYTES = 8, 100
 
@@ -34,6 +38,7 @@ def graver(matrix: Rows, width: int, budget: Budget) -> Array:
         return arrays.from_rows([], width)
     tableau = Tableau(basis, budget)
     vectors, lifted = _on_free_columns(basis, tableau.free, budget), list(tableau.free)
+    rate = 0.0
     while True:
         # The whole vectors are wider, and may need a wider type.
         budget.hold(len(vectors), 2 * len(vectors) * width * max(4, arrays.entry_bytes(tableau.table)))
@@ -41,9 +46,13 @@ def graver(matrix: Rows, width: int, budget: Budget) -> Array:
         if len(lifted) == width:
             return arrays.in_order(whole)
         crowding = np.count_nonzero(whole, axis=0)
-        lifted.append(min(set(range(width)).difference(lifted), key=lambda at: (crowding[at], at)))
+        ahead = sorted(set(range(width)).difference(lifted), key=lambda at: (crowding[at], at))
+        # Lifts seldom get cheaper, and their work goes with the square of the vectors that take part.
+        budget.expect(int(rate * sum(int(crowding[at]) ** 2 for at in ahead[:_FORESIGHT])) // 2)
+        lifted.append(ahead[0])
         budget.stage = f"variable {len(lifted)} of {width}"
-        vectors = _lifted(whole[:, lifted], budget)
+        before, vectors = budget.spent, _lifted(whole[:, lifted], budget)
+        rate = (budget.spent - before) / (_CROWD + int(crowding[ahead[0]])) ** 2
 
 
 def _on_free_columns(basis: Rows, free: list[int], budget: Budget) -> Array:
@@ -121,6 +130,7 @@ class _Window:
         parts, seen = [vectors], set(arrays.keys(vectors[is_within]))
         count, size = len(vectors), _KEY_BYTES + _COPIES * vectors.shape[1] * arrays.entry_bytes(vectors)
         latest, first = vectors[is_within & (vectors[:, -1] != 0)], 0
+        before = self._budget.spent
         while True:
             fresh = []
             for differences in self._differences(latest, first):
@@ -133,6 +143,7 @@ class _Window:
                 count += len(places)
                 self._budget.hold(count, count * size)
             if not fresh:
+                self._budget.expect(4 * (self._budget.spent - before) * (len(parts) > _LONG_RUN))
                 return np.concatenate(parts)
             parts.append(np.concatenate(fresh))
             latest, first = parts[-1][parts[-1][:, -1] != 0], len(self._partners)
@@ -143,7 +154,7 @@ class _Window:
         order = np.argsort(norms, kind="stable")
         vectors, norms = vectors[order], norms[order]
         signs, step = _signs(vectors), 1 + _PAIRS_AT_ONCE // (1 + len(self._partners))
-        self._budget.spend(80 + arrays.weight(vectors) // 100)
+        self._budget.spend(200 + arrays.weight(vectors) // 100)
         pairs, waiting, most = [], 0, _ENTRIES_AT_ONCE // (vectors.shape[1] * arrays.entry_bytes(vectors)) + 1
         for start in range(0, len(vectors), step):
             end = min(start + step, len(vectors))

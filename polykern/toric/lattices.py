@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from flint import fmpz_mat
 
 from polykern.certificates.question import bits
-from polykern.engine.integer_matrices import orthogonal_lattice, rows_of
+from polykern.engine.integer_matrices import nearest, orthogonal_lattice, projection, rows_of
 from polykern.toric.arrays import Rows
 from polykern.toric.budget import Budget
 
@@ -25,6 +25,15 @@ def pivots(echelon: Rows) -> list[int]:
 def combined(factors: Rows, basis: Rows) -> Rows:
     """Return combinations of vectors."""
     return rows_of(fmpz_mat(factors) * fmpz_mat(basis)) if factors else []
+
+
+def shortened(vector: list[int], basis: Rows) -> list[int]:
+    """Subtract from a vector a near one of the lattice of a reduced basis (Babai's rounding)."""
+    if not basis:
+        return vector
+    shares, denominator = projection(basis, vector)
+    (near,) = combined([[nearest(share, denominator) for share in shares]], basis)
+    return [own - other for own, other in zip(vector, near)]
 
 
 def _charge(vectors: Rows, budget: Budget) -> None:

@@ -23,6 +23,9 @@ from polykern.toric.pairs import s_binomials
 from polykern.toric.rewriting import Rules
 from polykern.toric.tableau import Tableau
 
+# The lifts whose work is foreseen.
+_FORESIGHT = 12
+
 
 def _raised(point: list[int], ray: list[int], columns: Sequence[int], least: int) -> list[int]:
     """Add a ray, which is positive in some columns, until the point is at least ``least`` there."""
@@ -71,8 +74,11 @@ class _Lifts:
                 tableau.ray(column, signed, budget)
                 costs = dict(zip(tableau.free, (-tableau.table[:, column]).tolist()))
                 order = cost_order([costs.get(at, 0) for at in signed])
+                before = budget.spent
                 found = reduced_basis(as_binomials(moves[:, signed]), order, budget, is_lattice=True)
                 moves = self._completed(as_vectors(found), signed, budget)
+                # Lifts seldom get cheaper.
+                budget.expect((budget.spent - before) * min(width - len(signed), _FORESIGHT) // 2)
             self._stages.append((column, list(signed), found))
             signed.append(column)
         #: A reduced Gröbner basis, in an order that maximizes the last variable.
@@ -169,9 +175,7 @@ class Fibres:
         factors = self._preimages.factors(seen)
         assert factors is not None
         (vector,) = lattices.combined([factors], self._basis)
-        shares, denominator = projection(self._inner, vector)
-        (near,) = lattices.combined([[nearest(share, denominator) for share in shares]], self._inner)
-        return [own - other for own, other in zip(vector, near)]
+        return lattices.shortened(vector, self._inner)
 
     def moves(self, budget: Budget) -> Array:
         """Return a Markov basis with the fewest moves."""

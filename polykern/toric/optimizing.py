@@ -53,7 +53,7 @@ class Family:
         if self._columns is None:
             self._columns = lattices.Preimages([list(column) for column in zip(*self.matrix)], budget)
         start = self._columns.factors(sides)
-        return None if start is None else self._fibres.point(start, budget)
+        return None if start is None else self._fibres.point(lattices.shortened(start, self._kernel), budget)
 
 
 def normal_form(point: list[int], basis: Array, budget: Budget) -> list[int]:

@@ -27,7 +27,7 @@ class Rules:
 
         A rule is applied as often as it fits. Two rules may still take turns in small steps, so a monomial
         that goes on for long seeks its rule for its exponents shifted right: further after each success,
-        and less far after a failure. The steps then grow with the length of the exponents, not their size.
+        and less far after a failure. So huge exponents fall by a share at each step.
         """
         result, places, rounds = monomials.copy(), np.arange(len(monomials)), 0
         shifts = np.zeros(len(monomials), np.int64)

@@ -120,6 +120,7 @@ def run():
     ideals = ("A", "Generators", "`ToricIdeal`", "Gröbner basis", "`elimination_ideal`", "Singular")
     bases = [*(basis_row("Graver", name) for name in GRAVER), *(basis_row("Markov", name) for name in MARKOV)]
     costs = ("A", "Bits by `frank_tardos`, fast", "Bits by `compress_costs`", "Proved smallest", "Time")
+    refusals = [in_fresh_process(refusal, *case) for case in REFUSED]
     return f"""## Toric ideals and test sets
 
 Times are the best of three runs. `elimination_ideal` and Singular's `eliminate` (one run, without its start)
@@ -138,4 +139,4 @@ Nine random cost vectors of 256 bits: the median and the range, and the median t
 
 Bases that are out of reach under the default limits, each in a fresh process:
 
-{table(("Basis", "A", "Refused after", "Peak memory"), *(in_fresh_process(refusal, *case) for case in REFUSED))}"""
+{table(("Basis", "A", "Refused after", "Peak memory"), *refusals)}"""

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import networkx
 import numpy as np
@@ -256,3 +257,10 @@ def test_what_the_matrix_tells_agrees_with_the_groebner_basis(seed):
     for f in (ring.random_element(seed=seed), ring.gen(0) - ring.gen(1), ring.gen(2) + 2):
         for g in (f, f * toric.gen(0), f - plain.reduce(f), f * toric.gen(1) + 1):
             assert (g in toric) == (g in plain)
+
+
+def test_a_stored_ideal_and_stored_costs_open():
+    ideal, costs = pickle.loads((Path(__file__).parents[1] / "third_version" / "toric.pickle").read_bytes())
+    assert ideal.ring().term_order() == "M(1,3,0,-1),wdegrevlex(0)" and ideal.base_ring() is GF(7)
+    assert ideal == ideal.ring().ideal("a^2 - b", "a^3 - c") and ideal.A() == matrix([[1, 2, 3]])
+    assert (costs, costs.lower_bound) == ([-1, 0, 1], 1)

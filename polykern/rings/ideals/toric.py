@@ -189,7 +189,7 @@ class ToricIdeal(Ideal):
         """Return ``False``: every binomial vanishes at (1, ..., 1)."""
         return False
 
-    def is_prime(self) -> bool:
+    def is_prime(self, algorithm: str | None = None) -> bool:
         """Return ``True``: the quotient is a ring of Laurent monomials."""
         return True
 
