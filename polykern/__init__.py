@@ -27,6 +27,7 @@ from polykern.engine.vectors import frank_tardos
 from polykern.formats.doubts import FormatWarning
 from polykern.formats.files import read, write
 from polykern.formats.instances import read_instance, write_instance
+from polykern.programs.checking import check
 from polykern.programs.compression import Compression
 from polykern.programs.conflicts import Conflict
 from polykern.programs.costs import compress_costs
@@ -95,6 +96,7 @@ __all__ = [
     "__version__",
     "_sage",
     "certify",
+    "check",
     "compress",
     "compress_costs",
     "frank_tardos",

@@ -69,6 +69,8 @@ class Certificate:
     @property
     def promise(self) -> str:
         """Its claim, in words."""
+        if isinstance(answer := self._data.get("answer"), dict):
+            return f"the status {shorten(str(answer.get('status')))}"
         points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
         if self.substituted:
             points += f" without {shorten(', '.join(self.substituted))}"

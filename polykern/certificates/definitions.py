@@ -82,7 +82,7 @@ class Substitution:
 
     def __init__(self, source: Model, relaxing: bool = False) -> None:
         self.variables, self.rows = dict(source.variables), list(source.rows)
-        self.objective, self._maximize, self._relaxing = source.objective, source.maximize, relaxing
+        self.objective, self._maximize, self.relaxing = source.objective, source.maximize, relaxing
         self.definitions: list[Definition] = []
         #: The positions of the rows that hold each variable, or held it once.
         self.rows_of: dict[str, set[int]] = {name: set() for name in source.variables}
@@ -118,7 +118,7 @@ class Substitution:
                 f"{refusal}: nothing but the objective may hold it, and that must press it against the row",
             )
             demand(
-                self._relaxing or (least if is_floor else most) is None,
+                self.relaxing or (least if is_floor else most) is None,
                 f"{refusal}: its bound may come first",
             )
             least, most = (None, most) if is_floor else (least, None)

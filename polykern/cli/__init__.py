@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from polykern.cli import compress, info, kernel, run, solve, verify
+from polykern.cli import check, compress, info, kernel, run, solve, verify
 from polykern.cli.paths import add_assume_argument, reading_files
 from polykern.core.errors import CertificateError, InputError, PolykernError
 from polykern.core.limits import Limits, limits
@@ -23,6 +23,7 @@ _COMMANDS = {
     "compress": compress,
     "verify": verify,
     "solve": solve,
+    "check": check,
     "kernel": kernel,
     "info": info,
     "run": run,

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
+import sys
 
-from polykern.cli.paths import add_snap_argument
-from polykern.core.errors import OutOfReachError, SolverError
+from polykern.cli.paths import add_snap_argument, protect_input
+from polykern.core.errors import InputError, OutOfReachError, SolverError
 from polykern.core.numbers import as_json, format_number, to_seconds
 from polykern.core.worker import Clock
 from polykern.engine.effort import EFFORT_NAMES
@@ -15,7 +16,8 @@ from polykern.formats.files import read
 from polykern.programs.conflicts import Conflict
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
-from polykern.solving.backends.catalogue import BACKENDS
+from polykern.solving.catalogue import SOLVERS
+from polykern.solving.solver import Interrupted
 
 HELP = "solve a program, check the answer exactly, and prove it where that is in reach"
 
@@ -26,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("input", metavar="IN", help="the program; - is standard input")
     add(
         "--solver",
-        choices=list(BACKENDS),
+        choices=list(SOLVERS),
         help="by default, all that are installed and fit take turns",
     )
     add("--time-limit", metavar="S", help="after S seconds, answer unknown with the best point so far")
@@ -34,6 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", metavar="N", default="1", help="the cores that a solver may use")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to compress")
     add("--max-bits", metavar="B", help="split rows with larger numbers into digit rows")
+    add(
+        "--certificate",
+        metavar="FILE",
+        help="prefer methods that prove their answer to polykern check, and write that",
+    )
     add_snap_argument(parser)
     add("--tolerance", metavar="T", help="let each side of a row give way by T * max(1, |side|)")
     add("--exact", action="store_true", help="print long fractions whole")
@@ -43,18 +50,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Read, solve and print. Every status is a success."""
-    program = read(arguments.input, arguments.format)
+    if arguments.certificate == "-":
+        raise InputError("the answer goes to standard output, so --certificate needs a file")
+    protect_input(arguments.input, arguments.certificate, force=False)
     clock = Clock(to_seconds(arguments.time_limit, "time_limit"))
-    solution = program.solve(
-        arguments.solver,
-        arguments.time_limit,
-        effort=arguments.effort,
-        max_bits=arguments.max_bits,
-        threads=arguments.threads,
-        proof_time=arguments.proof_time,
-        snap=arguments.snap,
-        tolerance=arguments.tolerance,
-    )
+    program = read(arguments.input, arguments.format)
+    try:
+        solution = program.solve(
+            arguments.solver,
+            arguments.time_limit,
+            effort=arguments.effort,
+            max_bits=arguments.max_bits,
+            threads=arguments.threads,
+            proof_time=arguments.proof_time,
+            certificate=arguments.certificate is not None,
+            snap=arguments.snap,
+            tolerance=arguments.tolerance,
+        )
+    except Interrupted as interruption:
+        found = interruption.solution
+        if found is not None:
+            print(_as_json(found, None) if arguments.json else found.report(arguments.exact), flush=True)
+        raise
     if not arguments.json:
         print(solution.report(arguments.exact), flush=True)
     conflict = _conflict(program, arguments, clock) if solution.status == "infeasible" else None
@@ -62,6 +79,11 @@ def run(arguments: argparse.Namespace) -> int:
         print(_as_json(solution, conflict))
     elif solution.status == "infeasible":
         print(conflict or "conflict: none was proved; allow more time (--time-limit)")
+    if arguments.certificate is not None and solution.certificate is not None:
+        solution.certificate.save(arguments.certificate)
+    elif arguments.certificate is not None:
+        cause = solution.reason or "a certificate speaks of one objective only"
+        print(f"polykern: no certificate was written: {cause}", file=sys.stderr)
     return 0
 
 
@@ -89,6 +111,8 @@ def _as_json(solution: Solution, conflict: Conflict | None) -> str:
             "solver": solution.solver,
             "reason": solution.reason,
             "bound": None if solution.bound is None else format_number(solution.bound),
+            "solver_bound": None if solution.solver_bound is None else format_number(solution.solver_bound),
+            "trusted": solution.trusted,
             "objective_values": list(map(format_number, solution.objective_values)),
             "duals": as_json(solution.duals),
             "reduced_costs": as_json(solution.reduced_costs),

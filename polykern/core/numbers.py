@@ -152,6 +152,15 @@ def format_readable(value: Number) -> str:
     return f"{'-' * (value < 0)}{text}{'' if digits == size * 10**places else ROUNDED_MARK}"
 
 
+def format_approximate(value: Number) -> str:
+    """Write a number of any size that is only a guess, to ten digits.
+
+    >>> format_approximate(Fraction(200, 7))
+    '28.57142857'
+    """
+    return f"{Decimal(value.numerator) / Decimal(value.denominator):.10g}"
+
+
 def format_rough(value: Number) -> str:
     """Write a positive number of any size to two digits, rounded up, for a message.
 

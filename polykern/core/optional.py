@@ -13,8 +13,10 @@ def optional(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
-        raise MissingPackageError(
-            f"{purpose} needs the extra polykern[{extra}] ({error}); "
-            f'run: pip install {package}, or in a clone of polykern: pip install ".[{extra}]"'
-        ) from None
+        needed = f"{purpose} needs the extra polykern[{extra}] ({error})"
+        raise MissingPackageError(f"{needed}; {install(module, extra)}") from None
+
+
+def install(module: str, extra: str) -> str:
+    """Say how to install a module."""
+    return f'run: pip install {module.partition(".")[0]}, or in a clone of polykern: pip install ".[{extra}]"'

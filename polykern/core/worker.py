@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import importlib
 import math
 import os
 import pickle
@@ -43,6 +44,8 @@ front.__getattr__ = load
 from {__name__} import _serve
 _serve()
 """
+#: Starting processes puts a time limit off by this many seconds at most.
+_MOST_REFUND = 0.4
 _POLL_SECONDS = 0.2  # some systems deliver Ctrl-C only between waits
 
 
@@ -51,11 +54,11 @@ class TimeUp(Exception):
 
 
 class Clock:
-    """The seconds that are left; ``None`` is no limit. A refund also goes to the ``parent``."""
+    """The seconds that are left; ``None`` is no limit. The ``parent`` is the clock that it is a part of."""
 
     def __init__(self, seconds: float | None = None, parent: Clock | None = None) -> None:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
-        self._start, self._parent = time.monotonic(), parent
+        self._start, self._parent, self._spare = time.monotonic(), parent, _MOST_REFUND
 
     def left(self) -> float:
         return self._end - time.monotonic()
@@ -71,15 +74,23 @@ class Clock:
         """Return a clock for a share of what is left."""
         return Clock(self.left() * share, self)
 
-    def refund(self, seconds: float) -> None:
-        self._end += seconds
-        if self._parent:
-            self._parent.refund(seconds)
+    def refund(self, seconds: float) -> float:
+        """Give back the time for starting a process, up to a limit; return the outermost gain."""
+        if self._parent is None:
+            gain = min(seconds, self._spare)
+            self._spare -= gain
+            self._end += gain
+            return gain
+        gain = self._parent.refund(seconds)
+        self._end = max(self._end + gain, min(self._end + seconds, self._parent._end))
+        return gain
 
 
 class _Worker:
     def __init__(self, name: str) -> None:
         self.name = name
+        #: The modules whose functions it has run.
+        self.modules: set[str] = set()
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 - closed by stop
         home = os.path.abspath(os.path.join(__file__, "..", "..", ".."))
         paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
@@ -163,7 +174,7 @@ def call(
     """Return ``function(*arguments)``, computed in the process that is kept under ``name``.
 
     ``listen`` gets what the function passes to :func:`report`. A new process first runs ``setup``, a
-    function with its arguments; the clock stands still until then. Raises :class:`TimeUp` when the clock
+    function with its arguments; the clock gets a refund for that. Raises :class:`TimeUp` when the clock
     runs out, and ``SolverError`` if the process dies or the function fails in a way of its own.
     """
     if clock.left() <= 0:
@@ -173,19 +184,25 @@ def call(
     if worker and worker.process.poll() is not None:
         worker.stop()
         worker = None
-    if worker is None:
-        began = time.monotonic()
-        worker = _Worker(name)
-        kind, content = worker.ask(setup[0], setup[1:], Clock(), None)
+    began, preparations = time.monotonic(), [] if worker else [setup]
+    worker = worker or _Worker(name)
+    if (module := function.__module__) not in worker.modules:
+        worker.modules.add(module)
+        preparations.append((_import, module))
+    for preparation in preparations:
+        kind, content = worker.ask(preparation[0], preparation[1:], Clock(), None)
         if kind != "returned":
             worker.stop()
             raise _error(name, content)
-        clock.refund(time.monotonic() - began)
-    kind, content = worker.ask(function, arguments, clock, listen)
+    clock.refund(time.monotonic() - began)
+    if clock.left() <= 0:
+        kind, content = "late", None
+    else:
+        kind, content = worker.ask(function, arguments, clock, listen)
     if _idle.setdefault(key, worker) is not worker:
         worker.stop()
     if kind != "returned":
-        raise _error(name, content)
+        raise TimeUp if kind == "late" else _error(name, content)
     return content
 
 
@@ -201,6 +218,10 @@ _channel: list[IO[bytes]] = []
 def load(module: str, extra: str, purpose: str) -> None:
     """Import an optional package, as a ``setup``."""
     optional(module, extra, purpose)
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
 
 
 def _send(kind: str, content: Any) -> None:

@@ -145,7 +145,7 @@ def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
 
 def _solved_as_program(problem: Problem[S], time_limit: float) -> S | None:
     """Return what the solvers prove of a problem's program."""
-    answer = problem.program().solve(time_limit=time_limit)
+    answer = problem.program().solve(time_limit=time_limit, snap=False, tolerance=0)
     if not answer.proved:
         raise OutOfReachError(
             f"this instance ({problem._summary()}, after the rules) is past the reach of its search, and of "

@@ -17,7 +17,7 @@ from polykern.programs import tolerance
 from polykern.programs.priorities import solve_in_order
 from polykern.programs.snapping import Snap, snapped, warn_of_noise
 from polykern.programs.solution import Solution
-from polykern.solving.solver import Answer, solve_model
+from polykern.solving.solver import Answer, Interrupted, solve_model
 
 #: Explaining an answer may take this many seconds, or this many times as long as finding it.
 _EXPLAINING_SECONDS, _EXPLAINING_FACTOR = 10, 3
@@ -43,7 +43,7 @@ def _duals_by_name(model: Model, duals: Any) -> dict[str, Number]:
     return named
 
 
-def _solution(model: Model, answer: Answer) -> Solution:
+def solution_from(model: Model, answer: Answer) -> Solution:
     """Return an answer as users get it. Each field of an answer is one of a solution."""
     fields = answer._asdict()
     if fields.get("duals") is not None:
@@ -93,9 +93,21 @@ def solution_of(
     elif snap is None and share is None:
         warn_of_noise(model)
     posed = tolerance.widened(model, share) if share else model
-    answer = solve_in_order(posed, lambda stage: solve_model(stage, request, seconds_left(clock), progress))
-    solution = dataclasses.replace(_solution(posed, answer), snapped=changes)
+    interruptions: list[Interrupted] = []
+
+    def solve(stage: Model) -> Answer:
+        try:
+            return solve_model(stage, request, 0 if interruptions else seconds_left(clock), progress)
+        except Interrupted as interruption:
+            interruptions.append(interruption)
+            return interruption.answer
+
+    solution = dataclasses.replace(solution_from(posed, solve_in_order(posed, solve)), snapped=changes)
     if share:
-        return with_violations(solution, model)
+        solution = with_violations(solution, model)
+    for interruption in interruptions:
+        interruption.solution = solution
+        interruption.add_note("The best answer so far is this exception's attribute `solution`.")
+        raise interruption
     is_doubtful = solution.status == "infeasible" and share is None
     return _with_hair(solution, model, request, clock) if is_doubtful else solution

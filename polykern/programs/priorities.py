@@ -35,7 +35,7 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
     first = last = best = solve(stage)
     if not model.later_objectives:
         return first
-    proved, reason = first.proved, first.reason
+    proved, reason, trusted = first.proved, first.reason, [first.trusted]
     for rank, terms in enumerate(model.later_objectives, 2):
         if last.status != "optimal":
             break
@@ -46,11 +46,15 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
         if last.status == "infeasible":  # only a solver's tolerances can say so: the last point meets it
             last = last._replace(status="unknown", proved=False, reason="the solver lost the point in hand")
         best, proved = best if last.point is None else last, proved and last.proved
+        trusted.append(last.trusted)
         if last.reason or last.status == "unbounded":
             reason = f"objective {rank}: {last.reason or 'it is unbounded where those before it are optimal'}"
     is_valued = best.point is not None and last.status != "unbounded"
     value = evaluate(model.objective or {}, best.point or {}) if is_valued else None
-    return type(first)(last.status, value, best.point, proved, last.solver, reason, first.bound)
+    whose = " and ".join(filter(None, dict.fromkeys(trusted)))
+    return type(first)(
+        last.status, value, best.point, proved, last.solver, reason, first.bound, trusted=whose
+    )
 
 
 def require_same_priorities(original: Model, result: Model) -> None:

@@ -458,6 +458,7 @@ class Program:
         max_bits: int | None = None,
         threads: int = 1,
         proof_time: float | None = None,
+        certificate: bool = False,
         snap: bool | None = None,
         tolerance: Any = None,
         progress: bool | None = None,
@@ -467,8 +468,9 @@ class Program:
         Parameters
         ----------
         solver
-            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"scip-exact"`` or ``"lenstra"``; docs/solving.md says what
-            each takes. By default all that are installed and fit take turns.
+            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"scip-exact"``, ``"lenstra"``, ``"elimination"``,
+            ``"convex"`` or ``"boxes"``; docs/solving.md says what each takes. By default all that are
+            installed and fit take turns.
         time_limit
             Seconds, compression included. After them the status is "unknown", with the best point so far.
         effort
@@ -480,6 +482,8 @@ class Program:
         proof_time
             Seconds for proving what a floating-point solver claims; after them the status stands as unproved.
             By default a few times the search's; no limit for an integer program without a named solver.
+        certificate
+            Go on after a trusted search, with the methods whose proof :func:`polykern.check` can decide.
         snap
             Solve :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
         tolerance
@@ -491,6 +495,8 @@ class Program:
         ------
         SolverError
             If the solver cannot take this kind of program, or crashes.
+        KeyboardInterrupt
+            On Ctrl-C. Its attribute ``solution`` has the best point so far.
 
         Examples
         --------
@@ -506,7 +512,7 @@ class Program:
         from polykern.programs.answers import solution_of
         from polykern.solving.solver import request_of
 
-        request = request_of(solver, effort, max_bits, threads, proof_time)
+        request = request_of(solver, effort, max_bits, threads, proof_time, certificate)
         clock = Clock(to_seconds(time_limit, "time_limit"))
         return solution_of(self._model, request, clock, progress, snap, to_tolerance(tolerance))
 

@@ -6,8 +6,16 @@ from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any
 
+from polykern.certificates import Certificate
 from polykern.core.errors import InputError
-from polykern.core.numbers import Number, format_decimal, format_readable, format_rough, shorten
+from polykern.core.numbers import (
+    Number,
+    format_approximate,
+    format_decimal,
+    format_readable,
+    format_rough,
+    shorten,
+)
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import name_of
 from polykern.programs.snapping import Snap, listed
@@ -44,7 +52,12 @@ class Solution:
         Why the status is unknown or unproved, and what to try; otherwise empty.
     bound
         An exact, proved bound on the optimum: no feasible point is better. ``None`` if none is known.
-
+    solver_bound
+        A floating-point solver's own bound, where that is closer than ``bound``. It is not proved.
+    certificate
+        The proof of the status, for :func:`polykern.check`; ``None`` if there is none.
+    trusted
+        Whose exact search a proved status rests on, where there is no certificate; otherwise empty.
     objective_values
         The value of each objective, in order of rank; the first is ``value``.
     duals, reduced_costs
@@ -84,6 +97,9 @@ class Solution:
     reduced_costs: dict[str, Number] | None = None
     snapped: tuple[Snap, ...] = ()
     violations: dict[str, Number] | None = None
+    solver_bound: Number | None = None
+    certificate: Certificate | None = None
+    trusted: str = ""
 
     __iter__ = None  # else Python would try s[0], s[1], ...
 
@@ -116,21 +132,30 @@ class Solution:
         value = "" if self.value is None else f", value {shorten(format_readable(self.value), 80)}"
         return f"Solution: {self._verdict()}{value}"
 
+    def _percent(self, bound: Number) -> list[str]:
+        """Return the distance of a bound as a share of the value, if there is a value to share."""
+        if not self.value or self.value == bound:
+            return []
+        return [f"{format_rough(abs(100 * Fraction(self.value - bound, self.value)))}%"]
+
     def report(self, exact: bool = False) -> str:
         """Return what ``print`` shows. Long fractions are rounded, and marked so, unless ``exact`` is set."""
         number = format_decimal if exact else format_readable
         lines = [f"status: {self._verdict()}"]
         if self.reason:
             lines.append(f"reason: {self.reason}")
+        if self.trusted:
+            lines.append(f"trusted: the search of {self.trusted}")
         lines += listed(self.snapped, whole=exact)
         if self.violations:
             lines.append(f"violation: the point misses {described(self.violations)}")
         if self.value is not None:
             lines.append(f"value: {', then '.join(map(number, (self.value, *self.objective_values[1:])))}")
         if self.bound is not None and not self.proved:
-            lines.append(f"bound: {number(self.bound)}")
-            if self.gap and self.value:
-                lines.append(f"gap: {format_rough(100 * Fraction(self.gap, max(self.value, -self.value)))}%")
+            lines += [f"bound: {number(self.bound)}", *(f"gap: {gap}" for gap in self._percent(self.bound))]
+        if self.solver_bound is not None:
+            gaps = "".join(f", gap: {gap}" for gap in self._percent(self.solver_bound))
+            lines.append(f"solver's bound (unproved): {format_approximate(self.solver_bound)}{gaps}")
         lines += [f"{name} = {number(value)}" for name, value in (self.point or {}).items()]
         return "\n".join(lines)
 

@@ -45,7 +45,9 @@ def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int,
 
 class _Search:
     def __init__(self, model: Model, relaxing: bool) -> None:
-        self.state, self.steps = Substitution(model, relaxing), list[tuple[int, str]]()
+        # Without the bound of t, the same points are best only if t is the whole objective.
+        self.state = Substitution(model, relaxing and len(model.objective or {}) == 1)
+        self.steps: list[tuple[int, str]] = []
         self._room, self._meter = term_count(model) + _SPARE_TERMS, Meter()
 
     def is_carrier(self, name: str) -> bool:
@@ -84,4 +86,5 @@ class _Search:
         self._room -= growth
         state.define(position, name, self._meter)
         self.steps.append((position, name))
+        state.relaxing = False
         return True

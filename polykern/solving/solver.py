@@ -1,38 +1,26 @@
-"""Solving a model: choose the route by its kind, and say what was proved."""
+"""Solving a model: run the schedule, and put what the ledger knows into words."""
 
 from __future__ import annotations
 
-import contextlib
-import dataclasses
-import math
 from typing import Any, NamedTuple
 
-from polykern.certificates.switches import switched
-from polykern.core.errors import InputError, SolverError
-from polykern.core.intervals import terms_range
-from polykern.core.model import Model, evaluate
-from polykern.core.numbers import Number, to_integer, to_number
-from polykern.core.rows import continuous_names, nonlinear_names, open_names, plain
+from polykern.certificates import Certificate
+from polykern.core.errors import MissingPackageError, SolverError
+from polykern.core.model import Model
+from polykern.core.numbers import Number, shorten, to_integer, to_seconds
 from polykern.core.worker import Clock, TimeUp
 from polykern.engine.effort import effort_named
-from polykern.solving import preparing
-from polykern.solving.backends.catalogue import CPSAT, HIGHS, SCIP_EXACT, chosen
-from polykern.solving.enclosure import has_ray
-from polykern.solving.implied import with_implied_integers
-from polykern.solving.methods import refusal
-from polykern.solving.open_ends import settle_integers
-from polykern.solving.portfolio import settle
+from polykern.solving import catalogue, narrowing
+from polykern.solving.duals import duals_of
+from polykern.solving.findings import Trust
+from polykern.solving.ledger import Claim, Ledger
+from polykern.solving.method import Method, Plan, Request
 from polykern.solving.progress import showing_progress
-from polykern.solving.search import Outcome, Request, Search, Undecided
-
-# An exact linear program with this many rows takes a moment.
-_FEW_ROWS = 50
-# After the time limit, a bound may take this much longer.
-_BOUND_SECONDS = 1
+from polykern.solving.schedule import Schedule
 
 
 class Answer(NamedTuple):
-    """The fields of :class:`polykern.Solution`."""
+    """The fields of :class:`polykern.Solution`; ``duals`` goes by the positions of the rows."""
 
     status: str
     value: Number | None
@@ -41,120 +29,145 @@ class Answer(NamedTuple):
     solver: str
     reason: str
     bound: Number | None
+    solver_bound: Number | None = None
+    certificate: Certificate | None = None
+    trusted: str = ""
+    duals: list[Number] | None = None
+    reduced_costs: dict[str, Number] | None = None
 
 
-def request_of(solver: Any, effort: Any, max_bits: Any, threads: Any, proof_time: Any) -> Request:
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. ``answer`` has what was found until then, and ``solution`` has it for users."""
+
+    def __init__(self, answer: Answer) -> None:
+        super().__init__()
+        self.answer = answer
+        self.solution: Any = None
+
+
+def request_of(
+    solver: Any, effort: Any, max_bits: Any, threads: Any, proof_time: Any, certificate: Any = False
+) -> Request:
     """Return the arguments of ``solve``, or name the one that is wrong."""
     effort_named(effort)  # refuses an unknown one, even where nothing is compressed
     return Request(
-        backend=None if solver is None else chosen(solver),
+        solver=None if solver is None else catalogue.solver_named(solver).name,
         effort=effort,
         max_bits=None if max_bits is None else to_integer(max_bits, "max_bits", 2),
         threads=to_integer(threads, "threads", 1),
-        proof_time=None if proof_time is None else _seconds(proof_time, "proof_time"),
+        proof_time=None if proof_time is None else to_seconds(proof_time, "proof_time"),
+        certificate=bool(certificate),
     )
-
-
-def _seconds(value: Any, what: str) -> float:
-    if value is None or (isinstance(value, float | str) and value in (math.inf, "inf")):
-        return math.inf
-    seconds = to_number(value, what)
-    if seconds < 0:
-        raise InputError(f"{what} must not be negative")
-    return float(min(seconds, 10**12))
 
 
 def solve_model(
     original: Model, request: Request, time_limit: Any = None, progress: bool | None = None
 ) -> Answer:
     """Solve a model; :meth:`polykern.Program.solve` explains the arguments."""
-    clock, model = Clock(_seconds(time_limit, "time_limit")), plain(original)
-    is_integer = model is None or not continuous_names(model)
-    if is_integer and request.backend is None and request.proof_time is None:
-        request = request._replace(proof_time=math.inf)  # an integer program's status is always proved
-    search, reason = Search(original, request, clock), ""
+    clock = Clock(to_seconds(time_limit, "time_limit"))
+    installed = [method for method in catalogue.METHODS if method.missing() is None]
+    schedule = Schedule(Ledger(original, clock), installed, request, clock)
     try:
-        with showing_progress(search, progress):
-            status, proved = Outcome("infeasible") if model is None else _settle(search, model)
+        with showing_progress(schedule, progress):
+            if clock.left() > 0:
+                narrowing.simplify(schedule.ledger)
+            _refuse_what_none_takes(schedule)
+            schedule.run()
     except TimeUp:
-        status, proved = "unknown", False
-        reason = "the time limit was reached; allow more time (--time-limit) or more cores (--threads)"
-    except Undecided as cause:
-        status, proved, reason = "unknown", False, str(cause)
-    used = search.used or (CPSAT if is_integer else HIGHS)
-    if model is not None and search.best is not None and not model.objective:  # every point is as good
-        status, proved, reason = "optimal", True, ""
-    elif not proved and status != "unknown":
-        reason = f"the status rests on the floating-point tolerances of {used.title}; {_proof_advice(model)}"
-    point = search.best
-    value = None if point is None or status == "unbounded" else evaluate(original.objective or {}, point)
-    bound = value if proved or model is None else _last_bound(search, model)
-    if value is not None and value == bound:
-        status, proved, reason = "optimal", True, ""
-    return Answer(status, value, point, proved, used.name, reason, bound)
+        advice = "allow more time (--time-limit) or more cores (--threads)"
+        return _answer(schedule, f"the time limit was reached; {advice}")
+    except KeyboardInterrupt:
+        raise Interrupted(_answer(schedule, "the search was interrupted")) from None
+    causes = list(schedule.failures.values())
+    if schedule.ledger.best is None and schedule.ledger.verdict()[0] == "unknown":
+        errors = [cause for cause in causes if isinstance(cause, SolverError)]
+        if errors and (request.solver is not None or errors == causes):
+            raise errors[0]
+    return _answer(schedule, _why_unknown(schedule))
 
 
-def _proof_advice(model: Model | None) -> str:
-    if model is not None and (names := nonlinear_names(switched(model).model)):
-        return f"no exact method here takes the products of {names[0]}"
-    advice = "allow more time for the proof (--proof-time)"
-    return advice if SCIP_EXACT.is_installed() else f"{advice}, or install SCIP for its exact mode"
+def _takers(schedule: Schedule, methods: list[Method]) -> list[Method]:
+    """List the methods that can give this kind of program a status."""
+    plans = ((each, each.plan(schedule.shape, schedule.request._replace(solver=None))) for each in methods)
+    return [each for each, plan in plans if isinstance(plan, Plan) and plan.trust]
 
 
-def _last_bound(search: Search, model: Model) -> Number | None:
-    """Return the best bound that is proved; if no method gave one, that of the relaxation or of the box."""
-    if search.bound is None and search.best is not None:
-        with contextlib.suppress(TimeUp, SolverError):
-            bound = search.exactly(preparing.relaxation_bound, model, clock=Clock(_BOUND_SECONDS))
-            if bound is not None:
-                search.note_bound(model, bound)
-    if (least := terms_range(model.objective or {}, model.variables)[0]) is not None:
-        search.note_bound(model, least)
-    return search.proved_bound()
+def _refuse_what_none_takes(schedule: Schedule) -> None:
+    if schedule.ledger.region.model is None or (name := schedule.request.solver) is None:
+        return
+    named = catalogue.SOLVERS[name]
+    if isinstance(cause := named.plan(schedule.shape, schedule.request), str):
+        others = [each.name for each in _takers(schedule, list(catalogue.SOLVERS.values()))]
+        advice = f'use solver="{others[0]}" (--solver {others[0]})' if others else "name no solver"
+        raise SolverError(f"{named.title} {cause}; {advice}")
 
 
-def _settle(search: Search, model: Model) -> Outcome:
-    """Return the status of the plain model."""
-    if continuous_names(model):
-        marked = with_implied_integers(model)
-        if marked is None:
-            return Outcome("infeasible")
-        if not continuous_names(marked):
-            integral = plain(marked)
-            return Outcome("infeasible") if integral is None else _settle(search, integral)
-    named = search.request.backend
-    if named is not None and (cause := refusal(named, model)):
-        raise SolverError(cause)
-    if continuous_names(model):
-        return _settle_mixed(search, model)
-    try:
-        return settle_integers(search, model)
-    except Undecided:
-        # Conditions on integers without bounds need none in the branch and bound of mixed programs.
-        if (
-            named is None
-            and open_names(model)
-            and nonlinear_names(model)
-            and not nonlinear_names(switched(model).model)
-        ):
-            return _settle_mixed(search, model)
-        raise
+def _why_unknown(schedule: Schedule) -> str:
+    """Say why no method went on. The advice never names a method that has had its turn."""
+    if schedule.ledger.verdict()[0] != "unknown":
+        return ""
+    causes = list(dict.fromkeys(map(str, schedule.failures.values())))[:2]
+    absent = _takers(schedule, [each for each in catalogue.METHODS if each.missing() is not None])
+    if not causes and absent and schedule.ledger.best is None:
+        raise MissingPackageError(f"this program needs {absent[0].missing()}")
+    causes = causes or ["no method here can settle this kind of program"]
+    if schedule.request.solver is not None:
+        return "; ".join([*causes, "if you name no solver, all methods are tried"])
+    return "; ".join(
+        [*causes, *(f"{each.title} may help, and needs {each.missing()}" for each in absent[:1])]
+    )
 
 
-def _settle_mixed(search: Search, model: Model, doubting_rays: bool = False) -> Outcome:
-    status, proved = settle(search, model, doubting_rays=doubting_rays)
-    if status == "infeasible" and search.best is not None:
-        raise Undecided("the solver called the program infeasible, though it has a point; try another solver")
-    if proved:
-        return Outcome(status)
-    if status == "unbounded" and search.best is None:  # a solver's "unbounded" may be infeasible
-        status, proved = settle(search, dataclasses.replace(model, objective={}), is_whole=False)
-        if status == "infeasible":
-            return Outcome(status, proved)
-        status = "unbounded"
-    suspect = status == "unbounded" or (len(model.rows) <= _FEW_ROWS and open_names(model))
-    if search.best is not None and suspect and search.exactly(has_ray, model, search.best):
-        return Outcome("unbounded")
-    if status == "unbounded":
-        return _settle_mixed(search, model, doubting_rays=True)
-    return Outcome(status, proved=False)
+def _why_unproved(schedule: Schedule, claim: Claim) -> str:
+    if claim.trust == Trust.SEARCH:
+        return f"the status rests on the search of {claim.source}, which keeps no record; {_advice(schedule)}"
+    return f"the status rests on the floating-point tolerances of {claim.source}; {_advice(schedule)}"
+
+
+def _advice(schedule: Schedule) -> str:
+    if curved := schedule.shape.curved:
+        return f"no method here could prove it with the products of {shorten(curved[0])}"
+    if schedule.request.certificate:
+        return "no method that gives one has finished; allow more time (--time-limit, --proof-time)"
+    absent = catalogue.SOLVERS["scip-exact"].missing() is not None
+    return "allow more time for the proof (--proof-time)" + ", or install SCIP for its exact mode" * absent
+
+
+def _solver_name(schedule: Schedule) -> str:
+    """Name the solver of the last turn. A proof of a named solver's claim is that solver's answer."""
+    named, claim = schedule.request.solver, schedule.ledger.verdict()[1]
+    turns = [each for each in schedule.history if each.name in catalogue.SOLVERS]
+    names = [each.name for each in turns if each.title == claim.source] or [each.name for each in turns]
+    if named is not None and (named in (each.name for each in turns if each.is_solver) or not names):
+        return named
+    return names[-1] if names else "polykern"
+
+
+def _answer(schedule: Schedule, why_unknown: str) -> Answer:
+    ledger = schedule.ledger
+    (status, claim), (bound, solver_bound) = ledger.verdict(), ledger.bounds()
+    reason, certificate, duals = "", None, None
+    if status == "unknown":
+        reason = why_unknown
+    elif claim.trust == Trust.CHECKED:
+        evidence = {"status": status, "point": ledger.best, "ray": ledger.ray, "proof": claim.proof}
+        certificate = Certificate(
+            {"version": 3, "answer": {k: v for k, v in evidence.items() if v is not None}}
+        )
+        if status == "optimal" and claim.proof is not None:
+            duals = duals_of(ledger.original, claim.proof)
+    elif claim.trust == Trust.FLOATING or schedule.request.certificate:
+        reason = _why_unproved(schedule, claim)
+    return Answer(
+        status,
+        None if status == "unbounded" else ledger.objective_at(ledger.cost),
+        ledger.best,
+        claim.trust >= Trust.SEARCH,
+        _solver_name(schedule),
+        reason,
+        bound,
+        solver_bound,
+        certificate,
+        claim.source if claim.trust == Trust.SEARCH else "",
+        *duals or (),
+    )

@@ -12,6 +12,9 @@ from pathlib import Path
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
 TOPICS = (
     "big_m",
+    "real_size",
+    "polynomial",
+    "netlib",
     "large",
     "against_peers",
     "goals",

@@ -7,8 +7,8 @@ from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core import worker
 from polykern.core.model import Model, Row, Variable
 from polykern.reasoning.solver_limits import cpsat_obstacle, doubles_obstacle
-from polykern.solving.backends.catalogue import BACKENDS
-from polykern.solving.backends.settings import Settings
+from polykern.solving.method import Budget
+from polykern.solving.methods import cpsat
 
 X, Y = (("x", 1),), (("y", 1),)
 HALF = 2**61
@@ -33,11 +33,8 @@ def model(terms, high=1, low=0, side=1):
     ],
 )
 def test_cpsat_takes_just_what_fits(given):
-    backend = BACKENDS["cpsat"]
     try:
-        taken = bool(
-            worker.call(backend.title, backend.minimize, given, Settings(), clock=worker.Clock(), listen=id)
-        )
+        taken = bool(worker.call("CP-SAT", cpsat.minimize, given, Budget(), clock=worker.Clock(), listen=id))
     except SolverError:
         taken = False
     assert (cpsat_obstacle(given) is None) == taken

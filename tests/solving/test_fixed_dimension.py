@@ -5,7 +5,7 @@ import random
 import pytest
 
 from polykern.core.errors import InputError
-from polykern.solving.fixed_dimension.lenstra import improving_points, maximize
+from polykern.solving.methods.lenstra.slices import improving_points, maximize
 
 
 def dot(left, right):

@@ -7,22 +7,21 @@ import random
 import shutil
 import sys
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
 from polykern import QQ, PolykernError, PolynomialRing, Program, SolverError, read
-from polykern.core import worker
-from polykern.core.rows import plain
-from polykern.solving import portfolio
-from polykern.solving.backends import scip_exact
-from polykern.solving.backends.catalogue import BRANCHING, CPSAT, HIGHS
-from polykern.solving.backends.settings import Settings
+from polykern.solving import schedule
+from polykern.solving.findings import Point
+from polykern.solving.method import Undecided
+from polykern.solving.methods import branching, cpsat, first_point, highs, linear, scip_exact
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.oracles import seeds
 from tests.shared import DATA, STUBBORN, needs_data, stated_answer
 from tests.solving.mixed_programs import mixed_answer, mixed_program
 from tests.solving.random_programs import answer, random_model
-from tests.solving.test_solving import market_split, program, x, y, z
+from tests.solving.test_solving import market_split, only, program, x, y, z
 
 needs_scip = pytest.mark.skipif(not shutil.which("scip"), reason="SCIP's own program is not on PATH")
 
@@ -47,14 +46,13 @@ def test_enumeration_with_an_exact_lp_agrees(conditions, no_scip):
 
 
 def by_branching_alone(p):
-    model, points = plain(p._model), []
-    status = (
-        "infeasible" if model is None else BRANCHING.run(model, Settings(), worker.Clock(60), points.append)
-    )
-    return status, p.objective_value(dict(zip(model.variables, points[-1]))) if status == "optimal" else None
+    s = p.solve(tolerance=0)
+    assert s.certificate is not None
+    return s.status, s.value
 
 
-def test_branch_and_bound_needs_no_help():
+def test_branch_and_bound_needs_no_help(monkeypatch):
+    only(monkeypatch, branching, linear)
     for seed in seeds(40):
         p = mixed_program(1000 + seed, conditions=seed % 2)
         assert by_branching_alone(p) == mixed_answer(p), seed
@@ -78,7 +76,8 @@ def test_exact_scip_agrees_or_names_what_it_cannot_take():
 
 
 @needs_scip
-def test_exact_scip_is_the_default_proof_and_keeps_an_objective_with_a_constant():
+def test_exact_scip_proves_a_claim_and_keeps_an_objective_with_a_constant(monkeypatch):
+    only(monkeypatch, highs, scip_exact, first_point)
     p, optimum = FAMILIES["facility location"](0, 10**12)
     p.minimize(p.objective() + 10**9)
     s = p.solve()
@@ -132,10 +131,10 @@ def test_numbers_past_doubles_beside_continuous_variables(p, value, no_scip):
 
 def test_a_variable_that_the_rows_force_to_be_an_integer_counts_as_one():
     p = program((0, 20), 2 * x == 4 * y + 6, z == x + 3 * y, 3 * y + z <= 22, maximize=x + z, real=[x, z])
-    s = p.solve()
+    s = p.solve("cpsat")
     assert (s.solver, s.value, s.proved) == ("cpsat", 20, True)
     with pytest.raises(SolverError, match="x is continuous"):
-        program((0, 20), 2 * x == y + 6, maximize=x, real=[x]).solve("cpsat")
+        program((0, 20), 2 * x <= y + 6, maximize=x + y, real=[x]).solve("cpsat")
 
 
 def test_an_equation_that_factors_goes_through_the_divisors():
@@ -160,29 +159,33 @@ def test_an_equation_that_factors_goes_through_the_divisors():
         assert p.solve().value == max(3 * u - w for u, w in roots), seed
 
 
-def test_the_next_method_gets_its_turn_and_the_best_point(monkeypatch, no_scip):
-    run, turns = type(CPSAT).run, []
+def test_the_next_method_gets_its_turn_and_the_best_point(monkeypatch):
+    turns = []
 
-    def giving_up(self, model, settings, clock, listen):
-        turns.append((self.title, settings.start is not None))
-        if self is CPSAT:
-            listen([0] * len(model.variables))
-            return "unknown"
-        return run(self, model, settings, clock, listen)
+    def watched(method):
+        def run(turn):
+            turns.append((method.title, turn.budget().start is not None))
+            if method is cpsat.METHOD:
+                turn.report(Point(dict.fromkeys(turn.shape.model.variables, 0)))
+                raise Undecided("it gave up")
+            method.run(turn)
 
-    monkeypatch.setattr(type(CPSAT), "run", giving_up)
+        return SimpleNamespace(METHOD=method._replace(run=run))
+
+    monkeypatch.setattr(branching, "_SMALL", 0)
+    only(monkeypatch, *(watched(each.METHOD) for each in (branching, highs, cpsat)))
     p = Program()
     take = p.new_variable(binary=True)
     p.add_constraint(p.sum((20 + k) * take[k] for k in range(40)) <= 70)
     p.maximize(p.sum(k * take[k] for k in range(40)))
     s = p.solve()
     assert (s.value, s.proved) == (39, True)
-    assert turns == [("CP-SAT", False), (HIGHS.title, True), (BRANCHING.title, True)]
+    assert turns[:2] == [("CP-SAT", False), ("HiGHS", True)] and turns[-1] == (branching.METHOD.title, True)
 
 
 def test_turns_without_a_time_limit_are_repeatable(monkeypatch, no_scip):
-    monkeypatch.setattr(portfolio, "_TURNS", dict.fromkeys(portfolio._TURNS, 0.002))
-    monkeypatch.setattr(portfolio, "_OVERRUN", 10**4)
+    monkeypatch.setattr(schedule, "_FIRST_LENGTH", 0.002)
+    monkeypatch.setattr(schedule, "_OVERRUN", 10**4)
     rng, p = random.Random(0), Program()
     take = p.new_variable(binary=True)
     for _ in range(4):
@@ -260,7 +263,8 @@ def test_a_tiny_scaled_entry_does_not_crash_highs():
     assert p.compress(keep="optimum").program.is_feasible({b: 1, x: 10**16})
 
 
-def test_costs_in_doubles_go_to_highs_first_and_are_still_proved():
+def test_costs_in_doubles_go_to_highs_first_and_are_still_proved(monkeypatch):
+    only(monkeypatch, cpsat, highs)
     rng, ring = random.Random(0), PolynomialRing(QQ, 10, "x")
     costs, sizes = [rng.random() for _ in range(10)], [rng.randint(1, 30) for _ in range(10)]
     p = Program(ring, bounds=(0, 1))

@@ -6,8 +6,10 @@ import pytest
 
 from polykern import QQ, PolykernError, Program, SolverError, read
 from polykern.core import worker
-from polykern.solving import attempts, methods
-from polykern.solving.backends.catalogue import Backend
+from polykern.solving import catalogue, narrowing
+from polykern.solving.adapting import attempts
+from polykern.solving.method import Process
+from polykern.solving.methods import lenstra
 from tests.benchmarks import solvers
 from tests.shared import DATA, STUBBORN, needs_data, stated_answer
 from tests.solving.random_programs import answer, holds, random_model
@@ -31,8 +33,13 @@ def program(bounds, *constraints, minimize=None, maximize=None, real=()):
 @pytest.fixture
 def uncompressed(monkeypatch):
     """Leave all the work to limbs, digits and stages, in the solver that was asked for."""
-    monkeypatch.setattr(attempts.Attempt, "_smaller", lambda self, model, sizes: model)
-    monkeypatch.setattr(methods, "FEW_VARIABLES", 0)
+    monkeypatch.setattr(attempts, "compressed_for", lambda backend, sizes, model, turn: model)
+    monkeypatch.setattr(lenstra, "FEW_VARIABLES", 0)
+
+
+def only(monkeypatch, *modules):
+    """Leave the schedule no methods but these."""
+    monkeypatch.setattr(catalogue, "METHODS", [module.METHOD for module in modules])
 
 
 def assert_enumeration_agrees(solver, seeds, **options):
@@ -77,7 +84,7 @@ def test_numbers_that_just_fit_cpsat_keep_their_optimum(seed, uncompressed):
     unit = rng.getrandbits(rng.choice([28, 45, 52]))
     weights, profits = ([unit * rng.randint(1, 4) + rng.randint(-2, 2) for _ in range(12)] for _ in range(2))
     instance = weights, profits, sum(rng.sample(weights, 6)) - 1
-    assert solvers.program(*instance).solve().value == solvers.optimum(*instance)
+    assert solvers.program(*instance).solve("cpsat").value == solvers.optimum(*instance)
 
 
 def test_products_past_64_bits():
@@ -101,14 +108,15 @@ def test_products_of_small_ranges_far_from_zero_stay_narrow(solver, uncompressed
     assert (s.status, s.value) == answer(p._model)
 
 
-def test_floating_point_claims_nothing_about_wide_products(uncompressed):
+def test_floating_point_claims_nothing_about_wide_products(uncompressed, monkeypatch):
+    monkeypatch.setattr(narrowing, "narrow", lambda *_: None)
     p = program({x: (0, 99), y: (0, 99), z: (0, 0)}, x**6 - y**6 >= 10**11, minimize=x - y)
     s = p.solve("scip", proof_time=0)
     assert s.status == "unknown" and (s.point is None or p.is_feasible(s))
 
 
 def test_a_range_past_64_bits_reaches_cpsat_as_limbs(uncompressed):
-    s = program((0, 10**40), 3 * x + y <= 10**30, z <= x, maximize=7 * x + y + z).solve()
+    s = program((0, 10**40), 3 * x + y <= 10**30, z <= x, maximize=7 * x + y + z).solve("cpsat")
     assert (s.solver, s[x], s[y], s[z]) == ("cpsat", 10**30 // 3, 1, 10**30 // 3)
 
 
@@ -124,7 +132,8 @@ def test_wide_ranges_in_few_variables_go_to_lattice_reduction(solver):
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed):
+def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed, monkeypatch):
+    monkeypatch.setattr(narrowing, "narrow", lambda *_: None)  # the cutoff would prove the optimum
     p = program(
         (0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=110 * x + 171 * y - 253 * z
     )
@@ -209,7 +218,7 @@ def test_scip_takes_products_of_continuous_variables():
     ("solver", "p", "message"),
     [
         ("cpsat", program(5, x + y <= 1, real=[y]), 'y is continuous; use solver="highs"'),
-        ("highs", program(5, x * y <= 1, real=[y]), 'y is not one; use solver="scip"'),
+        ("highs", program(5, x * y**2 <= 1, real=[y]), 'y is not one; use solver="scip"'),
         ("lenstra", program(5, x * y <= 1), "only linear"),
     ],
 )
@@ -273,10 +282,10 @@ def test_a_crash_while_compressing_only_costs_the_compression(monkeypatch):
             raise SolverError("the process crashed")
         return call(self, function, *arguments, **options)
 
-    call = Backend.call
-    monkeypatch.setattr(Backend, "call", crash)
+    call = Process.call
+    monkeypatch.setattr(Process, "call", crash)
     instance = solvers.knapsack(0)
-    assert solvers.program(*instance).solve().value == solvers.optimum(*instance)
+    assert solvers.program(*instance).solve("cpsat").value == solvers.optimum(*instance)
 
 
 def test_solution_by_name_generator_and_family():

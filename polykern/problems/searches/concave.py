@@ -33,7 +33,7 @@ def best_by_weights(weights: list[int], profits: list[int], capacity: int, enoug
     The program has a count x and a profit g for each weight, and a row g ≤ line(x) for each item.
     Rows are added only where an optimum shows that they are missing.
     """
-    from polykern.solving.fixed_dimension.lenstra import maximize
+    from polykern.solving.methods.lenstra.slices import maximize
 
     order, split, _, _ = greedy_start(weights, profits, capacity)
     groups: dict[int, list[int]] = {}

@@ -68,7 +68,7 @@ def counts_with_sum(
 
 
 def _in_fixed_dimension(numbers: list[int], counts: list[int], low: int, high: int) -> list[int] | None:
-    from polykern.solving.fixed_dimension.lenstra import maximize
+    from polykern.solving.methods.lenstra.slices import maximize
 
     return maximize([0] * len(numbers), [(numbers, low, high)], [(0, count) for count in counts])
 

@@ -1,0 +1,189 @@
+"""The bound at one leaf of a tree.
+
+A leaf names ``unit`` times the objective plus multiples of rows less their sides. Each multiple is at most 0
+at a feasible point, so the least value of this sum on the leaf's box bounds the objective there. With a unit
+of 0, a positive least value shows that the box holds no feasible point.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from polykern.certificates.answers.curvature import Matrix, curvature, hessian_and_slopes
+from polykern.certificates.answers.regions import Floor
+from polykern.certificates.answers.tables import table_floor
+from polykern.certificates.fields import Meter, demand, integer, integers, sequence, typed
+from polykern.certificates.switches import Switched
+from polykern.core.intervals import terms_range
+from polykern.core.model import Model, Monomial, Row, Terms, Variable, names_in
+from polykern.core.numbers import Number, simplest
+from polykern.core.rows import clamped
+
+#: The position that stands for the objective among those of the rows.
+OBJECTIVE = -1
+Leaf: TypeAlias = dict[str, Any]
+_Factors: TypeAlias = list[tuple[int, int]]
+
+
+def leaf_of(multiples: Iterable[Sequence[Any]], refuting: bool = False) -> Leaf:
+    """Return the leaf of ``(row, factor)`` pairs, in integers."""
+    pairs = [(multiple[0], multiple[1]) for multiple in multiples if multiple[1]]
+    unit = math.lcm(*{factor.denominator for _, factor in pairs})
+    factors = [factor.numerator * (unit // factor.denominator) for _, factor in pairs]
+    return {"unit": 0 if refuting else unit, "rows": [place for place, _ in pairs], "factors": factors}
+
+
+class Leaves:
+    """A plain minimisation, standing in one ``box``. The rows of its indicators follow its own."""
+
+    def __init__(self, form: Switched, squares: Any = None) -> None:
+        model, indicators = form
+        self.box, self.goal = dict(model.variables), model.objective or {}
+        self.names = list(model.variables)
+        self.rows = [*model.rows, *(indicator.row for indicator in indicators)]
+        self._indicators = dict(enumerate(indicators, len(model.rows)))
+        #: Whether the objective takes only integer values.
+        self.is_stepped = all(self.box[name].integer for name in names_in(self.goal)) and all(
+            value.denominator == 1 for value in self.goal.values()
+        )
+        self._columns = {name: place for place, name in enumerate(self.names)}
+        self._quadratics: dict[int, tuple[Matrix, dict[int, Number]]] = {}
+        #: ``_scale`` times the curvature of a row, by its position and its sign.
+        self._curvatures: dict[tuple[int, int], dict[int, Number]] = {}
+        self._scale, self._fixed_rows = 1, len(self.rows)
+        if squares is not None:
+            self._scale = integer(typed(squares, dict, "squares").get("scale"), "the squares' scale", 1)
+            for entry in sequence(squares.get("rows"), "the squares' rows"):
+                where, sign, forms = sequence(entry, "a row's squares", 3)
+                position = integer(where, "a row", OBJECTIVE, len(self.rows))
+                demand(type(sign) is int and sign in (1, -1), "a row's squares have no sign")
+                hessian, forms = self._quadratic(position)[0], sequence(forms, "squares")
+                self._curvatures[position, sign] = curvature(
+                    hessian, sign * self._scale, forms, len(self.names)
+                )
+
+    def floor(self, leaf: Any) -> Floor:
+        """Return the lower bound that a leaf proves on the objective, in the present box."""
+        if "order" in typed(leaf, dict, "a leaf"):
+            order = integers(leaf["order"], "a table's order", None, 0, len(self.names))
+            rows = [each for place, each in enumerate(self.rows) if place not in self._indicators]
+            return table_floor(Model(self.box, rows, self.goal), [self.names[column] for column in order])
+        unit = integer(leaf.get("unit"), "a leaf's unit", 0)
+        positions = integers(leaf.get("rows"), "a leaf's rows", None, 0, len(self.rows))
+        factors = list(zip(positions, integers(leaf.get("factors"), "a leaf's factors", len(positions))))
+        demand(len(set(positions)) == len(positions), "a leaf names a row twice")
+        sides = sum(factor * self._side(position, factor) for position, factor in factors if factor)
+        factors += [(OBJECTIVE, unit)] if unit else []
+        if "tangent" in leaf:
+            least = self._by_tangent(factors, leaf["tangent"])
+        else:
+            total: Terms = {}
+            for position, factor in factors:
+                for key, value in self._terms(position).items():
+                    total[key] = total.get(key, 0) + factor * value
+            least = terms_range(*(centred(total, self.box) if leaf.get("centred") else (total, self.box)))[0]
+        if least is None:
+            return -math.inf
+        if not unit:
+            return math.inf if least > sides else -math.inf
+        return -((sides - least) // unit) if self.is_stepped else simplest(Fraction(least - sides, unit))
+
+    def _terms(self, position: int) -> Terms:
+        return self.goal if position == OBJECTIVE else self.rows[position].terms
+
+    def _side(self, position: int, factor: int) -> Number:
+        row: Row = self.rows[position]
+        side = row.high if factor > 0 else row.low
+        if (indicator := self._indicators.get(position)) is not None:
+            is_on = self.box[indicator.switch][:2] == (indicator.value, indicator.value)
+            demand(is_on, "a leaf uses a row that is not switched on there")
+        demand(side is not None, "a leaf has a multiple of the wrong sign")
+        return side or 0
+
+    def _quadratic(self, position: int) -> tuple[Matrix, dict[int, Number]]:
+        if position not in self._quadratics or position >= self._fixed_rows:
+            self._quadratics[position] = hessian_and_slopes(self._terms(position), self._columns)
+        return self._quadratics[position]
+
+    def _by_tangent(self, factors: _Factors, tangent: Any) -> Number | None:
+        """Bound a sum by its tangent at the point P/q and its curvature, one variable at a time."""
+        given, numerators = sequence(tangent, "a tangent", 2)
+        q, point = integer(given, "a denominator", 1), integers(numerators, "a point", len(self.names))
+        slopes: list[Number] = [0] * len(point)  # q times the gradient
+        bends: list[Number] = [0] * len(point)
+        twice: Number = 0  # 2q² times the value
+        for position, factor in factors:
+            hessian, linear = self._quadratic(position)
+            for i, value in linear.items():
+                slopes[i] += factor * q * value
+                twice += factor * q * value * point[i]
+            for j, entries in hessian.items():
+                if weight := factor * point[j]:
+                    for i, value in entries.items():
+                        slopes[i] += weight * value
+            if hessian and factor:
+                sign = 1 if factor > 0 else -1
+                demand(
+                    (position, sign) in self._curvatures, "a leaf takes a tangent of a row without squares"
+                )
+                for i, value in self._curvatures[position, sign].items():
+                    bends[i] += sign * factor * value
+        total = self._scale * (twice + sum(slope * at for slope, at in zip(slopes, point)))
+        for kind, at, slope, bend in zip(self.box.values(), point, slopes, bends):
+            least = _least_of_parabola(bend, 2 * self._scale * slope, at, q, kind)
+            if least is None:
+                return None
+            total += least
+        return Fraction(total, 2 * self._scale * q * q)
+
+
+def _least_of_parabola(bend: Number, slope: Number, at: int, q: int, kind: Variable) -> Number | None:
+    """Return the least of bend·u² + slope·u, where u = q·x − at for a variable x; ``None`` if it has none."""
+    values: Iterable[Number | None]
+    if bend > 0 and kind.integer:
+        below = (2 * bend * at - slope) // (2 * bend * q)
+        values = (clamped(below, kind), clamped(below + 1, kind))
+    elif bend > 0:
+        values = [clamped(Fraction(2 * bend * at - slope, 2 * bend * q), kind)]
+    elif bend < 0:
+        values = kind[:2]
+    elif slope:
+        values = [kind.low if slope > 0 else kind.high]
+    else:
+        return 0
+    steps = [None if value is None else q * value - at for value in values]
+    return None if None in steps else min((bend * u + slope) * u for u in steps if u is not None)
+
+
+def middle_of(kind: Variable) -> Number:
+    """Return the middle of a range, rounded down; or its only end, or 0."""
+    low, high, _ = kind
+    return (low or high or 0) if low is None or high is None or low == high else (low + high) // 2
+
+
+def centred(terms: Terms, box: Mapping[str, Variable]) -> tuple[Terms, dict[str, Variable]]:
+    """Expand terms around the middle of a box; return them with the box that is moved to 0."""
+    moved, meter = {}, Meter()
+    for name in names_in(terms):
+        low, high, is_integer = box[name]
+        middle = middle_of(box[name])
+        least, most = (None if end is None else end - middle for end in (low, high))
+        moved[name] = Variable(least, most, is_integer)
+        shifted: dict[Monomial, Number] = {}
+        for key, value in terms.items():
+            place = next((place for place, factor in enumerate(key) if factor[0] == name), None)
+            if place is None or not middle:
+                shifted[key] = shifted.get(key, 0) + value
+                continue
+            before, exponent, behind = key[:place], key[place][1], key[place + 1 :]
+            meter.spend(exponent, exponent * middle.numerator.bit_length())
+            for n in range(exponent + 1 if low != high else 1):
+                part = (*before, (name, n), *behind) if n else before + behind
+                shifted[part] = shifted.get(part, 0) + value * math.comb(exponent, n) * middle ** (
+                    exponent - n
+                )
+        terms = shifted
+    return terms, moved

@@ -1,0 +1,39 @@
+"""``polykern check``: decide the certificate of an answer, with no solver."""
+
+from __future__ import annotations
+
+import argparse
+
+from polykern.certificates import Certificate
+from polykern.cli.paths import add_snap_argument
+from polykern.core.errors import InputError
+from polykern.core.numbers import format_decimal, format_readable
+from polykern.formats.files import read
+from polykern.programs.checking import check
+
+HELP = "check that CERTIFICATE, from polykern solve, proves its answer for IN"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    add = parser.add_argument
+    add("input", metavar="IN", help="the program; - is standard input")
+    add("certificate", metavar="CERTIFICATE")
+    add_snap_argument(parser)
+    add("--tolerance", metavar="T", help="the tolerance that solve was given")
+    add("--exact", action="store_true", help="print a long fraction whole")
+    add("--format", metavar="F", help="the format of IN, if its extension does not tell")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Read both files, and print the status that is proved."""
+    if arguments.input == arguments.certificate == "-":
+        raise InputError("only one of the two files can be standard input")
+    program = read(arguments.input, arguments.format)
+    program = program.snap() if arguments.snap else program
+    program = program.widen(arguments.tolerance) if arguments.tolerance else program
+    solution = check(program, Certificate.load(arguments.certificate))
+    print(f"checked: {solution.status}")
+    if solution.value is not None:
+        print(f"value: {(format_decimal if arguments.exact else format_readable)(solution.value)}")
+    return 0

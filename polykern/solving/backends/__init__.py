@@ -1,1 +1,0 @@
-"""One solver a file, on rows that fit it."""

@@ -1,1 +1,0 @@
-"""Our own branch and bound: HiGHS steers, and a node is closed only by exact arithmetic."""

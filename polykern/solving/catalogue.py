@@ -1,0 +1,56 @@
+"""Every method. Among plans of the same cost, the earlier one here goes first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from polykern.core.errors import InputError, MissingPackageError
+from polykern.core.numbers import shorten
+from polykern.solving.method import Method
+from polykern.solving.methods import (
+    boxes,
+    branching,
+    convex,
+    cpsat,
+    divisors,
+    elimination,
+    first_point,
+    highs,
+    lenstra,
+    linear,
+    local_search,
+    open_ends,
+    rays,
+    scip,
+    scip_exact,
+)
+
+METHODS = [
+    linear.METHOD,
+    divisors.METHOD,
+    rays.METHOD,
+    open_ends.METHOD,
+    cpsat.METHOD,
+    highs.METHOD,
+    scip.METHOD,
+    scip_exact.METHOD,
+    lenstra.METHOD,
+    elimination.METHOD,
+    convex.METHOD,
+    boxes.METHOD,
+    branching.METHOD,
+    local_search.METHOD,
+    first_point.METHOD,
+]
+SOLVERS = {method.name: method for method in METHODS if method.is_solver}
+
+
+def solver_named(name: Any) -> Method:
+    """Return the method that a user asks for. Raise at once if it is not installed."""
+    spellings = {each.replace("-", ""): method for each, method in SOLVERS.items()}
+    method = spellings.get(name.lower().replace("-", "").replace("_", "")) if isinstance(name, str) else None
+    if method is None:
+        raise InputError(f"there is no solver {shorten(repr(name))}; the solvers are {', '.join(SOLVERS)}")
+    if missing := method.missing():
+        raise MissingPackageError(f"the solver {method.name} needs {missing}")
+    return method

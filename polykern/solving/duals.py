@@ -1,0 +1,56 @@
+"""Shadow prices and reduced costs, read off the proof of a linear program's optimum."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from polykern.certificates.answers.regions import first_region
+from polykern.certificates.fields import integer, integers
+from polykern.core.model import Model, is_linear
+from polykern.core.numbers import Number
+from polykern.core.rationals import from_fmpq, to_fmpq
+from polykern.core.rows import all_terms
+
+
+def _is_linear_program(model: Model) -> bool:
+    """Tell whether a model has no product, and no integer variable with a choice."""
+    is_real = all(
+        not integer or (low is not None and low == high) for low, high, integer in model.variables.values()
+    )
+    return is_real and all(is_linear(filter(None, terms)) for terms in all_terms(model))
+
+
+def duals_of(model: Model, proof: Mapping[str, Any]) -> tuple[list[Number], dict[str, Number]] | None:
+    """Return the change of the optimum per unit of each row's side, and of each variable's bound.
+
+    Return ``None`` unless the model is a linear program, and the checked proof is one leaf on its first
+    region, whose rows are multiples of some of the model's.
+    """
+    is_one_leaf = (
+        not proof["steps"]
+        and len(proof["tree"]) == 1
+        and proof["tree"][0].keys() == {"unit", "rows", "factors"}
+    )
+    if not is_one_leaf or not _is_linear_program(model):
+        return None
+    numbered = [row._replace(name=str(place)) for place, row in enumerate(model.rows)]
+    region, (leaf,) = first_region(dataclasses.replace(model, rows=numbered)), proof["tree"]
+    # Until the end, all is over the leaf's unit: a gcd of such long numbers costs more than the rest.
+    duals: list[Any] = [to_fmpq(0)] * len(numbered)
+    unit = to_fmpq(integer(leaf["unit"], "a unit"))
+    costs = {key[0][0]: to_fmpq(value) * unit for key, value in (model.objective or {}).items() if key}
+    for position, factor in zip(integers(leaf["rows"], "rows"), integers(leaf["factors"], "factors")):
+        name, terms, _, _ = (region.model or model).rows[position]
+        source, key = model.rows[int(name)].terms, next(iter(terms))
+        dual = to_fmpq(Fraction(terms[key], source[key]) * region.scale) * (
+            factor if model.maximize else -factor
+        )
+        duals[int(name)] += dual
+        for ((variable, _),), value in source.items():
+            costs[variable] = costs.get(variable, 0) - dual * to_fmpq(value)
+    return [from_fmpq(dual / unit) for dual in duals], {
+        name: from_fmpq(n / unit) for name, n in costs.items()
+    }

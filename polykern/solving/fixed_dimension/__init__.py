@@ -1,1 +1,0 @@
-"""Exact integer programming in few variables, after Lenstra."""

@@ -1,0 +1,1 @@
+"""One method a file or folder. Each has a ``METHOD``, which ``catalogue.py`` lists."""

@@ -1,0 +1,128 @@
+"""An integer equation whose polynomial factors, as cases: each factor takes a divisor of the side.
+
+x^2 - y^2 = 15 is (x - y)(x + y) = 15, so x - y is one of ±1, ±3, ±5 and ±15, and x + y is the quotient.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import flint
+
+from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, monomial, names_in, row
+from polykern.core.rows import is_closed, span
+from polykern.core.worker import TimeUp
+from polykern.solving.findings import Bound, Trust
+from polykern.solving.method import OWN_PROCESS, Method, Plan, Request, Role, Turn, cutoff_rows
+from polykern.solving.shape import Shape
+
+# A solver walks through fewer values than this more quickly.
+_FEW_POINTS = 2**16
+_MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 12, 200, 24
+_SIDE_BITS = 160
+# Cases times rows.
+_MOST_WORK = 20_000
+
+
+def _plan(shape: Shape, request: Request) -> Plan | None:
+    if shape.products and not shape.continuous and shape.fact(_has_candidate):
+        return Plan(cost=0.2, seconds=math.inf, trust=Trust.SEARCH, role=Role.ASSISTANT)
+    return None
+
+
+def _run(turn: Turn) -> None:
+    """Settle the region once for each list of rows that can take the place of one equation."""
+    model = turn.shape.model
+    if (split := OWN_PROCESS.call(_cases_of, model, clock=turn.clock)) is None:
+        return
+    others, bounds = model.rows[: split[0]] + model.rows[split[0] + 1 :], [Bound(math.inf)]
+    for rows in split[1]:
+        if turn.clock.left() <= 0:
+            raise TimeUp
+        found = turn.solve(
+            dataclasses.replace(model, rows=[*rows, *others, *cutoff_rows(model, turn.budget())])
+        )
+        if found is None:
+            return
+        bounds += [found] if isinstance(found, Bound) else []
+    cutoff = turn.budget().cutoff
+    turn.report(Bound(math.inf if cutoff is None else cutoff, min(bound.trust for bound in bounds)))
+
+
+def _has_candidate(model: Model) -> bool:
+    return any(_is_worth_factoring(source, model) for source in model.rows)
+
+
+def _cases_of(model: Model) -> tuple[int, list[list[Row]]] | None:
+    """Return the position of an equation of a plain integer model, and the cases that replace it."""
+    for position, source in enumerate(model.rows):
+        if _is_worth_factoring(source, model):
+            cases = _cases(source, max(4, _MOST_WORK // len(model.rows)))
+            if cases is not None:
+                return position, cases
+    return None
+
+
+def _is_worth_factoring(source: Row, model: Model) -> bool:
+    if source.low != source.high or is_linear(source.terms):
+        return False
+    if len(source.terms) > _MOST_TERMS or degree(source.terms) > _MOST_DEGREE:
+        return False
+    kinds = [model.variables[name] for name in names_in(source.terms)]
+    is_large = not all(map(is_closed, kinds)) or math.prod(span(kind) + 1 for kind in kinds) > _FEW_POINTS
+    return is_large and len(kinds) <= _MOST_VARIABLES
+
+
+def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
+    """Return the content of integer terms, and their irreducible factors with exponents."""
+    names = names_in(terms)
+    context = flint.fmpz_mpoly_ctx.get(("x", len(names)), "lex")
+    dense = {tuple(dict(key).get(name, 0) for name in names): int(value) for key, value in terms.items()}
+    content, factors = context.from_dict(dense).factor()
+
+    def sparse(factor: Any) -> Terms:
+        return collect((monomial(zip(names, map(int, key))), int(value)) for key, value in factor.terms())
+
+    return int(content), [(sparse(factor), int(exponent)) for factor, exponent in factors]
+
+
+def _cases(source: Row, most: int) -> list[list[Row]] | None:
+    side = int(source.low or 0)
+    # A product that is 0 has a factor that is.
+    factors = _factored(collect([*source.terms.items(), ((), -side)]))[1]
+    if sum(exponent for _, exponent in factors) > 1:
+        return [[row(source.name, terms, 0, 0)] for terms, _ in factors]
+    content, factors = _factored(source.terms)
+    if sum(exponent for _, exponent in factors) == 1 or side.bit_length() > _SIDE_BITS:
+        return None
+    if side % content:
+        return []
+    primes = [(int(prime), int(count)) for prime, count in flint.fmpz(side // content).factor()]
+    if 2 * math.prod(count + 1 for _, count in primes) > most:
+        return None
+    divisors = [1, -1]
+    for prime, count in primes:
+        divisors = [divisor * prime**power for divisor in divisors for power in range(count + 1)]
+    cases = []
+    for values in _shares(side // content, [exponent for _, exponent in factors], sorted(divisors, key=abs)):
+        cases.append([row(source.name, terms, value, value) for (terms, _), value in zip(factors, values)])
+        if len(cases) > most:
+            return None
+    return cases
+
+
+def _shares(product: int, exponents: list[int], divisors: list[int]) -> Iterator[tuple[int, ...]]:
+    """Yield the tuples of divisors whose powers multiply to a product."""
+    if len(exponents) == 1:
+        root = int(flint.fmpz(abs(product)).root(exponents[0]))
+        yield from ((value,) for value in (root, -root) if value ** exponents[0] == product)
+        return
+    for divisor in divisors:
+        if product % (power := divisor ** exponents[0]) == 0:
+            yield from ((divisor, *rest) for rest in _shares(product // power, exponents[1:], divisors))
+
+
+METHOD = Method("divisors", "the cases of a factored equation", _plan, _run, is_solver=False)

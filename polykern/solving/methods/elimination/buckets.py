@@ -1,0 +1,220 @@
+"""Eliminating the nodes of a network one at a time, as tables of exact integers.
+
+Each term, row and table waits for the first of its nodes. That node's turn leaves a table of the least sum
+for each state of its neighbours. The axes of every table run from the last node to the first.
+
+References
+----------
+U. Bertelè and F. Brioschi, Nonserial Dynamic Programming (1972).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from polykern.core.worker import Clock, TimeUp
+from polykern.solving.methods.elimination.costing import Costing, entry_type, largest_entry, penalty_of
+from polykern.solving.methods.elimination.network import Factor, Products
+
+# NumPy is slow along short axes, so the last ones are laid out in full, up to this many entries.
+_BLOCK = 2**9
+# A large table is worked through in pieces of about this many entries, which stay in the processor's cache.
+_PIECE = 2**17
+
+_Terms = list[tuple[Sequence[Factor], int]]
+
+
+def minima(costing: Costing, clock: Clock, threads: int) -> Iterator[tuple[int, dict[int, int]]]:
+    """Yield the least objective and its states, for each feasible case of the fixed nodes."""
+    network = costing.network
+    with ThreadPoolExecutor(threads) as pool:
+        for case in itertools.product(*(range(network.sizes[node]) for node in costing.fixed)):
+            run = _Run(costing, dict(zip(costing.fixed, case)), clock, pool.map if threads > 1 else map)
+            if (value := run.least()) <= network.reach:
+                yield value, run.best_states()
+
+
+class _Layout:
+    """The axes of a bucket's tables: some leading nodes, and the others flattened into one block."""
+
+    def __init__(self, nodes: list[int], sizes: Sequence[int]) -> None:
+        self.nodes, self.shape = nodes, [sizes[node] for node in nodes]
+        self.place = {node: place for place, node in enumerate(nodes)}
+        self.lead = len(nodes)
+        while self.lead and math.prod(self.shape[self.lead :]) < _BLOCK:
+            self.lead -= 1
+        self.block = math.prod(self.shape[self.lead :])
+        self._vectors: dict[tuple[Factor, str], Any] = {}
+
+    def spread(self, table: Any, nodes: Sequence[int]) -> Any:
+        """Return a table over some of the nodes with these axes; a leading one that it lacks has length 1."""
+        shape = [size if node in nodes else 1 for node, size in zip(self.nodes, self.shape)]
+        table = table.reshape(shape)
+        if shape[self.lead :] != self.shape[self.lead :]:
+            positions = np.arange(math.prod(shape[self.lead :])).reshape(shape[self.lead :])
+            flat = table.reshape([*shape[: self.lead], -1])
+            return flat.take(np.broadcast_to(positions, self.shape[self.lead :]).ravel(), axis=-1)
+        return table.reshape([*shape[: self.lead], self.block])
+
+    def tabulated(self, terms: _Terms, kind: str, axis: int = 0) -> Any:
+        """Return the values of terms, on the axes from one on. The factors of a term are in their order."""
+        places = [self.place[factors[0][0]] if factors else self.lead for factors, _ in terms]
+        first = min([self.lead, *places])
+        if first == self.lead:
+            table = np.zeros(self.block, kind)
+            for factors, value in terms:
+                table += math.prod((self._vector(factor, kind) for factor in factors), start=value)
+            return table.reshape([1] * (self.lead - axis) + [self.block])
+        groups: dict[tuple[int, ...] | None, _Terms] = {None: []}
+        for place, (factors, value) in zip(places, terms):
+            groups.setdefault(factors[0][1] if place == first else None, []).append(
+                (factors[place == first :], value)
+            )
+        parts = {values: self.tabulated(group, kind, first + 1) for values, group in groups.items()}
+        table = np.empty([self.shape[first], *map(max, zip(*(part.shape for part in parts.values())))], kind)
+        for state, row in enumerate(table):
+            _combine(row, parts[None], [(values[state], part) for values, part in parts.items() if values])
+        return table.reshape([1] * (first - axis) + list(table.shape))
+
+    def _vector(self, factor: Factor, kind: str) -> Any:
+        if (factor, kind) not in self._vectors:
+            self._vectors[factor, kind] = self.spread(np.array(factor[1], kind), [factor[0]]).ravel()
+        return self._vectors[factor, kind]
+
+
+def _combine(out: Any, first: Any, others: list[tuple[int, Any]]) -> None:
+    """Write a table plus multiples of others."""
+    for factor, table in others:
+        if factor:
+            np.add(first, table if factor == 1 else factor * table, out=out)
+            first = out
+    if first is not out:
+        out[...] = first
+
+
+class _Run:
+    """One elimination of all nodes, some of which are fixed."""
+
+    def __init__(
+        self, costing: Costing, fixed: dict[int, int], clock: Clock, mapping: Callable[..., Any]
+    ) -> None:
+        self._network, self._fixed, self._clock, self._map = costing.network, fixed, clock, mapping
+        self._sizes = [1 if node in fixed else size for node, size in enumerate(self._network.sizes)]
+        self._order = [
+            (node, [other for other in later if other not in fixed])
+            for node, later in costing.order
+            if node not in fixed
+        ]
+        self._turn = {node: place for place, (node, _) in enumerate(self._order)}
+        self._kind = entry_type(largest_entry(self._network))[0]
+        #: What waits for each turn; the last place is for what holds no node.
+        self._terms: list[_Terms] = [[] for _ in range(len(self._order) + 1)]
+        self._tables: list[list[tuple[list[int], Any]]] = [[] for _ in self._terms]
+        self._choices: list[Any] = []
+
+    def _given(self, products: Products) -> _Terms:
+        """Put in the fixed nodes, and order the other factors as the axes are."""
+        terms = []
+        for key, value in products.items():
+            value = math.prod(
+                (values[self._fixed[node]] for node, values in key if node in self._fixed), start=value
+            )
+            free = sorted(
+                (each for each in key if each[0] not in self._fixed), key=lambda each: -self._turn[each[0]]
+            )
+            terms += [(free, value)] if value else []
+        return list(terms)
+
+    def least(self) -> int:
+        """Return the least objective, with a penalty for each broken row."""
+        for factors, value in self._given(self._network.objective):
+            self._terms[self._turn[factors[-1][0]] if factors else -1].append((factors, value))
+        checks: list[list[tuple[list[int], Any]]] = [[] for _ in self._terms]
+        for check in self._network.checks:
+            nodes = sorted(check.nodes.difference(self._fixed), key=self._turn.__getitem__, reverse=True)
+            checks[self._turn[nodes[-1]] if nodes else -1].append((nodes, check))
+        for place, (node, later) in enumerate([*self._order, (-1, [])]):
+            for nodes, check in checks[place]:
+                self._add_table(place, nodes, self._penalties(nodes, check))
+            if node >= 0:
+                self._add_table(self._turn[later[-1]] if later else -1, later, self._eliminated(place))
+        return sum(value for _, value in self._terms[-1]) + sum(
+            int(table.item()) for _, table in self._tables[-1]
+        )
+
+    def _add_table(self, place: int, nodes: list[int], table: Any) -> None:
+        """Let a table wait, added to one over the same nodes if there is any."""
+        if self._clock.left() <= 0:
+            raise TimeUp
+        for others, waiting in self._tables[place]:
+            if others == nodes:
+                waiting += table.reshape(waiting.shape)
+                return
+        self._tables[place].append((nodes, table))
+
+    def _penalties(self, nodes: list[int], check: Any) -> Any:
+        layout = _Layout(nodes, self._sizes)
+        values = layout.tabulated(self._given(check.products), entry_type(check.reach)[0])
+        broken = np.zeros([*layout.shape[: layout.lead], layout.block], bool)
+        if check.low is not None:
+            broken |= values < check.low
+        if check.high is not None:
+            broken |= values > check.high
+        return broken.astype(np.int8).astype(self._kind) * penalty_of(self._network)
+
+    def _eliminated(self, place: int) -> Any:
+        """Return the table that a node leaves, and keep its best states."""
+        node, later = self._order[place]
+        layout, size = _Layout(later, self._sizes), self._sizes[node]
+        groups: dict[tuple[int, ...], _Terms] = {}
+        for factors, value in self._terms[place]:
+            groups.setdefault(factors[-1][1], []).append((factors[:-1], value))
+        own = {values: layout.tabulated(group, self._kind) for values, group in groups.items()}
+        waiting, self._tables[place] = self._tables[place], []
+        shape = [*layout.shape[: layout.lead], layout.block]
+        least, choice = np.empty(shape, self._kind), np.zeros(shape, np.uint8 if size <= 256 else np.uint16)
+        outer = next(
+            count for count in range(len(shape)) if math.prod(shape[count:]) <= _PIECE or count == layout.lead
+        )
+        zero = np.zeros([1] * len(shape), self._kind)
+
+        def work_through(state: int, parts: list[tuple[int, Any]], at: tuple[int, ...]) -> None:
+            pieces = [
+                (factor, part[tuple(min(k, n - 1) for k, n in zip(at, part.shape))]) for factor, part in parts
+            ]
+            best = least[at]
+            total = np.empty_like(best) if state else best
+            _combine(total, pieces[0][1], pieces[1:])
+            if state:
+                better = total < best
+                np.minimum(best, total, out=best)
+                np.maximum(choice[at], better * choice.dtype.type(state), out=choice[at])
+
+        for state in range(size):
+            if self._clock.left() <= 0:
+                raise TimeUp
+            parts = [(1, layout.spread(table.reshape(-1, size)[:, state], nodes)) for nodes, table in waiting]
+            parts = (parts or [(1, zero)]) + [(values[state], table) for values, table in own.items()]
+            places = list(np.ndindex(*shape[:outer]))
+            mapping = self._map if len(places) > 1 else map
+            list(mapping(work_through, itertools.repeat(state), itertools.repeat(parts), places))
+        self._choices.append(np.packbits(choice.view(np.uint8)) if size == 2 else choice.ravel())
+        return least
+
+    def best_states(self) -> dict[int, int]:
+        """Return the states at which the least objective is reached."""
+        states = dict(self._fixed)
+        for (node, later), choice in zip(reversed(self._order), reversed(self._choices)):
+            at = 0
+            for other in later:
+                at = at * self._sizes[other] + states[other]
+            states[node] = (
+                int(choice[at >> 3]) >> 7 - (at & 7) & 1 if self._sizes[node] == 2 else int(choice[at])
+            )
+        return states

@@ -1,0 +1,87 @@
+"""Directions in which the objective falls without end: along one variable, or outside products."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterator, Mapping
+
+from polykern.certificates.answers.rays import check_ray
+from polykern.core.errors import CertificateError, LimitError
+from polykern.core.model import Model, Row, Variable, is_variable
+from polykern.core.numbers import Number
+from polykern.core.rows import fixed, is_closed, nonlinear_names
+from polykern.reasoning.lp.deciding import decide
+from polykern.solving.findings import Bound, Proof, Ray, Trust
+from polykern.solving.method import OWN_PROCESS, Method, Plan, Request, Role, Turn
+from polykern.solving.shape import Shape
+
+_Point = Mapping[str, Number]
+# So many variables of products are tried alone.
+_MOST_AXES = 100
+
+
+def _linear_direction(model: Model) -> _Point | None:
+    """Return a direction that moves only variables outside products, and is a ray from every point."""
+    curved = set(nonlinear_names(model))
+    cone = {
+        name: Variable(-1 if low is None else 0, 1 if high is None else 0, False)
+        for name, (low, high, _) in model.variables.items()
+        if name not in curved and None in (low, high)
+    }
+
+    def moving(row: Row) -> Row:
+        terms = {key: value for key, value in row.terms.items() if is_variable(key) and key[0][0] in cone}
+        return Row(row.name, terms, *(None if side is None else 0 for side in (row.low, row.high)))
+
+    goal = moving(Row("", model.objective or {}, None, None)).terms
+    if not goal:
+        return None
+    verdict = decide(Model(cone, [row for row in map(moving, model.rows) if row.terms], goal))
+    return verdict.point if verdict.bound is not None and verdict.bound < 0 else None
+
+
+def _directions_from(model: Model, point: _Point) -> Iterator[_Point | None]:
+    """Yield the direction of the linear program that is left at a point, and then the axes of products."""
+    linear = fixed(model, {name: point[name] for name, kind in model.variables.items() if is_closed(kind)})
+    yield _linear_direction(fixed(linear, {name: point[name] for name in nonlinear_names(linear)}))
+    names = (name for name in nonlinear_names(model) if not is_closed(model.variables[name]))
+    for name, step in itertools.product(itertools.islice(names, _MOST_AXES), (1, -1)):
+        try:
+            check_ray(model, {each: [value, step * (each == name)] for each, value in point.items()})
+        except (CertificateError, LimitError):
+            continue
+        yield {name: step}
+
+
+def _direction(model: Model, point: _Point | None) -> _Point | None:
+    return (
+        _linear_direction(model)
+        if point is None
+        else next(filter(None, _directions_from(model, point)), None)
+    )
+
+
+def _plan(shape: Shape, request: Request) -> Plan | None:
+    if shape.is_lp or not shape.may_fall:
+        return None
+    cost = 0.01 if shape.size < 2000 else 3  # about a linear program, which a solver's first node is too
+    return Plan(cost, seconds=float("inf"), trust=Trust.CHECKED, role=Role.ASSISTANT)
+
+
+def _run(turn: Turn) -> None:
+    model, start = turn.shape.model, turn.budget().start
+    direction = OWN_PROCESS.call(_direction, model, start, clock=turn.clock)
+    if direction is None:
+        return
+    if start is None:  # the program is unbounded if it has any point at all
+        found = turn.solve(dataclasses.replace(model, objective={}))
+        if isinstance(found, Proof):
+            turn.report(Proof({**found.data, "steps": [{"rule": "feasibility"}, *found.data["steps"]]}))
+        elif isinstance(found, Bound) and isinstance(found.floor, float):
+            turn.report(found)
+    if (start := turn.budget().start) is not None:
+        turn.report(Ray(start, direction))
+
+
+METHOD = Method("rays", "the search for a ray", _plan, _run, is_solver=False)

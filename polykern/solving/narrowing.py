@@ -1,0 +1,75 @@
+"""Finding the steps that shrink a region. The checker's own code applies them."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+from polykern.certificates.answers.integers import with_implied_integers
+from polykern.certificates.bounds import implied_bounds
+from polykern.certificates.fields import Meter
+from polykern.core.errors import LimitError, SolverError
+from polykern.core.model import Model, is_feasible, is_linear
+from polykern.core.numbers import Number
+from polykern.core.rows import all_terms, continuous_names, open_names
+from polykern.core.worker import Clock, TimeUp
+from polykern.reasoning.combining import tighten_by_sums
+from polykern.reasoning.definitions import helpful_definitions
+from polykern.reasoning.inference import Inference
+from polykern.reasoning.points.first_point import troubled_names
+from polykern.reasoning.solver_limits import is_wide
+from polykern.solving.ledger import Ledger
+from polykern.solving.method import OWN_PROCESS
+from polykern.solving.shape import Shape
+
+
+def simplify(ledger: Ledger) -> None:
+    """Substitute, find the variables that must be integers, and take the bounds that single rows imply.
+
+    A linear program stays as it is, so that its multipliers are those of its own rows.
+    """
+    if (model := ledger.region.model) is None or Shape(model).is_lp:
+        return
+    with contextlib.suppress(LimitError):
+        if definitions := helpful_definitions(model, relaxing=True):
+            ledger.take({"rule": "define", "by": definitions})
+    if (model := ledger.region.model) and continuous_names(model) and with_implied_integers(model) != model:
+        ledger.take({"rule": "integers"})
+    if model := ledger.region.model:
+        _take_bounds(ledger, _bound_steps(model, None, False), None)
+
+
+def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clock: Clock) -> None:
+    """Move to the box of the points that are as good as the best, and cut each big M to it."""
+    model = shape.model
+    # On 0/1 variables the solvers do as much by themselves, given the point.
+    if shape.is_lp or all(model.variables[name] == (0, 1, True) for name in shape.free):
+        return
+    point = start if start and model.objective and is_feasible(model, start) else None
+    with contextlib.suppress(TimeUp, SolverError):
+        if all(map(is_linear, all_terms(model))) or any(map(is_wide, model.variables.values())):
+            steps = OWN_PROCESS.call(_bound_steps, model, point, True, clock=clock)
+        else:
+            steps = _bound_steps(model, point, False)
+        _take_bounds(ledger, steps, point)
+
+
+def _take_bounds(ledger: Ledger, steps: list[Any], point: Mapping[str, Number] | None) -> None:
+    model = ledger.region.model
+    if model is not None and (steps or troubled_names(model)):
+        with contextlib.suppress(LimitError):
+            cutoff = None if point is None else ledger.region.cost_at(point)
+            ledger.take({"rule": "bounds", "cutoff": cutoff, "steps": steps})
+
+
+def _bound_steps(model: Model, point: Mapping[str, Number] | None, by_sums: bool) -> list[Any]:
+    inference = Inference(model, point, only_optimal=True)
+    if by_sums:
+        tighten_by_sums(inference, dict.fromkeys([*troubled_names(model), *open_names(model)]))
+    steps = inference.steps_for(model.variables)
+    for position, row in enumerate(inference.rows if inference.infeasible else ()):
+        for name, (low, high, _) in implied_bounds(row, inference.box, Meter()).items():
+            if low is not None and high is not None and low > high:
+                return [*steps, {"row": position, "variables": [name]}]
+    return steps

@@ -1,0 +1,233 @@
+"""Substitution, elimination, convexity, boxes and the local search, against enumeration and known optima."""
+
+import csv
+import itertools
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from polykern import QQ, PolynomialRing, Program, SolverError, check, limits, read
+from polykern.core.model import BINARY, Model, Row, Variable
+from polykern.core.rows import plain
+from polykern.core.worker import Clock
+from polykern.solving.methods import local_search
+from polykern.solving.methods.elimination import buckets
+from polykern.solving.methods.elimination.costing import costing
+from tests.oracles import seeds
+from tests.shared import DATA, needs_data
+from tests.solving.random_programs import answer, holds, random_model
+from tests.solving.test_differential import PROOFS
+from tests.solving.test_solving import only, program, x, y, z
+
+
+def network_model(seed, bits=8):
+    """Choices, small ranges, terms of degree up to 4 and short rows, on about 3,000 points."""
+    rng, variables, rows = random.Random(seed), {}, []
+    for group in range(rng.randint(0, 2)):
+        names = [f"g{group}_{k}" for k in range(rng.randint(2, 3))]
+        variables |= dict.fromkeys(names, BINARY)
+        rows.append(Row("choice", {((name, 1),): 1 for name in names}, rng.choice([1, None]), 1))
+    while np.prod([kind.high - kind.low + 1 for kind in variables.values()]) < 1500:
+        low = rng.choice([0, 0, -1, -2])
+        variables[f"x{len(variables)}"] = Variable(low, low + rng.choice([1, 1, 2, 3]))
+
+    def terms(count, names):
+        factors = (rng.choices(names, k=rng.randint(1, 4)) for _ in range(count))
+        keys = [tuple((name, each.count(name)) for name in sorted(set(each))) for each in factors]
+        return {key: rng.choice([-1, 1]) * (1 + rng.getrandbits(bits)) for key in keys}
+
+    for _ in range(rng.randint(0, 3)):
+        rows.append(Row("short", terms(3, rng.sample(list(variables), 3)), None, rng.getrandbits(bits)))
+    return Model(variables, rows, terms(14, list(variables)), rng.random() < 0.5)
+
+
+@pytest.mark.parametrize("bits", [3, 25, 55, 200])
+def test_elimination_agrees_with_enumeration(bits):
+    for seed in seeds(8):
+        model = network_model(seed, bits)
+        s = Program._from_model(model).solve("elimination")
+        assert (s.status, s.value, s.proved) == (*answer(model), True), seed
+
+
+def test_tables_in_pieces_threads_and_cases_agree_with_enumeration(monkeypatch):
+    monkeypatch.setattr(buckets, "_BLOCK", 3)
+    monkeypatch.setattr(buckets, "_PIECE", 4)
+    fixed = 0
+    for seed in seeds(12):
+        if (model := plain(network_model(seed))) is not None:
+            found = costing(model, memory=2000 if seed % 3 else 10**9)
+            fixed += len(found.fixed)
+            values = [value for value, _ in buckets.minima(found, Clock(), 1 + seed % 2)]
+            assert min(values, default=None) == answer(model)[1], seed
+    assert fixed
+
+
+def autocorrelation(count, reach):
+    ring = PolynomialRing(QQ, count, "b")
+    spins = [2 * bit - 1 for bit in ring.gens()]
+    p = Program(ring, bounds=(0, 1))
+    p.minimize(sum(sum(a * b for a, b in zip(spins, spins[k:])) ** 2 for k in range(1, reach)))
+    return p
+
+
+def test_the_least_autocorrelation_of_13_spins_is_that_of_barkers_code():
+    assert autocorrelation(13, 13).solve().value == 6
+    with limits(table_bytes=20_000):
+        assert autocorrelation(13, 13).solve("elimination").value == 6
+
+
+def test_tables_that_cannot_fit_are_never_started():
+    ring = PolynomialRing(QQ, 70, "b")
+    p = Program(ring, bounds=(0, 1))
+    p.minimize(sum((-1) ** k * gen for k, gen in enumerate(ring.gens())) ** 2)
+    with pytest.raises(SolverError, match="too large"):
+        p.solve("elimination")
+
+
+def test_long_coefficients_are_compressed_into_words():
+    rng, ring = random.Random(0), PolynomialRing(QQ, 24, "b")
+    pairs = {pair: rng.choice([-3, -1, 1, 2]) for pair in itertools.combinations(ring.gens(), 2)}
+    coarse, p = sum(n * a * b for (a, b), n in pairs.items()), Program(ring, bounds=(0, 1))
+    p.minimize(coarse)
+    least = p.solve("elimination").value
+    p.minimize(3**200 * coarse + ring.gen(0))
+    s = p.solve("elimination", time_limit=30)
+    assert s.proved and s.value - s[ring.gen(0)] == 3**200 * least
+
+
+@pytest.mark.parametrize("solver", ["convex", "boxes"])
+def test_searches_with_a_certificate_agree_with_enumeration(solver):
+    proved = 0
+    for seed in seeds(30):
+        model = random_model(seed, degree=2 if solver == "convex" else 4)
+        try:
+            s = Program._from_model(model).solve(solver, tolerance=0)
+        except SolverError as refusal:
+            assert "takes" in str(refusal)
+        else:
+            assert (s.status, s.value) == answer(model) and s.certificate is not None, seed
+            proved += 1
+    assert proved > len(seeds(30)) / 4
+
+
+def test_a_closest_vector_needs_no_bounds():
+    for seed in seeds(5):
+        rng = random.Random(seed)
+        basis = [[9 * (i == j) + rng.randint(-2, 2) for j in range(3)] for i in range(3)]
+        far, noise = [rng.randint(-(10**6), 10**6) for _ in range(3)], [rng.randint(-9, 9) for _ in range(3)]
+
+        def distance(point, basis=basis, noise=noise):
+            return sum((sum(a * v for a, v in zip(row, point)) - n) ** 2 for row, n in zip(basis, noise))
+
+        p = program(None, minimize=distance([x - far[0], y - far[1], z - far[2]]))
+        s = p.solve(certificate=True)
+        assert s.value == min(map(distance, itertools.product(range(-4, 5), repeat=3))), seed
+        assert check(p, s.certificate).value == s.value
+
+
+def test_a_matrix_that_rounding_left_indefinite():
+    flat = (3 * x - 2 * y + z) ** 2 + (x + y - 7) ** 2 - Fraction(1, 10**7) * z**2
+    p = program((0, 40), x + y + z >= 31, minimize=flat)
+    best = min(
+        (3 * a - 2 * b + c) ** 2 + (a + b - 7) ** 2 - Fraction(c * c, 10**7)
+        for a, b, c in itertools.product(range(41), repeat=3)
+        if a + b + c >= 31
+    )
+    assert (p.solve("convex").value, p.solve("convex").proved) == (best, True)
+
+
+def test_the_mix_of_least_variance_is_exact():
+    p = read(PROOFS / "variance.lp")
+    s = p.solve()
+    assert (s.status, s.value, s.proved) == ("optimal", Fraction(7367, 2288), True)
+    assert check(p, s.certificate).value == s.value
+
+
+@pytest.mark.parametrize("integers", [0, 2])
+def test_convex_programs_with_a_planted_optimum(integers):
+    """The slopes are chosen so that a given point meets the optimality conditions; the rank may be low."""
+    for seed in seeds(12):
+        rng, ring = random.Random(seed), PolynomialRing(QQ, 6, "x")
+        gens = ring.gens()
+        point = [Fraction(rng.randint(0, 9), 1 if k < integers else 7) for k in range(6)]
+
+        def form(rng=rng, gens=gens, point=point):
+            return sum(rng.randint(-4, 4) * (gen - at) for gen, at in zip(gens, point))
+
+        bounds = {gen: (0, 12 if k < integers else None) for k, gen in enumerate(gens)}
+        p, tight = (
+            Program(ring, bounds=bounds, real=gens[integers:]),
+            [form() for _ in range(rng.randint(1, 4))],
+        )
+        for each in tight:
+            p.add_constraint(each >= 0)
+        p.minimize(
+            5
+            + sum(form() ** 2 for _ in range(rng.randint(1, 7)))
+            + sum(rng.randint(0, 3) * each for each in tight)
+        )
+        s = p.solve(time_limit=20)
+        assert (s.status, s.value, s.proved) == ("optimal", 5, True), seed
+
+
+def test_boxes_settle_wide_ranges_at_a_high_degree():
+    p = program(10**6, minimize=(x - 31415) ** 4 + (x * y - 31415 * 7) ** 2 + (3 * z + 1000) ** 2)
+    s = p.solve()
+    assert (s.value, s.point, s.proved) == (1, {"x": 31415, "y": 7, "z": -333}, True)
+
+
+@pytest.mark.parametrize(
+    ("p", "value"),
+    [
+        (
+            program({x: (0, 9), y: (0, 9)}, 3 * z == (x - 4) ** 4 - x * y, minimize=z, real=[z]),
+            Fraction(-44, 3),
+        ),
+        (program({x: (0, 9), y: (0, 9)}, z <= x * (7 - x) + y, maximize=z, real=[z]), 21),
+        # The bound of z comes before the row, on one side and on the other.
+        (program({x: (0, 9), y: (0, 9), z: (0, None)}, z >= x * x - 5 * x - y, minimize=z, real=[z]), 0),
+        (program({z: (-2, None)}, z >= x * x - y, minimize=z, real=[z]), -2),
+        (program({x: (0, 9), y: (0, 9), z: (None, -20)}, z >= x * x - 5 * x - y, minimize=z, real=[z]), None),
+        (program({x: (0, 9), y: (0, 9), z: (-3, 50)}, z == x * x - 5 * x - 2 * y, minimize=z, real=[z]), -2),
+        # An integer is not defined by half of a polynomial.
+        (program({x: (0, 9), y: (0, 9)}, 2 * z >= x * x - 5 * x - y, minimize=z), -7),
+    ],
+)
+def test_a_variable_that_carries_the_objective(p, value):
+    s = p.solve()
+    assert (s.value, s.proved) == (value, True) and (value is None or p.is_feasible(s))
+
+
+def test_the_local_search_alone_finds_optima(monkeypatch):
+    only(monkeypatch, local_search)
+    hits = 0
+    for seed in range(6):
+        model = network_model(seed)
+        s = Program._from_model(model).solve()
+        assert s.point is None or holds(model, s.point)
+        hits += s.value == answer(model)[1]
+    assert hits >= 5
+
+
+@needs_data
+@pytest.mark.parametrize(
+    "name",
+    [
+        "autocorr_bern30-15",
+        "ball_mk4_15",
+        "graphpart_2g-0066-0066",
+        "nvs04",
+        "nvs17",
+        "smallinvDAXr1b010-011",
+        "sporttournament20",
+    ],
+)
+def test_published_polynomial_programs(name):
+    with open(DATA / "polynomial" / "MANIFEST.tsv", encoding="utf-8") as manifest:
+        (published,) = (
+            row["answer"] for row in csv.DictReader(manifest, delimiter="\t") if row["name"] == name
+        )
+    s = read(DATA / "polynomial" / f"{name}.pip.gz").solve(snap=False)
+    assert s.proved and s.value == (None if published == "infeasible" else Fraction(published))
