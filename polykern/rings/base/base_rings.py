@@ -6,6 +6,7 @@ import abc
 import builtins
 import math
 import random
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -137,6 +138,10 @@ class BaseRing(abc.ABC):
         """Tell whether there are finitely many elements."""
         return self.cardinality() != math.inf
 
+    def is_noetherian(self) -> bool:
+        """Return ``True``: every ideal of every ring here has finitely many generators."""
+        return True
+
     def is_exact(self) -> bool:
         """Tell whether the elements are exact, as they are in all rings but ``RR`` and ``CC``."""
         return True
@@ -164,6 +169,20 @@ class BaseRing(abc.ABC):
         """Count the generators."""
         return len(self.gens())
 
+    def gens_dict(self) -> dict[str, Any]:
+        """Return the generators by name."""
+        return dict(zip(self.variable_names(), self.gens()))
+
+    def variable_names(self) -> tuple[str, ...]:
+        """Return the names of the generators, if they have any."""
+        return ()
+
+    def inject_variables(self, scope: dict[str, Any] | None = None, verbose: bool = True) -> None:
+        """Define the generators under their names in ``scope``, by default the caller's globals."""
+        (sys._getframe(1).f_globals if scope is None else scope).update(self.gens_dict())
+        if verbose:
+            print("Defining", ", ".join(self.variable_names()))
+
     def objgen(self) -> tuple[BaseRing, Any]:
         """Return the ring and its first generator."""
         return self, self.gen()
@@ -171,6 +190,17 @@ class BaseRing(abc.ABC):
     def objgens(self) -> tuple[BaseRing, tuple[Any, ...]]:
         """Return the ring and its generators: ``R, (x, y) = QQ["x,y"].objgens()``."""
         return self, self.gens()
+
+    def _first_ngens(self, count: int) -> tuple[Any, ...]:
+        """Serve source that Sage's own preparser wrote."""
+        return self.gens()[:count]
+
+    def coerce(self, value: Any) -> Any:
+        """Convert an element of a ring that maps into this one; refuse any other."""
+        own = ring_of(value)
+        if own is None or not self.has_coerce_map_from(own):
+            raise InputTypeError(f"{shorten(repr(value))} is not of a ring that maps into {self._name}")
+        return self(value)
 
     def has_coerce_map_from(self, other: BaseRing) -> bool:
         """Tell whether arithmetic with the elements of another ring stays in this one."""
@@ -273,6 +303,15 @@ class RationalRing(BaseRing):
     def _denominator(self, values: Sequence[Number]) -> int:
         return exact(common_denominator(values))
 
+    def random_element(self, *bounds: Any, seed: Any = None) -> Any:
+        """Return a small number, an integer of ``range(*bounds)``, or a fraction with parts up to those."""
+        source, ends = sampling.generator(seed), [to_integer(bound, "a bound") for bound in bounds]
+        if not ends:
+            return self(self._random(source))
+        if not self._is_field:
+            return self(source.randrange(*ends))
+        return self(Fraction(source.randint(-ends[0], ends[0]), source.randint(1, ends[-1])))
+
     def is_integral_domain(self) -> bool:
         """Return ``True``."""
         return True
@@ -312,3 +351,13 @@ def ring_of(value: Any) -> BaseRing | None:
         return parent
     number = as_number(value)
     return None if number is None else ZZ if isinstance(number, int) else QQ
+
+
+def RationalField() -> BaseRing:
+    """Return ``QQ``."""
+    return QQ
+
+
+def IntegerRing() -> BaseRing:
+    """Return ``ZZ``."""
+    return ZZ

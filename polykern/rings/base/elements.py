@@ -41,6 +41,10 @@ class DerivedRing(BaseRing):
         """Return the ring of the coefficients."""
         return self._ring.base_ring()
 
+    def variable_names(self) -> tuple[str, ...]:
+        """Return the names of the generators."""
+        return self._ring.variable_names()
+
     def gens(self) -> tuple[Any, ...]:
         """Return the generators."""
         return tuple(map(self, self._ring.gens()))

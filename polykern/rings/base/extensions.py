@@ -19,6 +19,7 @@ from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials import norms
 from polykern.rings.polynomials.coercion import is_polynomial
+from polykern.rings.polynomials.homomorphisms import Homomorphism
 from polykern.rings.polynomials.univariate import dense, power_of
 
 if TYPE_CHECKING:
@@ -199,6 +200,16 @@ class Extension(BaseRing):
     def gens(self) -> tuple[Any, ...]:
         """Return the one generator."""
         return (self([0, 1]),)
+
+    def hom(self, images: Any, codomain: BaseRing | None = None) -> Homomorphism:
+        """Return the map that sends the generator to a root of its polynomial."""
+        return Homomorphism(self, images, codomain, [self._polynomial])
+
+    def embeddings(self, field: BaseRing) -> builtins.list[Homomorphism]:
+        """List the maps into another field, such as ``QQbar``, ``AA`` or this one."""
+        if not field.is_exact():
+            raise InputTypeError(f"an embedding is exact: map to QQbar or AA, and round with {field._name}")
+        return [self.hom([root], field) for root in self._polynomial.roots(field, multiplicities=False)]
 
     def variable_name(self) -> str:
         """Return the name of the generator."""

@@ -15,6 +15,7 @@ from polykern.core.numbers import format_number, shorten, to_integer
 from polykern.rings.base.extensions import Extension, ExtensionElement
 from polykern.rings.base.finite import FiniteElement, FiniteRing
 from polykern.rings.base.residues import Zmod
+from polykern.rings.polynomials.homomorphisms import Homomorphism
 from polykern.rings.polynomials.names import checked_names
 from polykern.rings.polynomials.univariate import from_list, only_name
 
@@ -76,6 +77,10 @@ class FiniteField(Extension, FiniteRing):
     def cardinality(self) -> int:
         """Count the elements."""
         return exact(int(self._characteristic ** int(self.degree())))
+
+    def frobenius_endomorphism(self, n: int = 1) -> Homomorphism:
+        """Return the map that takes the p-th power n times."""
+        return self.hom([self.gen().frobenius(n)])
 
     def from_integer(self, n: Any) -> Any:
         """Return the element whose coefficients are the digits of n in base p."""

@@ -84,16 +84,6 @@ class AbsoluteField(Extension):
 
     absolute_degree = Extension.degree
 
-    def hom(self, images: Any, codomain: BaseRing | None = None) -> Homomorphism:
-        """Return the map that sends the generator to a root of its polynomial."""
-        return Homomorphism(self, images, codomain, [self._polynomial])
-
-    def embeddings(self, field: BaseRing) -> list[Homomorphism]:
-        """List the maps into another field, such as ``QQbar``, ``AA`` or this one."""
-        if not field.is_exact():
-            raise InputTypeError(f"an embedding is exact: map to QQbar or AA, and round with {field._name}")
-        return [self.hom([root], field) for root in self._polynomial.roots(field, multiplicities=False)]
-
     def automorphisms(self) -> list[Homomorphism]:
         """List the maps of this field to itself."""
         return self.embeddings(self)

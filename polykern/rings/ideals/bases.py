@@ -10,6 +10,7 @@ from polykern.core.errors import LimitError
 from polykern.core.limits import require
 from polykern.core.model import monomial
 from polykern.core.numbers import integers
+from polykern.rings.ideals import over_rings
 from polykern.rings.ideals.groebner.basis import converted, reduced_basis
 from polykern.rings.ideals.groebner.buchberger import lead_first
 from polykern.rings.ideals.groebner.packing import Dense
@@ -83,6 +84,8 @@ def _monic(ring: PolynomialRing, names: Sequence[str], basis: Iterable[Dense]) -
 
 def evident_basis(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial] | None:
     """Return the reduced basis if a generator is a number, or no two leading monomials share a variable."""
+    if generators and not ring._base._is_field:
+        return None
     leads = [leading(f)[0] for f in generators]
     if () in leads:
         return [ring.one()]
@@ -108,6 +111,8 @@ def basis_by_substitution(ring: PolynomialRing, generators: Sequence[Polynomial]
 
 def basis_of(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial]:
     """Return the reduced basis of generators that are not constant, in the ring's order."""
+    if not ring._base._is_field:
+        return over_rings.basis_of(ring, generators)
     names, field = occurring(ring, generators), ring._base._domain
     given, order = [to_dense(f, names) for f in generators], order_of(ring, names)
     return _monic(ring, names, run(ring, lambda: reduced_basis(given, order, field)))

@@ -7,13 +7,14 @@ from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import to_integer
+from polykern.rings.base.residues import Zmod
 from polykern.rings.ideals.ideal import Ideal, listed
-from polykern.rings.polynomials.coercion import is_polynomial, with_argument
+from polykern.rings.ideals.quotient_ring import QuotientElement, QuotientRing
 from polykern.rings.polynomials.polynomial import Polynomial
 from polykern.rings.polynomials.ring import PolynomialRing
 
 
-def ideal(*generators: Any) -> Ideal:
+def ideal(*generators: Any) -> Any:
     """Return the ideal of polynomials, given one by one or as a list, perhaps after their ring.
 
     Examples
@@ -24,15 +25,10 @@ def ideal(*generators: Any) -> Ideal:
     [{x: -1, y: -2}, {x: 1, y: 2}]
     """
     if generators and isinstance(generators[0], PolynomialRing):
-        return generators[0].ideal(*generators[1:])
+        return Ideal(*generators)
     given = listed(generators)
-    polynomials = list(filter(is_polynomial, given))
-    if not polynomials:
-        raise InputTypeError("ideal needs a polynomial or a ring, to know where it lies: use R.ideal(...)")
-    widest: Polynomial = polynomials[0]
-    for f in polynomials:
-        widest = with_argument(widest, f)[0]
-    return widest.parent().ideal(given)
+    quotient = next((f.parent() for f in given if isinstance(f, QuotientElement)), None)
+    return Ideal(given) if quotient is None else quotient.ideal(given)
 
 
 def _first_variables(ring: PolynomialRing, n: Any) -> tuple[Polynomial, ...]:
@@ -79,3 +75,24 @@ def Katsura(R: PolynomialRing, n: int | None = None, homog: bool = False) -> Ide
     u = {k: x[abs(k)] for k in range(1 - len(x), len(x))}
     squares = [R.sum(u[k] * u[m - k] for k in u if m - k in u) - u[m] for m in range(len(x) - 1)]
     return _ideal(R, [R.sum(u.values()) - 1, *squares], homog)
+
+
+def FieldIdeal(R: PolynomialRing) -> Ideal:
+    """Return the ideal of the x^q - x, which keeps the solutions in the finite base field of q elements."""
+    if not R.base_ring().is_finite():
+        raise InputTypeError(f"FieldIdeal needs a finite field, not {R.base_ring()._name}")
+    return R.ideal([x ** R.base_ring().cardinality() - x for x in R.gens()])
+
+
+def BooleanPolynomialRing(*arguments: Any, names: Any = None, order: str = "lex") -> QuotientRing:
+    """Return the polynomials over ``GF(2)`` modulo the x^2 - x, in variables named as for any ring.
+
+    Examples
+    --------
+    >>> B = BooleanPolynomialRing("a,b")
+    >>> a, b = B.gens()
+    >>> (a + b)**2 * a, B.ideal(a*b + a + 1).variety()
+    (a*b + a, [{a: 1, b: 0}])
+    """
+    ring = PolynomialRing(Zmod(2), *arguments, names=names, order=order)
+    return ring.quotient(FieldIdeal(ring), ring.variable_names())

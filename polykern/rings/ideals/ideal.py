@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -15,15 +16,19 @@ from polykern.core.limits import require
 from polykern.core.numbers import as_number, shorten, to_integer
 from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.extensions import Extension
 from polykern.rings.constraints.boxes import require_ordered
-from polykern.rings.ideals import bases, elimination, invariants, solutions
+from polykern.rings.ideals import bases, elimination, invariants, over_rings, solutions
 from polykern.rings.ideals.cofactors import cofactors
 from polykern.rings.ideals.decomposition import results as decomposition
 from polykern.rings.ideals.groebner.hilbert import regular_numerator
+from polykern.rings.ideals.sequences import PolynomialSequence
 from polykern.rings.matrices.matrix import Matrix
-from polykern.rings.polynomials.coercion import is_polynomial
+from polykern.rings.polynomials import sampling
+from polykern.rings.polynomials.coercion import is_polynomial, with_argument
 from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomial
 from polykern.rings.polynomials.division import Divisors
+from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.rational_functions import RationalFunction
 from polykern.rings.polynomials.real_roots import Interval, checked_width
 
@@ -58,7 +63,7 @@ class Point(dict[Any, Any]):
 
 
 class Ideal:
-    """An ideal of a polynomial ring; make one with ``R.ideal(...)``, ``ideal(...)`` or ``(f, g)*R``.
+    """An ideal of a polynomial ring; make one with ``R.ideal(f, g)``, ``Ideal([f, g])`` or ``(f, g)*R``.
 
     Two ideals are equal if they hold the same polynomials, whatever the term orders of their rings.
 
@@ -75,10 +80,14 @@ class Ideal:
     # NumPy must hand over to our operators.
     __array_priority__ = 1000
 
-    def __init__(self, ring: PolynomialRing, generators: Iterable[Any]) -> None:
-        if not ring.base_ring().is_field():
-            raise InputTypeError("ideals need a ring over QQ or GF(p): use change_ring(QQ)")
-        self._ring, self._generators = ring, tuple(map(ring._coerced, generators))
+    def __init__(self, ring: Any, *generators: Any) -> None:
+        if not hasattr(ring, "_coerced"):
+            generators = tuple(listed([ring, *generators]))
+            ring = _ring_of_all(generators)
+        elif len(generators) == 1:
+            generators = tuple(listed(generators))
+        self._ring: PolynomialRing = ring
+        self._generators: tuple[Polynomial, ...] = tuple(map(self._ring._coerced, generators))
         self._non_zero = [f for f in self._generators if f]
 
     def ring(self) -> PolynomialRing:
@@ -89,9 +98,11 @@ class Ideal:
         """Return the field of the coefficients."""
         return self._ring.base_ring()
 
-    def gens(self) -> list[Polynomial]:
+    def gens(self) -> PolynomialSequence:
         """List the generators, as given."""
-        return list(self._generators)
+        return PolynomialSequence(self._generators, self._ring)
+
+    basis = property(gens)
 
     def gen(self, position: int = 0) -> Polynomial:
         """Return one generator."""
@@ -121,30 +132,60 @@ class Ideal:
     def _basis(self) -> list[Polynomial]:
         if self._evident_basis is not None:
             return self._evident_basis
-        if self._in_degrevlex is self:
+        if self._in_degrevlex is self or not self._ring._base._is_field:
             return bases.basis_of(self._ring, self._non_zero)
         triangular = bases.basis_by_substitution(self._ring, self._non_zero)
         return triangular or bases.basis_from_graded(self._ring, self._in_degrevlex._basis)
 
     def _cheapest(self) -> Ideal:
         """Return the same ideal in the order whose basis is easiest to find, for what any basis tells."""
-        return self._in_degrevlex if self._evident_basis is None else self
+        return self._in_degrevlex if self._evident_basis is None and self._ring._base._is_field else self
 
     @functools.cached_property
     def _divisors(self) -> Divisors:
         return Divisors(self._ring, self._basis)
 
-    def groebner_basis(self) -> list[Polynomial]:
-        """Return the reduced Gröbner basis in the ring's term order: monic, largest first."""
-        return list(self._basis)
+    @functools.cached_property
+    def _flat(self) -> Ideal:
+        return over_rings.flat_ideal(self._ring, self._non_zero)
+
+    def _require_field(self, what: str) -> None:
+        if not self._ring._base._is_field:
+            raise InputTypeError(
+                f"{what} needs an ideal over a field such as QQ, not over {self._ring._base._name}"
+            )
+
+    def groebner_basis(self, algorithm: str | None = None, *, prot: bool = False) -> PolynomialSequence:
+        """Return the reduced Gröbner basis in the ring's term order, largest first: monic over a field.
+
+        Sage's ``algorithm`` and ``prot`` are accepted, and change nothing.
+        """
+        return PolynomialSequence(self._basis, self._ring)
+
+    def interreduced_basis(self) -> PolynomialSequence:
+        """Return generators of which none can be reduced by the others."""
+        return self.gens().reduced()
+
+    def transformed_basis(
+        self, algorithm: str | None = None, other_ring: PolynomialRing | None = None
+    ) -> PolynomialSequence:
+        """Return the reduced Gröbner basis in another ring, by default that of the order lex."""
+        return self.change_ring(other_ring or self._ring.change_ring(order="lex")).groebner_basis()
 
     def basis_is_groebner(self) -> bool:
         """Tell whether the generators, as given, are a Gröbner basis."""
-        return all(any(self._ring.monomial_divides(g, f) for g in self._non_zero) for f in self._basis)
+        return all(any(g.lt().divides(f.lt()) for g in self._non_zero) for f in self._basis)
 
     def reduce(self, polynomial: Any) -> Polynomial:
         """Return the normal form: the one polynomial of its class that no leading monomial divides into."""
-        return self._divisors.remainder(self._ring._coerced(polynomial))
+        f, base = self._ring._coerced(polynomial), self._ring._base
+        if base._is_field:
+            return self._divisors.remainder(f)
+        if base is ZZ:
+            return over_rings.remainder(f, self._basis)
+        if len(self._non_zero) == 1 and self._non_zero[0].is_monic():
+            return f % self._non_zero[0]
+        return lowered(self._flat.reduce(lifted(f)), self._ring)
 
     __rmod__ = reduce
 
@@ -160,6 +201,7 @@ class Ideal:
         >>> QQ["x,y"].ideal("x*y - 1", "x^2").lift(1)
         [-x*y - 1, y^2]
         """
+        self._require_field("lift")
         f = self._ring._coerced(polynomial)
         if f not in self:
             raise InputError(f"{shorten(repr(f))} is not in the ideal")
@@ -167,6 +209,8 @@ class Ideal:
 
     def _inverse(self, f: Polynomial) -> Polynomial | None:
         """Return the normal form of the inverse modulo this ideal, or ``None``."""
+        if self._ring.ngens() == len(self._non_zero) == 1 and self._non_zero[0].degree() > 0:
+            return self.reduce(f.inverse_mod(self._non_zero[0]))
         wider = Ideal(self._ring, [f, *self._cheapest()._basis])
         return self.reduce(wider.lift(1)[0]) if wider.is_one() else None
 
@@ -180,6 +224,15 @@ class Ideal:
         """Tell whether the ideal is the whole ring, so that its equations have no solution in any field."""
         return [f.is_one() for f in self._cheapest()._basis] == [True]
 
+    def is_trivial(self) -> bool:
+        """Tell whether the ideal is zero or the whole ring."""
+        return self.is_zero() or self.is_one()
+
+    def is_principal(self) -> bool:
+        """Tell whether one polynomial generates the ideal."""
+        self._require_field("is_principal")
+        return len(self._cheapest()._basis) <= 1
+
     def is_homogeneous(self) -> bool:
         """Tell whether homogeneous polynomials generate the ideal."""
         return all(f.is_homogeneous() for f in self._non_zero) or all(
@@ -189,11 +242,13 @@ class Ideal:
     @functools.cached_property
     def _series(self) -> tuple[Any, int]:
         """FLINT's numerator of the Hilbert series of the leads, in lowest terms, and the dimension."""
+        self._require_field("counting solutions, like a Hilbert series,")
         return invariants.series(self._ring, self._cheapest()._basis)
 
     def dimension(self) -> int:
         """Return the Krull dimension of the quotient: 0 for finitely many solutions, and -1 for none."""
-        return exact(self._series[1])
+        base = self._ring._base
+        return self._flat.dimension() if base._variables and not base._is_field else exact(self._series[1])
 
     def vector_space_dimension(self) -> int | float:
         """Return the dimension of the quotient over the base field, which may be ``math.inf``.
@@ -204,12 +259,13 @@ class Ideal:
         return math.inf if dimension > 0 else exact(int(top(1)))
 
     def _require_finite(self, what: str) -> None:
+        self._require_field(what)
         if self.dimension() > 0:
             raise InputError(
                 f"{what} needs an ideal of dimension 0, and this one has dimension {self.dimension()}"
             )
 
-    def normal_basis(self, degree: int | None = None) -> list[Polynomial]:
+    def normal_basis(self, degree: int | None = None, algorithm: str | None = None) -> list[Polynomial]:
         """List the monomials that no leading monomial divides, largest first: all, or those of one degree."""
         if degree is None:
             self._require_finite("normal_basis without a degree")
@@ -241,7 +297,7 @@ class Ideal:
         top, dimension = self._graded_series()
         return RationalFunction(ZZ["t"](top), ZZ["t"](regular_numerator([1] * dimension)))
 
-    def hilbert_polynomial(self) -> Polynomial:
+    def hilbert_polynomial(self, algorithm: str | None = None) -> Polynomial:
         """Return the polynomial that gives the coefficients of the Hilbert series from some degree on."""
         return QQ["t"](invariants.hilbert_polynomial(*self._graded_series()))
 
@@ -254,7 +310,7 @@ class Ideal:
         return other.change_ring(self._ring) if isinstance(other, Ideal) else self._ring.ideal(other)
 
     def _has_ring_of(self, other: Ideal) -> bool:
-        return self.base_ring() is other.base_ring() and self._ring._index.keys() == other._ring._index.keys()
+        return self.base_ring() == other.base_ring() and self._ring._index.keys() == other._ring._index.keys()
 
     def __add__(self, other: Any) -> Ideal:
         if not _is_operand(other):
@@ -278,7 +334,47 @@ class Ideal:
         choices = map(Counter, itertools.combinations_with_replacement(self._non_zero, count))
         return Ideal(self._ring, (math.prod(f**n for f, n in choice.items()) for choice in choices))
 
-    def elimination_ideal(self, variables: Any) -> Ideal:
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Ideal:
+        """Return the ideal of the generators with variables replaced."""
+        images = self.gens().subs(values, **named)
+        return Ideal(images) if images else self
+
+    def random_element(self, degree: Any = 2, compute_gb: bool = False, **options: Any) -> Polynomial:
+        """Return a random polynomial of the ideal, of at most this degree; the options are the ring's.
+
+        With ``compute_gb`` it is a polynomial less its normal form, and else a combination of generators.
+        """
+        options["seed"] = sampling.generator(options.get("seed"))
+        if compute_gb:
+            f = self._ring.random_element(degree, **options)
+            return f - self._cheapest().reduce(f)
+        fitting = [f for f in self._non_zero if f.degree() <= degree]
+        return self._ring.sum(f * self._ring.random_element(degree - f.degree(), **options) for f in fitting)
+
+    def weil_restriction(self) -> Ideal:
+        """Return the ideal over the field below an extension, in variables x0, x1, ... for the parts of x."""
+        base: Any = self.base_ring()
+        if not isinstance(base, Extension):
+            raise InputTypeError(
+                f"weil_restriction needs an ideal over a number field or GF(p**k), not over {base._name}"
+            )
+        powers = range(base.degree())
+        ring = base.base_ring()[[f"{name}{k}" for name in self._ring._names for k in powers]]
+        images = [
+            sum(ring._named(f"{name}{k}") * base.gen() ** k for k in powers) for name in self._ring._names
+        ]
+        spread = [ring.change_ring(base)(f(images)) for f in self._generators]
+        return Ideal(
+            ring, [f.map_coefficients(operator.itemgetter(k), ring._base) for f in spread for k in powers]
+        )
+
+    def homogenize(self, var: Any = "h") -> Ideal:
+        """Return the ideal of the homogenized generators; a new name is added to the ring."""
+        is_new = isinstance(var, str) and var not in self._ring._index
+        ring = self._ring._extended([var]) if is_new else self._ring
+        return Ideal(ring, [ring(f).homogenize(var) for f in self._generators])
+
+    def elimination_ideal(self, variables: Any, algorithm: str | None = None) -> Ideal:
         """Return the ideal of its polynomials without these variables, given as one or as a list.
 
         Examples
@@ -320,7 +416,8 @@ class Ideal:
 
     def radical(self) -> Ideal:
         """Return the polynomials that have a power in this ideal."""
-        if self.dimension() > 0:
+        self._require_field("radical")
+        if self.dimension() > 0 or not self._ring._base._flint_type:
             return Ideal(self._ring, decomposition.radical(self._ring, self._non_zero))
         if self.is_one() or self.is_zero():
             return self
@@ -408,6 +505,12 @@ class Ideal:
         points.sort(key=lambda point: list(map(field._rank, point)))
         return [Point(zip(self._ring.gens(), map(target, point))) for point in points]
 
+    def triangular_decomposition(self, algorithm: str | None = None) -> list[Ideal]:
+        """List ideals in the order lex, with a generator for each variable, that share out the solutions."""
+        self._require_finite("triangular_decomposition")
+        lex = self._ring.change_ring(order="lex")
+        return [Ideal(lex, prime.change_ring(lex)._basis[::-1]) for prime in self.minimal_associated_primes()]
+
     def _points(self, field: BaseRing) -> list[tuple[Any, ...]]:
         base = self.base_ring()
         if not field._is_field:
@@ -476,6 +579,8 @@ class Ideal:
         return self._has_ring_of(other) and self <= other and other <= self
 
     def __hash__(self) -> int:
+        if not self._ring._base._is_field:
+            return hash(frozenset(self._ring._index))
         return hash((frozenset(self._ring._index), self.dimension(), self.vector_space_dimension()))
 
     def __repr__(self) -> str:
@@ -486,6 +591,16 @@ class Ideal:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ideal, (self._ring, self._generators)
+
+
+def _ring_of_all(generators: Sequence[Any]) -> PolynomialRing:
+    polynomials = list(filter(is_polynomial, generators))
+    if not polynomials:
+        raise InputTypeError("ideal needs a polynomial or a ring, to know where it lies: use R.ideal(...)")
+    widest: Polynomial = polynomials[0]
+    for f in polynomials:
+        widest = with_argument(widest, f)[0]
+    return widest.parent()
 
 
 def _is_operand(value: Any) -> bool:

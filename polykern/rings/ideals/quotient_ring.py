@@ -50,6 +50,8 @@ class QuotientRing(DerivedRing):
             if not value._parent._ideal <= self._ideal:
                 raise InputTypeError("the element belongs to another quotient ring")
             value = value.lift()
+        elif isinstance(value, list | tuple):
+            value = self._ring(value)
         elif isinstance(value, str) and (shown := self._read(value)) is not None:
             value = _renamed(shown, self._ring)
         return QuotientElement(self, self._ideal.reduce(value))
@@ -75,7 +77,7 @@ class QuotientRing(DerivedRing):
 
     def modulus(self) -> Polynomial:
         """Return the one polynomial that generates the ideal."""
-        basis = self._ideal.groebner_basis()
+        basis = self._ideal._basis
         if len(basis) != 1:
             raise InputError("only the quotient by one polynomial has a modulus")
         return basis[0]
@@ -101,6 +103,13 @@ class QuotientRing(DerivedRing):
 
     def __contains__(self, value: Any) -> bool:
         return value._parent == self if isinstance(value, QuotientElement) else value in self._ring
+
+    def ideal(self, *generators: Any) -> QuotientIdeal:
+        """Return the ideal with these generators, given one by one or as a list."""
+        given = (
+            generators[0] if len(generators) == 1 and isinstance(generators[0], list | tuple) else generators
+        )
+        return QuotientIdeal(self, list(map(self, given)))
 
     def cover_ring(self) -> PolynomialRing:
         """Return the polynomial ring."""
@@ -149,6 +158,18 @@ class QuotientElement(RingElement):
 
     _as_polynomial = lift
 
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Evaluate the normal form."""
+        return _renamed(self._normal_form, self._parent._shown)(*arguments, **named)
+
+    def degree(self) -> int:
+        """Return the degree of the normal form."""
+        return self._normal_form.degree()
+
+    def monomials(self) -> builtins.list[QuotientElement]:
+        """List the monomials of the normal form."""
+        return [QuotientElement(self._parent, power) for power in self._normal_form.monomials()]
+
     def _as_constant(self) -> Any:
         return self._normal_form._as_constant()
 
@@ -169,7 +190,8 @@ class QuotientElement(RingElement):
         return other
 
     def _sum(self, other: QuotientElement) -> QuotientElement:
-        return QuotientElement(self._parent, self._normal_form + other._normal_form)
+        total = self._normal_form + other._normal_form
+        return QuotientElement(self._parent, total) if total._ring._base._is_field else self._parent(total)
 
     def _product(self, other: QuotientElement) -> QuotientElement:
         return self._parent(self._normal_form * other._normal_form)
@@ -193,3 +215,48 @@ class QuotientElement(RingElement):
 
     def _latex_(self) -> str:
         return _renamed(self._normal_form, self._parent._shown)._latex_()
+
+
+class QuotientIdeal:
+    """An ideal of a quotient ring, held as the ideal of the polynomials that map into it."""
+
+    def __init__(self, ring: QuotientRing, generators: list[QuotientElement]) -> None:
+        self._ring, self._generators = ring, generators
+        self._lifted = ring._ideal + [f.lift() for f in generators]
+
+    def ring(self) -> QuotientRing:
+        """Return the quotient ring."""
+        return self._ring
+
+    def gens(self) -> list[QuotientElement]:
+        """List the generators, as given."""
+        return list(self._generators)
+
+    def groebner_basis(self) -> list[QuotientElement]:
+        """List the classes of the reduced basis in the polynomial ring that have a new leading monomial."""
+        known = self._ring._ideal
+        return [self._ring(f) for f in self._lifted.groebner_basis() if known.reduce(f.lt()) == f.lt()]
+
+    def reduce(self, element: Any) -> QuotientElement:
+        """Return the normal form."""
+        return self._ring(self._lifted.reduce(self._ring(element).lift()))
+
+    def __contains__(self, element: Any) -> bool:
+        return element in self._ring and not self.reduce(element)
+
+    def dimension(self) -> int:
+        """Return the Krull dimension of the quotient by this ideal."""
+        return self._lifted.dimension()
+
+    def variety(self) -> list[dict[Any, Any]]:
+        """List the solutions in the base field."""
+        return [type(point)(zip(self._ring.gens(), point.values())) for point in self._lifted.variety()]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, QuotientIdeal) and (self._ring, self._lifted) == (other._ring, other._lifted)
+
+    def __hash__(self) -> int:
+        return hash(self._lifted)
+
+    def __repr__(self) -> str:
+        return f"Ideal ({', '.join(map(repr, self._generators))}) of {self._ring}"

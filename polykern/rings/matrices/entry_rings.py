@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputTypeError
 from polykern.core.limits import require
-from polykern.core.numbers import as_number, format_number, to_number
-from polykern.core.printing import number_latex
-from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.core.noise import warn_of_float
+from polykern.core.numbers import to_number
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import RATIONAL, FlintType
-from polykern.rings.base.residues import Residue
 from polykern.rings.matrices.generic import Table
-from polykern.rings.polynomials.coercion import is_polynomial
 
 if TYPE_CHECKING:
     pass
@@ -23,15 +21,12 @@ _ENTRY_BYTES = 32
 
 
 def is_scalar(value: Any) -> bool:
-    """Tell whether a value is a number or a polynomial."""
-    return is_polynomial(value) or as_number(value) is not None
+    """Tell whether a value is a number or an element of a ring."""
+    return ring_of(value) is not None
 
 
-def ring_of(value: Any) -> BaseRing:
-    """Return the least ring that holds a number or a polynomial."""
-    if is_polynomial(value) or isinstance(value, Residue):
-        return value.parent()
-    return ZZ if isinstance(to_number(value, "an entry"), int) else QQ
+def _entry_ring(value: Any) -> BaseRing:
+    return ring_of(value) or (ZZ if isinstance(to_number(value, "an entry"), int) else QQ)
 
 
 def common_ring(*rings: BaseRing) -> BaseRing:
@@ -41,13 +36,13 @@ def common_ring(*rings: BaseRing) -> BaseRing:
 
 def scaled_ring(ring: BaseRing, scalar: Any) -> BaseRing:
     """Return the ring of the products with a scalar. A fraction stands for its residue modulo a prime."""
-    own = ring_of(scalar)
+    own = _entry_ring(scalar)
     return ring if own is QQ and ring._characteristic else common_ring(ring, own)
 
 
 def least_ring(values: Iterable[Any]) -> BaseRing:
     """Return the least ring that holds all the values."""
-    rings = dict.fromkeys(map(ring_of, values))
+    rings = dict.fromkeys(map(_entry_ring, values))
     if any(ring._characteristic for ring in rings):
         rings.pop(QQ, None)
     return common_ring(ZZ, *rings)
@@ -67,6 +62,7 @@ def matrix_type(ring: BaseRing) -> FlintType:
 
 def stored(ring: BaseRing, value: Any) -> Any:
     """Return a value as a matrix over the ring holds it."""
+    warn_of_float(value)
     return ring._matrix_type.to_flint(ring._plain(value)) if ring._matrix_type else ring(value)
 
 
@@ -85,17 +81,8 @@ def can_meet(first: BaseRing, second: BaseRing) -> bool:
 
 
 def reciprocal(ring: BaseRing, scalar: Any) -> Any:
-    """Return the number by which to multiply the elements of a ring, so as to divide them by a scalar."""
+    """Return the element by which to multiply those of a ring, so as to divide them by a scalar."""
     target = scaled_ring(ring, scalar)
-    field = getattr(target, "_base", target).fraction_field()
-    if not field(scalar):
+    if not target(scalar):
         raise DivisionError("division by zero")
-    return 1 / field(scalar)
-
-
-def entry_text(entry: Any) -> str:
-    return repr(entry) if is_polynomial(entry) else format_number(to_number(entry))
-
-
-def entry_latex(entry: Any) -> str:
-    return entry._latex_() if is_polynomial(entry) else number_latex(to_number(entry))
+    return 1 / target(scalar)

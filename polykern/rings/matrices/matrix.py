@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import builtins
+import itertools
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
@@ -13,9 +14,11 @@ from polykern.core.exact import exact
 from polykern.core.limits import require_bits
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
-from polykern.rings.base.base_rings import ZZ, BaseRing
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
-from polykern.rings.matrices import entry_rings, forms
+from polykern.rings.base.writing import latex_of, text_of
+from polykern.rings.matrices import determinants, entry_rings, forms, rearranging, spectra
+from polykern.rings.matrices.arguments import is_list, parts_of, ring_and_rest
 from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
 from polykern.rings.matrices.span import Span
 from polykern.rings.matrices.vector import Vector
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
 
 
 class Matrix:
-    """A matrix over ``ZZ``, ``QQ``, ``GF(p)`` or a polynomial ring; :func:`polykern.matrix` makes one.
+    """A matrix over any ring. It takes the arguments of :func:`polykern.matrix`.
 
     ``*`` and ``@`` are the matrix product. Entries may be assigned, so a matrix has no hash.
 
@@ -47,12 +50,17 @@ class Matrix:
     # NumPy must hand over to our operators, and never multiply entry by entry.
     __array_ufunc__ = None
 
-    def __init__(self, ring: BaseRing, rows: int, columns: int, values: Iterable[Any]) -> None:
+    def __init__(
+        self, *arguments: Any, ring: Any = None, nrows: Any = None, ncols: Any = None, sparse: bool = False
+    ) -> None:
+        own, rest = ring_and_rest(arguments)
+        if nrows is None and ncols is not None and len(rest) == 1:
+            nrows = len(rest[0]) if any(map(is_list, rest[0])) else len(rest[0]) // ncols
+        given = [each for each in (own or ring, nrows, ncols) if each is not None]
+        self._ring, rows, columns, values = parts_of([*given, *rest])
         entry_rings.require_shape(rows, columns)
-        self._ring = ring
-        self._raw = entry_rings.matrix_type(ring).matrix(
-            rows, columns, [stored(ring, value) for value in values]
-        )
+        entries = [stored(self._ring, value) for value in values]
+        self._raw = entry_rings.matrix_type(self._ring).matrix(rows, columns, entries)
 
     def _like(self, raw: Any) -> Matrix:
         new = object.__new__(Matrix)
@@ -61,9 +69,15 @@ class Matrix:
 
     def _base(self, what: str) -> BaseRing:
         """Return the base ring; refuse polynomial entries."""
-        if not self._ring._matrix_type:
-            raise InputTypeError(f"{what} needs a matrix over ZZ, QQ or GF(p), not one of polynomials")
+        if self._ring._variables and not self._ring._is_field:
+            raise InputTypeError(
+                f"{what} needs a matrix over ZZ or a field, not one of polynomials: use their fraction_field()"
+            )
         return self._ring
+
+    def _over_field(self) -> Matrix:
+        """Return the same matrix over the field of fractions of its entries, if there is one."""
+        return self._over(self._ring.fraction_field()) if self._ring.is_integral_domain() else self
 
     def _kind(self, what: str) -> FlintType:
         return entry_rings.matrix_type(self._base(what))
@@ -112,16 +126,20 @@ class Matrix:
             return given_out(self._ring, self._raw[rows, columns])
         rows, columns = ([part] if isinstance(part, int) else part for part in (rows, columns))
         values = [given_out(self._ring, self._raw[i, j]) for i in rows for j in columns]
-        if isinstance(place, tuple | slice):
+        if isinstance(place, tuple | slice | list):
             return Matrix(self._ring, len(rows), len(columns), values)
         return Vector(self._ring, values, is_row=True)
 
-    def __setitem__(self, place: tuple[int, int], value: Any) -> None:
-        if not isinstance(place, tuple):
-            raise InputTypeError("assign to one entry, as in A[0, 1] = 5")
-        row, column = map(operator.index, place)
-        at = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
-        self._raw[at] = stored(self._ring, value)
+    def __setitem__(self, place: Any, value: Any) -> None:
+        """Assign an entry; or to a row or a block, a list, a matrix or one value for all."""
+        row, column = place if isinstance(place, tuple) else (place, slice(None))
+        selected = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
+        places = list(itertools.product(*([part] if isinstance(part, int) else part for part in selected)))
+        values = Matrix(self._ring, value).list() if is_list(value) else [value] * len(places)
+        if len(values) != len(places):
+            raise InputError(f"{len(values)} values cannot be assigned to {len(places)} entries")
+        for at, entry in zip(places, [stored(self._ring, each) for each in values]):
+            self._raw[at] = entry
 
     def row(self, position: int) -> Vector:
         """Return a copy of one row."""
@@ -155,7 +173,7 @@ class Matrix:
         """The transpose."""
         return self.transpose()
 
-    def stack(self, other: Matrix | Vector) -> Matrix:
+    def stack(self, other: Matrix | Vector, subdivide: bool = False) -> Matrix:
         """Return the matrix with more rows below."""
         below = _as_row(other) if isinstance(other, Vector) else other
         if not isinstance(below, Matrix) or below.ncols() != self.ncols():
@@ -163,7 +181,7 @@ class Matrix:
         ring = common_ring(self._ring, below._ring)
         return Matrix(ring, self.nrows() + below.nrows(), self.ncols(), self.list() + below.list())
 
-    def augment(self, other: Matrix | Vector) -> Matrix:
+    def augment(self, other: Matrix | Vector, subdivide: bool = False) -> Matrix:
         """Return the matrix with more columns on the right."""
         return self.T.stack(other.T if isinstance(other, Matrix) else other).T
 
@@ -178,18 +196,18 @@ class Matrix:
     def _over(self, ring: BaseRing) -> Matrix:
         return self if ring is self._ring else self.change_ring(ring)
 
-    def apply_map(self, function: Callable[[Any], Any]) -> Matrix:
-        """Apply a function to each entry; the result is over the least ring that holds the values."""
+    def apply_map(self, function: Callable[[Any], Any], R: BaseRing | None = None) -> Matrix:
+        """Apply a function to each entry; the result is over R, or the least ring that holds the values."""
         values = list(map(function, self.list()))
-        return Matrix(entry_rings.least_ring(values), *self.dimensions(), values)
+        return Matrix(R or entry_rings.least_ring(values), *self.dimensions(), values)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Matrix:
         """Replace variables in each polynomial entry."""
-        return self if self._ring._matrix_type else self.apply_map(lambda f: f.subs(values, **named))
+        return self if not self._ring._variables else self.apply_map(lambda f: f.subs(values, **named))
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Matrix:
         """Evaluate each polynomial entry."""
-        if self._ring._matrix_type:
+        if not self._ring._variables:
             raise InputTypeError("only a matrix of polynomials can be evaluated")
         values = self.apply_map(lambda f: f(*arguments, **named))
         return values._over(common_ring(values._ring, self._ring(0).base_ring()))
@@ -201,8 +219,38 @@ class Matrix:
 
     def to_flint(self) -> Any:
         """Return a copy as python-flint's matrix, which :func:`polykern.matrix` converts back."""
-        self._base("to_flint")
+        if not self._ring._matrix_type:
+            raise InputTypeError(f"python-flint has no matrices over {self._ring._name}")
         return self._raw * 1
+
+    # Rows, columns and blocks
+
+    swap_rows = rearranging.swap_rows
+    swap_columns = rearranging.swap_columns
+    rescale_row = rearranging.rescale_row
+    rescale_col = rearranging.rescale_col
+    add_multiple_of_row = rearranging.add_multiple_of_row
+    add_multiple_of_column = rearranging.add_multiple_of_column
+    set_row = rearranging.set_row
+    set_column = rearranging.set_column
+    set_block = rearranging.set_block
+    submatrix = rearranging.submatrix
+    matrix_from_rows = rearranging.matrix_from_rows
+    matrix_from_columns = rearranging.matrix_from_columns
+    matrix_from_rows_and_columns = rearranging.matrix_from_rows_and_columns
+    delete_rows = rearranging.delete_rows
+    delete_columns = rearranging.delete_columns
+    diagonal = rearranging.diagonal
+    nonzero_positions = rearranging.nonzero_positions
+    block_sum = rearranging.block_sum
+    tensor_product = rearranging.tensor_product
+    elementwise_product = rearranging.elementwise_product
+    with_swapped_rows = rearranging.on_copy(swap_rows)
+    with_swapped_columns = rearranging.on_copy(swap_columns)
+    with_rescaled_row = rearranging.on_copy(rescale_row)
+    with_rescaled_col = rearranging.on_copy(rescale_col)
+    with_added_multiple_of_row = rearranging.on_copy(add_multiple_of_row)
+    with_added_multiple_of_column = rearranging.on_copy(add_multiple_of_column)
 
     # Arithmetic
 
@@ -273,9 +321,11 @@ class Matrix:
         return result
 
     def inverse(self) -> Matrix:
-        """Return the inverse, over a field, or raise ``ZeroDivisionError``."""
+        """Return the inverse, over the field of fractions if there is one, or raise ``ZeroDivisionError``."""
         self._require_square("an inverse")
-        own = self._over(self._base("an inverse").fraction_field())
+        own = self._over_field()
+        if not own._ring._is_field:
+            return self.adjugate()._scaled(entry_rings.reciprocal(self._ring, self.det()))
         try:
             return own._like(own._raw.inv()) if self.nrows() else own
         except ZeroDivisionError:
@@ -301,12 +351,74 @@ class Matrix:
         """Return the rank, over the field of fractions of the entries."""
         return exact(int(self._raw.rank()))
 
-    def charpoly(self, var: str = "x") -> Polynomial:
+    def charpoly(self, var: Any = "x") -> Polynomial:
         """Return the characteristic polynomial det(x - A)."""
         self._require_square("a characteristic polynomial")
-        return self._base("charpoly")[var](self._raw.charpoly())
+        return self._ring[var](self._raw.charpoly())
 
     characteristic_polynomial = charpoly
+    minors = determinants.minors
+    adjugate = determinants.adjugate
+    permanent = determinants.permanent
+    is_invertible = determinants.is_invertible
+    is_singular = determinants.is_singular
+    minpoly = spectra.minpoly
+    eigenvalues = spectra.eigenvalues
+    eigenvectors_right = spectra.eigenvectors_right
+    eigenvectors_left = spectra.eigenvectors_left
+    eigenmatrix_right = spectra.eigenmatrix_right
+    is_diagonalizable = spectra.is_diagonalizable
+    jordan_form = spectra.jordan_form
+    is_positive_definite = spectra.is_positive_definite
+    is_positive_semidefinite = spectra.is_positive_semidefinite
+    minimal_polynomial = minpoly
+
+    def is_symmetric(self) -> bool:
+        """Tell whether this equals its transpose."""
+        return self == self.T
+
+    def is_one(self) -> bool:
+        """Tell whether this is an identity matrix."""
+        return self == 1
+
+    def conjugate(self) -> Matrix:
+        """Return the matrix of the complex conjugates."""
+        return self.apply_map(lambda entry: entry.conjugate(), self._ring)
+
+    def conjugate_transpose(self) -> Matrix:
+        """Return the transpose of the complex conjugates."""
+        return self.conjugate().T
+
+    def denominator(self) -> Any:
+        """Return the least common denominator of the entries."""
+        return self._ring._denominator(self.list())
+
+    def derivative(self, *arguments: Any) -> Matrix:
+        """Differentiate each polynomial entry."""
+        return self.apply_map(lambda f: f.derivative(*arguments), self._ring)
+
+    def lift(self) -> Matrix:
+        """Return the matrix of the integers, or of the polynomials, that stand for these residues."""
+        return self.apply_map(lambda entry: entry.lift())
+
+    def echelonize(self) -> None:
+        """Change this matrix to its echelon form."""
+        self._raw = self.echelon_form()._raw
+
+    def elementary_divisors(self) -> builtins.list[Any]:
+        """List the diagonal of the Smith form, with a 0 for each further row."""
+        found = self.smith_form(transformation=False).diagonal()
+        return [*found, *[self._ring.zero()] * (self.nrows() - len(found))]
+
+    def left_nullity(self) -> int:
+        """Return the dimension of the left kernel."""
+        return self.nrows() - self.rank()
+
+    nullity = left_nullity
+
+    def right_nullity(self) -> int:
+        """Return the dimension of the right kernel."""
+        return self.ncols() - self.rank()
 
     def echelon_form(self, transformation: bool = False) -> Any:
         """Return the reduced echelon form E, over ``ZZ`` Hermite's; or E and an invertible U with E = U A."""
@@ -319,7 +431,7 @@ class Matrix:
 
     def rref(self) -> Matrix:
         """Return the reduced echelon form over a field."""
-        form: Matrix = self._over(self._base("rref").fraction_field()).echelon_form()
+        form: Matrix = self._over_field().echelon_form()
         return form
 
     def pivots(self) -> tuple[int, ...]:
@@ -354,9 +466,10 @@ class Matrix:
             return self.solve_right(_as_row(self._vector(sides)).T).column(0)
         if sides.nrows() != self.nrows():
             raise InputError(f"a system of {self.nrows()} equations cannot have {sides.nrows()} sides")
-        field = self._base("solving")._common(sides._base("solving")).fraction_field()
-        own = self._over(field)
-        found = forms.solution(field._matrix_type, own._raw, sides._over(field)._raw)
+        own = self._over(self._ring._common(sides._ring))._over_field()
+        if not own._ring._is_field and own.is_invertible():
+            return own.inverse() * sides
+        found = forms.solution(entry_rings.matrix_type(own._ring), own._raw, sides._over(own._ring)._raw)
         if found is None:
             raise InputError("the system of equations has no solution")
         return own._like(found)
@@ -398,6 +511,23 @@ class Matrix:
         """Return what the rows span over the base ring."""
         return Span(self._like(forms.row_basis(self._kind("row_space"), self._raw)))
 
+    image = row_module = row_space
+
+    def column_space(self) -> Span:
+        """Return what the columns span over the base ring."""
+        return self.T.row_space()
+
+    def gram_schmidt(self) -> tuple[Matrix, Matrix]:
+        """Return G with orthogonal rows and a triangular M with A = M G, over the field of fractions."""
+        own, found = self._over_field(), builtins.list[Vector]()
+        for row in own:
+            for other in found:
+                dual = Vector(own._ring, (entry.conjugate() for entry in other))
+                row -= other * (row * dual / (other * dual))
+            found += [row] if row else []
+        orthogonal = Matrix(own._ring, len(found), self.ncols(), found)
+        return orthogonal, orthogonal.solve_left(own)
+
     def LLL(self, delta: Any = "0.99", eta: Any = "0.501", transformation: bool = False) -> Any:
         """Return an LLL-reduced basis B of the lattice of the rows, zero rows first; or B and U with B = U A.
 
@@ -408,7 +538,7 @@ class Matrix:
         [ 1 -3 14]
         [-7 22  2]
         """
-        if self._base("LLL")._characteristic:
+        if self._ring not in (ZZ, QQ):
             raise InputTypeError("LLL needs a matrix over ZZ or QQ")
         gain, slack = to_number(delta, "delta"), to_number(eta, "eta")
         if not 1 / 4 < float(gain) < 1 or not 1 / 2 < float(slack) < math.sqrt(gain):
@@ -431,24 +561,27 @@ class Matrix:
         return fits and not self - other
 
     def __repr__(self) -> str:
-        cells = [list(map(entry_rings.entry_text, row)) for row in self]
+        cells = [list(map(text_of, row)) for row in self]
         width = max((len(cell) for row in cells for cell in row), default=0)
         return "\n".join(f"[{' '.join(cell.rjust(width) for cell in row)}]" for row in cells) or "[]"
 
     def _repr_latex_(self) -> str | None:
         if self.nrows() * self.ncols() > TYPESET_TERMS:
             return None
-        body = r" \\ ".join(" & ".join(map(entry_rings.entry_latex, row)) for row in self)
+        body = r" \\ ".join(" & ".join(map(latex_of, row)) for row in self)
         return rf"$\begin{{pmatrix}}{body}\end{{pmatrix}}$"
+
+    def __copy__(self) -> Matrix:
+        return self.change_ring(self._ring)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Matrix, (self._ring, *self.dimensions(), self.list())
 
 
 def _selected(index: Any, count: int, what: str) -> Any:
-    """Return the position that an index stands for, or the range that a slice does."""
+    """Return the position that an index stands for, or those of a slice or a list."""
     try:
-        return range(count)[index]
+        return [range(count)[each] for each in index] if is_list(index) else range(count)[index]
     except IndexError:
         raise IndexError(f"there is no {what} {index}: the matrix has {count}") from None
 

@@ -55,7 +55,7 @@ class Span:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Span):
             return NotImplemented
-        return self.base_ring() is other.base_ring() and self._basis == other._basis
+        return self.base_ring() == other.base_ring() and self._basis == other._basis
 
     def __hash__(self) -> int:
         return hash(tuple(self._basis.list()))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import builtins
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
 from polykern.rings.base.base_rings import BaseRing
+from polykern.rings.base.writing import latex_of, text_of
 from polykern.rings.matrices.entry_rings import (
     can_meet,
     common_ring,
-    entry_latex,
-    entry_text,
     is_scalar,
+    least_ring,
     reciprocal,
     scaled_ring,
 )
@@ -22,7 +24,7 @@ from polykern.rings.matrices.entry_rings import (
 
 @Sequence.register
 class Vector:
-    """A vector of numbers or polynomials; :func:`polykern.vector` makes one. ``v * w`` is the dot product.
+    """A vector over any ring; :func:`polykern.vector` makes one. ``v * w`` is the dot product.
 
     Examples
     --------
@@ -101,6 +103,26 @@ class Vector:
 
     inner_product = dot_product
 
+    def cross_product(self, other: Vector) -> Vector:
+        """Return the vector product, in three dimensions."""
+        ring, _ = self._paired(other)
+        if len(self) != 3:
+            raise InputError("a cross product needs vectors of length 3")
+        return Vector(ring, (self[i - 2] * other[i - 1] - self[i - 1] * other[i - 2] for i in range(3)))
+
+    def norm(self) -> Any:
+        """Return the Euclidean length, exactly."""
+        return sum((abs(entry) ** 2 for entry in self), exact(0)) ** Fraction(1, 2)
+
+    def apply_map(self, function: Callable[[Any], Any]) -> Vector:
+        """Apply a function to each entry; the result is over the least ring that holds the values."""
+        values = list(map(function, self))
+        return Vector(least_ring(values), values)
+
+    def subs(self, values: Any = None, /, **named: Any) -> Vector:
+        """Replace variables in each polynomial entry."""
+        return self.apply_map(lambda f: f.subs(values, **named)) if self._ring._variables else self
+
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, Vector):
             return self.dot_product(other)
@@ -123,10 +145,10 @@ class Vector:
         return len(self) == len(other) and can_meet(self._ring, other._ring) and not self - other
 
     def __repr__(self) -> str:
-        return f"({', '.join(map(entry_text, self))})"
+        return f"({', '.join(map(text_of, self))})"
 
     def _repr_latex_(self) -> str:
-        return rf"$\left({', '.join(map(entry_latex, self))}\right)$"
+        return rf"$\left({', '.join(map(latex_of, self))}\right)$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Vector, (self._ring, self._entries)

@@ -81,6 +81,12 @@ class Collected:
         result = self._whole.subs({self._name: value})
         return self._others(result) if result in self._others else result
 
+    def __getattr__(self, name: str) -> Any:
+        """Serve any other method from the same polynomial in the ring over the other variables."""
+        if name.startswith("_") or name in ("as_expr", "as_numer_denom", "groebner_basis"):
+            raise AttributeError(name)
+        return getattr(self._others[[self._name]](self._whole), name)
+
     def _as_polynomial(self) -> Polynomial:
         return self._whole
 

@@ -42,7 +42,7 @@ def _general_gcd(f: Polynomial, g: Polynomial) -> Polynomial:
     if not f or f.divides(g):
         return f or g
     # The ideal (f) : (g) has one generator, which is f without the gcd.
-    (rest,) = ring.ideal(f).quotient(ring.ideal(g % f)).groebner_basis()
+    (rest,) = ring.ideal(f).quotient(ring.ideal(g % f))._basis
     return f // rest
 
 
@@ -140,3 +140,15 @@ def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
         )
         return quotient
     return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))
+
+
+def subresultants(f: Polynomial, other: Any, variable: Any = None) -> list[Polynomial]:
+    """List the subresultants that are not 0, by rising degree, from the resultant on."""
+    f, g = with_argument(f, other)
+    x = f._ring._named(f._ring._name_of(f._ring.gen(0) if variable is None else variable))
+    m, n, whole, found = f.degree(x), g.degree(x), f.sylvester_matrix(g, x), []
+    for j in range(min(m, n)):
+        rows, size = [*range(j, n), *range(n + j, m + n)], m + n - 2 * j
+        parts = (whole[rows, [*range(j, j + size - 1), m + n - 1 - k]].det() * x**k for k in range(j + 1))
+        found.append(f._ring.sum(parts))
+    return [h for h in found if h]

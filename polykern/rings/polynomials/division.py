@@ -91,7 +91,7 @@ def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     if frame is None and ring.ngens() == 1 and not ring._base._flint_type and _has_unit_lead(g):
         return _long_division(f, g)
     if frame is None:
-        quotients, rest = SparseDivisors(ring, [g], floor=True).divide(f)
+        quotients, rest = SparseDivisors(ring, [g], rounding="flint").divide(f)
         return ring._from_terms(quotients.get(0, {})), rest
     a, b = f._in(frame), g._in(frame)
 
@@ -196,3 +196,9 @@ def divides(f: Polynomial, other: Any) -> bool:
     """Tell whether ``other`` is a multiple of this polynomial."""
     divisor, dividend = with_argument(f, other)
     return not (dividend % divisor if divisor else dividend)
+
+
+def pseudo_quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
+    """Divide in one variable, after multiplying by the power of the divisor's lead that avoids fractions."""
+    f, g = with_argument(f, other)
+    return quo_rem(f * g.lc() ** max(f.degree() - g.degree() + 1, 0), g)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.rings.base.base_rings import BaseRing, ring_of
 from polykern.rings.polynomials.coercion import is_polynomial
+from polykern.rings.polynomials.orders import TermOrder
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -65,20 +66,36 @@ class Homomorphism:
             return NotImplemented
         return Homomorphism(other._domain, list(map(self, other._images)), self._codomain)
 
-    def inverse_image(self, ideal: Any) -> Any:
-        """Return the ideal of the polynomials that map into an ideal, by elimination."""
+    def _graph(self, ideal: Any) -> Any:
+        """Return the ideal of the graph, in the variables of the codomain and, below them, of the domain."""
         source, target = self._domain, self._codomain
         if (
             not all(isinstance(ring, BaseRing._polynomial_ring) for ring in (source, target))
             or source._base != target._base
         ):
             raise InputTypeError("a kernel or an inverse image needs two polynomial rings over one field")
-        both = source._base[[*(f"{name}@" for name in target._names), *source._names]]
+        order = TermOrder("degrevlex", target.ngens()) + TermOrder("degrevlex", source.ngens())
+        both = source.change_ring(
+            names=[*(f"{name}@" for name in target._names), *source._names], order=order
+        )
         old, new = both.gens()[: target.ngens()], both.gens()[target.ngens() :]
-        graph = [x - image(old) for x, image in zip(new, self._images)] + [
-            f(old) for f in target.ideal(ideal).gens()
-        ]
-        return source.ideal(both.ideal(graph).elimination_ideal(old).gens())
+        return both.ideal(
+            [x - image(old) for x, image in zip(new, self._images)]
+            + [f(old) for f in target.ideal(ideal).gens()]
+        )
+
+    def inverse_image(self, ideal: Any) -> Any:
+        """Return the ideal of the polynomials that map into an ideal, by elimination."""
+        return self._domain.ideal([f for f in self._graph(ideal).groebner_basis() if f in self._domain])
+
+    def _preimage(self, value: Any) -> Any:
+        graph = self._graph([])
+        rest = graph.reduce(self._codomain(value)(graph.ring().gens()[: self._codomain.ngens()]))
+        return self._domain(rest) if rest in self._domain else None
+
+    def is_surjective(self) -> bool:
+        """Tell whether every polynomial is an image."""
+        return all(self._preimage(x) is not None for x in self._codomain.gens())
 
     def kernel(self) -> Any:
         """Return the ideal of the polynomials that map to 0."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import builtins
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
@@ -24,6 +24,8 @@ from polykern.rings.polynomials import (
     division,
     factoring,
     real_roots,
+    root_finding,
+    series,
     substitution,
     terms,
     univariate,
@@ -32,7 +34,9 @@ from polykern.rings.polynomials.coercion import apply, is_comparable, meet, move
 from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import Frame, height
+from polykern.rings.polynomials.homomorphisms import Homomorphism
 from polykern.rings.polynomials.rational_functions import RationalFunction, ratio
+from polykern.rings.polynomials.terms import leading_unit
 
 if TYPE_CHECKING:
     from polykern.rings.ideals.ideal import Ideal
@@ -290,10 +294,16 @@ class Polynomial:
         """Count the terms."""
         return self._count()
 
+    hamming_weight = number_of_terms
+
     def variables(self) -> tuple[Polynomial, ...]:
         """Return the generators that occur."""
         ring = self._ring
         return tuple(ring._term(((name, 1),)) for name in sorted(self._names(), key=ring._position))
+
+    def args(self) -> tuple[Polynomial, ...]:
+        """Return all generators of the ring."""
+        return self._ring.gens()
 
     def variable(self, position: int = 0) -> Polynomial:
         """Return one of the generators that occur."""
@@ -342,6 +352,8 @@ class Polynomial:
         return self._coefficient_of(terms.monomial_of(self._ring, monomial))
 
     def __getitem__(self, exponents: Any) -> Any:
+        if isinstance(exponents, slice) and exponents.start is exponents.step is None:
+            return self if exponents.stop is None else self.truncate(exponents.stop)
         if isinstance(exponents, Polynomial):
             return self.monomial_coefficient(exponents)
         return self._coefficient_of(self._ring._monomial(exponents))
@@ -366,15 +378,20 @@ class Polynomial:
     homogeneous_components = terms.homogeneous_components
     homogenize = terms.homogenize
     map_coefficients = terms.map_coefficients
+    weighted_degree = terms.weighted_degree
     is_symmetric = terms.is_symmetric
 
-    def change_ring(self, base_ring: BaseRing) -> Polynomial:
+    def change_ring(self, base_ring: BaseRing | Homomorphism) -> Polynomial:
         """Return the same polynomial over another base ring; nothing is rounded.
 
         A residue modulo p becomes the integer from 0 to p - 1.
         """
+        if isinstance(base_ring, Homomorphism):
+            return self.map_coefficients(base_ring)
         ring = self._ring.change_ring(base_ring)
         return moved(self, ring) if base_ring is QQ and self._ring._base is ZZ else ring(self)
+
+    base_extend = change_ring
 
     # Below this method, the class body cannot name the module ``terms``.
     def terms(self) -> list[Polynomial]:
@@ -434,6 +451,7 @@ class Polynomial:
     # Substitution and calculus
 
     subs = substitute = substitution.substitute
+    specialization = substitution.specialization
     __call__ = substitution.call
     derivative = diff = calculus.derivative
     gradient = calculus.gradient
@@ -454,6 +472,30 @@ class Polynomial:
         """Return cofactors that make this of the generators of an ideal, or of a list of polynomials."""
         return (ideal if hasattr(ideal, "groebner_basis") else self._ring.ideal(ideal)).lift(self)
 
+    def mod(self, other: Any) -> Polynomial:
+        """Return the normal form modulo a polynomial, a list of them, or an ideal."""
+        return self._ring.ideal(other).reduce(self)
+
+    def sqrt(self) -> Polynomial:
+        """Return a square root in the same ring, or raise ``ValueError``."""
+        return self.nth_root(2)
+
+    def canonical_associate(self) -> tuple[Polynomial, Any]:
+        """Split off the unit that leaves this monic over a field, and with a positive lead over ``ZZ``."""
+        return divisibility.normalised(self), self.base_ring()(leading_unit(self))
+
+    def in_subalgebra(self, generators: Iterable[Any], algorithm: str | None = None) -> bool:
+        """Tell whether this is a polynomial in the given polynomials."""
+        given = list(generators)
+        return (
+            self.base_ring()[[f"y{at}" for at in range(len(given))]].hom(given, self._ring)._preimage(self)
+            is not None
+        )
+
+    def is_monic(self) -> bool:
+        """Tell whether the leading coefficient is 1."""
+        return bool(self.lc() == 1)
+
     def monic(self) -> Polynomial:
         """Divide by the leading coefficient; the result is over a field."""
         monic: Polynomial = self / self.lc()
@@ -463,6 +505,9 @@ class Polynomial:
     lcm = divisibility.lcm
     factor = factoring.factor
     radical = factoring.radical
+    subresultants = divisibility.subresultants
+    pseudo_quo_rem = division.pseudo_quo_rem
+    inverse_of_unit = series.inverse_of_unit
     nth_root = factoring.nth_root
     squarefree_decomposition = factoring.squarefree_decomposition
     is_square = factoring.is_square
@@ -531,6 +576,35 @@ class Polynomial:
     reverse = univariate.reverse
     xgcd = univariate.xgcd
     inverse_mod = univariate.inverse_mod
+    change_variable_name = univariate.change_variable_name
+    truncate = series.truncate
+    valuation = series.valuation
+    padded_list = series.padded_list
+    multiplication_trunc = series.multiplication_trunc
+    power_trunc = series.power_trunc
+    inverse_series_trunc = series.inverse_series_trunc
+    revert_series = series.revert_series
+    shift = __lshift__ = series.shift
+    ord = valuation
+    real_roots = root_finding.real_roots
+    complex_roots = root_finding.complex_roots
+    any_root = root_finding.any_root
+    number_of_roots_in_interval = root_finding.number_of_roots_in_interval
+    all_roots_in_interval = root_finding.all_roots_in_interval
+    is_cyclotomic = root_finding.is_cyclotomic
+    is_primitive = root_finding.is_primitive
+    factor_mod = root_finding.factor_mod
+    root_field = root_finding.root_field
+    splitting_field = root_finding.splitting_field
+    small_roots = root_finding.small_roots
+    is_real_rooted = all_roots_in_interval
+
+    def __rshift__(self, n: Any) -> Polynomial:
+        return series.shift(self, -n)
+
+    def variable_name(self) -> str:
+        """Return the name of the one variable."""
+        return univariate.only_name("variable_name", self)
 
     def list(self) -> builtins.list[Any]:
         """List all coefficients up to the degree, the constant first; ``R([...])`` is the way back."""

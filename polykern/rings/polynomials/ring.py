@@ -24,7 +24,7 @@ from polykern.rings.constraints import box_algebra
 from polykern.rings.ideals.ideal import Ideal, listed
 from polykern.rings.ideals.quotient_ring import QuotientRing
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.polynomials import flattening, monomials, orders, sampling, univariate
+from polykern.rings.polynomials import flattening, monomials, orders, sampling, special, univariate
 from polykern.rings.polynomials.coercion import is_coefficient, moved
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import NARROW, Frame
@@ -387,17 +387,7 @@ class PolynomialRing(BaseRing):
 
     def gens(self) -> tuple[Polynomial, ...]:
         """Return the generators."""
-        return tuple(self.gens_dict().values())
-
-    def gens_dict(self) -> dict[str, Polynomial]:
-        """Return the generators by name."""
-        return {name: self._from_terms({((name, 1),): 1}) for name in self._index}
-
-    def inject_variables(self, scope: dict[str, Any] | None = None, verbose: bool = True) -> None:
-        """Define the generators under their names in ``scope``, by default the caller's globals."""
-        (sys._getframe(1).f_globals if scope is None else scope).update(self.gens_dict())
-        if verbose:
-            print("Defining", ", ".join(self._index))
+        return tuple(self._from_terms({((name, 1),): 1}) for name in self._index)
 
     def zero(self) -> Polynomial:
         """Return 0."""
@@ -409,7 +399,7 @@ class PolynomialRing(BaseRing):
 
     def monomial(self, *exponents: int) -> Polynomial:
         """Return the monomial with these exponents."""
-        return self._from_terms({self._monomial(exponents): 1})
+        return self._term(self._monomial(exponents[0] if len(exponents) == 1 else exponents))
 
     def sum(self, summands: Iterable[Any]) -> Polynomial:
         """Add up many polynomials in one go."""
@@ -427,7 +417,15 @@ class PolynomialRing(BaseRing):
             base_ring or self._base, self._names if names is None else names, order=order or self._order
         )
 
-    def random_element(self, degree: Any = 2, terms: int | None = None, *, seed: Any = None) -> Polynomial:
+    def random_element(
+        self,
+        degree: Any = 2,
+        terms: int | None = None,
+        *,
+        monic: bool = False,
+        choose_degree: bool = False,
+        seed: Any = None,
+    ) -> Polynomial:
         """Return a random polynomial with small coefficients.
 
         Parameters
@@ -435,12 +433,60 @@ class PolynomialRing(BaseRing):
         degree
             The most that a term has, or a range ``(low, high)`` to draw that from.
         terms
-            Their number, 5 by default, if there are so many. In one variable the default is every
-            power up to exactly this degree.
+            Their number, 5 by default, if there are so many; ``math.inf`` for all.
+            In one variable the default is every power up to exactly this degree.
+        choose_degree
+            Whether each term draws a bound on its degree first, which makes low degrees more likely.
+        monic
+            Whether the leading coefficient is set to 1.
         seed
             An integer or a ``random.Random``; see :func:`polykern.set_random_seed` for the default.
         """
-        return sampling.polynomial(self, degree, terms, sampling.generator(seed))
+        f = sampling.polynomial(self, degree, terms, sampling.generator(seed), choose_degree)
+        return f - f.lt() + f.lm() if monic else f
+
+    base_extend = change_ring
+
+    def variable_name(self) -> str:
+        """Return the name of the first generator."""
+        return self._names[0]
+
+    def variable_names_recursive(self) -> tuple[str, ...]:
+        """Return the names of the parameters, and then those of the generators."""
+        return self._variables
+
+    def gens_dict_recursive(self) -> dict[str, Polynomial]:
+        """Return the parameters and the generators by name."""
+        return {name: self._named(name) for name in self._variables}
+
+    def remove_var(self, *variables: Any, order: str | None = None) -> BaseRing:
+        """Return the ring without some variables; the base ring if none is left."""
+        dropped = set(map(self._name_of, variables))
+        kept = [name for name in self._names if name not in dropped]
+        return self._restricted(kept).change_ring(order=order) if kept else self._base
+
+    def univariate_ring(self, variable: Any) -> PolynomialRing:
+        """Return the ring in one variable, over the ring of the others."""
+        return self.remove_var(variable)[[self._name_of(variable)]]
+
+    def extend_variables(self, names: Any) -> PolynomialRing:
+        """Return the ring with more variables, which come last."""
+        return self._extended(checked_names([names]))
+
+    def flattening_morphism(self) -> PolynomialRing:
+        """Return what converts to the ring with the parameters as its first variables: that ring."""
+        base = self._base
+        return (
+            self
+            if not isinstance(base, PolynomialRing)
+            else base._base[[*base._names, *self._names]].flattening_morphism()
+        )
+
+    lagrange_polynomial = special.lagrange_polynomial
+    cyclotomic_polynomial = special.cyclotomic_polynomial
+    irreducible_element = special.irreducible_element
+    polynomials = special.polynomials
+    monics = special.monics
 
     # Monomials. Of a polynomial, these take the leading one.
 
@@ -453,6 +499,10 @@ class PolynomialRing(BaseRing):
     monomials_of_degree = monomials.of_degree
 
     # Ideals, and the rings that are built on this one
+
+    def irrelevant_ideal(self) -> Ideal:
+        """Return the ideal of the generators."""
+        return self.ideal(self.gens())
 
     def ideal(self, *generators: Any) -> Ideal:
         """Return the ideal with these generators, given one by one or as a list."""
@@ -478,7 +528,7 @@ class PolynomialRing(BaseRing):
         """Return the ring modulo an ideal, or its generators. The variables' names get ``bar`` by default."""
         return QuotientRing(self.ideal(ideal), names)
 
-    quo = quotient_ring = quotient
+    quo = quotient_ring = quotient_by_principal_ideal = quotient
 
     def hom(self, images: Any, codomain: BaseRing | None = None) -> Homomorphism:
         """Return the map that sends the generators to these images."""

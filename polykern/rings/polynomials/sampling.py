@@ -48,7 +48,9 @@ def _monomial(names: Sequence[str], degree: int, source: random.Random) -> Monom
     return monomial((names[position], 1) for position in positions if position < len(names))
 
 
-def polynomial(ring: PolynomialRing, degree: Any, terms: Any, source: random.Random) -> Polynomial:
+def polynomial(
+    ring: PolynomialRing, degree: Any, terms: Any, source: random.Random, choose_degree: bool
+) -> Polynomial:
     """Draw a polynomial, as :meth:`PolynomialRing.random_element` describes."""
     base, names = ring.base_ring(), ring.variable_names()
     if isinstance(degree, tuple | list):
@@ -62,10 +64,13 @@ def polynomial(ring: PolynomialRing, degree: Any, terms: Any, source: random.Ran
         return ring.zero()
     if len(names) == 1 and terms is None:
         return ring([*(base._random(source) for _ in range(degree)), _non_zero(base, source)])
-    wanted = 5 if terms is None else to_integer(terms, "the number of terms", 0)
+    wanted = (
+        5 if terms is None else terms if terms == math.inf else to_integer(terms, "the number of terms", 0)
+    )
     count = min(wanted, math.comb(len(names) + degree, degree))
     require("terms", count, "a random polynomial")
     drawn: dict[Monomial, Number] = {}
     while len(drawn) < count:
-        drawn[_monomial(names, degree, source)] = _non_zero(base, source)
+        value = _non_zero(base, source)
+        drawn[_monomial(names, source.randint(0, degree) if choose_degree else degree, source)] = value
     return ring._from_terms(drawn)

@@ -40,12 +40,14 @@ class _Waiting:
 class SparseDivisors:
     """Non-zero polynomials of one ring, found by the first variable of their leading monomials.
 
-    Over ``ZZ`` a coefficient is reduced to the least absolute value; with ``floor``, it is divided as
-    FLINT divides it.
+    Over ``ZZ`` a coefficient is reduced to the least absolute value. With the ``rounding`` "flint" it is
+    divided as FLINT divides it, and with "down" to the least value that is not negative.
     """
 
-    def __init__(self, ring: PolynomialRing, divisors: Sequence[Polynomial], floor: bool = False) -> None:
-        self._ring, self._floor = ring, floor
+    def __init__(
+        self, ring: PolynomialRing, divisors: Sequence[Polynomial], rounding: str = "nearest"
+    ) -> None:
+        self._ring, self._rounding = ring, rounding
         self._by_name: dict[str | None, list[_Divisor]] = {}
         for position, g in enumerate(divisors):
             lead, coefficient = leading(g)
@@ -71,8 +73,8 @@ class SparseDivisors:
         if base.is_field():
             return simplest(Fraction(value, lead))
         value, lead = int(value), int(lead)
-        if self._floor:
-            return value // lead if abs(value) >= abs(lead) else 0
+        if self._rounding != "nearest":
+            return value // lead if self._rounding == "down" or abs(value) >= abs(lead) else 0
         if 2 * abs(value) <= abs(lead):
             return 0
         times = (2 * value + abs(lead) - 1) // (2 * abs(lead))

@@ -15,7 +15,7 @@ from polykern.core.model import collect, evaluate
 from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number
 from polykern.rings.base.base_rings import QQ
-from polykern.rings.base.elements import RingElement
+from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.residues import Residue
 from polykern.rings.polynomials.coercion import is_polynomial, moved
 from polykern.rings.polynomials.frame import WORKSPACE, Frame
@@ -223,3 +223,18 @@ def call(f: Polynomial, /, *arguments: Any, **named: Any) -> Any:
         return _composed(f, values, 0 * elements[0] ** 0)
     target = elements[0].parent()
     return substitute(f, values) if target is f._ring else _composed(f, values, target.zero())
+
+
+def specialization(f: Polynomial, values: Mapping[Any, Any]) -> Any:
+    """Put in numbers for variables and parameters, and move to the ring of those that are left."""
+    names = set(map(name_of, values))
+
+    def without(ring: Any) -> Any:
+        if not ring._variables:
+            return ring
+        if isinstance(ring, DerivedRing):
+            return without(ring._ring).fraction_field()
+        base, kept = without(ring._base), [name for name in ring._names if name not in names]
+        return ring._restricted(kept).change_ring(base) if kept else base
+
+    return without(f._ring)(substitute(f, values))

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
+from polykern.core.exact import exact
 from polykern.core.model import Monomial, Terms, degree, monomial
 from polykern.core.numbers import Number, as_number, simplest, to_integer
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
@@ -156,3 +157,14 @@ def is_symmetric(f: Polynomial) -> bool:
         if any(terms.get(monomial((renamed[v], n) for v, n in key)) != value for key, value in terms.items()):
             return False
     return True
+
+
+def weighted_degree(f: Polynomial, *weights: Any) -> int:
+    """Return the largest degree of a term, with a weight for each variable or a dict of them."""
+    given = weights[0] if len(weights) == 1 and as_number(weights[0]) is None else weights
+    if not isinstance(given, Mapping):
+        if len(given) != f._ring.ngens():
+            raise InputError(f"expected {f._ring.ngens()} weights, not {len(given)}")
+        given = dict(zip(f._ring._names, given))
+    own = {f._ring._name_of(key): to_integer(weight, "a weight") for key, weight in given.items()}
+    return exact(max((sum(own.get(name, 0) * n for name, n in key) for key in f._terms()), default=-1))

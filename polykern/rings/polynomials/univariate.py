@@ -11,6 +11,7 @@ from polykern.core.model import Monomial, Terms
 from polykern.core.numbers import Number, common_denominator, shorten, to_integer
 from polykern.rings.polynomials.coercion import over_field, with_argument
 from polykern.rings.polynomials.frame import require_room, require_size
+from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -142,3 +143,8 @@ def inverse_mod(f: Polynomial, modulus: Any) -> Polynomial:
         raise DivisionError(f"{shorten(repr(f))} has no inverse modulo {shorten(repr(modulus))}")
     result: Polynomial = inverse
     return result
+
+
+def change_variable_name(f: Polynomial, name: Any) -> Polynomial:
+    """Return the polynomial with the same coefficients in another variable."""
+    return in_own_ring(f, f.base_ring()[[name_of(name)]])

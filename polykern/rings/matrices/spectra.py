@@ -1,0 +1,122 @@
+"""Eigenvalues and eigenvectors, exactly: those of a rational matrix lie in ``QQbar``."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
+from polykern.rings.base.approximations import ApproximateField
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.matrices.vector import Vector
+
+if TYPE_CHECKING:
+    from polykern.rings.matrices.matrix import Matrix
+    from polykern.rings.polynomials.polynomial import Polynomial
+
+
+def minpoly(A: Matrix, var: str = "x") -> Polynomial:
+    """Return the monic polynomial of least degree that is 0 at this matrix."""
+    found = A._over_field().charpoly(var)
+    for factor, count in found.factor():
+        for _ in range(count - 1):
+            if (found // factor)(A):
+                break
+            found //= factor
+    return A.base_ring()[var](found.monic())
+
+
+def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:
+    """List the eigenvalues with their multiplicities; those in the field of the entries come first."""
+    f, closure = A._over_field().charpoly(["@x"]), ApproximateField._closure
+    own = f.roots()
+    if not extend or sum(count for _, count in own) == A.nrows():
+        return own
+    if not closure._holds(f.base_ring()):
+        raise InputTypeError(
+            f"not all eigenvalues lie in {f.base_ring()._name}: pass extend=False, or take a larger field"
+        )
+    rest = f // math.prod((f.variable() - value) ** count for value, count in own)
+    return own + rest.roots(closure)
+
+
+def eigenvalues(A: Matrix, extend: bool = True) -> list[Any]:
+    """List the eigenvalues, each as often as its multiplicity; without ``extend``, those in the base field.
+
+    Examples
+    --------
+    >>> from polykern import matrix
+    >>> matrix([[1, 1, 0], [1, 0, 0], [0, 0, 2]]).eigenvalues()
+    [2, -0.6180339887498948?, 1.618033988749895?]
+    """
+    return [value for value, count in _spectrum(A, extend) for _ in range(count)]
+
+
+def eigenvectors_right(A: Matrix, extend: bool = True) -> list[tuple[Any, list[Vector], int]]:
+    """List each eigenvalue with a basis of the v with A v = value v, and with its multiplicity."""
+    return [
+        (value, (A._over_field() - value).right_kernel().basis(), exact(count))
+        for value, count in _spectrum(A, extend)
+    ]
+
+
+def eigenvectors_left(A: Matrix, extend: bool = True) -> list[tuple[Any, list[Vector], int]]:
+    """List each eigenvalue with a basis of the v with v A = value v, and with its multiplicity."""
+    return eigenvectors_right(A.T, extend)
+
+
+def eigenmatrix_right(A: Matrix) -> tuple[Matrix, Matrix]:
+    """Return a diagonal D and a P with A P = P D. Where eigenvectors are lacking, P has columns of zeros."""
+    found = eigenvectors_right(A)
+    values = [value for value, _, count in found for _ in range(count)]
+    columns = [v for _, basis, count in found for v in basis + [basis[0] * 0] * (count - len(basis))]
+    P = type(A)(columns).T
+    return type(A)(P.base_ring(), len(values), {(at, at): value for at, value in enumerate(values)}), P
+
+
+def is_diagonalizable(A: Matrix) -> bool:
+    """Tell whether the eigenvectors over the field of the entries span the whole space."""
+    return sum(len(basis) for _, basis, _ in eigenvectors_right(A, extend=False)) == A.nrows()
+
+
+def jordan_form(
+    A: Matrix, base_ring: BaseRing | None = None, transformation: bool = False, subdivide: bool = False
+) -> Any:
+    """Return the Jordan form J, over a field that holds the eigenvalues; or J and a P with A P = P J."""
+    own = A._over_field() if base_ring is None else A.change_ring(base_ring)
+    spectrum, ring, columns = _spectrum(own, extend=False), own.base_ring(), list[Vector]()
+    if sum(count for _, count in spectrum) < A.nrows():
+        raise InputError(f"not all eigenvalues lie in {ring._name}: give a larger field, such as QQbar")
+    for value, count in spectrum:
+        step, chains = own - value, list[list[Vector]]()
+        for length in range(count, 0, -1):
+            # A chain of this length starts at a vector that is new to the shorter and the longer ones.
+            known = (step ** (length - 1)).right_kernel().basis() + [chain[length - 1] for chain in chains]
+            for v in (step**length).right_kernel().basis():
+                if type(A)(ring, [*known, v]).rank() > len(known):
+                    known.append(v)
+                    chains.append([step**k * v for k in reversed(range(length))])
+        columns += [v for chain in chains for v in chain]
+    P = type(A)(ring, columns).T
+    return (P.solve_right(own * P), P) if transformation else P.solve_right(own * P)
+
+
+def _signed_coefficients(A: Matrix) -> list[Any]:
+    """List the coefficients of det(x + A). If A is Hermitian, they tell the signs of its eigenvalues."""
+    if not ApproximateField._closure._holds(A.base_ring()):
+        raise InputTypeError(
+            f"definiteness needs real or complex entries, not those of {A.base_ring()._name}"
+        )
+    own = A if A.base_ring() in (ZZ, QQ) else A.change_ring(ApproximateField._closure)
+    return (-own).charpoly().list() if own == own.conjugate_transpose() else [-1]
+
+
+def is_positive_definite(A: Matrix) -> bool:
+    """Tell whether this is Hermitian with positive eigenvalues."""
+    return all(value > 0 for value in _signed_coefficients(A))
+
+
+def is_positive_semidefinite(A: Matrix) -> bool:
+    """Tell whether this is Hermitian without a negative eigenvalue."""
+    return all(value >= 0 for value in _signed_coefficients(A))

@@ -1,0 +1,92 @@
+"""Particular polynomials of a ring in one variable: through points, cyclotomic, irreducible, or all."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import flint
+
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.limits import require
+from polykern.core.numbers import to_integer
+
+if TYPE_CHECKING:
+    from polykern.rings.polynomials.polynomial import Polynomial
+    from polykern.rings.polynomials.ring import PolynomialRing
+
+
+def lagrange_polynomial(
+    ring: PolynomialRing, points: Iterable[Any], algorithm: str | None = None
+) -> Polynomial:
+    """Return the polynomial of least degree through points (x, y), by Newton's divided differences.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x"].lagrange_polynomial([(0, 1), (1, 2), (3, 10)])
+    x^2 + 1
+    """
+    own = ring._over_field
+    x, field = own._named(ring._name_or_only(None)), own.base_ring()
+    pairs = [(field(a), field(b)) for a, b in points]
+    places, values = [a for a, _ in pairs], [b for _, b in pairs]
+    if len(set(places)) < len(places):
+        raise InputError("two of the points have the same x")
+    for step in range(1, len(pairs)):
+        values[step:] = [
+            (values[i] - values[i - 1]) / (places[i] - places[i - step]) for i in range(step, len(pairs))
+        ]
+    total = own.zero()
+    for place, value in reversed(list(zip(places, values))):
+        total = total * (x - place) + value
+    return ring(total) if total in ring else own(total)
+
+
+def cyclotomic_polynomial(ring: PolynomialRing, n: Any) -> Polynomial:
+    """Return the polynomial whose roots are the roots of unity of order n."""
+    order = to_integer(n, "the order of a root of unity", 1)
+    require("exponent", order, "the order of a root of unity")
+    return ring(flint.fmpz_poly.cyclotomic(order))
+
+
+def polynomials(ring: PolynomialRing, of_degree: Any = None, max_degree: Any = None) -> Iterator[Polynomial]:
+    """Yield all polynomials over a finite ring, of one degree or up to one."""
+    yield from [ring.zero()] if of_degree is None else []
+    for degree in _degrees(of_degree, max_degree):
+        yield from (f for lead in filter(None, ring._base) for f in _with_lead(ring, degree, [lead]))
+
+
+def monics(ring: PolynomialRing, of_degree: Any = None, max_degree: Any = None) -> Iterator[Polynomial]:
+    """Yield all monic polynomials over a finite ring, of one degree or up to one."""
+    return (f for degree in _degrees(of_degree, max_degree) for f in _with_lead(ring, degree, [1]))
+
+
+def _degrees(of_degree: Any, max_degree: Any) -> Iterable[int]:
+    if (of_degree is None) == (max_degree is None):
+        raise InputError("give either of_degree or max_degree")
+    return (
+        range(to_integer(max_degree, "a degree") + 1)
+        if of_degree is None
+        else [to_integer(of_degree, "a degree", 0)]
+    )
+
+
+def _with_lead(ring: PolynomialRing, count: int, top: list[Any]) -> Iterator[Polynomial]:
+    """Yield the polynomials with these highest coefficients and so many more; the constant runs fastest."""
+    require("terms", int(ring._base.cardinality()) if ring._base.is_finite() else 0, "the number of elements")
+    return (ring([*lower[::-1], *top]) for lower in itertools.product(ring._base, repeat=count))
+
+
+def irreducible_element(ring: PolynomialRing, n: Any, algorithm: str | None = None) -> Polynomial:
+    """Return a monic irreducible polynomial of degree n over a finite field, the same on every run.
+
+    With ``algorithm="primitive"`` its root generates the units of its field.
+    """
+    base, degree, source = ring._base, to_integer(n, "a degree", 1), random.Random(0)
+    if not (base._is_field and base.is_finite()):
+        raise InputTypeError(f"irreducible_element needs a finite field, not {base._name}")
+    drawn = (ring([*(base._random(source) for _ in range(degree)), 1]) for _ in itertools.count())
+    return next(f for f in drawn if (f.is_primitive() if algorithm == "primitive" else f.is_irreducible()))
