@@ -105,7 +105,7 @@ def test_term_orders_as_values():
     ("attempt", "message"),
     [
         (lambda: TermOrder("wdeglex"), "needs weights"),
-        (lambda: TermOrder("wdeglex", (1, 0)), "at least 1"),
+        (lambda: TermOrder("wdeglex", (1, -1)), "at least 0"),
         (lambda: TermOrder("lex") + TermOrder("lex", 1), "number of variables"),
         (lambda: PolynomialRing(QQ, "x,y", order="lex(1),lex(2)"), "for 3 variables, not 2"),
         (lambda: PolynomialRing(QQ, "x,y", order="lex(1),ds(1)"), "term order"),

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from polykern.rings.ideals.bases import basis_of, evident_basis, occurring
+from polykern.rings.ideals.toric_binomials import binomial_basis
 from polykern.rings.polynomials.coercion import moved
 from polykern.rings.polynomials.orders import TermOrder
 
@@ -28,7 +29,11 @@ def eliminated(
         order += TermOrder("degrevlex", len(kept))
     blocks = ring.change_ring(names=dropped + kept, order=order)
     given = [moved(f, blocks) for f in generators if f]
-    basis = evident_basis(blocks, given) or basis_of(blocks, given)
+    basis = evident_basis(blocks, given)
+    if basis is None and ring._base._is_field:
+        basis = binomial_basis(blocks, given, len(dropped))
+    if basis is None:
+        basis = basis_of(blocks, given)
     return [moved(f, ring) for f in basis if set(dropped).isdisjoint(f._names())]
 
 

@@ -23,6 +23,7 @@ from polykern.rings.ideals.cofactors import cofactors
 from polykern.rings.ideals.decomposition import results as decomposition
 from polykern.rings.ideals.groebner.hilbert import regular_numerator
 from polykern.rings.ideals.sequences import PolynomialSequence
+from polykern.rings.ideals.toric_binomials import binomial_basis
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.polynomials import sampling
 from polykern.rings.polynomials.coercion import is_polynomial, with_argument
@@ -132,7 +133,10 @@ class Ideal:
     def _basis(self) -> list[Polynomial]:
         if self._evident_basis is not None:
             return self._evident_basis
-        if self._in_degrevlex is self or not self._ring._base._is_field:
+        is_over_field = self._ring._base._is_field
+        if is_over_field and (of_binomials := binomial_basis(self._ring, self._non_zero)) is not None:
+            return of_binomials
+        if self._in_degrevlex is self or not is_over_field:
             return bases.basis_of(self._ring, self._non_zero)
         triangular = bases.basis_by_substitution(self._ring, self._non_zero)
         return triangular or bases.basis_from_graded(self._ring, self._in_degrevlex._basis)

@@ -71,7 +71,7 @@ class Matrix:
         """Return the base ring; refuse polynomial entries."""
         if self._ring._variables and not self._ring._is_field:
             raise InputTypeError(
-                f"{what} needs a matrix over ZZ or a field, not one of polynomials: use their fraction_field()"
+                f"{what} needs a matrix over ZZ or a field, not of polynomials: use their fraction_field()"
             )
         return self._ring
 

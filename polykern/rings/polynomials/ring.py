@@ -82,7 +82,7 @@ class PolynomialRing(BaseRing):
         base_ring: BaseRing,
         *arguments: Any,
         names: Any = None,
-        order: str = "degrevlex",
+        order: Any = "degrevlex",
         var_array: Any = None,
         name: Any = None,
         n: Any = None,
@@ -406,15 +406,24 @@ class PolynomialRing(BaseRing):
         return self._from_pairs(pair for each in summands for pair in self._coerced(each)._terms().items())
 
     def change_ring(
-        self, base_ring: BaseRing | None = None, names: Any = None, order: str | None = None
+        self, base_ring: BaseRing | None = None, names: Any = None, order: Any = None
     ) -> PolynomialRing:
         """Return the ring with another base ring, other names or another term order."""
-        if base_ring in (None, self._base) and names is None and order in (None, self._order):
+        if base_ring in (None, self._base) and names is None and order is None:
+            return self
+        if (
+            base_ring in (None, self._base)
+            and names is None
+            and isinstance(order, str)
+            and order == self._order
+        ):
             return self
         if base_ring is QQ and self._base is ZZ and names is None and order is None:
             return self._over_field
         return PolynomialRing(
-            base_ring or self._base, self._names if names is None else names, order=order or self._order
+            base_ring or self._base,
+            self._names if names is None else names,
+            order=self._order if order is None else order,
         )
 
     def random_element(

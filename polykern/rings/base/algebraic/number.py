@@ -1,7 +1,8 @@
 """The algebraic number.
 
 It is a polynomial in a :class:`Root`. Where a sum or a product would need a field of high degree, only its
-recipe is kept: balls then answer what they can, and the field is built when an equality must be decided.
+recipe is kept. Balls then answer what they can. That it is 0 is proved by enough digits (``separation.py``)
+or else by building the field.
 """
 
 from __future__ import annotations
@@ -9,9 +10,9 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import flint
 
@@ -21,8 +22,9 @@ from polykern.core.limits import require, require_bits
 from polykern.core.numbers import Number, format_number, to_integer, to_number
 from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.rings.base import approximations
-from polykern.rings.base.algebraic import roots
+from polykern.rings.base.algebraic import roots, separation
 from polykern.rings.base.algebraic.roots import Root, X, precisions
+from polykern.rings.base.algebraic.separation import Size
 from polykern.rings.base.base_rings import QQ, ZZ, ring_of
 from polykern.rings.base.elements import RingElement
 
@@ -32,19 +34,25 @@ if TYPE_CHECKING:
 
 #: Up to this degree a result is worked out at once.
 _SMALL_DEGREE = 16
-#: Recipes are nested no deeper, for the sake of Python's stack.
-_MOST_DEPTH = 100
+#: A number is proved to be 0 by its digits, if so many bits will do.
+_MOST_BITS = 1 << 19
 #: Balls are tried up to so many bits before a field is built.
 _QUICK_BITS = (64, 256, 1024)
 _SHOWN_DIGITS = 16
 Exact = tuple[Root, Any]
 
 
-class _Recipe(NamedTuple):
+class _Operation(NamedTuple):
+    """What an operation does to balls, to the numbers themselves, and to their sizes."""
+
     on_balls: Callable[..., Any]
     exactly: Callable[..., Exact]
+    on_sizes: Callable[..., Size]
+
+
+class _Recipe(NamedTuple):
+    operation: _Operation
     operands: Sequence[AlgebraicNumber]
-    depth: int
 
 
 def in_one_field(numbers: Sequence[AlgebraicNumber]) -> tuple[Root, list[Any]]:
@@ -52,10 +60,7 @@ def in_one_field(numbers: Sequence[AlgebraicNumber]) -> tuple[Root, list[Any]]:
     pairs, root = [number._exact() for number in numbers], _ZERO
     for own, _ in sorted(pairs, key=lambda pair: -pair[0].degree):
         root = roots.common_field(root, own)
-    return root, [
-        v if own is root or own.degree == 1 else roots.composed(v, root.below[own], root.modulus)
-        for own, v in pairs
-    ]
+    return root, [root.image(own, value) for own, value in pairs]
 
 
 def _exact_sum(a: AlgebraicNumber, b: AlgebraicNumber) -> Exact:
@@ -78,6 +83,12 @@ def _exact_inverse(a: AlgebraicNumber) -> Exact:
 def _exact_conjugate(a: AlgebraicNumber) -> Exact:
     root, value = a._exact()
     return root.conjugate(), value
+
+
+_SUM = _Operation(operator.add, _exact_sum, separation.of_sum)
+_PRODUCT = _Operation(operator.mul, _exact_product, separation.of_product)
+_INVERSE = _Operation(lambda z: 1 / z, _exact_inverse, separation.of_inverse)
+_CONJUGATE = _Operation(lambda z: z.conjugate(), _exact_conjugate, separation.of_conjugate)
 
 
 def _fraction(point: Any) -> Fraction:
@@ -111,32 +122,38 @@ class AlgebraicNumber(RingElement):
         self._parent = parent
         self._recipe: _Recipe | None = None
         self._known_ball: tuple[int, Any] = (0, None)
+        self._known_size: Size | None = None
         self._known_real: bool | None = True if parent._is_real else None
         self._settle(root, value)
 
     def _settle(self, root: Root, value: Any) -> None:
         value = value % root.modulus
         self._root, self._value, self._recipe = root if value.degree() > 0 else _ZERO, value, None
+        self._known_size = None
         if self._root.is_real:
             self._known_real = True
 
-    def _derived(
-        self,
-        on_balls: Callable[..., Any],
-        exactly: Callable[..., Exact],
-        *others: AlgebraicNumber,
-        is_cheap: bool,
-    ) -> AlgebraicNumber:
+    def _derived(self, operation: _Operation, *others: AlgebraicNumber, is_cheap: bool) -> AlgebraicNumber:
         """Return the result of an operation on this number and others: worked out, or as its recipe."""
         operands = (self, *others)
         parent = next((each._parent for each in operands if not each._parent._is_real), self._parent)
-        depth = 1 + max(each._recipe.depth if each._recipe else 0 for each in operands)
-        if (depth == 1 and is_cheap) or depth > _MOST_DEPTH:
-            return AlgebraicNumber(parent, *exactly(*operands))
+        if is_cheap and not any(each._recipe for each in operands):
+            return AlgebraicNumber(parent, *operation.exactly(*operands))
         new = AlgebraicNumber(parent, _ZERO, X)
-        new._recipe = _Recipe(on_balls, exactly, operands, depth)
+        new._recipe = _Recipe(operation, operands)
         new._known_real = True if all(each._known_real for each in operands) else None
         return new
+
+    def _pending(self, is_done: Callable[[AlgebraicNumber], Any]) -> Iterator[AlgebraicNumber]:
+        """Yield what is not yet done of the recipe, operands first; the caller does each at once."""
+        stack = [self]
+        while stack:
+            top = stack[-1]
+            waiting = [each for each in top._recipe.operands if not is_done(each)] if top._recipe else []
+            if waiting and not is_done(top):
+                stack += waiting
+            elif not is_done(stack.pop()):
+                yield top
 
     def _in(self, parent: AlgebraicField) -> AlgebraicNumber:
         """Return the same number in ``QQbar``, or in ``AA`` if it is known to be real."""
@@ -145,21 +162,30 @@ class AlgebraicNumber(RingElement):
         return new
 
     def _exact(self) -> Exact:
-        if self._recipe is not None:
-            self._settle(*self._recipe.exactly(*self._recipe.operands))
+        for each in self._pending(lambda number: number._recipe is None) if self._recipe else ():
+            if each._recipe:
+                each._settle(*each._recipe.operation.exactly(*each._recipe.operands))
         return self._root, self._value
+
+    def _size(self) -> Size:
+        for each in self._pending(lambda number: number._known_size):
+            if each._recipe:
+                sizes = (operand._known_size for operand in each._recipe.operands)
+                each._known_size = each._recipe.operation.on_sizes(*sizes)
+            else:
+                each._known_size = separation.of_polynomial(each._root, each._value)
+        return cast(Size, self._known_size)
 
     def _ball(self, bits: int) -> Any:
         """Return a ball that was computed with so many bits; it has no imaginary part if known to be real."""
-        known, ball = self._known_ball
-        if known < bits:
-            if self._recipe is None:
-                ball = roots.value_at(self._value, self._root.ball(bits), bits)
-            else:
-                balls = [each._ball(bits) for each in self._recipe.operands]
+        for each in self._pending(lambda number: number._known_ball[0] >= bits):
+            if each._recipe:
+                balls = [operand._ball(bits) for operand in each._recipe.operands]
                 with flint.ctx.workprec(bits):
-                    ball = self._recipe.on_balls(*balls)
-            self._known_ball = bits, ball
+                    each._known_ball = bits, each._recipe.operation.on_balls(*balls)
+            else:
+                each._known_ball = bits, roots.value_at(each._value, each._root.ball(bits), bits)
+        ball = self._known_ball[1]
         return flint.acb(ball.real) if self._known_real else ball
 
     def _as_root(self) -> Root:
@@ -194,16 +220,16 @@ class AlgebraicNumber(RingElement):
         return a.degree * b.degree <= _SMALL_DEGREE or roots.known_field(a, b) is not None
 
     def _sum(self, other: AlgebraicNumber) -> AlgebraicNumber:
-        return self._derived(operator.add, _exact_sum, other, is_cheap=self._is_near(other))
+        return self._derived(_SUM, other, is_cheap=self._is_near(other))
 
     def _product(self, other: AlgebraicNumber) -> AlgebraicNumber:
-        return self._derived(operator.mul, _exact_product, other, is_cheap=self._is_near(other))
+        return self._derived(_PRODUCT, other, is_cheap=self._is_near(other))
 
     def inverse(self) -> AlgebraicNumber:
         """Return 1 divided by this."""
         if not self:
             raise DivisionError("division by zero")
-        return self._derived(lambda z: 1 / z, _exact_inverse, is_cheap=self._root.degree <= _SMALL_DEGREE)
+        return self._derived(_INVERSE, is_cheap=self._root.degree <= _SMALL_DEGREE)
 
     def __pow__(self, exponent: Any) -> Any:
         power = to_number(
@@ -237,9 +263,8 @@ class AlgebraicNumber(RingElement):
             return root, X
 
         source = self._in(closure) if is_negative else self
-        result = source._derived(
-            lambda z: z.root(count), exactly, is_cheap=self._root.degree * count <= _SMALL_DEGREE
-        )
+        operation = _Operation(lambda z: z.root(count), exactly, lambda size: separation.of_root(size, count))
+        result = source._derived(operation, is_cheap=self._root.degree * count <= _SMALL_DEGREE)
         result._known_real = is_real and not is_negative
         return result
 
@@ -254,11 +279,7 @@ class AlgebraicNumber(RingElement):
 
     def conjugate(self) -> AlgebraicNumber:
         """Return the complex conjugate."""
-        return (
-            self
-            if self._known_real
-            else self._derived(lambda z: z.conjugate(), _exact_conjugate, is_cheap=True)
-        )
+        return self if self._known_real else self._derived(_CONJUGATE, is_cheap=True)
 
     def real(self) -> AlgebraicNumber:
         """Return the real part, in ``AA``."""
@@ -284,8 +305,18 @@ class AlgebraicNumber(RingElement):
     # Decisions
 
     def __bool__(self) -> bool:
-        if self._recipe is not None and any(not self._ball(bits).contains(0) for bits in _QUICK_BITS):
+        if self._recipe is None:
+            return bool(self._value)
+        if any(not self._ball(bits).contains(0) for bits in _QUICK_BITS):
             return True
+        size = self._size()
+        if size.degree() > _SMALL_DEGREE and size.gap() < _MOST_BITS and len(size.generators - {_ZERO}) > 1:
+            for ball in map(self._ball, precisions()):
+                if not ball.contains(0):
+                    return True
+                if ball.abs_upper() < flint.arb((1, -size.gap())):
+                    self._settle(_ZERO, X)
+                    break
         return bool(self._exact()[1])
 
     def __eq__(self, other: object) -> bool:
@@ -296,8 +327,9 @@ class AlgebraicNumber(RingElement):
             return True
         if not all(self._ball(bits).overlaps(operand._ball(bits)) for bits in _QUICK_BITS[:2]):
             return False
-        known = roots.known_field(self._exact()[0], operand._exact()[0])
-        return not self - operand if known else self._as_root() is operand._as_root()
+        if self._recipe or operand._recipe or self._is_near(operand):
+            return not self - operand
+        return self._as_root() is operand._as_root()
 
     def __hash__(self) -> int:
         rational = self._rational()
@@ -306,7 +338,10 @@ class AlgebraicNumber(RingElement):
     def _is_real(self) -> bool:
         if self._known_real is None:
             may_be = all(self._ball(bits).imag.contains(0) for bits in _QUICK_BITS)
-            self._known_real = may_be and (self._exact()[0].is_real or self._as_root().is_real)
+            if may_be and self._recipe and len(self._size().generators - {_ZERO}) > 1:
+                self._known_real = not self - self.conjugate()
+            else:
+                self._known_real = may_be and (self._exact()[0].is_real or self._as_root().is_real)
         return self._known_real
 
     is_real = _is_real
@@ -502,7 +537,7 @@ class AlgebraicNumber(RingElement):
 
     def __reduce__(self) -> tuple[Any, ...]:
         root = self._as_root()
-        ball = root.ball(64)
+        ball = root.isolating_ball()
         box = [end for part in (ball.real, ball.imag) for end in _ends(part)]
         return _unpickle, (self._parent, list(map(int, root.modulus.coeffs())), box)
 

@@ -16,7 +16,7 @@ from polykern.core.errors import OutOfReachError
 from polykern.core.limits import require_bits
 
 #: Past this product of two degrees, no common field is sought.
-_MOST_DEGREE = 2500
+_MOST_DEGREE = 1000
 X = flint.fmpq_poly([0, 1])
 _families: weakref.WeakValueDictionary[tuple[int, ...], _Family] = weakref.WeakValueDictionary()
 
@@ -28,6 +28,12 @@ def precisions(start: int = 64) -> Iterator[int]:
         require_bits(bits // 2, "the precision for an algebraic number")
         yield bits
         bits *= 2
+
+
+def upper_bits(ball: Any) -> int:
+    """Return an n for which 2^n is above all absolute values in a ball, and at least 1."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return max(int(mantissa.bit_length() + exponent), 0)
 
 
 class _Family:
@@ -61,14 +67,33 @@ class Root:
         self.degree: int = family.polynomial.degree()
         # FLINT proves which roots are real, and gives those no imaginary part.
         self.is_real: bool = family.balls[position].imag.is_zero()
-        #: Other roots that are known to lie in its field, as polynomials in this one.
-        self.below: dict[Root, Any] = {}
+        #: Other roots that are known to lie in its field: as polynomials in this one, or by a root between.
+        self._below: dict[Root, Any] = {}
+        #: Roots that generate the same field, and whose degrees multiply to this one.
+        self.generators = frozenset([self])
+        self._refined = family.balls[position]
         self._above: weakref.WeakSet[Root] = weakref.WeakSet()
 
-    def ball(self, bits: int) -> Any:
-        if self._family.bits < bits:
-            self._family.refine(bits)
+    def isolating_ball(self) -> Any:
+        """Return a ball that holds no other root of the same polynomial."""
         return self._family.balls[self._position]
+
+    def ball(self, bits: int) -> Any:
+        """Return a ball of so many bits, by Newton's method for intervals: each step keeps the root."""
+        family = self._family
+        while (known := self._refined.rel_accuracy_bits()) < bits:
+            with flint.ctx.workprec(2 * max(known, 0) + 2 * family.bits):
+                middle, polynomial = self._refined.mid(), flint.acb_poly(family.polynomial)
+                better = middle - polynomial(middle) / polynomial.derivative()(self._refined)
+            if better.rel_accuracy_bits() < known + known // 4 + 1:
+                family.refine(2 * family.bits)
+                better = max(self._refined, self.isolating_ball(), key=lambda ball: ball.rel_accuracy_bits())
+            self._refined = flint.acb(better.real) if self.is_real else better
+        return self._refined
+
+    def size(self) -> int:
+        """Bound the bits of the absolute values of all conjugates."""
+        return max(upper_bits(ball) for ball in self._family.balls)
 
     def conjugate(self) -> Root:
         return (
@@ -79,14 +104,23 @@ class Root:
 
     def adopt(self, other: Root, image: Any) -> None:
         """Record that another root is this polynomial in this one."""
-        for each, inner in [(other, X), *other.below.items()]:
-            if each is not self and each not in self.below:
-                self.below[each] = composed(inner, image, self.modulus)
+        for each, way in [(other, image), *dict.fromkeys(other._below, other).items()]:
+            if each is not self and each not in self._below:
+                self._below[each] = way
                 each._above.add(self)
+
+    def image(self, other: Root, value: Any) -> Any:
+        """Write a polynomial in a root that this field holds as one in this root."""
+        if other is self or other.degree == 1:
+            return value
+        way = self._below[other]
+        if isinstance(way, Root):
+            way = self._below[other] = self.image(way, way.image(other, X))
+        return composed(value, way, self.modulus)
 
     def holds(self, other: Root) -> bool:
         """Tell whether the other root is known to lie in the field of this one."""
-        return other is self or other.degree == 1 or other in self.below
+        return other is self or other.degree == 1 or other in self._below
 
 
 def roots_of(irreducible: Any) -> list[Root]:
@@ -167,10 +201,11 @@ def _binomial_product(first: Sequence[Any], second: Sequence[Any]) -> list[Any]:
 
 
 def known_field(a: Root, b: Root) -> Root | None:
-    """Return the root of least degree whose field is already known to hold both."""
+    """Return the least root whose field is known to hold both, unless it is needlessly large."""
     if a.holds(b) or b.holds(a):
         return a if a.holds(b) else b
-    return min((root for root in a._above if root.holds(b)), key=lambda root: root.degree, default=None)
+    fitting = (root for root in a._above if root.holds(b) and root.degree <= a.degree * b.degree)
+    return min(fitting, key=lambda root: root.degree, default=None)
 
 
 def common_field(a: Root, b: Root) -> Root:
@@ -206,6 +241,8 @@ def common_field(a: Root, b: Root) -> Root:
     if root.degree == a.degree:
         a.adopt(b, _in_powers(image, (X - k * image) % root.modulus, root))
         return a
+    if math.prod(each.degree for each in a.generators | b.generators) == root.degree:
+        root.generators = a.generators | b.generators
     root.adopt(b, image)
     root.adopt(a, X - k * image)
     return root
