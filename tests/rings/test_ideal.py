@@ -35,4 +35,4 @@ def test_ideals_as_values():
     assert first * both == ring.ideal(x * y, x**2) and first <= both and not first >= both
     assert ring.ideal().groebner_basis() == [] and ring.ideal(x, x + 2).groebner_basis() == [1]
     with pytest.raises(TypeError, match="QQ"):
-        ZZ["x"].ideal(2)
+        ZZ["x"].ideal(2).dimension()

@@ -138,7 +138,7 @@ def _extension(base: BaseRing, polynomial: Any, name: Any, embedding: Any = None
         return polynomial.parent().quotient(polynomial, name)
     root = None if embedding is None else _nearest_root(polynomial, embedding)
     root = AA(root) if root is not None and root in AA else root
-    key = (polynomial.parent(), tuple(polynomial.list()), name, root)
+    key = (polynomial.parent(), tuple(polynomial.list()), name, None if root is None else root._as_root())
     return _fields.setdefault(key, AbsoluteField(polynomial, name, root))
 
 

@@ -81,14 +81,15 @@ class Ideal:
     # NumPy must hand over to our operators.
     __array_priority__ = 1000
 
-    def __init__(self, ring: Any, *generators: Any) -> None:
-        if not hasattr(ring, "_coerced"):
-            generators = tuple(listed([ring, *generators]))
-            ring = _ring_of_all(generators)
-        elif len(generators) == 1:
-            generators = tuple(listed(generators))
+    def __init__(self, ring: Any, *more: Any, generators: Any = None) -> None:
+        given: Sequence[Any] = more if generators is None else [generators]
+        if hasattr(ring, "_coerced"):
+            given = listed(given)
+        else:
+            given = listed([ring, *given])
+            ring = _ring_of_all(given)
         self._ring: PolynomialRing = ring
-        self._generators: tuple[Polynomial, ...] = tuple(map(self._ring._coerced, generators))
+        self._generators: tuple[Polynomial, ...] = tuple(map(self._ring._coerced, given))
         self._non_zero = [f for f in self._generators if f]
 
     def ring(self) -> PolynomialRing:

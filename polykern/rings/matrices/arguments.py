@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from polykern.rings.base.residues import Zmod
 from polykern.rings.matrices.entry_rings import common_ring, is_scalar, least_ring, require_shape
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import is_polynomial
+
+_KEYWORDS = (("ring", "base_ring"), ("nrows", "rows"), ("ncols", "columns"), ("entries", "values"))
 
 
 def ring_and_rest(arguments: Sequence[Any]) -> tuple[BaseRing | None, list[Any]]:
@@ -63,6 +66,22 @@ def _shape_and_entries(data: list[Any], sizes: list[int]) -> tuple[int, int, lis
     if sizes != shape[: len(sizes)]:
         raise InputError(f"the rows make a {shape[0]} x {shape[1]} matrix, which is not the given shape")
     return shape[0], shape[1], [entry for row in table for entry in row]
+
+
+def in_order(arguments: Sequence[Any], named: dict[str, Any]) -> Sequence[Any]:
+    """Put the arguments that are given by keyword in their places."""
+    if not named:
+        return arguments
+    named.pop("sparse", None)
+    ring, rows, columns, entries = (named.pop(first, named.pop(second, None)) for first, second in _KEYWORDS)
+    if named:
+        raise InputTypeError(f"a matrix takes no argument {min(named)}")
+    own, rest = ring_and_rest(arguments)
+    sizes = list(itertools.takewhile(lambda each: as_number(each) is not None, rest[:2]))
+    data = rest[len(sizes) :] + ([] if entries is None else [entries])
+    if rows is None and columns and not sizes and data:
+        rows = len(data[0]) if any(map(is_list, data[0])) else len(data[0]) // columns
+    return [each for each in (own or ring, *sizes, rows, columns) if each is not None] + data
 
 
 def parts_of(arguments: Sequence[Any]) -> tuple[BaseRing, int, int, list[Any]]:

@@ -18,7 +18,7 @@ from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.writing import latex_of, text_of
 from polykern.rings.matrices import determinants, entry_rings, forms, rearranging, spectra
-from polykern.rings.matrices.arguments import is_list, parts_of, ring_and_rest
+from polykern.rings.matrices.arguments import in_order, is_list, parts_of
 from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
 from polykern.rings.matrices.span import Span
 from polykern.rings.matrices.vector import Vector
@@ -50,14 +50,8 @@ class Matrix:
     # NumPy must hand over to our operators, and never multiply entry by entry.
     __array_ufunc__ = None
 
-    def __init__(
-        self, *arguments: Any, ring: Any = None, nrows: Any = None, ncols: Any = None, sparse: bool = False
-    ) -> None:
-        own, rest = ring_and_rest(arguments)
-        if nrows is None and ncols is not None and len(rest) == 1:
-            nrows = len(rest[0]) if any(map(is_list, rest[0])) else len(rest[0]) // ncols
-        given = [each for each in (own or ring, nrows, ncols) if each is not None]
-        self._ring, rows, columns, values = parts_of([*given, *rest])
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        self._ring, rows, columns, values = parts_of(in_order(arguments, named))
         entry_rings.require_shape(rows, columns)
         entries = [stored(self._ring, value) for value in values]
         self._raw = entry_rings.matrix_type(self._ring).matrix(rows, columns, entries)

@@ -22,11 +22,12 @@ if TYPE_CHECKING:
 def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tuple[str, int]]:
     """Read variables, each perhaps followed by a count, as ``(name, order)`` pairs."""
     orders: list[tuple[str, int]] = []
-    for argument in [
-        each for given in arguments for each in (given if isinstance(given, list) else [given])
-    ] or [None]:
+    if len(arguments) == 1 and isinstance(arguments[0], list):
+        arguments = arguments[0]
+    for argument in arguments or (None,):
         if as_number(argument) is None:
-            is_parameter = argument is not None and name_of(argument) in ring._base._variables
+            parameters = ring._base._variables
+            is_parameter = parameters and argument is not None and name_of(argument) in parameters
             orders.append((name_of(argument) if is_parameter else ring._name_or_only(argument), 1))
         else:
             name = orders.pop()[0] if orders else ring._name_or_only(None)

@@ -83,7 +83,7 @@ class Collected:
 
     def __getattr__(self, name: str) -> Any:
         """Serve any other method from the same polynomial in the ring over the other variables."""
-        if name.startswith("_") or name in ("as_expr", "as_numer_denom", "groebner_basis"):
+        if name.startswith("_") or name in ("as_expr", "as_numer_denom"):
             raise AttributeError(name)
         return getattr(self._others[[self._name]](self._whole), name)
 

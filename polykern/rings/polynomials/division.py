@@ -182,7 +182,7 @@ def reduced(f: Polynomial, divisors: Any) -> Polynomial:
     >>> (6*a).reduce([4*a]), (a**2 + b).reduce([a - b])
     (2*a, b^2 + b)
     """
-    if hasattr(divisors, "groebner_basis"):
+    if hasattr(divisors, "basis_is_groebner"):
         normal_form: Polynomial = divisors.reduce(f)
         return normal_form
     others = []

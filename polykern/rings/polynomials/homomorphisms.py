@@ -55,7 +55,7 @@ class Homomorphism:
         return list(self._images)
 
     def __call__(self, value: Any) -> Any:
-        if hasattr(value, "groebner_basis"):
+        if hasattr(value, "basis_is_groebner"):
             return self._codomain.ideal(list(map(self, value.gens())))
         element = self._domain(value)
         return self._codomain((element if is_polynomial(element) else element.polynomial())(self._images))

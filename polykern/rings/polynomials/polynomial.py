@@ -414,9 +414,12 @@ class Polynomial:
 
     def is_unit(self) -> bool:
         """Tell whether this has an inverse in its ring."""
-        base, constant = self.base_ring(), self.constant_coefficient()
-        if not (self - constant).is_nilpotent():
+        base = self._ring._base
+        if not self.is_constant() and (
+            base.is_integral_domain() or not (self - self.constant_coefficient()).is_nilpotent()
+        ):
             return False
+        constant = self.constant_coefficient()
         return bool(constant if base._is_field else constant in (1, -1) if base is ZZ else constant.is_unit())
 
     def is_nilpotent(self) -> bool:
@@ -470,7 +473,7 @@ class Polynomial:
 
     def lift(self, ideal: Any) -> list[Polynomial]:
         """Return cofactors that make this of the generators of an ideal, or of a list of polynomials."""
-        return (ideal if hasattr(ideal, "groebner_basis") else self._ring.ideal(ideal)).lift(self)
+        return (ideal if hasattr(ideal, "basis_is_groebner") else self._ring.ideal(ideal)).lift(self)
 
     def mod(self, other: Any) -> Polynomial:
         """Return the normal form modulo a polynomial, a list of them, or an ideal."""

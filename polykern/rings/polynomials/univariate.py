@@ -129,7 +129,7 @@ def inverse_mod(f: Polynomial, modulus: Any) -> Polynomial:
     ZeroDivisionError
         If there is none.
     """
-    if hasattr(modulus, "groebner_basis"):
+    if hasattr(modulus, "basis_is_groebner"):
         inverse = modulus._inverse(f)
     else:
         f, modulus = with_argument(f, modulus)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from polykern.core.limits import current, require
@@ -15,8 +15,11 @@ from polykern.rings.polynomials.orders import TermOrder, weight_rows
 
 #: Coefficients by packed monomials. In the basis, the leading term comes first.
 _Row: TypeAlias = dict[int, Any]
+#: A leading monomial, its coefficient, and the other terms.
+_Divisor: TypeAlias = tuple[int, Any, list[tuple[int, Any]]]
 #: The key of a term that nothing reduces, and that so records by what a remainder was scaled.
 _MARKER = -1
+_STEPS_UNCHECKED = 16
 
 
 class GenericReducer:
@@ -26,8 +29,8 @@ class GenericReducer:
         self._has_gcd = domain.has_gcd
         self._packing = Packing(order._size(), 2 * order._size() * current().exponent, weight_rows(order))
         self._basis: list[_Row] = []
-        #: The leading monomial, its coefficient and the other terms of each element, smallest first.
-        self._divisors: list[tuple[int, Any, list[tuple[int, Any]]]] = []
+        self._divisors: list[_Divisor] = []
+        self._chosen: dict[int, _Divisor | None] = {}
 
     def _row(self, f: Dense) -> _Row:
         return {self._packing.pack(key): value for key, value in f.items()}
@@ -35,8 +38,8 @@ class GenericReducer:
     def _dense(self, row: _Row) -> Dense:
         return {self._packing.unpack(key): value for key, value in row.items()}
 
-    def _size(self, values: Iterable[Any]) -> int:
-        return sum(len(value) if self._has_gcd else 1 for value in values)
+    def _size(self, values: Collection[Any]) -> int:
+        return sum(map(len, values)) if self._has_gcd else len(values)
 
     def _normalised(self, row: _Row) -> _Row:
         """Divide by the content, or over a field by the first coefficient."""
@@ -53,6 +56,7 @@ class GenericReducer:
     def _index(self) -> None:
         rows = sorted(self._basis, key=lambda row: self._size(row.values()))
         self._divisors = [(*lead, tail) for lead, *tail in (row.items() for row in rows)]
+        self._chosen = {}
 
     def load(self, basis: Iterable[Dense]) -> None:
         """Start from these polynomials."""
@@ -62,33 +66,36 @@ class GenericReducer:
     def element(self, position: int) -> Dense:
         return self._dense(self._basis[position])
 
+    def _divisor(self, key: int) -> _Divisor | None:
+        """Return the smallest element that reduces a monomial."""
+        if key not in self._chosen:
+            guards = self._packing.guards
+            self._chosen[key] = next((each for each in self._divisors if not (key - each[0]) & guards), None)
+        return self._chosen[key]
+
     def _remainder(self, row: _Row, kept: int = _MARKER) -> _Row:
         """Return a multiple of the remainder, largest term first. One monomial may be kept as it is."""
-        guards, heap = self._packing.guards, [-key for key in row]
-        heapq.heapify(heap)
+        heap, steps = sorted(-key for key in row), 0
         while heap:
             key = -heapq.heappop(heap)
             if not row[key]:
                 del row[key]
                 continue
-            divisor = next((each for each in self._divisors if not (key - each[0]) & guards), None)
-            if divisor is None or key in (kept, _MARKER):
+            if key in (kept, _MARKER) or (divisor := self._divisor(key)) is None:
                 continue
             (lead, scale, tail), factor = divisor, -row.pop(key)
-            is_scaled = False
             if self._has_gcd:
                 common = factor.gcd(scale)
                 factor, scale = factor / common, scale / common
-                if is_scaled := not scale.is_one():
-                    row = {other: value * scale for other, value in row.items()}
+                if not scale.is_one():
+                    row = dict(zip(row, map(scale.__mul__, row.values())))
+            shift = key - lead
             for other, value in tail:
-                target = other + key - lead
-                if target in row:
-                    row[target] += factor * value
-                else:
-                    row[target] = factor * value
-                    heapq.heappush(heap, -target)
-            if is_scaled:
+                known = row.get(other := other + shift)
+                if known is None:
+                    heapq.heappush(heap, -other)
+                row[other] = factor * value if known is None else known + factor * value
+            if not (steps := steps + 1) % _STEPS_UNCHECKED:
                 require("terms", self._size(row.values()), "a Gröbner basis")
         return dict(sorted(row.items(), reverse=True))
 
