@@ -13,7 +13,7 @@ import flint
 from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
-from polykern.rings import QQ, ZZ
+from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
 
 __all__ = [
     "binomial",
@@ -31,7 +31,9 @@ __all__ = [
     "is_square",
     "is_squarefree",
     "isqrt",
+    "n",
     "next_prime",
+    "power_mod",
     "previous_prime",
     "prime_divisors",
     "prime_factors",
@@ -43,7 +45,7 @@ __all__ = [
 ]
 
 _INTEGER_METHODS: list[Callable[..., Any]] = []
-_RATIONAL_METHODS: list[Callable[..., Any]] = []
+_RATIONAL_METHODS: list[Callable[..., Any]] = [factor, gcd, lcm, sqrt]
 
 
 def _method_of(methods: list[Callable[..., Any]]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -215,6 +217,11 @@ def xgcd(a: int, other: Any) -> tuple[int, int, int]:
     return this if this[0] >= 0 else (-this[0], -this[1], -this[2])
 
 
+def power_mod(base: Any, exponent: Any, modulus: Any) -> Any:
+    """Return a power of an integer or of a polynomial, modulo another."""
+    return pow(exact(base), exponent, modulus)
+
+
 def crt(*arguments: Any) -> Any:
     """Solve congruences, given as ``crt(residues, moduli)`` or ``crt(a, b, m, n)``; also for polynomials."""
     residues, moduli = arguments if len(arguments) == 2 else (arguments[:2], arguments[2:])
@@ -317,6 +324,12 @@ def is_even(n: int) -> bool:
 def is_odd(n: int) -> bool:
     """Tell whether 2 does not divide n."""
     return bool(n % 2)
+
+
+@_of_rationals
+def n(q: Any, prec: Any = None, digits: Any = None) -> Any:
+    """Round to a double, or to so many bits or digits."""
+    return AA(q).n(prec, digits)
 
 
 @_of_rationals

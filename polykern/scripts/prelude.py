@@ -9,14 +9,26 @@ from typing import Any
 from polykern.core.errors import InputError
 from polykern.rings import QQbar
 
-#: The names to take from each module; ``None`` for all of its ``__all__``.
+#: The names to take from each module; ``None`` for all of its ``__all__``. A later one wins.
 _SOURCES: dict[str, str | None] = {
+    "polykern.rings": None,
     "polykern.scripts.number_theory": None,
     "polykern.scripts.utilities": None,
-    "polykern.rings": None,
     "polykern.rings.ideals.constructors": "Cyclic Katsura ideal",
     "copy": "copy deepcopy",
     "functools": "reduce",
+    "pickle": "dumps loads",
+}
+_ALIASES = {
+    "I": "i",
+    "Mod": "mod",
+    "crt": "CRT CRT_list",
+    "gcd": "GCD",
+    "lcm": "LCM",
+    "load": "attach",
+    "n": "N numerical_approx",
+    "oo": "infinity Infinity",
+    "show": "pretty_print",
 }
 _MODULES = ("math", "operator", "os", "sys")
 
@@ -42,13 +54,12 @@ class _Path:
 
 def _gathered() -> dict[str, Any]:
     names: dict[str, Any] = {"sage": _Path("sage"), "true": True, "false": False}
-    names |= dict.fromkeys(("I", "i"), QQbar.gen())
-    names |= dict.fromkeys(("oo", "infinity", "Infinity"), math.inf)
+    names |= {"I": QQbar.gen(), "oo": math.inf}
     names |= {name: importlib.import_module(name) for name in _MODULES}
     for source, chosen in _SOURCES.items():
         module = importlib.import_module(source)
         names |= {name: getattr(module, name) for name in (chosen.split() if chosen else module.__all__)}
-    return names
+    return names | {alias: names[name] for name, aliases in _ALIASES.items() for alias in aliases.split()}
 
 
 _names = _gathered()

@@ -15,6 +15,7 @@ from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, to_integer
 from polykern.core.printing import number_latex
 from polykern.rings import QQ, ZZ, PolynomialRing
+from polykern.rings import factor as rings_factor
 from polykern.rings.polynomials import sampling
 from polykern.scripts import runtime
 from polykern.scripts.adapters import symbols
@@ -25,12 +26,12 @@ from polykern.scripts.running import predefined, read_script
 __all__ = [
     "Integer",
     "Rational",
-    "attach",
     "choice",
     "cputime",
     "denominator",
     "det",
     "expand",
+    "factor",
     "flatten",
     "latex",
     "load",
@@ -38,13 +39,13 @@ __all__ = [
     "parent",
     "polygen",
     "polygens",
-    "pretty_print",
     "randint",
     "random",
     "random_prime",
     "randrange",
     "sage_eval",
     "sample",
+    "set_verbose",
     "show",
     "shuffle",
     "srange",
@@ -123,6 +124,11 @@ def denominator(value: Any) -> Any:
     return runtime.method(value.denominator)()
 
 
+def factor(value: Any, **options: Any) -> Any:
+    """Factor a number, or anything else by its method."""
+    return runtime.method(value.factor)(**options) if hasattr(value, "factor") else rings_factor(value)
+
+
 def expand(value: Any) -> Any:
     """Multiply out a factorization; a polynomial is expanded already."""
     return value.expand() if hasattr(value, "expand") else value
@@ -192,6 +198,10 @@ def show(*values: Any) -> None:
         print(*values)
 
 
+def set_verbose(level: Any, files: Any = None) -> None:
+    """Do nothing: no level makes polykern print its progress."""
+
+
 def cputime(since: float = 0) -> float:
     """Return the CPU seconds so far, less an earlier reading."""
     return runtime.cpu_seconds() - since
@@ -217,6 +227,3 @@ def load(*paths: Any) -> None:
 def sage_eval(source: str, locals: dict[str, Any] | None = None) -> Any:
     """Evaluate an expression in Sage's syntax, with the predefined names and those in ``locals``."""
     return eval(preparse(source.strip()), {**predefined(), **(locals or {}), RUNTIME: runtime})
-
-
-attach, pretty_print = load, show

@@ -3,17 +3,16 @@
 import functools
 import os
 import random
-import shutil
 import subprocess
 
 import pytest
 
 from polykern import GF, QQ, ZZ, Ideal, PolykernError, Polynomial, PolynomialRing, vector
-from polykern.rings import NumberField, QQbar
+from polykern.rings import NumberField, QQbar, Zmod
+from tests.rings.singular import needs_singular
 
 FUZZ = int(os.environ.get("POLYKERN_FUZZ", "1"))
 FIELDS = [QQ, GF(2), GF(3), GF(32003)]
-needs_singular = pytest.mark.skipif(not shutil.which("Singular"), reason="Singular is not installed")
 
 
 def random_ideal(field, seed):
@@ -116,9 +115,12 @@ def test_components_and_syzygies_with_a_parameter():
     assert first * ideal.gen(0) + second * ideal.gen(1) == 0 and first.monic() == ring("y")
 
 
-def test_an_unsupported_field_is_named():
-    with pytest.raises(PolykernError, match="not supported over QQbar"):
-        QQbar["x,y"].ideal("x^2 + y^2").primary_decomposition()
+@pytest.mark.parametrize("base", [QQbar, ZZ, Zmod(6), QQ["a"]], ids=str)
+@pytest.mark.parametrize("method", ["radical", "primary_decomposition", "is_prime", "is_primary"])
+@pytest.mark.parametrize("generator", ["x^2 + y^2", "0"])
+def test_an_unsupported_ring_is_named(base, method, generator):
+    with pytest.raises(PolykernError, match=r"not supported over|field"):
+        getattr(base["x,y"].ideal(generator), method)()
 
 
 def test_a_chain_of_embedded_primes():

@@ -46,6 +46,13 @@ def test_number_theory_against_sympy():
         ("flatten([1, [2, (3, [4])]]), flatten([[1, [2]]], max_level=1)", ([1, 2, 3, 4], [1, [2]])),
         ("numerator(4/6), denominator(1/x), parent(1/2), parent(2)", (2, QQ["x"].gen(), QQ, ZZ)),
         ("sorted(r^2 for r, _ in (x^3 + 2*x).roots()), (x^2 + 1).roots(ring=QQ), I^2", ([-2, -2, 0], [], -1)),
+        (
+            "list(12.factor()), 12.gcd(18), (1/2).lcm(3), (9/4).sqrt()",
+            ([(2, 2), (3, 1)], 6, 3, Fraction(3, 2)),
+        ),
+        ("list(factor(len('four'))), factor(2*polygen(QQ) + 1).unit()", ([(2, 2)], 2)),
+        ("(1/3).n(), N(sqrt(2)), str(N(2/3, digits=20))", (1 / 3, 2**0.5, "0.66666666666666666667")),
+        ("GCD(4, 6), power_mod(3, -1, 7), loads(dumps(1/3)), mod(9, 7) + 6", (2, 5, Fraction(1, 3), 1)),
         ("latex([1/2, x^2])", r"\left[\frac{1}{2}, x^{2}\right]"),
         ("{random_prime(7, lbound=4) for _ in range(40)}", {5, 7}),
         ("sage_eval('a^2/3', locals={'a': 2})", Fraction(4, 3)),

@@ -48,10 +48,18 @@ def _computed(ring: PolynomialRing, generators: Generators, task: Callable[[Basi
 
 
 def _ideals(
-    ring: PolynomialRing, generators: Generators, task: Callable[[Basis, int], Iterable[Basis]], what: str
+    ring: PolynomialRing,
+    generators: Generators,
+    task: Callable[[Basis, int], Iterable[Basis]],
+    what: str,
+    copies: int = 1,
 ) -> list[Generators]:
-    """Return the bases that a task yields, but for those of the whole ring."""
+    """Return the bases of a task, but for the whole ring's. The zero ideal gives copies of itself."""
     base = ring._base
+    if not base.is_field() or not (base._flint_type or base._cover):
+        raise InputTypeError(f"{what} is not supported over {base._name}")
+    if not generators:
+        return [[ring.zero()]] * copies
     if _is_direct(ring, generators):
         dense = _computed(
             ring,
@@ -61,8 +69,6 @@ def _ideals(
         )
         names = _names(ring, generators)
         return [[bases.from_dense(ring, names, f).monic() for f in basis] for basis in dense]
-    if not base.is_field() or base._cover is None or base._cover._characteristic != base._characteristic:
-        raise InputTypeError(f"{what} is not supported over {base._name}")
     flat, hidden = flat_ring(ring)
     given = [lifted(f * f.denominator()) for f in generators]
     if isinstance(base, Extension):
@@ -80,28 +86,22 @@ def _basis(ring: PolynomialRing, generators: Generators) -> Generators:
 
 def radical(ring: PolynomialRing, generators: Generators) -> Generators:
     """Return generators of the radical."""
-    if not generators:
-        return [ring.zero()]
     found = _ideals(ring, generators, lambda ideal, least: [primes.radical(ideal, least)], "a radical")
     return found[0] if found else [ring.one()]
 
 
 def minimal_primes(ring: PolynomialRing, generators: Generators) -> list[Generators]:
     """List the minimal primes, those of the largest dimension first."""
-    if not generators:
-        return [[ring.zero()]]
     return _ideals(ring, generators, primes.minimal_primes, "a decomposition into primes")
 
 
 def primary_components(ring: PolynomialRing, generators: Generators) -> list[tuple[Generators, Generators]]:
     """List an irredundant decomposition as pairs of a primary ideal and its prime, in the same order."""
-    if not generators:
-        return [([ring.zero()], [ring.zero()])]
 
     def both(ideal: Basis, least: int) -> Iterable[Basis]:
         return (each for pair in primary.primary_components(ideal, least) for each in pair)
 
-    found = _ideals(ring, generators, both, "a primary decomposition")
+    found = _ideals(ring, generators, both, "a primary decomposition", copies=2)
     return list(zip(found[::2], found[1::2]))
 
 
