@@ -73,9 +73,7 @@ def factor(value: Any) -> Factorization:
         raise InputError("zero has no factorization")
     parts = ((abs(number.numerator), 1), (number.denominator, -1))
     pairs = [
-        (exact(p), exact(sign * count))
-        for part, sign in parts
-        for p, count in prime_factors(part, "the number")
+        (exact(p), exact(sign * count)) for part, sign in parts for p, count in prime_factors(part, None)
     ]
     return Factorization(exact(1 if number > 0 else -1), sorted(pairs))
 

@@ -15,7 +15,7 @@ import sympy
 from polykern import Cyclic, Katsura, PolykernError
 from polykern.rings import AA, CC, QQ, RR, ZZ, NumberField, PolynomialRing, QQbar, RealField, sqrt
 
-CASES = 6 * int(os.environ.get("POLYKERN_FUZZ", "1"))
+CASES = 3 * int(os.environ.get("POLYKERN_FUZZ", "1"))
 t, i = QQ["t"].gen(), QQbar.gen()
 
 

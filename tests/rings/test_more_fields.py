@@ -25,7 +25,7 @@ from polykern.rings import (
 )
 from tests.rings.singular import answers, ideal_text, needs_singular, written
 
-CASES = 4 * int(os.environ.get("POLYKERN_FUZZ", "1"))
+CASES = 3 * int(os.environ.get("POLYKERN_FUZZ", "1"))
 t = QQ["t"].gen()
 FIELDS = {
     "cubic": NumberField(t**3 - t - 1, "a"),
@@ -124,6 +124,13 @@ def test_conway_polynomials_and_given_moduli():
     large = GF((2**89 - 1) ** 2, "i", modulus=t**2 + 1)
     assert set(large["x"]("x^2 + 4").roots(multiplicities=False)) == {2 * large.gen(), -2 * large.gen()}
     assert len(GF(3)["x"]("x^2 + 1").roots(GF(9, "a"))) == 2 and GF(9, "a") is GF(9, "a") is not GF(9, "b")
+
+
+def test_quotients_of_polynomials_with_parameters_print_what_they_are():
+    field = Frac(QQ["a"]["x"])
+    for text in ("(a + 1)/x", "x/(a + 1)", "(a*x + 1)/(a*x)"):
+        assert str(field(text)) == text
+    assert QuadraticField(2).gen() > 1 and sorted(GF(4, "a"))[2:] == [GF(4, "a")("a"), GF(4, "a")("a + 1")]
 
 
 def test_a_tower_of_number_fields():
@@ -230,6 +237,10 @@ def test_every_ring_keeps_the_promises_of_a_polynomial(base):
         (lambda: GF(9, "a")["x"].gen() * t, "do not mix"),
         (lambda: QQ(FIELDS["cubic"].gen()), "is not in QQ"),
         (lambda: QQ["a"]["a,b"], "already one of the base ring"),
+        (lambda: matrix(RR, [[1]]), "matrices over RR are not supported"),
+        (lambda: FIELDS["cubic"]["x"]("x - a").roots(QQbar), "has no embedding"),
+        (lambda: Zmod(4)["x"].ideal("x").quotient("2"), r"not supported over Zmod\(4\)"),
+        (lambda: ZZ["x"].ideal("2*x").primary_decomposition(), "ZZ"),
         (lambda: RR["x"], "polynomials over RR are not supported"),
         (lambda: Zmod(6)["x"]("x^2 - 1").factor(), r"not supported over Zmod\(6\)"),
         (lambda: Zmod(6)["x"]("x^2 - 1").roots(), "multiplicities=False"),

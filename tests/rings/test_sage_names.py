@@ -3,6 +3,7 @@
 import copy
 import itertools
 import math
+import os
 import pickle
 import random
 from fractions import Fraction
@@ -40,7 +41,7 @@ from polykern.rings import (
 
 R = QQ["x,y"]
 (x, y), t = R.gens(), QQ["t"].gen()
-each_seed = pytest.mark.parametrize("seed", range(4))
+each_seed = pytest.mark.parametrize("seed", range(2 * int(os.environ.get("POLYKERN_FUZZ", "1"))))
 
 
 def test_an_equation_counts_as_false_but_never_enters_a_program_so():

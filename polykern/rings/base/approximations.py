@@ -102,6 +102,10 @@ class ApproximateField(BaseRing):
     def _roots(self, f: Polynomial) -> list[tuple[Any, Any]]:
         return [(self(root), count) for root, count in f.roots(self._exact)]
 
+    def gens(self) -> tuple[Any, ...]:
+        """Return i, or 1 for the real numbers."""
+        return (self(self._exact.gen()),)
+
     def is_exact(self) -> bool:
         """Return ``False``."""
         return False

@@ -122,6 +122,13 @@ class BaseRing(abc.ABC):
             raise InputTypeError(f"{self._name} and {other._name} do not mix: convert one with change_ring")
         return common
 
+    def _require_exact(self, what: str) -> None:
+        if not self.is_exact():
+            raise InputTypeError(
+                f"{what} over {self._name} are not supported, as arithmetic here is exact: use QQ or QQbar, "
+                f"and round at the end, as in roots({self._name}), variety({self._name}) or {self._name}(z)"
+            )
+
     def is_field(self) -> bool:
         """Tell whether every element but 0 has an inverse."""
         return self._is_field

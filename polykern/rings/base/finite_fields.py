@@ -34,6 +34,10 @@ class FiniteFieldElement(ExtensionElement, FiniteElement):
 
     integer_representation = to_integer
 
+    def __lt__(self, other: Any) -> bool:
+        """Compare as :meth:`to_integer` does, so that elements can be sorted."""
+        return bool(self.to_integer() < self._parent(other).to_integer())
+
     def frobenius(self, k: int = 1) -> Any:
         """Return the p-th power, taken k times."""
         return self ** (self._parent._characteristic ** (k % self._parent.degree()))
@@ -77,6 +81,10 @@ class FiniteField(Extension, FiniteRing):
     def cardinality(self) -> int:
         """Count the elements."""
         return exact(int(self._characteristic ** int(self.degree())))
+
+    def polynomial(self) -> Polynomial:
+        """Return the modulus, in the generator's name."""
+        return self._polynomial.change_variable_name(self._generator)
 
     def frobenius_endomorphism(self, n: int = 1) -> Homomorphism:
         """Return the map that takes the p-th power n times."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import weakref
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _fields: weakref.WeakValueDictionary[Any, AbsoluteField] = weakref.WeakValueDictionary()
 
 
+@functools.total_ordering
 class NumberFieldElement(ExtensionElement):
     """An element of a number field."""
 
@@ -65,6 +67,13 @@ class NumberFieldElement(ExtensionElement):
     def n(self, prec: Any = None, digits: Any = None) -> Any:
         """Return an approximation, under the field's embedding."""
         return QQbar(self).n(prec, digits)
+
+    def __lt__(self, other: Any) -> bool:
+        """Compare under the field's embedding."""
+        return bool(QQbar(self) < other)
+
+    def __abs__(self) -> Any:
+        return abs(QQbar(self))
 
     def __complex__(self) -> complex:
         return complex(QQbar(self))

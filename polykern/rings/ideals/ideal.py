@@ -14,11 +14,9 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, shorten, to_integer
-from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.extensions import Extension
-from polykern.rings.constraints.boxes import require_ordered
-from polykern.rings.ideals import bases, elimination, invariants, over_rings, solutions
+from polykern.rings.ideals import bases, elimination, invariants, over_rings, solutions, varieties
 from polykern.rings.ideals.cofactors import cofactors
 from polykern.rings.ideals.decomposition import results as decomposition
 from polykern.rings.ideals.groebner.hilbert import regular_numerator
@@ -31,7 +29,6 @@ from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomi
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.rational_functions import RationalFunction
-from polykern.rings.polynomials.real_roots import Interval, checked_width
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -51,16 +48,6 @@ def listed(arguments: Sequence[Any]) -> Sequence[Any]:
         if isinstance(only, Iterable) and not is_single and not is_flint_polynomial(only)
         else arguments
     )
-
-
-class Point(dict[Any, Any]):
-    """A solution: its values by generator. A variable's name is a key too."""
-
-    def __missing__(self, key: Any) -> Any:
-        for generator, value in self.items():
-            if isinstance(key, str) and str(generator) == key:
-                return value
-        raise KeyError(key)
 
 
 class Ideal:
@@ -178,7 +165,9 @@ class Ideal:
         return self.change_ring(other_ring or self._ring.change_ring(order="lex")).groebner_basis()
 
     def basis_is_groebner(self) -> bool:
-        """Tell whether the generators, as given, are a Gröbner basis."""
+        """Tell whether the generators, as given, are a Gröbner basis; over ``ZZ``, a strong one."""
+        if self._ring._base is not ZZ:
+            self._require_field("basis_is_groebner")
         return all(any(g.lt().divides(f.lt()) for g in self._non_zero) for f in self._basis)
 
     def reduce(self, polynomial: Any) -> Polynomial:
@@ -272,6 +261,7 @@ class Ideal:
 
     def normal_basis(self, degree: int | None = None, algorithm: str | None = None) -> list[Polynomial]:
         """List the monomials that no leading monomial divides, largest first: all, or those of one degree."""
+        self._require_field("normal_basis")
         if degree is None:
             self._require_finite("normal_basis without a degree")
             require("terms", int(self.vector_space_dimension()), "the number of monomials in a normal basis")
@@ -400,6 +390,8 @@ class Ideal:
 
     def quotient(self, other: Any) -> Ideal:
         """Return ``I : J``, the polynomials whose products with all of ``other`` lie in this ideal."""
+        if not self._ring.is_integral_domain():
+            raise InputTypeError(f"a quotient of ideals is not supported over {self._ring._base._name}")
         return Ideal(
             self._ring, elimination.quotient(self._ring, self._non_zero, self._other(other)._non_zero)
         )
@@ -486,87 +478,14 @@ class Ideal:
 
     # Solving
 
-    def variety(self, ring: BaseRing | None = None, *, proof: bool = True) -> list[dict[Polynomial, Any]]:
-        """List the solutions, ascending, of an ideal whose dimension is not positive. They are always proved.
-
-        They lie in the base field, or in another ring: ``QQbar`` has all, ``AA`` the real ones, ``CC`` and
-        ``RR`` the same rounded, and ``ZZ`` the integer ones.
-
-        Examples
-        --------
-        >>> from polykern.rings import AA, GF, QQ
-        >>> QQ["x,y"].ideal("x^2 - 2", "y - x").variety(), GF(7)["x,y"].ideal("x^2 - 2", "y - x").variety()
-        ([], [{x: 3, y: 3}, {x: 4, y: 4}])
-        >>> QQ["x,y"].ideal("x^2 - 2", "y - x^2").variety(AA)
-        [{x: -1.414213562373095?, y: 2}, {x: 1.414213562373095?, y: 2}]
-        """
-        target = self.base_ring() if ring is None else ring
-        if not isinstance(target, BaseRing):
-            raise InputTypeError(
-                f"expected a ring for the solutions, such as QQbar, not {type(target).__name__}"
-            )
-        field = QQ if target is ZZ else getattr(target, "_exact", target)
-        points = [point for point in self._points(field) if target is not ZZ or all(x in ZZ for x in point)]
-        points.sort(key=lambda point: list(map(field._rank, point)))
-        return [Point(zip(self._ring.gens(), map(target, point))) for point in points]
+    variety = varieties.variety
+    real_solutions = varieties.real_solutions
 
     def triangular_decomposition(self, algorithm: str | None = None) -> list[Ideal]:
         """List ideals in the order lex, with a generator for each variable, that share out the solutions."""
         self._require_finite("triangular_decomposition")
         lex = self._ring.change_ring(order="lex")
         return [Ideal(lex, prime.change_ring(lex)._basis[::-1]) for prime in self.minimal_associated_primes()]
-
-    def _points(self, field: BaseRing) -> list[tuple[Any, ...]]:
-        base = self.base_ring()
-        if not field._is_field:
-            raise InputTypeError(f"variety is not supported over {field._name}, which is no field")
-        if not base._is_field or (field._characteristic and base is QQ):
-            return self.change_ring(
-                self._ring.change_ring(QQ if base is ZZ and not field._characteristic else field)
-            )._points(field)
-        if base._characteristic != field._characteristic:
-            raise InputError(f"the solutions of an ideal over {base._name} cannot lie in {field._name}")
-        self._require_finite("variety")
-        if self.is_one() or self.is_zero():
-            return [] if self.is_one() else [()]
-        if isinstance(field, AlgebraicField) and base is QQ:
-            graded = self.radical()._in_degrevlex
-            return solutions.algebraic_points(graded._ring, graded._basis, field)
-        if isinstance(field, AlgebraicField) and all(
-            value in QQ for f in self._non_zero for value in f.coefficients()
-        ):
-            return self.change_ring(self._ring.change_ring(QQ))._points(field)
-        if field != base and field._common(base) != field:
-            return [
-                tuple(map(field, point))
-                for point in self._points(field._common(base))
-                if all(x in field for x in point)
-            ]
-        lex = self._ring.change_ring(order="lex")
-        basis = self._basis if lex is self._ring else bases.basis_from_graded(lex, self._in_degrevlex._basis)
-        return solutions.rational_points(lex.change_ring(field), [f.change_ring(field) for f in basis])
-
-    def real_solutions(self, width: Any = None) -> list[dict[Polynomial, Interval]]:
-        """List the real solutions, ascending, as ``{generator: (low, high)}`` with rational ends.
-
-        The dimension must not be positive. Each box is proved to hold exactly one solution, and no two
-        meet. No interval is wider than ``width``, and a rational coordinate has ``low == high``.
-
-        Examples
-        --------
-        >>> from polykern import QQ
-        >>> QQ["x,y"].ideal("x^3 - 2", "y - x^3").real_solutions("1/100")
-        [{x: (Fraction(161, 128), Fraction(81, 64)), y: (2, 2)}]
-        """
-        require_ordered(self._ring, "a real solution")
-        most = checked_width(width)
-        self._require_finite("real_solutions")
-        if self.is_one() or self.is_zero():
-            return [] if self.is_one() else [{}]
-        graded, generators = self.radical()._in_degrevlex, self._ring.gens()
-        return [
-            dict(zip(generators, box)) for box in solutions.real_solutions(graded._ring, graded._basis, most)
-        ]
 
     # Comparison and display
 

@@ -12,7 +12,7 @@ from polykern.core.noise import warn_of_float
 from polykern.core.numbers import to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import RATIONAL, FlintType
-from polykern.rings.matrices.generic import Table
+from polykern.rings.matrices.generic_matrix import Table
 
 if TYPE_CHECKING:
     pass
@@ -55,6 +55,7 @@ def require_shape(rows: int, columns: int) -> None:
 @functools.lru_cache(maxsize=64)
 def matrix_type(ring: BaseRing) -> FlintType:
     """Return FLINT's type of the matrices over a ring, or ours where it has none."""
+    ring._require_exact("matrices")
     return ring._matrix_type or RATIONAL._replace(
         matrix=functools.partial(Table, ring), to_flint=ring, from_flint=ring._element
     )

@@ -16,7 +16,7 @@ from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
-from polykern.rings.base.writing import latex_of, text_of
+from polykern.rings.base.notation import latex_of, text_of
 from polykern.rings.matrices import determinants, entry_rings, forms, rearranging, spectra
 from polykern.rings.matrices.arguments import in_order, is_list, parts_of
 from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
@@ -345,9 +345,10 @@ class Matrix:
         """Return the rank, over the field of fractions of the entries."""
         return exact(int(self._raw.rank()))
 
-    def charpoly(self, var: Any = "x") -> Polynomial:
-        """Return the characteristic polynomial det(x - A)."""
+    def charpoly(self, var: Any = None) -> Polynomial:
+        """Return the characteristic polynomial det(x - A), by default in x, or in x_ if x is taken."""
         self._require_square("a characteristic polynomial")
+        var = var or ("x_" if "x" in self._ring._variables else "x")
         return self._ring[var](self._raw.charpoly())
 
     characteristic_polynomial = charpoly

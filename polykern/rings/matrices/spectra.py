@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
-def minpoly(A: Matrix, var: str = "x") -> Polynomial:
+def minpoly(A: Matrix, var: str | None = None) -> Polynomial:
     """Return the monic polynomial of least degree that is 0 at this matrix."""
     found = A._over_field().charpoly(var)
     for factor, count in found.factor():
@@ -24,7 +24,7 @@ def minpoly(A: Matrix, var: str = "x") -> Polynomial:
             if (found // factor)(A):
                 break
             found //= factor
-    return A.base_ring()[var](found.monic())
+    return found.monic().change_ring(A.base_ring())
 
 
 def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:

@@ -11,7 +11,7 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.rings.base.base_rings import BaseRing
-from polykern.rings.base.writing import latex_of, text_of
+from polykern.rings.base.notation import latex_of, text_of
 from polykern.rings.matrices.entry_rings import (
     can_meet,
     common_ring,
@@ -37,6 +37,7 @@ class Vector:
     __array_ufunc__ = None
 
     def __init__(self, ring: BaseRing, entries: Iterable[Any], is_row: bool = False) -> None:
+        ring._require_exact("vectors")
         self._ring, self._entries, self._is_row = ring, [ring(entry) for entry in entries], is_row
 
     def base_ring(self) -> BaseRing:

@@ -9,17 +9,17 @@ from typing import Any
 import flint
 
 from polykern.core.errors import OutOfReachError
-from polykern.rings.base.writing import is_sum, latex_of
+from polykern.rings.base.notation import is_sum, latex_of
 
 _FACTORED_BITS = 200
 
 
-def prime_factors(number: int, what: str) -> list[tuple[int, int]]:
-    """Factor a positive integer, unless a large composite part would take too long."""
+def prime_factors(number: int, what: str | None) -> list[tuple[int, int]]:
+    """Factor a positive integer, unless ``what`` names it and a large composite part would take too long."""
     counts: dict[int, int] = {}
     for part, count in flint.fmpz(number).factor_smooth(32):
         prime = part.is_prime()
-        if part.bit_length() > _FACTORED_BITS and not prime:
+        if what and part.bit_length() > _FACTORED_BITS and not prime:
             raise OutOfReachError(
                 f"{what} is too hard to split into primes: {part.bit_length()} bits are left"
             )

@@ -12,8 +12,8 @@ from polykern.core.model import Monomial, Terms, degree, names_in
 from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.notation import sum_of
 from polykern.rings.base.residues import ResidueRing
-from polykern.rings.base.writing import sum_of
 from polykern.rings.constraints import box_algebra, boxes
 from polykern.rings.constraints.constraint import Constraint, Unequal, compared
 from polykern.rings.matrices.matrix import sylvester_matrix

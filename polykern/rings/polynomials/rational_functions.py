@@ -14,6 +14,7 @@ from polykern.core.numbers import shorten
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.flint_types import Domain
+from polykern.rings.base.notation import is_sum
 from polykern.rings.polynomials.calculus import derivative_orders
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet, over_field, with_argument
 from polykern.rings.polynomials.division import exact_ratio
@@ -173,8 +174,10 @@ class RationalFunction(RingElement):
         top, bottom = repr(self._top), repr(self._bottom)
         if self._bottom.is_one():
             return top
-        top = top if self._top.is_term() else f"({top})"
-        return f"{top}/{bottom}" if self._bottom.is_term() and "*" not in bottom else f"{top}/({bottom})"
+        top = f"({top})" if is_sum(top) else top
+        return (
+            f"{top}/{bottom}" if not is_sum(bottom) and not {"*", "/"} & set(bottom) else f"{top}/({bottom})"
+        )
 
     def _latex_(self) -> str:
         top = self._top._latex_()

@@ -93,11 +93,7 @@ class PolynomialRing(BaseRing):
             raise InputTypeError(
                 f"the base ring must be one such as GF(p), QQ or ZZ, not {shorten(repr(base_ring))}"
             )
-        if not base_ring.is_exact():
-            raise InputTypeError(
-                f"polynomials over {base_ring._name} are not supported, since arithmetic here is exact: "
-                f"use QQ, AA or QQbar, and then roots({base_ring._name}) or variety({base_ring._name})"
-            )
+        base_ring._require_exact("polynomials")
         given = [*arguments] if n is None else [n, *arguments]
         if (names := name if names is None else names) is not None:
             given = [*(each for each in given if as_number(each) is not None), names]

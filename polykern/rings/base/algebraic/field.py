@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import flint
 
-from polykern.core.errors import InputError
+from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction
 from polykern.core.limits import require
 from polykern.core.numbers import Number, shorten, to_integer, to_number
@@ -62,6 +62,11 @@ class AlgebraicField(BaseRing):
             and (image := getattr(value.parent(), "_embedding", None)) is not None
         ):
             value = value.polynomial()(image)
+        elif isinstance(value, ExtensionElement) and value not in QQ:
+            raise InputTypeError(
+                f"{value.parent()._name} has no embedding in {self._name}: give the field embedding=, "
+                "or apply one of its embeddings(QQbar)"
+            )
         elif getattr(value, "is_number", False) and not value.is_Number:
             value = _from_sympy(value)
         if not isinstance(value, AlgebraicNumber) and hasattr(value, "_as_constant"):

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import operator
-import re
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
@@ -19,10 +18,10 @@ import flint
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.limits import require, require_bits
-from polykern.core.numbers import Number, format_number, to_integer, to_number
+from polykern.core.numbers import Number, to_integer, to_number
 from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.rings.base import approximations
-from polykern.rings.base.algebraic import roots, separation
+from polykern.rings.base.algebraic import decimals, roots, separation
 from polykern.rings.base.algebraic.roots import Root, X, precisions
 from polykern.rings.base.algebraic.separation import Size
 from polykern.rings.base.base_rings import QQ, ZZ, ring_of
@@ -32,13 +31,8 @@ if TYPE_CHECKING:
     from polykern.rings.base.algebraic.field import AlgebraicField
     from polykern.rings.polynomials.polynomial import Polynomial
 
-#: Up to this degree a result is worked out at once.
-_SMALL_DEGREE = 16
 #: A number is proved to be 0 by its digits, if so many bits will do.
 _MOST_BITS = 1 << 19
-#: Balls are tried up to so many bits before a field is built.
-_QUICK_BITS = (64, 256, 1024)
-_SHOWN_DIGITS = 16
 Exact = tuple[Root, Any]
 
 
@@ -89,17 +83,6 @@ _SUM = _Operation(operator.add, _exact_sum, separation.of_sum)
 _PRODUCT = _Operation(operator.mul, _exact_product, separation.of_product)
 _INVERSE = _Operation(lambda z: 1 / z, _exact_inverse, separation.of_inverse)
 _CONJUGATE = _Operation(lambda z: z.conjugate(), _exact_conjugate, separation.of_conjugate)
-
-
-def _fraction(point: Any) -> Fraction:
-    """Return FLINT's ball of radius 0 as a fraction."""
-    mantissa, exponent = map(int, point.man_exp())
-    return mantissa * Fraction(2) ** exponent
-
-
-def _ends(part: Any) -> tuple[Fraction, Fraction]:
-    middle, radius = _fraction(part.mid()), _fraction(part.rad())
-    return middle - radius, middle + radius
 
 
 class AlgebraicNumber(RingElement):
@@ -217,7 +200,7 @@ class AlgebraicNumber(RingElement):
     def _is_near(self, other: AlgebraicNumber) -> bool:
         """Tell whether a field that holds both is known or small."""
         a, b = self._root, other._root
-        return a.degree * b.degree <= _SMALL_DEGREE or roots.known_field(a, b) is not None
+        return a.degree * b.degree <= roots.SMALL_DEGREE or roots.known_field(a, b) is not None
 
     def _sum(self, other: AlgebraicNumber) -> AlgebraicNumber:
         return self._derived(_SUM, other, is_cheap=self._is_near(other))
@@ -229,7 +212,7 @@ class AlgebraicNumber(RingElement):
         """Return 1 divided by this."""
         if not self:
             raise DivisionError("division by zero")
-        return self._derived(_INVERSE, is_cheap=self._root.degree <= _SMALL_DEGREE)
+        return self._derived(_INVERSE, is_cheap=self._root.degree <= roots.SMALL_DEGREE)
 
     def __pow__(self, exponent: Any) -> Any:
         power = to_number(
@@ -264,7 +247,7 @@ class AlgebraicNumber(RingElement):
 
         source = self._in(closure) if is_negative else self
         operation = _Operation(lambda z: z.root(count), exactly, lambda size: separation.of_root(size, count))
-        result = source._derived(operation, is_cheap=self._root.degree * count <= _SMALL_DEGREE)
+        result = source._derived(operation, is_cheap=self._root.degree * count <= roots.SMALL_DEGREE)
         result._known_real = is_real and not is_negative
         return result
 
@@ -307,10 +290,14 @@ class AlgebraicNumber(RingElement):
     def __bool__(self) -> bool:
         if self._recipe is None:
             return bool(self._value)
-        if any(not self._ball(bits).contains(0) for bits in _QUICK_BITS):
+        if any(not self._ball(bits).contains(0) for bits in roots.QUICK_BITS):
             return True
         size = self._size()
-        if size.degree() > _SMALL_DEGREE and size.gap() < _MOST_BITS and len(size.generators - {_ZERO}) > 1:
+        if (
+            size.degree() > roots.SMALL_DEGREE
+            and size.gap() < _MOST_BITS
+            and len(size.generators - {_ZERO}) > 1
+        ):
             for ball in map(self._ball, precisions()):
                 if not ball.contains(0):
                     return True
@@ -325,7 +312,7 @@ class AlgebraicNumber(RingElement):
             return NotImplemented
         if self is operand:
             return True
-        if not all(self._ball(bits).overlaps(operand._ball(bits)) for bits in _QUICK_BITS[:2]):
+        if not all(self._ball(bits).overlaps(operand._ball(bits)) for bits in roots.QUICK_BITS[:2]):
             return False
         if self._recipe or operand._recipe or self._is_near(operand):
             return not self - operand
@@ -337,7 +324,7 @@ class AlgebraicNumber(RingElement):
 
     def _is_real(self) -> bool:
         if self._known_real is None:
-            may_be = all(self._ball(bits).imag.contains(0) for bits in _QUICK_BITS)
+            may_be = all(self._ball(bits).imag.contains(0) for bits in roots.QUICK_BITS)
             if may_be and self._recipe and len(self._size().generators - {_ZERO}) > 1:
                 self._known_real = not self - self.conjugate()
             else:
@@ -391,7 +378,9 @@ class AlgebraicNumber(RingElement):
     def __floor__(self) -> int:
         self._require_real("rounding")
         parts = (self._ball(bits).real for bits in precisions())
-        guess = math.floor(_ends(next(part for part in parts if part.is_finite() and part.rad() < 0.25))[1])
+        guess = math.floor(
+            decimals.ends(next(part for part in parts if part.is_finite() and part.rad() < 0.25))[1]
+        )
         return exact(guess - (self < guess))
 
     def __ceil__(self) -> int:
@@ -437,38 +426,17 @@ class AlgebraicNumber(RingElement):
 
     # Digits
 
-    def _parts(self, bits: int) -> tuple[Fraction, Fraction]:
-        """Return the real and the imaginary part, each with a relative error below 2^-bits."""
-        if not self or (self._recipe is None and self._root is _ZERO):
-            return Fraction(self._as_constant()), Fraction(0)
-        is_real = self._is_real()
-        is_imaginary = (
-            not is_real
-            and all(self._ball(each).real.contains(0) for each in _QUICK_BITS)
-            and (self * self)._is_real()
-        )
-        for working in precisions(bits + 8):
-            ball = self._ball(working)
-            parts = [flint.arb(0) if is_imaginary else ball.real, ball.imag]
-            if all(part.is_zero() or part.rel_accuracy_bits() > bits + 1 for part in parts):
-                break
-        return _fraction(parts[0].mid()), _fraction(parts[1].mid())
+    _parts = decimals.parts_of
+    interval = decimals.interval
+    __format__ = decimals.formatted
+    __repr__ = decimals.text_of
+    _sympy_ = decimals.to_sympy
 
     def n(self, prec: Any = None, digits: Any = None) -> Any:
         """Return an approximation to so many bits or digits: a ``float`` or a ``complex`` by default."""
         return approximations.field_for(prec, digits, self._is_real())(self)
 
     numerical_approx = N = n
-
-    def interval(self, width: Any) -> tuple[Number, Number]:
-        """Return rational bounds on a real number that are at most so far apart."""
-        self._require_real("an interval")
-        most = to_number(width, "the width of an interval")
-        if most <= 0:
-            raise InputError("the width of an interval must be positive")
-        pairs = (_ends(part) for bits in precisions() if (part := self._ball(bits).real).is_finite())
-        low, high = next(pair for pair in pairs if pair[1] - pair[0] <= most)
-        return QQ(low), QQ(high)
 
     def __float__(self) -> float:
         if not self._is_real():
@@ -478,75 +446,14 @@ class AlgebraicNumber(RingElement):
     def __complex__(self) -> complex:
         return complex(*map(float, self._parts(80)))
 
-    def __format__(self, specification: str) -> str:
-        if specification[-1:] not in tuple("eEfFgG%"):
-            return format(repr(self), specification)
-        if not self._is_real():
-            return format(complex(self), specification)
-        digits = (
-            20
-            + max(map(int, re.findall(r"\d+", specification)), default=0)
-            + len(format_number(math.floor(self)))
-        )
-        return format(approximations.decimal(self._parts(4 * digits)[0], digits), specification)
-
-    def _texts(self) -> list[str]:
-        """Write both parts: exactly if both are rational, and else as digits that end in a question mark."""
-        parts = self._parts(4 * _SHOWN_DIGITS + 8)
-        if self._recipe is None and self._root is _ZERO:
-            return [format_number(self._as_constant()), "0"]
-        if self._recipe is None and self._root.degree <= _SMALL_DEGREE and parts[1]:
-            own = roots.minimal_polynomial(self._root, self._value)
-            if own.degree() == 2:
-                real, square = from_fmpq(-own[1] / 2), from_fmpq(own[0] - own[1] ** 2 / 4)
-                height = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
-                if height**2 == square:
-                    return [format_number(real), format_number(height if parts[1] > 0 else -height)]
-        texts = (
-            f"{approximations.decimal(part, _SHOWN_DIGITS):.{_SHOWN_DIGITS}g}" if part else "0"
-            for part in parts
-        )
-        return [
-            text if text == "0" else re.sub(r"(e\+?|$)", lambda end: "?" + end[0][:1], text, count=1)
-            for text in texts
-        ]
-
-    def __repr__(self) -> str:
-        real, imaginary = self._texts()
-        if imaginary == "0":
-            return real
-        sign, size = ("-", imaginary[1:]) if imaginary[0] == "-" else ("+", imaginary)
-        term = "I" if size == "1" else f"{size}*I"
-        return sign.strip("+") + term if real == "0" else f"{real} {sign} {term}"
-
     def _latex_(self) -> str:
         return repr(self).replace("*I", " i").replace("I", "i")
-
-    def _sympy_(self) -> Any:
-        """Return SymPy's root of the minimal polynomial, in radicals up to degree 2."""
-        import sympy
-
-        own, x = self._as_root(), sympy.Symbol("x")
-        candidates = sympy.Poly(self.minpoly().to_sympy(), x).all_roots()
-        for bits in precisions():
-            with flint.ctx.workprec(bits):
-                near = [each for each in candidates if _sympy_ball(each, bits).overlaps(own.ball(bits))]
-            if len(near) == 1:
-                break
-        return near[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         root = self._as_root()
         ball = root.isolating_ball()
-        box = [end for part in (ball.real, ball.imag) for end in _ends(part)]
+        box = [end for part in (ball.real, ball.imag) for end in decimals.ends(part)]
         return _unpickle, (self._parent, list(map(int, root.modulus.coeffs())), box)
-
-
-def _sympy_ball(number: Any, bits: int) -> Any:
-    """Return a generous ball around SymPy's value of a number."""
-    real, imaginary = (flint.arb(str(part)) for part in number.evalf(bits // 3).as_real_imag())
-    error = flint.arb(0, (abs(real) + abs(imaginary)) * flint.arb(2) ** (-bits // 2))
-    return flint.acb(real + error, imaginary + error)
 
 
 def _unpickle(parent: AlgebraicField, coefficients: list[int], box: list[Fraction]) -> AlgebraicNumber:
@@ -554,7 +461,7 @@ def _unpickle(parent: AlgebraicField, coefficients: list[int], box: list[Fractio
 
     def meets(root: Root, bits: int) -> bool:
         ball = root.ball(bits)
-        ends = zip((_ends(ball.real), _ends(ball.imag)), (box[:2], box[2:]))
+        ends = zip((decimals.ends(ball.real), decimals.ends(ball.imag)), (box[:2], box[2:]))
         return all(low <= most and least <= high for (low, high), (least, most) in ends)
 
     candidates, bits = roots.roots_of(flint.fmpz_poly(coefficients)), precisions()

@@ -17,6 +17,10 @@ from polykern.core.limits import require_bits
 
 #: Past this product of two degrees, no common field is sought.
 _MOST_DEGREE = 1000
+#: Balls are tried up to so many bits before anything is decided exactly.
+QUICK_BITS = (64, 256, 1024)
+#: Up to this degree a result is worked out at once.
+SMALL_DEGREE = 16
 X = flint.fmpq_poly([0, 1])
 _families: weakref.WeakValueDictionary[tuple[int, ...], _Family] = weakref.WeakValueDictionary()
 

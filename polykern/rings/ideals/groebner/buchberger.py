@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from polykern.core.limits import require
 from polykern.rings.base.flint_types import Domain, FlintType
 from polykern.rings.ideals.groebner import hilbert
-from polykern.rings.ideals.groebner.generic import GenericReducer
+from polykern.rings.ideals.groebner.generic_reducer import GenericReducer
 from polykern.rings.ideals.groebner.integer import IntegerReducer
 from polykern.rings.ideals.groebner.packing import Dense, Exponents, Packing
 from polykern.rings.ideals.groebner.pairs import Pair, Pairs
