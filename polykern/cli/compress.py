@@ -112,7 +112,7 @@ def _compressed(
     variables = program._model.variables
     # The writer names any variable that the format cannot hold.
     binary = target in _BINARY_FORMATS and all(map(is_switch, variables.values()))
-    start = None if arguments.start is None else read_start(arguments.start, variables)
+    start = None if arguments.start is None else read_start(arguments.start, program._model)
     with _workers(to_integer(arguments.jobs, "--jobs", 1)) as executor:
         return program.compress(
             arguments.effort,

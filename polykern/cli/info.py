@@ -9,9 +9,10 @@ from polykern.core.model import all_rows, row_bits
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
 from polykern.formats.files import FORMATS, read
+from polykern.programs.priorities import first_rank
 from polykern.programs.snapping import warn_of_noise
 
-HELP = "describe a program: its size, its largest rows, and which solvers can take it"
+HELP = "describe a program: its size, its largest rows, which solvers can take it, and its structure"
 _SHOWN = 5
 
 
@@ -25,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Read and describe."""
+    from polykern.solving.structure import structure_of
+
     program = read(arguments.input, arguments.format)
     model = program._model
     warn_of_noise(model)
@@ -34,5 +37,5 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"{counted(terms, 'term')}; the largest number has {counted(program.bits(), 'bit')}")
     for row in sorted(rows, key=row_bits, reverse=True)[:_SHOWN]:
         print(f"  {shorten(row.name)}: {counted(row_bits(row), 'bit')}, {counted(len(row.terms), 'term')}")
-    print(*verdicts(model), sep="\n")
+    print(*verdicts(model), *structure_of(first_rank(model)), sep="\n")
     return 0

@@ -4,22 +4,28 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
+from polykern.core.model import Model
 from polykern.core.numbers import ROUNDED_MARK, Number, shorten, to_number
+from polykern.core.rows import plain
 from polykern.formats.text import label, read_text
 
 _HEADING = re.compile(
-    r"(solution status|objective value|status|value|bound|gap|reason|snapped|violation):|=obj="
+    r"(solution status|objective value|status|value|bound|gap|reason|snapped|violation|trusted):"
+    r"|=obj=|solver's bound "
 )
 _ENTRY = re.compile(r"(.+?)(?:\s*[=,;]\s*|\s+)([^\s=,;]+)(?:\s+\(obj:[^)]*\))?")
 
 
-def read_start(path: str, variables: Collection[str]) -> dict[str, Number]:
-    """Return a value for every variable; one that the file leaves out is 0."""
-    text, point = read_text(path), {}
+def read_start(path: str, model: Model) -> dict[str, Number]:
+    """Return a value for every variable; one that the file leaves out is 0.
+
+    Where ``polykern solve`` has marked values as rounded, exact ones are solved for again.
+    """
+    text, point, variables = read_text(path), {}, model.variables
     if not text.strip():
         raise FormatError("the start is empty", label(path))
     for line, name, value in (
@@ -33,7 +39,15 @@ def read_start(path: str, variables: Collection[str]) -> dict[str, Number]:
             point[name] = to_number(value, f"the value of {shorten(name)}")
         except (InputError, InputTypeError) as error:
             raise FormatError(str(error), label(path), line) from None
-    return {name: point.get(name, 0) for name in variables}
+    point = {name: point.get(name, 0) for name in variables}
+    if not any(line.endswith(ROUNDED_MARK) and not _HEADING.match(line) for line in text.splitlines()):
+        return point
+    from polykern.reasoning.points.completion import completed
+
+    region = plain(model)
+    if region is None or (exact := completed(region, point)) is None:
+        raise FormatError("the start has rounded values; solve with --exact or --json", label(path))
+    return exact
 
 
 def _from_json(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
@@ -55,9 +69,7 @@ def _from_lines(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
     for number, line in enumerate((each.strip(" \t,;") for each in text.splitlines()), 1):
         if not line or line.startswith("#") or _HEADING.match(line):
             continue
-        if line.endswith(ROUNDED_MARK):
-            raise FormatError("this value is rounded; solve with --exact or --json", label(path), number)
-        if not (match := _ENTRY.fullmatch(line)):
+        if not (match := _ENTRY.fullmatch(line.removesuffix(ROUNDED_MARK).rstrip())):
             raise FormatError(
                 f"expected a variable and its value, found {shorten(line)!r}", label(path), number
             )

@@ -11,14 +11,17 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model
-from polykern.core.numbers import to_integer
+from polykern.core.numbers import to_integer, to_seconds
+from polykern.core.worker import Clock
 from polykern.engine.effort import effort_named
 from polykern.problems._kernel import Kernel, Step
-from polykern.problems.searches.work import DEFAULT_WORK
+from polykern.problems.searches.work import CLOCK, DEFAULT_WORK
 from polykern.programs.program import Program, compress_rows
 
 S = TypeVar("S")
 _LEAST_SECONDS, _SOLVER_SECONDS = 2, 60
+# Of a time limit, a problem's own search may take this share, or else these seconds.
+_SEARCH_SHARE, _LEAST_SEARCH_SECONDS = 3 / 4, 0.5
 
 
 class Problem(ABC, Generic[S]):
@@ -68,7 +71,8 @@ class Problem(ABC, Generic[S]):
             The steps that each table or search tree may take. Time and memory grow in proportion.
             The fixed-dimension solver is limited by its number of variables instead.
         time_limit : float
-            Seconds for the solvers; 0 leaves them out. By default a minute, or in proportion to ``work``.
+            Seconds in all. With 0 the search has its ``work``, and the solvers are left out. By default the
+            search has no limit, and the solvers get a minute, or in proportion to ``work``.
 
         Raises
         ------
@@ -76,13 +80,21 @@ class Problem(ABC, Generic[S]):
             If no method finishes.
         """
         work = to_integer(work, "work", 1)
-        kernel = self._reduce()
+        seconds = to_seconds(time_limit, "time_limit")
+        clock, kernel = Clock(seconds), self._reduce()
+        token = CLOCK.set(
+            Clock(max(clock.left() * _SEARCH_SHARE, _LEAST_SEARCH_SECONDS) if seconds else None)
+        )
         try:
             solution: S | None = kernel.lift(_searched(kernel, work))
         except OutOfReachError:
             if time_limit is None:
-                time_limit = max(_LEAST_SECONDS, _SOLVER_SECONDS * min(work, DEFAULT_WORK**2) / DEFAULT_WORK)
-            solution = kernel.lift(_solved_as_program(kernel.instance, time_limit))
+                clock = Clock(
+                    max(_LEAST_SECONDS, _SOLVER_SECONDS * min(work, DEFAULT_WORK**2) / DEFAULT_WORK)
+                )
+            solution = kernel.lift(_solved_as_program(kernel.instance, clock))
+        finally:
+            CLOCK.reset(token)
         return solution
 
     def __repr__(self) -> str:
@@ -143,10 +155,12 @@ def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
     return replace(kernel, instance=problem._reweighted(compression.program._model), compression=compression)
 
 
-def _solved_as_program(problem: Problem[S], time_limit: float) -> S | None:
+def _solved_as_program(problem: Problem[S], clock: Clock) -> S | None:
     """Return what the solvers prove of a problem's program."""
-    answer = problem.program().solve(time_limit=time_limit, snap=False, tolerance=0)
-    if not answer.proved:
+    answer = None
+    if clock.left() > 0:
+        answer = problem.program().solve(time_limit=max(0, clock.left()), snap=False, tolerance=0)
+    if answer is None or not answer.proved:
         raise OutOfReachError(
             f"this instance ({problem._summary()}, after the rules) is past the reach of its search, and of "
             "program().solve() in the time allowed; allow more with solve(work=N) or solve(time_limit=S)"
@@ -162,7 +176,7 @@ def _searched(kernel: Kernel[Any], work: int) -> Any:
     try:
         return problem._search(work)
     except OutOfReachError:
-        if not problem._pseudopolynomial:
+        if not problem._pseudopolynomial or CLOCK.get().left() <= 0:
             raise
     smaller = compressed(kernel, "fast").instance
     if vars(smaller) == vars(problem):

@@ -6,13 +6,13 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from polykern.core.model import Model, Row, collect, monomial
+from polykern.core.model import Model, Row
 from polykern.core.numbers import Number, integers, to_number
 from polykern.problems import _linear
 from polykern.problems._arguments import chosen_members, graph_copy, make_weights_exact
 from polykern.problems._kernel import Kernel, Step, in_order, removal
 from polykern.problems._problem import Problem
-from polykern.problems.searches.heavy_cuts import greedy_cut, heavy_cut
+from polykern.problems.searches.heavy_cuts import cut_polynomial, greedy_cut, heavy_cut
 
 if TYPE_CHECKING:
     from polykern.rings import Polynomial
@@ -76,12 +76,7 @@ class MaxCut(Problem[list[Hashable]]):
         from polykern.rings import QQ, PolynomialRing
 
         names = [f"x{index}" for index in range(len(self.graph))]
-        terms = collect(
-            (monomial((names[end], 1) for end in ends), factor * weight)
-            for (u, v), weight in self._edges().items()
-            for ends, factor in (((u,), 1), ((v,), 1), ((u, v), -2))
-        )
-        return PolynomialRing(QQ, names)._from_terms(terms)
+        return PolynomialRing(QQ, names)._from_terms(cut_polynomial(self._edges()))
 
     def _vertices(self, positions: Iterable[int]) -> list[Hashable]:
         vertices = list(self.graph)

@@ -144,13 +144,13 @@ class Solution:
         lines = [f"status: {self._verdict()}"]
         if self.reason:
             lines.append(f"reason: {self.reason}")
-        if self.trusted:
-            lines.append(f"trusted: the search of {self.trusted}")
         lines += listed(self.snapped, whole=exact)
         if self.violations:
             lines.append(f"violation: the point misses {described(self.violations)}")
         if self.value is not None:
             lines.append(f"value: {', then '.join(map(number, (self.value, *self.objective_values[1:])))}")
+        if self.trusted:
+            lines.append(f"trusted: the search of {self.trusted}")
         if self.bound is not None and not self.proved:
             lines += [f"bound: {number(self.bound)}", *(f"gap: {gap}" for gap in self._percent(self.bound))]
         if self.solver_bound is not None:

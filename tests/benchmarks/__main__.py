@@ -11,9 +11,10 @@ from pathlib import Path
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
 TOPICS = (
-    "big_m",
-    "real_size",
     "polynomial",
+    "big_m",
+    "mixed",
+    "real_size",
     "netlib",
     "large",
     "against_peers",
@@ -27,6 +28,9 @@ TOPICS = (
     "kernels",
     "algebra",
     "groebner",
+    "decomposition",
+    "toric",
+    "doubles",
     "files",
 )
 
@@ -41,7 +45,8 @@ def heading():
 
 `python -m tests.benchmarks` writes this page, on Linux with the `dev` extra. To run some parts only, name
 them: {topics}.
-The comparisons also need the programs `scip` and `Singular`, and the Python package `exact`.
+The comparisons also need the programs `scip`, `glpsol`, `Singular` and those of 4ti2,
+and the Python package `exact`.
 Inputs are seeded. Times are processor time unless the text says otherwise.
 
 Measured on {os.cpu_count()} cores of {processor}, with Python {platform.python_version()},

@@ -7,7 +7,7 @@ import statistics
 import time
 from fractions import Fraction
 
-from polykern import read
+from polykern import check, read
 from tests.benchmarks import peers
 from tests.benchmarks.tools import in_fresh_process, table
 from tests.shared import DATA, large_files
@@ -18,12 +18,24 @@ OURS = "polykern"
 EXACT = ("CP-SAT", "exact SCIP", "Exact")
 
 
-def ours(path, proof_time):
+def ours(path, proof_time, solver=None):
     start = time.perf_counter()
-    solution = read(path).solve(time_limit=SECONDS, proof_time=proof_time)
+    program = read(path)
+    solution = program.solve(solver, SECONDS, proof_time=proof_time, snap=False, tolerance=0)
     value = None if solution.value is None else str(solution.value)
     seconds = time.perf_counter() - start
     return {"status": solution.status, "value": value, "proved": solution.proved, "seconds": seconds}
+
+
+def checking_share(path):
+    """Return the time of checking an answer's certificate over that of finding it, if there is one."""
+    program, start = read(path), time.perf_counter()
+    solution = program.solve(time_limit=SECONDS, certificate=True, snap=False, tolerance=0)
+    found = time.perf_counter()
+    if solution.certificate is None:
+        return None
+    check(program, solution.certificate)
+    return (time.perf_counter() - found) / (found - start)
 
 
 def is_finished(answer):
@@ -85,7 +97,7 @@ def run():
     title = "## Beside other solvers\n\n"
     if not (DATA.is_dir() and shutil.which("scip") and importlib.util.find_spec("exact")):
         return title + "Not run: it needs the public instances, the program `scip` and the package `exact`.\n"
-    results, shares = {}, []
+    results, shares, named, checks = {}, [], [], []
     for path, published in large_files():
         name = path.name.split(".")[0]
         results[name] = answers = measure(path, published)
@@ -94,6 +106,13 @@ def run():
             unproved = in_fresh_process(ours, str(path), 0)
             shares.append(unproved["seconds"] / (1.3 * plain + 0.5) if is_finished(unproved) else math.inf)
             print(f"without a proof: {shares[-1]:.2f} of the goal", flush=True)
+        if (plain := fastest(answers, ["HiGHS"])) < math.inf:
+            unproved = in_fresh_process(ours, str(path), 0, "highs")
+            named.append(unproved["seconds"] / (1.3 * plain + 0.5) if is_finished(unproved) else math.inf)
+            print(f"HiGHS by name: {named[-1]:.2f} of the goal", flush=True)
+        if answers[OURS]["proved"] and (share := in_fresh_process(checking_share, str(path))) is not None:
+            checks.append(share)
+            print(f"checking: {share:.2f} of solving", flush=True)
     quick = [name for name, answers in results.items() if fastest(answers, peers.PEERS) < QUICK]
     missed = [f"`{name}`" for name in quick if not results[name][OURS].get("right")]
     rows = [[name, *map(cell, answers.values())] for name, answers in results.items()]
@@ -110,5 +129,11 @@ def run():
         + (f"all but {', '.join(missed)}" if missed else "them all")
         + f". Plain HiGHS or CP-SAT finishes {len(shares)} rightly. On those, the goal for `proof_time=0` is "
         "1.3 times the faster one's time plus half a second; in the median, polykern takes "
-        f"{statistics.median(shares):.2f} of that.\n"
+        f'{statistics.median(shares):.2f} of that. With `solver="highs"` and against HiGHS alone it takes '
+        f"{statistics.median(named):.2f}, and is within the goal on "
+        f"{sum(each <= 1 for each in named)} of {len(named)}.\n\n"
+        f"With `certificate=True`, {len(checks)} of the proved files get a certificate in "
+        f"that time. Checking it "
+        f"takes {statistics.median(checks):.2f} of the time of solving in the median, and "
+        f"at most {max(checks):.2f}.\n"
     )

@@ -6,7 +6,7 @@ import pytest
 
 from polykern import OutOfReachError
 from polykern.problems import MaxCut
-from polykern.problems.searches import cuts as _cuts
+from polykern.problems.searches import heavy_cuts as _cuts
 from polykern.problems.searches.work import Work
 from tests.problems import oracles
 from tests.problems.oracles import cut_weight, draw_numbers, near, seeded, subsets

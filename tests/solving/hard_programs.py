@@ -69,7 +69,7 @@ def hard_model(seed, continuous=True, products=True):
 
 
 def _least(halves, names):
-    """Return the least t under rows ``coefficients . x <= side``: infinity if there is none, or its negative."""
+    """Return the least t under rows ``coefficients . x <= side``; it may be infinite."""
     for name in names:
         above, below = ([each for each in halves if sign * each[0].get(name, 0) > 0] for sign in (1, -1))
         halves = [each for each in halves if not each[0].get(name)] + [

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-import heapq
 import random
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import TypeAlias
 
-from polykern.problems.searches.work import Work, entry_type, first_in_reach
+from polykern.core.errors import OutOfReachError
+from polykern.core.limits import current
+from polykern.core.model import BINARY, Model, Terms, collect, monomial
+from polykern.core.numbers import Number
+from polykern.core.worker import TimeUp
+from polykern.problems.searches.work import CLOCK, Work, first_in_reach
 
 Edges: TypeAlias = dict[tuple[int, int], int]
 Neighbours: TypeAlias = list[dict[int, int]]
+
+_STEPS_A_SECOND = 20_000_000
 
 
 def _neighbours(count: int, edges: Edges) -> Neighbours:
@@ -67,51 +74,31 @@ def _by_moves(count: int, edges: Edges, start: set[int], target: int, steps: Wor
     return side
 
 
-def _elimination_order(count: int, edges: Edges, cost: int, steps: Work) -> list[tuple[int, list[int]]]:
-    """Return the vertices, least degree first, each with the later ones that its best side depends on."""
-    around = [set(neighbours) for neighbours in _neighbours(count, edges)]
-    heap = sorted((len(others), vertex) for vertex, others in enumerate(around))
-    order: dict[int, list[int]] = {}
-    while heap:
-        degree, vertex = heapq.heappop(heap)
-        if vertex not in order and degree == len(around[vertex]):
-            steps.spend(200 + (4 * cost << degree))
-            order[vertex] = sorted(around[vertex])
-            for other in order[vertex]:
-                around[other] = (around[other] | around[vertex]) - {vertex, other}
-                heapq.heappush(heap, (len(around[other]), other))
-    return list(order.items())
+def cut_polynomial(edges: Mapping[tuple[int, int], Number]) -> Terms:
+    """Return the weight of a cut, in the 0/1 variables x0, x1, ... of the vertices."""
+    return collect(
+        (monomial((f"x{end}", 1) for end in ends), factor * weight)
+        for (u, v), weight in edges.items()
+        for ends, factor in (((u,), 1), ((v,), 1), ((u, v), -2))
+    )
 
 
 def _by_elimination(count: int, edges: Edges, steps: Work) -> set[int]:
-    """Return a heaviest cut by dynamic programming, in time exponential only in the order's width."""
-    import numpy as np
+    """Return a heaviest cut, in time exponential only in the width of an order of the vertices."""
+    from polykern.solving.methods.elimination.buckets import minima
+    from polykern.solving.methods.elimination.costing import costing
 
-    kind, cost = entry_type(sum(map(abs, edges.values())))
-    order = _elimination_order(count, edges, cost, steps)
-    turn = {vertex: number for number, (vertex, _) in enumerate(order)}
-    tables: list[list[tuple[list[int], Any]]] = [[] for _ in range(count)]
-    for ends, weight in edges.items():
-        tables[min(ends, key=turn.__getitem__)].append(
-            (list(ends), np.array([[0, weight], [weight, 0]], kind))
-        )
-    choices = []
-    for vertex, later in order:
-        scope = sorted([vertex, *later])
-        total = np.zeros([1] * len(scope), kind)
-        for own, table in sorted(tables[vertex], key=lambda pair: len(pair[0])):
-            total = total + table.reshape([2 if other in own else 1 for other in scope])
-        tables[vertex] = []
-        total = np.moveaxis(np.broadcast_to(total, [2] * len(scope)), scope.index(vertex), 0)
-        outside, inside = total[:1], total[1:]
-        choices.append((inside > outside)[0])
-        if later:
-            tables[min(later, key=turn.__getitem__)].append((later, np.maximum(outside, inside)[0]))
-    side: set[int] = set()
-    for (vertex, later), choice in zip(reversed(order), reversed(choices)):
-        if choice[tuple(int(other in side) for other in later)]:
-            side.add(vertex)
-    return side
+    steps.spend(200 * count)
+    goal = {key: -value for key, value in cut_polynomial(edges).items()}
+    found = costing(Model({f"x{vertex}": BINARY for vertex in range(count)}, [], goal), current().table_bytes)
+    if found is None:
+        raise OutOfReachError("the tables would be too large")
+    steps.spend(int(found.seconds * _STEPS_A_SECOND))
+    try:
+        states = min(minima(found, CLOCK.get(), threads=1), key=lambda pair: pair[0])[1]
+    except TimeUp:
+        raise OutOfReachError("the time limit was reached") from None
+    return {vertex for vertex, side in enumerate(found.network.point(states).values()) if side}
 
 
 def _by_branching(count: int, edges: Edges, steps: Work) -> set[int]:

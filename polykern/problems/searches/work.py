@@ -1,27 +1,35 @@
-"""The budget of an exact search. It counts steps and not seconds, so results are reproducible."""
+"""The budget of an exact search. It counts steps, so results are reproducible without a time limit."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from polykern.core.errors import OutOfReachError
+from polykern.core.worker import Clock
 
 T = TypeVar("T")
 
 #: One step is about one entry of a NumPy table, computed and stored.
 DEFAULT_WORK = 100_000_000
+#: The time limit of the searches under way.
+CLOCK = ContextVar("polykern_search_clock", default=Clock())  # noqa: B039 - it never runs out
+_STEPS_BETWEEN_LOOKS = 20_000
 
 
 class Work:
     """A number of steps that may still be taken."""
 
     def __init__(self, steps: int) -> None:
-        self.left, self.widest = steps, steps // 12
+        self.left, self.widest, self._next_look = steps, steps // 12, steps
 
     def spend(self, steps: int) -> None:
         """Pay for steps before they are taken."""
         self.left -= steps
+        if self.left < self._next_look:
+            self._next_look = self.left - _STEPS_BETWEEN_LOOKS
+            self.left = self.left if CLOCK.get().left() > 0 else -1
         if self.left < 0:
             raise OutOfReachError("the search needs more work than it is allowed")
 

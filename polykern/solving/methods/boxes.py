@@ -46,7 +46,7 @@ def _shares(terms: Terms, box: dict[str, Variable]) -> Counter[str]:
 
 
 def _bound(model: Model, proof: ProofTree, node: Node, box: dict[str, Variable]) -> tuple[str, int] | None:
-    """Close a part, or return where to split it: at the middle of the variable that spoils its bounds most."""
+    """Close a part, or return where to split it: at the middle of the variable that spoils it most."""
     middle = {name: middle_of(kind) for name, kind in box.items()}
     sums, shares = list(_sums(model, middle)), Counter[str]()
     if len(sums) == 1:

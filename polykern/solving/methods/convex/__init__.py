@@ -60,6 +60,11 @@ def is_convex(shape: Shape) -> bool:
     return min(shape.fact(convexity)) > -_ROUNDING
 
 
+def has_convex_objective(shape: Shape) -> bool:
+    """Tell the same of the objective alone."""
+    return shape.fact(convexity)[0] > -_ROUNDING
+
+
 def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if cause := refusal(shape):
         return cause
@@ -67,7 +72,7 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     is_curved = degree(shape.model.objective or {}) == 2
     if set(shape.open).difference(shape.continuous) and not (is_curved and objective > _ROUNDING**2):
         return None  # the tree may have no end
-    if objective > -_ROUNDING and (is_curved or max(rows, default=-1) > -_ROUNDING):
+    if has_convex_objective(shape) and (is_curved or max(rows, default=-1) > -_ROUNDING):
         is_binary = all(shape.model.variables[name] == (0, 1, True) for name in shape.free)
         if is_convex(shape) and is_curved and not is_binary:
             return Plan(0.3, 16, Trust.CHECKED, Role.PROVER)

@@ -8,7 +8,7 @@ from typing import Any
 from polykern.certificates.answers.leaves import leaf_of
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model, Row, Terms, collect, evaluate
-from polykern.core.worker import report
+from polykern.core.worker import Clock, report
 from polykern.reasoning.lp.simplex import Relaxation
 from polykern.solving.findings import Bound
 from polykern.solving.method import Budget, cutoff_rows
@@ -33,9 +33,11 @@ def search(model: Model, budget: Budget) -> bool:
         (dense(terms), low, high) for _, terms, low, high in [*model.rows, *cutoff_rows(model, budget)]
     ]
     bounds: list[Any] = [model.variables[name][:2] for name in names]
-    programs = min(budget.work, budget.seconds * 4) * _PROGRAMS_A_SECOND / (1 + len(bounds)) ** 2
+    programs = budget.work * _PROGRAMS_A_SECOND / (1 + len(bounds)) ** 2
     try:
-        for values in improving_points([-cost for cost in dense(goal)], rows, bounds, programs, slicing):
+        for values in improving_points(
+            [-cost for cost in dense(goal)], rows, bounds, Clock(budget.seconds), programs, slicing
+        ):
             point = {name: kind.low or 0 for name, kind in model.variables.items()} | dict(zip(names, values))
             proof.offer(point, evaluate(goal, point))
     except OutOfReachError:
