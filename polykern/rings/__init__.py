@@ -5,7 +5,7 @@ from polykern.rings.base.approximations import ComplexField, RealField
 from polykern.rings.base.base_rings import QQ, ZZ, IntegerRing, RationalField
 from polykern.rings.base.finite_fields import GF
 from polykern.rings.base.number_fields import CyclotomicField, NumberField, QuadraticField
-from polykern.rings.base.residues import Mod, Zmod
+from polykern.rings.base.residues import Integers, Mod, Zmod
 from polykern.rings.constraints.constraint import Constraint
 from polykern.rings.functions import Frac, cyclotomic_polynomial, derivative, factor, gcd, lcm, prod, sqrt
 from polykern.rings.ideals.constructors import BooleanPolynomialRing, FieldIdeal
@@ -26,6 +26,7 @@ from polykern.rings.matrices.constructors import (
     zero_vector,
 )
 from polykern.rings.matrices.matrix import Matrix
+from polykern.rings.matrices.spaces import MatrixSpace
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.factorization import Factorization
 from polykern.rings.polynomials.orders import TermOrder
@@ -37,7 +38,7 @@ from polykern.rings.polynomials.sampling import set_random_seed
 FractionField, diff = Frac, derivative
 RR = RDF = RealField()
 CC = CDF = ComplexField()
-FiniteField, Integers, IntegerModRing = GF, Zmod, Zmod
+FiniteField, IntegerModRing = GF, Zmod
 
 __all__ = [
     "AA",
@@ -62,6 +63,7 @@ __all__ = [
     "IntegerRing",
     "Integers",
     "Matrix",
+    "MatrixSpace",
     "Mod",
     "NumberField",
     "Polynomial",

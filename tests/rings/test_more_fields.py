@@ -22,6 +22,8 @@ from polykern.rings import (
     QuadraticField,
     Zmod,
     matrix,
+    random_matrix,
+    vector,
 )
 from tests.rings.singular import answers, ideal_text, needs_singular, written
 
@@ -133,6 +135,13 @@ def test_quotients_of_polynomials_with_parameters_print_what_they_are():
     assert QuadraticField(2).gen() > 1 and sorted(GF(4, "a"))[2:] == [GF(4, "a")("a"), GF(4, "a")("a + 1")]
 
 
+@each_field
+def test_a_system_without_solutions(field):
+    ideal = PolynomialRing(field, "x,y", order="lex").ideal("x*y - a", "x^2*y", "y^2 - x")
+    assert ideal.groebner_basis() == [1] and ideal.variety() == [] and ideal.elimination_ideal("x").is_one()
+    assert sum(q * g for q, g in zip(ideal.lift(1), ideal.gens())) == 1
+
+
 def test_a_tower_of_number_fields():
     field = NumberField([t**2 - 2, t**2 - 3], "a,b")
     a, b = field.gen(), field.base_ring().gen()
@@ -183,6 +192,19 @@ def test_residues_against_integers(n):
         B = A.change_ring(Zmod(n))
         assert B.det() == A.det() and B.is_invertible() == (math.gcd(A.det(), n) == 1)
         assert not B.is_invertible() or (B**-1 * B == 1 and B * B.solve_right(B.column(1)) == B.column(1))
+
+
+@pytest.mark.parametrize("n", [4, 6])
+def test_linear_systems_modulo_n_against_enumeration(n):
+    ring = Zmod(n)
+    for seed in range(3 * CASES):
+        A = random_matrix(ring, 1 + seed % 3, 2, seed=seed) * (1 + seed % 2)
+        reached = {tuple(A * vector(v)) for v in itertools.product(range(n), repeat=2)}
+        side = random_matrix(ring, 1, A.nrows(), seed=-seed - 1)[0]
+        assert A * A.solve_right(max(reached)) == vector(max(reached))
+        if tuple(side) not in reached:
+            with pytest.raises(PolykernError, match="no solution"):
+                A.solve_right(side)
 
 
 def test_a_zero_divisor_gives_its_factor():

@@ -21,6 +21,7 @@ from polykern.rings import (
     ZZ,
     BooleanPolynomialRing,
     Frac,
+    MatrixSpace,
     QQbar,
     QuadraticField,
     Sequence,
@@ -141,7 +142,7 @@ def test_special_polynomials():
         t.parent().cyclotomic_polynomial(12).is_cyclotomic(certificate=True) == 12
         and not (t**2 + 2).is_cyclotomic()
     )
-    assert (t**3 - 2 * t).number_of_roots_in_interval(0, sqrt(2)) == 2 and not (t**3 - 2).is_real_rooted()
+    assert (t**4 - 2 * t**2).number_of_roots_in_interval(0, sqrt(2)) == 2 and not (t**3 - 2).is_real_rooted()
     unit = Zmod(8)["x"]("2*x + 3")
     assert unit * unit.inverse_of_unit() == 1 and (x**2 * y + y**3).weighted_degree(5, 1) == 11
 
@@ -224,5 +225,7 @@ def test_rows_columns_and_blocks():
     assert block_matrix([[2, A], [0, 1]]) == (2 * identity_matrix(2)).augment(A).stack(
         matrix(3, 2).augment(identity_matrix(3))
     )
+    assert MatrixSpace(QQ, 2, 3)(range(6)) == A in MatrixSpace(ZZ, 2, 3) and A.diagonal(1) == [1, 5]
+    assert matrix(QQ, [[1, 2, 3]]).right_kernel_matrix(basis="pivot").list() == [-2, 1, 0, -3, 0, 1]
     assert diagonal_matrix([1, x]).det() == x and vector([3, 4]).norm() == 5
     assert vector([1, 0, 0]).cross_product(vector([0, 1, 0])) == vector([0, 0, 1])

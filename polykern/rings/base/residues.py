@@ -320,3 +320,8 @@ def Zmod(n: Any) -> ResidueRing:
 def Mod(a: Any, n: Any) -> Any:
     """Return a modulo n, as an element of ``Zmod(n)``."""
     return Zmod(n)(a)
+
+
+def Integers(n: Any = 0) -> BaseRing:
+    """Return ``Zmod(n)``, or ``ZZ`` without a modulus."""
+    return Zmod(n) if n else ZZ

@@ -65,6 +65,20 @@ def solution(kind: FlintType, raw: Any, sides: Any) -> Any:
     return _from_rows(kind, rows, sides.ncols())
 
 
+def solution_modulo(raw: Any, sides: Any, modulus: int) -> Any:
+    """Return an integer X with A X = B modulo a number, or ``None``: the Smith form has an equation a row."""
+    form, left, right = smith(INTEGER, raw)
+    rows = [[0] * sides.ncols() for _ in range(raw.ncols())]
+    for i, wanted in enumerate((left * sides).tolist()):
+        pivot = int(form[i, i]) if i < raw.ncols() else 0
+        common = math.gcd(pivot, modulus)
+        if any(value % common for value in wanted):
+            return None
+        if pivot:
+            rows[i] = [value // common * pow(pivot // common, -1, modulus // common) for value in wanted]
+    return right * _from_rows(INTEGER, rows, sides.ncols())
+
+
 def _is_diagonal(raw: Any) -> bool:
     return all(i == j or entry == 0 for i, row in enumerate(raw.tolist()) for j, entry in enumerate(row))
 

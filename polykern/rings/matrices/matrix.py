@@ -17,6 +17,7 @@ from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.notation import latex_of, text_of
+from polykern.rings.base.residues import ResidueRing
 from polykern.rings.matrices import determinants, entry_rings, forms, rearranging, spectra
 from polykern.rings.matrices.arguments import in_order, is_list, parts_of
 from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
@@ -269,6 +270,12 @@ class Matrix:
     def __neg__(self) -> Matrix:
         return self._scaled(-1)
 
+    def __pos__(self) -> Matrix:
+        return self._scaled(1)
+
+    def __mod__(self, modulus: Any) -> Matrix:
+        return self.apply_map(lambda entry: entry % modulus, self._ring)
+
     def __sub__(self, other: Any) -> Matrix:
         return self + -other if is_scalar(other) or isinstance(other, Matrix) else NotImplemented
 
@@ -361,6 +368,7 @@ class Matrix:
     eigenvalues = spectra.eigenvalues
     eigenvectors_right = spectra.eigenvectors_right
     eigenvectors_left = spectra.eigenvectors_left
+    eigenmatrix_left = spectra.eigenmatrix_left
     eigenmatrix_right = spectra.eigenmatrix_right
     is_diagonalizable = spectra.is_diagonalizable
     jordan_form = spectra.jordan_form
@@ -450,7 +458,7 @@ class Matrix:
         return parts if transformation else parts[0]
 
     def solve_right(self, sides: Any) -> Any:
-        """Return a solution X of A X = B, over a field, for a vector or a matrix B.
+        """Return a solution X of A X = B, over a field or ``Zmod(n)``, for a vector or a matrix B.
 
         Raises
         ------
@@ -464,10 +472,16 @@ class Matrix:
         own = self._over(self._ring._common(sides._ring))._over_field()
         if not own._ring._is_field and own.is_invertible():
             return own.inverse() * sides
-        found = forms.solution(entry_rings.matrix_type(own._ring), own._raw, sides._over(own._ring)._raw)
-        if found is None:
+        if not own._ring._is_field and isinstance(own._ring, ResidueRing):
+            whole, wanted = (part._over(own._ring).change_ring(ZZ) for part in (own, sides))
+            found = forms.solution_modulo(whole._raw, wanted._raw, own._ring._characteristic)
+            result = None if found is None else whole._like(found).change_ring(own._ring)
+        else:
+            found = forms.solution(entry_rings.matrix_type(own._ring), own._raw, sides._over(own._ring)._raw)
+            result = None if found is None else own._like(found)
+        if result is None:
             raise InputError("the system of equations has no solution")
-        return own._like(found)
+        return result
 
     def solve_left(self, sides: Any) -> Any:
         """Return a solution X of X A = B; see :meth:`solve_right`."""
@@ -498,9 +512,15 @@ class Matrix:
         """
         return self.T.left_kernel()
 
-    def right_kernel_matrix(self) -> Matrix:
-        """Return the matrix whose rows are the basis of the right kernel."""
-        return self.right_kernel().basis_matrix()
+    def right_kernel_matrix(self, algorithm: str | None = None, basis: str = "echelon") -> Matrix:
+        """Return a basis of the right kernel as rows: "echelon", "pivot", or "LLL" over ``ZZ``."""
+        if basis == "pivot" and self._ring._is_field:
+            mirrored: Matrix = self[:, ::-1].right_kernel_matrix()[::-1, ::-1]
+            return mirrored
+        if basis not in ("echelon", "default", "computed", "LLL"):
+            raise InputError(f"a kernel has no basis {basis!r} over {self._ring._name}")
+        rows = self.right_kernel().basis_matrix()
+        return rows.LLL() if basis == "LLL" else rows
 
     def row_space(self) -> Span:
         """Return what the rows span over the base ring."""

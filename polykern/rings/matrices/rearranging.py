@@ -104,9 +104,9 @@ def delete_columns(A: Matrix, columns: Iterable[int]) -> Matrix:
     return delete_rows(A.T, columns).T
 
 
-def diagonal(A: Matrix) -> list[Any]:
-    """List the entries of the diagonal."""
-    return [A[i, i] for i in range(min(A.dimensions()))]
+def diagonal(A: Matrix, offset: int = 0) -> list[Any]:
+    """List the entries of the diagonal, or of the one so far right of it."""
+    return [A[i, i + offset] for i in range(A.nrows()) if 0 <= i + offset < A.ncols()]
 
 
 def nonzero_positions(A: Matrix) -> list[tuple[int, int]]:

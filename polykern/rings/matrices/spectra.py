@@ -75,6 +75,12 @@ def eigenmatrix_right(A: Matrix) -> tuple[Matrix, Matrix]:
     return type(A)(P.base_ring(), len(values), {(at, at): value for at, value in enumerate(values)}), P
 
 
+def eigenmatrix_left(A: Matrix) -> tuple[Matrix, Matrix]:
+    """Return a diagonal D and a P with P A = D P."""
+    D, P = eigenmatrix_right(A.T)
+    return D, P.T
+
+
 def is_diagonalizable(A: Matrix) -> bool:
     """Tell whether the eigenvectors over the field of the entries span the whole space."""
     return sum(len(basis) for _, basis, _ in eigenvectors_right(A, extend=False)) == A.nrows()

@@ -115,6 +115,8 @@ class Vector:
         """Return the Euclidean length, exactly."""
         return sum((abs(entry) ** 2 for entry in self), exact(0)) ** Fraction(1, 2)
 
+    __abs__ = norm
+
     def apply_map(self, function: Callable[[Any], Any]) -> Vector:
         """Apply a function to each entry; the result is over the least ring that holds the values."""
         values = list(map(function, self))

@@ -544,6 +544,9 @@ class Polynomial:
     def __float__(self) -> float:
         return float(self._as_constant())
 
+    def __complex__(self) -> complex:
+        return complex(self._as_constant())
+
     def __repr__(self) -> str:
         return (terms_text if self._ring._base._flint_type else sum_of)(terms.as_printed(self))
 

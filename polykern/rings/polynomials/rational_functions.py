@@ -260,6 +260,8 @@ class FractionField(DerivedRing):
             return [frame.to_integer(top._in(frame) * factor) for top in tops]
 
         def element(raw: Any) -> RationalFunction:
+            if isinstance(raw, int):
+                return self(raw)
             return self(ring._from_raw(frame, raw if self._characteristic else frame.from_integer(raw)))
 
         return Domain(cleared, element, has_gcd=True)

@@ -291,7 +291,7 @@ class PolynomialRing(BaseRing):
             terms: Terms = {(): self._coefficient(value)}
         elif isinstance(value, Mapping):
             terms = self._collected((self._monomial(key), self._coefficient(n)) for key, n in value.items())
-        elif isinstance(value, list | tuple | Vector) and self.ngens() == 1:
+        elif isinstance(value, list | tuple | range | Vector) and self.ngens() == 1:
             return univariate.from_list(self, self._names[0], list(map(self._coefficient, value)))
         elif flint_bridge.is_flint_polynomial(value):
             terms = flint_bridge.terms_of(value, self)

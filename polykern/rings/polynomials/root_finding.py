@@ -42,16 +42,20 @@ def any_root(f: Polynomial, ring: BaseRing | None = None) -> Any:
     return found[0]
 
 
+def _roots_between(f: Polynomial, a: Any, b: Any) -> list[tuple[Any, int]]:
+    return [
+        (root, count) for root, count in f.roots(AA) if (a is None or a <= root) and (b is None or root <= b)
+    ]
+
+
 def number_of_roots_in_interval(f: Polynomial, a: Any = None, b: Any = None) -> int:
-    """Count the real roots from a to b, ends included, each as often as its multiplicity."""
-    return exact(
-        sum(count for root, count in f.roots(AA) if (a is None or a <= root) and (b is None or root <= b))
-    )
+    """Count the different real roots from a to b, ends included."""
+    return exact(len(_roots_between(f, a, b)))
 
 
 def all_roots_in_interval(f: Polynomial, a: Any = None, b: Any = None) -> bool:
     """Tell whether all roots are real, and lie from a to b."""
-    return number_of_roots_in_interval(f, a, b) == f.degree()
+    return sum(count for _, count in _roots_between(f, a, b)) == f.degree()
 
 
 def is_cyclotomic(f: Polynomial, certificate: bool = False) -> bool | int:

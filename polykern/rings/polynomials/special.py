@@ -12,15 +12,14 @@ import flint
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.numbers import to_integer
+from polykern.rings.base.finite_fields import GF
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
-def lagrange_polynomial(
-    ring: PolynomialRing, points: Iterable[Any], algorithm: str | None = None
-) -> Polynomial:
+def lagrange_polynomial(ring: PolynomialRing, points: Iterable[Any]) -> Polynomial:
     """Return the polynomial of least degree through points (x, y), by Newton's divided differences.
 
     Examples
@@ -83,10 +82,18 @@ def _with_lead(ring: PolynomialRing, count: int, top: list[Any]) -> Iterator[Pol
 def irreducible_element(ring: PolynomialRing, n: Any, algorithm: str | None = None) -> Polynomial:
     """Return a monic irreducible polynomial of degree n over a finite field, the same on every run.
 
-    With ``algorithm="primitive"`` its root generates the units of its field.
+    By default it is the modulus of ``GF(p**n)``, over a prime field. The ``algorithm`` may be ``"random"``,
+    ``"first_lexicographic"``, or ``"primitive"`` for one whose root generates the units of its field.
     """
     base, degree, source = ring._base, to_integer(n, "a degree", 1), random.Random(0)
     if not (base._is_field and base.is_finite()):
         raise InputTypeError(f"irreducible_element needs a finite field, not {base._name}")
+    if algorithm not in (None, "random", "first_lexicographic", "primitive"):
+        raise InputError(f"the algorithm {algorithm!r} of irreducible_element is not supported")
+    if algorithm is None and base._flint_type and degree > 1:
+        return ring(GF((base._characteristic, degree)).modulus().list())
     drawn = (ring([*(base._random(source) for _ in range(degree)), 1]) for _ in itertools.count())
-    return next(f for f in drawn if (f.is_primitive() if algorithm == "primitive" else f.is_irreducible()))
+    candidates = monics(ring, degree) if algorithm == "first_lexicographic" else drawn
+    return next(
+        f for f in candidates if (f.is_primitive() if algorithm == "primitive" else f.is_irreducible())
+    )
