@@ -133,6 +133,16 @@ def test_a_chain_of_embedded_primes():
     assert (chain[1] ** 3).is_primary(chain[1]) and not (chain[1] ** 3).is_primary(chain[2])
 
 
+@pytest.mark.parametrize("field", [QQ, GF(5), GF(2**89 - 1)], ids=str)
+def test_multiple_points_that_share_coordinates(field):
+    ring = field["x,y"]
+    points = [ring.ideal(f"x - {a}", f"y - {b}") for a, b in [(0, 0), (0, 1)]]
+    parts = [points[0] ** 3, points[1], ring.ideal("(x - 1)^2", "y - x")]
+    parts += [ring.ideal("x^2 - 3", "x - y") ** 2, ring.ideal("x^2 - 3", "(x + y)^2")]
+    ideal = Ideal.intersection(*parts)
+    assert canonical(ideal.primary_decomposition()) == canonical(parts)
+
+
 def test_a_monomial_ideal():
     ring, (x, y, z) = QQ["x,y,z"].objgens()
     ideal = ring.ideal(x**4 * y, y**3 * z**2, z**5 * x)

@@ -117,6 +117,17 @@ class Basis:
         """The quotient, in dimension zero."""
         return FiniteAlgebra(self.elements, self.space.order, self.space.field)
 
+    @functools.cached_property
+    def eliminants(self) -> list[tuple[Dense, int]]:
+        """The factors of each variable's minimal polynomial; none if the quotient is too large for that."""
+        space, found = self.space, []
+        for at in range(space.count if self.dimension == 0 and self.degree <= _MATRIX_SIZE else 0):
+            for factor, count in self.algebra.multiplication(at).minpoly().factor()[1]:
+                values = self.algebra.cleared(space.field.matrix(1, factor.degree() + 1, factor.coeffs()))
+                keys = (hilbert.shifted((0,) * space.count, at, power) for power in range(len(values)))
+                found.append(({key: value for key, value in zip(keys, values) if value}, int(count)))
+        return found
+
     def _plus_by_matrices(self, f: Dense) -> Basis:
         """In dimension zero, add the echelon form of all multiples of a normal form to the basis."""
         space, algebra = self.space, self.algebra

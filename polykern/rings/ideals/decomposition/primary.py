@@ -24,10 +24,14 @@ def _part_at(ideal: Basis, prime: Basis) -> Basis:
 
 def _isolated_component(ideal: Basis, prime: Basis, minimal: list[Basis]) -> Basis:
     """Return the component at a minimal prime, by dividing out a polynomial of each of the others."""
+    # In dimension zero, the factors that vanish at the prime's points leave few of the others.
+    own = [(f, count) for f, count in ideal.eliminants if not prime.remainders([f])]
+    ideal = ideal.plus([prime.space.product([f] * count) for f, count in own])
+    rivals = [other for other in minimal if other is not prime and other.dimension >= prime.dimension]
     separators: list[Dense] = []
-    for other in minimal:
-        is_rival = other is not prime and other.dimension >= prime.dimension
-        if is_rival and len(other.remainders(separators)) == len(separators):
+    for other in rivals:
+        is_left = not other.remainders([f for f, _ in own])
+        if is_left and len(other.remainders(separators)) == len(separators):
             separators.append(next(f for f in reversed(other.elements) if prime.remainders([f])))
     return _part_at(ideal.saturation(separators), prime)
 
