@@ -60,10 +60,12 @@ SYSTEMS = {
 
 
 def singulars(ideal, statement):
-    """Return Singular's time without its start, and the size of its result; ``None`` if it does not finish."""
+    """Return Singular's time without its start, and the size of its result; or ``None``."""
     script = f"""
-        LIB "solve.lib"; system("--ticks-per-sec", 1000); option(redSB); {declaration(ideal.ring())}
-        ideal given = {ideal_text(ideal.gens())}; int start = timer; {statement}; timer - start; size(found); quit;
+        LIB "solve.lib"; system("--ticks-per-sec", 1000); option(redSB);
+        {declaration(ideal.ring())}
+        ideal given = {ideal_text(ideal.gens())};
+        int start = timer; {statement}; timer - start; size(found); quit;
     """
     try:
         run = subprocess.run(
@@ -105,14 +107,14 @@ def solution_row(name):
 def run():
     return f"""## Parameters and algebraic numbers
 
-The reduced basis over a field of rational functions, beside Singular's `std`, in degrevlex unless named. In the
-families, a parameter is taken from each of the last generators. The goal is at most 3 times Singular's time.
-Times are CPU seconds of one run; Singular is stopped after {PATIENCE} s.
+The reduced basis over a field of rational functions, beside Singular's `std`, in degrevlex unless named.
+In the families, a parameter is taken from each of the last generators. The goal is at most 3 times
+Singular's time. Times are CPU seconds of one run; Singular is stopped after {PATIENCE} s.
 
 {table(("System", "Polynomials", "polykern", "Singular", "Ratio"), *map(basis_row, BASES))}
 
-`variety(QQbar)`, with every coordinate printed to 16 digits, beside the numerical `solve` of Singular's `solve.lib`
-for 16 digits. The counts must agree.
+`variety(QQbar)`, with every coordinate printed to 16 digits, beside the numerical `solve` of Singular's
+`solve.lib` for 16 digits. The counts must agree.
 
 {table(("System", "Solutions", "polykern", "Singular", "Ratio"), *map(solution_row, SYSTEMS))}"""
 
