@@ -17,7 +17,7 @@ from polykern.programs.conflicts import Conflict
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 from polykern.solving.catalogue import SOLVERS
-from polykern.solving.solver import Interrupted
+from polykern.solving.solver import Interrupted, prepare
 
 HELP = "solve a program, check the answer exactly, and prove it where that is in reach"
 
@@ -54,6 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("the answer goes to standard output, so --certificate needs a file")
     protect_input(arguments.input, arguments.certificate, force=False)
     clock = Clock(to_seconds(arguments.time_limit, "time_limit"))
+    prepare(arguments.solver)
     program = read(arguments.input, arguments.format)
     try:
         solution = program.solve(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from polykern.core.errors import InputError
@@ -174,7 +175,7 @@ def names_in(terms: Iterable[Monomial]) -> list[str]:
 
 def degree(terms: Iterable[Monomial]) -> int:
     """Return the total degree; -1 for no terms."""
-    return max((sum(exponent for _, exponent in key) for key in terms), default=-1)
+    return max((key[0][1] if len(key) == 1 else sum([n for _, n in key]) for key in terms), default=-1)
 
 
 def is_variable(key: Monomial) -> bool:
@@ -189,12 +190,21 @@ def is_linear(terms: Iterable[Monomial]) -> bool:
 
 def evaluate(terms: Terms, point: Mapping[str, Number]) -> Number:
     """Return the exact value at a point."""
-    total: Number = 0
+    top, bottom = 0, 1  # they are cancelled once, at the end: on long fractions that is most of the cost
     for key, value in terms.items():
+        above, below = value.as_integer_ratio()
         for name, exponent in key:
-            value *= point[name] if exponent == 1 else power(point[name], exponent)
-        total += value
-    return simplest(total)
+            factor = point[name] if exponent == 1 else power(point[name], exponent)
+            if type(factor) is int:
+                above *= factor
+            else:
+                above, below = above * factor.numerator, below * factor.denominator
+        if below == bottom:
+            top += above
+        elif above:
+            common = math.gcd(below, bottom)
+            top, bottom = top * (below // common) + above * (bottom // common), bottom // common * below
+    return top if bottom == 1 else simplest(Fraction(top, bottom))
 
 
 def between(value: Number, low: Number | None, high: Number | None) -> bool:

@@ -93,7 +93,11 @@ def primitive_scale(values: Collection[Number]) -> Number:
 def primitive(source: Row) -> Row:
     """Scale a row's coefficients to coprime integers."""
     scale = primitive_scale(source.terms.values())
-    return source if scale == 1 else scaled(source, scale)
+    if scale == 1:
+        return source
+    top, bottom = scale.as_integer_ratio()
+    terms: Terms = {key: n.numerator // bottom * (top // n.denominator) for key, n in source.terms.items()}
+    return Row(source.name, terms, *(side and simplest(side * scale) for side in (source.low, source.high)))
 
 
 def _is_past(first: Number | None, second: Number | None) -> bool:

@@ -33,7 +33,7 @@ __all__ = ["Clock", "TimeUp", "call", "load", "report"]
 _START = f"""
 import importlib.util, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-sys.path[:] = sys.argv[1:]
+sys.path[:] = sys.argv[2:]
 spec = importlib.util.find_spec("polykern")
 front = sys.modules["polykern"] = importlib.util.module_from_spec(spec)
 def load(name):
@@ -42,7 +42,7 @@ def load(name):
     return getattr(front, name)
 front.__getattr__ = load
 from {__name__} import _serve
-_serve()
+_serve(sys.argv[1])
 """
 #: Starting processes puts a time limit off by this many seconds at most.
 _MOST_REFUND = 0.4
@@ -87,7 +87,7 @@ class Clock:
 
 
 class _Worker:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, preloaded: tuple[str, ...] = ()) -> None:
         self.name = name
         #: The modules whose functions it has run.
         self.modules: set[str] = set()
@@ -96,7 +96,7 @@ class _Worker:
         paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
         try:
             self.process: Any = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, *paths, home],
+                [sys.executable, "-P", "-c", _START, ",".join(preloaded), *paths, home],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self.log,
@@ -163,6 +163,13 @@ def _stop_idle() -> None:
             _idle.pop(key).stop()
 
 
+def start(name: str, *modules: str) -> None:
+    """Have a process start and import some modules, unless it is there. This does not wait for it."""
+    if (key := (os.getpid(), name)) not in _idle:
+        with contextlib.suppress(SolverError):  # the first call will say so
+            _idle[key] = _Worker(name, modules)
+
+
 def call(
     name: str,
     function: Callable[..., Any],
@@ -184,7 +191,7 @@ def call(
     if worker and worker.process.poll() is not None:
         worker.stop()
         worker = None
-    began, preparations = time.monotonic(), [] if worker else [setup]
+    began, preparations = time.monotonic(), [] if worker and worker.modules else [setup]
     worker = worker or _Worker(name)
     if (module := function.__module__) not in worker.modules:
         worker.modules.add(module)
@@ -235,7 +242,7 @@ def report(content: Any) -> None:
     _send("report", content)
 
 
-def _serve() -> None:
+def _serve(preloaded: str) -> None:
     _channel.append(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # what a solver prints must not mix with the replies
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -248,6 +255,9 @@ def _serve() -> None:
             os._exit(0)
 
     threading.Thread(target=read, daemon=True).start()
+    with contextlib.suppress(ImportError):  # a call that needs the module will say so
+        for module in filter(None, preloaded.split(",")):
+            _import(module)
     while True:
         try:
             function, arguments, in_force = pickle.loads(requests.get())

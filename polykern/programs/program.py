@@ -204,7 +204,7 @@ class Program:
     def _constraint(self, given: Any, low: Any, high: Any) -> Constraint:
         ring = self.ring()
         if isinstance(given, Unequal):
-            raise InputError("!= is not a constraint: use < or >")
+            raise InputError("!= is not a constraint, and neither is a count of equations: use < or >")
         if type(given).__name__ in ("bool", "BooleanTrue", "BooleanFalse"):
             given = Constraint(ring.zero(), min=0 if given else 1)
         elif getattr(given, "is_Relational", False):

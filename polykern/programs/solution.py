@@ -132,11 +132,21 @@ class Solution:
         value = "" if self.value is None else f", value {shorten(format_readable(self.value), 80)}"
         return f"Solution: {self._verdict()}{value}"
 
-    def _percent(self, bound: Number) -> list[str]:
-        """Return the distance of a bound as a share of the value, if there is a value to share."""
-        if not self.value or self.value == bound:
-            return []
-        return [f"{format_rough(abs(100 * Fraction(self.value - bound, self.value)))}%"]
+    def _gap_line(self) -> list[str]:
+        """Return the distance to each bound, as a share of the value."""
+        ends = {
+            "the solver's bound": self.solver_bound,
+            "the proved one": None if self.proved else self.bound,
+        }
+        gaps = {
+            name: Fraction(100 * (self.value - end), self.value)
+            for name, end in ends.items()
+            if self.value and end is not None
+        }
+        words = [f"{format_rough(abs(gap)) if gap else 0}% to {name}" for name, gap in gaps.items()]
+        if self.solver_bound is None:
+            words = [word.partition(" ")[0] for word in words]
+        return [f"gap: {', '.join(words)}"] if words else []
 
     def report(self, exact: bool = False) -> str:
         """Return what ``print`` shows. Long fractions are rounded, and marked so, unless ``exact`` is set."""
@@ -152,10 +162,10 @@ class Solution:
         if self.trusted:
             lines.append(f"trusted: the search of {self.trusted}")
         if self.bound is not None and not self.proved:
-            lines += [f"bound: {number(self.bound)}", *(f"gap: {gap}" for gap in self._percent(self.bound))]
+            lines.append(f"bound: {number(self.bound)}")
         if self.solver_bound is not None:
-            gaps = "".join(f", gap: {gap}" for gap in self._percent(self.solver_bound))
-            lines.append(f"solver's bound (unproved): {format_approximate(self.solver_bound)}{gaps}")
+            lines.append(f"solver's bound (unproved): {format_approximate(self.solver_bound)}")
+        lines += self._gap_line()
         lines += [f"{name} = {number(value)}" for name, value in (self.point or {}).items()]
         return "\n".join(lines)
 

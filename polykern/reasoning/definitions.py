@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 
 from polykern.certificates.definitions import Substitution
 from polykern.certificates.fields import Meter
 from polykern.core.errors import CertificateError, LimitError
-from polykern.core.model import Model, is_linear, names_in, term_count
+from polykern.core.model import Model, Terms, is_linear, is_variable, names_in, term_count
 from polykern.core.rows import continuous_names, is_closed
 
 # A substitution may add this many terms to a model, and as many again as the model had.
 _SPARE_TERMS = 2000
+# Each try reads the whole row.
+_TRIES_A_ROW = 8
 
 
 def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int, str]]:
@@ -48,6 +51,8 @@ class _Search:
         # Without the bound of t, the same points are best only if t is the whole objective.
         self.state = Substitution(model, relaxing and len(model.objective or {}) == 1)
         self.steps: list[tuple[int, str]] = []
+        self._products: dict[int, tuple[Terms, set[str]]] = {}
+        self._tries: Counter[int] = Counter()
         self._room, self._meter = term_count(model) + _SPARE_TERMS, Meter()
 
     def is_carrier(self, name: str) -> bool:
@@ -58,7 +63,15 @@ class _Search:
         kind, (position,) = state.variables[name], state.rows_of[name]
         if len(goal) - (() in goal) == 1:
             return True
-        return not is_linear(state.rows[position].terms) and not (kind.integer and is_closed(kind))
+        curved = self._curved(position)
+        return bool(curved) and name not in curved and not (kind.integer and is_closed(kind))
+
+    def _curved(self, position: int) -> set[str]:
+        """Return the variables of a row's products."""
+        terms = self.state.rows[position].terms
+        if position not in self._products or self._products[position][0] is not terms:
+            self._products[position] = terms, set(names_in(key for key in terms if not is_variable(key)))
+        return self._products[position][1]
 
     def substitute_all(self, is_wanted: Callable[[str], bool]) -> None:
         """Substitute wanted variables until no row defines one."""
@@ -73,8 +86,12 @@ class _Search:
     def _substitutes(self, position: int, name: str) -> bool:
         state = self.state
         others = [state.rows[other].terms for other in state.rows_of[name] - {position}]
-        if others and state.rows[position].low != state.rows[position].high:
+        is_equation = state.rows[position].low == state.rows[position].high
+        if (others and not is_equation) or name in self._curved(position):
             return False
+        if (tries := self._tries[position]) > _TRIES_A_ROW:
+            return False
+        self._tries[position] = tries + 1
         try:
             value = state.value_of(position, name)[0]
         except (CertificateError, LimitError):

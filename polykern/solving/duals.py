@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.certificates.answers.regions import first_region
+from polykern.certificates.answers.regions import Region, first_region
 from polykern.certificates.fields import integer, integers
 from polykern.core.model import Model, is_linear
 from polykern.core.numbers import Number
@@ -15,7 +15,7 @@ from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.core.rows import all_terms
 
 
-def _is_linear_program(model: Model) -> bool:
+def is_linear_program(model: Model) -> bool:
     """Tell whether a model has no product, and no integer variable with a choice."""
     is_real = all(
         not integer or (low is not None and low == high) for low, high, integer in model.variables.values()
@@ -23,34 +23,37 @@ def _is_linear_program(model: Model) -> bool:
     return is_real and all(is_linear(filter(None, terms)) for terms in all_terms(model))
 
 
-def duals_of(model: Model, proof: Mapping[str, Any]) -> tuple[list[Number], dict[str, Number]] | None:
+def duals_of(
+    model: Model, proof: Mapping[str, Any], region: Region | None = None
+) -> tuple[list[Number], dict[str, Number]] | None:
     """Return the change of the optimum per unit of each row's side, and of each variable's bound.
 
     Return ``None`` unless the model is a linear program, and the checked proof is one leaf on its first
-    region, whose rows are multiples of some of the model's.
+    region, whose rows are multiples of some of the model's. A caller may have that ``region`` at hand.
     """
     is_one_leaf = (
         not proof["steps"]
         and len(proof["tree"]) == 1
         and proof["tree"][0].keys() == {"unit", "rows", "factors"}
     )
-    if not is_one_leaf or not _is_linear_program(model):
+    if not is_one_leaf or not is_linear_program(model):
         return None
-    numbered = [row._replace(name=str(place)) for place, row in enumerate(model.rows)]
-    region, (leaf,) = first_region(dataclasses.replace(model, rows=numbered)), proof["tree"]
+    places, (leaf,) = {row.name: place for place, row in enumerate(model.rows)}, proof["tree"]
+    if len(places) < len(model.rows):
+        numbered = [row._replace(name=str(place)) for place, row in enumerate(model.rows)]
+        return duals_of(dataclasses.replace(model, rows=numbered), proof)
+    region = region or first_region(model)
     # Until the end, all is over the leaf's unit: a gcd of such long numbers costs more than the rest.
-    duals: list[Any] = [to_fmpq(0)] * len(numbered)
+    duals: list[Any] = [to_fmpq(0)] * len(places)
     unit = to_fmpq(integer(leaf["unit"], "a unit"))
     costs = {key[0][0]: to_fmpq(value) * unit for key, value in (model.objective or {}).items() if key}
     for position, factor in zip(integers(leaf["rows"], "rows"), integers(leaf["factors"], "factors")):
         name, terms, _, _ = (region.model or model).rows[position]
-        source, key = model.rows[int(name)].terms, next(iter(terms))
+        source, key = model.rows[places[name]].terms, next(iter(terms))
         dual = to_fmpq(Fraction(terms[key], source[key]) * region.scale) * (
             factor if model.maximize else -factor
         )
-        duals[int(name)] += dual
+        duals[places[name]] += dual
         for ((variable, _),), value in source.items():
             costs[variable] = costs.get(variable, 0) - dual * to_fmpq(value)
-    return [from_fmpq(dual / unit) for dual in duals], {
-        name: from_fmpq(n / unit) for name, n in costs.items()
-    }
+    return [from_fmpq(dual / unit) for dual in duals], {x: from_fmpq(n / unit) for x, n in costs.items()}

@@ -43,7 +43,7 @@ class Ledger:
         self.original, self._clock = original, clock
         #: What methods work on, and the steps that lead there. Its bounds hold for the original.
         self.region = first_region(original)
-        self._steps: list[Step] = []
+        self.steps: list[Step] = []
         #: The best point, which meets the original exactly, and a curve that shows it to be unbounded.
         self.best: dict[str, Number] | None = None
         self.cost: Floor = math.inf
@@ -56,7 +56,7 @@ class Ledger:
     def take(self, step: Step) -> None:
         """Move to a smaller region."""
         self.region = after(self.region, step)
-        self._steps.append(step)
+        self.steps.append(step)
         self._bound_by_box()
 
     def _bound_by_box(self) -> None:
@@ -126,7 +126,7 @@ class Ledger:
             floor = min(floor, each)
             if count and self._clock.left() < -_GRACE_SECONDS:
                 raise TimeUp
-        self._keep(Claim(floor, Trust.CHECKED, source, {**data, "steps": [*self._steps, *data["steps"]]}))
+        self._keep(Claim(floor, Trust.CHECKED, source, {**data, "steps": [*self.steps, *data["steps"]]}))
 
     def _keep(self, claim: Claim) -> None:
         """Add a claim, and let go of the checked ones that it outdoes. Any other may still be refuted."""

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from polykern.certificates.answers.integers import with_implied_integers
+from polykern.certificates.answers.trees import MOST_STEPS
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
 from polykern.core.errors import LimitError, SolverError
@@ -19,9 +20,13 @@ from polykern.reasoning.definitions import helpful_definitions
 from polykern.reasoning.inference import Inference
 from polykern.reasoning.points.first_point import troubled_names
 from polykern.reasoning.solver_limits import is_wide
+from polykern.solving.duals import is_linear_program
 from polykern.solving.ledger import Ledger
 from polykern.solving.method import OWN_PROCESS
 from polykern.solving.shape import Shape
+
+# Term by term, so many products bound next to nothing, and take long to say so.
+_MANY_PRODUCTS = 1000
 
 
 def simplify(ledger: Ledger) -> None:
@@ -29,7 +34,7 @@ def simplify(ledger: Ledger) -> None:
 
     A linear program stays as it is, so that its multipliers are those of its own rows.
     """
-    if (model := ledger.region.model) is None or Shape(model).is_lp:
+    if (model := ledger.region.model) is None or is_linear_program(model):
         return
     with contextlib.suppress(LimitError):
         if definitions := helpful_definitions(model, relaxing=True):
@@ -46,6 +51,8 @@ def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clo
     # On 0/1 variables the solvers do as much by themselves, given the point.
     if shape.is_lp or all(model.variables[name] == (0, 1, True) for name in shape.free):
         return
+    if shape.is_finite and len(shape.products) > _MANY_PRODUCTS:
+        return
     point = start if start and model.objective and is_feasible(model, start) else None
     with contextlib.suppress(TimeUp, SolverError):
         if all(map(is_linear, all_terms(model))) or any(map(is_wide, model.variables.values())):
@@ -57,7 +64,7 @@ def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clo
 
 def _take_bounds(ledger: Ledger, steps: list[Any], point: Mapping[str, Number] | None) -> None:
     model = ledger.region.model
-    if model is not None and (steps or troubled_names(model)):
+    if model is not None and len(ledger.steps) < MOST_STEPS // 3 and (steps or troubled_names(model)):
         with contextlib.suppress(LimitError):
             cutoff = None if point is None else ledger.region.cost_at(point)
             ledger.take({"rule": "bounds", "cutoff": cutoff, "steps": steps})

@@ -126,7 +126,7 @@ class Schedule:
         if self.request.solver is not None:
             plans = self._beside_named(plans)
         is_guessing = any(plan.trust == Trust.FLOATING for plan in plans.values())
-        if claimed or (self.failures and not is_guessing):
+        if claimed or (self._has_guessed() and self.failures and not is_guessing):
             self._proof_clock = self._proof_clock or Clock(self._proof_seconds(claimed), self.deadline)
         else:
             self._proof_clock = None
@@ -134,6 +134,10 @@ class Schedule:
         if not any(plan.trust for plan in plans.values()):
             return {each: plan for each, plan in plans.items() if each not in self.history}
         return dict(sorted(plans.items(), key=lambda pair: pair[1].cost))
+
+    def _has_guessed(self) -> bool:
+        """Tell whether the named method, if there is one, has had a turn."""
+        return self.request.solver in (None, *(each.name for each in self.history if each.is_solver))
 
     def _has_ended(self, method: Method) -> bool:
         point, model = self._ended.get(method, ((), None))
@@ -147,8 +151,9 @@ class Schedule:
         own = plans.get(named)
         if own is not None and (own.trust >= self._wanted or named not in self.history):
             return kept
+        is_unfit = own is None and named not in self.history
         for each, plan in plans.items():
-            if plan.role is Role.PROVER and each not in kept and self.request.proof_time != 0:
+            if plan.role is Role.PROVER and each not in kept and (self.request.proof_time != 0 or is_unfit):
                 kept[each] = plan if own is None else plan._replace(cost=plan.cost + own.cost, seconds=1)
         return kept
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from polykern.certificates import Certificate
+from polykern.core import worker
 from polykern.core.errors import MissingPackageError, SolverError
-from polykern.core.model import Model
+from polykern.core.model import Model, term_count
 from polykern.core.numbers import Number, shorten, to_integer, to_seconds
 from polykern.core.worker import Clock, TimeUp
 from polykern.engine.effort import effort_named
@@ -14,9 +15,11 @@ from polykern.solving import catalogue, narrowing
 from polykern.solving.duals import duals_of
 from polykern.solving.findings import Trust
 from polykern.solving.ledger import Claim, Ledger
-from polykern.solving.method import Method, Plan, Request
+from polykern.solving.method import OWN_PROCESS, Method, Plan, Request
 from polykern.solving.progress import showing_progress
 from polykern.solving.schedule import Schedule
+
+_WORTH_A_HEAD_START = 1000  # terms
 
 
 class Answer(NamedTuple):
@@ -45,6 +48,12 @@ class Interrupted(KeyboardInterrupt):
         self.solution: Any = None
 
 
+def prepare(solver: str | None) -> None:
+    """Let the process that is likely to be needed start, while this one reads or simplifies a model."""
+    if solver not in ("cpsat", "scip"):
+        worker.start(OWN_PROCESS.name, OWN_PROCESS.module, catalogue.__name__)
+
+
 def request_of(
     solver: Any, effort: Any, max_bits: Any, threads: Any, proof_time: Any, certificate: Any = False
 ) -> Request:
@@ -65,6 +74,8 @@ def solve_model(
 ) -> Answer:
     """Solve a model; :meth:`polykern.Program.solve` explains the arguments."""
     clock = Clock(to_seconds(time_limit, "time_limit"))
+    if term_count(original) > _WORTH_A_HEAD_START:
+        prepare(request.solver)
     installed = [method for method in catalogue.METHODS if method.missing() is None]
     schedule = Schedule(Ledger(original, clock), installed, request, clock)
     try:
@@ -155,7 +166,7 @@ def _answer(schedule: Schedule, why_unknown: str) -> Answer:
             {"version": 3, "answer": {k: v for k, v in evidence.items() if v is not None}}
         )
         if status == "optimal" and claim.proof is not None:
-            duals = duals_of(ledger.original, claim.proof)
+            duals = duals_of(ledger.original, claim.proof, ledger.region)
     elif claim.trust == Trust.FLOATING or schedule.request.certificate:
         reason = _why_unproved(schedule, claim)
     return Answer(

@@ -28,6 +28,7 @@ TOPICS = (
     "kernels",
     "algebra",
     "groebner",
+    "base_rings",
     "decomposition",
     "toric",
     "doubles",

@@ -51,6 +51,22 @@ def test_elimination_agrees_with_enumeration(bits):
         assert (s.status, s.value, s.proved) == (*answer(model), True), seed
 
 
+@pytest.mark.parametrize("ends", [(-1, 1), (-1, 0)])
+def test_powers_with_the_same_values_both_count(ends):
+    ring = PolynomialRing(QQ, 10, "x")
+    p = Program(ring, bounds=ends)
+    pairs = itertools.combinations(ring.gens(), 2)
+    p.minimize(sum(5 * v - v**3 + v**2 - v**4 for v in ring.gens()) + sum((a * b) ** 2 for a, b in pairs))
+    assert p.solve("elimination").value == min(-4 * k + k * (k - 1) // 2 for k in range(11))
+
+
+@pytest.mark.parametrize("real", [[], [x, y, z]])
+def test_a_convex_program_that_falls_along_a_valley(real):
+    assert program(None, minimize=(x - y) ** 2 + x + y, real=real).solve().status == "unbounded"
+    p = program((0, None), x + z >= 1, minimize=(x - 2 * y) ** 2 + z**2 - x, real=real)
+    assert check(p, p.solve().certificate).status == "unbounded"
+
+
 def test_tables_in_pieces_threads_and_cases_agree_with_enumeration(monkeypatch):
     monkeypatch.setattr(buckets, "_BLOCK", 3)
     monkeypatch.setattr(buckets, "_PIECE", 4)

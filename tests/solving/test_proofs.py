@@ -12,9 +12,10 @@ from types import SimpleNamespace
 import pytest
 
 from polykern import QQ, PolykernError, PolynomialRing, Program, SolverError, read
+from polykern.core.rows import plain
 from polykern.solving import schedule
 from polykern.solving.findings import Point
-from polykern.solving.method import Undecided
+from polykern.solving.method import Budget, Undecided
 from polykern.solving.methods import branching, cpsat, first_point, highs, linear, scip_exact
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.oracles import seeds
@@ -84,6 +85,21 @@ def test_exact_scip_proves_a_claim_and_keeps_an_objective_with_a_constant(monkey
     assert (s.solver, s.proved, s.value) == ("scip-exact", True, optimum + 10**9)
     s = market_split().solve("scip-exact", time_limit=1)
     assert s.status == "unknown" and s.bound is not None
+
+
+@needs_scip
+def test_exact_scip_takes_a_start_of_zeros():
+    p = program(
+        {x: (-1, 1), y: (-1, 4)}, 2 * x + 5 * y <= 3 * z, x + y <= 4 * z, maximize=x + y - z, real=[z]
+    )
+    model, points = plain(p._model), []
+    assert scip_exact.minimize(model, Budget(start=dict.fromkeys("xyz", 0)), points.append) == "optimal"
+    assert p.objective_value(dict(zip("xyz", points[0]))) == p.solve().value
+
+
+def test_conditions_without_bounds_need_no_proof_time():
+    p = program((0, None), x * y == 0, x - y <= 7, x - y >= -5, maximize=x + y, real=[x, y])
+    assert [p.solve(solver, proof_time=0).value for solver in ("highs", "scip")] == [7, 7]
 
 
 def test_exact_scip_says_how_to_get_it(no_scip):

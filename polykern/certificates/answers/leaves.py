@@ -46,13 +46,16 @@ class Leaves:
         self.rows = [*model.rows, *(indicator.row for indicator in indicators)]
         self._indicators = dict(enumerate(indicators, len(model.rows)))
         #: Whether the objective takes only integer values.
-        self.is_stepped = all(self.box[name].integer for name in names_in(self.goal)) and all(
-            value.denominator == 1 for value in self.goal.values()
+        self.is_stepped = (
+            bool(self.goal)
+            and all(self.box[name].integer for name in names_in(self.goal))
+            and all(value.denominator == 1 for value in self.goal.values())
         )
         self._columns = {name: place for place, name in enumerate(self.names)}
         self._quadratics: dict[int, tuple[Matrix, dict[int, Number]]] = {}
         #: ``_scale`` times the curvature of a row, by its position and its sign.
         self._curvatures: dict[tuple[int, int], dict[int, Number]] = {}
+        self._meter = Meter()  # for all tables together
         self._scale, self._fixed_rows = 1, len(self.rows)
         if squares is not None:
             self._scale = integer(typed(squares, dict, "squares").get("scale"), "the squares' scale", 1)
@@ -70,7 +73,9 @@ class Leaves:
         if "order" in typed(leaf, dict, "a leaf"):
             order = integers(leaf["order"], "a table's order", None, 0, len(self.names))
             rows = [each for place, each in enumerate(self.rows) if place not in self._indicators]
-            return table_floor(Model(self.box, rows, self.goal), [self.names[column] for column in order])
+            return table_floor(
+                Model(self.box, rows, self.goal), [self.names[column] for column in order], self._meter
+            )
         unit = integer(leaf.get("unit"), "a leaf's unit", 0)
         positions = integers(leaf.get("rows"), "a leaf's rows", None, 0, len(self.rows))
         factors = list(zip(positions, integers(leaf.get("factors"), "a leaf's factors", len(positions))))
@@ -179,7 +184,7 @@ def centred(terms: Terms, box: Mapping[str, Variable]) -> tuple[Terms, dict[str,
                 shifted[key] = shifted.get(key, 0) + value
                 continue
             before, exponent, behind = key[:place], key[place][1], key[place + 1 :]
-            meter.spend(exponent, exponent * middle.numerator.bit_length())
+            meter.spend((exponent + 1) * (40 + 10 * len(key)), exponent * middle.numerator.bit_length())
             for n in range(exponent + 1 if low != high else 1):
                 part = (*before, (name, n), *behind) if n else before + behind
                 shifted[part] = shifted.get(part, 0) + value * math.comb(exponent, n) * middle ** (

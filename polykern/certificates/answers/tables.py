@@ -13,7 +13,7 @@ from polykern.core.numbers import Number, shorten
 from polykern.core.rows import all_terms, is_closed, span
 
 
-def table_floor(model: Model, order: Sequence[str]) -> Floor:
+def table_floor(model: Model, order: Sequence[str], meter: Meter) -> Floor:
     """Return the optimum of a minimisation, or infinity if it has no point."""
     turn = {name: place for place, name in enumerate(order)}
     for name in {*order, *(name for terms in all_terms(model) for name in names_in(terms))}:
@@ -27,7 +27,6 @@ def table_floor(model: Model, order: Sequence[str]) -> Floor:
     for row in model.rows:
         rows[min((turn[name] for name in names_in(row.terms)), default=-1)].append(row)
     tables: list[list[tuple[list[str], dict[tuple[Number, ...], Number]]]] = [[] for _ in costs]
-    meter = Meter()
     for place, (own, checks, earlier) in enumerate(zip(costs, rows, tables)):
         keys = [*own, *(key for row in checks for key in row.terms)]
         scope = list(dict.fromkeys([*names_in(keys), *(name for names, _ in earlier for name in names)]))

@@ -13,10 +13,15 @@ from polykern.certificates.fields import demand, integer, integers, sequence
 from polykern.certificates.switches import Switched
 from polykern.core.model import Row, Variable, between, collect
 
+#: Each step may take `checker_work`, so there is a limit to their number.
+MOST_STEPS = 100
+
 
 def cost_floors(region: Region, proof: Mapping[str, Any]) -> Iterator[Floor]:
     """Yield a bound for each leaf of a proof. No point of the original costs less than the least of them."""
-    for step in sequence(proof.get("steps"), "the steps"):
+    steps = sequence(proof.get("steps"), "the steps")
+    demand(len(steps) <= MOST_STEPS, f"the proof has more than {MOST_STEPS} steps")
+    for step in steps:
         region = after(region, step)
     if region.model is None:
         yield region.cost_floor(math.inf)
@@ -66,4 +71,5 @@ def _parts(split: Any, leaves: Leaves) -> list[Row] | list[tuple[str, Variable]]
     factors = integers(subject, "a split's form", len(leaves.names))
     terms = collect((((name, 1),), factor) for name, factor in zip(leaves.names, factors))
     demand(all(leaves.box[key[0][0]].integer for key in terms), "the tree splits a continuous variable")
+    demand(terms, "the tree splits on a form of no variable")
     return [Row("split", terms, None, value), Row("split", terms, value + 1, None)]

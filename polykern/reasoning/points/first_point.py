@@ -55,10 +55,13 @@ _DIVE_WORK = 2_000_000
 _DIVE_POINTS = 50
 
 
-def find_point(model: Model, listen: Callable[[Point], object] | None = None) -> Point | None:
+def find_point(
+    model: Model, listen: Callable[[Point], object] | None = None, any_point: bool = False
+) -> Point | None:
     """Return the best feasible point that we find, or ``None``. It is the same with ``listen`` and without.
 
     ``listen`` gets each better point as it is found, also while HiGHS runs, so the search may be killed.
+    With ``any_point``, the search ends as soon as it has one.
     """
     best: Point | None = None
     region, checker = plain(model), _Checker(model, listen)
@@ -75,7 +78,10 @@ def find_point(model: Model, listen: Callable[[Point], object] | None = None) ->
         if listen is not None and best is None:
             # The smallest box may hold no point, and showing that can take long.
             for trial in itertools.islice(_trials(region, troubled, _RADII[1:]), bool(troubled)):
-                checker.best_of(_guesses(trial, None, checker, is_hasty=True), None)
+                if (
+                    hasty := checker.best_of(_guesses(trial, None, checker, is_hasty=True), None)
+                ) and any_point:
+                    return hasty
         for trial in _trials(region, troubled, _RADII):
             best = checker.best_of(_guesses(trial, best, checker), best)
             if best is not before:
@@ -85,7 +91,7 @@ def find_point(model: Model, listen: Callable[[Point], object] | None = None) ->
         if best is not None and best is not before and nonlinear_names(region):
             best = checker.best_of([descended(region, best)], best)
         # Only a big M or a condition gains from another round, in the smaller box.
-        if best is before or not model.objective or not troubled:
+        if best is before or any_point or not model.objective or not troubled:
             break
     return best
 

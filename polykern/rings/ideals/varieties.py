@@ -69,7 +69,7 @@ def variety(ideal: Ideal, ring: BaseRing | None = None, *, proof: bool = True) -
 
     Examples
     --------
-    >>> from polykern.rings import AA, GF, QQ
+    >>> from polykern import AA, GF, QQ
     >>> QQ["x,y"].ideal("x^2 - 2", "y - x").variety(), GF(7)["x,y"].ideal("x^2 - 2", "y - x").variety()
     ([], [{x: 3, y: 3}, {x: 4, y: 4}])
     >>> QQ["x,y"].ideal("x^2 - 2", "y - x^2").variety(AA)

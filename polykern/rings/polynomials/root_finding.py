@@ -112,7 +112,7 @@ def small_roots(f: Polynomial, X: Any = None, beta: Any = 1, epsilon: Any = None
 
     Examples
     --------
-    >>> from polykern.rings import Zmod
+    >>> from polykern import Zmod
     >>> x = Zmod((2**61 - 1) * (2**89 - 1))["x"].gen()
     >>> ((x + 10**40)**3 - (10**40 + 12345)**3).small_roots()
     [12345]

@@ -19,7 +19,7 @@ def _has_harmful_big_m(model: Model) -> bool:
 
 
 def _search(model: Model, budget: Budget) -> bool:
-    find_point(model, listen=lambda point: report(Point(point)))
+    find_point(model, listen=lambda point: report(Point(point)), any_point=True)
     return True
 
 

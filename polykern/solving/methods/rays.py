@@ -1,4 +1,4 @@
-"""Directions in which the objective falls without end: along one variable, or outside products."""
+"""Directions in which the objective falls without end: along one variable, or in a flat direction."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
 
+from polykern.certificates.answers.curvature import hessian_and_slopes
 from polykern.certificates.answers.rays import check_ray
 from polykern.core.errors import CertificateError, LimitError
-from polykern.core.model import Model, Row, Variable, is_variable
+from polykern.core.model import Model, Row, Terms, Variable, degree, is_variable
 from polykern.core.numbers import Number
 from polykern.core.rows import fixed, is_closed, nonlinear_names
 from polykern.reasoning.lp.deciding import decide
@@ -22,27 +23,34 @@ _MOST_AXES = 100
 
 
 def _linear_direction(model: Model) -> _Point | None:
-    """Return a direction that moves only variables outside products, and is a ray from every point."""
-    curved = set(nonlinear_names(model))
+    """Return a ray from any point: no product of a row moves along it, and the objective is straight."""
+    goal = model.objective or {}
+    products = {key: value for key, value in goal.items() if not is_variable(key)}
+    is_quadratic = degree(products) == 2
+    curved = set(nonlinear_names(dataclasses.replace(model, objective={} if is_quadratic else goal)))
     cone = {
         name: Variable(-1 if low is None else 0, 1 if high is None else 0, False)
         for name, (low, high, _) in model.variables.items()
         if name not in curved and None in (low, high)
     }
 
-    def moving(row: Row) -> Row:
-        terms = {key: value for key, value in row.terms.items() if is_variable(key) and key[0][0] in cone}
-        return Row(row.name, terms, *(None if side is None else 0 for side in (row.low, row.high)))
+    def moving(terms: Terms, low: Number | None, high: Number | None) -> Row:
+        terms = {key: value for key, value in terms.items() if is_variable(key) and key[0][0] in cone}
+        return Row("", terms, *(None if side is None else 0 for side in (low, high)))
 
-    goal = moving(Row("", model.objective or {}, None, None)).terms
-    if not goal:
+    names, rows = list(model.variables), [moving(*row[1:]) for row in model.rows]
+    if is_quadratic:
+        hessian = hessian_and_slopes(products, {name: k for k, name in enumerate(names)})[0]
+        rows += [moving({((names[k], 1),): n for k, n in each.items()}, 0, 0) for each in hessian.values()]
+    if not (slopes := moving(goal, None, None).terms):
         return None
-    verdict = decide(Model(cone, [row for row in map(moving, model.rows) if row.terms], goal))
+    verdict = decide(Model(cone, [row for row in rows if row.terms], slopes))
     return verdict.point if verdict.bound is not None and verdict.bound < 0 else None
 
 
 def _directions_from(model: Model, point: _Point) -> Iterator[_Point | None]:
-    """Yield the direction of the linear program that is left at a point, and then the axes of products."""
+    """Yield a ray from any point, one of the linear program that is left at this one, and axes."""
+    yield _linear_direction(model)
     linear = fixed(model, {name: point[name] for name, kind in model.variables.items() if is_closed(kind)})
     yield _linear_direction(fixed(linear, {name: point[name] for name in nonlinear_names(linear)}))
     names = (name for name in nonlinear_names(model) if not is_closed(model.variables[name]))

@@ -52,9 +52,7 @@ def minimize(model: Model, budget: Budget, report: Callable[[Any], object]) -> s
         folder = Path(name)
         (folder / "model.lp").write_text("\n".join(_lines(model, goal, columns)), "ascii")
         if budget.start and len(budget.start) == len(columns):
-            values = (
-                f"{columns[x]} {value}\n" for x, value in budget.start.items() if value and x in columns
-            )
+            values = (f"{columns[x]} {value}\n" for x, value in budget.start.items() if x in columns)
             (folder / "start.sol").write_text("".join(values), "ascii")
             commands.append("read start.sol")
         log = _output([*commands, "optimize", "write solution best.sol", "quit"], folder, budget.seconds)

@@ -90,7 +90,7 @@ class AlgebraicNumber(RingElement):
 
     Examples
     --------
-    >>> from polykern.rings import AA, QQbar
+    >>> from polykern import AA, QQbar
     >>> r = AA(2).sqrt() + AA(3).sqrt()
     >>> r, r.minpoly(), r == (5 + 2*AA(6).sqrt()).sqrt(), r.n(digits=30)
     (3.146264369941972?, x^4 - 10*x^2 + 1, True, 3.14626436994197234232913506572)

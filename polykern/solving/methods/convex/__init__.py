@@ -42,9 +42,9 @@ def convexity(model: Model) -> list[float]:
 def refusal(shape: Shape) -> str | None:
     """Say why a region is not one for tangents."""
     model = shape.model
-    curved_rows = [row for row in model.rows if degree(row.terms) > 1]
-    if degree(model.objective or {}) > 2 or not any(degree([key]) == 2 for key in shape.products):
+    if not any(degree([key]) == 2 for key in shape.products) or degree(model.objective or {}) > 2:
         return "takes only programs of degree 2"
+    curved_rows = [row for row in model.rows if degree(row.terms) > 1]
     count = len(model.variables)
     if count > _MOST_VARIABLES or len(model.rows) > _MOST_ROWS or count**2 * len(curved_rows) > _MOST_ENTRIES:
         return "takes only programs that are small enough for dense matrices"

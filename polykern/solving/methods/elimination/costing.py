@@ -12,9 +12,10 @@ from polykern.core.model import Model, Row, names_in
 from polykern.core.rows import span
 from polykern.solving.methods.elimination.network import MOST_STATES, Network
 from polykern.solving.methods.elimination.ordering import Order, Orders, entries
+from polykern.solving.shape import choice_rows
 
-_MOST_NODES = 20_000
-# A row on more points than this is no table, unless its variables are choices.
+_MOST_NODES, _MOST_VALUES = 20_000, 200_000
+# A row on more nodes than this is no table.
 _ROW_BITS = 44
 # Seconds for a byte of a table, for an entry that is a Python integer, and for each state and term.
 _BYTE_SECONDS, _OBJECT_SECONDS, _STATE_SECONDS, _TERM_SECONDS = 1e-9, 1.5e-7, 3e-5, 2e-5
@@ -63,6 +64,15 @@ def _is_objective(row: Row, model: Model) -> bool:
     )
 
 
+def _has_long_rows(model: Model) -> bool:
+    """Tell quickly whether a row that is no choice holds too many variables or choices for a table."""
+    long = [place for place, row in enumerate(model.rows) if len(row.terms) > _ROW_BITS]
+    choices = set(choice_rows(model)) if long else set()
+    leader = {key[0][0]: place for place in choices for key in model.rows[place].terms}
+    rows = (model.rows[place] for place in long if place not in choices)
+    return any(len({leader.get(name, name) for name in names_in(row.terms)}) > _ROW_BITS for row in rows)
+
+
 def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
     """Return the cheapest way that we find within some bytes of memory; ``None`` if there is no useful one.
 
@@ -72,14 +82,7 @@ def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
     model = dataclasses.replace(model, rows=[row for row in model.rows if not _is_objective(row, model)])
     if len(variables) > _MOST_NODES or any(span(kind) >= MOST_STATES for kind in variables.values()):
         return None
-    for row in model.rows:
-        if (
-            len(row.terms) > _ROW_BITS
-            and len(set(row.terms.values())) > 1
-            and len(names_in(row.terms)) > 4 * _ROW_BITS
-        ):
-            return None
-    if sum(len(row.terms) for row in model.rows if len(row.terms) > _ROW_BITS) > _MOST_NODES:
+    if sum(span(kind) + 1 for kind in variables.values()) > _MOST_VALUES or _has_long_rows(model):
         return None
     network = Network(model, grouping)
     order = Orders(network.neighbours(), network.sizes).best()

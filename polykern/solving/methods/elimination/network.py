@@ -65,7 +65,7 @@ class Network:
                     self._powers[name, exponent] = node, tuple(each**exponent for each in values)
             factors = tuple(self._powers[factor] for factor in key)
             if len({node for node, _ in factors}) == len(factors):  # two of one choice are never both 1
-                products[factors] = int(value)
+                products[factors] = products.get(factors, 0) + int(value)  # on -1, 0 and 1, x^3 is x
         return products
 
     def _reach(self, terms: Terms) -> int:
