@@ -37,7 +37,9 @@ def simplify(ledger: Ledger) -> None:
     if (model := ledger.region.model) is None or is_linear_program(model):
         return
     with contextlib.suppress(LimitError):
-        if definitions := helpful_definitions(model, relaxing=True):
+        # On a linear program, the solvers substitute better themselves.
+        is_curved = len(model.objective or {}) == 1 or not all(map(is_linear, all_terms(model)))
+        if is_curved and (definitions := helpful_definitions(model, relaxing=True)):
             ledger.take({"rule": "define", "by": definitions})
     if (model := ledger.region.model) and continuous_names(model) and with_implied_integers(model) != model:
         ledger.take({"rule": "integers"})

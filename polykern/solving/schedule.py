@@ -83,13 +83,15 @@ class Schedule:
     def _round(self, length: float) -> bool:
         """Give each method that is due one turn; tell whether there should be another round."""
         had: set[Method] = set()
-        is_last = None
+        is_last, claimed = None, self.ledger.verdict()[1].trust
         while plans := self._plans(may_narrow=length >= 1):
             clock = self._proof_clock or self.deadline
             if self.deadline.left() <= 0:
                 raise TimeUp
             if clock.left() <= 0:
                 return False
+            if length >= 1 and self.ledger.verdict()[1].trust > claimed:  # with that point, all start afresh
+                return self._round(length)
             due = {each: plan for each, plan in self._due(plans, length, clock).items() if each not in had}
             if not due:
                 return True

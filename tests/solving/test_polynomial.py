@@ -12,12 +12,13 @@ from polykern import QQ, PolynomialRing, Program, SolverError, check, limits, re
 from polykern.core.model import BINARY, Model, Row, Variable
 from polykern.core.rows import plain
 from polykern.core.worker import Clock
+from polykern.solving.adapting.multiplied_rows import with_multiplied_rows
 from polykern.solving.methods import local_search
 from polykern.solving.methods.elimination import buckets
 from polykern.solving.methods.elimination.costing import costing
 from tests.oracles import seeds
 from tests.shared import DATA, needs_data
-from tests.solving.random_programs import answer, holds, random_model
+from tests.solving.random_programs import answer, feasible_points, holds, random_model
 from tests.solving.test_differential import PROOFS
 from tests.solving.test_solving import only, program, x, y, z
 
@@ -186,6 +187,25 @@ def test_convex_programs_with_a_planted_optimum(integers):
         )
         s = p.solve(time_limit=20)
         assert (s.status, s.value, s.proved) == ("optimal", 5, True), seed
+
+
+def test_a_binary_in_a_square_with_a_continuous_variable():
+    p = program({x: (-10, 10), y: (0, 1), z: (0, 1)}, y + z <= 1, minimize=(x + 2 * y - z) ** 2 + x, real=[x])
+    s = p.solve("convex")
+    assert (s.value, s[y], s.proved) == (Fraction(-9, 4), 1, True)
+
+
+def test_multiplied_rows_keep_every_point():
+    grown = 0
+    for seed in seeds(20):
+        rng = random.Random(seed)
+        body, side = rng.randint(1, 5) * x + rng.randint(-4, -1) * y, rng.randint(-3, 6)
+        box = {x: rng.choice([(0, 1), (-2, 3)]), y: (-1, 4), z: rng.choice([(0, 1), (-3, 2), (2, 5)])}
+        p = program(box, rng.choice([body <= side, body >= side, body == side]), minimize=(x + y) * z + x * y)
+        larger = with_multiplied_rows(p._model)
+        assert feasible_points(larger) == feasible_points(p._model), seed
+        grown += len(larger.rows) > 1
+    assert grown == len(seeds(20))
 
 
 def test_boxes_settle_wide_ranges_at_a_high_degree():

@@ -22,6 +22,7 @@ from polykern.reasoning.points.completion import completed, is_as_good
 from polykern.reasoning.solver_limits import TOLERANCE_BITS
 from polykern.solving.adapting.backend import STOPPED, Backend, Sizes
 from polykern.solving.adapting.lowering import Lowering
+from polykern.solving.adapting.multiplied_rows import with_multiplied_rows
 from polykern.solving.adapting.shrinking import compressed_for
 from polykern.solving.adapting.sizes import (
     floating_doubt,
@@ -83,6 +84,8 @@ class _Attempt:
         """Return "optimal", "infeasible" or "unbounded", as the solver claims it, and report its points."""
         backend, request, model = self._backend, self._turn.request, self._shape.model
         is_mixed = not self._shape.is_finite
+        if self._shape.plain_products and not is_mixed and not backend.multiplies:
+            model = with_multiplied_rows(model)
         if backend.multiplies and is_mixed:
             model = linearized(model) or model
         elif self._shape.products and (is_mixed or backend.sizes is None):

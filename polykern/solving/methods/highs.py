@@ -72,7 +72,7 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if shape.fact(has_floating_costs, shape.scale):  # on these, an integer solver needs several stages
         return Plan(cost=0.5, seconds=11, trust=Trust.FLOATING)
     # It starts sooner than any other solver, but its answer still has to be proved.
-    return Plan(cost=0.5 if request.proof_time == 0 else 2, seconds=6, trust=Trust.FLOATING)
+    return Plan(cost=0.5 if request.proof_time == 0 else 2, seconds=8, trust=Trust.FLOATING, luck=0.24)
 
 
 def _run(turn: Turn) -> None:

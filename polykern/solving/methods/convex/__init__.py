@@ -39,6 +39,15 @@ def convexity(model: Model) -> list[float]:
     return [_eigenvalue(*each) for each in [(model.objective or {}, 1), *sides]]
 
 
+def _is_convex_given_integers(model: Model) -> bool:
+    """Tell whether the objective looks convex in its continuous variables, each of which has a square."""
+    goal, kinds = model.objective or {}, model.variables
+    products = [key for key in goal if degree([key]) == 2]
+    has_squares = all(((name, 2),) in goal for name in names_in(products) if not kinds[name].integer)
+    block = {key: goal[key] for key in products if not any(kinds[name].integer for name, _ in key)}
+    return has_squares and _eigenvalue(block, 1) > -_ROUNDING
+
+
 def refusal(shape: Shape) -> str | None:
     """Say why a region is not one for tangents."""
     model = shape.model
@@ -77,6 +86,8 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
         if is_convex(shape) and is_curved and not is_binary:
             return Plan(0.3, 16, Trust.CHECKED, Role.PROVER)
         return Plan(0.3 if shape.continuous else 5, 2, Trust.CHECKED, Role.PROVER, luck=0.22)
+    if shape.continuous and len(shape.curved) > 0 and shape.fact(_is_convex_given_integers):
+        return Plan(0.3, 8, Trust.CHECKED, Role.PROVER)
     if not shape.is_finite:
         return "takes a program that is not convex only on bounded integers" if shape.curved else None
     return Plan(8, 1.5, Trust.CHECKED, Role.PROVER)

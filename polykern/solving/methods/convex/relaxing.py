@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import daqp
 import numpy as np
 
-from polykern.certificates.answers.curvature import curvature, hessian_and_slopes
+from polykern.certificates.answers.curvature import Matrix, curvature, hessian_and_slopes
 from polykern.certificates.answers.leaves import OBJECTIVE, Leaf
 from polykern.core.model import Model, Terms, degree
-from polykern.core.rows import is_closed, span
+from polykern.core.rows import is_closed
 from polykern.reasoning.lp.loading import float_ends, to_float
 from polykern.solving.methods.convex.squares import SCALE, exact_squares, rounded_squares
 
@@ -89,17 +89,14 @@ class Relaxation:
         hessian, slopes, shift = in_floats(terms, self._columns)
         entries, bends = hessian_and_slopes(terms, self._columns)[0], np.zeros(count)
         if entries:
-            used = sorted(entries)
-            block = sign * hessian[np.ix_(used, used)]
-            widths = np.array([min(float(span(kinds[k])), 1e6) if is_closed(kinds[k]) else 1e6 for k in used])
-            weights = np.ones(len(used)) if np.linalg.eigvalsh(block)[0] > 0 else np.maximum(widths, 1) ** 2
-            squares = rounded_squares(block, shift, used, weights)
+            signed = {i: {j: sign * value for j, value in row.items()} for i, row in entries.items()}
+            squares = self._rounded_squares(signed, shift)
             least = curvature(entries, sign * SCALE, squares, count)
             # No secant makes up for the least bit of bend on a continuous variable or an open range.
-            if any(least[k] < 0 and not (kinds[k].integer and is_closed(kinds[k])) for k in used):
-                signed = {i: {j: sign * value for j, value in row.items()} for i, row in entries.items()}
-                if (exact := exact_squares(signed)) is not None:
-                    squares, least = exact, {}
+            soft = [k for k in sorted(entries) if not (kinds[k].integer and is_closed(kinds[k]))]
+            if any(least[k] < 0 for k in soft) and (exact := exact_squares(signed, soft)) is not None:
+                squares = exact[0] + self._rounded_squares(exact[1], shift)
+                least = curvature(entries, sign * SCALE, squares, count)
             self.squares["rows"].append([position, sign, squares])
             bends[list(least)] = [to_float(value, shift + SCALE.bit_length() - 1) for value in least.values()]
         else:
@@ -107,6 +104,16 @@ class Relaxation:
         return Quadratic(
             position, sign, shift, sign * hessian, sign * slopes, sign * to_float(side, shift), bends
         )
+
+    def _rounded_squares(self, hessian: Matrix, shift: int) -> list[Any]:
+        """Where the matrix is not definite, a variable's bend costs the square of its width."""
+        if not (used := sorted(hessian)):
+            return []
+        block = np.array([[to_float(hessian[i].get(j, 0), shift) for j in used] for i in used])
+        if not np.isfinite(block).all():
+            return []
+        widths = np.clip(self.box[1, used] - self.box[0, used], 1, 1e6)
+        return rounded_squares(block, shift, used, widths ** (0 if np.linalg.eigvalsh(block)[0] > 0 else 2))
 
     def first_tangent(self) -> Tangent:
         """Return a tangent to start from."""

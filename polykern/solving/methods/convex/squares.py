@@ -64,11 +64,14 @@ def rounded_squares(hessian: Any, shift: int, columns: Sequence[int], weights: A
     return [[1 << shift, places[form != 0].tolist(), form[form != 0].tolist()] for form in whole]
 
 
-def exact_squares(hessian: Matrix) -> list[Any] | None:
-    """Return squares that add up to a Hessian exactly; ``None`` if it is not positive semidefinite."""
+def exact_squares(hessian: Matrix, pivots: Sequence[int]) -> tuple[list[Any], Matrix] | None:
+    """Return squares that take some columns out of a Hessian exactly, and what they leave of it.
+
+    Return ``None`` if no change to the diagonal of the other columns makes it positive semidefinite.
+    """
     columns, squares = sorted(hessian), []
     rest = fmpq_mat([[to_fmpq(hessian[i].get(j, 0)) for j in columns] for i in columns])
-    for k in range(len(columns)):
+    for k in map(columns.index, pivots):
         row = [rest[k, j] for j in range(len(columns))]
         if row[k] < 0 or (row[k] == 0 and any(row)):
             return None
@@ -77,4 +80,5 @@ def exact_squares(hessian: Matrix) -> list[Any] | None:
             form = integers([from_fmpq(entry / row[k]) for entry in row])
             weight = from_fmpq(row[k] * SCALE / form[k] ** 2)
             squares.append([weight, [j for j, n in zip(columns, form) if n], [n for n in form if n]])
-    return squares
+    left = ({j: from_fmpq(entry) for j, entry in zip(columns, row) if entry} for row in rest.tolist())
+    return squares, {i: row for i, row in zip(columns, left) if row}

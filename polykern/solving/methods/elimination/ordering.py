@@ -16,10 +16,11 @@ Order: TypeAlias = list[tuple[int, list[int]]]
 
 # An order is given up at a table with this many bits in its size.
 _HOPELESS_BITS = 48
-# After one greedy order, more are tried only if the tables have at most this many bits in their size.
-_PROMISING_BITS = 38
+# Orders by fill are tried if the best tables so far have at most this many bits in their size, or once if the
+# graph has few nodes.
+_PROMISING_BITS, _FEW_NODES = 42, 500
 # The search for an order takes about a microsecond a step, and a table a few nanoseconds an entry.
-_ENTRIES_A_STEP, _MOST_STEPS, _MOST_TRIALS = 4000, 600_000, 40
+_ENTRIES_A_STEP, _MOST_STEPS, _MOST_TRIALS = 4000, 400_000, 40
 
 
 def members(bits: int) -> list[int]:
@@ -50,7 +51,8 @@ class Orders:
         found = [(entries(order, self._sizes), order) for order in first if order is not None]
         for trial in range(_MOST_TRIALS):
             cost = min((cost for cost, _ in found), default=1 << _HOPELESS_BITS)
-            if self._steps > min(_MOST_STEPS, cost // _ENTRIES_A_STEP) or (trial and cost >> _PROMISING_BITS):
+            is_promising = not cost >> _PROMISING_BITS or (not trial and count <= _FEW_NODES)
+            if not is_promising or self._steps > min(_MOST_STEPS, cost // _ENTRIES_A_STEP):
                 break
             if (order := self._greedy(chance, True)) is not None:
                 found.append((entries(order, self._sizes), order))
@@ -100,7 +102,7 @@ class Orders:
             value, _, node = heapq.heappop(heap)
             if scores.get(node) != value:
                 continue
-            if not self._eliminates(node, around, order) or (by_fill and self._steps > 2 * _MOST_STEPS):
+            if not self._eliminates(node, around, order) or (by_fill and self._steps > _MOST_STEPS):
                 return None
             del scores[node]
             touched = around[node]
