@@ -28,7 +28,7 @@ LAYERS = [
     "core",
 ]
 #: The modules of core/ that the checker may use.
-PLAIN = {"bulk", "conditions", "errors", "intervals", "limits", "model", "numbers", "rows", "saving"}
+PLAIN = {"bulk", "clock", "conditions", "errors", "intervals", "limits", "model", "numbers", "rows", "saving"}
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.rglob("*.py")

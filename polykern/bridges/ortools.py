@@ -13,13 +13,14 @@ from typing import Any
 from polykern.bridges.bridge import Bridge
 from polykern.bridges.rewrites import Changes, unused_name
 from polykern.core import model as _model
+from polykern.core.clock import Clock
 from polykern.core.conditions import as_indicator, gap_row
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.intervals import terms_range
 from polykern.core.limits import require
 from polykern.core.model import Model, Monomial, Row, Terms, collect, is_linear, monomial
 from polykern.core.numbers import Number, shorten, to_number
-from polykern.core.worker import Clock, call
+from polykern.core.worker import call
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
 from polykern.programs.snapping import warn_of_noise

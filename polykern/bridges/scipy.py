@@ -10,12 +10,12 @@ from typing import Any
 
 from polykern.bridges.arrays import read_arrays, read_linprog
 from polykern.bridges.doubles import nearest_double
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, evaluate
 from polykern.core.numbers import Number, to_number, to_seconds
 from polykern.core.optional import optional
 from polykern.core.printing import counted
-from polykern.core.worker import Clock, TimeUp
 from polykern.programs.program import Program, model_of
 from polykern.programs.snapping import snapped
 from polykern.programs.solution import Solution

@@ -19,13 +19,13 @@ from polykern.certificates.certificate import KEEPS
 from polykern.cli.paths import add_format_arguments, add_snap_argument, formats_of, protect_input
 from polykern.cli.start import read_start
 from polykern.compression import report
+from polykern.core.clock import Clock
 from polykern.core.conditions import is_switch
 from polykern.core.errors import FormatError, InputError
 from polykern.core.model import Row, all_rows, cleared, degree
 from polykern.core.numbers import as_json, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.saving import write_files
-from polykern.core.worker import Clock
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.text import decode

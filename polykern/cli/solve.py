@@ -8,9 +8,9 @@ import json
 import sys
 
 from polykern.cli.paths import add_snap_argument, protect_input
+from polykern.core.clock import Clock
 from polykern.core.errors import InputError, OutOfReachError, SolverError
 from polykern.core.numbers import as_json, format_number, to_seconds
-from polykern.core.worker import Clock
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
 from polykern.programs.conflicts import Conflict

@@ -30,6 +30,7 @@ from polykern.compression.tasks import (
 )
 from polykern.compression.timing import TOO_LATE, Timing
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import Clock
 from polykern.core.errors import InputError
 from polykern.core.model import (
     Model,
@@ -42,7 +43,7 @@ from polykern.core.model import (
 )
 from polykern.core.numbers import Number
 from polykern.core.rows import continuous_names, is_closed, objective_map, span
-from polykern.core.worker import Clock, report
+from polykern.core.worker import report
 from polykern.engine.effort import effort_named
 from polykern.reasoning.big_m import big_m_of
 from polykern.reasoning.combining import tighten_by_sums

@@ -16,6 +16,7 @@ from polykern.compression.regions import Regions
 from polykern.compression.tasks import OBJECTIVE, Attempt, Position, Task
 from polykern.compression.timing import TOO_LATE
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import Clock
 from polykern.core.conditions import as_gap, as_indicator, indicator_row
 from polykern.core.errors import LimitError
 from polykern.core.model import (
@@ -27,7 +28,6 @@ from polykern.core.model import (
     objective_row,
     row_size,
 )
-from polykern.core.worker import Clock
 
 # A row with equal coefficients and a side below this many of them is not worth turning into bounds.
 _PLAIN_SIDE = 1024

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from polykern.certificates.fields import Meter
 from polykern.certificates.listings import count_points
 from polykern.certificates.posing import region_of
+from polykern.core.clock import Clock
 from polykern.core.errors import LimitError
 from polykern.core.limits import limits
 from polykern.core.model import Model, Row, Variable, is_linear, names_in
 from polykern.core.rows import is_discrete, span
-from polykern.core.worker import Clock
 
 #: Work for counting the points of groups, of all rows of a program, and for all the counts of one program.
 _GROUPS_WORK, _ALL_ROWS_WORK, _PROGRAM_WORK = 1_500_000, 150_000, 4_000_000

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from polykern.certificates.question import Question, bits
 from polykern.compression.timing import WORKER
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
 from polykern.core.terminal import is_watched
-from polykern.core.worker import Clock, TimeUp, call, report
+from polykern.core.worker import call, report
 from polykern.engine.effort import FAST, SHORT_LATTICES, Effort, effort_named
 from polykern.engine.job import Result
 from polykern.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, objective_row, row_bits
-from polykern.core.worker import Clock, TimeUp, call
+from polykern.core.worker import call
 
 #: The name of the process that runs what cannot be stopped from within: HiGHS, and lattices in FLINT.
 WORKER = "compression"

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import chain, filterfalse
 
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import stop_if_late
 from polykern.core.intervals import terms_range, without_binary_powers
 from polykern.core.model import (
     Model,
@@ -182,6 +183,7 @@ def plain(model: Model, fixing_unused: bool = True) -> Model | None:
     model = fixed(model, values)
     rows: list[Row] = []
     for name, terms, low, high in model.rows:
+        stop_if_late()
         kept = trimmed(Row(name, without_binary_powers(terms, model.variables), low, high), model.variables)
         if kept is None:
             return None

@@ -10,7 +10,6 @@ from __future__ import annotations
 import atexit
 import contextlib
 import importlib
-import math
 import os
 import pickle
 import queue
@@ -23,11 +22,12 @@ import time
 from collections.abc import Callable
 from typing import IO, Any
 
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import PolykernError, SolverError
 from polykern.core.limits import current, limits
 from polykern.core.optional import optional
 
-__all__ = ["Clock", "TimeUp", "call", "load", "report"]
+__all__ = ["call", "load", "report", "start"]
 
 # The package's front imports all of it, and a worker needs only a few modules. So it loads on first use.
 _START = f"""
@@ -44,46 +44,7 @@ front.__getattr__ = load
 from {__name__} import _serve
 _serve(sys.argv[1])
 """
-#: Starting processes puts a time limit off by this many seconds at most.
-_MOST_REFUND = 0.4
 _POLL_SECONDS = 0.2  # some systems deliver Ctrl-C only between waits
-
-
-class TimeUp(Exception):
-    """The clock ran out before a call returned."""
-
-
-class Clock:
-    """The seconds that are left; ``None`` is no limit. The ``parent`` is the clock that it is a part of."""
-
-    def __init__(self, seconds: float | None = None, parent: Clock | None = None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
-        self._start, self._parent, self._spare = time.monotonic(), parent, _MOST_REFUND
-
-    def left(self) -> float:
-        return self._end - time.monotonic()
-
-    def elapsed(self) -> float:
-        return time.monotonic() - self._start
-
-    def extended(self, seconds: float) -> Clock:
-        """Return a clock that runs a little longer, unless this one has run out."""
-        return Clock(self.left() + seconds if self.left() > 0 else 0, self)
-
-    def part(self, share: float) -> Clock:
-        """Return a clock for a share of what is left."""
-        return Clock(self.left() * share, self)
-
-    def refund(self, seconds: float) -> float:
-        """Give back the time for starting a process, up to a limit; return the outermost gain."""
-        if self._parent is None:
-            gain = min(seconds, self._spare)
-            self._spare -= gain
-            self._end += gain
-            return gain
-        gain = self._parent.refund(seconds)
-        self._end = max(self._end + gain, min(self._end + seconds, self._parent._end))
-        return gain
 
 
 class _Worker:

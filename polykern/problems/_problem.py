@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model
 from polykern.core.numbers import to_integer, to_seconds
-from polykern.core.worker import Clock
 from polykern.engine.effort import effort_named
 from polykern.problems._kernel import Kernel, Step
-from polykern.problems.searches.work import CLOCK, DEFAULT_WORK
+from polykern.problems.searches.work import DEFAULT_WORK
 from polykern.programs.program import Program, compress_rows
 
 S = TypeVar("S")
@@ -82,19 +82,17 @@ class Problem(ABC, Generic[S]):
         work = to_integer(work, "work", 1)
         seconds = to_seconds(time_limit, "time_limit")
         clock, kernel = Clock(seconds), self._reduce()
-        token = CLOCK.set(
-            Clock(max(clock.left() * _SEARCH_SHARE, _LEAST_SEARCH_SECONDS) if seconds else None)
-        )
+        own = Clock(max(clock.left() * _SEARCH_SHARE, _LEAST_SEARCH_SECONDS) if seconds else None)
         try:
-            solution: S | None = kernel.lift(_searched(kernel, work))
-        except OutOfReachError:
+            with deadline(own):
+                found = _searched(kernel, work)
+        except (OutOfReachError, TimeUp):
             if time_limit is None:
                 clock = Clock(
                     max(_LEAST_SECONDS, _SOLVER_SECONDS * min(work, DEFAULT_WORK**2) / DEFAULT_WORK)
                 )
-            solution = kernel.lift(_solved_as_program(kernel.instance, clock))
-        finally:
-            CLOCK.reset(token)
+            found = _solved_as_program(kernel.instance, clock)
+        solution: S | None = kernel.lift(found)
         return solution
 
     def __repr__(self) -> str:
@@ -176,7 +174,7 @@ def _searched(kernel: Kernel[Any], work: int) -> Any:
     try:
         return problem._search(work)
     except OutOfReachError:
-        if not problem._pseudopolynomial or CLOCK.get().left() <= 0:
+        if not problem._pseudopolynomial:
             raise
     smaller = compressed(kernel, "fast").instance
     if vars(smaller) == vars(problem):

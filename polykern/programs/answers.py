@@ -8,11 +8,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import SolverError
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model, evaluate, objectives
 from polykern.core.numbers import Number, format_rough
-from polykern.core.worker import Clock, TimeUp
 from polykern.programs import tolerance
 from polykern.programs.priorities import solve_in_order
 from polykern.programs.snapping import Snap, snapped, warn_of_noise

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from polykern.core.clock import Clock
 from polykern.core.errors import SolverError
 from polykern.core.model import Model
 from polykern.core.numbers import Number
 from polykern.core.printing import counted
-from polykern.core.worker import Clock
 
 __all__ = ["Conflict"]
 

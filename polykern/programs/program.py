@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from polykern.compression.options import Options
 from polykern.compression.result import Compressed
 from polykern.core import model as _model
+from polykern.core.clock import Clock
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import BINARY, Model, Row, Terms, Variable, written_bounds
 from polykern.core.numbers import Number, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
-from polykern.core.worker import Clock
 from polykern.programs import display
 from polykern.programs.compression import Compression
 from polykern.programs.conflicts import Conflict, conflict_of

@@ -12,12 +12,12 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpz_mat
 
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.model import Model, Row, Terms, objectives, variable, written_bounds
 from polykern.core.noise import CHANCE, LongDecimal, long_decimal, meant, warn_of_model
 from polykern.core.numbers import Number, format_decimal, shorten
 from polykern.core.printing import counted
 from polykern.core.rows import all_terms
-from polykern.core.worker import Clock, TimeUp
 
 #: A number's size in lowest terms, which hashes much faster than a fraction.
 _Size: TypeAlias = tuple[int, int]

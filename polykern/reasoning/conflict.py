@@ -15,11 +15,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from polykern.core import worker
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model, Row, Variable, between, evaluate, is_linear, names_in
 from polykern.core.numbers import Number, simplest
 from polykern.core.rows import clamped
-from polykern.core.worker import Clock, TimeUp
 from polykern.reasoning.lp.deciding import decide
 from polykern.reasoning.lp.vectors import over_one_denominator, vector
 

@@ -13,12 +13,12 @@ from polykern.certificates.entries import BoundStep
 from polykern.certificates.fields import Meter
 from polykern.certificates.optimum import cutoff_row
 from polykern.core.bulk import in_bulk
+from polykern.core.clock import Clock
 from polykern.core.errors import CertificateError, LimitError
 from polykern.core.limits import current, limits
 from polykern.core.model import Model, Row, Variable, degree, is_linear, names_in, row_bits
 from polykern.core.numbers import Number
 from polykern.core.rows import is_closed, plain, span
-from polykern.core.worker import Clock
 from polykern.reasoning.networks import network_steps
 
 # Bounds can creep or square for ever, so each row is visited this often at most, and numbers stay short.

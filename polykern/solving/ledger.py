@@ -13,18 +13,16 @@ from polykern.certificates.answers.regions import Floor, Step, after, first_regi
 from polykern.certificates.answers.trees import cost_floors
 from polykern.certificates.definitions import composed, lifted
 from polykern.certificates.fields import Meter
+from polykern.core.clock import stop_if_late
 from polykern.core.errors import CertificateError, LimitError
 from polykern.core.model import Model, cost_at, degree, is_feasible
 from polykern.core.numbers import Number, simplest
 from polykern.core.rows import clamped
-from polykern.core.worker import Clock, TimeUp
 from polykern.solving.findings import Bound, Estimate, Finding, Point, Proof, Ray, Trust, one_leaf
 from polykern.solving.method import Undecided
 
 # A point that beats a floating-point solver's optimum by a smaller share than this does not contradict it.
 _TOLERANCE = Fraction(1, 10**6)
-# A proof that arrives in time may be checked this long after the time limit.
-_GRACE_SECONDS = 0.4
 
 
 class Claim(NamedTuple):
@@ -39,8 +37,8 @@ class Claim(NamedTuple):
 class Ledger:
     """What is known of one model. A cost is its objective, negated if that is maximised."""
 
-    def __init__(self, original: Model, clock: Clock) -> None:
-        self.original, self._clock = original, clock
+    def __init__(self, original: Model) -> None:
+        self.original = original
         #: What methods work on, and the steps that lead there. Its bounds hold for the original.
         self.region = first_region(original)
         self.steps: list[Step] = []
@@ -124,8 +122,8 @@ class Ledger:
         floor: Floor = math.inf
         for count, each in enumerate(cost_floors(self.region, data)):
             floor = min(floor, each)
-            if count and self._clock.left() < -_GRACE_SECONDS:
-                raise TimeUp
+            if count:
+                stop_if_late()
         self._keep(Claim(floor, Trust.CHECKED, source, {**data, "steps": [*self.steps, *data["steps"]]}))
 
     def _keep(self, claim: Claim) -> None:

@@ -9,10 +9,10 @@ from enum import Enum
 from typing import Any, NamedTuple, Protocol
 
 from polykern.core import worker
+from polykern.core.clock import Clock
 from polykern.core.model import Model, Row
 from polykern.core.numbers import Number
 from polykern.core.optional import install
-from polykern.core.worker import Clock
 from polykern.solving.findings import Finding, Trust
 from polykern.solving.shape import Shape
 

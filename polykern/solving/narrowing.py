@@ -10,11 +10,11 @@ from polykern.certificates.answers.integers import with_implied_integers
 from polykern.certificates.answers.trees import MOST_STEPS
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, is_feasible, is_linear
 from polykern.core.numbers import Number
 from polykern.core.rows import all_terms, continuous_names, open_names
-from polykern.core.worker import Clock, TimeUp
 from polykern.reasoning.combining import tighten_by_sums
 from polykern.reasoning.definitions import helpful_definitions
 from polykern.reasoning.inference import Inference
@@ -29,7 +29,7 @@ from polykern.solving.shape import Shape
 _MANY_PRODUCTS = 1000
 
 
-def simplify(ledger: Ledger) -> None:
+def simplify(ledger: Ledger, clock: Clock) -> None:
     """Substitute, find the variables that must be integers, and take the bounds that single rows imply.
 
     A linear program stays as it is, so that its multipliers are those of its own rows.
@@ -44,7 +44,7 @@ def simplify(ledger: Ledger) -> None:
     if (model := ledger.region.model) and continuous_names(model) and with_implied_integers(model) != model:
         ledger.take({"rule": "integers"})
     if model := ledger.region.model:
-        _take_bounds(ledger, _bound_steps(model, None, False), None)
+        _take_bounds(ledger, _bound_steps(model, None, False, clock.part(1 / 4)), None)
 
 
 def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clock: Clock) -> None:
@@ -60,7 +60,7 @@ def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clo
         if all(map(is_linear, all_terms(model))) or any(map(is_wide, model.variables.values())):
             steps = OWN_PROCESS.call(_bound_steps, model, point, True, clock=clock)
         else:
-            steps = _bound_steps(model, point, False)
+            steps = _bound_steps(model, point, False, clock)
         _take_bounds(ledger, steps, point)
 
 
@@ -72,8 +72,10 @@ def _take_bounds(ledger: Ledger, steps: list[Any], point: Mapping[str, Number] |
             ledger.take({"rule": "bounds", "cutoff": cutoff, "steps": steps})
 
 
-def _bound_steps(model: Model, point: Mapping[str, Number] | None, by_sums: bool) -> list[Any]:
-    inference = Inference(model, point, only_optimal=True)
+def _bound_steps(
+    model: Model, point: Mapping[str, Number] | None, by_sums: bool, clock: Clock | None = None
+) -> list[Any]:
+    inference = Inference(model, point, only_optimal=True, clock=clock)
     if by_sums:
         tighten_by_sums(inference, dict.fromkeys([*troubled_names(model), *open_names(model)]))
     steps = inference.steps_for(model.variables)

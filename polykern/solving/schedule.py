@@ -12,11 +12,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, cost_at
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped
-from polykern.core.worker import Clock, TimeUp
 from polykern.solving import narrowing
 from polykern.solving.findings import Bound, Finding, Point, Proof, Ray, Trust
 from polykern.solving.ledger import Ledger
@@ -257,7 +257,7 @@ class _Turn:
         return self.shape.model.rows != before.rows or self.shape.model.objective != before.objective
 
     def solve(self, model: Model, for_points: bool = False) -> Finding | None:
-        ledger = Ledger(model, self.deadline)
+        ledger = Ledger(model)
         request = self.request._replace(proof_time=0, certificate=False) if for_points else self.request
         inner = Schedule(
             ledger, self._schedule.methods, request, self.clock.part(1 / 3) if for_points else self.clock
@@ -279,7 +279,7 @@ class _Turn:
 
         inner.listen = pass_on
         try:
-            narrowing.simplify(ledger)
+            narrowing.simplify(ledger, self.deadline)
             pass_on(None)
             inner.run()
         except TimeUp:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from polykern.certificates import Certificate
 from polykern.core import worker
+from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import MissingPackageError, SolverError
 from polykern.core.model import Model, term_count
 from polykern.core.numbers import Number, shorten, to_integer, to_seconds
-from polykern.core.worker import Clock, TimeUp
 from polykern.engine.effort import effort_named
 from polykern.solving import catalogue, narrowing
 from polykern.solving.duals import duals_of
@@ -20,6 +20,9 @@ from polykern.solving.progress import showing_progress
 from polykern.solving.schedule import Schedule
 
 _WORTH_A_HEAD_START = 1000  # terms
+# Work in this process is broken off this long after the time limit.
+_GRACE_SECONDS = 0.5
+_TIME_UP = "the time limit was reached; allow more time (--time-limit) or more cores (--threads)"
 
 
 class Answer(NamedTuple):
@@ -77,16 +80,20 @@ def solve_model(
     if term_count(original) > _WORTH_A_HEAD_START:
         prepare(request.solver)
     installed = [method for method in catalogue.METHODS if method.missing() is None]
-    schedule = Schedule(Ledger(original, clock), installed, request, clock)
+    late = Clock(clock.left() + _GRACE_SECONDS)
     try:
-        with showing_progress(schedule, progress):
+        with deadline(late):
+            schedule = Schedule(Ledger(original), installed, request, clock)
+    except TimeUp:
+        return Answer("unknown", None, None, False, request.solver or "polykern", _TIME_UP, None)
+    try:
+        with deadline(late), showing_progress(schedule, progress):
             if clock.left() > 0:
-                narrowing.simplify(schedule.ledger)
+                narrowing.simplify(schedule.ledger, clock)
             _refuse_what_none_takes(schedule)
             schedule.run()
     except TimeUp:
-        advice = "allow more time (--time-limit) or more cores (--threads)"
-        return _answer(schedule, f"the time limit was reached; {advice}")
+        return _answer(schedule, _TIME_UP)
     except KeyboardInterrupt:
         raise Interrupted(_answer(schedule, "the search was interrupted")) from None
     causes = list(schedule.failures.values())

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from polykern.core.clock import Clock
 from polykern.core.model import Model, degree, is_linear
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
 from polykern.core.rows import all_terms
-from polykern.core.worker import Clock
 from polykern.solving import narrowing
 from polykern.solving.ledger import Ledger
 from polykern.solving.method import Plan, Request
@@ -19,8 +19,8 @@ def structure_of(model: Model) -> list[str]:
     """Return a line for each kind of structure, or none for a linear program."""
     if all(is_linear(filter(None, terms)) for terms in all_terms(model)):
         return []
-    ledger = Ledger(model, Clock())
-    narrowing.simplify(ledger)
+    ledger = Ledger(model)
+    narrowing.simplify(ledger, Clock())
     if ledger.region.model is None:
         return ["the bounds that single rows imply leave no point"]
     shape, names = Shape(ledger.region.model), [each.name for each in ledger.region.definitions]

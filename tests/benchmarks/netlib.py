@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 import polykern
+from polykern.core.clock import Clock
 from polykern.core.model import Model, Row, Variable
-from polykern.core.worker import Clock
 from polykern.reasoning.conflict import find_conflict
 from tests.benchmarks.tools import seconds, table
 from tests.reasoning.lp.evidence import linear

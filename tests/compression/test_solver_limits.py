@@ -5,6 +5,7 @@ import pytest
 from polykern import SolverError
 from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core import worker
+from polykern.core.clock import Clock
 from polykern.core.model import Model, Row, Variable
 from polykern.reasoning.solver_limits import cpsat_obstacle, doubles_obstacle
 from polykern.solving.method import Budget
@@ -34,7 +35,7 @@ def model(terms, high=1, low=0, side=1):
 )
 def test_cpsat_takes_just_what_fits(given):
     try:
-        taken = bool(worker.call("CP-SAT", cpsat.minimize, given, Budget(), clock=worker.Clock(), listen=id))
+        taken = bool(worker.call("CP-SAT", cpsat.minimize, given, Budget(), clock=Clock(), listen=id))
     except SolverError:
         taken = False
     assert (cpsat_obstacle(given) is None) == taken

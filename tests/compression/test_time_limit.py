@@ -8,9 +8,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import pytest
 
 from polykern.compression import timing
+from polykern.core.clock import TimeUp
 from polykern.core.errors import InputError
 from polykern.core.model import cost_at, is_feasible
-from polykern.core.worker import TimeUp
 from polykern.reasoning.points.first_point import find_point
 from tests.benchmarks.big_m_models import job_shop
 from tests.benchmarks.tools import one_row

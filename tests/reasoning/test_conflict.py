@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from polykern.core.clock import Clock
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model, Row, Variable
-from polykern.core.worker import Clock
 from polykern.reasoning.conflict import Conflict, find_conflict
 from tests.reasoning.lp.evidence import linear, random_program
 

@@ -11,7 +11,6 @@ import pytest
 from polykern import QQ, PolynomialRing, Program, SolverError, check, limits, read
 from polykern.core.model import BINARY, Model, Row, Variable
 from polykern.core.rows import plain
-from polykern.core.worker import Clock
 from polykern.solving.adapting.multiplied_rows import with_multiplied_rows
 from polykern.solving.methods import local_search
 from polykern.solving.methods.elimination import buckets
@@ -76,7 +75,7 @@ def test_tables_in_pieces_threads_and_cases_agree_with_enumeration(monkeypatch):
         if (model := plain(network_model(seed))) is not None:
             found = costing(model, memory=2000 if seed % 3 else 10**9)
             fixed += len(found.fixed)
-            values = [value for value, _ in buckets.minima(found, Clock(), 1 + seed % 2)]
+            values = [value for value, _ in buckets.minima(found, 1 + seed % 2)]
             assert min(values, default=None) == answer(model)[1], seed
     assert fixed
 

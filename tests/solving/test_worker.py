@@ -7,8 +7,8 @@ import pytest
 
 from polykern import LimitError, PolykernError, Program, SolverError, limits
 from polykern.core import worker
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.numbers import parse_number
-from polykern.core.worker import Clock, TimeUp
 
 
 def call(function, *arguments, clock=None, listen=None):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from itertools import accumulate
 
 from polykern.problems.searches.greedy import greedy_start
-from polykern.problems.searches.work import CLOCK
 
 #: The most distinct weights for which ``solve`` asks the fixed-dimension solver.
 FEW_WEIGHTS = 6
@@ -57,7 +56,7 @@ def best_by_weights(weights: list[int], profits: list[int], capacity: int, enoug
                 row = [0] * (2 * size)
                 row[number], row[size + number] = -slope, 1
                 rows.append((row, None, offset))
-        point = maximize(objective, rows, bounds, CLOCK.get())
+        point = maximize(objective, rows, bounds)
         if point is None:
             break
         counts = point[:size]

@@ -10,8 +10,7 @@ from polykern.core.errors import OutOfReachError
 from polykern.core.limits import current
 from polykern.core.model import BINARY, Model, Terms, collect, monomial
 from polykern.core.numbers import Number
-from polykern.core.worker import TimeUp
-from polykern.problems.searches.work import CLOCK, Work, first_in_reach
+from polykern.problems.searches.work import Work, first_in_reach
 
 Edges: TypeAlias = dict[tuple[int, int], int]
 Neighbours: TypeAlias = list[dict[int, int]]
@@ -94,10 +93,7 @@ def _by_elimination(count: int, edges: Edges, steps: Work) -> set[int]:
     if found is None:
         raise OutOfReachError("the tables would be too large")
     steps.spend(int(found.seconds * _STEPS_A_SECOND))
-    try:
-        states = min(minima(found, CLOCK.get(), threads=1), key=lambda pair: pair[0])[1]
-    except TimeUp:
-        raise OutOfReachError("the time limit was reached") from None
+    states = min(minima(found, threads=1), key=lambda pair: pair[0])[1]
     return {vertex for vertex, side in enumerate(found.network.point(states).values()) if side}
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from polykern.core.errors import OutOfReachError
-from polykern.problems.searches.work import CLOCK, Work, entry_type, first_in_reach
+from polykern.problems.searches.work import Work, entry_type, first_in_reach
 
 #: Finds positions among positive, increasing numbers with a sum from ``low`` to ``high``; 0 < low <= high.
 Method: TypeAlias = Callable[[list[int], int, int], list[int] | None]
@@ -70,7 +70,7 @@ def counts_with_sum(
 def _in_fixed_dimension(numbers: list[int], counts: list[int], low: int, high: int) -> list[int] | None:
     from polykern.solving.methods.lenstra.slices import maximize
 
-    return maximize([0] * len(numbers), [(numbers, low, high)], [(0, count) for count in counts], CLOCK.get())
+    return maximize([0] * len(numbers), [(numbers, low, high)], [(0, count) for count in counts])
 
 
 def counts_by(

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from polykern.core.clock import stop_if_late
 from polykern.core.errors import OutOfReachError
-from polykern.core.worker import Clock
 
 T = TypeVar("T")
 
 #: One step is about one entry of a NumPy table, computed and stored.
 DEFAULT_WORK = 100_000_000
-#: The time limit of the searches under way.
-CLOCK = ContextVar("polykern_search_clock", default=Clock())  # noqa: B039 - it never runs out
 _STEPS_BETWEEN_LOOKS = 20_000
 
 
@@ -29,7 +26,7 @@ class Work:
         self.left -= steps
         if self.left < self._next_look:
             self._next_look = self.left - _STEPS_BETWEEN_LOOKS
-            self.left = self.left if CLOCK.get().left() > 0 else -1
+            stop_if_late()
         if self.left < 0:
             raise OutOfReachError("the search needs more work than it is allowed")
 

@@ -16,6 +16,7 @@ from fractions import Fraction
 from typing import Any
 
 from polykern.certificates.switches import linearized
+from polykern.core.clock import Clock
 from polykern.core.errors import LimitError, OutOfReachError, SolverError
 from polykern.core.model import (
     Model,
@@ -30,7 +31,6 @@ from polykern.core.model import (
 )
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped, nonlinear_names, plain, within
-from polykern.core.worker import Clock
 from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of, with_capped_rows
 from polykern.reasoning.inference import narrowed
 from polykern.reasoning.lp.loading import Loaded

@@ -12,11 +12,11 @@ from typing import Any
 
 from polykern.certificates.answers.linear_form import linear_form
 from polykern.certificates.switches import linearized
+from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, between, evaluate, is_feasible, row_bits, term_count
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import clamped, continuous_names, is_discrete
-from polykern.core.worker import Clock, TimeUp
 from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of
 from polykern.reasoning.points.completion import completed, is_as_good
 from polykern.reasoning.solver_limits import TOLERANCE_BITS

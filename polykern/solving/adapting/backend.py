@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from polykern.core.clock import Clock
 from polykern.core.model import Model
-from polykern.core.worker import Clock
 from polykern.solving.method import Budget, Process
 
 #: The status of a solver that ran out of its work or its seconds.

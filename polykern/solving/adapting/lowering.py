@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from polykern.core.clock import stop_if_late
 from polykern.core.intervals import Range, monomial_range
 from polykern.core.limits import require
 from polykern.core.model import (
@@ -73,6 +74,7 @@ class Lowering:
         for name, kind in source.variables.items():
             self._forms[_key(name)] = self._variable(name, kind, whole)
         for name, terms, low, high in source.rows:
+            stop_if_late()
             lowered = row(name, _composed(terms, self._form), low, high)
             self.model.rows.append(lowered)
         goal = _composed(source.objective or {}, self._form)
@@ -102,6 +104,7 @@ class Lowering:
         return self.model.variables[key[0][0]]
 
     def _add(self, pairs: Collection[tuple[Monomial, Any]], low: Any, high: Any) -> None:
+        stop_if_late()
         self.model.rows.append(row("link", collect(pairs), low, high))
 
     def _variable(self, name: str, kind: Variable, whole: set[str]) -> Terms:

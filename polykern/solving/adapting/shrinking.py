@@ -6,10 +6,10 @@ import contextlib
 import dataclasses
 
 from polykern.certificates.checking import check
+from polykern.core.clock import TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, Row, model_bits, row_bits
 from polykern.core.rows import plain
-from polykern.core.worker import TimeUp
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, largest
 from polykern.solving.adapting.backend import PRESOLVED, Backend, Sizes
 from polykern.solving.adapting.sizes import fits_whole

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from polykern.certificates.digits import split_row
+from polykern.core.clock import stop_if_late
 from polykern.core.errors import SolverError
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
@@ -69,6 +70,7 @@ def with_rows(model: Model, rows: Iterable[Row], sizes: Sizes) -> Model | None:
     result = Model(dict(model.variables), list(model.rows), model.objective)
     variables = result.variables
     for source in rows:
+        stop_if_late()
         if degree(source.terms) > 1 or not is_discrete(source.terms, variables):
             result.rows.append(source)
             continue

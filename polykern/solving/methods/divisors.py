@@ -12,9 +12,9 @@ from typing import Any
 
 import flint
 
+from polykern.core.clock import TimeUp
 from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, monomial, names_in, row
 from polykern.core.rows import is_closed, span
-from polykern.core.worker import TimeUp
 from polykern.solving.findings import Bound, Trust
 from polykern.solving.method import OWN_PROCESS, Method, Plan, Request, Role, Turn, cutoff_rows
 from polykern.solving.shape import Shape

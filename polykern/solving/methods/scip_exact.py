@@ -15,6 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from polykern.core.clock import Clock, stop_if_late
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, Row, cleared, evaluate, objective_row, term_count
 from polykern.core.numbers import Number, format_decimal, parse_number, shorten
@@ -41,21 +42,24 @@ def program() -> str | None:
 
 def minimize(model: Model, budget: Budget, report: Callable[[Any], object]) -> str:
     """Report the best point, as a list of exact values, and a bound; return the status."""
+    clock = Clock(budget.seconds)
     columns = {name: f"v{place}" for place, name in enumerate(model.variables)}
     goal, scale = _in_range(objective_row(model.objective or {}), model)
     # The MILP presolver works in doubles, and would run in the exact mode too.
     commands = ["set exact enable TRUE", "set presolving milp maxrounds 0", "read model.lp"]
     commands.append(f"set limits totalnodes {node_limit(budget.work / 4, term_count(model))}")
-    if math.isfinite(budget.seconds):
-        commands.append(f"set limits time {max(0.0, budget.seconds):.3f}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.lp").write_text("\n".join(_lines(model, goal, columns)), "ascii")
+        if math.isfinite(clock.left()):
+            commands.append(f"set limits time {max(0.0, clock.left()):.3f}")
         if budget.start and len(budget.start) == len(columns):
             values = (f"{columns[x]} {value}\n" for x, value in budget.start.items() if x in columns)
             (folder / "start.sol").write_text("".join(values), "ascii")
             commands.append("read start.sol")
-        log = _output([*commands, "optimize", "write solution best.sol", "quit"], folder, budget.seconds)
+        log = _output(
+            [*commands, "optimize", "write solution best.sol", "quit"], folder, max(0.0, clock.left())
+        )
         if log is None:
             return STOPPED
         if "exact/enable = TRUE" not in log:
@@ -160,6 +164,7 @@ def _lines(model: Model, goal: Row, columns: dict[str, str]) -> Iterator[str]:
         bounds.append(f" {least} <= {columns[name]} <= {most}")
     yield from ("Minimize", f" obj: {body(goal) or '0 v0'}", "Subject To")
     for place, (row, _) in enumerate(_in_range(row, model) for row in rows):
+        stop_if_late()
         sides = {"=": row.low} if row.low == row.high else {">=": row.low, "<=": row.high}
         for number, (sign, side) in enumerate(sides.items()):
             if side is not None:

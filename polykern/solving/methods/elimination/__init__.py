@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import math
 
+from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import LimitError
 from polykern.core.limits import current
 from polykern.core.model import Model, evaluate
 from polykern.core.numbers import Number
 from polykern.core.rows import plain
-from polykern.core.worker import Clock, TimeUp, report
+from polykern.core.worker import report
 from polykern.solving.adapting.shrinking import compressed
 from polykern.solving.findings import Bound, Finding, Point, Trust, one_leaf
 from polykern.solving.method import Budget, Method, Plan, Request, Role, Turn, Undecided
@@ -64,11 +65,11 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     return Plan(seconds if shape.products else 0.1 + 5 * seconds, math.inf, Trust.SEARCH, Role.PROVER)
 
 
-def _findings(model: Model, found: Costing, clock: Clock, threads: int) -> list[Finding]:
+def _findings(model: Model, found: Costing, threads: int) -> list[Finding]:
     """Return the best point and the bound. The network may be of a compressed model with the same order."""
     best: Number | float = math.inf
     findings: list[Finding] = []
-    for _, states in minima(found, clock, threads):
+    for _, states in minima(found, threads):
         point = found.network.point(states)
         if (value := evaluate(model.objective or {}, point)) < best:
             best, findings = value, [Point(point)]
@@ -87,7 +88,8 @@ def _search(model: Model, budget: Budget, found: Costing) -> bool:
         if found.seconds > max(2 * budget.seconds, 60 * _COMPRESSING_SECONDS):
             return True
     try:
-        report(_findings(model, found, clock, budget.threads)[-1])
+        with deadline(clock):
+            report(_findings(model, found, budget.threads)[-1])
     except TimeUp:
         return False
     return True
@@ -100,7 +102,7 @@ def _run(turn: Turn) -> None:
     order = _order_to_check(shape, turn.request, found)
     if order is None and found.seconds > _QUICK_SECONDS:
         return turn.search(_search, found)
-    *points, bound = _findings(shape.model, found, turn.clock, 1)
+    *points, bound = _findings(shape.model, found, 1)
     for finding in [*points, bound if order is None else one_leaf({"order": order})]:
         turn.report(finding)
 

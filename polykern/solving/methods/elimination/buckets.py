@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from polykern.core.worker import Clock, TimeUp
+from polykern.core.clock import stop_if_late
 from polykern.solving.methods.elimination.costing import Costing, entry_type, largest_entry, penalty_of
 from polykern.solving.methods.elimination.network import Factor, Products
 
@@ -30,12 +30,12 @@ _PIECE = 2**17
 _Terms = list[tuple[Sequence[Factor], int]]
 
 
-def minima(costing: Costing, clock: Clock, threads: int) -> Iterator[tuple[int, dict[int, int]]]:
+def minima(costing: Costing, threads: int) -> Iterator[tuple[int, dict[int, int]]]:
     """Yield the least objective and its states, for each feasible case of the fixed nodes."""
     network = costing.network
     with ThreadPoolExecutor(threads) as pool:
         for case in itertools.product(*(range(network.sizes[node]) for node in costing.fixed)):
-            run = _Run(costing, dict(zip(costing.fixed, case)), clock, pool.map if threads > 1 else map)
+            run = _Run(costing, dict(zip(costing.fixed, case)), pool.map if threads > 1 else map)
             if (value := run.least()) <= network.reach:
                 yield value, run.best_states()
 
@@ -101,10 +101,8 @@ def _combine(out: Any, first: Any, others: list[tuple[int, Any]]) -> None:
 class _Run:
     """One elimination of all nodes, some of which are fixed."""
 
-    def __init__(
-        self, costing: Costing, fixed: dict[int, int], clock: Clock, mapping: Callable[..., Any]
-    ) -> None:
-        self._network, self._fixed, self._clock, self._map = costing.network, fixed, clock, mapping
+    def __init__(self, costing: Costing, fixed: dict[int, int], mapping: Callable[..., Any]) -> None:
+        self._network, self._fixed, self._map = costing.network, fixed, mapping
         self._sizes = [1 if node in fixed else size for node, size in enumerate(self._network.sizes)]
         self._order = [
             (node, [other for other in later if other not in fixed])
@@ -150,8 +148,7 @@ class _Run:
 
     def _add_table(self, place: int, nodes: list[int], table: Any) -> None:
         """Let a table wait, added to one over the same nodes if there is any."""
-        if self._clock.left() <= 0:
-            raise TimeUp
+        stop_if_late()
         for others, waiting in self._tables[place]:
             if others == nodes:
                 waiting += table.reshape(waiting.shape)
@@ -197,8 +194,7 @@ class _Run:
                 np.maximum(choice[at], better * choice.dtype.type(state), out=choice[at])
 
         for state in range(size):
-            if self._clock.left() <= 0:
-                raise TimeUp
+            stop_if_late()
             parts = [(1, layout.spread(table.reshape(-1, size)[:, state], nodes)) for nodes, table in waiting]
             parts = (parts or [(1, zero)]) + [(values[state], table) for values, table in own.items()]
             places = list(np.ndindex(*shape[:outer]))

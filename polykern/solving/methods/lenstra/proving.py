@@ -6,9 +6,10 @@ import math
 from typing import Any
 
 from polykern.certificates.answers.leaves import leaf_of
+from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import OutOfReachError
 from polykern.core.model import Model, Row, Terms, collect, evaluate
-from polykern.core.worker import Clock, report
+from polykern.core.worker import report
 from polykern.reasoning.lp.simplex import Relaxation
 from polykern.solving.findings import Bound
 from polykern.solving.method import Budget, cutoff_rows
@@ -35,12 +36,13 @@ def search(model: Model, budget: Budget) -> bool:
     bounds: list[Any] = [model.variables[name][:2] for name in names]
     programs = budget.work * _PROGRAMS_A_SECOND / (1 + len(bounds)) ** 2
     try:
-        for values in improving_points(
-            [-cost for cost in dense(goal)], rows, bounds, Clock(budget.seconds), programs, slicing
-        ):
-            point = {name: kind.low or 0 for name, kind in model.variables.items()} | dict(zip(names, values))
-            proof.offer(point, evaluate(goal, point))
-    except OutOfReachError:
+        with deadline(Clock(budget.seconds)):
+            for values in improving_points([-cost for cost in dense(goal)], rows, bounds, programs, slicing):
+                point = {name: kind.low or 0 for name, kind in model.variables.items()} | dict(
+                    zip(names, values)
+                )
+                proof.offer(point, evaluate(goal, point))
+    except (OutOfReachError, TimeUp):
         return False
     if len(model.rows) > _MOST_ROWS:
         report(Bound(proof.best))

@@ -24,8 +24,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
+from polykern.core.clock import stop_if_late
 from polykern.core.errors import InputError, OutOfReachError
-from polykern.core.worker import Clock
 from polykern.solving.methods.lenstra.polytope import DenseRow, Polytope
 from polykern.solving.methods.lenstra.row_generation import highest_vertex
 
@@ -49,7 +49,6 @@ def maximize(
     objective: Sequence[int],
     rows: Sequence[DenseRow],
     bounds: Sequence[tuple[int, int]],
-    clock: Clock | None = None,
 ) -> list[int] | None:
     """Return an integer point that maximises ``objective``, or ``None`` if no point is feasible.
 
@@ -61,8 +60,6 @@ def maximize(
         ``(coefficients, low, high)`` in integers; a side may be ``None``.
     bounds
         ``(low, high)`` for each variable.
-    clock
-        When it runs out, the search raises :class:`OutOfReachError`.
 
     Examples
     --------
@@ -70,7 +67,7 @@ def maximize(
     [7, 7]
     """
     best = None
-    for point in improving_points(objective, rows, bounds, clock):
+    for point in improving_points(objective, rows, bounds):
         best = point
     return best
 
@@ -79,7 +76,6 @@ def improving_points(
     objective: Sequence[int],
     rows: Sequence[DenseRow],
     bounds: Sequence[tuple[int, int]],
-    clock: Clock | None = None,
     programs: float = math.inf,
     record: Slicing | None = None,
 ) -> Iterator[list[int]]:
@@ -92,9 +88,7 @@ def improving_points(
         raise InputError(f"the objective and every row need {size} coefficients, one for each of the bounds")
     if all(low <= high for low, high in bounds):
         whole = _Slice(_identity(size + 1), _identity(size + 1))
-        yield from _Search(objective, Polytope(rows, bounds), programs, clock or Clock()).explore(
-            whole, record or Slicing()
-        )
+        yield from _Search(objective, Polytope(rows, bounds), programs).explore(whole, record or Slicing())
 
 
 def _identity(size: int) -> Any:
@@ -143,8 +137,8 @@ class _Slice:
 
 
 class _Search:
-    def __init__(self, objective: Sequence[int], polytope: Polytope, programs: float, clock: Clock) -> None:
-        self.objective, self.polytope, self.programs, self.clock = objective, polytope, programs, clock
+    def __init__(self, objective: Sequence[int], polytope: Polytope, programs: float) -> None:
+        self.objective, self.polytope, self.programs = objective, polytope, programs
         #: The least value that is still of interest.
         self.wanted = sum(min(c * low, c * high) for c, (low, high) in zip(objective, polytope.bounds))
 
@@ -154,7 +148,8 @@ class _Search:
 
     def highest(self, space: _Slice, direction: Sequence[int]) -> _Vertex | None:
         self.programs -= 1
-        if self.programs < 0 or self.clock.left() <= 0:
+        stop_if_late()
+        if self.programs < 0:
             raise OutOfReachError("the search along lattice directions is too large")
         box = space.box(self.polytope.bounds)
         return highest_vertex(direction, box, lambda point: self.broken(space, point))
