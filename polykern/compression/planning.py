@@ -12,7 +12,7 @@ from polykern.certificates.entries import Entry
 from polykern.certificates.leaning import Poser
 from polykern.compression.counts import Counts
 from polykern.compression.equalities import Equalities
-from polykern.compression.regions import Regions
+from polykern.compression.other_rows import Regions
 from polykern.compression.tasks import OBJECTIVE, Attempt, Position, Task
 from polykern.compression.timing import TOO_LATE
 from polykern.core.bulk import in_bulk

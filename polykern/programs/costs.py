@@ -13,7 +13,7 @@ from polykern.programs.program import Program, model_of
 from polykern.rings.ideals.toric import numbers_for, rational_matrix, whole_rows
 
 if TYPE_CHECKING:
-    from polykern.toric.arrays import Rows
+    from polykern.toric.whole_arrays import Rows
 
 
 class Costs(list[int]):

@@ -25,7 +25,7 @@ from polykern.programs.snapping import Snap, snapped, warn_of_noise
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import to_tolerance, violations, widened
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
-from polykern.rings.constraints.boxes import bounded, box_of, ends_by_name, require_ordered
+from polykern.rings.constraints.box_arguments import bounded, box_of, ends_by_name, require_ordered
 from polykern.rings.constraints.constraint import Unequal
 
 if TYPE_CHECKING:

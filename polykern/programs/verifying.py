@@ -6,7 +6,7 @@ from typing import Any
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import keep_named
-from polykern.certificates.checking import check
+from polykern.certificates.compressions import check
 from polykern.core.errors import CertificateError, InputError, InputTypeError
 from polykern.core.numbers import to_number
 from polykern.programs.priorities import first_rank, require_same_priorities

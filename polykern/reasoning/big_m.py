@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from polykern.certificates.changes import RowChange
 from polykern.certificates.posing import pose, shape_of
+from polykern.certificates.second_look.changed_rows import look_at_row
 from polykern.certificates.second_look.linear import Budget
-from polykern.certificates.second_look.rows import look_at_row
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import LimitError
 from polykern.core.model import Model, Row, Variable, is_linear, is_smaller

@@ -21,7 +21,7 @@ from polykern.core.model import Model, Row, Variable, between, evaluate, is_line
 from polykern.core.numbers import Number, simplest
 from polykern.core.rows import clamped
 from polykern.reasoning.lp.deciding import decide
-from polykern.reasoning.lp.vectors import over_one_denominator, vector
+from polykern.reasoning.lp.exact_vectors import over_one_denominator, vector
 
 #: Whether a model is feasible, ``None`` if neither is proved; and an exactly feasible point, if it has one.
 FeasibilityTest: TypeAlias = Callable[[Model, Clock], tuple[bool | None, Mapping[str, Number] | None]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from polykern.core.errors import InputTypeError
 from polykern.core.numbers import parse_number
 from polykern.scripts import adapters
-from polykern.scripts.tokens import CLOSING, OPENING, Kind, Token, tokens_of, top_level
+from polykern.scripts.sage_tokens import CLOSING, OPENING, Kind, Token, tokens_of, top_level
 
 #: The name under which ``from polykern import *`` brings ``scripts/runtime.py``.
 RUNTIME = "_sage"

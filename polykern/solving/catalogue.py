@@ -17,7 +17,7 @@ from polykern.solving.methods import (
     first_point,
     highs,
     lenstra,
-    linear,
+    linear_programs,
     local_search,
     open_ends,
     rays,
@@ -26,7 +26,7 @@ from polykern.solving.methods import (
 )
 
 METHODS = [
-    linear.METHOD,
+    linear_programs.METHOD,
     divisors.METHOD,
     rays.METHOD,
     open_ends.METHOD,

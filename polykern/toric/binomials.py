@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from polykern.toric import arrays, lattices
-from polykern.toric.arrays import Array, Rows
+from polykern.toric import lattices, whole_arrays
 from polykern.toric.buchberger import as_binomials, as_vectors, cost_order, reduced_basis, units_of
 from polykern.toric.budget import Budget
 from polykern.toric.markov import Fibres
+from polykern.toric.whole_arrays import Array, Rows
 
 # More generators than this are not worth a reduction of their lattice.
 _MOST_REDUCED = 200
@@ -26,7 +26,7 @@ def basis(generators: Sequence[Rows], order: Rows, budget: Budget) -> list[Rows]
     given = _array(generators)
     is_lattice = _is_lattice_ideal(given)
     if is_lattice and len(given) <= _MOST_REDUCED:
-        short = arrays.from_rows(lattices.reduced(as_vectors(given).tolist(), budget), given.shape[2])
+        short = whole_arrays.from_rows(lattices.reduced(as_vectors(given).tolist(), budget), given.shape[2])
         given = np.concatenate([as_binomials(short), given])
     return largest_first(reduced_basis(given, order, budget, is_lattice), order)
 
@@ -57,12 +57,12 @@ def largest_first(binomials: Array, order: Rows) -> list[Rows]:
     """List binomials by their leads."""
     if not len(binomials):
         return []
-    values = arrays.product(binomials[:, 0], arrays.from_rows(order, binomials.shape[2]).T)
+    values = whole_arrays.product(binomials[:, 0], whole_arrays.from_rows(order, binomials.shape[2]).T)
     return list(binomials[np.lexsort(-values.T[::-1])].tolist())
 
 
 def _array(generators: Sequence[Rows]) -> Array:
-    return arrays.narrowed(np.array(generators, object))
+    return whole_arrays.narrowed(np.array(generators, object))
 
 
 def _is_lattice_ideal(binomials: Array) -> bool:
@@ -75,7 +75,7 @@ def _is_lattice_ideal(binomials: Array) -> bool:
     left = left[(left != 0).any(axis=(1, 2))]
     while len(left):
         is_lone = np.count_nonzero(left, axis=(0, 1)) == 1
-        defines = ((arrays.norms(left) == 1) & ((left != 0) & is_lone).any(axis=2)).any(axis=1)
+        defines = ((whole_arrays.norms(left) == 1) & ((left != 0) & is_lone).any(axis=2)).any(axis=1)
         if not defines.any():
             return False
         left = left[~defines]

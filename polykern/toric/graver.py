@@ -14,11 +14,11 @@ import numpy as np
 from flint import fmpz_mat
 
 from polykern.engine.integer_matrices import rows_of
-from polykern.toric import arrays, lattices
-from polykern.toric.arrays import Array, Rows
+from polykern.toric import lattices, whole_arrays
 from polykern.toric.budget import Budget
-from polykern.toric.divisors import Divisors
+from polykern.toric.dividing_vectors import Divisors
 from polykern.toric.tableau import Tableau
+from polykern.toric.whole_arrays import Array, Rows
 
 _PAIRS_AT_ONCE, _ENTRIES_AT_ONCE = 1 << 17, 1 << 20
 # The pairs whose signs are compared in a unit of work, if the signs fit one word.
@@ -35,16 +35,16 @@ def graver(matrix: Rows, width: int, budget: Budget) -> Array:
     """Return one of each pair ±g of the Graver basis of a matrix, shortest first."""
     basis = lattices.kernel(matrix, width, budget)
     if not basis:
-        return arrays.from_rows([], width)
+        return whole_arrays.from_rows([], width)
     tableau = Tableau(basis, budget)
     vectors, lifted = _on_free_columns(basis, tableau.free, budget), list(tableau.free)
     rate = 0.0
     while True:
         # The whole vectors are wider, and may need a wider type.
-        budget.hold(len(vectors), 2 * len(vectors) * width * max(4, arrays.entry_bytes(tableau.table)))
+        budget.hold(len(vectors), 2 * len(vectors) * width * max(4, whole_arrays.entry_bytes(tableau.table)))
         whole = tableau.completed(vectors[:, : len(basis)], budget)
         if len(lifted) == width:
-            return arrays.in_order(whole)
+            return whole_arrays.in_order(whole)
         crowding = np.count_nonzero(whole, axis=0)
         ahead = sorted(set(range(width)).difference(lifted), key=lambda at: (crowding[at], at))
         # Lifts seldom get cheaper, and their work goes with the square of the vectors that take part.
@@ -62,14 +62,16 @@ def _on_free_columns(basis: Rows, free: list[int], budget: Budget) -> Array:
     """
     hermite = fmpz_mat([[row[column] for column in free] for row in basis]).hnf()
     numerators, denominator = hermite.inv().numer_denom()
-    inverse, vectors = np.array(rows_of(numerators), object), arrays.from_rows([], 0)
+    inverse, vectors = np.array(rows_of(numerators), object), whole_arrays.from_rows([], 0)
     for at in range(len(free)):
         modulus = int(hermite[at, at])
         column = np.zeros((len(vectors), 1), np.int8)
         if modulus > 1 and at:
-            column = arrays.product(vectors, -modulus * inverse[:at, at, None], int(denominator))
-            column = arrays.narrowed(column.astype(object) % modulus)
-        vectors = np.vstack([np.hstack([vectors, column]), arrays.from_rows([[0] * at + [modulus]], at + 1)])
+            column = whole_arrays.product(vectors, -modulus * inverse[:at, at, None], int(denominator))
+            column = whole_arrays.narrowed(column.astype(object) % modulus)
+        vectors = np.vstack(
+            [np.hstack([vectors, column]), whole_arrays.from_rows([[0] * at + [modulus]], at + 1)]
+        )
         budget.stage = f"variable {at + 1} of {len(basis[0])}"
         if modulus > 1:
             vectors = _lifted(vectors, budget)
@@ -78,23 +80,23 @@ def _on_free_columns(basis: Rows, free: list[int], budget: Budget) -> Array:
 
 def _oriented(vectors: Array) -> Array:
     """Choose from ±v the one whose last entry that is not zero is positive."""
-    return vectors * arrays.leading_signs(vectors[:, ::-1])[:, None]
+    return vectors * whole_arrays.leading_signs(vectors[:, ::-1])[:, None]
 
 
 def _signs(vectors: Array) -> Array:
-    return arrays.bit_sets(np.hstack([vectors[:, :-1] > 0, vectors[:, :-1] < 0]))
+    return whole_arrays.bit_sets(np.hstack([vectors[:, :-1] > 0, vectors[:, :-1] < 0]))
 
 
 def _lifted(vectors: Array, budget: Budget) -> Array:
     """Complete the Graver basis for all columns but the last to that for all."""
     vectors, known = _oriented(vectors), 0
     while True:
-        norms = arrays.norms(vectors[:, :-1])
+        norms = whole_arrays.norms(vectors[:, :-1])
         order = np.argsort(norms, kind="stable")
         vectors, norms = vectors[order], norms[order]
         is_moving = vectors[:, -1] != 0
         sizes = norms[is_moving]
-        budget.spend(100 + arrays.weight(vectors) // 50)
+        budget.spend(100 + whole_arrays.weight(vectors) // 50)
         if len(sizes) < 2 or known >= 2 * int(sizes[-1]):
             return vectors
         # No sum has a norm in between.
@@ -102,7 +104,7 @@ def _lifted(vectors: Array, budget: Budget) -> Array:
         top = 2 * known + 1
         later = len(sizes) - int(np.searchsorted(sizes, known, "right"))
         budget.expect(later * (len(sizes) - later // 2) * (1 + vectors.shape[1] // 33) // _PAIRS_IN_A_UNIT)
-        vectors = vectors.astype(arrays.type_for(max(top, arrays.largest(vectors))))
+        vectors = vectors.astype(whole_arrays.type_for(max(top, whole_arrays.largest(vectors))))
         short = vectors[norms <= known]
         divisors = Divisors(np.stack([short, -short], axis=1).reshape(-1, vectors.shape[1]), budget)
         window = _Window(short[short[:, -1] != 0], known, divisors, budget)
@@ -119,7 +121,7 @@ class _Window:
     def __init__(self, partners: Array, known: int, divisors: Divisors, budget: Budget) -> None:
         self._partners, self._known, self._divisors, self._budget = partners, known, divisors, budget
         self._top = 2 * known + 1
-        self._kind = arrays.type_for(2 * self._top)
+        self._kind = whole_arrays.type_for(2 * self._top)
         self._norms, self._signs = self._norms_of(partners), _signs(partners)
 
     def _norms_of(self, vectors: Array) -> Array:
@@ -127,17 +129,20 @@ class _Window:
 
     def closure(self, vectors: Array, is_within: Array) -> Array:
         """Return the vectors, which come by rising norm, and the new ones."""
-        parts, seen = [vectors], set(arrays.keys(vectors[is_within]))
-        count, size = len(vectors), _KEY_BYTES + _COPIES * vectors.shape[1] * arrays.entry_bytes(vectors)
+        parts, seen = [vectors], set(whole_arrays.keys(vectors[is_within]))
+        count, size = (
+            len(vectors),
+            _KEY_BYTES + _COPIES * vectors.shape[1] * whole_arrays.entry_bytes(vectors),
+        )
         latest, first = vectors[is_within & (vectors[:, -1] != 0)], 0
         before = self._budget.spent
         while True:
             fresh = []
             for differences in self._differences(latest, first):
                 minimal = differences[self._divisors.first(differences) < 0]
-                self._budget.spend(60 + len(minimal) // 3 + arrays.weight(minimal) // 200)
+                self._budget.spend(60 + len(minimal) // 3 + whole_arrays.weight(minimal) // 200)
                 minimal = _oriented(minimal)
-                places = {key: at for at, key in enumerate(arrays.keys(minimal)) if key not in seen}
+                places = {key: at for at, key in enumerate(whole_arrays.keys(minimal)) if key not in seen}
                 seen.update(places)
                 fresh.append(minimal[list(places.values())])
                 count += len(places)
@@ -154,15 +159,19 @@ class _Window:
         order = np.argsort(norms, kind="stable")
         vectors, norms = vectors[order], norms[order]
         signs, step = _signs(vectors), 1 + _PAIRS_AT_ONCE // (1 + len(self._partners))
-        self._budget.spend(200 + arrays.weight(vectors) // 100)
-        pairs, waiting, most = [], 0, _ENTRIES_AT_ONCE // (vectors.shape[1] * arrays.entry_bytes(vectors)) + 1
+        self._budget.spend(200 + whole_arrays.weight(vectors) // 100)
+        pairs, waiting, most = (
+            [],
+            0,
+            _ENTRIES_AT_ONCE // (vectors.shape[1] * whole_arrays.entry_bytes(vectors)) + 1,
+        )
         for start in range(0, len(vectors), step):
             end = min(start + step, len(vectors))
             low, high = np.searchsorted(
                 self._norms, [self._known - norms[end - 1], self._top - norms[start]], "right"
             )
             high = max(low, min(high, first + end))
-            fits = arrays.disjoint(signs[:, start:end], self._signs[:, low:high])
+            fits = whole_arrays.disjoint(signs[:, start:end], self._signs[:, low:high])
             own, other = np.divmod(np.flatnonzero(fits), max(1, high - low))
             self._budget.spend(30 + fits.size * len(signs) // _PAIRS_IN_A_UNIT + len(own) // 20)
             own, other = own + start, other + low

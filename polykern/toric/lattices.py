@@ -8,8 +8,8 @@ from flint import fmpz_mat
 
 from polykern.certificates.question import bits
 from polykern.engine.integer_matrices import nearest, orthogonal_lattice, projection, rows_of
-from polykern.toric.arrays import Rows
 from polykern.toric.budget import Budget
+from polykern.toric.whole_arrays import Rows
 
 
 def units(count: int) -> Rows:

@@ -15,13 +15,13 @@ import numpy as np
 
 from polykern.certificates.question import bits
 from polykern.engine.integer_matrices import nearest, projection
-from polykern.toric import arrays, lattices
-from polykern.toric.arrays import Array, Rows
+from polykern.toric import lattices, whole_arrays
 from polykern.toric.buchberger import as_binomials, as_vectors, cost_order, reduced_basis, units_of
 from polykern.toric.budget import Budget
 from polykern.toric.pairs import s_binomials
 from polykern.toric.rewriting import Rules
 from polykern.toric.tableau import Tableau
+from polykern.toric.whole_arrays import Array, Rows
 
 # The lifts whose work is foreseen.
 _FORESIGHT = 12
@@ -62,7 +62,7 @@ class _Lifts:
                 signed.append(column)
         self._first, self._tableau = list(signed), copy.deepcopy(tableau)
         (self._positive,) = lattices.combined([_short_positive(basis, inner, signed)], basis)
-        moves = arrays.from_rows([*basis, self._positive], width)
+        moves = whole_arrays.from_rows([*basis, self._positive], width)
         #: For each further variable: the columns that had signs before, and the Gröbner basis in those.
         self._stages: list[tuple[int, list[int], Array]] = []
         while len(signed) < width:
@@ -92,7 +92,7 @@ class _Lifts:
         point = _raised(start, self._positive, self._first, 0)
         for column, signed, basis in self._stages:
             if point[column] < 0:
-                seen = arrays.from_rows([[point[at] for at in signed]], len(signed))
+                seen = whole_arrays.from_rows([[point[at] for at in signed]], len(signed))
                 (move,) = self._completed(Rules(basis, budget).normal_forms(seen) - seen, signed, budget)
                 point = [entry + step for entry, step in zip(point, move.tolist())]
             if point[column] < 0:
@@ -119,7 +119,7 @@ def _fewest(moves: Array, budget: Budget) -> Array:
         joined[first] = second
         return bool(first != second)
 
-    basis, width = as_binomials(moves[np.argsort(arrays.norms(moves), kind="stable")]), moves.shape[1]
+    basis, width = as_binomials(moves[np.argsort(whole_arrays.norms(moves), kind="stable")]), moves.shape[1]
     rules = Rules(basis, budget)
     budget.stage = "the choice of the fewest"
     for part in s_binomials(basis, 0, np.ones(width, bool), budget):
@@ -183,9 +183,9 @@ class Fibres:
         budget.stage = ""
         budget.spend(len(found) * (50 + len(self._inner) ** 2 * self._width // 20) * bool(self._inner))
         inner = self._inner
-        if units_of(as_binomials(arrays.from_rows(inner, self._width))).sum() < len(self._unbounded):
+        if units_of(as_binomials(whole_arrays.from_rows(inner, self._width))).sum() < len(self._unbounded):
             inner = _with_positive(inner, self._factors)
-        return arrays.from_rows([*inner, *map(self._whole, found)], self._width)
+        return whole_arrays.from_rows([*inner, *map(self._whole, found)], self._width)
 
     def point(self, start: list[int], budget: Budget) -> list[int] | None:
         """Return a point of the fibre of an integer vector, or ``None`` if the fibre is empty."""

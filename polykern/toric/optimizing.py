@@ -6,13 +6,13 @@ best of its fibre, so the normal form of any point is optimal (Conti and Travers
 
 from __future__ import annotations
 
-from polykern.toric import arrays, lattices
-from polykern.toric.arrays import Array, Rows
+from polykern.toric import lattices, whole_arrays
 from polykern.toric.buchberger import as_binomials, cost_order, reduced_basis
 from polykern.toric.budget import Budget
 from polykern.toric.markov import Fibres
 from polykern.toric.rewriting import Rules
 from polykern.toric.tableau import Tableau
+from polykern.toric.whole_arrays import Array, Rows
 
 
 class Family:
@@ -58,4 +58,4 @@ class Family:
 
 def normal_form(point: list[int], basis: Array, budget: Budget) -> list[int]:
     """Return the point to which a test set leads."""
-    return list(Rules(basis, budget).normal_forms(arrays.from_rows([point], len(point)))[0].tolist())
+    return list(Rules(basis, budget).normal_forms(whole_arrays.from_rows([point], len(point)))[0].tolist())

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from polykern.toric import arrays
-from polykern.toric.arrays import Array
+from polykern.toric import whole_arrays
 from polykern.toric.budget import Budget
+from polykern.toric.whole_arrays import Array
 
 _PAIRS_AT_ONCE, _ENTRIES_AT_ONCE = 1 << 16, 1 << 20
 _LARGEST_LEVEL = (1 << 15) - 1
@@ -34,24 +34,24 @@ def s_binomials(basis: Array, start: int, cancelling: Array, budget: Budget) -> 
     ``cancelling`` marks the variables that rule out a pair whose tails share one.
     """
     budget.expect(least_work(start, len(basis) - start))
-    budget.spend(150 + arrays.weight(basis) // 100)
-    basis = arrays.narrowed(basis, 2)
+    budget.spend(150 + whole_arrays.weight(basis) // 100)
+    basis = whole_arrays.narrowed(basis, 2)
     leads, tails = basis[:, 0], basis[:, 1]
-    lead_sets, tail_sets = arrays.bit_sets(leads > 0), arrays.bit_sets((tails > 0) & cancelling)
+    lead_sets, tail_sets = whole_arrays.bit_sets(leads > 0), whole_arrays.bit_sets((tails > 0) & cancelling)
     packed, step = _Packed(leads), 1 + _PAIRS_AT_ONCE // len(basis)
-    most = 1 + _ENTRIES_AT_ONCE // (basis.shape[2] * arrays.entry_bytes(basis))
+    most = 1 + _ENTRIES_AT_ONCE // (basis.shape[2] * whole_arrays.entry_bytes(basis))
     for low in range(start, len(basis), step):
         high = min(low + step, len(basis))
         earlier = np.arange(high) < np.arange(low, high)[:, None]
-        wanted = earlier & ~arrays.disjoint(lead_sets[:, low:high], lead_sets[:, :high])
-        wanted &= arrays.disjoint(tail_sets[:, low:high], tail_sets[:, :high])
+        wanted = earlier & ~whole_arrays.disjoint(lead_sets[:, low:high], lead_sets[:, :high])
+        wanted &= whole_arrays.disjoint(tail_sets[:, low:high], tail_sets[:, :high])
         budget.spend(40 + wanted.size * len(lead_sets) // 200)
         packed.sieve(low, earlier, wanted, budget)
         later, other = np.nonzero(wanted)
         for at in range(0, len(later), most):
             first, second = basis[low + later[at : at + most]], basis[other[at : at + most]]
             lcm = np.maximum(first[:, 0], second[:, 0])
-            budget.spend(30 + arrays.weight(first) // 200)
+            budget.spend(30 + whole_arrays.weight(first) // 200)
             yield np.stack([lcm - each[:, 0] + each[:, 1] for each in (first, second)], axis=1)
 
 
@@ -60,11 +60,11 @@ class _Packed:
 
     def __init__(self, leads: Array) -> None:
         leads = leads[:, (leads != 0).any(axis=0)]
-        if arrays.largest(leads) > _LARGEST_LEVEL:
+        if whole_arrays.largest(leads) > _LARGEST_LEVEL:
             # Whether one lcm divides another depends only on the order of the exponents.
             leads = np.array([np.unique(column, return_inverse=True)[1] for column in leads.T]).T
-        self._columns = np.ascontiguousarray(arrays.narrowed(leads, leads.shape[1] + 1).T)
-        self._bits = arrays.largest(leads).bit_length()
+        self._columns = np.ascontiguousarray(whole_arrays.narrowed(leads, leads.shape[1] + 1).T)
+        self._bits = whole_arrays.largest(leads).bit_length()
         shifts = np.arange(0, 63 - self._bits, self._bits + 1)
         self._guards = int((1 << (shifts + self._bits)).sum())
         parts = (leads[:, at : at + len(shifts)] for at in range(0, leads.shape[1], len(shifts)))

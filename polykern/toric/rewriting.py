@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from polykern.toric import arrays
-from polykern.toric.arrays import Array
+from polykern.toric import whole_arrays
 from polykern.toric.budget import Budget
-from polykern.toric.divisors import Divisors
+from polykern.toric.dividing_vectors import Divisors
+from polykern.toric.whole_arrays import Array
 
 # After so many steps, a monomial looks for a rule that fits it many times.
 _PLAIN_STEPS = 6
@@ -19,8 +19,8 @@ class Rules:
     def __init__(self, basis: Array, budget: Budget) -> None:
         self._leads, self._steps = basis[:, 0], basis[:, 0] - basis[:, 1]
         self._divisors, self._budget = Divisors(self._leads, budget), budget
-        self._largest = arrays.largest(basis)
-        budget.spend(30 + arrays.weight(basis) // 300)
+        self._largest = whole_arrays.largest(basis)
+        budget.spend(30 + whole_arrays.weight(basis) // 300)
 
     def normal_forms(self, monomials: Array, stop_at_leads: bool = False) -> Array:
         """Reduce monomials as far as they go; or else only until they are leads themselves.
@@ -45,16 +45,16 @@ class Rules:
             if is_long:
                 shifts = np.where(rules >= 0, shifts + 1, shifts - 1 - shifts // 8)
             monomials, places, shifts = monomials[goes_on], places[goes_on], shifts[goes_on]
-        return arrays.narrowed(result)
+        return whole_arrays.narrowed(result)
 
     def _applied(self, monomials: Array, rules: Array, stop_at_leads: bool) -> tuple[Array, Array]:
         """Apply to each monomial its rule; tell also whether that changed it."""
-        reach = arrays.largest(monomials)
-        kind = arrays.type_for((reach + 2) * (self._largest + 1))
+        reach = whole_arrays.largest(monomials)
+        kind = whole_arrays.type_for((reach + 2) * (self._largest + 1))
         monomials, steps = monomials.astype(kind), self._steps[rules].astype(kind)
         spare = monomials - self._leads[rules].astype(kind)
-        self._budget.spend(80 + arrays.weight(monomials) // 80)
+        self._budget.spend(80 + whole_arrays.weight(monomials) // 80)
         times = np.where(steps > 0, spare // np.maximum(steps, 1), reach).min(axis=1, keepdims=True)
         is_last = (spare == times * steps).all(axis=1, keepdims=True) if stop_at_leads else np.False_
         times = times + ~is_last
-        return arrays.narrowed(monomials - times * steps), times[:, 0] > 0
+        return whole_arrays.narrowed(monomials - times * steps), times[:, 0] > 0

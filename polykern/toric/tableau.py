@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpz_mat
 
 from polykern.engine.integer_matrices import rows_of
-from polykern.toric.arrays import Array, Rows, from_rows, largest, narrowed, product, type_for, weight
 from polykern.toric.budget import Budget
 from polykern.toric.lattices import pivots
+from polykern.toric.whole_arrays import Array, Rows, from_rows, largest, narrowed, product, type_for, weight
 
 
 class Tableau:

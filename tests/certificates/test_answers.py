@@ -15,7 +15,7 @@ from polykern.cli import main
 from polykern.core import worker
 from polykern.core.model import Model
 from polykern.solving import schedule
-from polykern.solving.methods import branching, linear
+from polykern.solving.methods import branching, linear_programs
 from polykern.solving.methods.branching import nodes, tree
 from tests.oracles import seeds
 from tests.solving.hard_programs import hard_answer, hard_model
@@ -153,7 +153,7 @@ def test_a_slip_in_the_tree_is_never_called_proved(plant, monkeypatch):
         monkeypatch.setattr(worker, "_send", lambda kind, content: listen(content))
         return function(*arguments)
 
-    only(monkeypatch, branching, linear)
+    only(monkeypatch, branching, linear_programs)
     monkeypatch.setattr(type(schedule.OWN_PROCESS), "call", here)
     monkeypatch.setattr(schedule.narrowing, "narrow", lambda *_: None)
     plant(monkeypatch)

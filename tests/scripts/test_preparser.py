@@ -192,7 +192,9 @@ class Unwrapped(ast.NodeTransformer):
         return ast.Pow()
 
 
-@pytest.mark.parametrize("module", [json.decoder, traceback, polykern.core.numbers, polykern.scripts.tokens])
+@pytest.mark.parametrize(
+    "module", [json.decoder, traceback, polykern.core.numbers, polykern.scripts.sage_tokens]
+)
 def test_python_keeps_its_tree(module):
     source = Path(module.__file__).read_text("utf-8")
     before, after = (ast.dump(Unwrapped().visit(ast.parse(text))) for text in (source, preparse(source)))

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from polykern import QQ, Certificate, Program, SolverError, check, read
-from polykern.solving.methods import branching, linear
+from polykern.solving.methods import branching, linear_programs
 from tests.oracles import seeds
 from tests.solving.hard_programs import hard_answer, hard_model
 from tests.solving.random_programs import holds
@@ -51,7 +51,7 @@ def test_all_methods_together_prove_every_program():
 
 
 def test_the_tree_alone_proves_every_program(monkeypatch):
-    only(monkeypatch, branching, linear)
+    only(monkeypatch, branching, linear_programs)
     assert count_proved(models(100), None) == len(seeds(100))
 
 

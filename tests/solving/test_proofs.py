@@ -16,7 +16,7 @@ from polykern.core.rows import plain
 from polykern.solving import schedule
 from polykern.solving.findings import Point
 from polykern.solving.method import Budget, Undecided
-from polykern.solving.methods import branching, cpsat, first_point, highs, linear, scip_exact
+from polykern.solving.methods import branching, cpsat, first_point, highs, linear_programs, scip_exact
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.oracles import seeds
 from tests.shared import DATA, STUBBORN, needs_data, stated_answer
@@ -53,7 +53,7 @@ def by_branching_alone(p):
 
 
 def test_branch_and_bound_needs_no_help(monkeypatch):
-    only(monkeypatch, branching, linear)
+    only(monkeypatch, branching, linear_programs)
     for seed in seeds(40):
         p = mixed_program(1000 + seed, conditions=seed % 2)
         assert by_branching_alone(p) == mixed_answer(p), seed

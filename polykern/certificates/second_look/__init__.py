@@ -9,13 +9,13 @@ tested at the points where a fault would show first.
 from __future__ import annotations
 
 from polykern.certificates.changes import Changes
-from polykern.certificates.second_look.bounds import look_at_bounds
-from polykern.certificates.second_look.rows import (
+from polykern.certificates.second_look.changed_rows import (
     look_at_digits,
     look_at_loss,
     look_at_objective,
     look_at_rows,
 )
+from polykern.certificates.second_look.new_bounds import look_at_bounds
 from polykern.certificates.second_look.substitutions import look_at_substitutions
 from polykern.certificates.second_look.whole import look_at_every_point
 from polykern.core.model import Model

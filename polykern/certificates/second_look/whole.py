@@ -6,7 +6,7 @@ import itertools
 
 from polykern.certificates.changes import Changes
 from polykern.certificates.second_look.carries import DigitRows
-from polykern.certificates.second_look.rows import demand_same_order, integer_ranges
+from polykern.certificates.second_look.changed_rows import demand_same_order, integer_ranges
 from polykern.certificates.second_look.walker import Walker, is_within, refusal, whole_row
 from polykern.core.model import Model, Row
 from polykern.core.numbers import Number, shorten

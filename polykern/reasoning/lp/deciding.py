@@ -16,10 +16,10 @@ from polykern.certificates.fields import Meter
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.model import Model, Row, Terms, Variable
 from polykern.core.numbers import Number
-from polykern.reasoning.lp.basis import Basis
+from polykern.reasoning.lp.exact_basis import Basis
+from polykern.reasoning.lp.exact_vectors import Array, Scaled, quotient
 from polykern.reasoning.lp.proposing import Proposal, Proposer
 from polykern.reasoning.lp.simplex import Relaxation
-from polykern.reasoning.lp.vectors import Array, Scaled, quotient
 
 # The exact simplex is quicker than starting HiGHS up to this many rows.
 _FEW_ROWS = 12

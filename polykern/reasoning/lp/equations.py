@@ -17,8 +17,16 @@ from flint import fmpz
 
 from polykern.core.errors import OutOfReachError
 from polykern.core.numbers import Number, integers
-from polykern.reasoning.lp.elimination import MODULUS, Factors
-from polykern.reasoning.lp.vectors import Array, Matrix, Scaled, over_one_denominator, quotient, vector, zeros
+from polykern.reasoning.lp.exact_vectors import (
+    Array,
+    Matrix,
+    Scaled,
+    over_one_denominator,
+    quotient,
+    vector,
+    zeros,
+)
+from polykern.reasoning.lp.gauss import MODULUS, Factors
 
 # A fraction is worth trying if the digits determine it with this many bits to spare.
 _SPARE_BITS = 40

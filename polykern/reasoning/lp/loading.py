@@ -15,7 +15,7 @@ from polykern.core.errors import SolverError
 from polykern.core.intervals import Range, monomial_range
 from polykern.core.model import Model, Monomial, Terms, Variable
 from polykern.core.numbers import Number, simplest
-from polykern.reasoning.lp.vectors import Array
+from polykern.reasoning.lp.exact_vectors import Array
 
 #: HiGHS and SCIP count 10^20 as infinite and 10^15 as too large to compute with.
 HUGE = 10**15

@@ -13,9 +13,9 @@ import numpy as np
 
 from polykern.core.model import Model
 from polykern.core.numbers import Number
-from polykern.reasoning.lp.basis import Basis, StandardForm
+from polykern.reasoning.lp.exact_basis import Basis, StandardForm
+from polykern.reasoning.lp.exact_vectors import Array
 from polykern.reasoning.lp.loading import Loaded, from_float, new_highs, status_of
-from polykern.reasoning.lp.vectors import Array
 
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 # In the magnified view, larger costs and distances are cut to 2 to this power.

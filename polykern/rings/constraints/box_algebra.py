@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.limits import require
 from polykern.core.model import Variable
 from polykern.rings.base.flint_types import RATIONAL
-from polykern.rings.constraints.boxes import box_of, ranges, require_ordered
+from polykern.rings.constraints.box_arguments import box_of, ranges, require_ordered
 from polykern.rings.polynomials.coercion import over_field
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.frame import require_size

@@ -12,7 +12,7 @@ from polykern.core.model import Row, between, row, scaled
 from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, common_denominator, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
-from polykern.rings.constraints import boxes
+from polykern.rings.constraints import box_arguments
 from polykern.rings.polynomials.coercion import is_polynomial, meet
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Constraint:
         if not is_polynomial(polynomial):
             raise InputTypeError(f"a constraint needs a polynomial, not {type(polynomial).__name__}")
         if not polynomial._ring._base._flint_type:
-            boxes.require_ordered(polynomial._ring, "a constraint")
+            box_arguments.require_ordered(polynomial._ring, "a constraint")
         warn_of_float(min)
         warn_of_float(max)
         whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
@@ -67,7 +67,7 @@ class Constraint:
         ring, sides = polynomial.parent(), (whole.low, whole.high)
         if ring._characteristic:
             if strict or whole.low != whole.high:
-                boxes.require_ordered(ring, "an inequality")
+                box_arguments.require_ordered(ring, "an inequality")
             sides = (ring._base._plain(whole.low),) * 2
         self._polynomial = ring._from_terms(whole.terms)
         self._sides, self._strict, self._name = sides, bool(strict), name
@@ -113,7 +113,7 @@ class Constraint:
 
     def _row(self) -> Row:
         """Return the row that holds at the same integer points, with its sides included."""
-        boxes.require_ordered(self._polynomial._ring, "a program or a compression")
+        box_arguments.require_ordered(self._polynomial._ring, "a program or a compression")
         source = Row(self._name or "", self._polynomial._terms(), *self._sides)
         if not self._strict:
             return source
@@ -143,7 +143,7 @@ class Constraint:
         x + y <= 10
         """
         return self._of_row(
-            self._polynomial.parent(), boxes.compressed(self._row(), self._polynomial, box, effort)
+            self._polynomial.parent(), box_arguments.compressed(self._row(), self._polynomial, box, effort)
         )
 
     def counterexample(self, other: Constraint, box: Any) -> dict[str, int] | None:
@@ -157,7 +157,9 @@ class Constraint:
         if not isinstance(other, Constraint):
             raise InputTypeError(f"expected a Constraint to compare with, not {type(other).__name__}")
         first, second = meet(self._polynomial, other._polynomial, widen=True) or (self._polynomial,) * 2
-        return boxes.row_counterexample(self._row(), other._row(), boxes.box_of(box, first, second))
+        return box_arguments.row_counterexample(
+            self._row(), other._row(), box_arguments.box_of(box, first, second)
+        )
 
     def is_equivalent(self, other: Constraint, box: Any) -> bool:
         """Tell whether both constraints hold at the same integer points of the box."""

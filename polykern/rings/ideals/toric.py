@@ -21,8 +21,8 @@ from polykern.rings.polynomials.ring import PolynomialRing
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
-    from polykern.toric.arrays import Array, Rows
     from polykern.toric.budget import Budget
+    from polykern.toric.whole_arrays import Array, Rows
 
 # The memory for an entry of a vector that a user holds, on its way there.
 _ENTRY_BYTES = 64
@@ -95,8 +95,8 @@ def markov_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
     >>> markov_basis([[1, 1, 1, 1], [0, 1, 2, 3]])
     [(1, -1, -1, 1), (1, -2, 1, 0), (0, 1, -2, 1)]
     """
-    from polykern.toric.arrays import in_order
     from polykern.toric.optimizing import Family
+    from polykern.toric.whole_arrays import in_order
 
     given = rational_matrix(A)
     with _budget("the Markov basis", progress) as budget:
@@ -150,9 +150,9 @@ class ToricIdeal(Ideal):
         *,
         progress: bool | None = None,
     ) -> None:
-        from polykern.toric.arrays import in_order
         from polykern.toric.buchberger import as_binomials
         from polykern.toric.optimizing import Family
+        from polykern.toric.whole_arrays import in_order
 
         self._matrix, self._progress = rational_matrix(A), progress
         ring = _ring_for(self._matrix.ncols(), names, base_ring, polynomial_ring)

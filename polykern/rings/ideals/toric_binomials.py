@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from polykern.rings.base.base_rings import BaseRing
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
-    from polykern.toric.arrays import Rows
     from polykern.toric.budget import Budget
+    from polykern.toric.whole_arrays import Rows
 
 
 def binomial_basis(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
-from polykern.rings.constraints.boxes import require_ordered
+from polykern.rings.constraints.box_arguments import require_ordered
 from polykern.rings.ideals import bases, solutions
 from polykern.rings.polynomials.real_roots import Interval, checked_width
 

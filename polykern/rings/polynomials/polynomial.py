@@ -14,7 +14,7 @@ from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.notation import sum_of
 from polykern.rings.base.residues import ResidueRing
-from polykern.rings.constraints import box_algebra, boxes
+from polykern.rings.constraints import box_algebra, box_arguments
 from polykern.rings.constraints.constraint import Constraint, Unequal, compared
 from polykern.rings.matrices.matrix import sylvester_matrix
 from polykern.rings.polynomials import (
@@ -526,10 +526,10 @@ class Polynomial:
     # Boxes and compression
 
     normal_form = box_algebra.normal_form
-    bits = boxes.bits
-    compress = boxes.compress
-    counterexample = boxes.counterexample
-    is_equivalent = boxes.is_equivalent
+    bits = box_arguments.bits
+    compress = box_arguments.compress
+    counterexample = box_arguments.counterexample
+    is_equivalent = box_arguments.is_equivalent
 
     # Conversion
 

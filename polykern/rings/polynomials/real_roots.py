@@ -18,7 +18,7 @@ from polykern.core.exact import exact
 from polykern.core.numbers import Number, to_number
 from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.rings.base.flint_types import INTEGER
-from polykern.rings.constraints.boxes import require_ordered
+from polykern.rings.constraints.box_arguments import require_ordered
 from polykern.rings.polynomials.guard import capped
 from polykern.rings.polynomials.univariate import dense
 

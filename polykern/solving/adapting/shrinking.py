@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 
-from polykern.certificates.checking import check
+from polykern.certificates.compressions import check
 from polykern.core.clock import TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, Row, model_bits, row_bits

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from polykern.reasoning.lp.equations import Equations, solve_sparse
-from polykern.reasoning.lp.vectors import Matrix, quotient, vector
+from polykern.reasoning.lp.exact_vectors import Matrix, quotient, vector
 
 
 def random_rows(rng, size, length, bits):

@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from polykern.rings.ideals.decomposition.basis import Basis
+from polykern.rings.ideals.decomposition.reduced_ideals import Basis
 from polykern.rings.ideals.decomposition.space import permuted, widened
 from polykern.rings.ideals.groebner import hilbert
 from polykern.rings.ideals.groebner.algebra import FiniteAlgebra

@@ -11,9 +11,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from polykern.rings.ideals.decomposition.basis import Basis, intersection
 from polykern.rings.ideals.decomposition.fibres import Fibre, parameter_choices
 from polykern.rings.ideals.decomposition.primes import minimal_primes
+from polykern.rings.ideals.decomposition.reduced_ideals import Basis, intersection
 from polykern.rings.ideals.groebner.packing import Dense
 
 

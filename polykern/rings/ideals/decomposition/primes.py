@@ -7,9 +7,9 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from polykern.rings.ideals.decomposition.basis import Basis, intersection
+from polykern.rings.ideals.decomposition.fibre_splitting import splitting
 from polykern.rings.ideals.decomposition.fibres import Fibre, parameter_choices
-from polykern.rings.ideals.decomposition.splitting import splitting
+from polykern.rings.ideals.decomposition.reduced_ideals import Basis, intersection
 from polykern.rings.ideals.groebner.buchberger import degree_of
 from polykern.rings.ideals.groebner.packing import Dense
 

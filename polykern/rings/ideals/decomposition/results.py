@@ -13,7 +13,7 @@ from polykern.core.errors import InputTypeError
 from polykern.rings.base.extensions import Extension
 from polykern.rings.ideals import bases
 from polykern.rings.ideals.decomposition import primary, primes, syzygies
-from polykern.rings.ideals.decomposition.basis import Basis
+from polykern.rings.ideals.decomposition.reduced_ideals import Basis
 from polykern.rings.ideals.decomposition.space import Space
 from polykern.rings.polynomials.flattening import flat_ring, lifted, lowered
 

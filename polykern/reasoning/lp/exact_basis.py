@@ -16,8 +16,16 @@ from flint import fmpq
 from polykern.certificates.combinations import Multiple
 from polykern.core.numbers import Number, common_denominator
 from polykern.reasoning.lp.equations import Equations
+from polykern.reasoning.lp.exact_vectors import (
+    Array,
+    Matrix,
+    Scaled,
+    over_one_denominator,
+    quotient,
+    vector,
+    zeros,
+)
 from polykern.reasoning.lp.loading import Loaded
-from polykern.reasoning.lp.vectors import Array, Matrix, Scaled, over_one_denominator, quotient, vector, zeros
 
 
 class StandardForm:

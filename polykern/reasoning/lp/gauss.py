@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz_mat, nmod_mat
 
 from polykern.core.errors import OutOfReachError
-from polykern.reasoning.lp.vectors import Matrix
+from polykern.reasoning.lp.exact_vectors import Matrix
 
 # Random primes, so that they divide no number of a model. Each fits a word of FLINT's matrices.
 _PRIMES = (1142213677727738717, 1041249628235854073, 1113154049524154149, 1078982265097613827)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from polykern.toric.arrays import Array, largest, weight
 from polykern.toric.budget import Budget
+from polykern.toric.whole_arrays import Array, largest, weight
 
 # The first block is short, since most vectors have an early divisor.
 _FIRST_BLOCK, _LONGEST_BLOCK = 256, 1024
