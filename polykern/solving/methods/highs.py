@@ -16,6 +16,8 @@ from polykern.solving.method import OWN_PROCESS, Budget, Method, Plan, Request, 
 from polykern.solving.shape import Shape
 
 _REPORT_SECONDS = 0.2
+# On so few terms, an exact method is as quick.
+_SMALL = 400
 
 
 def minimize(model: Model, budget: Budget) -> str:
@@ -72,7 +74,8 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if shape.fact(has_floating_costs, shape.scale):  # on these, an integer solver needs several stages
         return Plan(cost=0.5, seconds=11, trust=Trust.FLOATING)
     # It starts sooner than any other solver, but its answer still has to be proved.
-    return Plan(cost=0.5 if request.proof_time == 0 else 2, seconds=8, trust=Trust.FLOATING, luck=0.24)
+    luck = 0.24 if shape.size > _SMALL else math.inf
+    return Plan(cost=0.5 if request.proof_time == 0 else 2, seconds=8, trust=Trust.FLOATING, luck=luck)
 
 
 def _run(turn: Turn) -> None:
