@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.fields import Meter, demand
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
@@ -153,11 +154,9 @@ def _is_plain_in(terms: Terms, name: str) -> bool:
     return [key for key in terms for other, _ in key if other == name] == [((name, 1),)]
 
 
-def substituted_model(
-    source: Model, steps: Iterable[tuple[int, str]], meter: Meter, relaxing: bool = False
-) -> tuple[Model, list[Definition]]:
+def substitution_by(source: Model, steps: Iterable[tuple[int, str]], relaxing: bool = False) -> Substitution:
     """Substitute each ``(position of a row, variable)`` in turn; refuse a step that is no definition."""
-    substitution = Substitution(source, relaxing)
+    substitution, meter = Substitution(source, relaxing), bounds_meter(source)
     for position, name in steps:
         substitution.define(position, name, meter)
-    return substitution.model(), substitution.definitions
+    return substitution

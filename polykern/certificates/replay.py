@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from polykern.certificates.bound_steps import BoundRules
 from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.changes import BoundChange, Changes, Rounding, RowChange, Substituted
-from polykern.certificates.definitions import Substitution
+from polykern.certificates.definitions import substitution_by
 from polykern.certificates.digits import split_row
 from polykern.certificates.entries import (
     Contents,
@@ -64,21 +64,13 @@ def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None
     """Replay a certificate, and return the program that it proves with a record of each change."""
     source, substituted = original, None
     if steps := read_substitutions(data, len(original.rows)):
-        state = substitution_by(original, steps)
+        with about("a substitution"):
+            state = substitution_by(original, steps)
         values = [(position, name, each.terms) for (position, name), each in zip(steps, state.definitions)]
         source, substituted = state.model(), Substituted(original, values, state.rows)
     changes = _Replay(source, read_contents(data, len(source.rows)), {} if answers is None else answers).run()
     changes.substituted = substituted
     return changes
-
-
-def substitution_by(original: Model, steps: list[tuple[int, str]]) -> Substitution:
-    """Substitute each ``(position of a row, variable)`` in turn; refuse a step that is no definition."""
-    state, meter = Substitution(original), bounds_meter(original)
-    with about("a substitution"):
-        for position, name in steps:
-            state.define(position, name, meter)
-    return state
 
 
 class _Replay:

@@ -10,8 +10,9 @@ from polykern.certificates import Certificate
 from polykern.certificates.bound_steps import sources_of
 from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.combinations import combined, difference
+from polykern.certificates.definitions import substitution_by
 from polykern.certificates.entries import Contents, Entry
-from polykern.certificates.replay import replay, substitution_by
+from polykern.certificates.replay import replay
 from polykern.compression.objective_rounding import fit_objective, report_better_fits
 from polykern.compression.options import Options, checked
 from polykern.compression.outcome import report_on

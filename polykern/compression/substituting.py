@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from polykern.certificates import Certificate
-from polykern.certificates.definitions import lifted
+from polykern.certificates.definitions import lifted, substitution_by
 from polykern.certificates.entries import read_substitutions
-from polykern.certificates.replay import substitution_by
 from polykern.compression.outcome import RowReport
 from polykern.core.model import Model, is_linear, names_in, objective_row
 from polykern.core.numbers import Number, shorten

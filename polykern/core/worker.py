@@ -27,7 +27,7 @@ from polykern.core.errors import PolykernError, SolverError
 from polykern.core.limits import current, limits
 from polykern.core.optional import optional
 
-__all__ = ["call", "load", "report", "start"]
+__all__ = ["OWN", "call", "load", "report", "start"]
 
 # The package's front imports all of it, and a worker needs only a few modules. So it loads on first use.
 _START = f"""
@@ -44,6 +44,8 @@ front.__getattr__ = load
 from {__name__} import _serve
 _serve(sys.argv[1])
 """
+#: The name of the process in which our own searches run, beside HiGHS.
+OWN = "polykern and HiGHS"
 _POLL_SECONDS = 0.2  # some systems deliver Ctrl-C only between waits
 
 

@@ -51,7 +51,7 @@ def find_conflict(model: Model, test: FeasibilityTest, clock: Clock) -> Conflict
             return Conflict([], [(name, "min"), (name, "max")], minimal=True)
     constraints = _Constraints(model)
     try:
-        core = worker.call("polykern and HiGHS", _linear_conflict, model, clock=clock, setup=(_import,))
+        core = worker.call(worker.OWN, _linear_conflict, model, clock=clock)
     except TimeUp:
         raise _unsettled(clock) from None
     kept = set(range(len(constraints.rows)) if core is None else core)
@@ -73,10 +73,6 @@ def _unsettled(clock: Clock) -> OutOfReachError:
     return OutOfReachError(
         f"it is unknown whether the program is feasible, so no conflict is known; {advice}"
     )
-
-
-def _import() -> None:
-    """Have a new worker load this module before the clock runs."""
 
 
 def _is_linear_program(model: Model) -> bool:

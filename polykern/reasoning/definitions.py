@@ -18,7 +18,7 @@ _TRIES_A_ROW = 8
 
 
 def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int, str]]:
-    """List ``(position of a row, variable)`` for :func:`substituted_model`.
+    """List ``(position of a row, variable)`` for :func:`substitution_by`.
 
     A variable that only carries the objective goes. So do all continuous variables, if equations define all.
 

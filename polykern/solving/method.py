@@ -89,7 +89,7 @@ class Process(NamedTuple):
 
 
 #: Our own work shares a process with HiGHS, whose LP it uses.
-OWN_PROCESS = Process("polykern and HiGHS", "highspy", "solve")
+OWN_PROCESS = Process(worker.OWN, "highspy", "solve")
 
 
 class Budget(NamedTuple):

@@ -258,7 +258,9 @@ class _Turn:
 
     def solve(self, model: Model, for_points: bool = False) -> Finding | None:
         ledger = Ledger(model)
-        request = self.request._replace(proof_time=0, certificate=False) if for_points else self.request
+        # Of a part, only a proof that it is empty can go into the whole's.
+        request = self.request._replace(certificate=self.request.certificate and not model.objective)
+        request = request._replace(proof_time=0, certificate=False) if for_points else request
         inner = Schedule(
             ledger, self._schedule.methods, request, self.clock.part(1 / 3) if for_points else self.clock
         )

@@ -10,8 +10,7 @@ import time
 from fractions import Fraction
 
 from polykern import Program, read
-from polykern.certificates.definitions import substituted_model
-from polykern.certificates.fields import Meter
+from polykern.certificates.definitions import substitution_by
 from polykern.core import worker
 from polykern.core.intervals import monomial_range
 from polykern.core.model import cleared, objective_row
@@ -62,7 +61,7 @@ def cpsat(path):
     from ortools.sat.python import cp_model
 
     source = read(path)._model
-    substituted = substituted_model(source, helpful_definitions(source), Meter())[0]
+    substituted = substitution_by(source, helpful_definitions(source)).model()
     model, target, columns, start = narrowed(substituted), cp_model.CpModel(), {}, time.perf_counter()
     if model is None:
         return {"done": True, "value": None, "seconds": 0}

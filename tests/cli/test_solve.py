@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from polykern import read, write
 from polykern.cli import main
+from polykern.solving.method import Process
+from tests.solving.test_solving import market_split
 
 ROOT = Path(__file__).resolve().parents[2]
 BIG = 10**30
@@ -87,3 +90,52 @@ def test_output_is_the_same_whichever_solver_the_caller_has_loaded(tmp_path):
         outputs.append(done.stdout)
     assert outputs[0] == outputs[1]
     assert outputs[0].count(f"value: {5 * BIG + 2}") == 2
+
+
+def test_ctrl_c_prints_the_best_point(tmp_path, capsys, monkeypatch):
+    """The interruption arrives while HiGHS is at work, just after it has reported a point."""
+    call = Process.call
+
+    def interrupted(self, function, *arguments, clock, listen=None):
+        def hear(report):
+            listen(report)
+            if isinstance(report, list):
+                raise KeyboardInterrupt
+
+        return call(self, function, *arguments, clock=clock, listen=listen and hear)
+
+    monkeypatch.setattr(Process, "call", interrupted)
+    write(program := market_split(), tmp_path / "hard.lp")
+    assert main(["solve", str(tmp_path / "hard.lp"), "--solver", "highs", "--json"]) == 130
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["status"] == "unknown" and read(tmp_path / "hard.lp").is_feasible(facts["point"])
+    with pytest.raises(KeyboardInterrupt) as caught:
+        program.solve("highs")
+    assert program.is_feasible(caught.value.solution)
+
+
+def test_the_solvers_own_bound_stands_beside_the_proved_one(capsys):
+    assert main(["solve", str(ROOT / "examples" / "lots.lp"), "--solver", "highs", "--proof-time", "0"]) == 0
+    printed = capsys.readouterr().out
+    assert "solver's bound (unproved): 970\ngap: 0% to the solver's bound, " in printed
+    assert "status: optimal (unproved)" in printed and "\nbound: " in printed
+
+
+def test_rounded_output_still_serves_as_a_start(solve, tmp_path):
+    text = MIXED.replace("3 x + 2 y <= 3", f"{3**40} x + {2**60} y = {7**23}")
+    printed = solve(text)[1]
+    assert "(rounded)\ny = 1" in printed
+    (tmp_path / "start.txt").write_text(printed)
+    assert (
+        main(
+            [
+                "compress",
+                str(tmp_path / "model.lp"),
+                "--keep",
+                "optimum",
+                "--start",
+                str(tmp_path / "start.txt"),
+            ]
+        )
+        == 0
+    )

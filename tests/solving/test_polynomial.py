@@ -88,10 +88,24 @@ def autocorrelation(count, reach):
     return p
 
 
+def test_a_row_on_one_variable_leaves_it_one_value_or_none():
+    assert program((0, 9), x**3 - 9 * x == 28, minimize=x * y * z - y**2).solve("elimination").value == -81
+    assert program((0, 9), x**3 - 9 * x == 29, minimize=x * y * z).solve("elimination").status == "infeasible"
+
+
 def test_the_least_autocorrelation_of_13_spins_is_that_of_barkers_code():
     assert autocorrelation(13, 13).solve().value == 6
     with limits(table_bytes=20_000):
         assert autocorrelation(13, 13).solve("elimination").value == 6
+
+
+def test_spins_that_are_written_with_squares_have_two_states():
+    ring = PolynomialRing(QQ, 21, "s")
+    p = Program(ring, bounds=1)
+    for spin in ring.gens():
+        p.add_constraint(spin**2 == 1)
+    p.minimize(sum(ring.gens()) ** 2)
+    assert costing(plain(p._model), 10**9).network.sizes == [2] * 21 and p.solve("elimination").value == 1
 
 
 def test_tables_that_cannot_fit_are_never_started():

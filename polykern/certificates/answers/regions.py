@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 from polykern.certificates.answers.integers import with_implied_integers
 from polykern.certificates.bound_steps import BoundRules
 from polykern.certificates.bounds import bounds_meter
-from polykern.certificates.definitions import Definition, substituted_model
+from polykern.certificates.definitions import Definition, substitution_by
 from polykern.certificates.entries import read_bound_step
-from polykern.certificates.fields import Meter, demand, integer, rational, sequence, typed
+from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import terms_range
@@ -82,8 +82,8 @@ def after(region: Region, step: Any) -> Region:
     if rule == "define":
         pairs = [sequence(pair, "a definition", 2) for pair in sequence(step.get("by"), "the definitions")]
         steps = [(integer(k, "a row", 0, len(model.rows)), typed(name, str, "a name")) for k, name in pairs]
-        smaller, definitions = substituted_model(model, steps, Meter(), relaxing=True)
-        return region._replace(definitions=(*region.definitions, *definitions)).following(smaller)
+        done = substitution_by(model, steps, relaxing=True)
+        return region._replace(definitions=(*region.definitions, *done.definitions)).following(done.model())
     if rule == "bounds":
         return _within_bounds(region, model, step)
     raise CertificateError(f"the certificate has a step {shorten(rule)}, which this release does not know")

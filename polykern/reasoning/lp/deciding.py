@@ -5,9 +5,8 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -31,10 +30,7 @@ _TABLEAU_WORK = 1_000_000
 
 @dataclass(frozen=True)
 class Verdict:
-    """``"optimal"``, ``"infeasible"`` or ``"unbounded"``, with its evidence; or ``"unknown"``.
-
-    It unpacks as its status and its point.
-    """
+    """``"optimal"``, ``"infeasible"`` or ``"unbounded"``, with its evidence; or ``"unknown"``."""
 
     status: str
     #: Always exactly feasible.
@@ -46,9 +42,6 @@ class Verdict:
     ray: dict[str, Number] = field(default_factory=dict)
     #: The bound that the multiples prove for the objective: if "optimal", the optimum.
     bound: Number | None = None
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.status, self.point))
 
 
 def lower_bound(

@@ -51,7 +51,8 @@ def best_given(
     rows = [row._replace(terms=substituted(row.terms, zeros)) for row in rows]
     goal = {key: value for key, value in substituted(rest.objective or {}, zeros).items() if key}
     near = start and {name: start[name] for name in variables}
-    status, point = decide(Model(variables, rows, goal), near, work)
+    verdict = decide(Model(variables, rows, goal), near, work)
+    status, point = verdict.status, verdict.point
     if point is None:
         return Verdict(status)
     both = {**values, **zeros, **point}

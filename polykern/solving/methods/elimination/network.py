@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple, TypeAlias
 
-from polykern.core.model import Model, Terms
+from polykern.core.model import Model, Terms, between, evaluate, names_in
 from polykern.core.numbers import Number
 from polykern.solving.shape import choice_rows
 
@@ -29,7 +29,10 @@ class Check(NamedTuple):
 
 
 class Network:
-    """A plain minimisation on bounded integers. With ``grouping``, each choice is one node."""
+    """A plain minimisation on bounded integers. With ``grouping``, each choice is one node.
+
+    A variable then also lacks the values that a row on it alone rules out.
+    """
 
     def __init__(self, model: Model, grouping: bool = True) -> None:
         self._model = model
@@ -42,10 +45,19 @@ class Network:
             for state, ((name, _),) in enumerate(terms):
                 self.values[name] = len(self.sizes), tuple(int(other == state) for other in range(size))
             self.sizes.append(size)
+        own_rows = {
+            names[0]: row for row in model.rows if len(names := names_in(row.terms)) == 1 and grouping
+        }
         for name, (low, high, _) in model.variables.items():
             if name not in self.values and low != high:
-                self.values[name] = len(self.sizes), tuple(range(int(low or 0), int(high or 0) + 1))
-                self.sizes.append(len(self.values[name][1]))
+                values = tuple(range(int(low or 0), int(high or 0) + 1))
+                if (row := own_rows.get(name)) is not None:  # a spin, say, is never 0
+                    values = (
+                        tuple(x for x in values if between(evaluate(row.terms, {name: x}), *row[2:]))
+                        or values
+                    )
+                self.values[name] = len(self.sizes), values
+                self.sizes.append(len(values))
         self._largest = {name: max(map(abs, values)) for name, (_, values) in self.values.items()}
         self._powers: dict[tuple[str, int], Factor] = {}
         self.objective, self.reach = self._products(model.objective or {}), self._reach(model.objective or {})
