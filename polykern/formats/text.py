@@ -182,7 +182,8 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _characters(data: bytes) -> str:
+def characters(data: bytes) -> str:
+    """Return the text in ``data`` as it stands: by its byte order mark, else as UTF-8 or Windows-1252."""
     for magic, kind in _FOREIGN.items():
         if data.startswith(magic):
             raise FormatError(f"this is {kind}; unpack it, or save it as text")
@@ -205,7 +206,7 @@ def decode(data: bytes, path: PathLike) -> str:
     """
     with located(path):
         require("file_bytes", len(data), "the size of the file")
-        text = _characters(_unpacked(data)).removesuffix("\x1a")
+        text = characters(_unpacked(data)).removesuffix("\x1a")
         if "\r" in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if not text.isascii():

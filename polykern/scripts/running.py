@@ -16,7 +16,7 @@ from typing import Any
 
 from polykern.core.errors import FormatError, LimitError, PolykernError
 from polykern.core.numbers import shorten
-from polykern.formats.text import _characters, label, located, read_bytes
+from polykern.formats.text import characters, label, located, read_bytes
 from polykern.scripts.adapters import symbols
 from polykern.scripts.compiling import compiled
 from polykern.scripts.session import sages_numbers
@@ -37,9 +37,9 @@ def _text(data: bytes) -> str:
     """Decode as a coding line says, or else as any text file; no character of a string may change."""
     try:
         declared = tokenize.detect_encoding(io.BytesIO(data).readline)[0]
-        text = _characters(data) if declared.startswith("utf-8") else data.decode(declared)
+        text = characters(data) if declared.startswith("utf-8") else data.decode(declared)
     except (SyntaxError, UnicodeDecodeError, LookupError):
-        text = _characters(data)
+        text = characters(data)
     if "\0" in text:
         raise FormatError("this is not a text file: it holds a zero byte")
     return re.sub(r"\r*\n|\r", "\n", text.removesuffix("\x1a"))
