@@ -9,6 +9,7 @@ from polykern.rings.base.residues import Integers, Mod, Zmod
 from polykern.rings.constraints.constraint import Constraint
 from polykern.rings.functions import Frac, cyclotomic_polynomial, derivative, factor, gcd, lcm, prod, sqrt
 from polykern.rings.ideals.constructors import BooleanPolynomialRing, FieldIdeal
+from polykern.rings.ideals.constructors import quotient_ring as QuotientRing
 from polykern.rings.ideals.ideal import Ideal
 from polykern.rings.ideals.sequences import sequence as Sequence
 from polykern.rings.matrices.constructors import (
@@ -29,6 +30,7 @@ from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.spaces import MatrixSpace
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.factorization import Factorization
+from polykern.rings.polynomials.homomorphisms import End, Hom
 from polykern.rings.polynomials.orders import TermOrder
 from polykern.rings.polynomials.polynomial import Polynomial
 from polykern.rings.polynomials.rational_functions import RationalFunction
@@ -53,11 +55,13 @@ __all__ = [
     "ComplexField",
     "Constraint",
     "CyclotomicField",
+    "End",
     "Factorization",
     "FieldIdeal",
     "FiniteField",
     "Frac",
     "FractionField",
+    "Hom",
     "Ideal",
     "IntegerModRing",
     "IntegerRing",
@@ -70,6 +74,7 @@ __all__ = [
     "PolynomialRing",
     "QQbar",
     "QuadraticField",
+    "QuotientRing",
     "RationalField",
     "RationalFunction",
     "RealField",

@@ -14,6 +14,7 @@ _SOURCES: dict[str, str | None] = {
     "polykern.rings": None,
     "polykern.scripts.number_theory": None,
     "polykern.scripts.utilities": None,
+    "polykern.scripts.toy_buchberger": None,
     "polykern.rings.ideals.constructors": "Cyclic Katsura ideal",
     "copy": "copy deepcopy",
     "functools": "reduce",
@@ -28,6 +29,7 @@ _ALIASES = {
     "load": "attach",
     "n": "N numerical_approx",
     "oo": "infinity Infinity",
+    "prod": "mul",
     "show": "pretty_print",
 }
 _MODULES = ("math", "operator", "os", "sys")

@@ -209,6 +209,8 @@ class Extension(BaseRing):
         """List the maps into another field, such as ``QQbar``, ``AA`` or this one."""
         if not field.is_exact():
             raise InputTypeError(f"an embedding is exact: map to QQbar or AA, and round with {field._name}")
+        if field._is_field and field._characteristic != self._characteristic:
+            return []
         return [self.hom([root], field) for root in self._polynomial.roots(field, multiplicities=False)]
 
     def variable_name(self) -> str:

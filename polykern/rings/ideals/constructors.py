@@ -96,3 +96,12 @@ def BooleanPolynomialRing(*arguments: Any, names: Any = None, order: str = "lex"
     """
     ring = PolynomialRing(Zmod(2), *arguments, names=names, order=order)
     return ring.quotient(FieldIdeal(ring), ring.variable_names())
+
+
+def quotient_ring(ring: PolynomialRing, ideal: Any, names: Any = None) -> QuotientRing:
+    """Return a polynomial ring modulo an ideal, as ``ring.quotient(ideal, names)`` does."""
+    if not isinstance(ring, PolynomialRing):
+        raise InputTypeError(
+            "QuotientRing is supported for a polynomial ring; the integers modulo n are Zmod(n)"
+        )
+    return ring.quotient(ideal, names)

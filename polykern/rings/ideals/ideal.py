@@ -274,13 +274,29 @@ class Ideal:
             raise InputTypeError("a Hilbert series or polynomial needs a homogeneous ideal")
         return self._series
 
-    def hilbert_numerator(self) -> Polynomial:
-        """Return the Hilbert series times (1 - t)^n, for n variables."""
+    def _weights(self, grading: Any) -> list[int]:
+        """Check the degrees of the variables, under which the ideal must be homogeneous."""
+        if not isinstance(grading, list | tuple) or len(grading) != self._ring.ngens():
+            raise InputError(f"a grading must be a list of {self._ring.ngens()} degrees, one a variable")
+        self._require_field("a Hilbert series")
+        weights = [to_integer(weight, "the degree of a variable", 1) for weight in grading]
+        for f in self._cheapest()._basis:
+            if len({sum(map(operator.mul, weights, key)) for key in f.dict()}) > 1:
+                raise InputTypeError("a Hilbert series needs an ideal that is homogeneous under the grading")
+        return weights
+
+    def hilbert_numerator(self, grading: Any = None, algorithm: str | None = None) -> Polynomial:
+        """Return the Hilbert series times 1 - t^w for the degree w of each variable, by default 1."""
+        if grading is not None:
+            weights = self._weights(grading)
+            return ZZ["t"](invariants.weighted_numerator(self._cheapest()._basis, weights))
         top, dimension = self._graded_series()
         return ZZ["t"](top * regular_numerator([1] * (self._ring.ngens() - dimension)))
 
-    def hilbert_series(self) -> RationalFunction:
+    def hilbert_series(self, grading: Any = None, algorithm: str | None = None) -> RationalFunction:
         """Return the series whose coefficient of t^d is the dimension of the quotient's part of degree d.
+
+        A ``grading`` lists a positive degree for each variable.
 
         Examples
         --------
@@ -289,12 +305,26 @@ class Ideal:
         >>> twisted_cubic.hilbert_series(), twisted_cubic.hilbert_polynomial()
         ((2*t + 1)/(t^2 - 2*t + 1), 3*t + 1)
         """
+        if grading is not None:
+            bottom = ZZ["t"](regular_numerator(self._weights(grading)))
+            return RationalFunction(self.hilbert_numerator(grading), bottom)
         top, dimension = self._graded_series()
         return RationalFunction(ZZ["t"](top), ZZ["t"](regular_numerator([1] * dimension)))
 
     def hilbert_polynomial(self, algorithm: str | None = None) -> Polynomial:
         """Return the polynomial that gives the coefficients of the Hilbert series from some degree on."""
         return QQ["t"](invariants.hilbert_polynomial(*self._graded_series()))
+
+    def degree_of_semi_regularity(self) -> int:
+        """Return the degree that a Gröbner basis is expected to reach if the generators are semi-regular.
+
+        There must be more generators than variables that occur, say n. It is the first degree at which the
+        product of their 1 - t^d, over (1 - t)^n, has no positive coefficient.
+        """
+        count = self.gens().nvariables()
+        if len(self._non_zero) <= count:
+            raise InputError("the degree of semi-regularity needs more generators than variables")
+        return exact(invariants.semi_regular_degree([f.degree() for f in self._non_zero], count))
 
     # New ideals
 
@@ -438,6 +468,8 @@ class Ideal:
     def complete_primary_decomposition(self, algorithm: str | None = None) -> list[tuple[Ideal, Ideal]]:
         """List the primary components, each with its prime."""
         return list(self._components)
+
+    primary_decomposition_complete = complete_primary_decomposition
 
     def primary_decomposition(self, algorithm: str | None = None) -> list[Ideal]:
         """List primary ideals with distinct primes whose intersection this is, and of which none is needless.

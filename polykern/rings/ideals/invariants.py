@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from polykern.core.limits import require
 from polykern.core.model import degree, monomial
 from polykern.rings.base.flint_types import INTEGER, RATIONAL
 from polykern.rings.ideals.groebner import hilbert
@@ -27,6 +29,19 @@ def series(ring: PolynomialRing, basis: Sequence[Polynomial]) -> tuple[Any, int]
     names = sorted(set(names))
     rows = [tuple(exponents.get(name, 0) for name in names) for exponents in map(dict, leads)]
     return hilbert.cancelled(hilbert.numerator(rows) if names else INTEGER.univariate([]), ring.ngens())
+
+
+def weighted_numerator(basis: Sequence[Polynomial], weights: Sequence[int]) -> Any:
+    """Return FLINT's numerator of the Hilbert series under weights: that of the leads with x^w for each x."""
+    leads = [tuple(map(operator.mul, weights, f.leading_support())) for f in basis]
+    require("exponent", max([sum(weights), *map(sum, leads)]), "a degree under the grading")
+    return hilbert.numerator(leads) if all(map(any, leads)) else INTEGER.univariate([])
+
+
+def semi_regular_degree(degrees: Sequence[int], count: int) -> int:
+    """Return the first degree at which the product of the 1 - t^d, over (1 - t)^count, is not positive."""
+    series = hilbert.regular_numerator(degrees) // hilbert.regular_numerator([1] * count)
+    return next(at for at in itertools.count() if series[at] <= 0)
 
 
 def hilbert_polynomial(top: Any, dimension: int) -> Any:

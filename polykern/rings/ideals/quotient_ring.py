@@ -12,6 +12,7 @@ from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.polynomials import norms
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet
 from polykern.rings.polynomials.names import checked_names
+from polykern.rings.polynomials.orders import TermOrder
 
 if TYPE_CHECKING:
     from polykern.rings.ideals.ideal import Ideal
@@ -120,6 +121,10 @@ class QuotientRing(DerivedRing):
     def defining_ideal(self) -> Ideal:
         """Return the ideal."""
         return self._ideal
+
+    def term_order(self) -> TermOrder:
+        """Return the term order of the cover, which picks the normal forms."""
+        return self.cover_ring().term_order()
 
     def variable_names(self) -> tuple[str, ...]:
         """Return the names under which the generators are shown."""

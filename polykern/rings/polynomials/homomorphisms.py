@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
@@ -38,6 +38,9 @@ class Homomorphism:
         rings = [ring for ring in map(ring_of, given) if ring is not None]
         self._domain = domain
         self._codomain: Any = codomain or functools.reduce(BaseRing._common, rings, domain.base_ring())
+        own, other = domain._characteristic, self._codomain._characteristic
+        if own and (not other or own % other):
+            raise InputError(f"no ring of characteristic {own} maps into one of characteristic {other}")
         self._images = list(map(self._codomain, given))
         if any(relation(*self._images) for relation in relations):
             raise InputError("the images do not satisfy the relations among the generators")
@@ -116,3 +119,81 @@ class Homomorphism:
     def __repr__(self) -> str:
         images = "\n        ".join(f"{x} |--> {image}" for x, image in zip(self._domain.gens(), self._images))
         return f"Ring morphism:\n  From: {self._domain}\n  To:   {self._codomain}\n  Defn: {images}"
+
+
+class Hom:
+    """The maps from one ring to another. Calling it on the images of the generators gives one.
+
+    Those from a number field or ``GF(p**k)`` into a field can be listed, counted and indexed.
+
+    Examples
+    --------
+    >>> from polykern import GF
+    >>> maps = Hom(GF(4, "a"), GF(16, "b"))
+    >>> len(maps), maps[0].im_gens(), len(Hom(GF(4), GF(8)))
+    (2, [b^2 + b + 1], 0)
+    """
+
+    def __init__(self, domain: Any, codomain: BaseRing) -> None:
+        if not isinstance(codomain, BaseRing) or not hasattr(domain, "hom"):
+            raise InputTypeError(
+                "Hom is supported from a polynomial ring, a number field or GF(p**k), to a ring"
+            )
+        self._domain, self._codomain = domain, codomain
+
+    def domain(self) -> Any:
+        """Return the ring that is mapped."""
+        return self._domain
+
+    def codomain(self) -> BaseRing:
+        """Return the ring that it is mapped into."""
+        return self._codomain
+
+    def __call__(self, images: Any) -> Any:
+        return self._domain.hom(images, self._codomain)
+
+    @functools.cached_property
+    def _maps(self) -> Sequence[Homomorphism]:
+        if not hasattr(self._domain, "embeddings") or not self._codomain._is_field:
+            raise InputTypeError(
+                "only the maps from a number field or GF(p**k) into a field are listed: call Hom on images"
+            )
+        maps: Sequence[Homomorphism] = self._domain.embeddings(self._codomain)
+        return maps
+
+    def __iter__(self) -> Iterator[Homomorphism]:
+        return iter(self._maps)
+
+    def __getitem__(self, position: int) -> Homomorphism:
+        return self._maps[position]
+
+    def __len__(self) -> int:
+        return len(self._maps)
+
+    order = cardinality = __len__
+
+    def __contains__(self, value: Any) -> bool:
+        return isinstance(value, Homomorphism) and Hom(value._domain, value._codomain) == self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hom):
+            return NotImplemented
+        return (self._domain, self._codomain) == (other._domain, other._codomain)
+
+    def __hash__(self) -> int:
+        return hash((self._domain, self._codomain))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Hom, (self._domain, self._codomain)
+
+    def __repr__(self) -> str:
+        return f"Set of Homomorphisms from {self._domain} to {self._codomain}"
+
+    def list(self) -> Sequence[Homomorphism]:
+        """List the maps."""
+        return [*self._maps]
+
+
+def End(ring: Any) -> Hom:
+    """Return the maps from a ring to itself."""
+    return Hom(ring, ring)

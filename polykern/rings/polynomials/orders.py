@@ -1,4 +1,4 @@
-"""Term orders: FLINT's three, their weighted forms, orders by a matrix, and blocks of those."""
+"""Term orders: FLINT's three, two more by name, weighted ones, orders by a matrix, and blocks of those."""
 
 from __future__ import annotations
 
@@ -14,14 +14,17 @@ from polykern.core.numbers import format_number, shorten, to_integer
 
 #: The orders in which FLINT keeps terms.
 NATIVE = ("degrevlex", "deglex", "lex")
+#: The orders that a name alone describes, on any number of variables.
+_NAMED = (*NATIVE, "invlex", "degneglex")
 _WEIGHTED = ("wdegrevlex", "wdeglex")
+_LOCAL = ("neglex", "negdegrevlex", "negdeglex", "negwdegrevlex", "negwdeglex")
 _BLOCK = r"\s*(\w+)\s*\(([-\d\s,]+)\)\s*"
 #: Where a weight is 0, the order that takes the ties of a weighted one, so that no variable is less than 1.
 _TIES = {"degrevlex": "degrevlex", "deglex": "lex"}
 
 
 class Block(NamedTuple):
-    """Consecutive variables under one of FLINT's orders, whose degree counts them with these weights.
+    """Consecutive variables under a named order, whose degree counts them with these weights.
 
     A block with the name ``"M"`` compares the rows of its square ``matrix`` in turn.
     """
@@ -30,13 +33,13 @@ class Block(NamedTuple):
     weights: tuple[int, ...]
     matrix: tuple[tuple[int, ...], ...] = ()
 
-    def is_native(self) -> bool:
+    def is_named(self) -> bool:
         return not self.matrix and all(weight == 1 for weight in self.weights)
 
     def text(self) -> str:
         if self.matrix:
             return f"M({','.join(format_number(entry) for row in self.matrix for entry in row)})"
-        if self.is_native():
+        if self.is_named():
             return f"{self.name}({len(self.weights)})"
         return f"w{self.name}({','.join(map(format_number, self.weights))})"
 
@@ -50,6 +53,10 @@ class Block(NamedTuple):
         if self.name == "degrevlex":
             return [[*self.weights[:kept], *[0] * (count - kept)] for kept in range(count, 0, -1)]
         units = [[int(i == j) for j in range(count)] for i in range(count)]
+        if self.name == "degneglex":
+            return [[0] * dropped + [1] * (count - dropped) for dropped in range(count)]
+        if self.name == "invlex":
+            return units[::-1]
         return units if self.name == "lex" else [list(self.weights), *units[:-1]]
 
     def restricted(self, positions: Sequence[int]) -> Block:
@@ -66,7 +73,7 @@ class Block(NamedTuple):
         """Return what sorts monomials, given as ascending ``(position, exponent)`` pairs."""
         if self.matrix:
             return [sum(row[at] * n for at, n in pairs) for row in self.matrix]
-        degree = 0 if self.name == "lex" else sum(self.weights[at] * n for at, n in pairs)
+        degree = 0 if self.name in ("lex", "invlex") else sum(self.weights[at] * n for at, n in pairs)
         return (
             [degree, *_native_key(_TIES[self.name], pairs)]
             if 0 in self.weights
@@ -122,10 +129,14 @@ def _from_matrix(given: Any) -> Block:
 def _block(name: Any, size: Any) -> Block:
     if _is_list(name) or hasattr(name, "tolist"):
         return _from_matrix(name)
-    if name in NATIVE:
+    if name in _LOCAL:
+        raise InputError(
+            f"{name} is a local term order, in which a variable is less than 1: none is supported"
+        )
+    if name in _NAMED:
         return Block(name, (1,) * to_integer(size, "the number of variables of a term order", 0))
     if name not in _WEIGHTED:
-        names = ", ".join(NATIVE + _WEIGHTED)
+        names = ", ".join(_NAMED + _WEIGHTED)
         raise InputError(
             f"the term order must be one of {names}, a matrix or blocks, not {shorten(repr(name))}"
         )
@@ -153,10 +164,10 @@ class TermOrder(str):
     Parameters
     ----------
     name
-        ``"degrevlex"``, ``"deglex"``, ``"lex"``, ``"wdegrevlex"`` or ``"wdeglex"``; blocks, written as
-        ``"lex(1),degrevlex(2)"``; or an integer matrix, also written as ``"M(1,3,1,0)"``. Its rows weigh
-        the exponents in turn, and the ties that they leave go to degrevlex. No column may start with a
-        negative entry.
+        ``"degrevlex"``, ``"deglex"``, ``"lex"``, ``"invlex"``, ``"degneglex"``, ``"wdegrevlex"`` or
+        ``"wdeglex"``; blocks, written as ``"lex(1),degrevlex(2)"``; or an integer matrix, also written as
+        ``"M(1,3,1,0)"``. Its rows weigh the exponents in turn, and the ties that they leave go to degrevlex.
+        No column may start with a negative entry.
     n
         The number of variables; for the two weighted orders, an integer weight for each. If one is 0,
         ties go to degrevlex or to lex.
@@ -180,8 +191,8 @@ class TermOrder(str):
 
     @classmethod
     def _of(cls, blocks: Sequence[Block]) -> TermOrder:
-        is_native = len(blocks) == 1 and blocks[0].is_native()
-        order = str.__new__(cls, blocks[0].name if is_native else ",".join(block.text() for block in blocks))
+        is_named = len(blocks) == 1 and blocks[0].is_named()
+        order = str.__new__(cls, blocks[0].name if is_named else ",".join(block.text() for block in blocks))
         order._blocks = tuple(blocks)
         return order
 
@@ -202,16 +213,23 @@ class TermOrder(str):
 def order_on(order: Any, count: int) -> TermOrder:
     """Return the order that a ring's argument describes, on so many variables."""
     given = TermOrder(order)
-    if given in NATIVE:
+    if given in _NAMED:
         return TermOrder(str(given), count)
     if given._size() != count:
         raise InputError(f"the term order {shorten(given)} is for {given._size()} variables, not {count}")
     return given
 
 
+def extended(order: TermOrder, count: int) -> TermOrder:
+    """Return the order with more variables, which come last: in their own block if it has no name."""
+    if order in _NAMED:
+        return TermOrder(str(order), order._size() + count)
+    return TermOrder(order + TermOrder("degrevlex", count))
+
+
 def restricted(order: TermOrder, positions: Sequence[int]) -> TermOrder:
     """Return the order on the variables at some positions, which ascend."""
-    if order in NATIVE:
+    if order in _NAMED:
         return TermOrder(str(order), len(positions))
     blocks, start = [], 0
     for block in order._blocks:
@@ -235,6 +253,10 @@ def weight_rows(order: TermOrder) -> list[list[int]]:
 def _tie_break(name: str, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     if name == "degrevlex":
         return [(-position, -exponent) for position, exponent in reversed(pairs)]
+    if name == "invlex":
+        return pairs[::-1]
+    if name == "degneglex":
+        return [(position, -exponent) for position, exponent in pairs]
     return [(-position, exponent) for position, exponent in pairs]
 
 

@@ -343,6 +343,19 @@ class Polynomial:
         """Return the leading term."""
         return self._ring._term(*terms.leading(self))
 
+    def leading_support(self) -> tuple[int, ...]:
+        """Return the exponents of the largest monomial."""
+        return self._support()[0]
+
+    def trailing_support(self) -> tuple[int, ...]:
+        """Return the exponents of the smallest monomial."""
+        return self._support()[-1]
+
+    def _support(self) -> list[tuple[int, ...]]:
+        if not self:
+            raise InputError("the zero polynomial has no monomial")
+        return [self._ring._exponents(key) for key, _ in terms.in_order(self)]
+
     def constant_coefficient(self) -> Any:
         """Return the constant term."""
         return self._coefficient_of(())
@@ -479,6 +492,15 @@ class Polynomial:
         """Return the normal form modulo a polynomial, a list of them, or an ideal."""
         return self._ring.ideal(other).reduce(self)
 
+    def crt(self, other: Any, first: Any, second: Any) -> Polynomial:
+        """Return a polynomial that is this modulo the first ideal, and ``other`` modulo the second."""
+        own, given = self._ring.ideal(first), self._ring.ideal(second)
+        both = own + given
+        if self - other not in both:
+            raise InputError("no polynomial has both remainders: they differ modulo the sum of the ideals")
+        found = self - self._ring.sum(q * g for q, g in zip(both.lift(self - other), own.gens()))
+        return (own * given).reduce(found)
+
     def sqrt(self) -> Polynomial:
         """Return a square root in the same ring, or raise ``ValueError``."""
         return self.nth_root(2)
@@ -487,13 +509,17 @@ class Polynomial:
         """Split off the unit that leaves this monic over a field, and with a positive lead over ``ZZ``."""
         return divisibility.normalised(self), self.base_ring()(leading_unit(self))
 
-    def in_subalgebra(self, generators: Iterable[Any], algorithm: str | None = None) -> bool:
-        """Tell whether this is a polynomial in the given polynomials."""
+    def in_subalgebra(
+        self, generators: Iterable[Any], algorithm: str | None = None, *, certificate: str | None = None
+    ) -> bool | Polynomial:
+        """Tell whether this is a polynomial in the given polynomials.
+
+        With a prefix for its variables as ``certificate``, that polynomial is returned in place of ``True``.
+        """
         given = list(generators)
-        return (
-            self.base_ring()[[f"y{at}" for at in range(len(given))]].hom(given, self._ring)._preimage(self)
-            is not None
-        )
+        source = self.base_ring()[[f"{certificate or 'y'}{at}" for at in range(len(given))]]
+        found: Polynomial | None = source.hom(given, self._ring)._preimage(self)
+        return found is not None and (found if certificate else True)
 
     def is_monic(self) -> bool:
         """Tell whether the leading coefficient is 1."""
@@ -522,6 +548,11 @@ class Polynomial:
     sylvester_matrix = sylvester_matrix
     resultant = divisibility.resultant
     discriminant = divisibility.discriminant
+
+    def macaulay_resultant(self, *others: Any) -> Any:
+        """Return the resultant of this and more homogeneous polynomials, as many in all as variables."""
+        listed = others[0] if len(others) == 1 and isinstance(others[0], list | tuple) else others
+        return self._ring.macaulay_resultant(self, *listed)
 
     # Boxes and compression
 
@@ -600,6 +631,7 @@ class Polynomial:
     is_cyclotomic = root_finding.is_cyclotomic
     is_primitive = root_finding.is_primitive
     factor_mod = root_finding.factor_mod
+    hensel_lift = root_finding.hensel_lift
     root_field = root_finding.root_field
     splitting_field = root_finding.splitting_field
     small_roots = root_finding.small_roots

@@ -24,7 +24,16 @@ from polykern.rings.constraints import box_algebra
 from polykern.rings.ideals.ideal import Ideal, listed
 from polykern.rings.ideals.quotient_ring import QuotientRing
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.polynomials import flattening, monomials, orders, sampling, special, univariate
+from polykern.rings.polynomials import (
+    flattening,
+    interpolation,
+    macaulay,
+    monomials,
+    orders,
+    sampling,
+    special,
+    univariate,
+)
 from polykern.rings.polynomials.coercion import is_coefficient, moved
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import NARROW, Frame
@@ -53,7 +62,7 @@ class PolynomialRing(BaseRing):
     *arguments
         The names, as ``"x,y"`` or a list; or a count and a prefix, in either order.
     order
-        ``"degrevlex"``, ``"deglex"``, ``"lex"`` or a :class:`TermOrder`.
+        ``"degrevlex"``, ``"deglex"``, ``"lex"``, ``"invlex"``, ``"degneglex"`` or a :class:`TermOrder`.
     var_array
         Prefixes, to which indices are appended; the arguments are then the sizes of the indices.
     sparse, implementation
@@ -144,7 +153,7 @@ class PolynomialRing(BaseRing):
 
     def _extended(self, names: Sequence[str]) -> PolynomialRing:
         """Return the ring with more variables, which come last: in their own block if there are blocks."""
-        order = self._order if self._has_native_order else self._order + TermOrder("degrevlex", len(names))
+        order = orders.extended(self._order, len(names))
         return PolynomialRing(self._base, [*self._names, *names], order=order)
 
     def _position(self, name: str) -> int:
@@ -456,9 +465,10 @@ class PolynomialRing(BaseRing):
         """Return the name of the first generator."""
         return self._names[0]
 
-    def variable_names_recursive(self) -> tuple[str, ...]:
-        """Return the names of the parameters, and then those of the generators."""
-        return self._variables
+    def variable_names_recursive(self, depth: Any = math.inf) -> tuple[str, ...]:
+        """Return the names of the parameters, and then of the generators; at most the last ``depth``."""
+        names = self._variables
+        return names if depth >= len(names) else names[len(names) - to_integer(depth, "the depth", 0) :]
 
     def gens_dict_recursive(self) -> dict[str, Polynomial]:
         """Return the parameters and the generators by name."""
@@ -487,7 +497,9 @@ class PolynomialRing(BaseRing):
             else base._base[[*base._names, *self._names]].flattening_morphism()
         )
 
-    lagrange_polynomial = special.lagrange_polynomial
+    macaulay_resultant = macaulay.resultant
+    lagrange_polynomial = interpolation.lagrange_polynomial
+    interpolation = interpolation.interpolation
     cyclotomic_polynomial = special.cyclotomic_polynomial
     irreducible_element = special.irreducible_element
     polynomials = special.polynomials

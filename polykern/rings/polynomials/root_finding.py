@@ -10,7 +10,8 @@ import flint
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.numbers import shorten, to_number
+from polykern.core.limits import require_bits
+from polykern.core.numbers import shorten, to_integer, to_number
 from polykern.rings.base.algebraic.field import AA, QQbar
 from polykern.rings.base.algebraic.number import in_one_field
 from polykern.rings.base.approximations import ComplexField, RealField
@@ -86,6 +87,39 @@ def is_primitive(f: Polynomial) -> bool:
 def factor_mod(f: Polynomial, p: Any) -> Factorization:
     """Factor modulo a prime."""
     return f.change_ring(Zmod(p)).factor()
+
+
+def hensel_lift(f: Polynomial, p: Any, e: Any) -> list[Polynomial]:
+    """List the monic factors modulo p^e that lift those modulo the prime p, of which none may be repeated.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> QQ["x"]("x^2 + 1").hensel_lift(5, 3)
+    [x + 57, x + 68]
+    """
+    field, exponent = Zmod(p), to_integer(e, "the exponent of the modulus", 1)
+    if f.base_ring() not in (ZZ, QQ) or f.nvariables() != 1 or not field.is_field():
+        raise InputError("hensel_lift needs a polynomial in one variable over QQ or ZZ, and a prime")
+    require_bits(exponent * field._characteristic.bit_length(), "the modulus of a Hensel lift")
+    residues, monic = Zmod(field._characteristic**exponent), f.univariate_polynomial().monic()
+    if not monic.denominator() % field._characteristic:
+        raise InputError(f"the polynomial, made monic, has a denominator that {p} divides")
+    low, high = monic.change_ring(field), monic.change_ring(residues)
+    if not low.is_squarefree():
+        raise InputError(f"the polynomial has a repeated factor modulo {p}, which has no one lift")
+    lifts = []
+    for factor, _ in low.factor():
+        # Newton's method, for the factor and for the inverse of its cofactor: each step doubles the digits.
+        g, inverse = (
+            each.change_ring(ZZ).change_ring(residues)
+            for each in (factor, (low // factor).inverse_mod(factor))
+        )
+        while rest := high % g:
+            g += rest * inverse % g
+            inverse = inverse * (2 - inverse * (high // g)) % g
+        lifts.append(g)
+    return lifts
 
 
 def root_field(f: Polynomial, names: Any = None) -> BaseRing:

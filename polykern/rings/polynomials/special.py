@@ -1,4 +1,4 @@
-"""Particular polynomials of a ring in one variable: through points, cyclotomic, irreducible, or all."""
+"""Particular polynomials of a ring in one variable: cyclotomic, irreducible, or all."""
 
 from __future__ import annotations
 
@@ -17,31 +17,6 @@ from polykern.rings.base.finite_fields import GF
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
-
-
-def lagrange_polynomial(ring: PolynomialRing, points: Iterable[Any]) -> Polynomial:
-    """Return the polynomial of least degree through points (x, y), by Newton's divided differences.
-
-    Examples
-    --------
-    >>> from polykern import QQ
-    >>> QQ["x"].lagrange_polynomial([(0, 1), (1, 2), (3, 10)])
-    x^2 + 1
-    """
-    own = ring._over_field
-    x, field = own._named(ring._name_or_only(None)), own.base_ring()
-    pairs = [(field(a), field(b)) for a, b in points]
-    places, values = [a for a, _ in pairs], [b for _, b in pairs]
-    if len(set(places)) < len(places):
-        raise InputError("two of the points have the same x")
-    for step in range(1, len(pairs)):
-        values[step:] = [
-            (values[i] - values[i - 1]) / (places[i] - places[i - step]) for i in range(step, len(pairs))
-        ]
-    total = own.zero()
-    for place, value in reversed(list(zip(places, values))):
-        total = total * (x - place) + value
-    return ring(total) if total in ring else own(total)
 
 
 def cyclotomic_polynomial(ring: PolynomialRing, n: Any) -> Polynomial:

@@ -132,6 +132,7 @@ def map_coefficients(
         others = [ring for ring in rings if ring not in (ZZ, QQ)]
         base = others[0] if others else own._common(QQ) if QQ in rings and not own._characteristic else own
         base = functools.reduce(BaseRing._common, others, base)
+        base = own if own._holds(base) and own._characteristic == base._characteristic else base
     ring = f._ring.change_ring(base)
     return ring._from_pairs(
         ring._checked({key: ring._coefficient(value) for key, value in images.items()}).items()
