@@ -168,3 +168,13 @@ def test_published_counts_of_solutions():
 def test_errors(call, message):
     with pytest.raises(PolykernError, match=message):
         call()
+
+
+def test_rational_parts_print_exactly_in_a_larger_field():
+    for root, _ in QQ["x"]("81*x^4 + 1").roots(QQbar):
+        assert repr(root**2 * 2 + QQ("1/7")) in ("1/7 + 2/9*I", "1/7 - 2/9*I") and "?" in repr(root)
+
+
+def test_multiple_solutions_are_listed_once():
+    points = QQ["x,y"].ideal("(x^2 - 2)^2", "(y - x)^3").variety(QQbar)
+    assert [(p["x"] ** 2, p["y"] - p["x"]) for p in points] == [(2, 0)] * 2 and points[0] != points[1]

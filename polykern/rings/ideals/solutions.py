@@ -21,6 +21,7 @@ from polykern.rings.polynomials.real_roots import Interval
 from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
+    from polykern.rings.ideals.ideal import Ideal
     from polykern.rings.polynomials.polynomial import Polynomial
     from polykern.rings.polynomials.ring import PolynomialRing
 
@@ -49,19 +50,21 @@ def real_solutions(
     return [[(exact(low), exact(high)) for low, high in point] for point in found]
 
 
-def algebraic_points(
-    ring: PolynomialRing, graded: Sequence[Polynomial], field: AlgebraicField
-) -> list[tuple[Any, ...]]:
-    """List the points in ``QQbar`` or ``AA`` of a radical ideal over ``QQ``, given its basis in degrevlex.
+def _parametrization(ideal: Ideal, tries: int | None = None) -> list[Any]:
+    def listed(algebra: FiniteAlgebra) -> list[list[Any]]:
+        return [each.coeffs() for each in zeros.parametrization(algebra, tries)]
+
+    graded = ideal._in_degrevlex
+    return list(map(RATIONAL.univariate, _in_quotient(graded._ring, graded._basis, listed, "the solutions")))
+
+
+def algebraic_points(ideal: Ideal, field: AlgebraicField) -> list[tuple[Any, ...]]:
+    """List the points in ``QQbar`` or ``AA`` of an ideal of dimension 0 over ``QQ``.
 
     The coordinates of a point are rational functions of one root, so that they meet in a field at no cost.
     """
-
-    def listed(algebra: FiniteAlgebra) -> list[list[Any]]:
-        polynomial, denominator, numerators = zeros.parametrization(algebra)
-        return [each.coeffs() for each in (polynomial, denominator, *numerators)]
-
-    polynomial, *parts = map(RATIONAL.univariate, _in_quotient(ring, graded, listed, "the solutions"))
+    # Most ideals are radical, and one of the first linear forms then proves it.
+    polynomial, *parts = _parametrization(ideal, tries=3) or _parametrization(ideal.radical())
     points = []
     for factor, _ in polynomial.factor()[1]:
         bottom, *tops = (part % factor for part in parts)

@@ -44,8 +44,7 @@ def _points(ideal: Ideal, field: BaseRing) -> list[tuple[Any, ...]]:
     if ideal.is_one() or ideal.is_zero():
         return [] if ideal.is_one() else [()]
     if isinstance(field, AlgebraicField) and base is QQ:
-        graded = ideal.radical()._in_degrevlex
-        return solutions.algebraic_points(graded._ring, graded._basis, field)
+        return solutions.algebraic_points(ideal, field)
     if isinstance(field, AlgebraicField) and all(
         value in QQ for f in ideal._non_zero for value in f.coefficients()
     ):

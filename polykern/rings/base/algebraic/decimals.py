@@ -26,7 +26,7 @@ _SHOWN_DIGITS = 16
 def _fraction(point: Any) -> Fraction:
     """Return FLINT's ball of radius 0 as a fraction."""
     mantissa, exponent = map(int, point.man_exp())
-    return mantissa * Fraction(2) ** exponent
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
 
 
 def ends(part: Any) -> tuple[Fraction, Fraction]:
@@ -76,12 +76,24 @@ def formatted(z: AlgebraicNumber, specification: str) -> str:
     return format(approximations.decimal(parts_of(z, 4 * digits)[0], digits), specification)
 
 
+def _may_have_rational_parts(z: AlgebraicNumber) -> bool:
+    """If it has, then a multiple that is an algebraic integer has integer parts."""
+    scale = z._value.denom() * z._root.modulus.leading_coefficient() ** z._value.degree()
+    ball = z._ball(64) * scale
+    return bool(ball.real.contains_integer() and ball.imag.contains_integer())
+
+
 def _texts(z: AlgebraicNumber) -> list[str]:
     """Write both parts: exactly if both are rational, and else as digits that end in a question mark."""
     parts = parts_of(z, 4 * _SHOWN_DIGITS + 8)
     if z._recipe is None and z._root.degree == 1:
         return [format_number(z._as_constant()), "0"]
-    if z._recipe is None and z._root.degree <= roots.SMALL_DEGREE and parts[1]:
+    if (
+        z._recipe is None
+        and z._root.degree <= roots.SMALL_DEGREE
+        and parts[1]
+        and _may_have_rational_parts(z)
+    ):
         own = roots.minimal_polynomial(z._root, z._value)
         if own.degree() == 2:
             real, square = from_fmpq(-own[1] / 2), from_fmpq(own[0] - own[1] ** 2 / 4)

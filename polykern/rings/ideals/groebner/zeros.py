@@ -43,24 +43,32 @@ def nilpotents(algebra: FiniteAlgebra) -> list[Dense]:
     return [f for f in found if f]
 
 
-def _separating_form(algebra: FiniteAlgebra) -> tuple[Any, Any]:
-    """Return the matrix of a linear form that differs at all points, and its characteristic polynomial."""
+def _separating_form(algebra: FiniteAlgebra, tries: int | None) -> tuple[Any, Any] | None:
+    """Return the matrix of a linear form that differs at all points, and its characteristic polynomial.
+
+    If the ideal is radical, only finitely many of the forms that are tried fail; otherwise all do.
+    """
     matrices = [algebra.multiplication(position) for position in reversed(range(algebra.count))]
-    for k in itertools.count():
+    for k in itertools.islice(itertools.count(), tries):
         matrix = functools.reduce(operator.add, (each * k**n for n, each in enumerate(matrices)))
         polynomial = matrix.charpoly()
         if polynomial.gcd(polynomial.derivative()).degree() == 0:
             return matrix, polynomial
-    raise AssertionError("only finitely many of these forms fail")
+    return None
 
 
-def parametrization(algebra: FiniteAlgebra) -> tuple[Any, Any, list[Any]]:
-    """Return p, d and the g_i such that the points are the (g_1(t), ...) / d(t) at the roots t of p.
+def parametrization(algebra: FiniteAlgebra, tries: int | None = None) -> list[Any]:
+    """List p, d and the g_i such that the points are the (g_1(t), ...) / d(t) at the roots t of p.
 
     For any linear functional L and an element v, the sum of the L(v t^k) / T^(k+1) is g_v(T) / p(T), and at
     a root, g_v is g_1 times the value of v. Any L will do whose g_1 has no root in common with p.
+
+    The list is empty if none of so many linear forms separates the points. Without a number of ``tries``,
+    the ideal must be radical.
     """
-    matrix, polynomial = _separating_form(algebra)
+    if (form := _separating_form(algebra, tries)) is None:
+        return []
+    matrix, polynomial = form
     size, field, source = algebra.size, algebra.field, random.Random(0)
     units = [
         tuple(int(at == position) for at in range(algebra.count)) for position in range(-1, algebra.count)
@@ -74,7 +82,7 @@ def parametrization(algebra: FiniteAlgebra) -> tuple[Any, Any, list[Any]]:
         series = [field.univariate(list(column[::-1])) for column in zip(*values)]
         denominator, *numerators = [(each * polynomial).right_shift(size) for each in series]
         if denominator.gcd(polynomial).degree() == 0:
-            return polynomial, denominator, numerators
+            return [polynomial, denominator, *numerators]
 
 
 def _enclosure(f: Any, root: Root) -> tuple[Any, Any]:
@@ -102,7 +110,7 @@ def _matching(numerator: Any, denominator: Any, root: Root, candidates: list[Roo
 
 def real_points(algebra: FiniteAlgebra, width: Number | None) -> list[list[Interval]]:
     """List the real points of a radical ideal over the rationals, ascending, as an interval a coordinate."""
-    polynomial, denominator, numerators = parametrization(algebra)
+    polynomial, denominator, *numerators = parametrization(algebra)
     roots = isolated(polynomial)
     if not roots:
         return []
