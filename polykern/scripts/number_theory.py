@@ -14,6 +14,7 @@ from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
 from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
+from polykern.rings.base.residues import Mod, Residue
 
 __all__ = [
     "binomial",
@@ -223,7 +224,14 @@ def power_mod(base: Any, exponent: Any, modulus: Any) -> Any:
 
 
 def crt(*arguments: Any) -> Any:
-    """Solve congruences, given as ``crt(residues, moduli)`` or ``crt(a, b, m, n)``; also for polynomials."""
+    """Solve congruences, given as ``crt(residues, moduli)`` or ``crt(a, b, m, n)``; also for polynomials.
+
+    Elements of ``Zmod(n)`` need no moduli, and then give another such element.
+    """
+    given = arguments[0] if len(arguments) == 1 else arguments
+    if isinstance(given, list | tuple) and given and all(isinstance(each, Residue) for each in given):
+        own = [each.modulus() for each in given]
+        return Mod(crt([each.lift() for each in given], own), math.lcm(*own))
     residues, moduli = arguments if len(arguments) == 2 else (arguments[:2], arguments[2:])
     if len(residues) != len(moduli):
         raise InputError("crt needs as many moduli as residues")

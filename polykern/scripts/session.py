@@ -10,6 +10,7 @@ from typing import Any
 
 from polykern.core.errors import InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.rings.base.residues import Residue
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
 
@@ -36,6 +37,15 @@ def _remainder(q: Fraction, modulus: Any) -> Any:
     return _PLAIN_REMAINDER(q, modulus)
 
 
+def _quotient(a: Residue, b: Any) -> Any:
+    """Among residues, ``//`` is ``/``."""
+    return a / b if _is_called_by_script() else int.__floordiv__(a, b)
+
+
+def _reflected_quotient(b: Residue, a: Any) -> Any:
+    return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
+
+
 _PLAIN_REMAINDER = ExactFraction.__mod__
 _METHODS = [
     (ExactFraction, "__repr__", ExactFraction.__str__),
@@ -43,6 +53,8 @@ _METHODS = [
     (ExactFraction, "__mod__", _remainder),
     (ExactFraction, "__invert__", _inverse),
     (ExactInteger, "__invert__", _inverse),
+    (Residue, "__floordiv__", _quotient),
+    (Residue, "__rfloordiv__", _reflected_quotient),
 ]
 
 

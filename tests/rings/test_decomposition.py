@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from polykern import GF, QQ, ZZ, Ideal, PolykernError, Polynomial, PolynomialRing, vector
+from polykern import GF, QQ, ZZ, Ideal, PolykernError, Polynomial, PolynomialRing, ToricIdeal, vector
 from polykern.rings import NumberField, QQbar, Zmod
 from tests.rings.singular import needs_singular
 
@@ -199,3 +199,8 @@ def test_syzygies_generate_singulars_module(field):
         """)
     printed = subprocess.check_output(["Singular", "-q"], input="".join(checks) + "quit;", text=True)
     assert printed.split() == ["0"] * len(checks)
+
+
+def test_a_toric_ideal_is_prime_over_a_domain_only():
+    ideals = [ToricIdeal([[1, 1, 1], [0, 1, 2]], base_ring=Zmod(n)) for n in (11, 12)]
+    assert [each.is_prime() for each in ideals] == [True, False]

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from polykern import QQ
+from polykern import GF, QQ
 from polykern.cli import main
 
 
@@ -108,3 +108,14 @@ def test_ipython(tmp_path, monkeypatch):
     assert out.startswith("mine 1/2*x^2 [1/3, 4/3] 2\n32\n")
     assert "1 f = 2^3 + R.7 + 1/3\n" in out and "g = 2^3 +* 1\n" in out and "_sage" not in out
     assert out.endswith("incomplete\n4\n1 0.25 [Fraction(1, 4)]\n")
+
+
+def test_residues_divide_and_combine_as_in_sage(run):
+    source = """
+F = GF(7)
+print(F(3)//2, F(3)//F(2), 3//F(2), int(3)//F(2), power_mod(F(2), 5, 7))
+print(gcd(Mod(10, 15), 15), gcd(F(2), F(4)), crt(Mod(2, 3), Mod(3, 5)), crt([Mod(1, 4), Mod(3, 6)]).modulus())
+"""
+    assert run(source)[:2] == (0, "5 5 5 5 4\n5 1 8 12\n")
+    assert "lift()" in run("power_mod(Mod(2, 7), 5, 11)")[2]
+    assert GF(7)(3) // 2 == 1

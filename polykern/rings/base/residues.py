@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import flint
 
-from polykern.core.errors import DivisionError
+from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import exact
 from polykern.core.limits import require
 from polykern.core.model import Terms
@@ -92,6 +92,10 @@ class Residue(int, FiniteElement):
         """Tell whether this has an inverse."""
         return math.gcd(self, self.modulus()) == 1
 
+    def gcd(self, other: Any) -> Any:
+        """Return the divisor of n that generates the same ideal as the two."""
+        return self._field(math.gcd(self, self._field(other), self.modulus()))
+
     def inverse(self) -> Residue:
         """Return the inverse, or raise a ``ZeroDivisionError`` that gives the factor shared with n."""
         return self**-1
@@ -115,7 +119,11 @@ class Residue(int, FiniteElement):
     def __rtruediv__(self, other: Any) -> Any:
         return NotImplemented if as_number(other) is None else self**-1 * other
 
-    def __pow__(self, exponent: Any) -> Residue:  # type: ignore[override]
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Residue:  # type: ignore[override]
+        if modulus is not None and modulus != self.modulus():
+            raise InputError(
+                f"an element of {self._field._name} has no power modulo another number: lift() it"
+            )
         ring, count = self._field, to_integer(exponent, "an exponent")
         number = ring._inverse(int(self)) if count < 0 else int(self)
         result: Residue = ring(pow(number, abs(count), ring._characteristic))

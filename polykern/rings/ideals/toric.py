@@ -190,8 +190,8 @@ class ToricIdeal(Ideal):
         return False
 
     def is_prime(self, algorithm: str | None = None) -> bool:
-        """Return ``True``: the quotient is a ring of Laurent monomials."""
-        return True
+        """Tell whether the base ring is a domain, since the quotient is a ring of Laurent monomials."""
+        return self._ring.is_integral_domain()
 
     def is_homogeneous(self) -> bool:
         """Tell whether the entries of each x with Ax = 0 add up to 0."""
