@@ -6,7 +6,8 @@ import math
 import time
 from typing import Any
 
-from polykern.core.model import Model, term_count
+from polykern.core.model import Model, Terms, term_count
+from polykern.core.numbers import Number
 from polykern.core.worker import report
 from polykern.reasoning.lp.loading import Loaded, from_float, to_float
 from polykern.solving.adapting.backend import FLOATING_SIZES, STOPPED, Backend, node_limit
@@ -64,6 +65,16 @@ def minimize(model: Model, budget: Budget) -> str:
     return status
 
 
+def _is_mostly_clauses(model: Model) -> bool:
+    """Tell whether most rows say that one of some literals holds, which is what CP-SAT is made for."""
+
+    def is_clause(terms: Terms, low: Number | None, high: Number | None) -> bool:
+        ones, minus_ones = (sum(value == sign for value in terms.values()) for sign in (1, -1))
+        return ones + minus_ones == len(terms) and (low, high) in ((1 - minus_ones, None), (None, ones - 1))
+
+    return 2 * sum(is_clause(*row[1:]) for row in model.rows) > len(model.rows)
+
+
 def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if shape.curved or not shape.has_big_ms:
         return shape.not_linear() if shape.continuous else None
@@ -75,7 +86,8 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
         return Plan(cost=0.5, seconds=11, trust=Trust.FLOATING)
     # It starts sooner than any other solver, but its answer still has to be proved.
     luck = 0.24 if shape.size > _SMALL else math.inf
-    return Plan(cost=0.5 if request.proof_time == 0 else 2, seconds=8, trust=Trust.FLOATING, luck=luck)
+    goes_first = request.proof_time == 0 and not shape.fact(_is_mostly_clauses)
+    return Plan(cost=0.5 if goes_first else 2, seconds=8, trust=Trust.FLOATING, luck=luck)
 
 
 def _run(turn: Turn) -> None:
