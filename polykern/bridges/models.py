@@ -63,6 +63,8 @@ class _LibrarySolution(Solution):
     _labels: Mapping[Hashable, str] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, variable: Any) -> Any:
+        if _library_of(variable) == "ortools" and getattr(variable, "index", 0) < 0:  # a negated literal
+            return 1 - super().__getitem__(_name_for(~variable.index, self._labels))
         return super().__getitem__(_name_for(variable, self._labels))
 
 

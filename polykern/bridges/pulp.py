@@ -170,6 +170,7 @@ class PulpBridge(Bridge):
             variable.dj = nearest_double(solution.reduced_costs[name]) if solution.reduced_costs else None
         for name, constraint in self._constraints.items():
             constraint.pi = nearest_double(solution.duals[name]) if solution.duals else None
+            constraint.slack = None if solution.point is None else -constraint.value()
         if _HOLDS_STATUS:
             _assign_status(self.source, solution)
         return solution

@@ -19,7 +19,7 @@ from polykern.core.printing import counted
 from polykern.programs.program import Program, model_of
 from polykern.programs.snapping import snapped
 from polykern.programs.solution import Solution
-from polykern.programs.tolerance import described, widened_by_a_hair
+from polykern.programs.tolerance import described, widened_by_a_hair, without_residues
 
 __all__ = ["linprog", "milp"]
 
@@ -89,9 +89,10 @@ def _as_meant(
         model, changes = snapped(model, clock, only_doubles=True) if snap or snap is None else (model, ())
     except TimeUp:
         return model, UNSNAPPED
-    solution = solve(model)
-    # Slack moves a continuous optimum only a little, so the least serves best. Integers may need all of it.
     has_integers = any(kind.integer for kind in model.variables.values())
+    posed = without_residues(model) if has_integers and tolerance is None else model
+    solution = solve(model) if posed.rows == model.rows else with_violations(solve(posed), model)
+    # Slack moves a continuous optimum only a little, so the least serves best. Integers may need all of it.
     for part in () if tolerance is not None else (1,) if has_integers else (_PART_OF_A_HAIR, 1):
         if solution.status == "infeasible" and (wide := widened_by_a_hair(model, part)):
             solution = with_violations(solve(wide), model)

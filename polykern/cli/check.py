@@ -6,10 +6,11 @@ import argparse
 
 from polykern.certificates import Certificate
 from polykern.cli.paths import add_snap_argument
-from polykern.core.errors import InputError
+from polykern.core.errors import CertificateError, InputError
 from polykern.core.numbers import format_decimal, format_readable
 from polykern.formats.files import read
 from polykern.programs.checking import check
+from polykern.programs.snapping import suspects
 
 HELP = "check that CERTIFICATE, from polykern solve, proves its answer for IN"
 
@@ -32,7 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     program = read(arguments.input, arguments.format)
     program = program.snap() if arguments.snap else program
     program = program.widen(arguments.tolerance) if arguments.tolerance else program
-    solution = check(program, Certificate.load(arguments.certificate))
+    certificate = Certificate.load(arguments.certificate)
+    try:
+        solution = check(program, certificate)
+    except CertificateError as error:
+        if not arguments.snap and not arguments.tolerance and suspects(program._model):
+            error.args = (f"{error}; if it was solved with --snap or --tolerance, give that here too",)
+        raise
     print(f"checked: {solution.status}")
     if solution.value is not None:
         print(f"value: {(format_decimal if arguments.exact else format_readable)(solution.value)}")

@@ -40,6 +40,12 @@ class Row(NamedTuple):
     high: Number | None
 
 
+class StrictRow(Row):
+    """The weak form of a strict inequality, which snapping needs as it was written."""
+
+    written: Row | None = None
+
+
 @dataclass
 class Model:
     """Variables in their declared order, rows, and an objective that may hold a constant."""
@@ -105,6 +111,19 @@ def scaled(source: Row, factor: Number) -> Row:
     sides = [None if side is None else simplest(side * factor) for side in (source.low, source.high)]
     terms = {key: simplest(value * factor) for key, value in source.terms.items()}
     return Row(source.name, terms, *(sides if factor > 0 else sides[::-1]))
+
+
+def strict_row(source: Row) -> Row:
+    """Return the row that holds at the integer points at which one holds strictly."""
+    name, terms, low, high = scaled(source, common_denominator(source.terms.values()))
+    weak = StrictRow(
+        name,
+        terms,
+        None if low is None else math.floor(low) + 1,
+        None if high is None else math.ceil(high) - 1,
+    )
+    weak.written = source
+    return weak
 
 
 def cleared(source: Row) -> Row:

@@ -132,7 +132,8 @@ class Program:
         if not isinstance(name, str | None):
             raise InputTypeError(f"the name of a family must be a string, not {type(name).__name__}")
         name = name or ("x" if not self._families else f"x{self._families}")
-        low, high, whole = bounded(name, (min, max), bool(binary or integer))
+        whole = bool(binary or integer)
+        low, high = _model.written_bounds(bounded(name, (min, max), whole))
         if (binary or nonnegative) and (low is None or low < 0):
             low = 0
         if binary and (high is None or high > 1):
@@ -164,15 +165,19 @@ class Program:
 
     def set_min(self, variables: Any, min: Any) -> None:
         """Set the lower bound of a variable or a family; ``None`` removes it."""
-        self._change(variables, lambda name, kind: bounded(name, (min, kind.high), kind.integer))
+        self._change(
+            variables, lambda name, kind: bounded(name, (min, _model.written_bounds(kind)[1]), kind.integer)
+        )
 
     def set_max(self, variables: Any, max: Any) -> None:
         """Set the upper bound of a variable or a family; ``None`` removes it."""
-        self._change(variables, lambda name, kind: bounded(name, (kind.low, max), kind.integer))
+        self._change(
+            variables, lambda name, kind: bounded(name, (_model.written_bounds(kind)[0], max), kind.integer)
+        )
 
     def set_integer(self, variables: Any) -> None:
         """Make a variable or a family integer."""
-        self._change(variables, lambda name, kind: bounded(name, kind[:2]))
+        self._change(variables, lambda name, kind: bounded(name, _model.written_bounds(kind)))
 
     def set_binary(self, variables: Any) -> None:
         """Make a variable or a family 0 or 1, whatever its bounds were."""
@@ -233,7 +238,7 @@ class Program:
         if checked.strict:
             self._strictly_compared = self._strictly_compared.union(checked.polynomial._names())
         rows = self._model.rows
-        rows.append(checked._row()._replace(name=name or checked.name or f"c{len(rows) + 1}"))
+        rows.append(checked._row(name or checked.name or f"c{len(rows) + 1}"))
 
     def remove_constraint(self, which: int | str) -> None:
         """Remove the constraint at a position of :meth:`constraints`, or the only one with a name."""

@@ -13,7 +13,7 @@ from flint import fmpz_mat
 
 from polykern.core.bulk import in_bulk
 from polykern.core.clock import Clock, TimeUp
-from polykern.core.model import Model, Row, Terms, objectives, variable, written_bounds
+from polykern.core.model import Model, Row, Terms, objectives, strict_row, variable, written_bounds
 from polykern.core.noise import CHANCE, LongDecimal, long_decimal, meant, warn_of_model
 from polykern.core.numbers import Number, format_decimal, shorten
 from polykern.core.printing import counted
@@ -51,6 +51,11 @@ def listed(changes: Sequence[Snap], whole: bool = False) -> list[str]:
     shown = changes if whole else changes[:_SHOWN]
     more = [f"snapped: {counted(len(changes) - len(shown), 'more number')}"] * (len(shown) < len(changes))
     return [*(f"snapped: {change}" for change in shown), *more]
+
+
+def _as_written(model: Model) -> Model:
+    """Return a model in which each strict inequality has its own numbers again."""
+    return dataclasses.replace(model, rows=[getattr(row, "written", None) or row for row in model.rows])
 
 
 def _places(model: Model) -> Iterator[tuple[str, _Values]]:
@@ -192,6 +197,7 @@ def snapped(
 
     With ``only_doubles``, a number that no double prints stays. Raises ``TimeUp`` if the clock runs out.
     """
+    source, model = model, _as_written(model)
     numbers, clock = _long_decimals(_distinct_ratios(model)), clock or Clock()
     if only_doubles:
         numbers = {size: number for size, number in numbers.items() if number.is_printed()}
@@ -200,7 +206,14 @@ def snapped(
         if clock.left() <= 0:
             raise TimeUp
         _restore_along(group, found)
-    return (_replaced(model, found), tuple(_changes(model, found))) if found else (model, ())
+    if not found:
+        return source, ()
+    result = _replaced(model, found)
+    result.rows = [
+        new if old is written else strict_row(new)
+        for old, written, new in zip(source.rows, model.rows, result.rows)
+    ]
+    return result, tuple(_changes(model, found))
 
 
 @in_bulk()
@@ -218,7 +231,7 @@ def suspects(model: Model) -> dict[_Size, Number]:
 
 def warn_of_noise(model: Model) -> None:
     """Give one warning if some numbers of a model look rounded."""
-    if found := suspects(model):
+    if found := suspects(model := _as_written(model)):
         place, old, new = next(_changes(model, found))
         more = f", and likewise {counted(len(found) - 1, 'other number')}" if len(found) > 1 else ""
         warn_of_model(

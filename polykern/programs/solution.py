@@ -62,7 +62,7 @@ class Solution:
         The value of each objective, in order of rank; the first is ``value``.
     duals, reduced_costs
         For a linear program at a proved optimum, the change of the optimum per unit of each row's side and
-        of each variable's bound, by name. Otherwise ``None``.
+        of each variable's bound, by name; rows of one name move together. Otherwise ``None``.
     snapped
         What ``snap=True`` changed, as in :meth:`polykern.Program.snap`. All else speaks of the new numbers.
     violations

@@ -22,6 +22,8 @@ HAIR = Fraction(1, 10**9)
 _WIDEST_HAIR, _FINEST_SHARE = Fraction(1, 10**7), Fraction(1, 10**14)
 #: A number is fine if it is no integer, and has a numerator or a denominator of this size.
 _FINE = 10**8
+#: Sums of doubles near 1 that should cancel leave less than this.
+_RESIDUE = Fraction(1, 10**14)
 _NAMED_ROWS = 3
 
 
@@ -84,6 +86,21 @@ def widened_by_a_hair(model: Model, part: Number = 1) -> Model | None:
     for place in doubtful:
         rows[place] = _widened_row(rows[place], lambda side: part * _hair(side))
     return dataclasses.replace(model, rows=rows) if doubtful else None
+
+
+def without_residues(model: Model) -> Model:
+    """Let a row give way in the last digits of a double, where those could move an integer by 1.
+
+    That is a row on integers alone, or one whose side is what cancellation leaves of 0.
+    """
+    rows = list(model.rows)
+    for place in _doubtful_rows(model):
+        _, terms, low, high = row = rows[place]
+        is_residue = any(side and -_RESIDUE < side < _RESIDUE for side in (low, high))
+        is_whole = all(model.variables[name].integer for name in names_in(terms))
+        if (is_residue or is_whole) and any(max(value, -value) > _WIDEST_HAIR for value in terms.values()):
+            rows[place] = _widened_row(row, lambda side: _hair(side) * _RESIDUE / HAIR)
+    return dataclasses.replace(model, rows=rows)
 
 
 def nearest_miss(model: Model) -> Model | None:

@@ -155,3 +155,11 @@ def test_linprog_agrees_with_scipys(seed):
 def test_linprog_names_a_wrong_argument(arguments, cause):
     with pytest.raises(PolykernError, match=cause):
         linprog([1, 1], **arguments)
+
+
+def test_a_residue_of_cancellation_moves_no_integer():
+    residue = 0.1 + 0.2 - 0.3
+    assert polykern.linprog([1], A_ub=[[-1]], b_ub=[-residue], integrality=1, bounds=(0, 5)).fun == 0
+    opened = polykern.linprog([0, 9], A_ub=[[-1, 0], [1, -100]], b_ub=[-residue, 0], integrality=[0, 1])
+    assert opened.fun == 0 and "misses" in opened.message
+    assert polykern.linprog([1], A_ub=[[-1]], b_ub=[-1e-12], integrality=1, bounds=(0, 5)).fun == 1

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from polykern import QQ, CertificateError, PolykernError, Program, read, verify
+from polykern import QQ, CertificateError, NoiseWarning, PolykernError, Program, read, verify
 from polykern.cli import main
-from polykern.core.noise import NoiseWarning, warn_of_float
+from polykern.core.noise import warn_of_float
 from polykern.core.numbers import format_readable, parse_number, to_number
 
 FOLDER = Path(__file__).parent / "doubles"
@@ -213,3 +213,21 @@ def test_a_long_fraction_is_printed_to_15_digits():
         shown = parse_number(text.removesuffix(" (rounded)"))
         assert (shown != value) == text.endswith("(rounded)") and abs(shown - value) <= abs(value) / 10**14
         assert len(text) <= 35 + len(str(int(value)))
+
+
+def test_integer_bounds_snap_however_they_were_given():
+    grown, changed = Program(), Program(QQ["x"], bounds=(0, 0.3 / 0.1))
+    grown.maximize(grown.new_variable(integer=True, min=0, max=0.3 / 0.1)[0])
+    changed.set_min("x", 1)
+    changed.maximize("x")
+    assert [(p.solve(snap=False).value, p.solve(snap=True).value) for p in (grown, changed)] == [(2, 3)] * 2
+
+
+def test_a_strict_inequality_snaps_and_stays_strict():
+    ring = QQ["x"]
+    p = Program(ring, bounds=(0, 30))
+    p.add_constraint(ring("0.3333333333333333*x") < 1)
+    p.maximize("x")
+    assert (p.solve(snap=False).value, p.solve(snap=True).value) == (3, 2)
+    with pytest.warns(NoiseWarning, match="1/3"):
+        p.solve()

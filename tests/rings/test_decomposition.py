@@ -204,3 +204,20 @@ def test_syzygies_generate_singulars_module(field):
 def test_a_toric_ideal_is_prime_over_a_domain_only():
     ideals = [ToricIdeal([[1, 1, 1], [0, 1, 2]], base_ring=Zmod(n)) for n in (11, 12)]
     assert [each.is_prime() for each in ideals] == [True, False]
+
+
+def test_a_tower_and_a_quotient_ring_keep_their_relations():
+    t = QQ["t"].gen()
+    lower = NumberField(t**2 - 2, "a")
+    tower = lower.extension(lower["s"].gen() ** 2 - lower.gen(), "b")
+    for field in (tower, QQ["t"].quotient(t**2 - 2, "r")):
+        ring, root = field["X,Y"], field.gen()
+        X, Y = ring.gens()
+        lines = ring.ideal(X**2 - root**2 * Y**2)
+        assert not lines.is_prime() and not ring.ideal(X**2 - root**2, Y).is_maximal()
+        assert {str(each.gens()[0]) for each in lines.minimal_associated_primes()} == {
+            str(X - root * Y),
+            str(X + root * Y),
+        }
+        assert ring.ideal((X - root * Y) ** 2).radical() == ring.ideal(X - root * Y)
+        assert (X**2 - root**2 * Y**2).gcd((X - root * Y) * (X + 1)) == X - root * Y

@@ -50,6 +50,8 @@ class BaseRing(abc.ABC):
     _matrix_type: Any = None
     #: The polynomial ring whose classes or quotients the elements are, if any; see ``flattening.py``.
     _cover: Any = None
+    #: The polynomials of that ring which are 0 in this one.
+    _relations: tuple[Any, ...] = ()
 
     @abc.abstractmethod
     def _plain(self, value: Any) -> Any:

@@ -153,6 +153,10 @@ class Extension(BaseRing):
     def _from_raw(self, raw: Any) -> Any:
         return self._element_class(self, raw % self._modulus)
 
+    @property
+    def _relations(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return (self.polynomial(),)
+
     def _plain(self, value: Any) -> Any:
         if isinstance(value, ExtensionElement) and value._parent is self:
             return value

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Row, between, row, scaled
+from polykern.core.model import Row, between, row, strict_row
 from polykern.core.noise import warn_of_float
-from polykern.core.numbers import Number, common_denominator, to_bound, to_number
+from polykern.core.numbers import Number, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings.constraints import box_arguments
 from polykern.rings.polynomials.coercion import is_polynomial, meet
@@ -111,19 +110,11 @@ class Constraint:
         number = to_number(value)
         return between(number, *self._sides) and not (self._strict and number in self._sides)
 
-    def _row(self) -> Row:
+    def _row(self, name: str = "") -> Row:
         """Return the row that holds at the same integer points, with its sides included."""
         box_arguments.require_ordered(self._polynomial._ring, "a program or a compression")
-        source = Row(self._name or "", self._polynomial._terms(), *self._sides)
-        if not self._strict:
-            return source
-        name, terms, low, high = scaled(source, common_denominator(source.terms.values()))
-        return Row(
-            name,
-            terms,
-            None if low is None else math.floor(low) + 1,
-            None if high is None else math.ceil(high) - 1,
-        )
+        source = Row(name or self._name or "", self._polynomial._terms(), *self._sides)
+        return strict_row(source) if self._strict else source
 
     @classmethod
     def _of_row(cls, ring: Any, source: Row) -> Constraint:

@@ -43,6 +43,7 @@ class QuotientRing(DerivedRing):
             [f"{name}bar" for name in ring._names] if names is None else checked_names([ring.ngens(), names])
         )
         self._ideal, self._ring, self._shown = ideal, ring, ring.change_ring(names=names)
+        self._relations = tuple(f for f in ideal.gens() if f)
 
     def __call__(self, value: Any = 0) -> QuotientElement:
         if isinstance(value, QuotientElement) and value._parent is self:

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from polykern.core.errors import InputTypeError
-from polykern.rings.base.extensions import Extension
 from polykern.rings.ideals import bases
 from polykern.rings.ideals.decomposition import primary, primes, syzygies
 from polykern.rings.ideals.decomposition.reduced_ideals import Basis
@@ -71,8 +70,7 @@ def _ideals(
         return [[bases.from_dense(ring, names, f).monic() for f in basis] for basis in dense]
     flat, hidden = flat_ring(ring)
     given = [lifted(f * f.denominator()) for f in generators]
-    if isinstance(base, Extension):
-        given.append(base.polynomial()(flat._named(hidden[base.variable_name()])))
+    given += [f(*(flat._named(hidden[name]) for name in f._ring._names)) for f in base._relations]
     found = _ideals(flat._over_field, list(map(flat._over_field, given)), task, what)
     reduced = (_basis(ring, [lowered(flat(g * g.denominator()), ring) for g in each]) for each in found)
     return [basis for basis in reduced if not basis[0].is_one()]
