@@ -70,7 +70,7 @@ def _ideals(
         return [[bases.from_dense(ring, names, f).monic() for f in basis] for basis in dense]
     flat, hidden = flat_ring(ring)
     given = [lifted(f * f.denominator()) for f in generators]
-    given += [f(*(flat._named(hidden[name]) for name in f._ring._names)) for f in base._relations]
+    given += [f(*map(flat._named, hidden.values())) for f in base._relations]
     found = _ideals(flat._over_field, list(map(flat._over_field, given)), task, what)
     reduced = (_basis(ring, [lowered(flat(g * g.denominator()), ring) for g in each]) for each in found)
     return [basis for basis in reduced if not basis[0].is_one()]
