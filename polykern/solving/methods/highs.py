@@ -83,7 +83,7 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if shape.plain_products:
         return Plan(cost=20, seconds=2, trust=Trust.FLOATING)
     if shape.fact(has_floating_costs, shape.scale):  # on these, an integer solver needs several stages
-        return Plan(cost=0.5, seconds=11, trust=Trust.FLOATING)
+        return Plan(cost=0.5, seconds=16, trust=Trust.FLOATING)
     # It starts sooner than any other solver, but its answer still has to be proved.
     luck = 0.24 if shape.size > _SMALL else math.inf
     goes_first = request.proof_time == 0 and not shape.fact(_is_mostly_clauses)
