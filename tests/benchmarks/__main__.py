@@ -48,7 +48,8 @@ def heading():
 them: {topics}.
 The comparisons also need the programs `scip`, `glpsol`, `Singular` and those of 4ti2,
 and the Python package `exact`.
-Inputs are seeded. Times are processor time unless the text says otherwise.
+Inputs are seeded. Unless the text says otherwise, times are the processor time of the calling process.
+They then leave out the worker in which compression looks for a point, bounds and a loss.
 
 Measured on {os.cpu_count()} cores of {processor}, with Python {platform.python_version()},
 {packages}.
