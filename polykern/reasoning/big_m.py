@@ -40,6 +40,11 @@ def big_m_of(row: Row, variables: Mapping[str, Variable]) -> Number:
     return 0 if smallest is None else largest if smallest == 1 else Fraction(largest, smallest)
 
 
+def has_harmful_big_m(model: Model) -> bool:
+    """Tell whether some row's big M can mislead a floating-point solver."""
+    return any(big_m_of(row, model.variables) >= HARMFUL_BIG_M for row in model.rows)
+
+
 @in_bulk()
 def with_capped_rows(model: Model) -> Model:
     """Apply the exact rules to each linear row that has a big M. The points stay the same."""

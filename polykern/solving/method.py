@@ -90,6 +90,8 @@ class Process(NamedTuple):
 
 #: Our own work shares a process with HiGHS, whose LP it uses.
 OWN_PROCESS = Process(worker.OWN, "highspy", "solve")
+#: After its turn, a search has this long to stop by itself, which saves starting its process again.
+STOPPING_SECONDS = 0.3
 
 
 class Budget(NamedTuple):

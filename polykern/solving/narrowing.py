@@ -12,7 +12,7 @@ from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import LimitError, SolverError
-from polykern.core.model import Model, is_feasible, is_linear
+from polykern.core.model import BINARY, Model, is_feasible, is_linear
 from polykern.core.numbers import Number
 from polykern.core.rows import all_terms, continuous_names, open_names
 from polykern.reasoning.combining import tighten_by_sums
@@ -51,7 +51,7 @@ def narrow(ledger: Ledger, shape: Shape, start: Mapping[str, Number] | None, clo
     """Move to the box of the points that are as good as the best, and cut each big M to it."""
     model = shape.model
     # On 0/1 variables the solvers do as much by themselves, given the point.
-    if shape.is_lp or all(model.variables[name] == (0, 1, True) for name in shape.free):
+    if shape.is_lp or all(model.variables[name] == BINARY for name in shape.free):
         return
     if shape.is_finite and len(shape.products) > _MANY_PRODUCTS:
         return

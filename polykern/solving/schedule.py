@@ -20,7 +20,16 @@ from polykern.core.rows import clamped
 from polykern.solving import narrowing
 from polykern.solving.findings import Bound, Finding, Point, Proof, Ray, Trust
 from polykern.solving.ledger import Ledger
-from polykern.solving.method import OWN_PROCESS, Budget, Method, Plan, Request, Role, Undecided
+from polykern.solving.method import (
+    OWN_PROCESS,
+    STOPPING_SECONDS,
+    Budget,
+    Method,
+    Plan,
+    Request,
+    Role,
+    Undecided,
+)
 from polykern.solving.shape import Shape
 
 # The first round is a short one, for the methods that cost next to nothing. Then each is four times as long.
@@ -33,7 +42,6 @@ _OVERRUN, _SHORTEST_TURN = 3, 0.15
 _PROOF_FACTOR, _PROOF_SECONDS, _CERTIFICATE_SECONDS = 4, 5, 60
 # A method that has ended is tried again with a better point, up to this many times in all.
 _TRIES = 3
-_STOPPING_SECONDS = 0.3  # for a search to stop by itself, which saves starting its process again
 
 
 class Schedule:
@@ -241,7 +249,7 @@ class _Turn:
         def listen(finding: Finding) -> None:
             (proofs.append if isinstance(finding, Proof) else self.report)(finding)
 
-        finished, clock = False, self.clock.extended(_STOPPING_SECONDS)
+        finished, clock = False, self.clock.extended(STOPPING_SECONDS)
         with contextlib.suppress(TimeUp):
             finished = OWN_PROCESS.call(
                 function, self.shape.model, self.budget(), *arguments, clock=clock, listen=listen

@@ -17,7 +17,7 @@ from polykern.core.errors import SolverError
 from polykern.core.model import Model, between, evaluate, is_feasible, row_bits, term_count
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import clamped, continuous_names, is_discrete
-from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of
+from polykern.reasoning.big_m import has_harmful_big_m
 from polykern.reasoning.points.completion import completed, is_as_good
 from polykern.reasoning.solver_limits import TOLERANCE_BITS
 from polykern.solving.adapting.backend import STOPPED, Backend, Sizes
@@ -33,12 +33,11 @@ from polykern.solving.adapting.sizes import (
 )
 from polykern.solving.adapting.stages import minimize_in_stages
 from polykern.solving.findings import Bound, Estimate, Point, Trust
-from polykern.solving.method import OWN_PROCESS, Turn, Undecided
+from polykern.solving.method import OWN_PROCESS, STOPPING_SECONDS, Turn, Undecided
 
 _Point = Mapping[str, Number]
 
 _POINTS_KEPT = 4  # of a solver's latest, in case the last is not exactly feasible
-_STOPPING_SECONDS = 0.3  # for a solver to stop by itself, which saves starting its process again
 _SAFER_BITS = 7  # for a second try, when a point was right only within tolerances
 _WIDE_PRODUCT = 2**12  # values of a product or of its limb, for a floating-point solver
 # Making a point exact takes about this long for each term; past the time limit it may take this long in all,
@@ -60,9 +59,7 @@ def attempt(turn: Turn, backend: Backend, trust: Trust) -> None:
         run = _Attempt(turn, backend, trust)
         status = run.status()
         # With smaller big Ms, floating point is more likely to be right.
-        is_doubtful = not backend.exact and any(
-            big_m_of(row, model.variables) >= HARMFUL_BIG_M for row in model.rows
-        )
+        is_doubtful = not backend.exact and has_harmful_big_m(model)
         if not (retries and is_doubtful and turn.budget().cutoff != cutoff and turn.narrow()):
             break
     if status == "unbounded":
@@ -241,7 +238,7 @@ class _Attempt:
         # The last point must be made exact before the time limit.
         reserve = min(_SECONDS_A_TERM * self._shape.size, turn.deadline.left() / 4)
         seconds = max(0.0, min(budget.seconds, turn.deadline.left() - reserve))
-        clock = Clock(seconds, turn.clock).extended(_STOPPING_SECONDS)
+        clock = Clock(seconds, turn.clock).extended(STOPPING_SECONDS)
         return self._backend.run(stage, budget._replace(seconds=seconds, start=known), clock, listen)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from polykern.core.model import Model
 from polykern.core.worker import report
-from polykern.reasoning.big_m import HARMFUL_BIG_M, big_m_of
+from polykern.reasoning.big_m import has_harmful_big_m
 from polykern.reasoning.points.first_point import find_point
 from polykern.solving.findings import Point, Trust
 from polykern.solving.method import Budget, Method, Plan, Request, Role, Turn
@@ -12,10 +12,6 @@ from polykern.solving.shape import Shape
 
 # With this many products, a solver's first point comes later than that of our own short search.
 _MANY_PRODUCTS = 500
-
-
-def _has_harmful_big_m(model: Model) -> bool:
-    return any(big_m_of(row, model.variables) >= HARMFUL_BIG_M for row in model.rows)
 
 
 def _search(model: Model, budget: Budget) -> bool:
@@ -29,7 +25,7 @@ def _plan(shape: Shape, request: Request) -> Plan | None:
     if shape.is_finite:
         is_needed = len(shape.products) >= _MANY_PRODUCTS
     else:
-        is_needed = not shape.curved and (bool(shape.products) or shape.fact(_has_harmful_big_m))
+        is_needed = not shape.curved and (bool(shape.products) or shape.fact(has_harmful_big_m))
     return Plan(cost=0.4, seconds=4, trust=Trust.NOTHING, role=Role.ASSISTANT) if is_needed else None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from polykern.core.model import Model, Terms, degree, names_in
+from polykern.core.model import BINARY, Model, Terms, degree, names_in
 from polykern.core.rows import magnitude
 from polykern.solving.findings import Trust
 from polykern.solving.method import Method, Plan, Request, Role, Turn
@@ -82,7 +82,7 @@ def _plan(shape: Shape, request: Request) -> Plan | str | None:
     if set(shape.open).difference(shape.continuous) and not (is_curved and objective > _ROUNDING**2):
         return None  # the tree may have no end
     if has_convex_objective(shape) and (is_curved or max(rows, default=-1) > -_ROUNDING):
-        is_binary = all(shape.model.variables[name] == (0, 1, True) for name in shape.free)
+        is_binary = all(shape.model.variables[name] == BINARY for name in shape.free)
         if is_convex(shape) and is_curved and not is_binary:
             return Plan(0.3, 16, Trust.CHECKED, Role.PROVER)
         return Plan(0.3 if shape.continuous else 5, 2, Trust.CHECKED, Role.PROVER, luck=0.22)

@@ -149,9 +149,7 @@ class Relaxation:
         vertex = np.clip(np.where(self.integer, np.rint(vertex), vertex), *box)
         steps = np.where(bends > 0, vertex, box) - x
         parts = np.where(np.isfinite(steps), (bends / 2 * steps + slopes) * steps, 0)
-        falls = ~np.isfinite(steps) & (
-            (bends < 0) | (slopes * steps < -math.inf) | (slopes * np.sign(steps) < -1e-9)
-        )
+        falls = ~np.isfinite(steps) & ((bends < 0) | (slopes * np.sign(steps) < -1e-9))
         least = -math.inf if falls.any() else float(value + parts.min(axis=0).sum())
         return least if curved[0] else math.inf if least > 0 else -math.inf
 

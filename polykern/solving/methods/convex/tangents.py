@@ -13,6 +13,7 @@ from polykern.certificates.answers.leaves import Leaf, Leaves, leaf_of
 from polykern.certificates.switches import Switched
 from polykern.core.model import Model, Variable, between, evaluate, is_feasible
 from polykern.core.numbers import Number
+from polykern.core.rows import continuous_names
 from polykern.reasoning.lp.loading import from_float, to_float
 from polykern.solving.method import Budget
 from polykern.solving.methods.convex.active_sets import exact_optimum
@@ -44,10 +45,7 @@ class _Search:
         self.proof = ProofTree(budget, squares=self.relaxation.squares)
         self.leaves = Leaves(Switched(model, []), self.relaxation.squares)
         self.shift, self.integer = self.relaxation.quadratics[0].shift, self.relaxation.integer
-        self.is_mixed = any(
-            not kind.integer and (kind.low is None or kind.low != kind.high)
-            for kind in model.variables.values()
-        )
+        self.is_mixed = bool(continuous_names(model))
         #: Whether no node was given up with a bound that is too low.
         self.is_whole = True
 
