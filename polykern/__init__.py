@@ -10,6 +10,7 @@ from polykern.bridges.scipy import linprog, milp
 from polykern.certificates import Certificate
 from polykern.compression.outcome import RowReport
 from polykern.core import moved as _moved
+from polykern.core.doubles import NoiseWarning
 from polykern.core.errors import (
     CertificateError,
     FormatError,
@@ -20,7 +21,6 @@ from polykern.core.errors import (
     WorkerError,
 )
 from polykern.core.limits import limits
-from polykern.core.noise import NoiseWarning
 from polykern.core.version import __version__
 from polykern.engine.diophantine import simultaneous_approximation
 from polykern.engine.vectors import frank_tardos

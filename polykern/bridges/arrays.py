@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from polykern.bridges.bridge import declared
@@ -12,8 +12,17 @@ from polykern.core import model as _model
 from polykern.core.conditions import as_gap
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, Row, Terms, Variable
-from polykern.core.numbers import Number, format_number, shorten, to_integer, to_number
+from polykern.core.numbers import (
+    Number,
+    floats_as_written,
+    format_number,
+    shorten,
+    to_integer,
+    to_number,
+    to_solver_bound,
+)
 from polykern.programs.program import Program, model_of
+from polykern.programs.readings import from_floats
 
 __all__ = ["from_milp", "to_milp"]
 
@@ -70,9 +79,9 @@ def _spread(value: Any, length: int, what: str) -> list[Any]:
     return list(array.flat) * (length if array.size == 1 else 1)
 
 
-def _sides(value: Any, length: int, what: str, absent: float) -> list[Number | None]:
+def _sides(value: Any, length: int, what: str, direction: int) -> list[Number | None]:
     return [
-        None if entry is None or entry == absent else to_number(entry, f"{what}[{place}]")
+        None if entry == direction * math.inf else to_solver_bound(entry, f"{what}[{place}]", direction)
         for place, entry in enumerate(_spread(value, length, what))
     ]
 
@@ -98,7 +107,7 @@ def _block(constraint: Any, names: list[str], what: str) -> list[Row]:
     (height, width), entries = matrix_entries(matrix, f"{what}.A")
     if width != len(names):
         raise InputError(f"{what}.A has {width} columns, and c has {len(names)} entries")
-    lows, highs = _sides(low, height, f"{what}.lb", -math.inf), _sides(high, height, f"{what}.ub", math.inf)
+    lows, highs = _sides(low, height, f"{what}.lb", -1), _sides(high, height, f"{what}.ub", 1)
     pairs: list[list[tuple[_model.Monomial, Number]]] = [[] for _ in range(height)]
     for i, j, value in entries:
         pairs[i].append((((names[j], 1),), value))
@@ -126,7 +135,7 @@ def _rows(constraints: Any, names: list[str]) -> list[Row]:
 def _variables(count: int, integrality: Any, bounds: Any, allow_empty: bool) -> Model:
     """Return the variables, and the rows for what their bounds cannot say."""
     low, high = (0, None) if bounds is None else _fields(bounds, ("lb", "ub"), "bounds")
-    lows, highs = _sides(low, count, "bounds.lb", -math.inf), _sides(high, count, "bounds.ub", math.inf)
+    lows, highs = _sides(low, count, "bounds.lb", -1), _sides(high, count, "bounds.ub", 1)
     model = Model()
     for place, entry in enumerate(_spread(0 if integrality is None else integrality, count, "integrality")):
         kind, name = to_integer(entry, f"integrality[{place}]"), f"x{place}"
@@ -144,7 +153,14 @@ def _variables(count: int, integrality: Any, bounds: Any, allow_empty: bool) -> 
     return model
 
 
-def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allow_empty: bool) -> Program:
+def with_floats(read: Callable[[], Model]) -> Program:
+    """Return the program of a model that is read from arrays, whose floats mean what they were."""
+    with floats_as_written() as seen:
+        model = read()
+    return Program._from_model(model, rounded=from_floats((), seen))
+
+
+def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allow_empty: bool) -> Model:
     """Read ``milp``'s arguments. A variable without a value is refused, or makes the program infeasible."""
     costs = dense(c, "c")
     if costs.ndim > 1 or not costs.size:
@@ -155,7 +171,7 @@ def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allo
         (((names[place], 1),), to_number(cost, f"c[{place}]")) for place, cost in enumerate(costs.flat)
     )
     rows = [row._replace(name=f"c{place}") for place, row in enumerate(_rows(constraints, names))]
-    return Program._from_model(Model(model.variables, rows + model.rows, objective))
+    return Model(model.variables, rows + model.rows, objective)
 
 
 def _paired_bounds(bounds: Any, count: int) -> Any:
@@ -180,7 +196,7 @@ def _linprog_rows(matrix: Any, sides: Any, names: list[str], kind: str) -> list[
         raise InputError(str(error).replace(f"A_{kind}.A", f"A_{kind}")) from None
     if values.ndim > 1 or values.size != len(rows):
         raise InputError(f"A_{kind} has {len(rows)} rows, and b_{kind} has the shape {values.shape}")
-    highs = _sides(values, len(rows), f"b_{kind}", math.inf if kind == "ub" else math.nan)
+    highs = _sides(values, len(rows), f"b_{kind}", int(kind == "ub"))
     if kind == "eq" and None in highs:
         raise InputError("b_eq: expected a number, not None")
     return [
@@ -191,15 +207,14 @@ def _linprog_rows(matrix: Any, sides: Any, names: list[str], kind: str) -> list[
 
 def read_linprog(
     c: Any, upper: tuple[Any, Any], equal: tuple[Any, Any], bounds: Any, integrality: Any
-) -> tuple[Program, int, int]:
-    """Read ``linprog``'s arguments. Return the program, and how many inequalities and equations it has."""
+) -> Model:
+    """Read ``linprog``'s arguments. The rows are named ``ub0, ub1, ...`` and ``eq0, eq1, ...``."""
     costs = dense(c, "c").squeeze()
-    program = read_arrays(costs, integrality, _paired_bounds(bounds, costs.size), None, allow_empty=True)
-    model = model_of(program)
+    model = read_arrays(costs, integrality, _paired_bounds(bounds, costs.size), None, allow_empty=True)
     names = list(model.variables)
     inequalities, equations = _linprog_rows(*upper, names, "ub"), _linprog_rows(*equal, names, "eq")
     model.rows[:0] = [*inequalities, *equations]
-    return program, len(inequalities), len(equations)
+    return model
 
 
 def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None) -> Program:
@@ -230,7 +245,7 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     >>> p.is_feasible({"x0": 1, "x1": 0}), p.is_feasible({"x0": 1, "x1": 1})
     (True, False)
     """
-    return read_arrays(c, integrality, bounds, constraints, allow_empty=False)
+    return with_floats(lambda: read_arrays(c, integrality, bounds, constraints, allow_empty=False))
 
 
 def minimized(model: Model, holder: str) -> Terms:

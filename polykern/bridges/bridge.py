@@ -13,12 +13,14 @@ from polykern.core.conditions import exclusion_row
 from polykern.core.errors import InputError
 from polykern.core.limits import require
 from polykern.core.model import Model, Row, Terms, Variable
-from polykern.core.numbers import Number, shorten, to_number
+from polykern.core.numbers import Floats, Number, shorten, to_number
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
 from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
+from polykern.programs.readings import from_floats
+from polykern.programs.snapping import all_numbers
 from polykern.programs.solution import Solution
 
 
@@ -55,6 +57,8 @@ class Bridge(ABC):
     holds_bounds = True
     #: Whether its numbers are doubles. If not, ``rebuilt`` itself refuses what it cannot hold.
     holds_doubles = True
+    #: Whether its users read the objective's value from their solver, so that it should stay.
+    keeps_values = True
 
     def __init__(self, source: Any) -> None:
         self.source, self.model = source, Model()
@@ -62,6 +66,8 @@ class Bridge(ABC):
         self.labels: dict[Hashable, str] = {}
         self._row_names: set[str] = set()
         self._pairs = 0
+        #: The floats that were read.
+        self.floats: Floats = {}
 
     @abstractmethod
     def rebuilt(self, changes: Changes) -> Any:
@@ -71,13 +77,19 @@ class Bridge(ABC):
         """Return what a model from ``rebuilt`` says."""
         return type(self)(result).model
 
+    def program(self) -> Program:
+        """Return the model as a program, whose floats mean what they were before rounding."""
+        program = Program._from_model(self.model, rounded=from_floats(all_numbers(self.model), self.floats))
+        program._keeps_values = self.keeps_values
+        return program
+
     def compress(self, options: Mapping[str, Any]) -> Compression[Program]:
         """Compress the model, as a program."""
-        return Program._from_model(self.model).compress(**options)
+        return self.program().compress(**options)
 
     def solve(self, options: Mapping[str, Any]) -> Solution:
         """Solve the model. A subclass also puts the answer where the library's own solvers put theirs."""
-        return Program._from_model(self.model).solve(**options)
+        return self.program().solve(**options)
 
     def _row_name(self, wanted: str) -> str:
         name = unused_name(wanted, self._row_names)

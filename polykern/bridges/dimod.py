@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import dimod
 
 from polykern.bridges.bridge import Bridge
 from polykern.bridges.rewrites import Changes, unused_name
-from polykern.core import model as _model
 from polykern.core.conditions import gap_row
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import BINARY, Model, Monomial, Terms, Variable, collect, monomial, names_in
-from polykern.core.numbers import Number, shorten, to_number
+from polykern.core.model import BINARY, Terms, Variable, collect, monomial
+from polykern.core.numbers import shorten, to_number, to_solver_bound
 from polykern.core.rows import is_closed
 from polykern.formats.writing import relation
-from polykern.programs.answers import with_violations
-from polykern.programs.program import Program
-from polykern.programs.snapping import snapped, warn_of_noise
-from polykern.programs.solution import Solution
-from polykern.programs.tolerance import to_tolerance, widened
 
 #: What dimod holds for a real variable without a bound.
 _NO_BOUND = 1e30
@@ -63,20 +56,6 @@ def _written(terms: Terms, labels: dict[str, Hashable]) -> Iterator[tuple[Any, .
         yield (*(labels[name] for name, exponent in key for _ in range(exponent)), value)
 
 
-def _in_binaries(terms: Terms, spins: set[str]) -> Terms:
-    """Put 2x - 1 in for each spin x; none is squared."""
-    pairs: list[tuple[Monomial, Number]] = []
-    for key, value in terms.items():
-        parts: list[tuple[Monomial, Number]] = [((), value)]
-        for factor in key:
-            if factor[0] in spins:
-                parts = [((*head, factor), 2 * c) for head, c in parts] + [(head, -c) for head, c in parts]
-            else:
-                parts = [((*head, factor), c) for head, c in parts]
-        pairs += parts
-    return collect(pairs)
-
-
 def _add_carry(model: Any, name: str, kind: Variable) -> None:
     if kind == BINARY:
         model.add_variable(dimod.BINARY, name)
@@ -106,7 +85,7 @@ class DimodBridge(Bridge):
                 f"not {type(source).__name__}"
             )
         super().__init__(source)
-        self.holds_bounds = constrained
+        self.holds_bounds, self.keeps_values = constrained, False
         self.labels = _names(list(source.variables))
         for label, name in self.labels.items():
             self._read_variable(label, name)
@@ -145,35 +124,10 @@ class DimodBridge(Bridge):
             raise InputError(
                 f"{what} is soft, which we cannot take; make it hard, or add its penalty to the objective"
             )
-        side, sense = to_number(constraint.rhs, what), constraint.sense.value
+        sense = constraint.sense.value
+        side = to_solver_bound(constraint.rhs, what, {"<=": 1, ">=": -1}.get(sense, 0))
         low, high = None if sense == "<=" else side, None if sense == ">=" else side
         self._constraints[self.add_constraint(name, self._terms(constraint.lhs, what), low, high)] = label
-
-    def solve(self, options: Mapping[str, Any]) -> Solution:
-        """Solve with a 0/1 variable for each spin, which solvers take much better."""
-        spins = {name for label, name in self.labels.items() if self._vartype(label) is dimod.SPIN}
-        if not spins:
-            return super().solve(options)
-        # Snapping and tolerance are about the model's own numbers, so they come first.
-        snap, share = options.get("snap"), to_tolerance(options.get("tolerance"))
-        if snap is None and share is None:
-            warn_of_noise(self.model)
-        meant, changes = snapped(self.model) if snap else (self.model, ())
-        model = widened(meant, share) if share else meant
-        rows = [
-            _model.row(name, _in_binaries(terms, spins), low, high)
-            for name, terms, low, high in model.rows
-            if name not in self.conditions or spins.isdisjoint(names_in(terms))
-        ]
-        variables = model.variables | dict.fromkeys(spins, BINARY)
-        binary = Model(variables, rows, _in_binaries(model.objective or {}, spins))
-        solution = Program._from_model(binary).solve(**{**options, "snap": False, "tolerance": share and 0})
-        solution = dataclasses.replace(solution, snapped=changes)
-        if solution.point is None:
-            return solution
-        point = {name: 2 * value - 1 if name in spins else value for name, value in solution.point.items()}
-        solution = dataclasses.replace(solution, point=point)
-        return with_violations(solution, meant) if share else solution
 
     def rebuilt(self, changes: Changes) -> Any:
         labels = {name: label for label, name in self.labels.items()}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 from polykern.core.numbers import Number, to_number
 
@@ -19,13 +20,13 @@ def nearest_double(value: Number) -> float:
 
 
 def is_double(value: Number) -> bool:
-    """Tell whether a number is the shortest decimal of a double, which is what a ``float`` means to us.
+    """Tell whether a number is a double, or the shortest decimal of one.
 
     >>> is_double(10**30), is_double(10**30 + 1)
     (True, False)
     """
     double = nearest_double(value)
-    return math.isfinite(double) and to_number(double) == value
+    return math.isfinite(double) and value in (to_number(repr(double)), Fraction(double))
 
 
 def as_value(value: Number) -> int | float:

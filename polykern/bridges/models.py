@@ -13,6 +13,8 @@ from polykern.bridges.rewrites import changes_of
 from polykern.certificates.comparison import compare
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Model
+from polykern.core.numbers import floats_as_written
 from polykern.formats.files import read
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program, model_of
@@ -43,7 +45,11 @@ def _bridge_to(model: Any) -> Bridge:
     library = _library_of(model)
     if library is None:
         raise InputTypeError(f"expected {_TAKEN}, not {type(model).__name__}")
-    bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(model)
+    with floats_as_written() as floats:
+        bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(
+            model
+        )
+    bridge.floats = floats
     return bridge
 
 
@@ -90,7 +96,7 @@ def to_program(model: Any) -> Program:
     (-2*a*b + 1/2*a + 3, True, False)
     """
     model = _opened(model)
-    return model.copy() if isinstance(model, Program) else Program._from_model(_bridge_to(model).model)
+    return model.copy() if isinstance(model, Program) else _bridge_to(model).program()
 
 
 def solve(model: Any, **options: Any) -> Solution:
@@ -119,6 +125,19 @@ def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> 
     return compression
 
 
+def _with_own_doubles(compression: Compression[Program], written: Model) -> Model:
+    """Return the result with the library's own doubles wherever only their reading has changed them."""
+    result, posed = model_of(compression.program), compression._posed()
+    own = {meant.name: (meant, row) for meant, row in zip(posed.rows, written.rows)}
+    rows = [own[row.name][1] if row.name in own and own[row.name][0] == row else row for row in result.rows]
+    variables = {
+        name: written.variables[name] if kind == posed.variables.get(name) and not kind.integer else kind
+        for name, kind in result.variables.items()
+    }
+    objective = written.objective if result.objective == posed.objective else result.objective
+    return Model(variables, rows, objective, result.maximize)
+
+
 def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
     if options.get("substitute"):
         raise InputError("substitute takes variables out, so it needs a Program: use to_program(model)")
@@ -128,11 +147,13 @@ def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compressi
     if not bridge.holds_bounds and options.get("keep") == "optimum":
         options |= {"keep": "all", "start": None}
     compression = _verified(bridge.compress(options), options)
-    proved = model_of(compression.program)
-    result = bridge.rebuilt(changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles))
+    proved = _with_own_doubles(compression, bridge.model)
+    changes = changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles)
+    result = bridge.rebuilt(changes._replace(remark=compression.program._remark))
     # The library must hold what was proved. It also keeps the original's conditions, which cut off no point.
     conditions = [row for rows in bridge.conditions.values() for row in rows]
-    compare(dataclasses.replace(proved, rows=proved.rows + conditions), bridge.read_back(result))
+    with floats_as_written():
+        compare(dataclasses.replace(proved, rows=proved.rows + conditions), bridge.read_back(result))
     return result, compression
 
 

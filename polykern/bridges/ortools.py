@@ -23,7 +23,6 @@ from polykern.core.numbers import Number, shorten, to_number
 from polykern.core.worker import call
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
-from polykern.programs.snapping import warn_of_noise
 
 #: What a domain holds for an open end.
 _LEAST, _MOST = -(2**63), 2**63 - 1
@@ -180,10 +179,9 @@ class OrtoolsBridge(Bridge):
         """Compress in another process: this one holds OR-Tools, beside which highspy cannot always load."""
         if options.get("executor") is not None:
             raise InputError("a CpModel is compressed in a process of its own, and takes no executor")
-        if options.get("snap") is None:
-            warn_of_noise(self.model)
-        program, keywords = Program._from_model(self.model), {**options, "snap": bool(options.get("snap"))}
-        compression: Compression[Program] = call("compression", _compress, program, keywords, clock=Clock())
+        compression: Compression[Program] = call(
+            "compression", _compress, self.program(), options, clock=Clock()
+        )
         return compression
 
     def rebuilt(self, changes: Changes) -> Any:
@@ -227,6 +225,7 @@ class OrtoolsBridge(Bridge):
 
 
 def _compress(program: Program, options: Mapping[str, Any]) -> Compression[Program]:
+    program._keeps_values = True
     return program.compress(**options)
 
 
@@ -303,3 +302,4 @@ class _Writer:
             goal.vars.extend([self._index(key) for key in terms if key])
             goal.coeffs.extend([sign * value for key, value in terms.items() if key])
             goal.scaling_factor = sign
+            self.proto.name = f"{self.proto.name} (compressed; {self.changes.remark})".strip()

@@ -14,7 +14,7 @@ from polykern.bridges.doubles import as_value, nearest_double
 from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Terms, collect
-from polykern.core.numbers import shorten, to_bound, to_number
+from polykern.core.numbers import shorten, to_number, to_solver_bound
 from polykern.formats.writing import relation
 from polykern.programs.solution import Solution
 
@@ -107,15 +107,12 @@ def _assign_status(problem: Any, solution: Solution) -> None:
         "optimal": pulp.LpStatusOptimal,
         "infeasible": pulp.LpStatusInfeasible,
         "unbounded": pulp.LpStatusUnbounded,
-        "unknown": pulp.LpStatusNotSolved,
-    }[solution.status]
-    only_feasible = solution.status == "unknown" and solution.point is not None
-    problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if only_feasible else None)
+    }.get(solution.status, pulp.LpStatusNotSolved)
+    problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if solution.status == "feasible" else None)
 
 
 def _terms(expression: Any, what: str) -> Terms:
-    pairs = [(((variable.name, 1),), value) for variable, value in expression.items()]
-    return collect((key, to_number(value, what)) for key, value in [*pairs, ((), expression.constant)])
+    return collect((((variable.name, 1),), to_number(value, what)) for variable, value in expression.items())
 
 
 class PulpBridge(Bridge):
@@ -139,7 +136,10 @@ class PulpBridge(Bridge):
             raise InputError(f"the problem's sense is {source.sense!r}, not LpMinimize or LpMaximize")
         self.model.maximize = source.sense == pulp.LpMaximize
         if source.objective is not None:
-            self.model.objective = _terms(source.objective, "the objective")
+            constant = to_number(source.objective.constant, "the objective")
+            self.model.objective = collect(
+                [*_terms(source.objective, "the objective").items(), ((), constant)]
+            )
 
     def _read_variable(self, variable: Any) -> None:
         if not isinstance(variable, pulp.LpVariable) or not variable.name:
@@ -149,17 +149,20 @@ class PulpBridge(Bridge):
             raise InputError(
                 f"variable {shorten(name)} has the category {variable.cat!r}, not 'Continuous' or 'Integer'"
             )
-        low = to_bound(variable.lowBound, f"the lower bound of {shorten(name)}", -1)
-        high = to_bound(variable.upBound, f"the upper bound of {shorten(name)}", 1)
+        low = to_solver_bound(variable.lowBound, f"the lower bound of {shorten(name)}", -1)
+        high = to_solver_bound(variable.upBound, f"the upper bound of {shorten(name)}", 1)
         self.add_variable(name, low, high, variable.cat == pulp.LpInteger)
         self._variables[name] = variable
 
     def _read_constraint(self, name: str, constraint: Any) -> None:
-        what = f"constraint {shorten(name)}"
-        if constraint.sense not in _SENSES.values():
-            raise InputError(f"{what} has the sense {constraint.sense!r}, which is none of <=, == and >=")
-        low = None if constraint.sense == pulp.LpConstraintLE else 0
-        high = None if constraint.sense == pulp.LpConstraintGE else 0
+        what, sense = f"constraint {shorten(name)}", constraint.sense
+        if sense not in _SENSES.values():
+            raise InputError(f"{what} has the sense {sense!r}, which is none of <=, == and >=")
+        side = to_solver_bound(-constraint.constant, what, -sense)
+        low, high = (
+            None if sense == pulp.LpConstraintLE else side,
+            None if sense == pulp.LpConstraintGE else side,
+        )
         self._constraints[self.add_constraint(name, _terms(constraint, what), low, high)] = constraint
 
     def solve(self, options: Mapping[str, Any]) -> Solution:
@@ -218,5 +221,8 @@ class PulpBridge(Bridge):
         if old is not None or body:
             objective = _expression(body.items(), constant)
             objective.name = None if old is None else old.name
+            if changes.objective is not None and old is not None:
+                objective.name = "compressed_objective"
+                problem.original_objective = _expression(copied(old.items()).items(), old.constant)
             problem.objective = objective
         return problem

@@ -19,7 +19,7 @@ from polykern.bridges.pyomo_expressions import Expander
 from polykern.bridges.rewrites import Changes
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Row, Terms, names_in
-from polykern.core.numbers import Number, shorten, to_bound, to_number
+from polykern.core.numbers import Number, shorten, to_number, to_solver_bound
 from polykern.core.rows import all_terms, clamped
 from polykern.programs.solution import Solution
 
@@ -125,10 +125,13 @@ class PyomoBridge(Bridge):
             low, high = variable.bounds
         except ValueError as error:
             raise InputError(f"{what}: {error}") from None
-        self.add_variable(name, to_bound(low, what, -1), to_bound(high, what, 1), variable.is_integer())
+        self.add_variable(
+            name, to_solver_bound(low, what, -1), to_solver_bound(high, what, 1), variable.is_integer()
+        )
 
-    def _side(self, side: Any, absent: float, what: str) -> Number | None:
-        if side is None or pyo.value(side, exception=False) == absent:
+    def _side(self, side: Any, direction: int, what: str) -> Number | None:
+        value = None if side is None else pyo.value(side, exception=False)
+        if side is None or (isinstance(value, float) and to_solver_bound(value, what, direction) is None):
             return None
         return self._expander.terms(side, what).get((), 0)
 
@@ -136,7 +139,7 @@ class PyomoBridge(Bridge):
         what = f"constraint {shorten(constraint.name)}"
         try:
             low, body, high = constraint.to_bounded_expression()
-            sides = self._side(low, -math.inf, what), self._side(high, math.inf, what)
+            sides = self._side(low, -1, what), self._side(high, 1, what)
         except InputError:
             raise
         except (ArithmeticError, ValueError) as error:
@@ -144,12 +147,12 @@ class PyomoBridge(Bridge):
         name = self.add_constraint(constraint.name, self._expander.terms(body, what), *sides)
         self._constraints[name] = constraint
 
-    def _assign(self, variables: dict[str, Any], values: Mapping[str, Number]) -> None:
-        """Set values. As with Pyomo's solvers, a variable that the model does not use keeps what it has."""
+    def _assign(self, variables: dict[str, Any], values: Mapping[str, Number | None]) -> None:
+        """Set or clear values. As with Pyomo's solvers, a variable that is not used keeps what it has."""
         used = {name for terms in all_terms(self.model) for name in names_in(terms)}
         for name, value in values.items():
             if not variables[name].fixed and (name in used or variables[name].value is None):
-                variables[name].set_value(as_value(value), skip_validation=True)
+                variables[name].set_value(None if value is None else as_value(value), skip_validation=True)
 
     def _import(self, name: str, components: dict[str, Any], values: Mapping[str, Number]) -> None:
         """Fill a suffix if the model asks for it. What an earlier answer left there goes."""
@@ -162,7 +165,7 @@ class PyomoBridge(Bridge):
 
     def solve(self, options: Mapping[str, Any]) -> Solution:
         solution = super().solve(options)
-        self._assign(self._variables, solution.point or {})
+        self._assign(self._variables, solution.point or dict.fromkeys(self._variables))
         self._import("dual", self._constraints, solution.duals or {})
         self._import("rc", self._variables, solution.reduced_costs or {})
         return solution
@@ -194,5 +197,38 @@ class PyomoBridge(Bridge):
             further = pyo.Constraint(list(new), rule=new)
             model.add_component(unique_component_name(model, "digit_rows"), further)
         if changes.objective is not None:
-            copies[id(self._objectives[0])].set_value(_sum(changes.objective, variables))
+            objective = copies[id(self._objectives[0])]
+            model.add_component(
+                unique_component_name(model, "original_objective"), pyo.Expression(expr=objective.expr)
+            )
+            objective.set_value(_sum(changes.objective, variables))
+            objective.parent_component().doc = f"compressed; {changes.remark}"
+        self._freeze(model, copies)
         return model
+
+    def _freeze(self, model: Any, copies: dict[Any, Any]) -> None:
+        """Keep a clone from taking other values for the Params and fixed variables that went into it."""
+        for param in self.source.component_objects(pyo.Param):
+            if param.mutable:
+                copy = copies[id(param)]
+                copy._validate = _Unchanged(param.name, param.extract_values())
+        fixed = {name: copies[id(each)] == each.value for name, each in self._variables.items() if each.fixed}
+        if fixed:
+            guards = pyo.Constraint(list(fixed), rule=fixed)
+            model.add_component(unique_component_name(model, "fixed_when_compressed"), guards)
+
+
+class _Unchanged:
+    """The validation rule of a Param in a compressed clone. Pickled clones name this class."""
+
+    def __init__(self, name: str, values: Mapping[Any, Any]) -> None:
+        self.name, self.values = name, values
+
+    def __call__(self, block: Any, value: Any, *index: Any) -> bool:
+        key = index if len(index) > 1 else index[0] if index else None
+        if value != self.values.get(key, value):
+            raise InputError(
+                f"this model was compressed for the old value of {self.name}; "
+                "change it in the original, and compress again"
+            )
+        return True

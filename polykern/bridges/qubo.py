@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from polykern.bridges.arrays import matrix_entries, minimized
+from polykern.bridges.arrays import matrix_entries, minimized, with_floats
 from polykern.core import model as _model
 from polykern.core.errors import InputError
 from polykern.core.limits import require
@@ -25,6 +25,10 @@ def from_qubo(matrix: Any) -> Program:
     >>> from_qubo([[-1, 10**30], [1, -2]]).objective_value({"x0": 1, "x1": 1}) == 10**30 - 2
     True
     """
+    return with_floats(lambda: _read_matrix(matrix))
+
+
+def _read_matrix(matrix: Any) -> _model.Model:
     (height, width), entries = matrix_entries(matrix, "matrix")
     if height != width:
         raise InputError(f"matrix must be square, and is {height} by {width}")
@@ -32,7 +36,7 @@ def from_qubo(matrix: Any) -> Program:
     objective = _model.collect(
         (_model.monomial((names[place], 1) for place in {i, j}), value) for i, j, value in entries
     )
-    return Program._from_model(_model.Model(dict.fromkeys(names, _model.BINARY), [], objective))
+    return _model.Model(dict.fromkeys(names, _model.BINARY), [], objective)
 
 
 def to_qubo(program: Program) -> Any:

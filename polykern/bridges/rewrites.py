@@ -34,6 +34,8 @@ class Changes(NamedTuple):
     objective: Terms | None
     #: The variables that occur in no row and not in the objective, which a solver would leave out.
     unused: dict[str, Variable]
+    #: How the objective's values changed.
+    remark: str = ""
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

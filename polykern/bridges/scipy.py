@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.bridges.arrays import read_arrays, read_linprog
+from polykern.bridges.arrays import read_arrays, read_linprog, with_floats
 from polykern.bridges.doubles import nearest_double
-from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, evaluate
-from polykern.core.numbers import Number, to_number, to_seconds
+from polykern.core.numbers import Number, to_number
 from polykern.core.optional import optional
 from polykern.core.printing import counted
-from polykern.programs.program import Program, model_of
-from polykern.programs.snapping import snapped
+from polykern.programs.program import Program
 from polykern.programs.solution import Solution
-from polykern.programs.tolerance import described, widened_by_a_hair, without_residues
+from polykern.programs.tolerance import described
 
 __all__ = ["linprog", "milp"]
 
@@ -32,7 +29,6 @@ _ACCURACIES = (
     "tol",
 )
 _METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-_PART_OF_A_HAIR = Fraction(1, 10**4)
 _STATUSES = {"optimal": 0, "infeasible": 2, "unbounded": 3}
 _TIME_LIMIT, _OTHER = 1, 4
 _MESSAGES = {
@@ -62,7 +58,13 @@ def _checked(options: Any, known: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _status(solution: Solution) -> int:
-    return _STATUSES.get(solution.status, _TIME_LIMIT if "time limit" in solution.reason else _OTHER)
+    """Return SciPy's code, which stands for a solver's word where there is no proof."""
+    word = solution.status if solution.proved else solution.solver_status
+    if (word == "infeasible" and solution.point is not None) or (
+        word == "optimal" and solution.point is None
+    ):
+        word = None
+    return _STATUSES.get(word or "", _TIME_LIMIT if "time limit" in solution.reason else _OTHER)
 
 
 def _gap(value: Number | None, bound: Number | None) -> float | None:
@@ -73,34 +75,8 @@ def _gap(value: Number | None, bound: Number | None) -> float | None:
     return nearest_double(abs(Fraction(value - bound, value))) if value else math.inf
 
 
-def _as_meant(
-    model: Model, *, snap: bool | None = True, tolerance: Any = None, time_limit: Any = None, **keywords: Any
-) -> tuple[Model, Solution]:
-    """Snap and solve, and unless a tolerance is given, let a hair pass. Return the snapped model too."""
-    from polykern.programs.answers import UNSNAPPED, seconds_left, with_violations
-
-    clock = Clock(to_seconds(time_limit, "time_limit"))
-
-    def solve(posed: Model) -> Solution:
-        program = Program._from_model(posed)
-        return program.solve(time_limit=seconds_left(clock), snap=False, tolerance=tolerance or 0, **keywords)
-
-    try:
-        model, changes = snapped(model, clock, only_doubles=True) if snap or snap is None else (model, ())
-    except TimeUp:
-        return model, UNSNAPPED
-    has_integers = any(kind.integer for kind in model.variables.values())
-    posed = without_residues(model) if has_integers and tolerance is None else model
-    solution = solve(model) if posed.rows == model.rows else with_violations(solve(posed), model)
-    # Slack moves a continuous optimum only a little, so the least serves best. Integers may need all of it.
-    for part in () if tolerance is not None else (1,) if has_integers else (_PART_OF_A_HAIR, 1):
-        if solution.status == "infeasible" and (wide := widened_by_a_hair(model, part)):
-            solution = with_violations(solve(wide), model)
-    return model, dataclasses.replace(solution, snapped=changes)
-
-
 def _message(solution: Solution) -> str:
-    parts = [_MESSAGES[_status(solution)] + (f" ({solution.reason})" if solution.reason else "")]
+    parts = [_MESSAGES[_status(solution)] + (f" ({solution.reason})" if not solution.proved else "")]
     if changes := solution.snapped:
         parts.append(f"It snapped {counted(len(changes), 'rounded number')}, such as {changes[0]}.")
     if solution.violations:
@@ -115,7 +91,7 @@ def _solved(program: Program, options: dict[str, Any], keywords: dict[str, Any])
         if "time_limit" in keywords:
             raise InputError("time_limit is given twice: in options, and as a keyword")
         keywords["time_limit"] = options["time_limit"]
-    model, solution = _as_meant(model_of(program), **keywords)
+    model, solution = program._reading(keywords.get("snap")).model, program.solve(**keywords)
     status, value, bound = _status(solution), solution.value, solution.bound
     if options.get("disp"):
         print(solution)
@@ -158,9 +134,7 @@ def milp(
         ``time_limit``, ``disp`` (print the answer) and ``mip_rel_gap`` (always met: the search goes on to a
         gap of 0). ``node_limit``, ``presolve=False`` and options of HiGHS are refused.
     **keywords
-        Those of :meth:`Program.solve`. Unlike there, numbers that went through doubles are snapped, and a
-        model that is infeasible by a hair gets a tolerance; ``message`` says so. With ``snap=False`` and
-        ``tolerance=0``, numbers mean what is written.
+        Those of :meth:`Program.solve`. ``message`` says what was snapped, and which rows gave way.
 
     Returns
     -------
@@ -175,15 +149,16 @@ def milp(
     (0, [1.0, 0.0], -3.0, True)
     """
     given = _checked(options, _OPTIONS)
-    return _solved(read_arrays(c, integrality, bounds, constraints, allow_empty=True), given, keywords)[1]
+    program = with_floats(lambda: read_arrays(c, integrality, bounds, constraints, allow_empty=True))
+    return _solved(program, given, keywords)[1]
 
 
-def _sensitivities(model: Model, solution: Solution, inequalities: int, equations: int) -> dict[str, Any]:
+def _sensitivities(model: Model, solution: Solution) -> dict[str, Any]:
     """Return the residuals and the marginals under ``linprog``'s names, as far as the solution has them."""
     point, duals, costs = solution.point or {}, solution.duals, solution.reduced_costs
     parts: dict[str, Any] = {}
-    for name, start, end in (("ineqlin", 0, inequalities), ("eqlin", inequalities, inequalities + equations)):
-        rows = model.rows[start:end]
+    for name, kind in (("ineqlin", "ub"), ("eqlin", "eq")):
+        rows = [row for row in model.rows if row.name.startswith(kind)]
         residuals = (None if high is None else high - evaluate(terms, point) for _, terms, _, high in rows)
         parts[name] = residuals, None if duals is None else [duals[row.name] for row in rows]
     for name, place, sign in (("lower", 0, 1), ("upper", 1, -1)):
@@ -235,9 +210,9 @@ def linprog(
     if callback is not None:
         raise InputError("callback cannot be honoured, as there are no iterations to show")
     given = _checked(options, (*_OPTIONS, *_ACCURACIES))
-    program, *counts = read_linprog(c, (A_ub, b_ub), (A_eq, b_eq), bounds, integrality)
+    program = with_floats(lambda: read_linprog(c, (A_ub, b_ub), (A_eq, b_eq), bounds, integrality))
     model, result = _solved(program, given, keywords)
-    for name, fields in _sensitivities(model, result.solution, *counts).items():
+    for name, fields in _sensitivities(model, result.solution).items():
         result[name] = type(result)(fields)
     result.update(slack=result.ineqlin.residual, con=result.eqlin.residual, nit=0, crossover_nit=0)
     return result

@@ -52,10 +52,9 @@ def implied_bounds(row: Row, variables: Mapping[str, Variable], meter: Meter) ->
             continue
         for name, (low, high), divisor in _factor_ranges(key, allowed, value, variables):
             old = found.get(name, variables[name])
-            if old.integer:
-                low, high = low and -(-low // divisor), high and high // divisor
-            else:
-                low, high = low and low // divisor, high and -(-high // divisor)
+            up = 1 if old.integer else -1
+            low = None if low is None else -up * (-up * low // divisor)
+            high = None if high is None else up * (up * high // divisor)
             if (ends := intersection(old[:2], (low, high))) != old[:2]:
                 found[name] = Variable(*ends, old.integer)
     return found

@@ -9,12 +9,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from polykern.certificates.entries import Contents, read_loss, read_substitutions, version_for
+from polykern.certificates.fields import rational, sequence, typed
 from polykern.core.errors import CertificateError, FormatError, InputError, InputTypeError
 from polykern.core.limits import current, require
 from polykern.core.numbers import Number, as_json, format_decimal, shorten
 from polykern.core.saving import PathLike, write_files
 
-FORMAT, VERSIONS = "polykern-certificate", (1, 2, 3)
+FORMAT, VERSIONS = "polykern-certificate", (1, 2, 3, 4)
 #: What a compression can keep: every feasible point, or every optimal one.
 KEEPS = ("all", "optimum")
 
@@ -67,8 +68,26 @@ class Certificate:
         return tuple(name for _, name in read_substitutions(self._data, sys.maxsize))
 
     @property
+    def snapped(self) -> tuple[tuple[Number, Number], ...]:
+        """The sizes of the numbers that it takes as rounded, each with the size that was meant."""
+        given = typed(self._data.get("reading", {}), dict, "the reading").get("snapped", [])
+        pairs = (sequence(pair, "a snapped number", 2) for pair in sequence(given, "the snapped numbers"))
+        return tuple((rational(old, "a number"), rational(new, "a number")) for old, new in pairs)
+
+    @property
     def promise(self) -> str:
         """Its claim, in words."""
+        parts = [self._claim()]
+        if snapped := self.snapped:
+            old, new = (shorten(format_decimal(each)) for each in snapped[0])
+            parts.append(
+                f"with {old} snapped to {new}" + f" and {len(snapped) - 1} more" * (len(snapped) > 1)
+            )
+        if "allowances" in self._data.get("reading", {}):
+            parts.append("where rows give way by the rounding of their numbers")
+        return ", ".join(parts)
+
+    def _claim(self) -> str:
         if isinstance(answer := self._data.get("answer"), dict):
             return f"the status {shorten(str(answer.get('status')))}"
         points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
@@ -105,7 +124,7 @@ class Certificate:
             raise _UnreadableError("this is not a polykern certificate", path)
         if type(version := data.get("version")) is not int or version not in VERSIONS:
             found = shorten(str(version)) if isinstance(version, int | float | str) else "unknown"
-            raise _UnreadableError(f"the certificate has version {found}; this release reads 1 to 3", path)
+            raise _UnreadableError(f"the certificate has version {found}; this release reads 1 to 4", path)
         return cls(data)
 
     def save(self, path: PathLike) -> None:

@@ -6,12 +6,14 @@ in the objective, which presses it against the row. The row then holds t's value
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from polykern.certificates.bounds import bounds_meter
 from polykern.certificates.fields import Meter, demand
+from polykern.core.clock import stop_if_late
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
     Model,
@@ -25,7 +27,7 @@ from polykern.core.model import (
     names_in,
     row,
 )
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import clamped
 
 
@@ -73,6 +75,45 @@ def lifted(definitions: Sequence[Definition], point: Mapping[str, Number]) -> di
     return values
 
 
+class _Sum:
+    """Terms in which a variable is replaced in the time that its own terms take.
+
+    Each term has a place, which keeps the order that :func:`composed` would give: stored proofs depend on it.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = dict(terms)
+        self._places: dict[Monomial, tuple[int, ...]] = {key: (place,) for place, key in enumerate(terms)}
+        #: The monomials that hold each variable.
+        self.keys_of: dict[str, set[Monomial]] = defaultdict(set)
+        for key in terms:
+            for name, _ in key:
+                self.keys_of[name].add(key)
+
+    def replace(self, name: str, value: Terms, meter: Meter) -> None:
+        """Put a polynomial in for a variable."""
+        touched = {}
+        for key in sorted(self.keys_of[name], key=self._places.__getitem__):
+            expansion, place = composed({key: self.terms[key]}, {name: value}, meter), self._places[key]
+            self._remove(key)
+            for step, (new, number) in enumerate(expansion.items()):
+                self.terms[new] = touched[new] = simplest(self.terms.get(new, 0) + number)
+                self._places[new] = min(self._places.get(new, (*place, step)), (*place, step))
+                for other, _ in new:
+                    self.keys_of[other].add(new)
+        for key in (key for key, number in touched.items() if not number):
+            self._remove(key)
+
+    def _remove(self, key: Monomial) -> None:
+        del self.terms[key], self._places[key]
+        for name, _ in key:
+            self.keys_of[name].discard(key)
+
+    def in_order(self) -> Terms:
+        """Return the terms as they stand."""
+        return {key: self.terms[key] for key in sorted(self.terms, key=self._places.__getitem__)}
+
+
 class Substitution:
     """A model from which variables are substituted one by one. Rows keep their positions until the end.
 
@@ -82,20 +123,47 @@ class Substitution:
     """
 
     def __init__(self, source: Model, relaxing: bool = False) -> None:
-        self.variables, self.rows = dict(source.variables), list(source.rows)
-        self.objective, self._maximize, self.relaxing = source.objective, source.maximize, relaxing
+        self.variables, self._rows, self._source = dict(source.variables), list(source.rows), source
+        self.objective, self.relaxing = _Sum(source.objective or {}), relaxing
+        #: The terms of the rows that have changed since they were last read.
+        self._sums: dict[int, _Sum] = {}
         self.definitions: list[Definition] = []
         #: The positions of the rows that hold each variable, or held it once.
         self.rows_of: dict[str, set[int]] = {name: set() for name in source.variables}
         self._rewritten: set[int] = set()
-        for position, each in enumerate(self.rows):
+        for position, each in enumerate(self._rows):
             for name in names_in(each.terms):
                 self.rows_of[name].add(position)
+
+    def sum_of(self, position: int) -> _Sum:
+        """Return the terms of a row, to be changed."""
+        if position not in self._sums:
+            self._sums[position] = _Sum(self._rows[position].terms)
+        return self._sums[position]
+
+    def row_at(self, position: int) -> Row:
+        """Return a row as it stands."""
+        if position in self._sums:
+            title, _, low, high = self._rows[position]
+            self._rows[position] = row(title, self._sums.pop(position).in_order(), low, high)
+        return self._rows[position]
+
+    def size_of(self, position: int) -> tuple[bool, int]:
+        """Tell whether a row is an inequality, and count its terms."""
+        _, terms, low, high = self._rows[position]
+        return low is None or low != high, len(
+            self._sums[position].terms if position in self._sums else terms
+        )
+
+    @property
+    def rows(self) -> list[Row]:
+        """All rows as they stand."""
+        return list(map(self.row_at, range(len(self._rows))))
 
     def value_of(self, position: int, name: str) -> tuple[Terms, Row]:
         """Return the value that a row gives a variable, and the row that takes its place; or refuse."""
         demand(name in self.variables, f"there is no variable {shorten(name)} to substitute")
-        title, terms, low, high = self.rows[position]
+        title, terms, low, high = self.row_at(position)
         key, (least, most, integer) = ((name, 1),), self.variables[name]
         refusal = f"row {shorten(title)} does not define {shorten(name)}"
         demand(_is_plain_in(terms, name), f"{refusal}, which must occur there alone and to the first power")
@@ -110,12 +178,12 @@ class Substitution:
         least = None if least is None or (lowest is not None and lowest >= least) else least
         most = None if most is None or (highest is not None and highest <= most) else most
         if low != high:
-            goal = self.objective or {}
+            goal = self.objective.terms
             is_floor = (low is not None) == (terms[key] > 0)
             demand(
                 self.rows_of[name] == {position}
-                and _is_plain_in(goal, name)
-                and is_floor == ((goal[key] > 0) != self._maximize),
+                and self.objective.keys_of[name] == {key}
+                and is_floor == ((goal[key] > 0) != self._source.maximize),
                 f"{refusal}: nothing but the objective may hold it, and that must press it against the row",
             )
             demand(
@@ -127,18 +195,18 @@ class Substitution:
 
     def define(self, position: int, name: str, meter: Meter) -> None:
         """Substitute a variable by the row at a position."""
-        value, self.rows[position] = self.value_of(position, name)
+        stop_if_late()
+        value, self._rows[position] = self.value_of(position, name)
         self._rewritten.add(position)
         self.definitions.append(Definition(name, self.variables.pop(name), value))
         others = self.rows_of.pop(name) - {position}
         for other in others:
-            title, terms, low, high = self.rows[other]
-            self.rows[other] = row(title, composed(terms, {name: value}, meter), low, high)
+            self.sum_of(other).replace(name, value, meter)
         for each in names_in(value):
             self.rows_of[each] |= others
-            if not self.rows[position].terms:
+            if not self._rows[position].terms:
                 self.rows_of[each].discard(position)
-        self.objective = self.objective and composed(self.objective, {name: value}, meter)
+        self.objective.replace(name, value, meter)
 
     def model(self) -> Model:
         """Return the model that is left, without the defining rows that say nothing any more."""
@@ -147,7 +215,8 @@ class Substitution:
             for position, each in enumerate(self.rows)
             if position not in self._rewritten or (each.low, each.high) != (None, None)
         ]
-        return Model(dict(self.variables), rows, self.objective, self._maximize)
+        objective = self._source.objective and self.objective.in_order()
+        return Model(dict(self.variables), rows, objective, self._source.maximize)
 
 
 def _is_plain_in(terms: Terms, name: str) -> bool:

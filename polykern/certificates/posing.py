@@ -22,7 +22,7 @@ from polykern.core.model import (
     is_variable,
     names_in,
 )
-from polykern.core.numbers import shorten
+from polykern.core.numbers import shorten, simplest
 
 #: A box with more points than this is never listed.
 MOST_POINTS = 1 << 22
@@ -76,7 +76,7 @@ def column_of(
         low, high = 0, count if high is None else min(high, count)
     if order:
         low, high = (None, None) if low is None or high is None else (low - high, high - low)
-    return Column(low, high, integer)
+    return Column(*(None if end is None else simplest(end) for end in (low, high)), integer)
 
 
 def points_of(monomials: Sequence[Monomial], variables: Mapping[str, Variable], order: bool) -> Points | None:

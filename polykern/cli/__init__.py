@@ -14,7 +14,7 @@ from polykern.cli import check, compress, info, kernel, run, solve, verify
 from polykern.cli.paths import add_assume_argument, reading_files
 from polykern.core.errors import CertificateError, InputError, PolykernError
 from polykern.core.limits import Limits, limits
-from polykern.core.numbers import to_integer
+from polykern.core.numbers import printable, to_integer
 from polykern.core.version import __version__
 
 __all__ = ["main"]
@@ -62,7 +62,7 @@ def _changed_limits(settings: Sequence[str]) -> dict[str, int]:
 
 
 def _fail(message: object, status: int) -> int:
-    print("polykern:", " ".join(str(message).splitlines()), file=sys.stderr)
+    print("polykern:", printable(" ".join(str(message).splitlines())), file=sys.stderr)
     return status
 
 

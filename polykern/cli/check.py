@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 
 from polykern.certificates import Certificate
-from polykern.cli.paths import add_snap_argument
-from polykern.core.errors import CertificateError, InputError
+from polykern.cli.paths import add_snap_argument, as_written
+from polykern.core.errors import InputError
 from polykern.core.numbers import format_decimal, format_readable
 from polykern.formats.files import read
 from polykern.programs.checking import check
-from polykern.programs.snapping import suspects
+from polykern.programs.snapping import listed
+from polykern.programs.tolerance import described
 
 HELP = "check that CERTIFICATE, from polykern solve, proves its answer for IN"
 
@@ -31,16 +32,14 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.input == arguments.certificate == "-":
         raise InputError("only one of the two files can be standard input")
     program = read(arguments.input, arguments.format)
-    program = program.snap() if arguments.snap else program
-    program = program.widen(arguments.tolerance) if arguments.tolerance else program
     certificate = Certificate.load(arguments.certificate)
-    try:
-        solution = check(program, certificate)
-    except CertificateError as error:
-        if not arguments.snap and not arguments.tolerance and suspects(program._model):
-            error.args = (f"{error}; if it was solved with --snap or --tolerance, give that here too",)
-        raise
-    print(f"checked: {solution.status}")
+    posed = program.widen(arguments.tolerance) if arguments.tolerance else program
+    solution = check(posed, certificate, snap=arguments.snap)
+    print(f"checked: {solution.status}{as_written(program, certificate, arguments.snap)}")
+    for line in listed(solution.snapped):
+        print(line)
+    if solution.violations:
+        print(f"within the rounding of its numbers, the point misses {described(solution.violations)}")
     if solution.value is not None:
         print(f"value: {(format_decimal if arguments.exact else format_readable)(solution.value)}")
     return 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import json
 import multiprocessing
 import os
@@ -16,16 +17,22 @@ from typing import Any
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
-from polykern.cli.paths import add_format_arguments, add_snap_argument, formats_of, protect_input
+from polykern.cli.paths import (
+    add_format_arguments,
+    add_snap_argument,
+    check_certificate_path,
+    check_output,
+    formats_of,
+)
 from polykern.cli.start import read_start
 from polykern.compression import report
 from polykern.core.clock import Clock
 from polykern.core.conditions import is_switch
 from polykern.core.errors import FormatError, InputError
 from polykern.core.model import Row, all_rows, cleared, degree
-from polykern.core.numbers import as_json, to_integer, to_seconds
+from polykern.core.numbers import as_json, common_denominator, format_number, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
-from polykern.core.saving import write_files
+from polykern.core.saving import is_standard_output, write_files
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.text import decode
@@ -89,16 +96,14 @@ def _workers(count: int) -> Iterator[Executor | None]:
 
 def _check_paths(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, the outputs that cannot or must not be written."""
-    protect_input(arguments.input, arguments.output, arguments.force)
-    protect_input(arguments.input, arguments.certificate, arguments.force)
+    check_output(arguments.output, [arguments.input], arguments.force)
+    check_output(arguments.output, [arguments.start])
     if arguments.start == arguments.input == "-":
         raise InputError("only one of IN and the start can be standard input")
     paths = [path for path in (arguments.output, arguments.certificate) if path is not None]
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise FormatError("the result and the certificate cannot go to the same place", paths[0])
-    for path in paths:
-        if not os.path.isdir(os.path.dirname(path) or "."):
-            raise FormatError("cannot write: there is no such directory", path)
+    check_certificate_path(arguments.certificate, [arguments.input, arguments.start])
 
 
 def _count(value: str | None, flag: str, least: int) -> int | None:
@@ -132,9 +137,16 @@ def _written(program: Program, path: str, target: str) -> tuple[bytes, list[str]
     """Return the bytes of a program, and notes on what the format changed."""
     notes = []
     if files.needs_integer_objective(program, target):
-        program = program.copy()
-        program._model.objective = cleared(Row("", program._model.objective or {}, None, None)).terms
-        notes.append("the objective is multiplied by its denominator, since the format has no fractions")
+        factor = common_denominator((program._model.objective or {}).values())
+        notes.append(
+            f"the objective is multiplied by {shorten(format_number(factor))}: the format has no fractions"
+        )
+        whole = dataclasses.replace(
+            program._model, objective=cleared(Row("", program._model.objective or {}, None, None)).terms
+        )
+        remark = "; then ".join(filter(None, [program._remark, notes[-1]]))
+        program = Program._from_model(whole)
+        program._remark = remark
     data = files.serialize(program, path, target)
     if renamed := _RENAMED.findall(decode(data, path)):
         notes.append(
@@ -165,7 +177,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = files.parse(data, arguments.output, target)
     original = compression.original
     verify(
-        original,
+        program,
         result,
         Certificate.from_json(proof),
         keep=compression.keep,
@@ -178,7 +190,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.json:
         facts = report.data(compression._plain())
-        if arguments.snap:
+        if original.snapped:
             facts["snapped"] = as_json([change._asdict() for change in original.snapped])
         printed = json.dumps({**facts, "warnings": facts["warnings"] + notes})
     else:
@@ -186,5 +198,6 @@ def run(arguments: argparse.Namespace) -> int:
             notes.append("nothing written: give -o OUT")
         table = compression._text(_SHOWN if shown is None else shown, fold=shown is None)
         printed = "\n".join([table, *notes])
-    print(printed, file=sys.stderr if "-" in (arguments.output, arguments.certificate) else sys.stdout)
+    is_taken = any(map(is_standard_output, (arguments.output, arguments.certificate)))
+    print(printed, file=sys.stderr if is_taken else sys.stdout)
     return 0

@@ -10,7 +10,7 @@ from polykern.core.numbers import shorten
 from polykern.core.printing import counted
 from polykern.formats.files import FORMATS, read
 from polykern.programs.priorities import first_rank
-from polykern.programs.snapping import warn_of_noise
+from polykern.programs.snapping import listed
 
 HELP = "describe a program: its size, its largest rows, which solvers can take it, and its structure"
 _SHOWN = 5
@@ -30,9 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     program = read(arguments.input, arguments.format)
     model = program._model
-    warn_of_noise(model)
     rows = all_rows(model)
     print(repr(program))
+    for line in listed(program.snapped):
+        print(line)
     terms = sum(len(row.terms) for row in rows)
     print(f"{counted(terms, 'term')}; the largest number has {counted(program.bits(), 'bit')}")
     for row in sorted(rows, key=row_bits, reverse=True)[:_SHOWN]:

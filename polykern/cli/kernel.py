@@ -7,10 +7,10 @@ import json
 import sys
 from typing import Any
 
-from polykern.cli.paths import protect_input
+from polykern.cli.paths import check_output
 from polykern.core.errors import InputError
 from polykern.core.numbers import as_json, format_number, integers
-from polykern.core.saving import write_files
+from polykern.core.saving import is_standard_output, write_files
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Read, reduce, write and report."""
     output = arguments.output
-    protect_input(arguments.input, output, arguments.force)
+    check_output(output, [arguments.input], arguments.force)
     options = {name: getattr(arguments, name) for name in _READING.split()}
     reading = read_with_notes(arguments.problem, arguments.input, **options)
     reduce = _of_program if isinstance(reading.instance, Program) else _of_problem
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         head_line = f"{label(arguments.input)}: read in the layout {reading.layout}"
         report = "\n".join([head_line, *(f"note: {note}" for note in reading.notes), text])
-    print(report, file=sys.stderr if output == "-" else sys.stdout)
+    print(report, file=sys.stderr if is_standard_output(output) else sys.stdout)
     return 0
 
 

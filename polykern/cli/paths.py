@@ -7,14 +7,17 @@ import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from polykern.certificates.certificate import FORMAT, Certificate
 from polykern.core.errors import FormatError, InputError
-from polykern.core.noise import NoiseWarning
+from polykern.core.numbers import printable
+from polykern.core.saving import is_standard_output, require_writable
 from polykern.formats.doubts import ASSUMPTIONS, FormatWarning, assuming
 from polykern.formats.files import FORMATS, format_of
 from polykern.formats.text import label
+from polykern.programs.program import Program
 
 
 def add_format_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +29,11 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_snap_argument(parser: argparse.ArgumentParser) -> None:
-    """Declare the flag that restores the rounded numbers of IN, and the one that leaves them in silence."""
+    """Declare the flags that say whether the rounded numbers of IN are restored."""
     parser.add_argument(
         "--snap",
         action=argparse.BooleanOptionalAction,
-        help="read 0.3333333333333333 in IN as 1/3; --no-snap takes it as written, without a warning",
+        help="0.3333333333333333 in IN means 1/3; --no-snap takes every number as written",
     )
 
 
@@ -51,14 +54,13 @@ def reading_files(arguments: argparse.Namespace) -> Iterator[None]:
     show_other = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
-        if issubclass(category, FormatWarning | NoiseWarning):
-            print("polykern: warning:", " ".join(str(message).splitlines()), file=sys.stderr)
+        if issubclass(category, FormatWarning):
+            print("polykern: warning:", printable(" ".join(str(message).splitlines())), file=sys.stderr)
         else:
             show_other(message, category, *place, **options)
 
     with assuming(arguments.assume), warnings.catch_warnings():
         warnings.simplefilter("always", FormatWarning)
-        warnings.simplefilter("always", NoiseWarning)
         warnings.showwarning = show
         yield
 
@@ -93,13 +95,41 @@ def formats_of(arguments: argparse.Namespace) -> tuple[str, str]:
     return source, own or source
 
 
-def protect_input(source: str, output: str | None, force: bool) -> None:
-    """Refuse an output that is the input file, under any name or as standard input."""
-    if force or output in (None, "-"):
-        return
+def check_output(output: str | None, sources: Iterable[str | None], force: bool = False) -> None:
+    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
+    if output is not None and output != "-":
+        require_writable(output)
+        for source in () if force else filter(None, sources):
+            _protect_input(source, output)
+
+
+def check_certificate_path(path: str | None, sources: Iterable[str | None]) -> None:
+    """Refuse in the same way, and also a model or any other file with content that is no certificate."""
+    check_output(path, sources)
+    if path is not None and not is_standard_output(path) and os.path.isfile(path):
+        with open(path, "rb") as stream:
+            head = stream.read(200)
+        if (
+            head.strip()
+            and FORMAT.encode() not in head
+            and (_by_extension(path) or not path.endswith(".json"))
+        ):
+            raise FormatError(
+                "this file is no certificate, so it is not replaced; give --certificate a new name", path
+            )
+
+
+def _protect_input(source: str, output: str) -> None:
     same = False
     with contextlib.suppress(OSError, ValueError):
         read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-        same = os.path.isfile(output or "") and os.path.samestat(read, os.stat(output or ""))
+        same = os.path.isfile(output) and os.path.samestat(read, os.stat(output))
     if same:
-        raise FormatError("this is the input file; give --force to overwrite it", label(output or ""))
+        raise FormatError(
+            "this is an input file; name another, or give --force to overwrite IN", label(output)
+        )
+
+
+def as_written(program: Program, certificate: Certificate, snap: bool | None) -> str:
+    """Return words that say so, if a certificate takes numbers as written that would be snapped."""
+    return ", with every number as written" if not (snap or certificate.snapped) and program.snapped else ""

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import dataclasses
 import json
+import os
 import sys
 
-from polykern.cli.paths import add_snap_argument, protect_input
+from polykern.certificates.certificate import Certificate
+from polykern.cli.paths import add_snap_argument, check_certificate_path
 from polykern.core.clock import Clock
-from polykern.core.errors import InputError, OutOfReachError, SolverError
+from polykern.core.errors import FormatError, InputError, OutOfReachError, SolverError
 from polykern.core.numbers import as_json, format_number, to_seconds
+from polykern.core.saving import is_standard_output
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
 from polykern.programs.conflicts import Conflict
@@ -31,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(SOLVERS),
         help="by default, all that are installed and fit take turns",
     )
-    add("--time-limit", metavar="S", help="after S seconds, answer unknown with the best point so far")
+    add("--time-limit", metavar="S", help="after S seconds, give the best point so far")
     add("--proof-time", metavar="S", help="seconds for proving a floating-point answer; inf for no limit")
     add("--threads", metavar="N", default="1", help="the cores that a solver may use")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to compress")
@@ -49,10 +53,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Read, solve and print. Every status is a success."""
-    if arguments.certificate == "-":
+    """Read, solve and print. Any status is a success, unless a certificate that was asked for is missing."""
+    if is_standard_output(arguments.certificate):
         raise InputError("the answer goes to standard output, so --certificate needs a file")
-    protect_input(arguments.input, arguments.certificate, force=False)
+    check_certificate_path(arguments.certificate, [arguments.input])
     clock = Clock(to_seconds(arguments.time_limit, "time_limit"))
     prepare(arguments.solver)
     program = read(arguments.input, arguments.format)
@@ -73,6 +77,7 @@ def run(arguments: argparse.Namespace) -> int:
         if found is not None:
             print(_as_json(found, None) if arguments.json else found.report(arguments.exact), flush=True)
         raise
+    has_certificate = arguments.certificate is None or _saved(solution, arguments.certificate)
     if not arguments.json:
         print(solution.report(arguments.exact), flush=True)
     conflict = _conflict(program, arguments, clock) if solution.status == "infeasible" else None
@@ -80,12 +85,20 @@ def run(arguments: argparse.Namespace) -> int:
         print(_as_json(solution, conflict))
     elif solution.status == "infeasible":
         print(conflict or "conflict: none was proved; allow more time (--time-limit)")
-    if arguments.certificate is not None and solution.certificate is not None:
-        solution.certificate.save(arguments.certificate)
-    elif arguments.certificate is not None:
-        cause = solution.reason or "a certificate speaks of one objective only"
-        print(f"polykern: no certificate was written: {cause}", file=sys.stderr)
-    return 0
+    return 0 if has_certificate else 1
+
+
+def _saved(solution: Solution, path: str) -> bool:
+    """Write the certificate. If there is none, say why, and remove an older one, which would pass for it."""
+    if solution.certificate is not None:
+        solution.certificate.save(path)
+        return True
+    cause = solution.reason or "a certificate speaks of one objective only"
+    print(f"polykern: no certificate was written: {cause}", file=sys.stderr)
+    with contextlib.suppress(FormatError):
+        if os.path.isfile(path) and Certificate.load(path):
+            os.remove(path)
+    return False
 
 
 def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> Conflict | None:
@@ -93,7 +106,7 @@ def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> 
     from polykern.programs.answers import explaining, seconds_left
 
     clock = explaining(clock) if arguments.time_limit is None else clock
-    posed = program.snap() if arguments.snap else program
+    posed = program._as_read(program._reading(arguments.snap))
     try:
         return (posed.widen(arguments.tolerance) if arguments.tolerance else posed).conflict(
             seconds_left(clock)
@@ -109,6 +122,7 @@ def _as_json(solution: Solution, conflict: Conflict | None) -> str:
             "value": None if solution.value is None else format_number(solution.value),
             "point": as_json(solution.point),
             "proved": solution.proved,
+            "solver_status": solution.solver_status,
             "solver": solution.solver,
             "reason": solution.reason,
             "bound": None if solution.bound is None else format_number(solution.bound),

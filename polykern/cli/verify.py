@@ -6,7 +6,7 @@ import argparse
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
-from polykern.cli.paths import add_format_arguments, add_snap_argument, formats_of
+from polykern.cli.paths import add_format_arguments, add_snap_argument, as_written, formats_of
 from polykern.core.errors import InputError
 from polykern.core.numbers import to_number
 from polykern.formats.files import read
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         keep=arguments.keep,
         loss=loss,
         substitute=arguments.substitute,
-        snap=bool(arguments.snap),
+        snap=arguments.snap,
     )
-    print(f"verified: {certificate.promise}")
+    print(f"verified: {certificate.promise}{as_written(original, certificate, arguments.snap)}")
     return 0

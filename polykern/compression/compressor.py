@@ -35,6 +35,7 @@ from polykern.core.clock import Clock
 from polykern.core.errors import InputError
 from polykern.core.model import (
     Model,
+    Row,
     Variable,
     evaluate,
     first_failure,
@@ -51,7 +52,7 @@ from polykern.reasoning.combining import tighten_by_sums
 from polykern.reasoning.definitions import helpful_definitions
 from polykern.reasoning.inference import Inference
 from polykern.reasoning.points.first_point import find_point
-from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_wide
+from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_troublesome, is_wide
 
 Point = Mapping[str, Number]
 # Rows with continuous variables gain few bits from reduced costs, so past this many we solve no LP for those.
@@ -106,6 +107,8 @@ def _answered_tasks(
     """Pose every row, have the questions answered, and adopt the answers that are smaller."""
     effort, posing = effort_named(options.effort), timing.clock.part(2 / 5)
     tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), box, effort.listed, posing)
+    if options.keeps_values and model.objective is not None and not _must_shrink(tasks[0].row, options):
+        tasks[0].attempts, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
     # Adopting, replaying and reporting take about as long as posing did. Rounding an objective comes later.
     left = timing.clock.left() - min(2 * posing.elapsed(), timing.for_rows)
     clock = Clock(left if options.objective_bits is None else left / 2)
@@ -119,6 +122,12 @@ def _answered_tasks(
     if any(task.obstacle == TOO_LATE for task in tasks):
         timing.cut_short("the work on the rows")
     return tasks, adopt(model, tasks, results, objective_needs_fewer_bits=True)
+
+
+def _must_shrink(objective: Row, options: Options) -> bool:
+    """Tell whether an objective has more bits than were asked for, or would trouble a solver."""
+    asked = (bits for bits in (options.max_bits, options.objective_bits) if bits is not None)
+    return row_bits(objective) > min(asked, default=math.inf) or is_troublesome(objective.terms)
 
 
 def _objective_map(model: Model, result: Model, contents: Contents) -> tuple[Number, Number] | None:

@@ -16,7 +16,7 @@ from polykern.certificates.question import bits
 from polykern.compression.products import products_for
 from polykern.core.intervals import monomial_range, without_binary_powers
 from polykern.core.model import Model, Monomial, Terms, Variable, degree, is_variable, names_in
-from polykern.core.numbers import Number, simplest
+from polykern.core.numbers import Number, absolute, simplest
 from polykern.core.rows import is_closed, primitive_scale
 from polykern.engine import translates
 from polykern.engine.translates import Vector
@@ -53,7 +53,7 @@ class Equalities:
         """Tell whether to try: beside a continuous variable, a big M that is in no equality will stay."""
         if all(self._box[name].integer for key in terms for name, _ in key):
             return True
-        largest = max(terms, key=lambda key: max(terms[key], -terms[key]))
+        largest = max(terms, key=lambda key: absolute(terms[key]))
         return any(name in self._holding for name, _ in largest)
 
     def for_exact(self, terms: Terms, allowed: Callable[[int], bool]) -> list[Multiple]:

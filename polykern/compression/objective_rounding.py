@@ -20,7 +20,15 @@ from polykern.compression.products import products_for
 from polykern.core.errors import InputError
 from polykern.core.intervals import monomial_range, without_binary_powers
 from polykern.core.model import Model, Terms, Variable, names_in, objective_row
-from polykern.core.numbers import Number, common_denominator, integers, rounded_up, shorten, simplest
+from polykern.core.numbers import (
+    Number,
+    absolute,
+    common_denominator,
+    integers,
+    rounded_up,
+    shorten,
+    simplest,
+)
 from polykern.core.rows import is_closed
 from polykern.engine.scales import best_scale
 from polykern.reasoning.big_m import USEFUL_BIG_M, big_m_of
@@ -108,7 +116,7 @@ def _multiples(
     if not sources or not error:
         return found[0], found[1]
     # The LP's tolerances are absolute, so it gets the error in units of its largest coefficient.
-    unit = Fraction(max(max(value, -value) for value in error.values()))
+    unit = Fraction(max(absolute(value) for value in error.values()))
     with contextlib.suppress(ImportError):  # some releases of highspy cannot be loaded beside OR-Tools
         program = FloatingLP(Model(dict(box), [row for _, _, row in sources], error), _LP_WORK)
         for place, sign in enumerate((-1, 1)):

@@ -22,6 +22,8 @@ class Options(NamedTuple):
     objective_bits: int | None = None
     substitute: bool = False
     time_limit: Any = None
+    #: Whether the objective stays as it is, unless it would trouble a solver or fewer bits are asked for.
+    keeps_values: bool = False
 
 
 def checked(options: Options) -> Options:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
 from polykern.compression.tasks import OBJECTIVE, Task
 from polykern.core.model import between, is_linear, names_in, row_bits, row_size
-from polykern.core.numbers import format_number, shorten
+from polykern.core.numbers import absolute, format_number, shorten
 from polykern.core.printing import counted
 from polykern.core.rows import is_closed
 from polykern.engine.effort import FAST
@@ -168,5 +168,5 @@ def _why_still_large(task: Task, largest: int, wide: str | None) -> str:
         return f"still large: {shorten(wide)} has a wide range"
     if largest.bit_length() <= TOLERANCE_BITS:
         return "still large: its side is a sum of many terms, or of large values"
-    sizes = {max(value, -value) for value in task.new.terms.values()}
+    sizes = {absolute(value) for value in task.new.terms.values()}
     return f"still large: it tells apart the sums of {counted(len(sizes), 'distinct weight')}"

@@ -13,7 +13,15 @@ from polykern.compression.result import Compressed
 from polykern.compression.tolerances import has_carry, tolerance_obstacle
 from polykern.core.bulk import in_bulk
 from polykern.core.model import Model, Row, is_linear, model_bits
-from polykern.core.numbers import Number, format_decimal, format_number, format_rough, shorten, to_integer
+from polykern.core.numbers import (
+    Number,
+    absolute,
+    format_decimal,
+    format_number,
+    format_rough,
+    shorten,
+    to_integer,
+)
 from polykern.core.printing import counted, word_latex
 from polykern.reasoning.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
 
@@ -92,9 +100,7 @@ def promises(compression: Compressed) -> list[str]:
     if loss := certificate.loss:
         line = f"loss: an optimum of the result is at most {_short(loss)} worse than the true one"
         if best:
-            line += (
-                f", {format_rough(Fraction(loss, max(best, -best)))} of the best known value {_short(best)}"
-            )
+            line += f", {format_rough(Fraction(loss, absolute(best)))} of the best known value {_short(best)}"
         elif best is None:
             line += "; no feasible point is known to compare that with"
         lines.append(line)
@@ -107,13 +113,21 @@ def promises(compression: Compressed) -> list[str]:
         lines.append(f"verify it with {' '.join(flags)}")
     if findings.objective_map == (1, 0) and names:
         lines.append("the objective keeps its values")
-    elif findings.objective_map is not None:
-        scale, offset = findings.objective_map
-        sign = "-" if offset < 0 else "+"
-        lines.append(f"old objective = {_short(scale)} * new objective {sign} {_short(max(offset, -offset))}")
-    elif compression.model.objective != compression.original.objective:
-        lines.append("the objective's values changed: evaluate the original at your solver's point")
-    return lines
+    return [*lines, *filter(None, [objective_remark(compression)])]
+
+
+def objective_remark(compression: Compressed) -> str:
+    """Say how the objective's values changed, if they did."""
+    mapping = compression.findings.objective_map
+    if compression.model.objective == compression.original.objective or mapping == (1, 0):
+        return ""
+    if mapping is None:
+        return "the objective's values changed: evaluate the original at your solver's point"
+    scale, offset = mapping
+    return (
+        f"old objective = {_short(scale)} * new objective {'-' if offset < 0 else '+'} "
+        f"{_short(absolute(offset))}"
+    )
 
 
 def _is_large(row: RowReport) -> bool:

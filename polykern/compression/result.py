@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from polykern.certificates import Certificate
 from polykern.compression.outcome import RowReport
-from polykern.core.model import Model
+from polykern.core.model import Model, between
 from polykern.core.numbers import Number
 
 
@@ -32,3 +32,7 @@ class Compressed(NamedTuple):
     rows: tuple[RowReport, ...]
     max_bits: int | None = None
     findings: Findings = Findings()
+
+    def is_infeasible(self) -> bool:
+        """Tell whether some row of the result can never hold."""
+        return any(not terms and not between(0, low, high) for _, terms, low, high in self.model.rows)

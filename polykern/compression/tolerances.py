@@ -14,7 +14,7 @@ from fractions import Fraction
 
 from polykern.core.conditions import as_indicator
 from polykern.core.model import Model, Monomial, Row, Variable, names_in, objective_row, row_bits, unit_bits
-from polykern.core.numbers import Number, common_denominator, format_rough, shorten
+from polykern.core.numbers import Number, absolute, common_denominator, format_rough, shorten
 from polykern.core.rows import magnitude
 from polykern.reasoning.solver_limits import (
     TOLERANCE_BITS,
@@ -98,7 +98,7 @@ def _movement(row: Row, variables: Mapping[str, Variable], finest: Number) -> st
 
 
 def _size(value: Number) -> Number:
-    return max(value, -value)
+    return absolute(value)
 
 
 def _is_continuous(key: Monomial, variables: Mapping[str, Variable]) -> bool:

@@ -5,6 +5,7 @@ Inside the package numbers are plain, which is faster; :func:`exact` wraps them 
 
 from __future__ import annotations
 
+import operator
 import re
 import sys
 from collections.abc import Callable, Mapping
@@ -33,10 +34,55 @@ def exact_values(point: Mapping[str, T]) -> dict[str, T]:
     return {name: exact(value) for name, value in point.items()}
 
 
+def exact_ufunc(number: Any, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+    """Apply a NumPy function to an exact number, where NumPy's machine integers would wrap around."""
+    import numpy as np
+
+    is_residue = hasattr(number, "_is_polykern_residue")
+    operation = _OPERATORS.get(ufunc.__name__) if method == "__call__" and not options else None
+    if operation and all(np.ndim(each) == 0 for each in operands):
+        return operation(*(each.item() if hasattr(each, "dtype") else each for each in operands))
+    if operation and is_residue:
+        return np.frompyfunc(operation, 2, 1)(*(np.array(each, object) for each in operands))
+    bases = {ExactInteger: int, ExactFraction: Fraction} | ({type(number): int} if is_residue else {})
+    plain = [bases[type(each)](each) if type(each) in bases else each for each in operands]
+    is_whole = all(isinstance(each, int) or np.asarray(each).dtype.kind in "iu" for each in plain)
+    if operation in (operator.add, operator.sub, operator.mul) and is_whole:
+        result = ufunc(*(np.asarray(each).astype(object) for each in plain))
+        return result.astype(np.int64) if (abs(result) < 2**63).all() else result
+    return getattr(ufunc, method)(*plain, **options)
+
+
+_OPERATORS = {
+    ufunc: getattr(operator, name or ufunc)
+    for ufunc, _, name in (
+        each.partition(":")
+        for each in [
+            "add",
+            "subtract:sub",
+            "multiply:mul",
+            "divide:truediv",
+            "floor_divide:floordiv",
+            "remainder:mod",
+            "power:pow",
+            "left_shift:lshift",
+            "right_shift:rshift",
+            "equal:eq",
+            "not_equal:ne",
+            "less:lt",
+            "less_equal:le",
+            "greater:gt",
+            "greater_equal:ge",
+        ]
+    )
+}
+
+
 class ExactInteger(int):
     """An ``int`` whose quotient by another is a whole number or a fraction, also after further arithmetic."""
 
     __slots__ = ()
+    __array_ufunc__ = exact_ufunc
 
     def __truediv__(self, other: Any) -> Any:
         if not _is_integer(other):
@@ -51,7 +97,7 @@ class ExactInteger(int):
             return exact(simplest(Fraction(int(self)) ** int(exponent)))
         if modulus is None and isinstance(exponent, Fraction):
             return ExactFraction(exponent).__rpow__(self)
-        return exact(int.__pow__(self, exponent, modulus))
+        return exact(int.__pow__(self, int(exponent) if _is_integer(exponent) else exponent, modulus))
 
     def __rpow__(self, base: Any, modulus: Any = None) -> Any:
         return pow(ExactInteger(base), int(self), modulus) if _is_integer(base) else NotImplemented
@@ -61,7 +107,7 @@ class ExactFraction(Fraction):
     """A ``Fraction`` whose floor, and whatever else comes of it, divides exactly too."""
 
     __slots__ = ()
-
+    __array_ufunc__ = exact_ufunc
     #: The power to an exponent that is no integer. ``rings/`` sets it: that may be an algebraic number.
     _rational_power: ClassVar[Callable[[Number, Number], Any]]
 
@@ -106,6 +152,8 @@ def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:
     def wrapped(self: Any, *arguments: Any) -> Any:
         if arguments and hasattr(arguments[0], "_is_polykern_residue"):
             return NotImplemented
+        if arguments and type(arguments[0]) is not int and _is_integer(arguments[0]):
+            arguments = (int(arguments[0]),)
         result = method(self, *arguments)
         return tuple(map(exact, result)) if type(result) is tuple else exact(result)
 

@@ -10,6 +10,7 @@ MOVED = {
     "polykern._errors": "polykern.core.errors",
     "polykern._limits": "polykern.core.limits",
     "polykern._model": "polykern.core.model",
+    "polykern.core.noise": "polykern.core.doubles",
     "polykern.programs.arrays": "polykern.bridges.arrays",
     "polykern.programs.outcome": "polykern.compression.outcome",
     "polykern.programs.qubo": "polykern.bridges.qubo",

@@ -6,15 +6,21 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from polykern.core.clock import stop_if_late
+from polykern.core.doubles import DOUBLE_DIGITS, Ratio, Rounded, meant, rounded_float, stands_for_infinity
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 
 Number: TypeAlias = int | Fraction
+#: The numbers that came from floats, by size.
+Floats: TypeAlias = dict[Ratio, Rounded | None]
 
 # Python's own conversions stop at a process-wide number of digits, 640 at the least.
 _DIRECT_DIGITS = 600
@@ -33,9 +39,19 @@ def simplest(value: Number) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 
+def absolute(value: Number) -> Number:
+    """Return ``abs(value)``, whose type mypy cannot tell for a union."""
+    return -value if value < 0 else value
+
+
 def shorten(text: str, width: int = 40) -> str:
     """Cut the middle out of a long text, for a message."""
-    return text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}"
+    return printable(text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}")
+
+
+def printable(text: str) -> str:
+    """Spell out the line breaks and control characters of a name, which a terminal would obey."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _from_digits(digits: str) -> int:
@@ -76,6 +92,8 @@ def power(base: Number, exponent: int) -> Number:
     size = max(abs(base.numerator), base.denominator)
     if size > 1:
         require("digits", abs(exponent) * int(1000 * math.log10(size)) // 1000, "the size of a power")
+        if exponent > 100:
+            stop_if_late()
     if exponent >= 0:
         return simplest(base**exponent)
     if not base:
@@ -140,7 +158,7 @@ def format_readable(value: Number) -> str:
     >>> format_readable(Fraction(200, 7)), format_readable(Fraction(-(10**40), 3**80))
     ('200/7', '-67.6549570118538 (rounded)')
     """
-    size = max(value, -value)
+    size = absolute(value)
     is_short_decimal = 10**_READABLE_PLACES % value.denominator == 0
     if is_short_decimal or max(size.numerator, value.denominator) < 10**_READABLE_DIGITS:
         return format_decimal(value)
@@ -202,7 +220,11 @@ def as_json(value: Any, plain_below: int = 1 << 53) -> Any:
 
 
 def as_number(value: Any) -> Number | None:
-    """Return any kind of number exactly, or ``None`` for what is no number (a string is none)."""
+    """Return any kind of number exactly, or ``None`` for what is no number (a string is none).
+
+    A float means what it was before rounding, where the snapping rule can tell, and else its shortest
+    decimal.
+    """
     if type(value) is int:
         return value
     if type(value) is Fraction:
@@ -214,7 +236,7 @@ def as_number(value: Any) -> Number | None:
         if not getattr(value, "is_Number", False):
             return None
         # A SymPy Float of a double's precision stands for that double.
-        return _finite(repr(float(value)) if value._prec == 53 and float(value) == value else str(value))
+        return as_number(float(value)) if value._prec == 53 and float(value) == value else _finite(str(value))
     if package == "flint":
         return (
             simplest(Fraction(int(value.numerator), int(value.denominator)))
@@ -226,7 +248,9 @@ def as_number(value: Any) -> Number | None:
     if isinstance(value, numbers.Rational):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, float):
-        return _finite(float.__repr__(value))
+        return _of_float(float.__repr__(value), value)
+    if package == "numpy" and kind == "float32":
+        return _of_float(str(value), float(value), is_single=True)
     if isinstance(value, Decimal) or (package == "numpy" and isinstance(value, numbers.Real)):
         return _finite(str(value))
     if package == "numpy" and kind in ("bool", "bool_"):
@@ -238,6 +262,47 @@ def _finite(text: str) -> Number:
     if any(word in text.lower() for word in ("nan", "inf", "oo")):
         raise InputError(f"{text} is not a finite number")
     return parse_number(text)
+
+
+_seen: ContextVar[Floats | None] = ContextVar("polykern_floats", default=None)
+
+
+@contextmanager
+def floats_as_written() -> Iterator[Floats]:
+    """Take each float as its shortest decimal inside a block, and record the long ones, to be snapped later.
+
+    The record has ``None`` for each other fraction that :func:`to_number` was given.
+    """
+    seen: Floats = {}
+    token = _seen.set(seen)
+    try:
+        yield seen
+    finally:
+        _seen.reset(token)
+
+
+def _of_float(text: str, double: float, is_single: bool = False) -> Number:
+    number = _finite(text)
+    if len(text) < 8 or (rounded := rounded_float(number, double, is_single)) is None:
+        return number
+    if (seen := _seen.get()) is not None:
+        seen[rounded[:2]] = rounded
+        return number
+    guess = meant(rounded)
+    return number if guess is None else simplest(guess if number > 0 else -guess)
+
+
+def has_lost_digits(value: Any) -> bool:
+    """Tell whether a value is a float that uses all its digits, and that the snapping rule cannot restore."""
+    is_single = type(value).__name__ == "float32"
+    if not (is_single or isinstance(value, float)) or not math.isfinite(value):
+        return False
+    rounded = rounded_float(_finite(str(value)), float(value), is_single)
+    if rounded is None or not (is_single or rounded.digits >= DOUBLE_DIGITS):
+        return False
+    return meant(rounded) is None and (
+        rounded.bottom == 1 or Fraction(rounded.double) != Fraction(*rounded[:2])
+    )
 
 
 def to_number(value: Any, what: str = "a number") -> Number:
@@ -252,6 +317,8 @@ def to_number(value: Any, what: str = "a number") -> Number:
         raise type(error)(f"{what}: {error}") from None
     if number is None:
         raise InputTypeError(f"{what}: expected a number, not {type(value).__name__}")
+    if type(number) is not int and (seen := _seen.get()) is not None:
+        seen.setdefault((abs(number.numerator), number.denominator), None)
     return number
 
 
@@ -280,6 +347,13 @@ def to_bound(value: Any, what: str, direction: int) -> Number | None:
     if value is None or (isinstance(value, float) and value == direction * math.inf):
         return None
     return to_number(value, what)
+
+
+def to_solver_bound(value: Any, what: str, direction: int) -> Number | None:
+    """Return a bound or a side of another library's model, where a float such as ``1e30`` is none too."""
+    bound = to_bound(value, what, direction)
+    is_float = isinstance(value, float) or type(value).__name__ == "float32"
+    return None if bound and is_float and stands_for_infinity(direction * bound) else bound
 
 
 def common_denominator(values: Iterable[Number | None]) -> int:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from polykern.core.model import Monomial
-from polykern.core.numbers import Number, format_number
+from polykern.core.numbers import Number, format_number, printable
 
 #: A notebook shows a longer polynomial as plain text, since typesetting it would stall the page.
 TYPESET_TERMS = 500
@@ -48,7 +48,7 @@ def counted(count: int, noun: str) -> str:
 
 def terms_text(pairs: _Pairs) -> str:
     """Write terms in the given order, as Sage does."""
-    return _sum(pairs, format_number, lambda name, n: name if n == 1 else f"{name}^{n}", "*")
+    return _sum(pairs, format_number, lambda name, n: printable(name) + f"^{n}" * (n != 1), "*")
 
 
 def number_latex(value: Number) -> str:
@@ -59,7 +59,7 @@ def number_latex(value: Number) -> str:
 
 def word_latex(word: str) -> str:
     """Write any text upright in math mode, with every special character escaped."""
-    return rf"\mathrm{{{''.join(_ESCAPES.get(character, character) for character in word)}}}"
+    return rf"\mathrm{{{''.join(_ESCAPES.get(character, character) for character in printable(word))}}}"
 
 
 def name_latex(name: str) -> str:

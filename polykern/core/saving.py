@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from polykern.core.errors import FormatError
 
@@ -53,7 +53,9 @@ def write_files(contents: Sequence[tuple[PathLike, bytes]]) -> None:
     try:
         for path, data in contents:
             with _naming(path):
-                if os.fspath(path) == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+                require_writable(path)
+                is_descriptor = os.path.abspath(path).startswith(("/dev/fd/", "/proc/self/fd/"))
+                if _own_stream(path) or is_descriptor or (os.path.exists(path) and not os.path.isfile(path)):
                     streams.append((path, data))
                     continue
                 target = Path(os.path.realpath(path))
@@ -66,7 +68,7 @@ def write_files(contents: Sequence[tuple[PathLike, bytes]]) -> None:
                 if target.exists():
                     shutil.copymode(target, draft)
         for path, data in streams:
-            with _naming(path):
+            with _naming(path), contextlib.suppress(BrokenPipeError):  # the reader has seen enough
                 _write_stream(path, data)
         with _interrupt_deferred():
             for path, draft, target in staged:
@@ -78,12 +80,36 @@ def write_files(contents: Sequence[tuple[PathLike, bytes]]) -> None:
                 draft.unlink()
 
 
+def require_writable(path: PathLike) -> None:
+    """Refuse a path in no directory, and a file that is read-only: renaming would replace that too."""
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise FormatError("cannot write: there is no such directory", os.fspath(path))
+    if os.path.isfile(path) and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise FormatError("cannot write: the file is read-only", os.fspath(path))
+
+
+def _own_stream(path: PathLike) -> Any:
+    """Return standard output or standard error, if a path is ``-`` or the file that one of them goes to."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            if os.fspath(path) == "-" or os.path.samestat(os.stat(path), os.fstat(stream.fileno())):
+                return stream
+    return None
+
+
+def is_standard_output(path: PathLike | None) -> bool:
+    """Tell whether a path stands for standard output."""
+    return path is not None and _own_stream(path) is sys.stdout
+
+
 def _write_stream(path: PathLike, data: bytes) -> None:
-    if os.fspath(path) != "-":
-        Path(path).write_bytes(data)
-    elif hasattr(sys.stdout, "buffer"):
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
+    stream = _own_stream(path)
+    if stream is None:
+        with open(path, "ab") as device:
+            device.write(data)
+    elif hasattr(stream, "buffer"):
+        stream.flush()
+        stream.buffer.write(data)
+        stream.buffer.flush()
     else:
-        sys.stdout.write(data.decode())
+        stream.write(data.decode())

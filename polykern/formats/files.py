@@ -25,6 +25,7 @@ from polykern.formats.text import decode, encode, extension, label, located, rea
 from polykern.formats.wbo import WBO
 from polykern.formats.wcnf import OLD_WCNF, WCNF
 from polykern.programs.program import Program, model_of
+from polykern.programs.readings import from_file
 
 __all__ = ["FORMATS", "format_of", "needs_integer_objective", "parse", "read", "serialize", "write"]
 
@@ -85,7 +86,7 @@ def needs_integer_objective(program: Program, format: str) -> bool:
     return not objective_fits(model_of(program, None), _FORMATS[format_of("-", format)])
 
 
-def parse(data: bytes, path: PathLike, format: str | None = None) -> Program:
+def parse(data: bytes, path: PathLike, format: str | None = None, snap: bool | None = None) -> Program:
     """Return the program in ``data``, the bytes of the file ``path``."""
     source, doubts = _FORMATS[format_of(path, format)], Doubts()
     with _within_memory(path):
@@ -95,10 +96,14 @@ def parse(data: bytes, path: PathLike, format: str | None = None) -> Program:
             raise FormatError("the file is empty", line=1)
         model = source.read(text, doubts)
         rescale(model, text, source, doubts)
-        model = restore(model, read_notes(text, source.comment), source)
+        notes = read_notes(text, source.comment)
+        model = restore(model, notes, source)
+        is_exact = snap is False or ("numbers", "exact") in notes
+        program = Program._from_model(model, rounded=None if is_exact else from_file(model))
+        program._remark = notes.get(("objective", "remark"), "")
     for warning in doubts.warnings(label(path)):
         warnings.warn(warning, stacklevel=3)
-    return Program._from_model(model)
+    return program.snap() if snap else program
 
 
 def serialize(program: Program, path: PathLike, format: str | None = None) -> bytes:
@@ -106,11 +111,18 @@ def serialize(program: Program, path: PathLike, format: str | None = None) -> by
     model, target = model_of(program, None), _FORMATS[format_of(path, format)]
     name = "<stdout>" if os.fspath(path) == "-" else path
     with _within_memory(name), located(name):
-        return encode("\n".join([*target.write(*fit(model, target)), ""]), path)
+        fitted, notes = fit(model, target)
+        if not from_file(model).keys() <= program._reading().rounded.keys():
+            notes["numbers", "exact"] = "its long decimals are not rounded"
+        if program._remark:
+            notes["objective", "remark"] = program._remark
+        return encode("\n".join([*target.write(fitted, notes), ""]), path)
 
 
-def read(path: PathLike, format: str | None = None, *, assume: str | Iterable[str] = ()) -> Program:
-    """Read a program from a file, with every number exact.
+def read(
+    path: PathLike, format: str | None = None, *, assume: str | Iterable[str] = (), snap: bool | None = None
+) -> Program:
+    """Read a program from a file.
 
     Parameters
     ----------
@@ -122,6 +134,9 @@ def read(path: PathLike, format: str | None = None, *, assume: str | Iterable[st
     assume
         One reading, or several, of points on which solvers disagree, such as ``"finite"`` for a bound
         of ``1e+30``. Without it the usual reading is taken, and a :class:`FormatWarning` names the other.
+    snap
+        By default a long decimal means what it was before rounding, where the snapping rule can tell, unless
+        polykern wrote it as exact. ``False`` takes every number as written.
 
     Raises
     ------
@@ -141,7 +156,7 @@ def read(path: PathLike, format: str | None = None, *, assume: str | Iterable[st
     """
     name = format_of(path, format)
     with assuming(assume):
-        return parse(read_bytes(path), path, name)
+        return parse(read_bytes(path), path, name, snap)
 
 
 def write(program: Program, path: PathLike, format: str | None = None) -> None:

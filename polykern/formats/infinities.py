@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import re
 
+from polykern.core.doubles import stands_for_infinity
 from polykern.core.numbers import shorten
 from polykern.formats.doubts import Doubts
 from polykern.formats.tokens import End
 
-_STAND_INS = (10**20, 10**21, 10**30, 10**100)
-_LARGEST_DOUBLES = (10**308, 18 * 10**307)
 _EXPONENT = re.compile(r"[ed]", re.IGNORECASE)
 #: Programs print an exponent with its sign, but for Pyomo's 10E20.
 _PRINTED = re.compile(r"[eEdD]\+|^[+-]?10E20$")
@@ -20,8 +19,7 @@ def _is_stand_in(text: str, value: End, relation: str) -> bool:
     """Tell whether ``relation value`` may mean no limit. A number in full digits never does."""
     if relation == "=" or not _EXPONENT.search(text):
         return False
-    size = value if relation == "<=" else -value
-    return size in _STAND_INS or _LARGEST_DOUBLES[0] <= size < _LARGEST_DOUBLES[1]
+    return stands_for_infinity(value if relation == "<=" else -value)
 
 
 def _infinity(relation: str) -> float:

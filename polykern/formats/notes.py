@@ -14,7 +14,7 @@ from polykern.core.errors import FormatError
 #: Texts by kind and key. docs/formats.md lists the kinds.
 Notes: TypeAlias = dict[tuple[str, str], str]
 
-_KINDS = "variable|variables|row|factor|joins|bound|objective|place|filler"
+_KINDS = "variable|variables|row|factor|joins|bound|objective|place|filler|numbers"
 _WIDTH = 160  # Solvers read lines into buffers of a fixed size, comments too.
 
 

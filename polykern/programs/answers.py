@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
 
-from polykern.core.clock import Clock, TimeUp
-from polykern.core.errors import SolverError
+from polykern.core.clock import Clock
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model, evaluate, objectives
-from polykern.core.numbers import Number, format_rough
+from polykern.core.numbers import Number
 from polykern.programs import tolerance
 from polykern.programs.priorities import solve_in_order
-from polykern.programs.snapping import Snap, snapped, warn_of_noise
+from polykern.programs.readings import Reading, recorded
 from polykern.programs.solution import Solution
 from polykern.solving.solver import Answer, Interrupted, solve_model
 
 #: Explaining an answer may take this many seconds, or this many times as long as finding it.
 _EXPLAINING_SECONDS, _EXPLAINING_FACTOR = 10, 3
-UNSNAPPED = Solution("unknown", reason="the time limit was reached while snapping; allow more time")
 
 
 def explaining(clock: Clock) -> Clock:
@@ -64,50 +61,50 @@ def with_violations(solution: Solution, model: Model) -> Solution:
     return dataclasses.replace(solution, violations=exact_values(tolerance.violations(model, solution.point)))
 
 
-def _with_hair(solution: Solution, model: Model, request: Any, clock: Clock) -> Solution:
-    """Give the solution of an infeasible model a reason, if it is so only by a hair."""
-    near, point = tolerance.nearest_miss(model), None
-    if near is not None:
-        with contextlib.suppress(SolverError):
-            point = solve_model(near, request, seconds_left(explaining(clock)), False).point
-    if point is None or not (missed := tolerance.violations(model, point)):
-        return solution
-    share = format_rough(tolerance.HAIR)
-    reason = (
-        f"infeasible only by a hair: a point misses {tolerance.described(missed)}; "
-        f'to let that pass, give --tolerance {share} (tolerance="{share}")'
-    )
-    return dataclasses.replace(solution, reason="; ".join(filter(None, [reason, solution.reason])))
-
-
 def solution_of(
-    model: Model, request: Any, clock: Clock, progress: bool | None, snap: bool | None, share: Number | None
+    reading: Reading,
+    request: Any,
+    clock: Clock,
+    progress: bool | None,
+    share: Number | None,
+    earlier_share: Number | None = None,
 ) -> Solution:
-    """Solve a model with its numbers snapped or not and its rows widened or not, all under one clock."""
-    changes: tuple[Snap, ...] = ()
-    if snap:
-        try:
-            model, changes = snapped(model, clock)
-        except TimeUp:
-            return UNSNAPPED
-    elif snap is None and share is None:
-        warn_of_noise(model)
-    posed = tolerance.widened(model, share) if share else model
-    interruptions: list[Interrupted] = []
+    """Solve a model, with its rows widened by a tolerance, or else by rounding if it is infeasible without.
 
-    def solve(stage: Model) -> Answer:
+    ``earlier_share`` is a tolerance that the model has in it already.
+    """
+    model, interruptions = reading.model, list[Interrupted]()
+
+    def solve_stage(stage: Model) -> Answer:
         try:
             return solve_model(stage, request, 0 if interruptions else seconds_left(clock), progress)
         except Interrupted as interruption:
             interruptions.append(interruption)
             return interruption.answer
 
-    solution = dataclasses.replace(solution_from(posed, solve_in_order(posed, solve)), snapped=changes)
-    if share:
-        solution = with_violations(solution, model)
+    def solve(allowances: tolerance.Allowances) -> Solution:
+        posed = tolerance.widened(model, share) if share else tolerance.with_allowances(model, allowances)
+        found = solution_from(posed, solve_in_order(posed, solve_stage))
+        proof = found.certificate and recorded(
+            found.certificate, reading.snaps, allowances, share or earlier_share
+        )
+        found = dataclasses.replace(found, snapped=reading.snaps, certificate=proof)
+        return with_violations(found, model) if share or allowances else found
+
+    solution = solve(tried := reading.allowances(tolerance.LAST_DIGITS) if share is None else {})
+    # An allowance moves a continuous optimum only a little, so the least serves best. Integers may need all.
+    has_integers = any(kind.integer for kind in model.variables.values())
+    for part in () if share is not None else (tolerance.NARROW, tolerance.WIDEST)[has_integers:]:
+        is_infeasible = "infeasible" in (solution.status, solution.solver_status)
+        if is_infeasible and (allowances := reading.allowances(part)) and allowances != tried:
+            solution = solve(tried := allowances)
+    if solution.violations and share is None:
+        missed = (
+            f"the point misses {tolerance.described(solution.violations)}, within the rounding of its numbers"
+        )
+        solution = dataclasses.replace(solution, reason="; ".join(filter(None, [solution.reason, missed])))
     for interruption in interruptions:
         interruption.solution = solution
         interruption.add_note("The best answer so far is this exception's attribute `solution`.")
         raise interruption
-    is_doubtful = solution.status == "infeasible" and share is None
-    return _with_hair(solution, model, request, clock) if is_doubtful else solution
+    return solution

@@ -15,13 +15,17 @@ from polykern.core.numbers import Number
 from polykern.programs.points import exact_point
 from polykern.programs.priorities import first_rank
 from polykern.programs.snapping import Snap, listed
+from polykern.programs.tolerance import with_allowances
 
 __all__ = ["Compression"]
 
 
 class _HoldsModel(Protocol):
-    _model: Model
-    snapped: tuple[Snap, ...]
+    @property
+    def _model(self) -> Model: ...
+
+    @property
+    def snapped(self) -> tuple[Snap, ...]: ...
 
 
 #: ``Program``, which imports this module.
@@ -83,6 +87,12 @@ class Compression(Generic[P]):
     def objective_map(self) -> tuple[Number, Number] | None:
         mapping = self._findings.objective_map
         return mapping and (exact(mapping[0]), exact(mapping[1]))
+
+    def _posed(self) -> Model:
+        """Return the model that was compressed: the original as it was meant, with its allowances."""
+        return with_allowances(
+            self.original._model, dict(self.certificate._data.get("reading", {}).get("allowances", []))
+        )
 
     def _plain(self) -> Compressed:
         return Compressed(

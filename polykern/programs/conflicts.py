@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from polykern.core.clock import Clock
 from polykern.core.errors import SolverError
 from polykern.core.model import Model
-from polykern.core.numbers import Number
+from polykern.core.numbers import Number, printable
 from polykern.core.printing import counted
 
 __all__ = ["Conflict"]
@@ -36,9 +36,14 @@ class Conflict:
     def __str__(self) -> str:
         size = f"{counted(len(self.rows), 'row')} and {counted(len(self.bounds), 'bound')}"
         doubt = "" if self.minimal else "; perhaps not all are needed: allow more time (--time-limit)"
-        lines = [f"conflict: no point meets {size} together{doubt}", *(f"  row {name}" for name in self.rows)]
+        lines = [
+            f"conflict: no point meets {size} together{doubt}",
+            *(f"  row {printable(name)}" for name in self.rows),
+        ]
         ends = {"min": "lower", "max": "upper"}
-        return "\n".join([*lines, *(f"  the {ends[end]} bound of {name}" for name, end in self.bounds)])
+        return "\n".join(
+            [*lines, *(f"  the {ends[end]} bound of {printable(name)}" for name, end in self.bounds)]
+        )
 
 
 def conflict_of(model: Model, clock: Clock) -> Conflict | None:

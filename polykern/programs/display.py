@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from polykern.core.model import BINARY, Model, Variable, all_rows, degree, objectives
+from polykern.core.numbers import printable
 from polykern.core.printing import counted, name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial, PolynomialRing
 from polykern.rings.polynomials.terms import as_printed
@@ -52,7 +53,7 @@ def text(model: Model, ring: PolynomialRing) -> str:
     lines.append("variables")
     for (low, high, integer), names in _by_kind(model).items():
         lines.append(f"  {relation(', '.join(names), low, high)}  {'integer' if integer else 'real'}")
-    return "\n".join(lines)
+    return "\n".join(map(printable, lines))
 
 
 def _shortened(polynomial: Polynomial) -> str:

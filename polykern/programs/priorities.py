@@ -37,23 +37,33 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
         return first
     proved, reason, trusted = first.proved, first.reason, [first.trusted]
     for rank, terms in enumerate(model.later_objectives, 2):
-        if last.status != "optimal":
+        if "optimal" not in (last.status, last.solver_status) or last.point is None:
             break
         ends = (last.value, None) if model.maximize else (None, last.value)
         held = row(f"objective {rank - 1}", stage.objective or {}, *ends)
         stage = dataclasses.replace(stage, rows=[*stage.rows, held], objective=terms)
         last = solve(stage)
-        if last.status == "infeasible":  # only a solver's tolerances can say so: the last point meets it
-            last = last._replace(status="unknown", proved=False, reason="the solver lost the point in hand")
+        if last.solver_status == "infeasible" and not last.proved:  # the last point meets it
+            last = last._replace(solver_status=None, reason="the solver lost the point in hand")
         best, proved = best if last.point is None else last, proved and last.proved
         trusted.append(last.trusted)
         if last.reason or last.status == "unbounded":
             reason = f"objective {rank}: {last.reason or 'it is unbounded where those before it are optimal'}"
-    is_valued = best.point is not None and last.status != "unbounded"
+    is_valued = best.point is not None and not (proved and last.status == "unbounded")
     value = evaluate(model.objective or {}, best.point or {}) if is_valued else None
     whose = " and ".join(filter(None, dict.fromkeys(trusted)))
+    status = last.status if proved else "unknown" if best.point is None else "feasible"
+    believed = last.status if last.proved and not proved else last.solver_status
     return type(first)(
-        last.status, value, best.point, proved, last.solver, reason, first.bound, trusted=whose
+        status,
+        value,
+        best.point,
+        proved,
+        last.solver,
+        reason,
+        first.bound,
+        trusted=whose,
+        solver_status=believed,
     )
 
 

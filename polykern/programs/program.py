@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterable, Mapping
+import itertools
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from polykern.compression import report
 from polykern.compression.options import Options
 from polykern.compression.result import Compressed
 from polykern.core import model as _model
 from polykern.core.clock import Clock
+from polykern.core.doubles import Ratio, Rounded
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import BINARY, Model, Row, Terms, Variable, written_bounds
-from polykern.core.numbers import Number, shorten, to_integer, to_seconds
+from polykern.core.numbers import Number, floats_as_written, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.programs import display
 from polykern.programs.compression import Compression
@@ -21,9 +25,18 @@ from polykern.programs.conflicts import Conflict, conflict_of
 from polykern.programs.family import VariableFamily
 from polykern.programs.points import exact_point, name_of
 from polykern.programs.priorities import first_rank, refuse_priorities
-from polykern.programs.snapping import Snap, snapped, warn_of_noise
+from polykern.programs.readings import Reading, from_floats, reading_of, recorded
+from polykern.programs.snapping import Snap, long_decimals
 from polykern.programs.solution import Solution
-from polykern.programs.tolerance import to_tolerance, violations, widened
+from polykern.programs.tolerance import (
+    LAST_DIGITS,
+    WIDEST,
+    Allowances,
+    to_tolerance,
+    violations,
+    widened,
+    with_allowances,
+)
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
 from polykern.rings.constraints.box_arguments import bounded, box_of, ends_by_name, require_ordered
 from polykern.rings.constraints.constraint import Unequal
@@ -57,7 +70,13 @@ class Program:
     """
 
     #: What :meth:`snap` changed, if it made this program.
-    snapped: tuple[Snap, ...] = ()
+    _snaps: tuple[Snap, ...] = ()
+    #: If :meth:`widen` made it and nothing has changed since: the model before, and the tolerance.
+    _widening: tuple[Model, Number] | None = None
+    #: If compression gave its objective other values: what a written file says of that.
+    _remark = ""
+    #: Whether compression leaves its objective as it is, unless the numbers would trouble a solver.
+    _keeps_values = False
 
     def __init__(
         self, ring: PolynomialRing | None = None, bounds: Any = None, *, real: Iterable[Any] = ()
@@ -66,7 +85,11 @@ class Program:
             raise InputTypeError(f"a program is built on a PolynomialRing, not on {type(ring).__name__}")
         if ring is None and bounds is not None:
             raise InputError("bounds need a ring; without one, give min= and max= to new_variable")
-        self._model, self._ring, self._grows, self._families = Model(), ring, False, 0
+        self._ring, self._grows, self._families = ring, False, 0
+        #: The model as it was written, its numbers that came from floats or from a file, and what it means.
+        self._written, self._rounded = Model(), dict[Ratio, Rounded]()
+        self._meant: Reading | None = None
+        self._row_names: set[str] = set()
         #: The family behind ``p[key]``, and the variables that a strict inequality needs to be integers.
         self._default_family: VariableFamily | None = None
         self._strictly_compared: frozenset[str] = frozenset()
@@ -79,36 +102,67 @@ class Program:
             ends = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
         else:
             ends = dict.fromkeys(source.variable_names(), bounds)
-        for name in source.variable_names():
-            self._model.variables[name] = bounded(name, ends.get(name), name not in continuous)
+        with self._changing() as model:
+            for name in source.variable_names():
+                model.variables[name] = bounded(name, ends.get(name), name not in continuous)
 
     @classmethod
-    def _from_model(cls, model: Model, like: Program | None = None) -> Program:
+    def _from_model(
+        cls, model: Model, like: Program | None = None, rounded: Mapping[Ratio, Rounded] | None = None
+    ) -> Program:
         """Wrap a model, in the ring of ``like`` if that has the same variables."""
         program = cls()
-        program._model = model
-        if like is not None and not like._grows and len(like._model.variables) == len(model.variables):
+        program._written, program._rounded = model, dict(rounded or {})
+        if like is not None and not like._grows and len(like._written.variables) == len(model.variables):
             program._ring = like._ring
         return program
+
+    def _reading(self, snap: bool | None = None) -> Reading:
+        """Return the model that is meant, or the one that an argument ``snap`` asks for."""
+        if snap:
+            reading = reading_of(self._written, self._rounded, thorough=True)
+        elif snap is not None or not self._rounded:
+            reading = Reading(self._written)
+        else:
+            reading = self._meant = self._meant or reading_of(self._written, self._rounded)
+        return reading._replace(snaps=self._snaps + reading.snaps) if self._snaps else reading
+
+    @property
+    def _model(self) -> Model:
+        return self._reading().model
+
+    @property
+    def snapped(self) -> tuple[Snap, ...]:
+        """The rounded numbers that were restored, each once, as ``(place, old, new)``."""
+        return self._reading().snaps
+
+    @contextmanager
+    def _changing(self) -> Iterator[Model]:
+        """Yield the model as it was written, to be changed, and keep track of the floats that enter it."""
+        with floats_as_written() as seen:
+            yield self._written
+        if seen:
+            self._rounded |= from_floats((), seen)
+        self._meant = self._widening = None
 
     def _growing_ring(self) -> PolynomialRing:
         if self._ring is None or not self._grows:
             order = self._ring.term_order() if self._ring else "degrevlex"
-            self._ring, self._grows = PolynomialRing._uncached(QQ, self._model.variables, order), True
+            self._ring, self._grows = PolynomialRing._uncached(QQ, self._written.variables, order), True
         return self._ring
 
     def _declare(self, name: str, kind: Variable) -> str:
         """Add a variable under this name, with primes appended while it is taken."""
-        while name in self._model.variables:
+        while name in self._written.variables:
             name += "'"
         self._growing_ring()._append(name)
-        self._model.variables[name] = kind
+        self._written.variables[name], self._meant, self._widening = kind, None, None
         return name
 
     def ring(self) -> PolynomialRing:
         """Return the ring of the variables."""
         if self._ring is None:
-            self._ring = PolynomialRing(QQ, list(self._model.variables))
+            self._ring = PolynomialRing(QQ, list(self._written.variables))
         return self._ring
 
     def new_variable(
@@ -133,7 +187,8 @@ class Program:
             raise InputTypeError(f"the name of a family must be a string, not {type(name).__name__}")
         name = name or ("x" if not self._families else f"x{self._families}")
         whole = bool(binary or integer)
-        low, high = _model.written_bounds(bounded(name, (min, max), whole))
+        with self._changing():
+            low, high = _model.written_bounds(bounded(name, (min, max), whole))
         if (binary or nonnegative) and (low is None or low < 0):
             low = 0
         if binary and (high is None or high > 1):
@@ -155,13 +210,14 @@ class Program:
         if family is not None and family._program is not self:
             raise InputError(f"the family {family._name} belongs to another program")
         names = [self._known(variables)] if family is None else family._members.values()
-        changed = {name: change(name, self._model.variables[name]) for name in names}
+        with self._changing() as model:
+            changed = {name: change(name, model.variables[name]) for name in names}
         for name in self._strictly_compared.intersection(changed):
             if not changed[name].integer:
                 raise InputError(f"{name} must stay an integer: a strict inequality holds it")
         if family is not None:
             family._kind = change(family._name, family._kind)
-        self._model.variables.update(changed)
+        self._written.variables.update(changed)
 
     def set_min(self, variables: Any, min: Any) -> None:
         """Set the lower bound of a variable or a family; ``None`` removes it."""
@@ -198,11 +254,13 @@ class Program:
         terms = (value if isinstance(value, Polynomial) else self.ring().change_ring(QQ)(value))._terms()
         for name in _model.names_in(terms):
             self._known(name)
+        if getattr(value, "_has_floats", False) or isinstance(value, float):
+            self._rounded |= long_decimals(terms.values())
         return terms
 
     def _known(self, key: Any) -> str:
         name = name_of(key)
-        if name not in self._model.variables:
+        if name not in self._written.variables:
             raise InputError(f"the program has no variable {shorten(name)}")
         return name
 
@@ -231,18 +289,32 @@ class Program:
         """
         if not isinstance(name, str | None):
             raise InputTypeError(f"the name of a constraint must be a string, not {type(name).__name__}")
-        checked = self._constraint(constraint, min, max)
+        with self._changing():
+            checked = self._constraint(constraint, min, max)
         for variable in _model.names_in(self._terms_of(checked.polynomial)):
-            if checked.strict and not self._model.variables[variable].integer:
+            if checked.strict and not self._written.variables[variable].integer:
                 raise InputError(f"a strict inequality needs integer variables, and {variable} is continuous")
         if checked.strict:
             self._strictly_compared = self._strictly_compared.union(checked.polynomial._names())
-        rows = self._model.rows
-        rows.append(checked._row(name or checked.name or f"c{len(rows) + 1}"))
+        if checked.polynomial._has_floats:
+            self._rounded |= long_decimals(checked._sides)
+        rows = self._written.rows
+        rows.append(checked._row(self._name_for_row(name or checked.name)))
+
+    def _name_for_row(self, name: str | None) -> str:
+        """Return a new row's name. One without gets c and its number, or the next number that is free."""
+        rows = self._written.rows
+        if not self._row_names:
+            self._row_names = {row.name for row in rows}
+        free = (
+            each for number in itertools.count(len(rows) + 1) if (each := f"c{number}") not in self._row_names
+        )
+        self._row_names.add(name := name or next(free))
+        return name
 
     def remove_constraint(self, which: int | str) -> None:
         """Remove the constraint at a position of :meth:`constraints`, or the only one with a name."""
-        rows = self._model.rows
+        rows = self._written.rows
         if isinstance(which, str):
             places = [place for place, row in enumerate(rows) if row.name == which]
             if len(places) != 1:
@@ -252,14 +324,16 @@ class Program:
             which = places[0]
         if (place := to_integer(which, "the position of a constraint", 0)) >= len(rows):
             raise InputError(f"there is no constraint {place}: the program has {len(rows)}")
-        del rows[place]
+        with self._changing():
+            del rows[place]
 
     def _set_objectives(self, given: Any, maximize: bool) -> None:
         ranks = [self._terms_of(each) for each in (given if isinstance(given, list | tuple) else [given])]
         if not ranks:
             raise InputError("the list of objectives is empty")
-        _model.rank_objectives(self._model, ranks)
-        self._model.maximize = maximize
+        with self._changing() as model:
+            _model.rank_objectives(model, ranks)
+            model.maximize, self._remark = maximize, ""
 
     def minimize(self, objective: Any) -> None:
         """Set the objective, to be made as small as possible. In a list, each breaks the ties before it.
@@ -280,11 +354,11 @@ class Program:
 
     def is_maximization(self) -> bool:
         """Tell whether the objective is maximised."""
-        return self._model.maximize
+        return self._written.maximize
 
     def is_integer(self, variable: Any) -> bool:
         """Tell whether a variable takes only integer values."""
-        return self._model.variables[self._known(variable)].integer
+        return self._written.variables[self._known(variable)].integer
 
     def bounds(self) -> dict[str, tuple[Number | None, Number | None]]:
         """Return ``{name: (low, high)}``, with ``None`` for no bound."""
@@ -354,7 +428,7 @@ class Program:
         return _model.model_bits(self._model)
 
     def snap(self) -> Program:
-        """Return a program in which fractions and decimals that went through doubles are restored.
+        """Return a program in which all numbers that look rounded are restored, exact ones and strings too.
 
         Its ``snapped`` lists each number as ``(place, old, new)``. docs/doubles.md has the rule.
 
@@ -366,14 +440,21 @@ class Program:
         >>> q.constraints(), str(q.snapped[0])
         ([1/3*x >= 1], '0.3333333333333333 to 1/3 in row cover')
         """
+        return self._as_read(self._reading(snap=True))
+
+    def _as_read(self, reading: Reading) -> Program:
+        """Return a copy that holds the model of a reading, and is not snapped again."""
         result = self.copy()
-        result._model, result.snapped = snapped(result._model)
+        result._written, result._snaps = _copied(reading.model), reading.snaps
+        result._rounded = dict(reading.rounded)
+        result._meant = Reading(result._written, (), result._rounded)
         return result
 
     def widen(self, share: Any) -> Program:
         """Return the program that ``solve(tolerance=share)`` solves, and that its certificate is for."""
-        result = self.copy()
-        result._model = widened(result._model, to_tolerance(share) or 0)
+        reading, tolerance = self._reading(), to_tolerance(share) or 0
+        result = self._as_read(Reading(widened(reading.model, tolerance), reading.snaps))
+        result._widening, result._rounded = (_copied(self._written), tolerance), dict(self._rounded)
         return result
 
     def compress(
@@ -416,7 +497,8 @@ class Program:
         time_limit
             Seconds, after which the result is the best so far, and the report says so.
         snap
-            Compress :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
+            By default floats and a file's long decimals are restored. ``True`` restores all that
+            :meth:`snap` does, and ``False`` takes every number as written.
         executor
             Any ``concurrent.futures.Executor`` to spread the rows over. The result does not depend on it.
         progress
@@ -432,18 +514,33 @@ class Program:
         """
         from polykern.compression.compressor import compress_model
 
-        point = None if start is None else exact_point(start, self._model.variables)
+        point = None if start is None else exact_point(start, self._written.variables)
         options = Options(
-            effort, max_bits, binary_carries, keep, point, objective_bits, substitute, time_limit
+            effort,
+            max_bits,
+            binary_carries,
+            keep,
+            point,
+            objective_bits,
+            substitute,
+            time_limit,
+            self._keeps_values,
         )
         if substitute:
-            refuse_priorities(self._model, "substitute")
+            refuse_priorities(self._written, "substitute")
         if objective_bits is not None:
-            refuse_priorities(self._model, "objective_bits, which may break or make ties,")
-        if snap is None:
-            warn_of_noise(self._model)
-        source = self.snap() if snap else self
-        return source._compression(compress_model(first_rank(source._model), options, executor, progress))
+            refuse_priorities(self._written, "objective_bits, which may break or make ties,")
+        reading = self._reading(snap)
+
+        def compressed(allowances: Allowances) -> Compressed:
+            model = first_rank(with_allowances(reading.model, allowances))
+            result = compress_model(model, options, executor, progress)
+            return result._replace(certificate=recorded(result.certificate, reading.snaps, allowances))
+
+        result = compressed(reading.allowances(LAST_DIGITS))
+        if result.is_infeasible() and (allowances := reading.allowances(WIDEST)):
+            result = compressed(allowances)
+        return self._as_read(reading)._compression(result)
 
     def _compression(self, result: Compressed) -> Compression[Program]:
         model, findings = result.model, result.findings
@@ -451,7 +548,11 @@ class Program:
             model = dataclasses.replace(model, later_objectives=later)
             note = "the objectives after the first stay as written"
             findings = findings._replace(warnings=(*findings.warnings, note))
-        smaller = Program._from_model(model, None if result.certificate.substituted else self)
+        smaller = Program._from_model(model, None if result.certificate.substituted else self, self._rounded)
+        smaller._meant, smaller._remark = (
+            Reading(model, (), smaller._rounded),
+            report.objective_remark(result),
+        )
         return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits, findings)
 
     def solve(
@@ -473,11 +574,11 @@ class Program:
         Parameters
         ----------
         solver
-            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"scip-exact"``, ``"lenstra"``, ``"elimination"``,
+            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"lenstra"``, ``"elimination"``,
             ``"convex"`` or ``"boxes"``; docs/solving.md says what each takes. By default all that are
             installed and fit take turns.
         time_limit
-            Seconds, compression included. After them the status is "unknown", with the best point so far.
+            Seconds, compression included. After them the status is "feasible" or "unknown".
         effort
             As in :meth:`polykern.Program.compress`.
         max_bits
@@ -485,14 +586,15 @@ class Program:
         threads
             The cores that a solver may use. With more than one, runs may give different optimal points.
         proof_time
-            Seconds for proving what a floating-point solver claims; after them the status stands as unproved.
+            Seconds for proving what a floating-point solver claims; after them it is only ``solver_status``.
             By default a few times the search's; no limit for an integer program without a named solver.
         certificate
             Go on after a trusted search, with the methods whose proof :func:`polykern.check` can decide.
         snap
-            Solve :meth:`snap` of the program. ``False`` takes the numbers as written, without a warning.
+            As in :meth:`compress`.
         tolerance
-            Each side of a row gives way by this share of max(1, |side|). Bounds and integers stay exact.
+            Each side of a row gives way by this share of max(1, |side|), less its big Ms. Bounds and integers
+            stay exact.
         progress
             Whether to show where the search stands; by default, on long work in a terminal or notebook.
 
@@ -519,7 +621,8 @@ class Program:
 
         request = request_of(solver, effort, max_bits, threads, proof_time, certificate)
         clock = Clock(to_seconds(time_limit, "time_limit"))
-        return solution_of(self._model, request, clock, progress, snap, to_tolerance(tolerance))
+        share = self._widening and self._widening[1]
+        return solution_of(self._reading(snap), request, clock, progress, to_tolerance(tolerance), share)
 
     def conflict(self, time_limit: float | None = None) -> Conflict | None:
         """Return rows and bounds that are infeasible together, but not without any one; ``None`` if feasible.
@@ -543,11 +646,14 @@ class Program:
 
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""
-        model = self._model
-        copy = self._from_model(
-            dataclasses.replace(model, variables={**model.variables}, rows=[*model.rows]), self
+        copy = self._from_model(_copied(self._written), self, self._rounded)
+        copy._strictly_compared, copy._snaps, copy._remark = (
+            self._strictly_compared,
+            self._snaps,
+            self._remark,
         )
-        copy._strictly_compared, copy.snapped = self._strictly_compared, self.snapped
+        copy._widening = self._widening
+        copy._meant = self._meant and self._meant._replace(model=_copied(self._meant.model))
         if self._default_family is not None:
             copy._default_family = self._default_family._in(copy)
         return copy
@@ -568,16 +674,26 @@ class Program:
         return display.latex(self._model, self.ring())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        model = self._model
+        model = self._written
         variables = {name: (*written_bounds(kind), kind.integer) for name, kind in model.variables.items()}
         plain = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
         later = (model.later_objectives,) if model.later_objectives else ()
-        state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "snapped")}
+        state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "_remark")}
+        state |= {"snapped": self._snaps, "rounded": [tuple(number) for number in self._rounded.values()]}
         return (
             _unpickle,
             (None if self._grows else self._ring, *plain, *later),
             {k: v for k, v in state.items() if v} or None,
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._snaps = state.pop("snapped", ())
+        self._rounded = {number[:2]: Rounded(*number) for number in state.pop("rounded", ())}
+        vars(self).update(state)
+
+
+def _copied(model: Model) -> Model:
+    return dataclasses.replace(model, variables={**model.variables}, rows=[*model.rows])
 
 
 def model_of(program: Program, user: str | None = "this function") -> Model:

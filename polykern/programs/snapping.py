@@ -4,34 +4,38 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_mat
 
 from polykern.core.bulk import in_bulk
-from polykern.core.clock import Clock, TimeUp
+from polykern.core.doubles import (
+    CHANCE,
+    PRINTED_DIGITS,
+    Ratio,
+    Rounded,
+    long_decimal,
+    meant,
+)
 from polykern.core.model import Model, Row, Terms, objectives, strict_row, variable, written_bounds
-from polykern.core.noise import CHANCE, LongDecimal, long_decimal, meant, warn_of_model
-from polykern.core.numbers import Number, format_decimal, shorten
+from polykern.core.numbers import Number, format_decimal, shorten, simplest
 from polykern.core.printing import counted
-from polykern.core.rows import all_terms
 
-#: A number's size in lowest terms, which hashes much faster than a fraction.
-_Size: TypeAlias = tuple[int, int]
 _Values: TypeAlias = Iterable[Number | None]
+_Rule: TypeAlias = Callable[[Rounded, int], Fraction | None]
 #: A lattice looks for the denominator of this many numbers of a row.
 _SAMPLE = 8
 #: One group may hold several, as the supplies and the demands among the sides do.
 _MOST_DENOMINATORS = 20
-#: A warning tries the lattice on this many rows, and any denominator on this many numbers.
-_WARNING_ROWS, _WARNING_NUMBERS = 10, 1000
-#: On further numbers it tries the divisors of this: 1 to 12, an hour's seconds, and four decimal places.
-_USUAL = math.lcm(*range(1, 13), 3600, 10**4)
+#: Unless all is to be tried, the lattice may fail on this many rows, and on as many more for each success.
+_FAILURES = 100
 #: No double tells a larger denominator from chance.
 _LARGEST_DENOMINATOR = 10**18
+#: No float rounds a smaller integer.
+_WHOLE = 2**24
 _SHOWN = 8
 
 
@@ -53,7 +57,7 @@ def listed(changes: Sequence[Snap], whole: bool = False) -> list[str]:
     return [*(f"snapped: {change}" for change in shown), *more]
 
 
-def _as_written(model: Model) -> Model:
+def _with_strict_rows(model: Model) -> Model:
     """Return a model in which each strict inequality has its own numbers again."""
     return dataclasses.replace(model, rows=[getattr(row, "written", None) or row for row in model.rows])
 
@@ -83,30 +87,27 @@ def _groups(model: Model) -> Iterator[_Values]:
 
 
 def _ratios(values: _Values) -> list[tuple[int, int]]:
-    return [value.as_integer_ratio() for value in values if type(value) is not int and value is not None]
-
-
-def _distinct_ratios(model: Model) -> list[tuple[int, int]]:
-    terms = chain.from_iterable(map(dict.values, all_terms(model)))
-    later = chain.from_iterable(map(dict.values, model.later_objectives))
-    return list(dict.fromkeys(_ratios(chain(terms, later, _sides(model), _bounds(model)))))
-
-
-def _long_decimals(ratios: Iterable[tuple[int, int]]) -> dict[_Size, LongDecimal]:
-    numbers = (long_decimal(abs(top), bottom) for top, bottom in ratios)
-    return {number[:2]: number for number in numbers if number}
-
-
-def _near_usual(ratios: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Keep the numbers that are near a fraction with a usual denominator, and not on it."""
     return [
-        (top, bottom)
-        for top, bottom in ratios
-        if (rest := top * _USUAL % bottom) and not (slack := abs(top) * _USUAL >> 46) < rest < bottom - slack
+        value.as_integer_ratio()
+        for value in values
+        if value is not None and (type(value) is not int or not -_WHOLE < value < _WHOLE)
     ]
 
 
-def _common_denominator(numbers: list[LongDecimal]) -> int:
+def all_numbers(model: Model) -> _Values:
+    """Give the coefficients, sides and bounds of a model, as they were written."""
+    model = _with_strict_rows(model)
+    terms = [*objectives(model), *(row.terms for row in model.rows)]
+    return chain(chain.from_iterable(map(dict.values, terms)), _sides(model), _bounds(model))
+
+
+def long_decimals(values: _Values) -> dict[Ratio, Rounded]:
+    """Return the decimals of at least 10 digits among some numbers, by size."""
+    numbers = (long_decimal(abs(top), bottom) for top, bottom in dict.fromkeys(_ratios(values)))
+    return {number[:2]: number for number in numbers if number}
+
+
+def _common_denominator(numbers: list[Rounded]) -> int:
     """Return a denominator that fits all the numbers, and far better than any other; or else 0.
 
     That margin is the evidence. A mere fit is none, since x and 1 - x fit the same denominators.
@@ -119,52 +120,56 @@ def _common_denominator(numbers: list[LongDecimal]) -> int:
     return abs(int(best[0])) >> 10 if lengths[0] <= Fraction(CHANCE) * min(lengths[1:]) else 0
 
 
-def _restore_with(shared: int, group: list[LongDecimal], found: dict[_Size, Number]) -> bool:
+def _restore_with(shared: int, group: list[Rounded], found: dict[Ratio, Number], rule: _Rule) -> bool:
     """Enter what the numbers were, if they share this denominator. Tell whether any is new."""
     before = len(found)
     for number in group if 1 < shared < _LARGEST_DENOMINATOR else ():
-        if number[:2] not in found and (guess := meant(number, shared)):
-            found[number[:2]] = guess
+        if number[:2] not in found and (guess := rule(number, shared)):
+            found[number[:2]] = simplest(guess)
     return len(found) > before
 
 
-def _restore_along(group: list[LongDecimal], found: dict[_Size, Number]) -> None:
+def _restore_along(group: list[Rounded], found: dict[Ratio, Number], rule: _Rule) -> None:
     """Try the denominator of the numbers found so far, and then those that a lattice finds in the others."""
     known = 1
     for number in group:
         if number[:2] in found and known < _LARGEST_DENOMINATOR:
             known = math.lcm(known, found[number[:2]].denominator)
-    _restore_with(known, group, found)
+    _restore_with(known, group, found, rule)
     for _ in range(_MOST_DENOMINATORS):
         group = [number for number in group if number[:2] not in found]
         sample = group[:_SAMPLE]
         parts = sample, sample[: len(sample) // 2], sample[len(sample) // 2 :]  # a stray number spoils one
-        if not any(_restore_with(_common_denominator(part), group, found) for part in parts if len(part) > 1):
+        if not any(
+            _restore_with(_common_denominator(part), group, found, rule) for part in parts if len(part) > 1
+        ):
             return
 
 
 def _open_groups(
-    model: Model, numbers: Mapping[_Size, LongDecimal], found: Container[_Size]
-) -> Iterator[list[LongDecimal]]:
+    model: Model, numbers: Mapping[Ratio, Rounded], found: Container[Ratio]
+) -> Iterator[list[Rounded]]:
     """Give the groups with several long decimals, of which some are not explained yet."""
     for values in _groups(model):
         sizes = dict.fromkeys((abs(top), bottom) for top, bottom in _ratios(values))
-        group = [numbers[size] for size in sizes if size in numbers]
+        group = [
+            numbers[size] for size in sizes if size in numbers and numbers[size].digits >= PRINTED_DIGITS
+        ]
         if len(group) > 1 and any(number[:2] not in found for number in group):
             yield group
 
 
-def _changes(model: Model, found: Mapping[_Size, Number]) -> Iterator[Snap]:
+def _changes(model: Model, found: Mapping[Ratio, Number]) -> Iterator[Snap]:
     waiting = dict(found)
     for place, values in _places(model):
         for top, bottom in _ratios(values):
             if (new := waiting.pop((abs(top), bottom), None)) is not None:
-                yield Snap(place, Fraction(top, bottom), new if top > 0 else -new)
+                yield Snap(place, simplest(Fraction(top, bottom)), new if top > 0 else -new)
 
 
-def _replaced(model: Model, found: Mapping[_Size, Number]) -> Model:
+def _replaced(model: Model, found: Mapping[Ratio, Number]) -> Model:
     def number(value: Number) -> Number:
-        new = None if type(value) is int else found.get((abs(value.numerator), value.denominator))
+        new = found.get((abs(value.numerator), value.denominator))
         return value if new is None else new if value > 0 else -new
 
     def ends(low: Number | None, high: Number | None) -> tuple[Number | None, Number | None]:
@@ -190,52 +195,30 @@ def _replaced(model: Model, found: Mapping[_Size, Number]) -> Model:
 
 
 @in_bulk()
-def snapped(
-    model: Model, clock: Clock | None = None, only_doubles: bool = False
-) -> tuple[Model, tuple[Snap, ...]]:
-    """Return the model with its rounded numbers restored, each alike in all its places, and the changes.
-
-    With ``only_doubles``, a number that no double prints stays. Raises ``TimeUp`` if the clock runs out.
-    """
-    source, model = model, _as_written(model)
-    numbers, clock = _long_decimals(_distinct_ratios(model)), clock or Clock()
-    if only_doubles:
-        numbers = {size: number for size, number in numbers.items() if number.is_printed()}
-    found = {size: guess for size, number in numbers.items() if (guess := meant(number))}
-    for group in _open_groups(model, numbers, found) if numbers else ():
-        if clock.left() <= 0:
-            raise TimeUp
-        _restore_along(group, found)
-    if not found:
-        return source, ()
-    result = _replaced(model, found)
-    result.rows = [
-        new if old is written else strict_row(new)
-        for old, written, new in zip(source.rows, model.rows, result.rows)
-    ]
-    return result, tuple(_changes(model, found))
-
-
-@in_bulk()
-def suspects(model: Model) -> dict[_Size, Number]:
-    """Return some numbers that :func:`snapped` would restore. The more there are to try, the clearer."""
-    ratios = _distinct_ratios(model)
-    numbers = _long_decimals([*ratios[:_WARNING_NUMBERS], *_near_usual(ratios[_WARNING_NUMBERS:])])
-    chance = CHANCE * min(1, 100 / (len(numbers) or 1))
-    found = {size: guess for size, number in numbers.items() if (guess := meant(number, chance=chance))}
-    if len(numbers) > 1 and not found:
-        for group in islice(_open_groups(model, numbers, found), _WARNING_ROWS):
-            _restore_along(group[:_SAMPLE], found)
+def restorations(
+    model: Model, numbers: Mapping[Ratio, Rounded], thorough: bool = False, rule: _Rule = meant
+) -> dict[Ratio, Number]:
+    """Return what some rounded numbers of a model were. A ``thorough`` search never gives up the lattice."""
+    found = {size: simplest(guess) for size, number in numbers.items() if (guess := rule(number, 1))}
+    failures = _FAILURES
+    for group in _open_groups(_with_strict_rows(model), numbers, found) if len(found) < len(numbers) else ():
+        before = len(found)
+        _restore_along(group, found, rule)
+        failures += _FAILURES if len(found) > before else -1
+        if not failures and not thorough:
+            break
     return found
 
 
-def warn_of_noise(model: Model) -> None:
-    """Give one warning if some numbers of a model look rounded."""
-    if found := suspects(model := _as_written(model)):
-        place, old, new = next(_changes(model, found))
-        more = f", and likewise {counted(len(found) - 1, 'other number')}" if len(found) > 1 else ""
-        warn_of_model(
-            f"{format_decimal(old)} in {place} is taken as written, but was probably {format_decimal(new)}"
-            f"{more}; to restore such numbers, give --snap (snap=True)",
-            found,
-        )
+@in_bulk()
+def restored(model: Model, found: Mapping[Ratio, Number]) -> tuple[Model, tuple[Snap, ...]]:
+    """Return the model with some numbers replaced, each alike in all its places, and the changes."""
+    if not found:
+        return model, ()
+    written = _with_strict_rows(model)
+    result = _replaced(written, found)
+    result.rows = [
+        new if old is strict else strict_row(new)
+        for old, strict, new in zip(model.rows, written.rows, result.rows)
+    ]
+    return result, tuple(_changes(written, found))

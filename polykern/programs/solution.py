@@ -14,6 +14,7 @@ from polykern.core.numbers import (
     format_decimal,
     format_readable,
     format_rough,
+    printable,
     shorten,
 )
 from polykern.programs.family import VariableFamily
@@ -37,19 +38,21 @@ class Solution:
     Attributes
     ----------
     status
-        ``"optimal"``, ``"infeasible"``, ``"unbounded"`` or ``"unknown"``. Without an objective, any feasible
-        point is optimal.
+        ``"optimal"``, ``"infeasible"`` or ``"unbounded"``, if that is proved. Otherwise ``"feasible"``, with
+        a point, or ``"unknown"``. Without an objective, any feasible point is optimal.
     value
         The original objective at the point, exactly; 0 without an objective. ``None`` if there is no point,
         or the program is unbounded.
     point
         ``{name: value}`` for the best point found, or ``None``. It meets the original program exactly.
     proved
-        Whether the status rests on exact arithmetic alone, and not on a solver's tolerances.
+        Whether the status is one of the three that are proved.
+    solver_status
+        What a floating-point solver believed, or ``None``.
     solver
         The name of the solver.
     reason
-        Why the status is unknown or unproved, and what to try; otherwise empty.
+        Why there is no proof, and what to try; or that rows gave way to rounding. Otherwise empty.
     bound
         An exact, proved bound on the optimum: no feasible point is better. ``None`` if none is known.
     solver_bound
@@ -64,9 +67,9 @@ class Solution:
         For a linear program at a proved optimum, the change of the optimum per unit of each row's side and
         of each variable's bound, by name; rows of one name move together. Otherwise ``None``.
     snapped
-        What ``snap=True`` changed, as in :meth:`polykern.Program.snap`. All else speaks of the new numbers.
+        The rounded numbers that were restored, as ``(place, old, new)``. All else speaks of the new numbers.
     violations
-        With a tolerance, ``{row name: amount}`` for the original rows that the point misses; ``violation`` is
+        Where rows gave way, ``{row name: amount}`` for those that the point misses; ``violation`` is
         the largest amount. All else speaks of the widened rows.
 
     Examples
@@ -100,6 +103,17 @@ class Solution:
     solver_bound: Number | None = None
     certificate: Certificate | None = None
     trusted: str = ""
+    solver_status: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles up to version 3 hold a solver's word as the status, and "unknown" beside a point."""
+        if not state["proved"] and "solver_status" not in state:
+            believed = None if state["status"] == "unknown" else state["status"]
+            state |= {
+                "status": "unknown" if state["point"] is None else "feasible",
+                "solver_status": believed,
+            }
+        vars(self).update(state)
 
     __iter__ = None  # else Python would try s[0], s[1], ...
 
@@ -125,12 +139,9 @@ class Solution:
         """The most by which the point misses an original row; 0 without a tolerance."""
         return max((self.violations or {}).values(), default=0)
 
-    def _verdict(self) -> str:
-        return self.status if self.proved or self.status == "unknown" else f"{self.status} (unproved)"
-
     def __repr__(self) -> str:
         value = "" if self.value is None else f", value {shorten(format_readable(self.value), 80)}"
-        return f"Solution: {self._verdict()}{value}"
+        return f"Solution: {self.status}{value}"
 
     def _gap_line(self) -> list[str]:
         """Return the distance to each bound, as a share of the value."""
@@ -151,11 +162,11 @@ class Solution:
     def report(self, exact: bool = False) -> str:
         """Return what ``print`` shows. Long fractions are rounded, and marked so, unless ``exact`` is set."""
         number = format_decimal if exact else format_readable
-        lines = [f"status: {self._verdict()}"]
+        lines = [f"status: {self.status}"]
         if self.reason:
             lines.append(f"reason: {self.reason}")
         lines += listed(self.snapped, whole=exact)
-        if self.violations:
+        if self.violations and "rounding" not in self.reason:
             lines.append(f"violation: the point misses {described(self.violations)}")
         if self.value is not None:
             lines.append(f"value: {', then '.join(map(number, (self.value, *self.objective_values[1:])))}")
@@ -166,7 +177,7 @@ class Solution:
         if self.solver_bound is not None:
             lines.append(f"solver's bound (unproved): {format_approximate(self.solver_bound)}")
         lines += self._gap_line()
-        lines += [f"{name} = {number(value)}" for name, value in (self.point or {}).items()]
+        lines += [f"{printable(name)} = {number(value)}" for name, value in (self.point or {}).items()]
         return "\n".join(lines)
 
     def __str__(self) -> str:

@@ -1,29 +1,44 @@
-"""Letting the sides of rows give way, and telling when a model is infeasible only by a hair."""
+"""Letting the sides of rows give way: by a tolerance, or by the rounding of their numbers."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from polykern.core.conditions import as_exclusion, as_gap
+from polykern.core.doubles import DOUBLE_DIGITS, PRINTED_DIGITS, Ratio, Rounded
 from polykern.core.errors import InputError
-from polykern.core.model import Model, Row, Variable, evaluate, names_in
-from polykern.core.numbers import Number, format_rough, shorten, simplest, to_number
+from polykern.core.intervals import monomial_range
+from polykern.core.model import Model, Monomial, Row, Variable, evaluate, is_variable, names_in
+from polykern.core.numbers import (
+    Number,
+    absolute,
+    common_denominator,
+    format_rough,
+    rounded_up,
+    shorten,
+    simplest,
+    to_number,
+)
 from polykern.core.printing import counted
-from polykern.core.rows import continuous_names, nonlinear_names
+from polykern.core.rows import clamped
 
-#: How far a side gives way.
-Allowance: TypeAlias = Callable[[Number], Number]
-#: The tolerance that covers any hair.
-HAIR = Fraction(1, 10**9)
-#: A hair is no wider than what floating-point solvers let pass, unless doubles are too coarse to show that.
-_WIDEST_HAIR, _FINEST_SHARE = Fraction(1, 10**7), Fraction(1, 10**14)
-#: A number is fine if it is no integer, and has a numerator or a denominator of this size.
-_FINE = 10**8
-#: Sums of doubles near 1 that should cancel leave less than this.
-_RESIDUE = Fraction(1, 10**14)
+#: How far the sides of some rows give way, by their positions.
+Allowances: TypeAlias = dict[int, Number]
+
+#: The shares of a double's size that are put down to rounding: its last digits, a short sum's, and at most.
+LAST_DIGITS, NARROW, WIDEST = Fraction(1, 10**14), Fraction(1, 10**13), Fraction(1, 10**9)
+# With the widest share, no row gives way by more than floating-point solvers let pass, unless doubles are
+# too coarse to show that.
+_WIDEST_AMOUNT = Fraction(1, 10**7)
+# A number with fewer decimal places is an amount of something, such as money, and is meant as it stands.
+_FINEST_AMOUNT = 10**4
+# The coefficient of an integer variable is a big M if it is this many times all smaller ones.
+_BIG_M_GAP = 1000
 _NAMED_ROWS = 3
 
 
@@ -42,90 +57,115 @@ def _gives_way(row: Row, model: Model) -> bool:
     )
 
 
-def _widened_row(row: Row, allowance: Allowance) -> Row:
-    low = None if row.low is None else simplest(row.low - allowance(row.low))
-    return row._replace(low=low, high=None if row.high is None else simplest(row.high + allowance(row.high)))
+def _rest_of_side(side: Number, terms: Iterable[tuple[Monomial, Number]], model: Model) -> Number:
+    """Return the size of a side, less what some terms can take up of it, the largest first."""
+    for key, value in sorted(terms, key=lambda term: -absolute(term[1])):
+        is_integer = all(model.variables[name].integer for name, _ in key)
+        amount = Fraction(side) / value
+        side -= value * clamped(
+            round(amount) if is_integer else amount, Variable(*monomial_range(key, model.variables))
+        )
+    return absolute(side)
 
 
-def widened(model: Model, share: Number) -> Model:
-    """Let each side of each row give way by a share of its size, or of 1 if it is smaller."""
+def _big_ms(row: Row, model: Model) -> list[tuple[Monomial, Number]]:
+    """List the terms in integer variables whose coefficients are far larger than all others of a row."""
+    terms, count = sorted(row.terms.items(), key=lambda term: -absolute(term[1])), 0
+    for place, ((key, value), (_, smaller)) in enumerate(itertools.pairwise(terms), 1):
+        if not all(model.variables[name].integer for name, _ in key):
+            break
+        if absolute(value) >= _BIG_M_GAP * absolute(smaller):
+            count = place
+    return terms[:count]
 
-    def allowance(side: Number) -> Number:
-        return share * max(1, side, -side)
 
-    rows = [_widened_row(row, allowance) if _gives_way(row, model) else row for row in model.rows]
+def _widened_row(row: Row, below: Number, above: Number) -> Row:
+    low = None if row.low is None else simplest(row.low - below)
+    return row._replace(low=low, high=None if row.high is None else simplest(row.high + above))
+
+
+def widened(model: Model, share: Number, with_big_ms: bool = False) -> Model:
+    """Let each side of each row give way by a share of its size, or of 1 if it is smaller.
+
+    The big Ms in a side do not count, but for the certificates of version 3, which took it ``with_big_ms``.
+    """
+
+    def allowance(side: Number | None, row: Row) -> Number:
+        big_ms = _big_ms(row, model) if side and absolute(side) > 1 and not with_big_ms else []
+        return share * max(1, min(absolute(side or 0), _rest_of_side(side or 0, big_ms, model)))
+
+    rows = [
+        _widened_row(row, allowance(row.low, row), allowance(row.high, row))
+        if _gives_way(row, model)
+        else row
+        for row in model.rows
+    ]
     return dataclasses.replace(model, rows=rows)
 
 
-def _hair(side: Number) -> Number:
-    size = max(1, side, -side)
-    return min(HAIR * size, max(_WIDEST_HAIR, _FINEST_SHARE * size))
+def with_allowances(model: Model, allowances: Allowances) -> Model:
+    """Return a model in which some rows give way on both sides."""
+    rows = list(model.rows)
+    for place, amount in allowances.items():
+        rows[place] = _widened_row(rows[place], amount, amount)
+    return dataclasses.replace(model, rows=rows) if allowances else model
 
 
-def _is_fine(value: Number | None) -> bool:
-    if value is None or type(value) is int:
-        return False
-    return max(abs(value.numerator), value.denominator) >= _FINE
+def rounding_allowances(model: Model, rounded: Mapping[Ratio, Rounded], share: Fraction) -> Allowances:
+    """Return how far rounding may have moved each row. Only ``rounded`` numbers count.
 
-
-def _doubtful_rows(model: Model) -> set[int]:
-    """Return the rows with a fine number, or a variable with a fine bound. Others are meant as they stand."""
-    fine = {name for name, kind in model.variables.items() if any(map(_is_fine, kind[:2]))}
-    return {
-        place
-        for place, row in enumerate(model.rows)
-        if any(map(_is_fine, (*row.terms.values(), row.low, row.high)))
-        or (fine and not fine.isdisjoint(names_in(row.terms)))
-        if _gives_way(row, model)
+    A double counts by a share of its size, and a shorter number by its last place. The share ``LAST_DIGITS``
+    applies only where those digits could move an integer by 1.
+    """
+    shares = {
+        size: share if number.digits >= DOUBLE_DIGITS else Fraction(number.error() / number.double)
+        for size, number in rounded.items()
+        if _FINEST_AMOUNT % number.bottom
+        if number.digits >= DOUBLE_DIGITS
+        or (share == WIDEST and (number.is_single or number.digits >= PRINTED_DIGITS))
     }
 
+    def share_of(value: Number | None) -> Number:
+        return (
+            0
+            if value is None or type(value) is int
+            else shares.get((abs(value.numerator), value.denominator), 0)
+        )
 
-def widened_by_a_hair(model: Model, part: Number = 1) -> Model | None:
-    """Let the rows that may hold rounding give way by a part of a hair; ``None`` if there are none."""
-    doubtful, rows = _doubtful_rows(model), list(model.rows)
-    for place in doubtful:
-        rows[place] = _widened_row(rows[place], lambda side: part * _hair(side))
-    return dataclasses.replace(model, rows=rows) if doubtful else None
+    if not shares or (share == LAST_DIGITS and not any(kind.integer for kind in model.variables.values())):
+        return {}
+    of_bounds = {
+        name: error
+        for name, (low, high, integer) in model.variables.items()
+        if not integer and (error := max(share_of(end) * absolute(end or 0) for end in (low, high)))
+    }
+    allowances: Allowances = {}
+    for place, row in enumerate(model.rows):
+        sides = [side for side in row[2:] if side is not None]
+        # Sums of doubles near 1 that should cancel leave a residue.
+        has_residue = any(share_of(side) and absolute(side) < LAST_DIGITS for side in sides)
+        has_residue = has_residue and all(absolute(value) > _WIDEST_AMOUNT for value in row.terms.values())
+        is_whole = all(model.variables[name].integer for key in row.terms for name, _ in key)
+        if share == LAST_DIGITS and not (is_whole or has_residue):
+            continue
+        own = {key: part for key, value in row.terms.items() if (part := share_of(value))}
+        amount = share if has_residue else max((share_of(side) * absolute(side) for side in sides), default=0)
+        for key, value in row.terms.items() if of_bounds else ():
+            amount += absolute(value) * of_bounds.get(key[0][0], 0) * is_variable(key)
+        if own and sides:
+            exact = [term for term in row.terms.items() if term[0] not in own]
+            activity = max(_rest_of_side(side, exact, model) for side in sides)
+            amount += max(own.values()) * max(activity, *(absolute(row.terms[key]) for key in own))
+        if amount and _gives_way(row, model):
+            most = max(_WIDEST_AMOUNT * share / WIDEST, amount * LAST_DIGITS / WIDEST)
+            allowances[place] = _in_last_places(min(amount, most), row)
+    return {place: amount for place, amount in allowances.items() if amount}
 
 
-def without_residues(model: Model) -> Model:
-    """Let a row give way in the last digits of a double, where those could move an integer by 1.
-
-    That is a row on integers alone, or one whose side is what cancellation leaves of 0.
-    """
-    rows = list(model.rows)
-    for place in _doubtful_rows(model):
-        _, terms, low, high = row = rows[place]
-        is_residue = any(side and -_RESIDUE < side < _RESIDUE for side in (low, high))
-        is_whole = all(model.variables[name].integer for name in names_in(terms))
-        if (is_residue or is_whole) and any(max(value, -value) > _WIDEST_HAIR for value in terms.values()):
-            rows[place] = _widened_row(row, lambda side: _hair(side) * _RESIDUE / HAIR)
-    return dataclasses.replace(model, rows=rows)
-
-
-def nearest_miss(model: Model) -> Model | None:
-    """Return a model whose points miss this one by a hair at most, or ``None`` if no row may hold rounding.
-
-    Where that takes no other kind of solver, its objective is the sum of what the rows are missed by.
-    """
-    if not continuous_names(model) or nonlinear_names(Model(model.variables, model.rows)):
-        return widened_by_a_hair(Model(model.variables, model.rows))
-    elastic = Model(dict(model.variables), list(model.rows), {})
-    stem = "miss"
-    while any(name.startswith(stem) for name in model.variables):
-        stem += "_"
-    for place in sorted(_doubtful_rows(model)):
-        row = model.rows[place]
-        misses = {
-            f"{stem}{place}{word}": (sign, side)
-            for word, sign, side in (("low", 1, row.low), ("high", -1, row.high))
-            if side is not None
-        }
-        elastic.variables |= {name: Variable(0, _hair(side), False) for name, (_, side) in misses.items()}
-        terms = {((name, 1),): sign for name, (sign, _) in misses.items()}
-        elastic.rows[place] = row._replace(terms=row.terms | terms)
-    elastic.objective = {((name, 1),): 1 for name in elastic.variables if name not in model.variables}
-    return elastic if elastic.objective else None
+def _in_last_places(amount: Number, row: Row) -> Number:
+    """Round an allowance up to two digits, and then down to the row's own last place if that is finer."""
+    amount, unit = rounded_up(amount, 2), common_denominator([*row.terms.values(), row.low, row.high])
+    return simplest(Fraction(math.floor(amount * unit), unit)) or amount
 
 
 def _miss(value: Number, low: Number | None, high: Number | None) -> Number:

@@ -11,7 +11,7 @@ from polykern.core.errors import CertificateError, InputError, InputTypeError
 from polykern.core.numbers import to_number
 from polykern.programs.priorities import first_rank, require_same_priorities
 from polykern.programs.program import Program
-from polykern.programs.snapping import suspects
+from polykern.programs.readings import as_certified
 
 __all__ = ["verify"]
 
@@ -24,7 +24,7 @@ def verify(
     keep: str = "all",
     loss: Any = 0,
     substitute: bool = False,
-    snap: bool = False,
+    snap: bool | None = None,
 ) -> None:
     """Check that ``result`` has the feasible points of ``original``, and an objective that orders them alike.
 
@@ -39,7 +39,8 @@ def verify(
     substitute
         Accept a result that lacks variables which rows of the original define.
     snap
-        Hold the result against :meth:`Program.snap` of the original.
+        Numbers are snapped as the certificate records; ``False`` refuses that. A certificate before version 4
+        has no record, and needs ``True`` if it was made so.
 
     Raises
     ------
@@ -72,17 +73,10 @@ def verify(
     allowed = to_number(loss, "loss")
     if allowed < 0:
         raise InputError("loss must not be negative")
-    model = (original.snap() if snap else original)._model
-    require_same_priorities(model, result._model)
+    model = as_certified(original._written, original._rounded, certificate, snap)[1]
+    require_same_priorities(model, result._written)
     if certificate.loss and model.later_objectives:
         raise CertificateError("a loss in the first objective changes the ties that the later ones break")
     if certificate.substituted and model.later_objectives:
         raise CertificateError("a substitution takes one objective, and the original has several")
-    try:
-        check(
-            first_rank(model), first_rank(result._model), certificate, keep_named(keep), allowed, substitute
-        )
-    except CertificateError as error:
-        if not snap and suspects(model):
-            error.args = (f"{error}; if the original was snapped, give --snap (snap=True)",)
-        raise
+    check(first_rank(model), first_rank(result._written), certificate, keep_named(keep), allowed, substitute)

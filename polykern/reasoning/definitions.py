@@ -57,7 +57,7 @@ class _Search:
 
     def is_carrier(self, name: str) -> bool:
         """Tell whether a variable stands in one row for the whole objective, or for a curved part of it."""
-        state, goal = self.state, self.state.objective or {}
+        state, goal = self.state, self.state.objective.terms
         if ((name, 1),) not in goal or len(state.rows_of[name]) != 1:
             return False
         kind, (position,) = state.variables[name], state.rows_of[name]
@@ -68,7 +68,7 @@ class _Search:
 
     def _curved(self, position: int) -> set[str]:
         """Return the variables of a row's products."""
-        terms = self.state.rows[position].terms
+        terms = self.state.row_at(position).terms
         if position not in self._products or self._products[position][0] is not terms:
             self._products[position] = terms, set(names_in(key for key in terms if not is_variable(key)))
         return self._products[position][1]
@@ -79,24 +79,23 @@ class _Search:
         while count < len(self.steps):
             count = len(self.steps)
             for name in [name for name in state.variables if is_wanted(name)]:
-                for position in sorted(state.rows_of[name], key=lambda k: (len(state.rows[k].terms), k)):
+                for position in sorted(state.rows_of[name], key=lambda k: (state.size_of(k)[1], k)):
                     if self._substitutes(position, name):
                         break
 
     def _substitutes(self, position: int, name: str) -> bool:
         state = self.state
-        others = [state.rows[other].terms for other in state.rows_of[name] - {position}]
-        is_equation = state.rows[position].low == state.rows[position].high
-        if (others and not is_equation) or name in self._curved(position):
+        others = state.rows_of[name] - {position}
+        if (others and state.size_of(position)[0]) or self._tries[position] > _TRIES_A_ROW:
             return False
-        if (tries := self._tries[position]) > _TRIES_A_ROW:
+        self._tries[position] += 1
+        if name in self._curved(position):
             return False
-        self._tries[position] = tries + 1
         try:
             value = state.value_of(position, name)[0]
         except (CertificateError, LimitError):
             return False
-        keys = (key for terms in (*others, state.objective or {}) for key in terms if name in names_in([key]))
+        keys = (key for terms in (*map(state.sum_of, others), state.objective) for key in terms.keys_of[name])
         growth = sum(len(value) ** min(dict(key)[name], 64) for key in keys) - len(value)
         if growth > self._room:
             return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from polykern.core.model import (
     objective_row,
     row_bits,
 )
-from polykern.core.numbers import Number, format_rough, shorten
+from polykern.core.numbers import Number, absolute, format_rough, shorten, to_number
 
 #: CP-SAT keeps every bound and activity within half of the range of a signed 64-bit integer.
 CPSAT_BITS = 62
@@ -73,7 +74,7 @@ def activity(terms: Terms, variables: Mapping[str, Variable]) -> Number:
 
 def largest(model: Model) -> Number:
     """Return the largest bound, coefficient, side or activity."""
-    sizes = [max(end, -end) for end in _ends(model)]
+    sizes = [absolute(end) for end in _ends(model)]
     for _, terms, low, high in _whole_rows(model):
         sizes += [activity(terms, model.variables), *terms.values(), low or 0, high or 0]
     return max(max(sizes), -min(sizes))
@@ -138,3 +139,17 @@ def doubles_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | No
         if any(end is not None and float(end) != end for end in kind[:2]):
             return Obstacle(f"a bound of {shorten(name)} is no double", "write it as a row with integers")
     return None
+
+
+def is_troublesome(objective: Terms) -> bool:
+    """Tell whether a floating-point solver may miss the difference between two values of an objective.
+
+    That is so if two costs are within its tolerance, or if they are long numbers that were never doubles.
+    """
+    sizes = sorted({0, *(absolute(value) for value in objective.values())})
+    gap = min((larger - smaller for smaller, larger in itertools.pairwise(sizes)), default=1)
+    is_long = row_bits(objective_row(objective)) > TOLERANCE_BITS + 10
+    were_doubles = sizes[-1] < 2**TOLERANCE_BITS and all(
+        to_number(repr(float(each))) == each for each in sizes
+    )
+    return gap * 2**TOLERANCE_BITS < max(1, sizes[-1]) or (is_long and not were_doubles)

@@ -22,7 +22,6 @@ from polykern.solving.methods import (
     open_ends,
     rays,
     scip,
-    scip_exact,
 )
 
 METHODS = [
@@ -33,7 +32,6 @@ METHODS = [
     cpsat.METHOD,
     highs.METHOD,
     scip.METHOD,
-    scip_exact.METHOD,
     lenstra.METHOD,
     elimination.METHOD,
     convex.METHOD,

@@ -49,7 +49,7 @@ class Bound(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """A floating-point solver's own bound while it works. It is only shown."""
+    """A floating-point solver's own bound while it works; ``-inf`` if it calls the program unbounded."""
 
     floor: Floor
 

@@ -16,7 +16,7 @@ from polykern.certificates.fields import Meter
 from polykern.core.clock import stop_if_late
 from polykern.core.errors import CertificateError, LimitError
 from polykern.core.model import Model, cost_at, degree, is_feasible
-from polykern.core.numbers import Number, simplest
+from polykern.core.numbers import Number, absolute, simplest
 from polykern.core.rows import clamped
 from polykern.solving.findings import Bound, Estimate, Finding, Point, Proof, Ray, Trust, one_leaf
 from polykern.solving.method import Undecided
@@ -49,6 +49,8 @@ class Ledger:
         self._claims: list[Claim] = []
         #: A floating-point solver's bound on the cost.
         self.estimate: Floor = -math.inf
+        #: The status that a floating-point solver last claimed.
+        self.solver_status: str | None = None
         self._bound_by_box()
 
     def take(self, step: Step) -> None:
@@ -76,10 +78,14 @@ class Ledger:
                     raise Undecided(f"the checker refused the proof of {source}: {refusal}") from None
             case Bound(floor, trust):
                 claim = Claim(self.region.cost_floor(floor), min(trust, Trust.SEARCH), source)
+                if trust == Trust.FLOATING:
+                    self.solver_status = "infeasible" if floor == math.inf else "optimal"
                 if self._is_refuted(claim):
                     raise Undecided(f"{source} ruled out a point that is known to be feasible")
                 self._keep(claim)
             case Estimate(floor):
+                if floor == -math.inf:
+                    self.solver_status = "unbounded"
                 self.estimate = max(self.estimate, self.region.cost_floor(floor))
         return True
 
@@ -136,7 +142,7 @@ class Ledger:
     def _is_refuted(self, claim: Claim) -> bool:
         cost = self.cost
         if claim.trust == Trust.FLOATING and not isinstance(cost, float):
-            cost += _TOLERANCE * max(cost, -cost)
+            cost += _TOLERANCE * absolute(cost)
         return self.ray is not None or claim.floor > cost
 
     def verdict(self) -> tuple[str, Claim]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from polykern.certificates.answers.integers import with_implied_integers
+from polykern.certificates.answers.regions import spin_names
 from polykern.certificates.answers.trees import MOST_STEPS
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
@@ -41,6 +42,8 @@ def simplify(ledger: Ledger, clock: Clock) -> None:
         is_curved = len(model.objective or {}) == 1 or not all(map(is_linear, all_terms(model)))
         if is_curved and (definitions := helpful_definitions(model, relaxing=True)):
             ledger.take({"rule": "define", "by": definitions})
+        if (model := ledger.region.model) and spin_names(model):
+            ledger.take({"rule": "spins"})
     if (model := ledger.region.model) and continuous_names(model) and with_implied_integers(model) != model:
         ledger.take({"rule": "integers"})
     if model := ledger.region.model:

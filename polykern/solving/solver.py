@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from polykern.certificates import Certificate
+from polykern.certificates.answers.trees import version_of
 from polykern.core import worker
 from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import MissingPackageError, SolverError
@@ -38,6 +39,7 @@ class Answer(NamedTuple):
     solver_bound: Number | None = None
     certificate: Certificate | None = None
     trusted: str = ""
+    solver_status: str | None = None
     duals: list[Number] | None = None
     reduced_costs: dict[str, Number] | None = None
 
@@ -139,7 +141,9 @@ def _why_unknown(schedule: Schedule) -> str:
 def _why_unproved(schedule: Schedule, claim: Claim) -> str:
     if claim.trust == Trust.SEARCH:
         return f"the status rests on the search of {claim.source}, which keeps no record; {_advice(schedule)}"
-    return f"the status rests on the floating-point tolerances of {claim.source}; {_advice(schedule)}"
+    return (
+        f"{claim.source} calls it {schedule.ledger.verdict()[0]} within its tolerances; {_advice(schedule)}"
+    )
 
 
 def _advice(schedule: Schedule) -> str:
@@ -147,8 +151,7 @@ def _advice(schedule: Schedule) -> str:
         return f"no method here could prove it with the products of {shorten(curved[0])}"
     if schedule.request.certificate:
         return "no method that gives one has finished; allow more time (--time-limit, --proof-time)"
-    absent = catalogue.SOLVERS["scip-exact"].missing() is not None
-    return "allow more time for the proof (--proof-time)" + ", or install SCIP for its exact mode" * absent
+    return "allow more time for the proof (--proof-time)"
 
 
 def _solver_name(schedule: Schedule) -> str:
@@ -170,22 +173,27 @@ def _answer(schedule: Schedule, why_unknown: str) -> Answer:
     elif claim.trust == Trust.CHECKED:
         evidence = {"status": status, "point": ledger.best, "ray": ledger.ray, "proof": claim.proof}
         certificate = Certificate(
-            {"version": 3, "answer": {k: v for k, v in evidence.items() if v is not None}}
+            {
+                "version": version_of(claim.proof or {}),
+                "answer": {k: v for k, v in evidence.items() if v is not None},
+            }
         )
         if status == "optimal" and claim.proof is not None:
             duals = duals_of(ledger.original, claim.proof, ledger.region)
     elif claim.trust == Trust.FLOATING or schedule.request.certificate:
         reason = _why_unproved(schedule, claim)
+    is_proved = claim.trust >= Trust.SEARCH
     return Answer(
-        status,
+        status if is_proved else "unknown" if ledger.best is None else "feasible",
         None if status == "unbounded" else ledger.objective_at(ledger.cost),
         ledger.best,
-        claim.trust >= Trust.SEARCH,
+        is_proved,
         _solver_name(schedule),
         reason,
         bound,
         solver_bound,
         certificate,
         claim.source if claim.trust == Trust.SEARCH else "",
+        schedule.ledger.solver_status,
         *duals or (),
     )

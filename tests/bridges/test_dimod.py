@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import polykern
-from polykern import NoiseWarning, PolykernError
+from polykern import PolykernError
 from tests.bridges.small_models import assert_same_order, plan
 
 
@@ -182,7 +182,11 @@ def test_spins_are_snapped_and_widened_in_their_own_numbers():
     model = dimod.ConstrainedQuadraticModel()
     model.set_objective(a * b / 7 + c)
     model.add_constraint((a + b + c) / 3 >= 1, label="all")
-    with pytest.warns(NoiseWarning, match="14285714285714285 in the objective"):
-        assert polykern.solve(model).status == "infeasible"
-    assert polykern.solve(model, snap=True).value == Fraction(8, 7)
-    assert polykern.solve(model, tolerance=1e-9).violations == {"all": Fraction(1, 10**16)}
+    assert polykern.solve(model, snap=False).status == "infeasible"
+    solution = polykern.solve(model, certificate=True)
+    assert (
+        solution.value
+        == polykern.check(polykern.to_program(model), solution.certificate).value
+        == Fraction(8, 7)
+    )
+    assert polykern.solve(model, snap=False, tolerance=1e-9).violations == {"all": Fraction(1, 10**16)}

@@ -1,6 +1,5 @@
 """What the three calls do whatever the library."""
 
-import dataclasses
 import subprocess
 import sys
 
@@ -63,7 +62,7 @@ def test_neither_a_wrong_compression_nor_a_wrong_copy_is_returned(monkeypatch):
 
     def flipped(self, **options):
         compression = honest(self, **options)
-        compression.program._model = dataclasses.replace(compression.program._model, maximize=True)
+        compression.program._written.maximize = True
         return compression
 
     monkeypatch.setattr(Program, "compress", flipped)

@@ -62,7 +62,7 @@ def test_random_problems_are_solved_and_compressed(seed):
     text = str(problem)
     small, compression = polykern.compress(problem, keep=keep, full_output=True)
     assert str(problem) == text and (small.name, small.sense) == ("plan", problem.sense)
-    assert small.objective.name == "goal" and polykern.to_program(small).bits() < 12
+    assert small.objective.name in ("goal", "compressed_objective") and polykern.to_program(small).bits() < 12
     assert_same_order(table(problem, given.points()), table(small, given.points()), keep)
     polykern.verify(
         polykern.to_program(problem), polykern.to_program(small), compression.certificate, keep=keep
@@ -202,3 +202,17 @@ def test_a_snapped_problem_comes_back_in_plain_whole_numbers():
         == {"n": 3, "x": Fraction(2, 3)}
     )
     assert {type(n.varValue), type(x.varValue)} <= {int, float}
+
+
+def test_thirds_are_meant_and_a_harmless_objective_keeps_its_values():
+    problem = pulp.LpProblem("staff")
+    x, y = (problem.add_variable(name, 0, 9, "Integer") for name in "xy")
+    problem += 75 * x + 150 * y
+    problem += x / 3 >= 1
+    problem += x + y <= 1e30
+    assert polykern.solve(problem).value == polykern.solve(polykern.compress(problem)).value == 225
+    assert polykern.solve(problem, snap=False).value == 300
+    problem.setObjective(10**15 * x + (10**15 + 1) * y)
+    small = polykern.compress(problem)
+    assert polykern.solve(small).value < 100 and small.objective.name == "compressed_objective"
+    assert small.original_objective.value() == 3 * 10**15

@@ -283,3 +283,22 @@ def test_values_are_plain_numbers_of_which_pyomo_says_nothing(caplog):
     m.least = pyo.Constraint(expr=2 * m.x >= 3)
     polykern.solve(m)
     assert (type(m.n.value), type(m.x.value), pyo.value(m.goal), caplog.text) == (int, float, 1, "")
+
+
+def test_a_clone_refuses_other_params_and_an_infeasible_solve_leaves_no_values():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(domain=pyo.Integers, bounds=(0, 9)), pyo.Var(bounds=(0, 9))
+    m.need, m.prices = pyo.Param(initialize=1, mutable=True), pyo.Param([1, 2], initialize=75, mutable=True)
+    m.y.fix(0)
+    m.cover = pyo.Constraint(expr=m.x / 3 + m.y >= m.need)
+    m.cost = pyo.Objective(expr=m.prices[1] * m.x)
+    small = polykern.compress(m)
+    assert polykern.solve(small).value == polykern.solve(m).value == 225 and m.x.value == 3
+    for param in (small.need, small.prices[1]):
+        with pytest.raises(ValueError, match="compress again"):
+            param.set_value(2)
+        assert param.value != 2
+    small.y.fix(1)
+    assert polykern.solve(small).status == "infeasible"
+    m.need = 4
+    assert polykern.solve(m).status == "infeasible" and m.x.value is None

@@ -210,7 +210,7 @@ def test_the_command_says_when_there_is_no_certificate(tmp_path, capsys):
                 str(tmp_path / "c.json"),
             ]
         )
-        == 0
+        == 1
     )
     assert "no certificate was written" in capsys.readouterr().err and not (tmp_path / "c.json").exists()
 

@@ -179,7 +179,7 @@ def test_large_numbers_are_strings():
         ("", "not JSON"),
         ('{"format": "polykern-certificate", "vers', "not JSON"),
         ("[]", "not a polykern certificate"),
-        ('{"format": "polykern-certificate", "version": 4}', "version 4"),
+        ('{"format": "polykern-certificate", "version": 5}', "version 5"),
         ("[" * 100_000, "nested too deeply"),
         ("1" * 5000, "long number"),
         (b"\xff\xfe\xfd", "not JSON"),

@@ -145,8 +145,8 @@ ELSEWHERE = {
     "a bound one short": (
         within_a_row,
         bounds.implied_bounds,
-        "high and high // divisor",
-        "high and high // divisor - 1",
+        "up * (up * high // divisor)",
+        "up * (up * high // divisor) - 1",
     ),
     "an ellipse one short": (
         within_an_ellipse,

@@ -108,7 +108,7 @@ def test_ctrl_c_prints_the_best_point(tmp_path, capsys, monkeypatch):
     write(program := market_split(), tmp_path / "hard.lp")
     assert main(["solve", str(tmp_path / "hard.lp"), "--solver", "highs", "--json"]) == 130
     facts = json.loads(capsys.readouterr().out)
-    assert facts["status"] == "unknown" and read(tmp_path / "hard.lp").is_feasible(facts["point"])
+    assert facts["status"] == "feasible" and read(tmp_path / "hard.lp").is_feasible(facts["point"])
     with pytest.raises(KeyboardInterrupt) as caught:
         program.solve("highs")
     assert program.is_feasible(caught.value.solution)
@@ -118,7 +118,7 @@ def test_the_solvers_own_bound_stands_beside_the_proved_one(capsys):
     assert main(["solve", str(ROOT / "examples" / "lots.lp"), "--solver", "highs", "--proof-time", "0"]) == 0
     printed = capsys.readouterr().out
     assert "solver's bound (unproved): 970\ngap: 0% to the solver's bound, " in printed
-    assert "status: optimal (unproved)" in printed and "\nbound: " in printed
+    assert "status: feasible\nreason: HiGHS calls it optimal" in printed and "\nbound: " in printed
 
 
 def test_rounded_output_still_serves_as_a_start(solve, tmp_path):

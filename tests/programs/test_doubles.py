@@ -1,20 +1,35 @@
-"""The warning, snapping and tolerance. Each model of doubles/ opens with its answers."""
+"""Snapping, allowances for rounding, and tolerance. Each model of doubles/ opens with its answers."""
 
 import json
 import math
 import pickle
 import random
-import warnings
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from polykern import QQ, CertificateError, NoiseWarning, PolykernError, Program, read, verify
+from polykern import (
+    GF,
+    QQ,
+    ZZ,
+    Certificate,
+    CertificateError,
+    NoiseWarning,
+    PolykernError,
+    Program,
+    check,
+    milp,
+    read,
+    verify,
+    write,
+)
 from polykern.cli import main
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import format_readable, parse_number, to_number
 
+FAULTS = Path(__file__).parents[1] / "faults"
 FOLDER = Path(__file__).parent / "doubles"
 #: The optimum as written, and as meant.
 ANSWERS = {
@@ -24,7 +39,7 @@ ANSWERS = {
     "sums": (None, Fraction(18, 5)),
     "thirds": (None, Fraction(3, 2)),
 }
-pytestmark = pytest.mark.filterwarnings("error::polykern.core.noise.NoiseWarning")
+pytestmark = pytest.mark.filterwarnings("error::polykern.core.doubles.NoiseWarning")
 
 
 def in_rows(rows):
@@ -32,7 +47,10 @@ def in_rows(rows):
     ring = QQ[",".join(f"x{k}" for k in range(max(map(len, rows))))]
     program = Program(ring, bounds=(0, 1))
     for row in rows:
-        program.add_constraint(ring.sum(to_number(c) * x for c, x in zip(row, ring.gens())), max=1)
+        program.add_constraint(
+            ring.sum(to_number(repr(c) if isinstance(c, float) else c) * x for c, x in zip(row, ring.gens())),
+            max=1,
+        )
     return program
 
 
@@ -42,25 +60,104 @@ def restored(*row):
 
 
 @pytest.mark.parametrize("name", ANSWERS)
-def test_a_model_is_solved_as_written_with_one_warning_and_as_meant_without(name):
+def test_a_file_is_solved_as_meant_unless_it_is_asked_for_as_written(name):
     program, (written, meant) = read(FOLDER / f"{name}.lp"), ANSWERS[name]
-    with pytest.warns(NoiseWarning, match="probably .* --snap") as caught:
-        solution = program.solve()
-    assert solution.value == written and [each.filename for each in caught] == [__file__]
-    assert ("by a hair" in solution.reason and "--tolerance 1e-9" in solution.reason) == (written is None)
-    assert program.solve(snap=True).value == meant and program.solve(snap=False).value == written
-    assert abs(program.solve(tolerance="1e-9").value - meant) < 1e-6
+    solution = program.solve(certificate=True)
+    assert (
+        solution.value == meant == program.solve(snap=True).value
+        and solution.snapped == program.snapped != ()
+    )
+    assert program.solve(snap=False).value == read(FOLDER / f"{name}.lp", snap=False).solve().value == written
+    assert abs(program.solve(snap=False, tolerance="1e-9").value - meant) < 1e-6
+    for source in (pickle.loads(pickle.dumps(program)), read(FOLDER / f"{name}.lp", snap=False)):
+        checked = check(source, Certificate.from_json(solution.certificate.to_json()))
+        assert (checked.value, checked.snapped) == (meant, solution.snapped)
+    with pytest.raises(CertificateError, match="as written"):
+        check(program, solution.certificate, snap=False)
 
 
-def test_where_no_fraction_was_meant_only_a_tolerance_helps():
+def test_where_no_fraction_was_meant_the_rows_give_way():
     program = read(FOLDER / "normalized.lp")
     sides = [row.max for row in program.constraints()]
     assert abs(sum(sides[:4]) - sum(sides[4:])) == Fraction(2, 10**17)
-    assert not program.snap().snapped and " by 2e-17;" in program.solve().reason
+    assert not program.snapped and program.solve(snap=False).status == "infeasible"
+    for source in (program, program.compress().program):
+        solution = source.solve()
+        assert solution.proved and round(solution.value, 6) == Fraction("4.300587")
+        assert "within the rounding" in str(solution) and 0 < solution.violation < 1e-12
+        assert check(source, solution.certificate).violations == solution.violations
     solution = program.solve(tolerance=1e-9)
-    assert solution.proved and round(solution.value, 6) == Fraction("4.300587")
     assert solution.violation == max(program.violations(solution).values()) == Fraction(1, 10**9)
-    assert program.widen(1e-9).is_feasible(solution) and "violation: " in str(solution)
+    assert check(program.widen(1e-9), solution.certificate).value == solution.value
+    with pytest.raises(CertificateError, match="--tolerance"):
+        check(program, solution.certificate)
+
+
+def test_only_floats_give_way_and_never_by_a_big_m():
+    x = QQ["x"].gen()
+    for kind, status in ((float, "optimal"), (Fraction, "infeasible"), (Decimal, "infeasible")):
+        p = Program(x.parent(), bounds=(0, 1), real=[x])
+        p.add_constraint(x >= kind("0.7071067811865476"))
+        p.add_constraint(2 * (x - kind("0.7071067811865475")) <= 0)
+        assert p.solve().status == status
+    for integer, least in ((1, 1), (0, 1e-8)):
+        rows = [[0.5**0.5, 1e15]], None, 1e15
+        assert (
+            milp([-1, 0], integrality=[integer, 1], bounds=([least, 1], [99, 1]), constraints=rows).status
+            == 2
+        )
+    assert read(FAULTS / "big-m-as-side.lp").solve(tolerance="1e-9").value == 10
+
+
+def test_the_last_digits_of_a_double_move_no_integer():
+    x = QQ["x"].gen()
+    for count in range(1, 40):
+        p = Program(x.parent(), bounds=(0, 99))
+        p.add_constraint(2**0.5 * x >= count * 2**0.5)
+        p.minimize(x)
+        c = p.compress()
+        verify(p, c.program, c.certificate)
+        assert p.solve().point == c.program.solve().point == {"x": count}
+
+
+def test_a_certificate_cannot_choose_what_numbers_mean():
+    program = read(FAULTS / "twelve-digits.lp")
+    data = json.loads(program.solve(certificate=True).certificate.to_json())
+    assert check(program, Certificate.from_json(json.dumps(data))).value == 3
+    for reading in (
+        {"snapped": [["333333333333/1000000000000", "1000001/3000000"]]},
+        {"allowances": [[0, "1/100"]]},
+    ):
+        with pytest.raises(CertificateError, match="more than rounding"):
+            check(program, Certificate.from_json(json.dumps(data | {"reading": reading})))
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps", "qplib"])
+def test_what_is_written_reads_back_exactly(suffix, tmp_path):
+    program = Program(QQ["x"], bounds=(0, 9))
+    program.add_constraint("0.3333333333333333*x", min=1)
+    program.minimize("x")
+    write(program, tmp_path / f"a.{suffix}")
+    assert read(tmp_path / f"a.{suffix}").solve().value == 4
+
+
+def test_floats_in_rings():
+    x = QQ["x"].gen()
+    assert 1 / 3 * x == x / 3 == np.float32(1 / 3) * x and GF(101)(1 / 3) * 3 == 1
+    assert (ZZ(2**64 / 2), ZZ(1e23), ZZ(0.3 / 0.1), QQ(2.0**-70)) == (2**63, 10**23, 3, Fraction(1, 2**70))
+    for refused in (lambda: GF(7)(math.pi), lambda: ZZ(3.0**50), lambda: GF(7)["t"].gen() * math.e):
+        with pytest.raises(PolykernError, match="has lost digits"):
+            refused()
+    with pytest.warns(NoiseWarning, match="last digits"):
+        QQ(3.0**50)
+
+
+def test_arrays_of_float32_and_stand_ins_for_infinity():
+    for rows in (np.array([[0.1]], np.float32), np.array([[0.1]], np.float32).astype(float)):
+        assert milp([-1], integrality=1, constraints=(rows, None, 1)).fun == -10
+    assert milp([-1], constraints=([[1]], None, 1e30), bounds=(0, 1e20)).status == 3
+    assert milp([-1], constraints=([[1]], None, 10**30)).fun == -1e30
+    assert milp([1], integrality=1, constraints=([[Fraction("0.3333333333333333")]], 1, None)).fun == 4
 
 
 @pytest.mark.parametrize(
@@ -75,7 +172,17 @@ def test_where_no_fraction_was_meant_only_a_tolerance_helps():
         ((0.1 + 0.2) * 2**-2 * 1e-30 * 4, "3e-31"),
         ("0.666666666666667", "2/3"),
         ("0.10000000000000001", "0.1"),
-        (to_number(1 / 3) * to_number(1 / 7), "1/21"),
+        (to_number(repr(1 / 3)) * to_number(repr(1 / 7)), "1/21"),
+        ("0.333333333333", "1/3"),
+        ("0.14285714286", "0.14285714286"),
+        ("66.6666666667", "200/3"),
+        (2.0**-30, "1/2^30"),
+        ("9.31322574615e-10", "1/2^30"),
+        (1 + 2.0**-40 * 2**17, "8388609/2^23"),
+        (float(np.float32(0.1)), "0.1"),
+        (float(np.float32(1234.56)), "1234.56"),
+        (float(np.float32(2 / 3)), "2/3"),
+        ("0.10000000149", "0.1"),
         (1 / 86400, "1/86400"),
     ],
 )
@@ -84,7 +191,14 @@ def test_what_is_restored(written, meant):
 
 
 def test_what_stays():
-    typed = ["0.333", "0.333333333333", "1.0000000000000001", "1.000000000000000000001", "1.000030517578125"]
+    typed = [
+        "0.333",
+        "0.333333333",
+        "1.00000000001",
+        "1.0000000000000001",
+        "1.000000000000000000001",
+        "1.000030517578125",
+    ]
     whole = [3333333333333333, 10**16 + 1, 1e23, Fraction(10**400 + 1, 10), Fraction(10**16 + 1, 3 * 10**16)]
     reals = [
         math.pi,
@@ -95,7 +209,6 @@ def test_what_stays():
         1 - 2**-0.5,
         2**-0.5,
         5e-324,
-        5.551115123125783e-17,
     ]
     program = in_rows([typed, whole, reals, [1 / 3 + 1e-14]])
     assert not program.snap().snapped and program.compress("fast")
@@ -106,8 +219,7 @@ def test_fractions_come_back_from_doubles_and_from_15_digits():
     for _ in range(300):
         meant = Fraction(rng.randrange(1, 3000), rng.choice([3, 7, 12, 60, 365, 997]))
         for written in (float(meant), f"{float(meant):.15g}", f"{float(meant):.17g}"):
-            is_long = len(str(written).replace(".", "").strip("0")) >= 15
-            assert restored(written) == [meant if is_long else to_number(written)]
+            assert restored(written) == [meant]
 
 
 @pytest.mark.parametrize("top", [10**3, 10**5, 10**7])
@@ -118,8 +230,6 @@ def test_a_row_shares_its_denominator_even_with_a_stray_number(top):
     meant = [Fraction(weight, sum(weights)) for weight in weights]
     assert restored(*shares, math.pi) == [*meant, to_number(math.pi)]
     assert top > 10**5 or restored(math.pi, *shares) == [to_number(math.pi), *meant]
-    with pytest.warns(NoiseWarning):
-        in_rows([shares]).compress("fast")
 
 
 def test_the_sides_may_hold_several_denominators():
@@ -137,38 +247,25 @@ def test_random_doubles_stay_even_where_they_depend_on_each_other():
     rows = [*draws, *([x / sum(row) for x in row] for row in draws), *([x, 1 - x, 2 * x] for x, *_ in draws)]
     program = in_rows(rows)
     assert not program.snap().snapped and program.solve(time_limit=0)
-    program.add_constraint("-0.3333333333333333*x0", max=1, name="last")
-    with pytest.warns(NoiseWarning, match="in row last"):
-        program.solve(time_limit=0)
+    assert not in_rows([[f"{x:.12g}" for x in row] for row in draws]).snap().snapped
 
 
 def test_an_integers_bound_is_snapped_before_it_is_rounded():
     program = Program(QQ["n"], bounds=(0, repr(0.3 / 0.1)))
     program.maximize("n")
     program = pickle.loads(pickle.dumps(program))
-    with pytest.warns(NoiseWarning, match="bounds of n"):
-        assert program.solve().value == 2
+    assert program.solve().value == 2
     assert program.bounds() == {"n": (0, 2)} and program.solve(snap=True).value == 3
 
 
 def test_snapped_rows_compress_and_verify():
     program = read(FOLDER / "minutes.lp")
-    compression = program.compress(snap=True)
-    assert compression.program.bits() <= 8 < program.bits() and "to 13/12 in row day" in str(compression)
-    verify(program, compression.program, compression.certificate, snap=True)
-    with pytest.raises(CertificateError, match="--snap"):
-        verify(program, compression.program, compression.certificate)
-
-
-def test_floats_are_warned_of_once():
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for value in (0.1, math.pi, math.inf, 10**20, "x", -1 / 3, 2 / 3):
-            warn_of_float(value)
-        in_rows([[1 / 3]]).compress()
-        assert len(caught) == 1 and 'QQ("-1/3")' in str(caught[0].message)
-        in_rows([[1 / 3]]).compress()
-        assert len(caught) == 2
+    compression = program.compress()
+    assert compression.program.bits() <= 8 and "to 13/12 in row day" in str(compression)
+    verify(program, compression.program, compression.certificate)
+    assert "snapped to 13/12" in compression.certificate.promise
+    with pytest.raises(CertificateError, match="as written"):
+        verify(program, compression.program, compression.certificate, snap=False)
 
 
 def test_a_big_m_does_not_leak_through_a_tolerance():
@@ -188,15 +285,16 @@ def test_a_real_gap_is_no_hair():
 
 def test_the_commands(tmp_path, capsys):
     source, small, proof = str(FOLDER / "minutes.lp"), str(tmp_path / "small.lp"), str(tmp_path / "c.json")
-    assert main(["compress", source]) == 0
-    (line,) = capsys.readouterr().err.splitlines()
-    assert line.startswith("polykern: warning: 1.0833333333333333 in row day") and "13/12" in line
-    assert main(["compress", source, "--snap", "-o", small, "--certificate", proof, "--json"]) == 0
+    assert main(["compress", source, "-o", small, "--certificate", proof, "--json"]) == 0
     out, err = capsys.readouterr()
     assert not err and json.loads(out)["snapped"][0]["new"] == "13/12"
-    assert [main(["verify", source, small, proof, *flag]) for flag in (["--snap"], [])] == [0, 1]
+    assert [main(["verify", source, small, proof, *flag]) for flag in (["--snap"], [], ["--no-snap"])] == [
+        0,
+        0,
+        1,
+    ]
     capsys.readouterr()
-    command = ["solve", str(FOLDER / "second-stage.lp"), "--tolerance", "1e-9"]
+    command = ["solve", str(FOLDER / "second-stage.lp"), "--no-snap", "--tolerance", "1e-9"]
     outputs = [main([*command, *flag]) or capsys.readouterr().out for flag in ([], ["--exact"], ["--json"])]
     value = parse_number(json.loads(outputs[2])["value"])
     assert "value: 28.5714285418571 (rounded)\n" in outputs[0]
@@ -220,7 +318,7 @@ def test_integer_bounds_snap_however_they_were_given():
     grown.maximize(grown.new_variable(integer=True, min=0, max=0.3 / 0.1)[0])
     changed.set_min("x", 1)
     changed.maximize("x")
-    assert [(p.solve(snap=False).value, p.solve(snap=True).value) for p in (grown, changed)] == [(2, 3)] * 2
+    assert [(p.solve(snap=False).value, p.solve().value) for p in (grown, changed)] == [(2, 3)] * 2
 
 
 def test_a_strict_inequality_snaps_and_stays_strict():
@@ -229,5 +327,4 @@ def test_a_strict_inequality_snaps_and_stays_strict():
     p.add_constraint(ring("0.3333333333333333*x") < 1)
     p.maximize("x")
     assert (p.solve(snap=False).value, p.solve(snap=True).value) == (3, 2)
-    with pytest.warns(NoiseWarning, match="1/3"):
-        p.solve()
+    assert p.solve().value == 3  # a string is exact

@@ -13,7 +13,7 @@ import sympy
 import sympy.combinatorics
 
 from polykern import Ideal, Matrix, PolykernError, Program, ideal
-from polykern.core.noise import NoiseWarning
+from polykern.core.doubles import NoiseWarning
 from polykern.rings import (
     AA,
     GF,

@@ -13,11 +13,9 @@ from polykern.solving.methods import branching, linear_programs
 from tests.oracles import seeds
 from tests.solving.hard_programs import hard_answer, hard_model
 from tests.solving.random_programs import holds
-from tests.solving.test_proofs import needs_scip
 from tests.solving.test_solving import only
 
 PROOFS = Path(__file__).resolve().parents[1] / "proofs"
-EXACT_SCIP = pytest.param("scip-exact", marks=needs_scip)
 
 
 def count_proved(models, solver, **options):
@@ -55,7 +53,7 @@ def test_the_tree_alone_proves_every_program(monkeypatch):
     assert count_proved(models(100), None) == len(seeds(100))
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip", EXACT_SCIP])
+@pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_each_solver_of_mixed_programs(solver):
     assert count_proved(models(30), solver, time_limit=5) > len(seeds(30)) / 2
 
@@ -102,12 +100,10 @@ def test_factored_equations_in_a_box():
         assert answer.proved and answer.value == min(values, default=None), seed
 
 
-@pytest.mark.parametrize("solver", [None, EXACT_SCIP])
 @pytest.mark.parametrize(
     "name", ["parity.pip", "tied-in-doubles.lp", "scip-presolve.lp", "integer-product.pip", "easy-ray.lp"]
 )
-def test_models_that_were_proved_wrongly_or_not_at_all(name, solver):
+def test_models_that_were_proved_wrongly_or_not_at_all(name):
     status, value = re.search(r"Right: (\w+)(?:, ([\d/]+))?", (PROOFS / name).read_text()).groups()
-    solver = None if name == "parity.pip" else solver  # which no linear rows can say
-    s = read(PROOFS / name).solve(solver, snap=False, time_limit=60)
+    s = read(PROOFS / name).solve(snap=False, time_limit=60)
     assert (s.status, s.value, s.proved) == (status, value and Fraction(value), True)

@@ -53,7 +53,7 @@ def test_no_bound_is_invented():
     # Unbounded, though along no line.
     p = program((0, None), x**2 - 2 * y**2 == 1, maximize=x)
     s = p.solve()
-    assert s.status == "unknown" and p.is_feasible(s) and s.value == s[x]
+    assert s.status == "feasible" and p.is_feasible(s) and s.value == s[x]
 
 
 def open_model(seed, degree):
@@ -89,7 +89,7 @@ def test_enumeration_of_large_boxes_agrees(degree):
         assert s.point is None or holds(model, s.point)
         if s.status == "unbounded":
             assert answer_within(model, 45)[1] < answer_within(model, 30)[1], seed
-        elif s.status != "unknown":
+        elif s.proved:
             assert (s.status, s.value) == answer_within(model, 45), seed
-    assert statuses - {"unknown"} == {"optimal", "infeasible", "unbounded"}
-    assert degree > 1 or "unknown" not in statuses
+    assert statuses - {"unknown", "feasible"} == {"optimal", "infeasible", "unbounded"}
+    assert degree > 1 or len(statuses) == 3

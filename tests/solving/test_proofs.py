@@ -2,21 +2,18 @@
 
 import io
 import itertools
-import os
 import random
-import shutil
 import sys
 from fractions import Fraction
 from types import SimpleNamespace
 
 import pytest
 
-from polykern import QQ, PolykernError, PolynomialRing, Program, SolverError, read
-from polykern.core.rows import plain
+from polykern import QQ, PolynomialRing, Program, SolverError, read
 from polykern.solving import schedule
 from polykern.solving.findings import Point
-from polykern.solving.method import Budget, Undecided
-from polykern.solving.methods import branching, cpsat, first_point, highs, linear_programs, scip_exact
+from polykern.solving.method import Undecided
+from polykern.solving.methods import branching, cpsat, highs, linear_programs
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.oracles import seeds
 from tests.shared import DATA, STUBBORN, needs_data, stated_answer
@@ -24,13 +21,10 @@ from tests.solving.mixed_programs import mixed_answer, mixed_program
 from tests.solving.random_programs import answer, random_model
 from tests.solving.test_solving import market_split, only, program, x, y, z
 
-needs_scip = pytest.mark.skipif(not shutil.which("scip"), reason="SCIP's own program is not on PATH")
-
 
 @pytest.fixture
 def no_scip(monkeypatch):
     """As with only the ``solve`` extra."""
-    monkeypatch.setattr(scip_exact, "program", lambda: None)
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
 
 
@@ -61,61 +55,9 @@ def test_branch_and_bound_needs_no_help(monkeypatch):
         assert by_branching_alone(Program._from_model(model)) == answer(model), seed
 
 
-@needs_scip
-def test_exact_scip_agrees_or_names_what_it_cannot_take():
-    proved = 0
-    for seed in seeds(40):
-        p = mixed_program(seed)
-        try:
-            s = p.solve("scip-exact", time_limit=1)
-        except SolverError as error:
-            assert "exact SCIP" in str(error)
-        else:
-            assert s.status == "unknown" or (s.status, s.value, s.proved) == (*mixed_answer(p), True), seed
-            proved += s.proved
-    assert proved > len(seeds(40)) // 2
-
-
-@needs_scip
-def test_exact_scip_proves_a_claim_and_keeps_an_objective_with_a_constant(monkeypatch):
-    only(monkeypatch, highs, scip_exact, first_point)
-    p, optimum = FAMILIES["facility location"](0, 10**12)
-    p.minimize(p.objective() + 10**9)
-    s = p.solve()
-    assert (s.solver, s.proved, s.value) == ("scip-exact", True, optimum + 10**9)
-    s = market_split().solve("scip-exact", time_limit=1)
-    assert s.status == "unknown" and s.bound is not None
-
-
-@needs_scip
-def test_exact_scip_takes_a_start_of_zeros():
-    p = program(
-        {x: (-1, 1), y: (-1, 4)}, 2 * x + 5 * y <= 3 * z, x + y <= 4 * z, maximize=x + y - z, real=[z]
-    )
-    model, points = plain(p._model), []
-    assert scip_exact.minimize(model, Budget(start=dict.fromkeys("xyz", 0)), points.append) == "optimal"
-    assert p.objective_value(dict(zip("xyz", points[0]))) == p.solve().value
-
-
 def test_conditions_without_bounds_need_no_proof_time():
     p = program((0, None), x * y == 0, x - y <= 7, x - y >= -5, maximize=x + y, real=[x, y])
     assert [p.solve(solver, proof_time=0).value for solver in ("highs", "scip")] == [7, 7]
-
-
-def test_exact_scip_says_how_to_get_it(no_scip):
-    with pytest.raises(PolykernError, match="conda-forge"):
-        program(1).solve("scip-exact")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")
-def test_a_scip_without_the_exact_mode_proves_nothing(tmp_path, monkeypatch):
-    (tmp_path / "scip").write_text("#!/bin/sh\necho 'SCIP Status : problem is solved [infeasible]'\n")
-    (tmp_path / "scip").chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    p = read(STUBBORN / "three-tasks.lp")
-    with pytest.raises(SolverError, match="has no exact mode"):
-        p.solve("scip-exact")
-    assert (p.solve().value, p.solve().proved) == (Fraction(5, 2), True)
 
 
 @pytest.mark.parametrize("path", sorted(STUBBORN.glob("*.lp")), ids=lambda path: path.name)
@@ -215,7 +157,7 @@ def test_a_bound_at_the_time_limit_is_true_in_the_original_units():
     p = market_split()
     p.maximize(Fraction(7, 2) - p.objective() / 3)
     s = p.solve("cpsat", time_limit=0.5)
-    assert s.status == "unknown" and s.value < s.bound <= Fraction(7, 2)
+    assert s.status == "feasible" and s.value < s.bound <= Fraction(7, 2)
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "highs", "scip"])
@@ -244,15 +186,14 @@ def test_public_models_with_conditions_are_proved(name, no_scip):
     assert s.proved and (s.point is None or p.is_feasible(s))
 
 
-@pytest.mark.parametrize("solver", [None, pytest.param("scip-exact", marks=needs_scip)])
-def test_a_point_past_the_infinity_of_scip_is_not_missed(solver):
+def test_a_point_past_the_infinity_of_scip_is_not_missed():
     ring, big = QQ["b,x,y"], 10**10
     b, x, y = ring.gens()
     p = Program(ring, bounds={b: (0, 1), x: (0, None), y: (0, None)}, real=[x, y])
     p.add_constraint(x - y >= big)
     p.add_constraint((big + 1) * y >= big * x)
     p.minimize(y + b)
-    s = p.solve(solver)
+    s = p.solve()
     assert (s.status, s.proved, s.value) == ("optimal", True, big**2)
 
 
@@ -292,5 +233,5 @@ def test_costs_in_doubles_go_to_highs_first_and_are_still_proved(monkeypatch):
         if sum(size * x for size, x in zip(sizes, xs)) <= 70
     )
     quick, full = p.solve(proof_time=0), p.solve()
-    assert (quick.status, quick.proved, quick.solver, quick.value) == ("optimal", False, "highs", best)
+    assert (quick.solver_status, quick.proved, quick.solver, quick.value) == ("optimal", False, "highs", best)
     assert (full.status, full.proved, full.value) == ("optimal", True, best)

@@ -112,7 +112,7 @@ def test_floating_point_claims_nothing_about_wide_products(uncompressed, monkeyp
     monkeypatch.setattr(narrowing, "narrow", lambda *_: None)
     p = program({x: (0, 99), y: (0, 99), z: (0, 0)}, x**6 - y**6 >= 10**11, minimize=x - y)
     s = p.solve("scip", proof_time=0)
-    assert s.status == "unknown" and (s.point is None or p.is_feasible(s))
+    assert not s.proved and (s.point is None or p.is_feasible(s))
 
 
 def test_a_range_past_64_bits_reaches_cpsat_as_limbs(uncompressed):
@@ -138,7 +138,7 @@ def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed, m
         (0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=110 * x + 171 * y - 253 * z
     )
     s = p.solve(solver, proof_time=0)
-    assert (s.status, s.proved) == ("unknown", False)
+    assert (s.status, s.proved) == ("feasible", False)
     assert "too wide" in s.reason
 
 
@@ -159,11 +159,11 @@ def test_what_rests_on_tolerances_is_marked(solver):
     assert p.solve(solver).proved
     s = p.solve(solver, proof_time=0)
     assert (
-        (s.status, s.value, s.proved) == ("optimal", 15, False)
+        (s.status, s.solver_status, s.value, s.proved) == ("feasible", "optimal", 15, False)
         and s.bound > 15
         and "--proof-time" in s.reason
     )
-    assert "unproved" in repr(s) and "tolerances" in str(s)
+    assert "feasible" in repr(s) and "tolerances" in str(s)
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
@@ -208,7 +208,7 @@ def test_a_larger_linear_program_gets_its_exact_vertex():
 
 def test_scip_takes_products_of_continuous_variables():
     s = program((0, 9), 2 * x + 3 * y <= 1, maximize=x * y, real=[x, y]).solve("scip")
-    assert s.status == "optimal" and abs(s.value - Fraction(1, 24)) < 1e-6
+    assert (s.status, s.solver_status) == ("feasible", "optimal") and abs(s.value - Fraction(1, 24)) < 1e-6
     p = program(2, x**2 + y**2 <= 1, maximize=x + y, real=[x, y])
     s = p.solve("scip")
     assert p.is_feasible(s) and 2 - 1e-4 < s.value**2 < 2
@@ -257,10 +257,10 @@ def market_split():
     return p
 
 
-def test_a_time_limit_gives_unknown_with_the_best_point():
+def test_a_time_limit_gives_the_best_point():
     p = market_split()
     s = p.solve("highs", time_limit=1.5)
-    assert (s.status, s.proved) == ("unknown", False) and "--time-limit" in s.reason
+    assert (s.status, s.proved) == ("feasible", False) and "--time-limit" in s.reason
     assert 0 <= s.bound < s.value and s.gap == s.value - s.bound and "gap: " in str(s)
     assert p.is_feasible(s) and s.value == p.objective_value(s)
     assert (p.solve(time_limit=0).status, p.solve(time_limit=0).point) == ("unknown", None)
@@ -329,7 +329,7 @@ def test_reported_failures_are_solved_by_each_solver(name, solver):
 )
 def test_published_answers(name, solver, status, value):
     s = read(DATA / name).solve(solver, proof_time=0)
-    assert (s.status, s.value) == (status, value)
+    assert (s.status if s.proved else s.solver_status, s.value) == (status, value)
 
 
 def test_without_a_choice_continuous_variables_go_to_a_solver_that_takes_them():

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 from polykern.certificates.answers.integers import with_implied_integers
 from polykern.certificates.bound_steps import BoundRules
 from polykern.certificates.bounds import bounds_meter
-from polykern.certificates.definitions import Definition, substitution_by
+from polykern.certificates.definitions import Definition, composed, substitution_by
 from polykern.certificates.entries import read_bound_step
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.core.bulk import in_bulk
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import terms_range
-from polykern.core.model import Model, Row, Terms, Variable, between, evaluate, is_linear, scaled
+from polykern.core.model import BINARY, Model, Row, Terms, Variable, between, evaluate, is_linear, row, scaled
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import objective_map, plain
 
@@ -84,9 +84,33 @@ def after(region: Region, step: Any) -> Region:
         steps = [(integer(k, "a row", 0, len(model.rows)), typed(name, str, "a name")) for k, name in pairs]
         done = substitution_by(model, steps, relaxing=True)
         return region._replace(definitions=(*region.definitions, *done.definitions)).following(done.model())
+    if rule == "spins":
+        return _without_spins(region, model)
     if rule == "bounds":
         return _within_bounds(region, model, step)
     raise CertificateError(f"the certificate has a step {shorten(rule)}, which this release does not know")
+
+
+def spin_names(model: Model) -> list[str]:
+    """List the variables of a plain model that are -1 or 1: a row says that some power of theirs is not 0."""
+    powers = (
+        next(iter(terms))
+        for _, terms, low, high in model.rows
+        if len(terms) == 1 and (low, high) in ((1, None), (None, -1))
+    )
+    names = (key[0][0] for key in powers if len(key) == 1)
+    return [name for name in dict.fromkeys(names) if model.variables[name] == Variable(-1, 1)]
+
+
+def _without_spins(region: Region, model: Model) -> Region:
+    """Put 2x - 1 in for each spin; the 0/1 variable x takes over its name."""
+    values: dict[str, Terms] = {name: {((name, 1),): 2, (): -1} for name in spin_names(model)}
+    meter = bounds_meter(model)
+    rows = [row(name, composed(terms, values, meter), low, high) for name, terms, low, high in model.rows]
+    objective = composed(model.objective or {}, values, meter)
+    definitions = (Definition(name, model.variables[name], terms) for name, terms in values.items())
+    region = region._replace(definitions=(*region.definitions, *definitions))
+    return region.following(Model(model.variables | dict.fromkeys(values, BINARY), rows, objective))
 
 
 def _within_bounds(region: Region, model: Model, step: Step) -> Region:
@@ -106,10 +130,10 @@ def _within_bounds(region: Region, model: Model, step: Step) -> Region:
             low, high, _ = box[name] = found[name]
             if low is not None and not between(low, None, high):
                 return region._replace(model=None)
-    return region.following(Model(box, [capped(row, box) for row in model.rows], model.objective))
+    return region.following(Model(box, [capped(each, box) for each in model.rows], model.objective))
 
 
-def capped(row: Row, box: Mapping[str, Variable]) -> Row:
+def capped(source: Row, box: Mapping[str, Variable]) -> Row:
     """Return a row with the same points in a box, in which no integer variable has a needless coefficient.
 
     Say the terms can pass their side by at most e. One step of a variable whose coefficient is larger than e
@@ -120,19 +144,19 @@ def capped(row: Row, box: Mapping[str, Variable]) -> Row:
     >>> capped(Row("r", {x: 1, y: -(10**9)}, None, 0), box).terms
     {(('x', 1),): 1, (('y', 1),): -7}
     """
-    if row.high is None and row.low is not None:
-        flipped = scaled(row, -1)
-        return row if (new := capped(flipped, box)) is flipped else scaled(new, -1)
-    if row.high is None or row.low is not None or not is_linear(row.terms):
-        return row
-    most = terms_range(row.terms, box)[1]
-    if most is None or most <= row.high:
-        return row
-    excess, side = math.ceil(most - row.high), row.high
+    if source.high is None and source.low is not None:
+        flipped = scaled(source, -1)
+        return source if (new := capped(flipped, box)) is flipped else scaled(new, -1)
+    if source.high is None or source.low is not None or not is_linear(source.terms):
+        return source
+    most = terms_range(source.terms, box)[1]
+    if most is None or most <= source.high:
+        return source
+    excess, side = math.ceil(most - source.high), source.high
     changed: Terms = {}
-    for key, value in row.terms.items():
+    for key, value in source.terms.items():
         low, high, is_integer = box[key[0][0]]
         if is_integer and not -excess <= value <= excess:
             changed[key] = excess if value > 0 else -excess
             side -= (value - changed[key]) * ((high if value > 0 else low) or 0)
-    return Row(row.name, row.terms | changed, None, side) if changed else row
+    return Row(source.name, source.terms | changed, None, side) if changed else source

@@ -73,3 +73,8 @@ def _parts(split: Any, leaves: Leaves) -> list[Row] | list[tuple[str, Variable]]
     demand(all(leaves.box[key[0][0]].integer for key in terms), "the tree splits a continuous variable")
     demand(terms, "the tree splits on a form of no variable")
     return [Row("split", terms, None, value), Row("split", terms, value + 1, None)]
+
+
+def version_of(proof: Mapping[str, Any]) -> int:
+    """Return the first version of the format that has all rules of a proof."""
+    return 4 if any(step["rule"] == "spins" for step in proof.get("steps", ())) else 3

@@ -7,18 +7,20 @@ import builtins
 import math
 import random
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from polykern.core.doubles import NoiseWarning
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.model import Terms
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import (
     Number,
     as_number,
     common_denominator,
+    has_lost_digits,
     power,
     shorten,
     simplest,
@@ -254,8 +256,19 @@ class BaseRing(abc.ABC):
         """Return a small number, or any element of a finite ring; see :func:`polykern.set_random_seed`."""
         return self._element(self._random(sampling.generator(seed)))
 
+    def _require_restored(self, value: Any) -> None:
+        """Refuse a float whose lost digits would decide the element; in ``QQ``, warn of a large one."""
+        if not has_lost_digits(value):
+            return
+        advice = "give an int, a Fraction or a string"
+        if self._characteristic or self is ZZ:
+            raise InputError(
+                f"the float {value} has lost digits, so it is no element of {self._name}; {advice}"
+            )
+        if abs(value) > 2**53:
+            warnings.warn(f"the float {value} has lost its last digits; {advice}", NoiseWarning, stacklevel=3)
+
     def __call__(self, value: Any = 0) -> Any:
-        warn_of_float(value)
         return self._element(self._plain(value))
 
     def __contains__(self, value: Any) -> bool:
@@ -298,6 +311,7 @@ class RationalRing(BaseRing):
     def _plain(self, value: Any) -> Number:
         if hasattr(value, "_as_constant"):
             value = value._as_constant()
+        self._require_restored(value)
         return to_number(value) if self._is_field else to_integer(value, "an element of ZZ")
 
     def _element(self, plain: Number) -> Number:

@@ -14,10 +14,9 @@ from typing import TYPE_CHECKING, Any
 import flint
 
 from polykern.core.errors import DivisionError, InputError
-from polykern.core.exact import exact
+from polykern.core.exact import exact, exact_ufunc
 from polykern.core.limits import require
 from polykern.core.model import Terms
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer, to_number
 from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.base.finite import FiniteElement, FiniteRing
@@ -36,7 +35,6 @@ def _modular(operation: Callable[[int, int], int], reflected: bool = False) -> C
         elif as_number(other) is None:
             return NotImplemented
         else:
-            warn_of_float(other)
             number = ring._residue(other)
         result = Residue(
             (operation(number, int(self)) if reflected else operation(int(self), number))
@@ -61,6 +59,7 @@ class Residue(int, FiniteElement):
 
     _field: Any
     _is_polykern_residue = True
+    __array_ufunc__ = exact_ufunc
 
     def parent(self) -> Any:
         """Return the ring."""
@@ -174,6 +173,7 @@ class ResidueRing(FiniteRing):
 
     def _residue(self, value: Any) -> int:
         """Return the integer from 0 to n - 1 that a value stands for."""
+        self._require_restored(value)
         if type(value) is int:
             return value % self._characteristic
         if hasattr(value, "_as_constant"):

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Row, between, row, strict_row
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings.constraints import box_arguments
-from polykern.rings.polynomials.coercion import is_polynomial, meet
+from polykern.rings.polynomials.coercion import is_polynomial, marked, meet
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -58,8 +57,6 @@ class Constraint:
             raise InputTypeError(f"a constraint needs a polynomial, not {type(polynomial).__name__}")
         if not polynomial._ring._base._flint_type:
             box_arguments.require_ordered(polynomial._ring, "a constraint")
-        warn_of_float(min)
-        warn_of_float(max)
         whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
         if whole.low is None and whole.high is None:
             raise InputError("a constraint needs a side: compare the polynomial, or give min= or max=")
@@ -68,7 +65,7 @@ class Constraint:
             if strict or whole.low != whole.high:
                 box_arguments.require_ordered(ring, "an inequality")
             sides = (ring._base._plain(whole.low),) * 2
-        self._polynomial = ring._from_terms(whole.terms)
+        self._polynomial = marked(ring._from_terms(whole.terms), polynomial, min, max)
         self._sides, self._strict, self._name = sides, bool(strict), name
 
     @property
@@ -214,7 +211,7 @@ class Constraint:
 def compared(f: Polynomial, other: Any, **sides: Any) -> Constraint:
     """Return the constraint that puts ``f - other`` between sides, if ``other`` is of a known kind."""
     pair = meet(f, other, widen=True)
-    return Constraint(pair[0] - pair[1], **sides) if pair else NotImplemented
+    return Constraint(marked(pair[0] - pair[1], f, other), **sides) if pair else NotImplemented
 
 
 def _unpickle(polynomial: Polynomial, low: Any, high: Any, strict: bool, name: str | None) -> Constraint:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputTypeError
 from polykern.core.limits import require
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import RATIONAL, FlintType
@@ -63,7 +62,6 @@ def matrix_type(ring: BaseRing) -> FlintType:
 
 def stored(ring: BaseRing, value: Any) -> Any:
     """Return a value as a matrix over the ring holds it."""
-    warn_of_float(value)
     return ring._matrix_type.to_flint(ring._plain(value)) if ring._matrix_type else ring(value)
 
 

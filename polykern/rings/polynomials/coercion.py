@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
 from polykern.core.errors import InputTypeError
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number, parse_number
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing
@@ -25,6 +24,16 @@ _NUMERAL = re.compile(r"[-+\u2212 .]*[0-9][-+0-9 .eE/^*]*$")
 def is_polynomial(value: Any) -> TypeGuard[Polynomial]:
     """Tell whether a value is one of our polynomials, for the modules that the class itself imports."""
     return hasattr(type(value), "_is_polykern_polynomial")
+
+
+def marked(result: T, *operands: Any) -> T:
+    """Note in a polynomial whether a float went into one of its operands, or is one."""
+    for each in operands:
+        if getattr(each, "_has_floats", False) or isinstance(each, float) or type(each).__name__ == "float32":
+            if is_polynomial(result):
+                result._has_floats = True
+            break
+    return result
 
 
 def moved(f: Polynomial, ring: PolynomialRing) -> Polynomial:
@@ -79,7 +88,6 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
         own = other.parent()
         is_foreign = isinstance(own, DerivedRing) and not is_coefficient(own, ring)
         return None if is_foreign else _in_ring(ring.change_ring(ring._base._common(own)), f, other)
-    warn_of_float(other)
     number = as_number(other)
     if number is None and isinstance(other, str) and _NUMERAL.match(other):
         number = parse_number(other)
@@ -90,6 +98,7 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
         ring = ring.change_ring(ring._base._common(other._field))
     elif not isinstance(number, int) and not ring._characteristic:
         ring = ring.change_ring(ring._base._common(QQ))
+    ring._base._require_restored(other)
     return moved(f, ring), constant(ring, number)
 
 
@@ -125,13 +134,16 @@ def apply(
     if type(other) is int:
         other = constant(f._ring, other)
     if type(other) is type(f) and other._ring is f._ring:
-        return operation(other, f) if reflected else operation(f, other)
+        result: Any = operation(other, f) if reflected else operation(f, other)
+        return cast(T, marked(result, f, other) if f._has_floats or other._has_floats else result)
     if pair := meet(f, other):
-        return operation(pair[1], pair[0]) if reflected else operation(*pair)
+        return marked(operation(pair[1], pair[0]) if reflected else operation(*pair), f, other)
     if type(other).__name__ != "ndarray":
         return cast(T, NotImplemented)
     result = other.astype(object)
     for position, entry in enumerate(other.flat):
         first, second = with_argument(f, entry)
-        result.flat[position] = operation(second, first) if reflected else operation(first, second)
+        result.flat[position] = marked(
+            operation(second, first) if reflected else operation(first, second), f, entry
+        )
     return cast(T, result)

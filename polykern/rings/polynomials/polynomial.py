@@ -30,7 +30,7 @@ from polykern.rings.polynomials import (
     terms,
     univariate,
 )
-from polykern.rings.polynomials.coercion import apply, is_comparable, meet, moved
+from polykern.rings.polynomials.coercion import apply, is_comparable, marked, meet, moved
 from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import Frame, height
@@ -65,13 +65,25 @@ class Polynomial:
     # - ``_sparse``, terms keyed by variable names.
     # - ``_pending``, a long polynomial and terms still to be added to it, so that ``sum`` takes linear time.
 
-    __slots__ = ("_frame", "_hash", "_known_height", "_pending", "_raw", "_reach", "_ring", "_sparse")
+    __slots__ = (
+        "_frame",
+        "_has_floats",
+        "_hash",
+        "_known_height",
+        "_pending",
+        "_raw",
+        "_reach",
+        "_ring",
+        "_sparse",
+    )
     _ring: PolynomialRing
     _frame: Frame | None
     _raw: Any
     _sparse: Terms | None
     _pending: tuple[Polynomial, Terms] | None
     _hash: int | None
+    #: Whether a float went into it, so that a program takes its long decimals as rounded.
+    _has_floats: bool
     _known_height: int | None
     #: Set when the polynomial is a divisor, and a rough bound on the division is too large.
     _reach: Reach
@@ -189,7 +201,7 @@ class Polynomial:
         return 1 / self
 
     def __neg__(self) -> Polynomial:
-        return arithmetic.negate(self)
+        return marked(arithmetic.negate(self), self)
 
     def __pos__(self) -> Polynomial:
         return self
@@ -208,7 +220,7 @@ class Polynomial:
             return factoring.nth_root(self, count.denominator) ** count.numerator
         if count < 0 and not self.is_constant():
             return RationalFunction(self) ** count
-        return arithmetic.power(self, count)
+        return marked(arithmetic.power(self, count), self)
 
     def __xor__(self, other: Any) -> Polynomial:
         raise InputTypeError("use ** for a power: in Python ^ is exclusive or, and x^2 + 1 means x^(2 + 1)")
@@ -224,7 +236,7 @@ class Polynomial:
         difference = pair[0] - pair[1]
         if not difference or not difference._ring._base._flint_type:
             return not difference
-        return Constraint(difference, min=0, max=0)
+        return Constraint(marked(difference, self, other), min=0, max=0)
 
     def __ne__(self, other: object) -> Any:
         if not is_comparable(self, other):

@@ -13,7 +13,6 @@ from typing import Any
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Monomial, Terms, collect, monomial, names_in
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import as_number, format_number, shorten, to_integer
 from polykern.core.printing import name_latex
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
@@ -34,7 +33,7 @@ from polykern.rings.polynomials import (
     special,
     univariate,
 )
-from polykern.rings.polynomials.coercion import is_coefficient, moved
+from polykern.rings.polynomials.coercion import is_coefficient, marked, moved
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import NARROW, Frame
 from polykern.rings.polynomials.homomorphisms import Homomorphism
@@ -206,6 +205,7 @@ class PolynomialRing(BaseRing):
         new = object.__new__(Polynomial)
         new._ring, new._frame, new._raw, new._known_height = self, frame, raw, height
         new._sparse = new._pending = new._hash = None
+        new._has_floats = False
         return new
 
     def _from_terms(self, terms: Terms) -> Polynomial:
@@ -306,10 +306,10 @@ class PolynomialRing(BaseRing):
             terms = flint_bridge.terms_of(value, self)
         else:
             raise InputTypeError(f"cannot make a polynomial from {type(value).__name__}")
-        return self._from_pairs(self._checked(terms).items())
+        return marked(self._from_pairs(self._checked(terms).items()), value)
 
     def _coefficient(self, value: Any) -> Any:
-        warn_of_float(value)
+        self._base._require_restored(value)
         return (QQ if self._base is ZZ else self._base)._plain(value)
 
     _plain = __call__
@@ -408,7 +408,9 @@ class PolynomialRing(BaseRing):
 
     def sum(self, summands: Iterable[Any]) -> Polynomial:
         """Add up many polynomials in one go."""
-        return self._from_pairs(pair for each in summands for pair in self._coerced(each)._terms().items())
+        parts = list(summands)
+        pairs = (pair for each in parts for pair in self._coerced(each)._terms().items())
+        return marked(self._from_pairs(pairs), *parts)
 
     def change_ring(
         self, base_ring: BaseRing | None = None, names: Any = None, order: Any = None

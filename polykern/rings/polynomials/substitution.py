@@ -12,7 +12,6 @@ from polykern.core.errors import InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.limits import Limits, current, require_bits
 from polykern.core.model import collect, evaluate
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import Number, as_number
 from polykern.rings.base.base_rings import QQ
 from polykern.rings.base.elements import DerivedRing, RingElement
@@ -35,7 +34,6 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
         if isinstance(value, Residue) and value._field is not ring._base:
             ring = ring.change_ring(value._field if ring._base is QQ else ring._base._common(value._field))
     for name, value in given.items():
-        warn_of_float(value)
         if is_polynomial(value):
             values[name] = (
                 value * ring._base.one() if ring._characteristic and ring._base._flint_type else value

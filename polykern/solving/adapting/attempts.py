@@ -15,7 +15,7 @@ from polykern.certificates.switches import linearized
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, between, evaluate, is_feasible, row_bits, term_count
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, absolute, shorten
 from polykern.core.rows import clamped, continuous_names, is_discrete
 from polykern.reasoning.big_m import has_harmful_big_m
 from polykern.reasoning.points.completion import completed, is_as_good
@@ -63,6 +63,7 @@ def attempt(turn: Turn, backend: Backend, trust: Trust) -> None:
         if not (retries and is_doubtful and turn.budget().cutoff != cutoff and turn.narrow()):
             break
     if status == "unbounded":
+        turn.report(Estimate(-math.inf))
         raise Undecided(f"{backend.title} found no limit to the objective, but no ray proves that")
     turn.report(Bound(run.least, trust))
 
@@ -245,7 +246,7 @@ class _Attempt:
 def _in_small_units(model: Model) -> Model:
     """Return a model whose largest cost is 1. A solver takes whole costs for a sign to seek the last unit."""
     goal = model.objective or {}
-    unit = max(max(value, -value) for value in goal.values())
+    unit = max(absolute(value) for value in goal.values())
     return dataclasses.replace(model, objective={key: Fraction(value, unit) for key, value in goal.items()})
 
 

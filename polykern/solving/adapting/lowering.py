@@ -188,6 +188,7 @@ class Lowering:
             return one or other
         key = monomial(one + other)
         if key not in self._products:
+            stop_if_late()
             result = self._products[key] = self._new(Variable(*monomial_range(key, self.model.variables)))
             if BINARY not in (self._kind(one), self._kind(other)):
                 self.model.rows.append(Row("product", {key: 1, result: -1}, 0, 0))

@@ -22,7 +22,7 @@ from polykern.core.model import (
     row_bits,
     scaled,
 )
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, absolute, shorten
 from polykern.core.rows import all_terms, is_discrete, magnitude, nonlinear_names, primitive, span, trimmed
 from polykern.reasoning.lp.loading import HUGE
 from polykern.reasoning.solver_limits import DOUBLE_BITS, TOLERANCE_BITS, activity, largest
@@ -109,7 +109,7 @@ def has_floating_costs(model: Model, scale: Number) -> bool:
     Cleared of denominators they are large, but a floating-point solver is as much at home as in any model.
     """
     goal = scaled(objective_row(model.objective or {}), scale)
-    values = [max(value, -value) for value in goal.terms.values()]
+    values = [absolute(value) for value in goal.terms.values()]
     return (
         any(value.denominator > 1 for value in values)
         and row_bits(goal) > _OBJECTIVE_BITS
@@ -169,7 +169,7 @@ def _floating_row(source: Row, variables: Mapping[str, Variable], what: str) -> 
         if row_bits(source) > TOLERANCE_BITS:
             raise _too_large(what, f"{row_bits(source)} bits")
         return source
-    values = [max(value, -value) for value in source.terms.values()]
+    values = [absolute(value) for value in source.terms.values()]
     least, most = min(values), max(values)
     if most > least * 2**_SPREAD_BITS:
         raise _too_large(what, f"its coefficients differ by a factor of more than 2^{_SPREAD_BITS}")

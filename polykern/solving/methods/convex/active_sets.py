@@ -12,7 +12,7 @@ from fractions import Fraction
 from polykern.certificates.answers.curvature import hessian_and_slopes
 from polykern.certificates.answers.leaves import Leaf, leaf_of
 from polykern.core.model import Model, Row, between, evaluate, is_linear
-from polykern.core.numbers import Number, common_denominator, integers
+from polykern.core.numbers import Number, absolute, common_denominator, integers
 from polykern.core.rows import clamped
 from polykern.reasoning.lp.deciding import decide
 from polykern.reasoning.lp.equations import solve_sparse
@@ -58,7 +58,7 @@ class _Walk:
     def _active_at(self, point: _Point, slack: Number) -> dict[int, int]:
         active = {}
         for k, row in self._rows.items():
-            value, size = evaluate(row.terms, point), sum(max(n, -n) for n in row.terms.values())
+            value, size = evaluate(row.terms, point), sum(absolute(n) for n in row.terms.values())
             for sign in (1, -1):
                 if (side := self._side(k, sign)) is not None and sign * (side - value) <= slack * size:
                     active[k] = sign

@@ -9,12 +9,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from polykern.core.model import Model, Row, names_in
-from polykern.core.rows import span
+from polykern.core.rows import all_terms, magnitude, span
 from polykern.solving.methods.elimination.network import MOST_STATES, Network
 from polykern.solving.methods.elimination.ordering import Order, Orders, entries
 from polykern.solving.shape import choice_rows
 
 _MOST_NODES, _MOST_VALUES = 20_000, 200_000
+# The bits of all values of all powers.
+_MOST_POWER_BITS = 10**7
 # A row on more nodes than this is no table.
 _ROW_BITS = 44
 # Seconds for a byte of a table, for an entry that is a Python integer, and for each state and term.
@@ -83,6 +85,12 @@ def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
     if len(variables) > _MOST_NODES or any(span(kind) >= MOST_STATES for kind in variables.values()):
         return None
     if sum(span(kind) + 1 for kind in variables.values()) > _MOST_VALUES or _has_long_rows(model):
+        return None
+    powers = {factor for terms in all_terms(model) for key in terms for factor in key if factor[1] > 1}
+    if (
+        sum(span(variables[x]) * n * magnitude(variables[x]).bit_length() for x, n in powers)
+        > _MOST_POWER_BITS
+    ):
         return None
     network = Network(model, grouping)
     order = Orders(network.neighbours(), network.sizes).best()

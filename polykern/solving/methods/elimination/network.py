@@ -58,7 +58,7 @@ class Network:
                     )
                 self.values[name] = len(self.sizes), values
                 self.sizes.append(len(values))
-        self._largest = {name: max(map(abs, values)) for name, (_, values) in self.values.items()}
+        self._largest = {name: max(1, *map(abs, values)) for name, (_, values) in self.values.items()}
         self._powers: dict[tuple[str, int], Factor] = {}
         self.objective, self.reach = self._products(model.objective or {}), self._reach(model.objective or {})
         self.checks = []
