@@ -10,10 +10,11 @@ from polykern.core.model import Model, all_rows, is_linear
 from polykern.core.numbers import integers, shorten
 from polykern.engine.effort import Effort, effort_named
 from polykern.programs.program import Program, model_of
-from polykern.rings.ideals.toric import numbers_for, rational_matrix, whole_rows
+from polykern.rings.ideals.toric import integer_rows, numbers_for, rational_matrix
+from polykern.toric.meter import BasisMeter
 
 if TYPE_CHECKING:
-    from polykern.toric.whole_arrays import Rows
+    from polykern.toric.arrays import Rows
 
 
 class Costs(list[int]):
@@ -53,23 +54,22 @@ def compress_costs(A: Any, c: Any = None, *, effort: str = "default", progress: 
         return _of_program(A, level, progress)
     given = rational_matrix(A)
     costs = integers(numbers_for(c, "c", given.ncols(), "column"))
-    return _compressed(whole_rows(given), given.ncols(), costs, level, progress)
+    return _compressed(integer_rows(given), given.ncols(), costs, level, progress)
 
 
 def _compressed(rows: Rows, width: int, costs: list[int], effort: Effort, progress: bool | None) -> Costs:
     """Compress the costs of the first columns; any further ones keep a cost of 0."""
     from polykern.engine.given_vectors import keeping_signs_on
-    from polykern.toric.budget import Budget
     from polykern.toric.graver import graver
 
     if not any(costs):
         return Costs(costs)
-    with Budget("the Graver basis", progress) as budget:
-        vectors = graver(rows, width, budget)[:, : len(costs)]
+    with BasisMeter("the Graver basis", progress) as meter:
+        vectors = graver(rows, width, meter)[:, : len(costs)]
         # The engine holds the vectors as doubles and as Python's integers.
-        budget.stage = "the search for small costs"
-        budget.hold(len(vectors), 32 * vectors.size)
-        budget.spend(0)
+        meter.stage = "the search for small costs"
+        meter.hold(len(vectors), 32 * vectors.size)
+        meter.spend(0)
         small, bound = keeping_signs_on(vectors, costs, effort)
     result = Costs(small)
     result.lower_bound = bound
@@ -100,10 +100,8 @@ def _with_slacks(model: Model) -> tuple[Rows, int]:
     A slack may have any bounds, so inequalities that are multiples of one another share one, and an
     inequality in one variable needs none.
     """
-    from polykern.toric.budget import Budget
-
     count, height = len(model.variables), len(model.rows)
-    Budget("the Graver basis").hold(0, 16 * height * (count + height))
+    BasisMeter("the Graver basis").hold(0, 16 * height * (count + height))
     equations = []
     inequalities: dict[tuple[int, ...], None] = {}
     for _, terms, low, high in model.rows:

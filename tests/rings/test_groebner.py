@@ -11,7 +11,7 @@ from sympy.polys.orderings import ProductOrder, grevlex, lex
 
 from polykern import GF, QQ, Cyclic, Katsura, PolykernError, PolynomialRing, Program, TermOrder
 from polykern.rings.base.flint_types import modular
-from polykern.rings.ideals.groebner import fglm
+from polykern.rings.ideals.groebner import algebra
 from tests.benchmarks.groebner import ours, singulars
 
 ORDERS = {
@@ -80,7 +80,7 @@ def test_the_benchmark_agrees_with_singular():
 def test_an_unlucky_prime_is_found_out(prime, monkeypatch):
     ring = PolynomialRing(QQ, "x,y", order="lex")
     given = [f"y^2 - {prime}*x - 1", "x^2 - y - 2"]
-    monkeypatch.setattr(fglm, "_fields", lambda field: map(modular, (prime, 10007)))
+    monkeypatch.setattr(algebra, "_fields", lambda field: map(modular, (prime, 10007)))
     expected = sympy.groebner(given, *sympy.symbols("x y"), order="lex", domain="QQ")
     assert ring.ideal(given).groebner_basis() == list(map(ring, expected.exprs))
 

@@ -8,7 +8,7 @@ import random
 import pytest
 import sympy
 
-from polykern import GF, QQ, PolykernError, PolynomialRing, ideal
+from polykern import GF, QQ, ZZ, PolykernError, PolynomialRing, ideal
 
 R, (x, y, z) = QQ["x,y,z"].objgens()
 each_field = pytest.mark.parametrize("field", [QQ, GF(7)], ids=["QQ", "GF7"])
@@ -168,3 +168,16 @@ def test_quotient_rings(field):
 def test_errors(attempt, message):
     with pytest.raises(PolykernError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("base", [QQ, GF(5), GF(4, "a"), ZZ, ZZ["s"], QQ["s"].fraction_field()], ids=str)
+def test_intersections_and_quotients_are_those_of_elimination(base):
+    ring, wider, rng = base["x,y"], base["t,x,y"], random.Random(0)
+    t, extra = wider.gen(0), 2 if base in (QQ, GF(5), ZZ) else base.gen()
+    for terms in (1, 2, 3) if base.is_field() else (1,):
+        f, g, h = (ring(ZZ["x,y"].random_element(2, terms, seed=rng)) * 3 + extra * ring("x") for _ in "fgh")
+        meet, colon = ring.ideal(f, g).intersection(h), ring.ideal(f, g).quotient(h)
+        mixed = wider.ideal(t * wider(f), t * wider(g), (1 - t) * wider(h)).elimination_ideal(t)
+        expected = ring.ideal(list(map(ring, mixed.gens())))
+        assert meet.groebner_basis() == expected.groebner_basis() and colon * h == expected
+        assert colon.groebner_basis() == ring.ideal(colon.gens()).groebner_basis()

@@ -9,8 +9,7 @@ import sympy
 from sympy.polys.orderings import ProductOrder, lex
 
 from polykern import GF, QQ, PolykernError, PolynomialRing, TermOrder, ToricIdeal, matrix
-from polykern.rings.ideals.bases import basis_of
-from polykern.rings.ideals.toric_binomials import binomial_basis
+from polykern.rings.ideals.bases import basis_of, basis_of_binomials
 from tests.toric.peer import dot, random_matrix, seeds
 
 GREVLEX = [[1, 1, 1, 1], [0, 0, 0, -1], [0, 0, -1, 0], [0, -1, 0, 0]]
@@ -83,7 +82,7 @@ def test_binomials_and_monomials_agree_with_sympy(seed):
     generators = random_generators(rng, ring, factors) or [ring("a*b - c")]
     assert ring.ideal(generators).groebner_basis() == by_sympy(ring, generators, rows)
     if 3 not in factors and any(f.degree() for f in generators):
-        assert binomial_basis(ring, generators) == ring.ideal(generators).groebner_basis()
+        assert basis_of_binomials(ring, generators) == ring.ideal(generators).groebner_basis()
 
 
 @pytest.mark.parametrize("seed", seeds(40))
@@ -122,5 +121,5 @@ def test_other_fields_take_the_same_way():
         ring = PolynomialRing(field, "t,x,y,z", order="lex")
         t, x, y, z = ring.gens()
         generators = [x - field.gen() * t**3, y - t**4, z + t**5]
-        assert binomial_basis(ring, generators) == basis_of(ring, generators)
+        assert basis_of_binomials(ring, generators) == basis_of(ring, generators)
         assert ToricIdeal([[2, 3]], "x,y", field).groebner_basis() == [field["x,y"]("x^3 - y^2")]

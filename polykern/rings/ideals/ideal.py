@@ -13,22 +13,22 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.limits import require
+from polykern.core.model import monomial
 from polykern.core.numbers import as_number, shorten, to_integer
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.extensions import Extension
-from polykern.rings.ideals import bases, elimination, invariants, over_rings, solutions, varieties
-from polykern.rings.ideals.cofactors import cofactors
-from polykern.rings.ideals.decomposition import results as decomposition
-from polykern.rings.ideals.groebner.hilbert import regular_numerator
+from polykern.rings.ideals import bases, decomposition, elimination, syzygies, varieties
+from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.ideals.groebner.exponents import Exponents, standard_monomials
 from polykern.rings.ideals.sequences import PolynomialSequence
-from polykern.rings.ideals.toric_binomials import binomial_basis
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.polynomials import sampling
-from polykern.rings.polynomials.coercion import is_polynomial, with_argument
+from polykern.rings.polynomials.coercion import is_polynomial, moved, with_argument
 from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomial
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.rational_functions import RationalFunction
+from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -43,11 +43,8 @@ def listed(arguments: Sequence[Any]) -> Sequence[Any]:
     if isinstance(only, Ideal):
         return only.gens()
     is_single = isinstance(only, str | Mapping) or is_polynomial(only) or hasattr(only, "_as_polynomial")
-    return (
-        list(only)
-        if isinstance(only, Iterable) and not is_single and not is_flint_polynomial(only)
-        else arguments
-    )
+    is_list = isinstance(only, Iterable) and not is_single and not is_flint_polynomial(only)
+    return list(only) if is_list else arguments
 
 
 class Ideal:
@@ -68,12 +65,11 @@ class Ideal:
     # NumPy must hand over to our operators.
     __array_priority__ = 1000
 
-    def __init__(self, ring: Any, *more: Any, generators: Any = None) -> None:
-        given: Sequence[Any] = more if generators is None else [generators]
+    def __init__(self, ring: Any, *generators: Any) -> None:
         if hasattr(ring, "_coerced"):
-            given = listed(given)
+            given = listed(generators)
         else:
-            given = listed([ring, *given])
+            given = listed([ring, *generators])
             ring = _ring_of_all(given)
         self._ring: PolynomialRing = ring
         self._generators: tuple[Polynomial, ...] = tuple(map(self._ring._coerced, given))
@@ -122,8 +118,8 @@ class Ideal:
         if self._evident_basis is not None:
             return self._evident_basis
         is_over_field = self._ring._base._is_field
-        if is_over_field and (of_binomials := binomial_basis(self._ring, self._non_zero)) is not None:
-            return of_binomials
+        if is_over_field and (basis := bases.basis_of_binomials(self._ring, self._non_zero)) is not None:
+            return basis
         if self._in_degrevlex is self or not is_over_field:
             return bases.basis_of(self._ring, self._non_zero)
         triangular = bases.basis_by_substitution(self._ring, self._non_zero)
@@ -139,7 +135,7 @@ class Ideal:
 
     @functools.cached_property
     def _flat(self) -> Ideal:
-        return over_rings.flat_ideal(self._ring, self._non_zero)
+        return bases.flat_ideal(self._ring, self._non_zero)
 
     def _require_field(self, what: str) -> None:
         if not self._ring._base._is_field:
@@ -176,7 +172,7 @@ class Ideal:
         if base._is_field:
             return self._divisors.remainder(f)
         if base is ZZ:
-            return over_rings.remainder(f, self._basis)
+            return bases.strong_remainder(f, self._basis)
         if len(self._non_zero) == 1 and self._non_zero[0].is_monic():
             return f % self._non_zero[0]
         return lowered(self._flat.reduce(lifted(f)), self._ring)
@@ -199,7 +195,7 @@ class Ideal:
         f = self._ring._coerced(polynomial)
         if f not in self:
             raise InputError(f"{shorten(repr(f))} is not in the ideal")
-        return cofactors(f, self._generators)
+        return syzygies.cofactors(f, self._generators)
 
     def _inverse(self, f: Polynomial) -> Polynomial | None:
         """Return the normal form of the inverse modulo this ideal, or ``None``."""
@@ -229,15 +225,14 @@ class Ideal:
 
     def is_homogeneous(self) -> bool:
         """Tell whether homogeneous polynomials generate the ideal."""
-        return all(f.is_homogeneous() for f in self._non_zero) or all(
-            f.is_homogeneous() for f in self._cheapest()._basis
-        )
+        is_evident = all(f.is_homogeneous() for f in self._non_zero)
+        return is_evident or all(f.is_homogeneous() for f in self._cheapest()._basis)
 
     @functools.cached_property
     def _series(self) -> tuple[Any, int]:
         """FLINT's numerator of the Hilbert series of the leads, in lowest terms, and the dimension."""
         self._require_field("counting solutions, like a Hilbert series,")
-        return invariants.series(self._ring, self._cheapest()._basis)
+        return bases.hilbert_series_of(self._ring, self._cheapest()._basis)
 
     def dimension(self) -> int:
         """Return the Krull dimension of the quotient: 0 for finitely many solutions, and -1 for none."""
@@ -267,7 +262,17 @@ class Ideal:
             require("terms", int(self.vector_space_dimension()), "the number of monomials in a normal basis")
         else:
             degree = to_integer(degree, "the degree", 0)
-        return invariants.normal_basis(self._ring, self._basis, degree)
+        ring, layers = self._ring, standard_monomials(self._leads(), self._ring.ngens())
+        chosen = layers if degree is None else itertools.islice(layers, degree, degree + 1)
+        keys = [monomial(zip(ring._names, exponents)) for layer in chosen for exponents in layer]
+        return [ring._term(key) for key in sorted(keys, key=ring._sort_key, reverse=True)]
+
+    def _leads(self) -> list[Exponents]:
+        return [self._ring._exponents(leading(f)[0]) for f in self._basis]
+
+    def _numerator(self) -> Any:
+        top, dimension = self._series
+        return top * hilbert.regular_numerator([1] * (self._ring.ngens() - dimension))
 
     def _graded_series(self) -> tuple[Any, int]:
         if not self.is_homogeneous():
@@ -281,17 +286,19 @@ class Ideal:
         self._require_field("a Hilbert series")
         weights = [to_integer(weight, "the degree of a variable", 1) for weight in grading]
         for f in self._cheapest()._basis:
-            if len({sum(map(operator.mul, weights, key)) for key in f.dict()}) > 1:
+            if len({sum(weights[self._ring._position(x)] * n for x, n in key) for key in f._terms()}) > 1:
                 raise InputTypeError("a Hilbert series needs an ideal that is homogeneous under the grading")
         return weights
 
     def hilbert_numerator(self, grading: Any = None, algorithm: str | None = None) -> Polynomial:
         """Return the Hilbert series times 1 - t^w for the degree w of each variable, by default 1."""
-        if grading is not None:
-            weights = self._weights(grading)
-            return ZZ["t"](invariants.weighted_numerator(self._cheapest()._basis, weights))
-        top, dimension = self._graded_series()
-        return ZZ["t"](top * regular_numerator([1] * (self._ring.ngens() - dimension)))
+        if grading is None:
+            self._graded_series()
+            return ZZ["t"](self._numerator())
+        weights = self._weights(grading)
+        leads = [tuple(map(operator.mul, weights, lead)) for lead in self._cheapest()._leads()]
+        require("exponent", max([sum(weights), *map(sum, leads)]), "a degree under the grading")
+        return ZZ["t"](hilbert.numerator(leads) if all(map(any, leads)) else 0)
 
     def hilbert_series(self, grading: Any = None, algorithm: str | None = None) -> RationalFunction:
         """Return the series whose coefficient of t^d is the dimension of the quotient's part of degree d.
@@ -306,14 +313,14 @@ class Ideal:
         ((2*t + 1)/(t^2 - 2*t + 1), 3*t + 1)
         """
         if grading is not None:
-            bottom = ZZ["t"](regular_numerator(self._weights(grading)))
+            bottom = ZZ["t"](hilbert.regular_numerator(self._weights(grading)))
             return RationalFunction(self.hilbert_numerator(grading), bottom)
         top, dimension = self._graded_series()
-        return RationalFunction(ZZ["t"](top), ZZ["t"](regular_numerator([1] * dimension)))
+        return RationalFunction(ZZ["t"](top), ZZ["t"](hilbert.regular_numerator([1] * dimension)))
 
     def hilbert_polynomial(self, algorithm: str | None = None) -> Polynomial:
         """Return the polynomial that gives the coefficients of the Hilbert series from some degree on."""
-        return QQ["t"](invariants.hilbert_polynomial(*self._graded_series()))
+        return QQ["t"](hilbert.polynomial(*self._graded_series()))
 
     def degree_of_semi_regularity(self) -> int:
         """Return the degree that a Gröbner basis is expected to reach if the generators are semi-regular.
@@ -324,7 +331,7 @@ class Ideal:
         count = self.gens().nvariables()
         if len(self._non_zero) <= count:
             raise InputError("the degree of semi-regularity needs more generators than variables")
-        return exact(invariants.semi_regular_degree([f.degree() for f in self._non_zero], count))
+        return exact(hilbert.semi_regular_degree([f.degree() for f in self._non_zero], count))
 
     # New ideals
 
@@ -345,10 +352,8 @@ class Ideal:
     def __mul__(self, other: Any) -> Ideal:
         if not _is_operand(other):
             return NotImplemented
-        return Ideal(
-            self._ring,
-            (f * g for f, g in itertools.product(self._generators, self._other(other)._generators)),
-        )
+        pairs = itertools.product(self._generators, self._other(other)._generators)
+        return Ideal(self._ring, (f * g for f, g in pairs))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -385,13 +390,10 @@ class Ideal:
             )
         powers = range(base.degree())
         ring = base.base_ring()[[f"{name}{k}" for name in self._ring._names for k in powers]]
-        images = [
-            sum(ring._named(f"{name}{k}") * base.gen() ** k for k in powers) for name in self._ring._names
-        ]
+        images = [sum(ring._named(f"{x}{k}") * base.gen() ** k for k in powers) for x in self._ring._names]
         spread = [ring.change_ring(base)(f(images)) for f in self._generators]
-        return Ideal(
-            ring, [f.map_coefficients(operator.itemgetter(k), ring._base) for f in spread for k in powers]
-        )
+        parts = (f.map_coefficients(operator.itemgetter(k), ring._base) for f in spread for k in powers)
+        return Ideal(ring, parts)
 
     def homogenize(self, var: Any = "h") -> Ideal:
         """Return the ideal of the homogenized generators; a new name is added to the ring."""
@@ -413,18 +415,25 @@ class Ideal:
 
     def intersection(self, *others: Any) -> Ideal:
         """Return the polynomials that lie in all the ideals."""
-        generators = self._non_zero
-        for other in others:
-            generators = elimination.intersection(self._ring, generators, self._other(other)._non_zero)
-        return Ideal(self._ring, generators)
+        found = self
+        for other in map(self._other, others):
+            found = self._with_basis(elimination.intersection(found._in_degrevlex, other._in_degrevlex))
+        return found
+
+    def _with_basis(self, basis: Sequence[Polynomial]) -> Ideal:
+        """Return the ideal of this ring that has a known reduced basis in degrevlex."""
+        ideal = Ideal(self._ring, [moved(f, self._ring) for f in basis])
+        ideal._in_degrevlex._basis = ideal._in_degrevlex._non_zero
+        return ideal
 
     def quotient(self, other: Any) -> Ideal:
         """Return ``I : J``, the polynomials whose products with all of ``other`` lie in this ideal."""
         if not self._ring.is_integral_domain():
             raise InputTypeError(f"a quotient of ideals is not supported over {self._ring._base._name}")
-        return Ideal(
-            self._ring, elimination.quotient(self._ring, self._non_zero, self._other(other)._non_zero)
-        )
+        graded = self._in_degrevlex
+        divisors = map(graded._ring.ideal, self._other(other)._non_zero)
+        parts = [self._with_basis(elimination.intersection(graded, f, divide=True)) for f in divisors]
+        return Ideal.intersection(*parts) if parts else Ideal(self._ring, 1)
 
     def saturation(self, other: Any) -> tuple[Ideal, int]:
         """Return the union of the quotients by all powers of ``other``, and the first power that gives it.
@@ -441,29 +450,16 @@ class Ideal:
             reached, power = larger, power + 1
         return reached, exact(power)
 
-    def radical(self) -> Ideal:
-        """Return the polynomials that have a power in this ideal."""
-        self._require_field("radical")
-        if self.dimension() > 0 or not self._ring._base._flint_type:
-            return Ideal(self._ring, decomposition.radical(self._ring, self._non_zero))
-        if self.is_one() or self.is_zero():
-            return self
-        graded = self._in_degrevlex
-        more = solutions.nilpotents(graded._ring, graded._basis)
-        if not more:
-            return self
-        return Ideal(self._ring, Ideal(graded._ring, graded._basis + more)._basis)
-
     # Decomposition. Sage's ``algorithm`` is accepted, and changes nothing.
 
-    def minimal_associated_primes(self) -> list[Ideal]:
-        """List the minimal primes over this ideal, those of the largest dimension first."""
-        return [Ideal(self._ring, each) for each in decomposition.minimal_primes(self._ring, self._non_zero)]
+    radical = decomposition.radical
+    minimal_associated_primes = decomposition.minimal_associated_primes
+    is_prime = decomposition.is_prime
+    is_primary = decomposition.is_primary
 
     @functools.cached_property
     def _components(self) -> list[tuple[Ideal, Ideal]]:
-        pairs = decomposition.primary_components(self._ring, self._non_zero)
-        return [(Ideal(self._ring, primary), Ideal(self._ring, prime)) for primary, prime in pairs]
+        return decomposition.primary_pairs(self)
 
     def complete_primary_decomposition(self, algorithm: str | None = None) -> list[tuple[Ideal, Ideal]]:
         """List the primary components, each with its prime."""
@@ -491,21 +487,13 @@ class Ideal:
         primes = self.associated_primes()
         return [prime for at, prime in enumerate(primes) if any(other <= prime for other in primes[:at])]
 
-    def is_prime(self, algorithm: str | None = None) -> bool:
-        """Tell whether the quotient is a domain."""
-        return decomposition.is_prime(self._ring, self._non_zero)
-
     def is_maximal(self) -> bool:
         """Tell whether the quotient is a field."""
         return self.dimension() == 0 and self.is_prime()
 
-    def is_primary(self, P: Any = None) -> bool:
-        """Tell whether there is one associated prime, which must be ``P`` if that is given."""
-        return decomposition.is_primary(self._ring, self._non_zero) and (P is None or self.radical() == P)
-
     def syzygy_module(self) -> Matrix:
         """Return a matrix whose rows generate the relations between the generators."""
-        rows = decomposition.syzygy_rows(self._ring, self._generators)
+        rows = syzygies.syzygies(self._ring, self._generators)
         return Matrix(self._ring, len(rows), self.ngens(), [entry for row in rows for entry in row])
 
     # Solving

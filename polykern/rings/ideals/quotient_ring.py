@@ -108,10 +108,8 @@ class QuotientRing(DerivedRing):
 
     def ideal(self, *generators: Any) -> QuotientIdeal:
         """Return the ideal with these generators, given one by one or as a list."""
-        given = (
-            generators[0] if len(generators) == 1 and isinstance(generators[0], list | tuple) else generators
-        )
-        return QuotientIdeal(self, list(map(self, given)))
+        is_list = len(generators) == 1 and isinstance(generators[0], list | tuple)
+        return QuotientIdeal(self, list(map(self, generators[0] if is_list else generators)))
 
     def cover_ring(self) -> PolynomialRing:
         """Return the polynomial ring."""

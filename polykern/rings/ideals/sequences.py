@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.rings.base.base_rings import BaseRing, ring_of
+from polykern.rings.ideals.bases import occurring
 from polykern.rings.matrices.entry_rings import least_ring
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
@@ -61,8 +62,7 @@ class PolynomialSequence(list[Any]):
 
     def variables(self) -> tuple[Polynomial, ...]:
         """Return the generators that occur."""
-        names = {name for f in self for name in f._names()}
-        return tuple(map(self._ring._named, sorted(names, key=self._ring._position)))
+        return tuple(map(self._ring._named, occurring(self._ring, self)))
 
     def nvariables(self) -> int:
         """Count the generators that occur."""
@@ -101,17 +101,13 @@ class PolynomialSequence(list[Any]):
             if rest and rest != f:
                 waiting, done = [*waiting, *done], []
             done += [normalised(rest)] if rest else []
-        return PolynomialSequence(
-            sorted(done, key=lambda f: self._ring._sort_key(leading(f)[0]), reverse=True), self._ring
-        )
+        done.sort(key=lambda f: self._ring._sort_key(leading(f)[0]), reverse=True)
+        return PolynomialSequence(done, self._ring)
 
     def __add__(self, other: Any) -> Any:
         joined = list(self) + (other.gens() if hasattr(other, "basis_is_groebner") else other)
-        return (
-            PolynomialSequence(map(self._ring, joined), self._ring)
-            if all(f in self._ring and is_polynomial(f) for f in joined)
-            else joined
-        )
+        is_in_ring = all(f in self._ring and is_polynomial(f) for f in joined)
+        return PolynomialSequence(map(self._ring, joined), self._ring) if is_in_ring else joined
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PolynomialSequence, (list(self), self._ring)

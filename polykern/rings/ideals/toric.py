@@ -11,18 +11,18 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.numbers import Number, common_denominator, integers, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.ideals.bases import from_binomials
 from polykern.rings.ideals.ideal import Ideal
-from polykern.rings.ideals.toric_binomials import polynomials
 from polykern.rings.matrices.constructors import matrix
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.orders import weight_rows
 from polykern.rings.polynomials.ring import PolynomialRing
+from polykern.toric.meter import BasisMeter
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
-    from polykern.toric.budget import Budget
-    from polykern.toric.whole_arrays import Array, Rows
+    from polykern.toric.arrays import Array, Rows
 
 # The memory for an entry of a vector that a user holds, on its way there.
 _ENTRY_BYTES = 64
@@ -38,7 +38,7 @@ def rational_matrix(A: Any) -> Matrix:
     return result
 
 
-def whole_rows(A: Matrix) -> Rows:
+def integer_rows(A: Matrix) -> Rows:
     """List the rows, each cleared of its denominators."""
     return [integers(list(map(to_number, row))) for row in A.rows()]
 
@@ -55,14 +55,8 @@ def numbers_for(given: Any, name: str, count: int, each: str) -> list[Number]:
     return numbers
 
 
-def _budget(what: str, progress: bool | None) -> Budget:
-    from polykern.toric.budget import Budget
-
-    return Budget(what, progress)
-
-
-def _vectors(found: Array, budget: Budget) -> list[Vector]:
-    budget.hold(len(found), _ENTRY_BYTES * found.size)
+def _vectors(found: Array, meter: BasisMeter) -> list[Vector]:
+    meter.hold(len(found), _ENTRY_BYTES * found.size)
     return [Vector(ZZ, row.tolist()) for row in found]
 
 
@@ -80,8 +74,8 @@ def graver_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
     from polykern.toric.graver import graver
 
     given = rational_matrix(A)
-    with _budget("the Graver basis", progress) as budget:
-        return _vectors(graver(whole_rows(given), given.ncols(), budget), budget)
+    with BasisMeter("the Graver basis", progress) as meter:
+        return _vectors(graver(integer_rows(given), given.ncols(), meter), meter)
 
 
 def markov_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
@@ -95,12 +89,11 @@ def markov_basis(A: Any, *, progress: bool | None = None) -> list[Vector]:
     >>> markov_basis([[1, 1, 1, 1], [0, 1, 2, 3]])
     [(1, -1, -1, 1), (1, -2, 1, 0), (0, 1, -2, 1)]
     """
-    from polykern.toric.optimizing import Family
-    from polykern.toric.whole_arrays import in_order
+    from polykern.toric.markov import ProgramFamily
 
     given = rational_matrix(A)
-    with _budget("the Markov basis", progress) as budget:
-        return _vectors(in_order(Family(whole_rows(given), given.ncols(), budget).moves), budget)
+    with BasisMeter("the Markov basis", progress) as meter:
+        return _vectors(ProgramFamily(integer_rows(given), given.ncols(), meter).moves, meter)
 
 
 def _ring_for(count: int, names: Any, base_ring: BaseRing, given: PolynomialRing | None) -> PolynomialRing:
@@ -151,15 +144,14 @@ class ToricIdeal(Ideal):
         progress: bool | None = None,
     ) -> None:
         from polykern.toric.buchberger import as_binomials
-        from polykern.toric.optimizing import Family
-        from polykern.toric.whole_arrays import in_order
+        from polykern.toric.markov import ProgramFamily
 
         self._matrix, self._progress = rational_matrix(A), progress
         ring = _ring_for(self._matrix.ncols(), names, base_ring, polynomial_ring)
-        with _budget("the toric ideal", progress) as budget:
-            self._family = Family(whole_rows(self._matrix), ring.ngens(), budget)
-        moves = as_binomials(in_order(self._family.moves)).tolist()
-        super().__init__(ring, polynomials(ring, ring.variable_names(), moves))
+        with BasisMeter("the toric ideal", progress) as meter:
+            self._family = ProgramFamily(integer_rows(self._matrix), ring.ngens(), meter)
+        moves = as_binomials(self._family.moves).tolist()
+        super().__init__(ring, from_binomials(ring, ring.variable_names(), moves))
 
     def A(self) -> Matrix:
         """Return the matrix."""
@@ -167,7 +159,7 @@ class ToricIdeal(Ideal):
 
     def ker(self) -> Any:
         """Return the lattice of the integer vectors x with Ax = 0."""
-        return matrix(ZZ, self._matrix.nrows(), self.nvariables(), whole_rows(self._matrix)).right_kernel()
+        return matrix(ZZ, self._matrix.nrows(), self.nvariables(), integer_rows(self._matrix)).right_kernel()
 
     def nvariables(self) -> int:
         """Count the columns of the matrix."""
@@ -207,21 +199,13 @@ class ToricIdeal(Ideal):
 
     @functools.cached_property
     def _basis(self) -> list[Polynomial]:
-        from polykern.toric.binomials import largest_first
-
         order = weight_rows(self._ring.term_order())
-        with _budget("a Gröbner basis of the toric ideal", self._progress) as budget:
-            basis = largest_first(self._family.groebner_basis(order, budget), order)
-        return polynomials(self._ring, self._ring.variable_names(), basis)
+        with BasisMeter("a Gröbner basis of the toric ideal", self._progress) as meter:
+            basis = self._family.groebner_basis(order, meter)
+        return from_binomials(self._ring, self._ring.variable_names(), basis)
 
     def _costs(self, c: Any) -> list[int]:
         return integers(numbers_for(c, "c", self.nvariables(), "column"))
-
-    def _test_set(self, costs: list[int], budget: Budget) -> Array:
-        basis = self._family.test_set(costs, budget)
-        if basis is None:
-            raise InputError("c.x is unbounded: it falls along some x >= 0 with Ax = 0")
-        return basis
 
     def test_set(self, c: Any) -> list[Vector]:
         """Return the reduced Gröbner basis for the costs c, whose ties go to degrevlex, as vectors.
@@ -230,8 +214,8 @@ class ToricIdeal(Ideal):
         """
         from polykern.toric.buchberger import as_vectors
 
-        with _budget("the test set", self._progress) as budget:
-            return _vectors(as_vectors(self._test_set(self._costs(c), budget)), budget)
+        with BasisMeter("the test set", self._progress) as meter:
+            return _vectors(as_vectors(self._family.test_set(self._costs(c), meter)), meter)
 
     def minimize(self, c: Any, b: Any) -> Vector | None:
         """Return an integer x >= 0 with Ax = b and the least c.x, or ``None`` if there is no such x at all.
@@ -239,19 +223,13 @@ class ToricIdeal(Ideal):
         The test set of the latest c is kept, so that a further b takes only a reduction. If there are points
         and c.x has no lower bound on them, it raises a ``ValueError``.
         """
-        from polykern.toric.optimizing import normal_form
-
         costs, given = self._costs(c), numbers_for(b, "b", self._matrix.nrows(), "row")
         sides = [side * scale for side, scale in zip(given, self._scales)]
         if any(side.denominator > 1 for side in sides):
             return None
-        with _budget("the test set", self._progress) as budget:
-            point = self._family.point([side.numerator for side in sides], budget)
-            return (
-                None
-                if point is None
-                else Vector(ZZ, normal_form(point, self._test_set(costs, budget), budget))
-            )
+        with BasisMeter("the test set", self._progress) as meter:
+            point = self._family.optimum(costs, [side.numerator for side in sides], meter)
+        return None if point is None else Vector(ZZ, point)
 
     @functools.cached_property
     def _scales(self) -> list[int]:

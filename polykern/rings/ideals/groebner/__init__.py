@@ -1,4 +1,4 @@
 """Gröbner bases of plain dictionaries ``{exponents: integer}``, over the rationals or modulo a prime.
 
-``basis`` chooses the route. Every step is exact: no result rests on a prime having been lucky.
+Every step is exact: no result rests on a prime having been lucky.
 """

@@ -1,14 +1,14 @@
-"""What the leading monomials tell: the Hilbert series, the dimension, and the monomials under the stairs."""
+"""The Hilbert series of an ideal of monomials, and what follows from it."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from polykern.core.limits import require
-from polykern.rings.base.flint_types import INTEGER
-from polykern.rings.ideals.groebner.packing import Exponents, Packing
+from polykern.rings.base.flint_types import INTEGER, RATIONAL
+from polykern.rings.ideals.groebner.exponents import Exponents, Packing
 
 _ONE = INTEGER.univariate([1])
 
@@ -37,19 +37,19 @@ def numerator(leads: Sequence[Exponents]) -> Any:
         supports = list(map(packing.support, monomials))
         counts = packing.unpack(sum(supports))
         shared = packing.pack(count > 1 for count in counts)
-        tangled = [m for m, support in zip(monomials, supports) if support & shared]
-        alone = [m for m, support in zip(monomials, supports) if not support & shared]
-        factor = factor * regular_numerator(map(packing.degree, alone))
-        if not tangled:
+        sharing = [m for m, support in zip(monomials, supports) if support & shared]
+        coprime = [m for m, support in zip(monomials, supports) if not support & shared]
+        factor = factor * regular_numerator(map(packing.degree, coprime))
+        if not sharing:
             total += factor
             continue
-        unit = packing.units[counts.index(max(counts))]
-        field = unit * ((1 << packing.width) - 1)
-        powers = sorted(m & field for m in tangled if m & field)
+        variable = packing.units[counts.index(max(counts))]
+        field = variable * ((1 << packing.width) - 1)
+        powers = sorted(m & field for m in sharing if m & field)
         pivot = powers[(len(powers) - 1) // 2]
-        stack.append((factor, [pivot, *(m for m in tangled if m & field < pivot)]))
-        colon = packing.minimal(m - min(m & field, pivot) for m in tangled)
-        stack.append((factor.left_shift(pivot // unit), colon))
+        stack.append((factor, [pivot, *(m for m in sharing if m & field < pivot)]))
+        colon = packing.minimal(m - min(m & field, pivot) for m in sharing)
+        stack.append((factor.left_shift(pivot // variable), colon))
     return total
 
 
@@ -59,7 +59,7 @@ def series_coefficient(top: Any, count: int, degree: int) -> int:
     return sum(int(c) * math.comb(degree - k + count - 1, count - 1) for k, c in enumerate(known) if c)
 
 
-def cancelled(top: Any, count: int) -> tuple[Any, int]:
+def lowest_terms(top: Any, count: int) -> tuple[Any, int]:
     """Put ``top / (1 - t)^count`` in lowest terms. The power that stays is the dimension; -1 for zero."""
     if not top:
         return top, -1
@@ -68,23 +68,27 @@ def cancelled(top: Any, count: int) -> tuple[Any, int]:
     return top, count
 
 
-def standard_monomials(leads: Sequence[Exponents], count: int) -> Iterator[list[Exponents]]:
-    """Yield the monomials that no lead divides, one degree after another, for as long as there are any."""
-    below: set[Exponents] = set()
-    candidates, corners, total = {(0,) * count}, set(leads), 0
-    while layer := [m for m in sorted(candidates - corners) if below.issuperset(divisors(m))]:
-        total += len(layer)
-        require("terms", total, "the number of monomials in a normal basis")
-        yield layer
-        below = set(layer)
-        candidates = {shifted(m, position, 1) for m in layer for position in range(count)}
+def dimension_and_degree(top: Any, count: int) -> tuple[int, int]:
+    """Return those of a module with the Hilbert series ``top / (1 - t)^count``; -1 and 0 for zero."""
+    top, dimension = lowest_terms(top, count)
+    return dimension, int(top(1))
 
 
-def shifted(monomial: Exponents, position: int, step: int) -> Exponents:
-    """Add to one exponent."""
-    return (*monomial[:position], monomial[position] + step, *monomial[position + 1 :])
+def semi_regular_degree(degrees: Sequence[int], count: int) -> int:
+    """Return the first degree at which the product of the 1 - t^d, over (1 - t)^count, is not positive."""
+    series = regular_numerator(degrees) // regular_numerator([1] * count)
+    return next(at for at in itertools.count() if series[at] <= 0)
 
 
-def divisors(monomial: Exponents) -> list[Exponents]:
-    """List the monomial divided by each of its variables."""
-    return [shifted(monomial, position, -1) for position, exponent in enumerate(monomial) if exponent]
+def polynomial(top: Any, dimension: int) -> Any:
+    """Return FLINT's polynomial that gives the late coefficients of ``top / (1 - t)^dimension``."""
+    total = RATIONAL.univariate([])
+    if dimension <= 0:
+        return total
+    # The coefficient of t^s in 1 / (1 - t)^d is the binomial coefficient (s + d - 1 choose d - 1).
+    factors = (RATIONAL.univariate([k, 1]) / k for k in range(1, dimension))
+    binomial = math.prod(factors, start=RATIONAL.univariate([1]))
+    for shift, value in enumerate(top.coeffs()):
+        if value:
+            total += value * binomial(RATIONAL.univariate([-shift, 1]))
+    return total

@@ -6,15 +6,15 @@ are collected first, NumPy subtracts each from the whole batch, and FLINT puts t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy
 
 from polykern.core.limits import current, require
 from polykern.rings.base.flint_types import FlintType
-from polykern.rings.ideals.groebner.packing import Dense, Exponents, Packing
-from polykern.rings.ideals.groebner.pairs import Pair
+from polykern.rings.ideals.groebner.exponents import Dense, Exponents, Packing, Pair
+from polykern.rings.ideals.groebner.reducers import Reducer
 from polykern.rings.polynomials.orders import TermOrder, weight_rows
 
 #: So many polynomials are reduced together: enough to keep NumPy busy, and few enough for the cache.
@@ -33,7 +33,7 @@ class _Row(NamedTuple):
         return _Row([monomial + factor for monomial in self.monomials], self.coefficients)
 
 
-class ModularReducer:
+class ModularReducer(Reducer):
     """A list of monic polynomials modulo a prime, by which others are reduced."""
 
     def __init__(self, order: TermOrder, field: FlintType) -> None:
@@ -57,14 +57,10 @@ class ModularReducer:
         return dict(zip(map(self._packing.unpack, row.monomials), row.coefficients.tolist()))
 
     def load(self, basis: Iterable[Dense]) -> None:
-        """Start from these polynomials."""
         self._basis = [
             _Row(monomials, values * pow(int(values[0]), -1, self._prime) % self._prime)
             for monomials, values in map(self._row, basis)
         ]
-
-    def element(self, position: int) -> Dense:
-        return self._dense(self._basis[position])
 
     def _reducers(self, rows: Iterable[_Row], chosen: dict[int, _Row]) -> list[int]:
         """Add to ``chosen`` a multiple of the basis for each monomial that can come up and be reduced.
@@ -121,14 +117,7 @@ class ModularReducer:
         (used,) = values.nonzero()
         return _Row([monomials[at] for at in used.tolist()], values[used])
 
-    def extend(
-        self,
-        pairs: Sequence[Pair],
-        given: Sequence[Dense],
-        most: int | None,
-        is_wanted: Callable[[Exponents], bool],
-    ) -> list[Exponents]:
-        """Reduce S-polynomials and generators, add what stays in echelon form, and return its leads."""
+    def extend(self, pairs: Sequence[Pair], given: Sequence[Dense], most: int | None) -> list[Exponents]:
         rows, chosen = list(map(self._row, given)), {}
         halves = {(self._packing.pack(lcm), position) for lcm, *both in pairs for position in both}
         for lead, position in sorted(halves):
@@ -146,13 +135,12 @@ class ModularReducer:
         for i in range(rank):
             values = numpy.array([int(echelon[i, j]) for j in range(len(free))], self._dtype)
             row = self._sparse(free, values)
-            if is_wanted(exponents := self._packing.unpack(row.monomials[0])):
+            if self.is_wanted(exponents := self._packing.unpack(row.monomials[0])):
                 self._basis.append(row)
                 leads.append(exponents)
         require("terms", sum(len(row.monomials) for row in self._basis), "a Gröbner basis")
         return leads
 
     def normal_forms(self, polynomials: Sequence[Dense]) -> list[tuple[Dense, Any]]:
-        """Return each remainder, and 1 for its denominator."""
         free, table = self._remainders(list(map(self._row, polynomials)), {})
         return [(self._dense(self._sparse(free, values)), 1) for values in table]

@@ -16,7 +16,7 @@ class BasisLimitError(OutOfReachError, LimitError):
     """A basis is out of reach within one of the adjustable limits."""
 
 
-class Budget:
+class BasisMeter:
     """Counts the work on a basis, in units of about a microsecond. Use it in a ``with`` statement.
 
     ``progress`` asks for a line on standard error, or forbids it. Without it, the line appears on long work
@@ -32,7 +32,7 @@ class Budget:
         #: Where the algorithm stands, as in "variable 3 of 9".
         self.stage = ""
 
-    def __enter__(self) -> Budget:
+    def __enter__(self) -> BasisMeter:
         return self
 
     def __exit__(self, *_: object) -> None:
