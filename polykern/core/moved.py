@@ -18,6 +18,7 @@ MOVED = {
     "polykern.rings.constraint": "polykern.rings.constraints.constraint",
     "polykern.rings.factorization": "polykern.rings.polynomials.factorization",
     "polykern.rings.ideal": "polykern.rings.ideals.ideal",
+    "polykern.rings.matrices.span": "polykern.rings.matrices.spaces",
     "polykern.rings.orders": "polykern.rings.polynomials.orders",
     "polykern.rings.polynomial": "polykern.rings.polynomials.polynomial",
     "polykern.rings.rational_functions": "polykern.rings.polynomials.rational_functions",

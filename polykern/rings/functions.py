@@ -13,7 +13,7 @@ from polykern.core.exact import exact
 from polykern.core.numbers import shorten, to_number
 from polykern.rings.base.algebraic.field import rational_power
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
-from polykern.rings.matrices.entry_rings import least_ring
+from polykern.rings.matrices.entries import least_ring
 from polykern.rings.polynomials.factorization import Factorization, prime_factors
 from polykern.rings.polynomials.ring import PolynomialRing
 

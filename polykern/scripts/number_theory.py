@@ -1,4 +1,7 @@
-"""Sage's functions of integers and fractions. Most are their methods too, as in ``12.divisors()``."""
+"""Sage's functions of integers and fractions. Most are their methods too, as in ``12.divisors()``.
+
+One whose name starts with an underscore is a method only.
+"""
 
 from __future__ import annotations
 
@@ -16,85 +19,36 @@ from polykern.core.numbers import as_number, format_number, shorten, to_integer,
 from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
 from polykern.rings.base.residues import Mod, Residue
 
-__all__ = [
-    "binomial",
-    "ceil",
-    "crt",
-    "divisors",
-    "euler_phi",
-    "factorial",
-    "floor",
-    "inverse_mod",
-    "is_even",
-    "is_odd",
-    "is_prime",
-    "is_prime_power",
-    "is_square",
-    "is_squarefree",
-    "isqrt",
-    "n",
-    "next_prime",
-    "power_mod",
-    "previous_prime",
-    "prime_divisors",
-    "prime_factors",
-    "prime_range",
-    "primes",
-    "sign",
-    "valuation",
-    "xgcd",
-]
 
-_INTEGER_METHODS: list[Callable[..., Any]] = []
-_RATIONAL_METHODS: list[Callable[..., Any]] = [factor, gcd, lcm, sqrt]
-
-
-def _method_of(methods: list[Callable[..., Any]]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Make a function a method of numbers. Given anything else, it calls that one's method of its name."""
+def _method_of(*kinds: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a function a method of our numbers. Given anything else, it calls the method of its name."""
+    convert = to_number if ExactFraction in kinds else to_integer
 
     def decorator(function: Callable[..., Any]) -> Callable[..., Any]:
-        name, convert = function.__name__, to_integer if methods is _INTEGER_METHODS else to_number
+        name = function.__name__.lstrip("_")
 
         @functools.wraps(function)
         def dispatching(value: Any, *arguments: Any, **options: Any) -> Any:
             if not isinstance(value, ExactInteger | ExactFraction) and callable(getattr(value, name, None)):
                 return getattr(value, name)(*arguments, **options)
-            result = function(convert(value, f"the argument of {name}"), *arguments, **options)
-            return (
-                type(result)(map(_handed_out, result))
-                if type(result) in (list, tuple)
-                else _handed_out(result)
-            )
+            return _exact(function(convert(value, f"the argument of {name}"), *arguments, **options))
 
-        methods.append(dispatching)
+        for kind in kinds:
+            setattr(kind, name, getattr(kind, name, dispatching))
         return dispatching
 
     return decorator
 
 
-_of_integers, _of_rationals = _method_of(_INTEGER_METHODS), _method_of(_RATIONAL_METHODS)
+def _exact(result: Any) -> Any:
+    if type(result) in (list, tuple):
+        return type(result)(map(_exact, result))
+    return exact(int(result) if isinstance(result, flint.fmpz) else result)
 
 
-def _handed_out(value: Any) -> Any:
-    return exact(int(value) if isinstance(value, flint.fmpz) else value)
-
-
-def add_methods() -> None:
-    """Give the package's own integers and fractions these methods. Python's have none added."""
-    offered = {ExactInteger: _INTEGER_METHODS + _RATIONAL_METHODS, ExactFraction: _RATIONAL_METHODS}
-    for kind, methods in offered.items():
-        for method in methods:
-            if not hasattr(kind, method.__name__):
-                setattr(kind, method.__name__, method)
-
-
-def _factors(n: int) -> list[tuple[int, int]]:
-    if not n:
-        raise InputError("0 has no factorization into primes")
-    counts: dict[int, int] = {}
-    for prime, count in flint.fmpz(n).factor():
-        counts[int(prime)] = counts.get(int(prime), 0) + count
-    return sorted(counts.items())
+_of_integers, _of_rationals = _method_of(ExactInteger), _method_of(ExactInteger, ExactFraction)
+for _function in (factor, gcd, lcm, sqrt):
+    _of_rationals(_function)
 
 
 # Primes and divisors
@@ -142,19 +96,16 @@ def prime_range(start: Any, stop: Any = None) -> list[int]:
 @_of_integers
 def prime_divisors(n: int) -> list[int]:
     """List the primes that divide n."""
-    return [prime for prime, _ in _factors(n)]
+    return [prime for prime, _ in factor(n)]
 
 
-@_of_integers
-def prime_factors(n: int) -> Any:
-    """List the primes that divide n."""
-    return prime_divisors(n)
+ExactInteger.prime_factors = prime_divisors  # type: ignore[attr-defined]
 
 
 @_of_integers
 def divisors(n: int) -> list[int]:
     """List the positive divisors, ascending."""
-    powers = ([prime**k for k in range(count + 1)] for prime, count in _factors(n))
+    powers = ([prime**k for k in range(count + 1)] for prime, count in factor(n))
     return sorted(map(math.prod, itertools.product(*powers)))
 
 
@@ -167,7 +118,7 @@ def euler_phi(n: int) -> Any:
 @_of_integers
 def is_squarefree(n: int) -> bool:
     """Tell whether no square of a prime divides n."""
-    return n != 0 and all(count == 1 for _, count in _factors(n))
+    return n != 0 and all(count == 1 for _, count in factor(n))
 
 
 @_of_rationals
@@ -185,13 +136,13 @@ def valuation(q: Any, p: Any) -> int | float:
 
 
 @_of_integers
-def divides(n: int, other: Any) -> bool:
+def _divides(n: int, other: Any) -> bool:
     """Tell whether ``other`` is a multiple of n."""
     return not (other % n if n else other)
 
 
 @_of_integers
-def quo_rem(n: int, divisor: Any) -> tuple[int, int]:
+def _quo_rem(n: int, divisor: Any) -> tuple[int, int]:
     """Return the quotient, rounded down, and the remainder."""
     return divmod(n, to_integer(divisor, "the divisor"))
 
@@ -206,16 +157,13 @@ def inverse_mod(n: int, modulus: Any) -> int:
 
 
 @_of_integers
-def xgcd(a: int, other: Any) -> tuple[int, int, int]:
+def xgcd(a: int, other: Any) -> tuple[int, ...]:
     """Return the gcd g, and s and t with g = s a + t b."""
-    this, following = (a, 1, 0), (to_integer(other, "the argument of xgcd"), 0, 1)
+    this, following = [a, 1, 0], [to_integer(other, "the argument of xgcd"), 0, 1]
     while following[0]:
         k = this[0] // following[0]
-        this, following = (
-            following,
-            (this[0] - k * following[0], this[1] - k * following[1], this[2] - k * following[2]),
-        )
-    return this if this[0] >= 0 else (-this[0], -this[1], -this[2])
+        this, following = following, [old - k * new for old, new in zip(this, following)]
+    return tuple(value if this[0] >= 0 else -value for value in this)
 
 
 def power_mod(base: Any, exponent: Any, modulus: Any) -> Any:
@@ -263,7 +211,7 @@ def binomial(top: Any, bottom: Any) -> Any:
     return math.prod((top - j for j in range(k)), start=exact(1)) / factorial(k)
 
 
-_INTEGER_METHODS.append(binomial)
+_of_integers(binomial)
 
 
 # Size and digits
@@ -300,13 +248,13 @@ def is_square(q: Any) -> bool:
 
 
 @_of_integers
-def nbits(n: int) -> int:
+def _nbits(n: int) -> int:
     """Count the binary digits."""
     return n.bit_length()
 
 
 @_of_integers
-def digits(n: int, base: Any = 10, padto: Any = 0) -> list[int]:
+def _digits(n: int, base: Any = 10, padto: Any = 0) -> list[int]:
     """List the digits, the lowest first, each with the sign of n."""
     radix, rest = to_integer(base, "the base", 2), abs(n)
     found: list[int] = []
@@ -317,9 +265,9 @@ def digits(n: int, base: Any = 10, padto: Any = 0) -> list[int]:
 
 
 @_of_integers
-def ndigits(n: int, base: Any = 10) -> int:
+def _ndigits(n: int, base: Any = 10) -> int:
     """Count the digits; 0 has none."""
-    return len(digits(n, base))
+    return len(_digits(n, base))
 
 
 @_of_integers
@@ -341,24 +289,24 @@ def n(q: Any, prec: Any = None, digits: Any = None) -> Any:
 
 
 @_of_rationals
-def parent(q: Any) -> Any:
+def _parent(q: Any) -> Any:
     """Return ``ZZ`` for a whole number, and otherwise ``QQ``."""
     return ZZ if q.denominator == 1 else QQ
 
 
 @_of_rationals
-def is_zero(q: Any) -> bool:
+def _is_zero(q: Any) -> bool:
     """Tell whether q is 0."""
     return not q
 
 
 @_of_rationals
-def is_one(q: Any) -> bool:
+def _is_one(q: Any) -> bool:
     """Tell whether q is 1."""
     return bool(q == 1)
 
 
 @_of_rationals
-def is_integer(q: Any) -> bool:
+def _is_integer(q: Any) -> bool:
     """Tell whether q is whole."""
     return isinstance(as_number(q), int)

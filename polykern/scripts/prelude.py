@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import importlib
 import math
+import operator
 from typing import Any
 
 from polykern.core.errors import InputError
 from polykern.rings import QQbar
+from polykern.rings.polynomials import sampling
 
-#: The names to take from each module; ``None`` for all of its ``__all__``. A later one wins.
-_SOURCES: dict[str, str | None] = {
-    "polykern.rings": None,
-    "polykern.scripts.number_theory": None,
-    "polykern.scripts.utilities": None,
-    "polykern.scripts.toy_buchberger": None,
+#: The names to take from each module; none means all that it exports or defines. Of two, the later wins.
+_SOURCES = {
+    "polykern.rings": "",
     "polykern.rings.ideals.constructors": "Cyclic Katsura ideal",
+    "polykern.scripts.number_theory": "",
+    "polykern.scripts.utilities": "",
+    "polykern.scripts.runtime": "cputime walltime",
     "copy": "copy deepcopy",
     "functools": "reduce",
     "pickle": "dumps loads",
 }
+_RANDOM = ("choice", "randint", "random", "randrange", "sample", "shuffle")
 _ALIASES = {
     "I": "i",
     "Mod": "mod",
@@ -29,10 +32,10 @@ _ALIASES = {
     "load": "attach",
     "n": "N numerical_approx",
     "oo": "infinity Infinity",
+    "prime_divisors": "prime_factors",
     "prod": "mul",
     "show": "pretty_print",
 }
-_MODULES = ("math", "operator", "os", "sys")
 
 
 class _Path:
@@ -54,16 +57,18 @@ class _Path:
         return function(*arguments, **options)
 
 
-def _gathered() -> dict[str, Any]:
-    names: dict[str, Any] = {"sage": _Path("sage"), "true": True, "false": False}
-    names |= {"I": QQbar.gen(), "oo": math.inf}
-    names |= {name: importlib.import_module(name) for name in _MODULES}
-    for source, chosen in _SOURCES.items():
-        module = importlib.import_module(source)
-        names |= {name: getattr(module, name) for name in (chosen.split() if chosen else module.__all__)}
-    return names | {alias: names[name] for name, aliases in _ALIASES.items() for alias in aliases.split()}
+def _taken(source: str, chosen: str) -> dict[str, Any]:
+    found = vars(importlib.import_module(source))
+    defined = (name for name, value in found.items() if getattr(value, "__module__", "") == source)
+    return {name: found[name] for name in chosen.split() or found.get("__all__", defined) if name[0] != "_"}
 
 
-_names = _gathered()
+_names: dict[str, Any] = {"sage": _Path("sage"), "true": True, "false": False}
+_names |= {"I": QQbar.gen(), "oo": math.inf}
+_names |= {name: importlib.import_module(name) for name in ("math", "operator", "os", "sys")}
+_names |= {name: operator.methodcaller(name) for name in ("det", "transpose")}
+_names |= {name: getattr(sampling.generator(None), name) for name in _RANDOM}
+_names |= {name: value for entry in _SOURCES.items() for name, value in _taken(*entry).items()}
+_names |= {alias: _names[name] for name, aliases in _ALIASES.items() for alias in aliases.split()}
 globals().update(_names)
 __all__ = list(_names)

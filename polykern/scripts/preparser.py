@@ -1,11 +1,14 @@
-"""Sage's syntax, as edits that make a script Python. No edit adds or removes a line."""
+"""The translation of Sage's syntax to Python, by edits that neither add nor remove a line."""
 
 from __future__ import annotations
 
+import ast
+import bisect
+import io
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -20,6 +23,10 @@ _OPERATORS = {"^": "**", "^^": "^", "\u2212": "-"}
 _BLOCKS = {"if", "elif", "else", "for", "while", "try", "except", "finally", "with", "def", "class", "async"}
 #: Python reads no longer decimal integer, if its limit is at the lowest.
 _LONGEST_LITERAL = 640
+_SYMBOLIC_FUNCTION = re.compile(r"\s*\w+\([\w\s,]*\)\s*=(?!=)")
+#: Ends a line that is Python already. IPython feeds its history back, as in ``%macro``, and a second pass
+#: would make a power of the exclusive or that the first one wrote.
+_PREPARSED = "  # preparsed"
 
 
 class Edit(NamedTuple):
@@ -43,10 +50,10 @@ def preparse(source: str) -> str:
     """
     if not isinstance(source, str):
         raise InputTypeError(f"preparse takes the text of a script, not {type(source).__name__}")
-    return edited(source, edits_of(source))
+    return _edited(source, _edits(source, mark=False))
 
 
-def edited(source: str, edits: list[Edit]) -> str:
+def _edited(source: str, edits: list[Edit]) -> str:
     """Apply edits, which are in order."""
     pieces, position = [], 0
     for start, end, text in edits:
@@ -55,14 +62,16 @@ def edited(source: str, edits: list[Edit]) -> str:
     return "".join(pieces) + source[position:]
 
 
-def edits_of(source: str) -> list[Edit]:
+def _edits(source: str, mark: bool) -> list[Edit]:
     """List the edits of a script, in order. What is no valid Sage is left for Python to refuse."""
     tokens = tokens_of(source)
     edits = [_replacing(token, _unpasted(token.text)) for token in tokens if token.kind is Kind.PASTED]
     code = (token for token in tokens if token.kind is not Kind.PASTED)
-    for is_break, line in itertools.groupby(code, key=lambda token: token.kind is Kind.NEWLINE):
-        if not is_break:
-            edits += _line(list(line), source)
+    for is_break, group in itertools.groupby(code, key=lambda token: token.kind is Kind.NEWLINE):
+        line = list(group)
+        if not is_break and not source.startswith(_PREPARSED, line[-1].end):
+            found = list(_line(line, source))
+            edits += [*found, _inserting(line[-1].end, _PREPARSED)] if found and mark else found
     return sorted(edits, key=lambda edit: edit[:2])
 
 
@@ -80,6 +89,69 @@ def _inserting(position: int, text: str) -> Edit:
 
 def _texts(tokens: list[Token]) -> list[str]:
     return [token.text for token in tokens]
+
+
+def lines_of(text: str) -> list[str]:
+    """Split at the line ends that Python knows, which are fewer than those of ``str.splitlines``."""
+    return io.StringIO(text, newline="").readlines()
+
+
+class Preparsed:
+    """A script translated to Python, with a map from positions in the Python back to those in the script."""
+
+    def __init__(self, source: str) -> None:
+        self._edits = _edits(source, mark=True)
+        self.python = _edited(source, self._edits)
+        self.lines, self._python_lines = [*lines_of(source), ""], [*lines_of(self.python), ""]
+        self._line_starts = [0, *itertools.accumulate(map(len, self.lines))]
+        self._python_line_starts = [0, *itertools.accumulate(map(len, self._python_lines))]
+        growths = itertools.accumulate(len(text) - (end - start) for start, end, text in self._edits)
+        #: Where the text of each edit ends in the Python.
+        self._ends = [edit.end + growth for edit, growth in zip(self._edits, growths)]
+
+    def _column(self, line: int, column: int, is_end: bool) -> int:
+        """Map a column in characters. One inside an edit moves to the edge of what that replaced."""
+        offset = self._python_line_starts[line - 1] + column
+        passed = bisect.bisect_right(self._ends, offset)
+        place = offset - self._ends[passed - 1] + self._edits[passed - 1].end if passed else offset
+        if passed < len(self._edits) and place > self._edits[passed].start:
+            place = self._edits[passed].end if is_end else self._edits[passed].start
+        return min(max(place - self._line_starts[line - 1], 0), len(self.lines[line - 1]))
+
+    def _byte_column(self, line: int, column: int, is_end: bool) -> int:
+        own, python = self.lines[line - 1], self._python_lines[line - 1]
+        if own.isascii():
+            return self._column(line, column, is_end)
+        characters = len(python.encode()[:column].decode(errors="ignore"))
+        return len(own[: self._column(line, characters, is_end)].encode())
+
+    def tree(self, parse: Callable[[str], ast.Module]) -> ast.Module:
+        """Parse the Python. The columns of the nodes, or the text of a syntax error, are the script's."""
+        try:
+            tree = parse(self.python)
+        except SyntaxError as error:
+            self._restore(error)
+            raise
+        for node in ast.walk(tree):
+            place = vars(node)
+            if place.get("end_col_offset") is not None:
+                start = self._byte_column(place["lineno"], place["col_offset"], is_end=False)
+                end = self._byte_column(place["end_lineno"], place["end_col_offset"], is_end=True)
+                is_one_line = place["lineno"] == place["end_lineno"]
+                place.update(col_offset=start, end_col_offset=max(start, end) if is_one_line else end)
+        return tree
+
+    def _restore(self, error: SyntaxError) -> None:
+        """Make an error in the Python speak of the script."""
+        if not error.lineno or error.lineno > len(self.lines):
+            return
+        error.text = self.lines[error.lineno - 1]
+        error.offset = self._column(error.lineno, max((error.offset or 1) - 1, 0), is_end=False) + 1
+        error.end_lineno, error.end_offset = error.lineno, error.offset + 1
+        if "function call" in error.msg and _SYMBOLIC_FUNCTION.match(error.text):
+            error.msg = "polykern has no symbolic functions; write f = ... with the generators of a ring"
+        elif ".<" in error.text and error.msg == "invalid syntax":
+            error.msg = "invalid syntax; generators are declared as in R.<x, y> = QQ[]"
 
 
 # Statements

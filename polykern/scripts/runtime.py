@@ -1,19 +1,23 @@
-"""What preparsed source calls. It knows this module as ``_sage``, a name that no script rebinds."""
+"""What preparsed source calls, as ``_sage``, and the operators that change while a script runs."""
 
 from __future__ import annotations
 
+import contextlib
 import os
+import sys
 import time
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, NoReturn
 
-from polykern.core.errors import InputError
-from polykern.core.exact import ExactInteger, exact
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
+from polykern.rings.base.residues import Residue
 from polykern.scripts.adapters import adapted
-from polykern.scripts.number_theory import add_methods
+from polykern.scripts.number_theory import inverse_mod
+from polykern.scripts.preparser import RUNTIME
 
-add_methods()
 integer, method = ExactInteger, adapted
 _clocks: list[tuple[float, float]] = []
 
@@ -76,18 +80,94 @@ def ellipsis_range(*items: Any, step: Any = None) -> list[Any]:
     return list(ellipsis_iter(*items, step=step))
 
 
-def cpu_seconds() -> float:
-    """Return the CPU time so far, with that of the child processes in which bases are computed."""
+def cputime(since: float = 0) -> float:
+    """Return the CPU seconds so far, those of child processes included, less an earlier reading."""
     times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+    return time.process_time() + times.children_user + times.children_system - since
+
+
+def walltime(since: float = 0) -> float:
+    """Return the time in seconds, less an earlier reading."""
+    return time.time() - since
 
 
 def start_clock() -> None:
     """Begin ``time statement``."""
-    _clocks.append((cpu_seconds(), time.perf_counter()))
+    _clocks.append((cputime(), walltime()))
 
 
 def stop_clock() -> None:
     """End ``time statement``."""
     cpu, wall = _clocks.pop()
-    print(f"Time: CPU {cpu_seconds() - cpu:.2f} s, Wall: {time.perf_counter() - wall:.2f} s")
+    print(f"Time: CPU {cputime(cpu):.2f} s, Wall: {walltime(wall):.2f} s")
+
+
+# Operators whose meaning in Sage is not Python's
+
+
+def _index(q: Fraction) -> int:
+    if q.denominator != 1:
+        raise InputTypeError(f"{q} is not an integer")
+    return int(q.numerator)
+
+
+def _is_called_by_script() -> bool:
+    """Tell whether an operator stands in preparsed source. In a library it must keep Python's meaning."""
+    return RUNTIME in sys._getframe(2).f_globals
+
+
+def _inverse(q: Any) -> Any:
+    return exact(1) / q if _is_called_by_script() else exact(~_index(q))
+
+
+def _remainder(q: Fraction, modulus: Any) -> Any:
+    """Modulo an integer, dividing is multiplying by the inverse."""
+    if type(modulus) in (int, ExactInteger) and _is_called_by_script():
+        return int(q.numerator) * inverse_mod(int(q.denominator), modulus) % modulus
+    return _PLAIN_REMAINDER(q, modulus)
+
+
+def _quotient(a: Residue, b: Any) -> Any:
+    """Among residues, ``//`` is ``/``."""
+    return a / b if _is_called_by_script() else int.__floordiv__(a, b)
+
+
+def _reflected_quotient(b: Residue, a: Any) -> Any:
+    return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
+
+
+_PLAIN_REMAINDER = ExactFraction.__mod__
+_METHODS = [
+    (ExactFraction, "__repr__", ExactFraction.__str__),
+    (ExactFraction, "__index__", _index),
+    (ExactFraction, "__mod__", _remainder),
+    (ExactFraction, "__invert__", _inverse),
+    (ExactInteger, "__invert__", _inverse),
+    (Residue, "__floordiv__", _quotient),
+    (Residue, "__rfloordiv__", _reflected_quotient),
+]
+
+
+@contextlib.contextmanager
+def overriding(owner: Any, name: str, method: Any) -> Iterator[None]:
+    """Replace a method of a class or of an object inside a ``with`` block."""
+    usual = vars(owner).get(name)
+    setattr(owner, name, method)
+    try:
+        yield
+    finally:
+        if usual is None:
+            delattr(owner, name)
+        else:
+            setattr(owner, name, usual)
+
+
+@contextlib.contextmanager
+def sage_arithmetic() -> Iterator[None]:
+    """Print ``[1/3]`` and long integers, and take ``~2``, ``1/2 % 7`` and ``v[1/2*4]``, as Sage does."""
+    with contextlib.ExitStack() as stack:
+        stack.callback(sys.set_int_max_str_digits, sys.get_int_max_str_digits())
+        sys.set_int_max_str_digits(0)
+        for entry in _METHODS:
+            stack.enter_context(overriding(*entry))
+        yield

@@ -1,12 +1,11 @@
-"""The small functions with which Sage scripts show, time, load and list things."""
+"""Sage's functions that convert, list, draw, show, time and load, and the textbook's Buchberger algorithm."""
 
 from __future__ import annotations
 
-import operator
+import itertools
 import os
-import random as _random
 import sys
-import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,7 +13,7 @@ from polykern.core.errors import InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, to_integer
 from polykern.core.printing import number_latex
-from polykern.rings import QQ, ZZ, PolynomialRing
+from polykern.rings import QQ, ZZ, Ideal, Polynomial, PolynomialRing, Sequence
 from polykern.rings import factor as rings_factor
 from polykern.rings.polynomials import sampling
 from polykern.scripts import runtime
@@ -22,37 +21,6 @@ from polykern.scripts.adapters import symbols
 from polykern.scripts.number_theory import is_prime, next_prime
 from polykern.scripts.preparser import RUNTIME, preparse
 from polykern.scripts.running import predefined, read_script
-
-__all__ = [
-    "Integer",
-    "Rational",
-    "choice",
-    "cputime",
-    "denominator",
-    "det",
-    "expand",
-    "factor",
-    "flatten",
-    "latex",
-    "load",
-    "numerator",
-    "parent",
-    "polygen",
-    "polygens",
-    "randint",
-    "random",
-    "random_prime",
-    "randrange",
-    "sage_eval",
-    "sample",
-    "set_verbose",
-    "show",
-    "shuffle",
-    "srange",
-    "transpose",
-    "var",
-    "walltime",
-]
 
 
 class _Numbers(type):
@@ -111,8 +79,6 @@ def polygens(ring: Any, names: Any = "x", *arguments: Any) -> Any:
 
 # Methods as functions
 
-det, transpose = operator.methodcaller("det"), operator.methodcaller("transpose")
-
 
 def numerator(value: Any) -> Any:
     """Return the numerator of a number or of a rational function."""
@@ -156,11 +122,7 @@ def flatten(items: Iterable[Any], ltypes: Any = (list, tuple), max_level: int = 
     return flat
 
 
-# Chance, which follows set_random_seed
-
-_source: _random.Random = sampling.generator(None)
-random, choice, sample, shuffle = _source.random, _source.choice, _source.sample, _source.shuffle
-randint, randrange = _source.randint, _source.randrange
+# Random numbers
 
 
 def random_prime(n: Any, proof: Any = None, lbound: Any = 2) -> Any:
@@ -168,7 +130,8 @@ def random_prime(n: Any, proof: Any = None, lbound: Any = 2) -> Any:
     low, high = to_integer(lbound, "lbound"), to_integer(n, "the greatest prime")
     if next_prime(low - 1) > high:
         raise InputError("there is no prime between these bounds")
-    return exact(next(filter(is_prime, iter(lambda: randint(low, high), None))))
+    draws = iter(lambda: sampling.generator(None).randint(low, high), None)
+    return exact(next(filter(is_prime, draws)))
 
 
 # Showing and timing
@@ -202,16 +165,6 @@ def set_verbose(level: Any, files: Any = None) -> None:
     """Do nothing: no level makes polykern print its progress."""
 
 
-def cputime(since: float = 0) -> float:
-    """Return the CPU seconds so far, less an earlier reading."""
-    return runtime.cpu_seconds() - since
-
-
-def walltime(since: float = 0) -> float:
-    """Return the time in seconds, less an earlier reading."""
-    return time.time() - since
-
-
 # More source
 
 
@@ -227,3 +180,45 @@ def load(*paths: Any) -> None:
 def sage_eval(source: str, locals: dict[str, Any] | None = None) -> Any:
     """Evaluate an expression in Sage's syntax, with the predefined names and those in ``locals``."""
     return eval(preparse(source.strip()), {**predefined(), **(locals or {}), RUNTIME: runtime})
+
+
+# Buchberger's algorithm, for courses
+
+
+def spol(f: Polynomial, g: Polynomial) -> Polynomial:
+    """Return the S-polynomial: the difference of the least monic multiples whose leading terms cancel.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> x, y = QQ["x,y"].gens()
+    >>> spol(2*x**2 - y, x*y - 1)
+    -1/2*y^2 + x
+    """
+    pair = Ideal([f, g])
+    pair._require_field("spol")
+    ring, f, g = pair.ring(), pair.gen(0), pair.gen(1)
+    if not f or not g:
+        raise InputError("the zero polynomial has no leading term, and so no S-polynomial")
+    common = ring.monomial_lcm(f, g)
+    return ring.monomial_quotient(common, f) * f.monic() - ring.monomial_quotient(common, g) * g.monic()
+
+
+def buchberger(generators: Any) -> list[Polynomial]:
+    """Add the remainders of S-polynomials to generators until all are 0. The Gröbner basis is not reduced.
+
+    Examples
+    --------
+    >>> from polykern import QQ
+    >>> buchberger(QQ["x,y"].ideal("x^2 - y", "x*y - 1"))
+    [x^2 - y, x*y - 1, -y^2 + x]
+    """
+    ideal = generators if isinstance(generators, Ideal) else Ideal(generators)
+    ideal._require_field("buchberger")
+    basis = list(dict.fromkeys(filter(None, ideal.gens())))
+    pairs = deque(itertools.combinations(basis, 2))
+    while pairs:
+        if rest := spol(*pairs.popleft()).reduce(basis):
+            pairs.extend((f, rest) for f in basis)
+            basis.append(rest)
+    return Sequence(basis, ideal.ring())

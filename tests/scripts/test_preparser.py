@@ -15,7 +15,7 @@ import pytest
 
 import polykern
 from polykern import QQ, PolykernError, PolynomialRing, preparse
-from polykern.scripts.compiling import compiled
+from polykern.scripts.running import compiled
 
 
 def run(source, **names):

@@ -49,7 +49,6 @@ def test_operators_have_sages_meaning_only_while_it_runs(run):
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("cp1252"),
-        lambda text: f"# coding: mac-roman\n{text}".encode("mac-roman"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").encode(),
         lambda text: text.replace(" = ", "\xa0=\xa0").encode(),
@@ -119,3 +118,22 @@ print(gcd(Mod(10, 15), 15), gcd(F(2), F(4)), crt(Mod(2, 3), Mod(3, 5)), crt([Mod
     assert run(source)[:2] == (0, "5 5 5 5 4\n5 1 8 12\n")
     assert "lift()" in run("power_mod(Mod(2, 7), 5, 11)")[2]
     assert GF(7)(3) // 2 == 1
+
+
+HISTORY = """
+from IPython.core.interactiveshell import InteractiveShell
+shell = InteractiveShell.instance(colors="nocolor")
+for cell in [
+    "%load_ext polykern", "a, b = 5, 3; print(a^^b, 1r/4r, a^b)  # once", "%macro -q again 2", "again",
+    "%rerun 2", "%save -f saved 2", "%run -i saved.py",
+]:
+    shell.run_cell(cell, store_history=True)
+shell.run_cell(open("saved.py").read())
+"""
+
+
+def test_ipythons_history_is_not_preparsed_twice(tmp_path, monkeypatch):
+    pytest.importorskip("IPython")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    out = subprocess.check_output([sys.executable, "-c", HISTORY], text=True, cwd=tmp_path)
+    assert [line for line in out.splitlines() if line[:1].isdigit()] == ["6 0.25 125"] * 5

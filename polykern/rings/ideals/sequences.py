@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.rings.base.base_rings import BaseRing, ring_of
-from polykern.rings.matrices.entry_rings import least_ring
+from polykern.rings.matrices.entries import least_ring
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import is_polynomial

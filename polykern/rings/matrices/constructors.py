@@ -8,11 +8,10 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number
 from polykern.rings.base.base_rings import ZZ, BaseRing
-from polykern.rings.matrices.arguments import is_list, ring_and_rest
-from polykern.rings.matrices.entry_rings import least_ring
+from polykern.rings.matrices.entries import is_list, least_ring, ring_and_rest
 from polykern.rings.matrices.matrix import Matrix
+from polykern.rings.matrices.spaces import MatrixSpace
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.polynomials import sampling
 from polykern.rings.polynomials.coercion import is_polynomial
 from polykern.rings.polynomials.ring import PolynomialRing
 
@@ -106,8 +105,7 @@ def column_matrix(*arguments: Any) -> Matrix:
 
 def random_matrix(ring: BaseRing, nrows: Any, ncols: Any = None, *, seed: Any = None) -> Matrix:
     """Return a matrix of the ring's random elements; see :func:`polykern.set_random_seed`."""
-    source = sampling.generator(seed)
-    return Matrix(ring, nrows, nrows if ncols is None else ncols, lambda i, j: ring._random(source))
+    return MatrixSpace(ring, nrows, ncols).random_element(seed=seed)
 
 
 def block_matrix(*arguments: Any, subdivide: bool = False) -> Matrix:

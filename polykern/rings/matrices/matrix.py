@@ -1,27 +1,27 @@
-"""The matrix."""
+"""Matrices over any ring."""
 
 from __future__ import annotations
 
 import builtins
+import functools
 import itertools
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.limits import require_bits
+from polykern.core.limits import require, require_bits
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.notation import latex_of, text_of
 from polykern.rings.base.residues import ResidueRing
-from polykern.rings.matrices import determinants, entry_rings, forms, rearranging, spectra
-from polykern.rings.matrices.arguments import in_order, is_list, parts_of
-from polykern.rings.matrices.entry_rings import common_ring, given_out, is_scalar, stored
-from polykern.rings.matrices.span import Span
+from polykern.rings.matrices import elimination, entries, spectra
+from polykern.rings.matrices.entries import Entrywise, common_ring, given_out, is_list, is_scalar, stored
+from polykern.rings.matrices.spaces import Span
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import with_argument
 from polykern.rings.polynomials.collected import Collected
@@ -31,7 +31,19 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
-class Matrix:
+def _on_copy(operation: Callable[..., None]) -> Callable[..., Matrix]:
+    """Return the method that applies an operation to a copy, over a ring that holds the scalar."""
+
+    def method(A: Matrix, *arguments: Any) -> Matrix:
+        copy = A.change_ring(functools.reduce(entries.scaled_ring, arguments, A.base_ring()))
+        operation(copy, *arguments)
+        return copy
+
+    method.__doc__ = f"Return a copy after ``{operation.__name__}``."
+    return method
+
+
+class Matrix(Entrywise):
     """A matrix over any ring. It takes the arguments of :func:`polykern.matrix`.
 
     ``*`` and ``@`` are the matrix product. Entries may be assigned, so a matrix has no hash.
@@ -48,34 +60,32 @@ class Matrix:
     """
 
     _is_polykern_matrix = True
-    # NumPy must hand over to our operators, and never multiply entry by entry.
-    __array_ufunc__ = None
 
     def __init__(self, *arguments: Any, **named: Any) -> None:
-        self._ring, rows, columns, values = parts_of(in_order(arguments, named))
-        entry_rings.require_shape(rows, columns)
-        entries = [stored(self._ring, value) for value in values]
-        self._raw = entry_rings.matrix_type(self._ring).matrix(rows, columns, entries)
+        self._ring, rows, columns, values = entries.parts_of(entries.in_order(arguments, named))
+        entries.require_shape(rows, columns)
+        held = [stored(self._ring, value) for value in values]
+        self._raw = entries.matrix_type(self._ring).matrix(rows, columns, held)
 
     def _like(self, raw: Any) -> Matrix:
         new = object.__new__(Matrix)
         new._ring, new._raw = self._ring, raw
         return new
 
-    def _base(self, what: str) -> BaseRing:
-        """Return the base ring; refuse polynomial entries."""
-        if self._ring._variables and not self._ring._is_field:
-            raise InputTypeError(
-                f"{what} needs a matrix over ZZ or a field, not of polynomials: use their fraction_field()"
-            )
-        return self._ring
+    def _with_entries(self, ring: BaseRing, values: Iterable[Any]) -> Matrix:
+        return Matrix(ring, *self.dimensions(), values)
 
     def _over_field(self) -> Matrix:
         """Return the same matrix over the field of fractions of its entries, if there is one."""
         return self._over(self._ring.fraction_field()) if self._ring.is_integral_domain() else self
 
     def _kind(self, what: str) -> FlintType:
-        return entry_rings.matrix_type(self._base(what))
+        """Return the type of the stored matrix; refuse polynomial entries."""
+        if self._ring._variables and not self._ring._is_field:
+            raise InputTypeError(
+                f"{what} needs a matrix over ZZ or a field, not of polynomials: use their fraction_field()"
+            )
+        return entries.matrix_type(self._ring)
 
     def _shape(self) -> str:
         return f"{self.nrows()} x {self.ncols()}"
@@ -85,10 +95,6 @@ class Matrix:
             raise InputError(f"{what} needs a square matrix, not a {self._shape()} one")
 
     # Shape and entries
-
-    def base_ring(self) -> BaseRing:
-        """Return the ring of the entries."""
-        return self._ring
 
     def nrows(self) -> int:
         """Count the rows."""
@@ -105,13 +111,6 @@ class Matrix:
     def is_square(self) -> bool:
         """Tell whether there are as many rows as columns."""
         return self.nrows() == self.ncols()
-
-    def __bool__(self) -> bool:
-        return any(self.list())
-
-    def is_zero(self) -> bool:
-        """Tell whether all entries are 0."""
-        return not self
 
     def __getitem__(self, place: Any) -> Any:
         """``A[i, j]`` is an entry and ``A[i]`` a copy of a row; with a slice, the result is a matrix."""
@@ -182,23 +181,10 @@ class Matrix:
 
     def change_ring(self, ring: BaseRing) -> Matrix:
         """Return the same matrix over another ring."""
-        return (
-            self._like(self._raw * stored(ring, 1))
-            if ring is self._ring
-            else Matrix(ring, *self.dimensions(), self.list())
-        )
+        return self._like(self._raw * 1) if ring is self._ring else self._with_entries(ring, self.list())
 
     def _over(self, ring: BaseRing) -> Matrix:
         return self if ring is self._ring else self.change_ring(ring)
-
-    def apply_map(self, function: Callable[[Any], Any], R: BaseRing | None = None) -> Matrix:
-        """Apply a function to each entry; the result is over R, or the least ring that holds the values."""
-        values = list(map(function, self.list()))
-        return Matrix(R or entry_rings.least_ring(values), *self.dimensions(), values)
-
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Matrix:
-        """Replace variables in each polynomial entry."""
-        return self if not self._ring._variables else self.apply_map(lambda f: f.subs(values, **named))
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Matrix:
         """Evaluate each polynomial entry."""
@@ -220,38 +206,108 @@ class Matrix:
 
     # Rows, columns and blocks
 
-    swap_rows = rearranging.swap_rows
-    swap_columns = rearranging.swap_columns
-    rescale_row = rearranging.rescale_row
-    rescale_col = rearranging.rescale_col
-    add_multiple_of_row = rearranging.add_multiple_of_row
-    add_multiple_of_column = rearranging.add_multiple_of_column
-    set_row = rearranging.set_row
-    set_column = rearranging.set_column
-    set_block = rearranging.set_block
-    submatrix = rearranging.submatrix
-    matrix_from_rows = rearranging.matrix_from_rows
-    matrix_from_columns = rearranging.matrix_from_columns
-    matrix_from_rows_and_columns = rearranging.matrix_from_rows_and_columns
-    delete_rows = rearranging.delete_rows
-    delete_columns = rearranging.delete_columns
-    diagonal = rearranging.diagonal
-    nonzero_positions = rearranging.nonzero_positions
-    block_sum = rearranging.block_sum
-    tensor_product = rearranging.tensor_product
-    elementwise_product = rearranging.elementwise_product
-    with_swapped_rows = rearranging.on_copy(swap_rows)
-    with_swapped_columns = rearranging.on_copy(swap_columns)
-    with_rescaled_row = rearranging.on_copy(rescale_row)
-    with_rescaled_col = rearranging.on_copy(rescale_col)
-    with_added_multiple_of_row = rearranging.on_copy(add_multiple_of_row)
-    with_added_multiple_of_column = rearranging.on_copy(add_multiple_of_column)
+    def swap_rows(self, i: int, j: int) -> None:
+        """Exchange two rows."""
+        self[i], self[j] = self[j], self[i]
+
+    def swap_columns(self, i: int, j: int) -> None:
+        """Exchange two columns."""
+        self[:, i], self[:, j] = self[:, j], self[:, i]
+
+    def rescale_row(self, i: int, s: Any, start_col: int = 0) -> None:
+        """Multiply a row by s."""
+        self[i, start_col:] = self[i, start_col:] * s
+
+    def rescale_col(self, i: int, s: Any, start_row: int = 0) -> None:
+        """Multiply a column by s."""
+        self[start_row:, i] = self[start_row:, i] * s
+
+    def add_multiple_of_row(self, i: int, j: int, s: Any, start_col: int = 0) -> None:
+        """Add s times row j to row i."""
+        self[i, start_col:] += self[j, start_col:] * s
+
+    def add_multiple_of_column(self, i: int, j: int, s: Any, start_row: int = 0) -> None:
+        """Add s times column j to column i."""
+        self[start_row:, i] += self[start_row:, j] * s
+
+    def set_row(self, i: int, values: Any) -> None:
+        """Replace a row."""
+        self[i] = list(values)
+
+    def set_column(self, j: int, values: Any) -> None:
+        """Replace a column."""
+        self[:, j] = list(values)
+
+    def set_block(self, row: int, col: int, block: Matrix) -> None:
+        """Write a matrix into this one, from an entry on."""
+        self[range(row, row + block.nrows()), range(col, col + block.ncols())] = block
+
+    def matrix_from_rows_and_columns(self, rows: Iterable[int], columns: Iterable[int]) -> Matrix:
+        """Return the matrix of the entries in these rows and columns."""
+        part: Matrix = self[list(rows), list(columns)]
+        return part
+
+    def matrix_from_rows(self, rows: Iterable[int]) -> Matrix:
+        """Return the matrix of these rows."""
+        return self.matrix_from_rows_and_columns(rows, range(self.ncols()))
+
+    def matrix_from_columns(self, columns: Iterable[int]) -> Matrix:
+        """Return the matrix of these columns."""
+        return self.matrix_from_rows_and_columns(range(self.nrows()), columns)
+
+    def submatrix(self, row: int = 0, col: int = 0, nrows: int = -1, ncols: int = -1) -> Matrix:
+        """Return a block from an entry on; by default all that lies below and right of it."""
+        bottom, right = self.nrows() if nrows < 0 else row + nrows, self.ncols() if ncols < 0 else col + ncols
+        return self.matrix_from_rows_and_columns(range(row, bottom), range(col, right))
+
+    def delete_rows(self, rows: Iterable[int]) -> Matrix:
+        """Return the matrix without these rows."""
+        dropped = {range(self.nrows())[i] for i in rows}
+        return self.matrix_from_rows(i for i in range(self.nrows()) if i not in dropped)
+
+    def delete_columns(self, columns: Iterable[int]) -> Matrix:
+        """Return the matrix without these columns."""
+        return self.T.delete_rows(columns).T
+
+    def diagonal(self, offset: int = 0) -> builtins.list[Any]:
+        """List the entries of the diagonal, or of the one so far right of it."""
+        return [self[i, i + offset] for i in range(self.nrows()) if 0 <= i + offset < self.ncols()]
+
+    def nonzero_positions(self) -> builtins.list[tuple[int, int]]:
+        """List the places of the entries that are not 0, row by row."""
+        return [(i, j) for i, row in enumerate(self) for j, entry in enumerate(row) if entry]
+
+    def block_sum(self, B: Matrix) -> Matrix:
+        """Return the matrix with these two along its diagonal."""
+        whole = Matrix(common_ring(self._ring, B._ring), self.nrows() + B.nrows(), self.ncols() + B.ncols())
+        whole.set_block(0, 0, self)
+        whole.set_block(*self.dimensions(), B)
+        return whole
+
+    def tensor_product(self, B: Matrix, subdivide: bool = False) -> Matrix:
+        """Return the Kronecker product: each entry of this matrix times the other."""
+        ring = common_ring(self._ring, B._ring)
+        entries.require_shape(self.nrows() * B.nrows(), self.ncols() * B.ncols())
+        products = [a * b for own, other in itertools.product(self, B) for a in own for b in other]
+        return Matrix(ring, self.nrows() * B.nrows(), self.ncols() * B.ncols(), products)
+
+    def elementwise_product(self, B: Matrix) -> Matrix:
+        """Return the matrix of the products of the entries in the same place."""
+        if self.dimensions() != B.dimensions():
+            raise InputError(f"a {self._shape()} and a {B._shape()} matrix have no product entry by entry")
+        return self._with_entries(common_ring(self._ring, B._ring), map(operator.mul, self.list(), B.list()))
+
+    with_swapped_rows = _on_copy(swap_rows)
+    with_swapped_columns = _on_copy(swap_columns)
+    with_rescaled_row = _on_copy(rescale_row)
+    with_rescaled_col = _on_copy(rescale_col)
+    with_added_multiple_of_row = _on_copy(add_multiple_of_row)
+    with_added_multiple_of_column = _on_copy(add_multiple_of_column)
 
     # Arithmetic
 
     def _identity(self) -> Matrix:
-        size = self.nrows()
-        return Matrix(self._ring, size, size, (int(i == j) for i in range(size) for j in range(size)))
+        return self._like(elimination.identity(entries.matrix_type(self._ring), self.nrows()))
 
     def __add__(self, other: Any) -> Matrix:
         if is_scalar(other):
@@ -267,29 +323,23 @@ class Matrix:
 
     __radd__ = __add__
 
-    def __neg__(self) -> Matrix:
-        return self._scaled(-1)
-
     def __pos__(self) -> Matrix:
         return self._scaled(1)
 
     def __mod__(self, modulus: Any) -> Matrix:
         return self.apply_map(lambda entry: entry % modulus, self._ring)
 
-    def __sub__(self, other: Any) -> Matrix:
-        return self + -other if is_scalar(other) or isinstance(other, Matrix) else NotImplemented
-
-    def __rsub__(self, other: Any) -> Matrix:
+    def __rsub__(self, other: Any) -> Any:
         return (-self).__add__(other)
 
     def _scaled(self, scalar: Any) -> Matrix:
-        own = self._over(entry_rings.scaled_ring(self._ring, scalar))
+        own = self._over(entries.scaled_ring(self._ring, scalar))
         return own._like(own._raw * stored(own._ring, scalar))
 
     def _times(self, other: Matrix) -> Matrix:
         if self.ncols() != other.nrows():
             raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be multiplied")
-        entry_rings.require_shape(self.nrows(), other.ncols())
+        entries.require_shape(self.nrows(), other.ncols())
         left = self._over(common_ring(self._ring, other._ring))
         return left._like(left._raw * other._over(left._ring)._raw)
 
@@ -307,9 +357,6 @@ class Matrix:
     def __rmul__(self, other: Any) -> Any:
         return self._scaled(other) if is_scalar(other) else self.__rmatmul__(other)
 
-    def __truediv__(self, other: Any) -> Matrix:
-        return self._scaled(entry_rings.reciprocal(self._ring, other)) if is_scalar(other) else NotImplemented
-
     def __pow__(self, exponent: Any) -> Matrix:
         self._require_square("a power")
         count = to_integer(exponent, "an exponent")
@@ -326,7 +373,7 @@ class Matrix:
         self._require_square("an inverse")
         own = self._over_field()
         if not own._ring._is_field:
-            return self.adjugate()._scaled(entry_rings.reciprocal(self._ring, self.det()))
+            return self.adjugate()._scaled(entries.reciprocal(self._ring, self.det()))
         try:
             return own._like(own._raw.inv()) if self.nrows() else own
         except ZeroDivisionError:
@@ -359,11 +406,51 @@ class Matrix:
         return self._ring[var](self._raw.charpoly())
 
     characteristic_polynomial = charpoly
-    minors = determinants.minors
-    adjugate = determinants.adjugate
-    permanent = determinants.permanent
-    is_invertible = determinants.is_invertible
-    is_singular = determinants.is_singular
+
+    def minors(self, k: Any) -> builtins.list[Any]:
+        """List the determinants of all k rows and k columns; the columns run fastest.
+
+        Examples
+        --------
+        >>> from polykern import QQ, matrix
+        >>> a, b, c, d = QQ["a,b,c,d"].gens()
+        >>> matrix([[a, b, c], [b, c, d]]).minors(2)
+        [-b^2 + a*c, -b*c + a*d, -c^2 + b*d]
+        """
+        size = to_integer(k, "the size of a minor", 0)
+        require("terms", math.prod(math.comb(n, size) for n in self.dimensions()), "the number of minors")
+        choices = (itertools.combinations(range(count), size) for count in self.dimensions())
+        return [self[list(rows), list(columns)].det() for rows, columns in itertools.product(*choices)]
+
+    def adjugate(self) -> Matrix:
+        """Return the transposed matrix of the cofactors, by the theorem of Cayley and Hamilton."""
+        total = self * 0
+        for coefficient in reversed(self.charpoly(["@x"]).list()[1:]):
+            total = total * self + coefficient
+        signed: Matrix = total if self.nrows() % 2 else -total
+        return signed
+
+    def permanent(self) -> Any:
+        """Return the sum of the products of one entry from each row, in different columns."""
+        rows, columns = self.dimensions()
+        require("terms", math.comb(columns, min(rows, columns // 2)), "the table of a permanent")
+        sums = {0: self._ring.one()}
+        for row in self:
+            longer: dict[int, Any] = {}
+            for (used, value), (j, entry) in itertools.product(sums.items(), enumerate(row)):
+                if entry and not used >> j & 1:
+                    longer[used | 1 << j] = longer.get(used | 1 << j, 0) + value * entry
+            sums = longer
+        return self._ring(sum(sums.values()))
+
+    def is_singular(self) -> bool:
+        """Tell whether the determinant is 0."""
+        return not self.det()
+
+    def is_invertible(self) -> bool:
+        """Tell whether there is an inverse over the same ring."""
+        return self.is_square() and self._ring[[]](self.det()).is_unit()
+
     minpoly = spectra.minpoly
     eigenvalues = spectra.eigenvalues
     eigenvectors_right = spectra.eigenvectors_right
@@ -427,8 +514,8 @@ class Matrix:
         """Return the reduced echelon form E, over ``ZZ`` Hermite's; or E and an invertible U with E = U A."""
         kind = self._kind("echelon_form")
         if transformation:
-            return tuple(map(self._like, forms.echelon_with_transform(kind, self._raw)))
-        return self._like(forms.echelon(kind, self._raw))
+            return tuple(map(self._like, elimination.echelon_with_transform(kind, self._raw)))
+        return self._like(elimination.echelon(kind, self._raw))
 
     hermite_form = echelon_form
 
@@ -439,7 +526,7 @@ class Matrix:
 
     def pivots(self) -> tuple[int, ...]:
         """Return the columns in which the rows of the echelon form start."""
-        return tuple(forms.pivots(self.rref()._raw))
+        return tuple(elimination.pivots(self.rref()._raw))
 
     def smith_form(self, transformation: bool = True) -> Any:
         """Return ``(D, U, V)`` with D = U A V diagonal, each entry dividing the next; or D alone.
@@ -454,7 +541,7 @@ class Matrix:
         kind = self._kind("smith_form")
         if not transformation and self._ring is ZZ and self:
             return self._like(self._raw.snf())
-        parts = tuple(map(self._like, forms.smith(kind, self._raw)))
+        parts = tuple(map(self._like, elimination.smith(kind, self._raw)))
         return parts if transformation else parts[0]
 
     def solve_right(self, sides: Any) -> Any:
@@ -466,7 +553,10 @@ class Matrix:
             If there is none.
         """
         if not isinstance(sides, Matrix):
-            return self.solve_right(_as_row(self._vector(sides)).T).column(0)
+            if not isinstance(sides, Vector | list | tuple):
+                raise InputTypeError(f"expected a vector, a list or a matrix, not {type(sides).__name__}")
+            ring = sides._ring if isinstance(sides, Vector) else entries.least_ring([self._ring(0), *sides])
+            return self.solve_right(Matrix(ring, len(sides), 1, sides)).column(0)
         if sides.nrows() != self.nrows():
             raise InputError(f"a system of {self.nrows()} equations cannot have {sides.nrows()} sides")
         own = self._over(self._ring._common(sides._ring))._over_field()
@@ -474,10 +564,11 @@ class Matrix:
             return own.inverse() * sides
         if not own._ring._is_field and isinstance(own._ring, ResidueRing):
             whole, wanted = (part._over(own._ring).change_ring(ZZ) for part in (own, sides))
-            found = forms.solution_modulo(whole._raw, wanted._raw, own._ring._characteristic)
+            found = elimination.solution_modulo(whole._raw, wanted._raw, own._ring._characteristic)
             result = None if found is None else whole._like(found).change_ring(own._ring)
         else:
-            found = forms.solution(entry_rings.matrix_type(own._ring), own._raw, sides._over(own._ring)._raw)
+            kind = entries.matrix_type(own._ring)
+            found = elimination.solution(kind, own._raw, sides._over(own._ring)._raw)
             result = None if found is None else own._like(found)
         if result is None:
             raise InputError("the system of equations has no solution")
@@ -487,17 +578,9 @@ class Matrix:
         """Return a solution X of X A = B; see :meth:`solve_right`."""
         return self.T.solve_right(sides.T).T if isinstance(sides, Matrix) else self.T.solve_right(sides)
 
-    def _vector(self, values: Any) -> Vector:
-        """Return a vector, or a list as a vector over a ring that this matrix meets."""
-        if isinstance(values, Vector):
-            return values
-        if not isinstance(values, list | tuple):
-            raise InputTypeError(f"expected a vector, a list or a matrix, not {type(values).__name__}")
-        return Vector(entry_rings.least_ring([self._ring(0), *values]), values)
-
     def left_kernel(self) -> Span:
         """Return the vectors v with v A = 0; over ``ZZ``, the lattice of all integer ones."""
-        return Span(self._like(forms.left_kernel(self._kind("a kernel"), self._raw)))
+        return Span(self._like(elimination.left_kernel(self._kind("a kernel"), self._raw)))
 
     kernel = left_kernel
 
@@ -524,7 +607,7 @@ class Matrix:
 
     def row_space(self) -> Span:
         """Return what the rows span over the base ring."""
-        return Span(self._like(forms.row_basis(self._kind("row_space"), self._raw)))
+        return Span(self._like(elimination.row_basis(self._kind("row_space"), self._raw)))
 
     image = row_module = row_space
 
@@ -558,7 +641,7 @@ class Matrix:
         gain, slack = to_number(delta, "delta"), to_number(eta, "eta")
         if not 1 / 4 < float(gain) < 1 or not 1 / 2 < float(slack) < math.sqrt(gain):
             raise InputError("LLL needs 1/4 < delta < 1 and 1/2 < eta < sqrt(delta)")
-        whole = self if self._ring is ZZ else Matrix(ZZ, *self.dimensions(), integers(self.list()))
+        whole = self if self._ring is ZZ else self._with_entries(ZZ, integers(self.list()))
         steps = whole._identity()
         if self:
             steps = whole._like(whole._raw.lll(transform=True, delta=float(gain), eta=float(slack))[1])
@@ -568,7 +651,7 @@ class Matrix:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matrix):
-            fits = self.dimensions() == other.dimensions() and entry_rings.can_meet(self._ring, other._ring)
+            fits = self.dimensions() == other.dimensions() and entries.can_meet(self._ring, other._ring)
         elif is_scalar(other):
             fits = self.is_square() or not other
         else:
@@ -593,6 +676,9 @@ class Matrix:
         return Matrix, (self._ring, *self.dimensions(), self.list())
 
 
+Vector._matrix = Matrix
+
+
 def _selected(index: Any, count: int, what: str) -> Any:
     """Return the position that an index stands for, or those of a slice or a list."""
     try:
@@ -613,12 +699,10 @@ def sylvester_matrix(f: Polynomial, other: Any, variable: Any = None) -> Matrix:
     ring, name = f._ring, f._ring._name_of(f._ring.gen(0) if variable is None else variable)
     first, second = (Collected(h, name).list()[::-1] for h in (f, g))
     size = len(first) + len(second) - 2
-    entry_rings.require_shape(size, size)
+    entries.require_shape(size, size)
     rows = [
         [0] * at + own + [0] * (size - len(own) - at)
         for own in (first, second)
         for at in range(size - len(own) + 1)
     ]
-    return Matrix(
-        ring._base if ring.ngens() == 1 else ring, size, size, (entry for row in rows for entry in row)
-    )
+    return Matrix(ring._base if ring.ngens() == 1 else ring, size, size, rows)

@@ -1,29 +1,25 @@
-"""The vector."""
+"""Vectors over any ring."""
 
 from __future__ import annotations
 
 import builtins
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.base.notation import latex_of, text_of
-from polykern.rings.matrices.entry_rings import (
-    can_meet,
-    common_ring,
-    is_scalar,
-    least_ring,
-    reciprocal,
-    scaled_ring,
-)
+from polykern.rings.matrices.entries import Entrywise, can_meet, common_ring, is_scalar, scaled_ring
+
+if TYPE_CHECKING:
+    from polykern.rings.matrices.matrix import Matrix
 
 
 @Sequence.register
-class Vector:
+class Vector(Entrywise):
     """A vector over any ring; :func:`polykern.vector` makes one. ``v * w`` is the dot product.
 
     Examples
@@ -34,15 +30,16 @@ class Vector:
     (14, (1/2, 1, 3/2), -1)
     """
 
-    __array_ufunc__ = None
+    _is_polykern_vector = True
+    #: The class of matrices. ``matrix.py`` sets it, since it imports this module and ``spaces.py``.
+    _matrix: ClassVar[type[Matrix]]
 
     def __init__(self, ring: BaseRing, entries: Iterable[Any], is_row: bool = False) -> None:
         ring._require_exact("vectors")
         self._ring, self._entries, self._is_row = ring, [ring(entry) for entry in entries], is_row
 
-    def base_ring(self) -> BaseRing:
-        """Return the ring of the entries."""
-        return self._ring
+    def _with_entries(self, ring: BaseRing, values: Iterable[Any]) -> Vector:
+        return Vector(ring, values)
 
     def change_ring(self, ring: BaseRing) -> Vector:
         """Return the same vector over another ring."""
@@ -57,23 +54,13 @@ class Vector:
         return iter(self._entries)
 
     def __getitem__(self, position: int | slice) -> Any:
-        return (
-            Vector(self._ring, self._entries[position])
-            if isinstance(position, slice)
-            else self._entries[position]
-        )
+        found: Any = self._entries[position]
+        return Vector(self._ring, found) if isinstance(position, slice) else found
 
     def __setitem__(self, position: int, value: Any) -> None:
         if self._is_row:
             raise InputTypeError("A[i] is a copy of a row, and the change would be lost: write A[i, j] = ...")
         self._entries[operator.index(position)] = self._ring(value)
-
-    def __bool__(self) -> bool:
-        return any(self._entries)
-
-    def is_zero(self) -> bool:
-        """Tell whether all entries are 0."""
-        return not self
 
     def _paired(self, other: Vector) -> tuple[BaseRing, Iterator[tuple[Any, Any]]]:
         if not isinstance(other, Vector):
@@ -90,12 +77,6 @@ class Vector:
         return Vector(ring, (a + b for a, b in pairs))
 
     __radd__ = __add__
-
-    def __neg__(self) -> Vector:
-        return Vector(self._ring, (-entry for entry in self))
-
-    def __sub__(self, other: Vector) -> Vector:
-        return self + -other if isinstance(other, Vector) else NotImplemented
 
     def dot_product(self, other: Vector) -> Any:
         """Return the sum of the products of the entries."""
@@ -117,15 +98,6 @@ class Vector:
 
     __abs__ = norm
 
-    def apply_map(self, function: Callable[[Any], Any]) -> Vector:
-        """Apply a function to each entry; the result is over the least ring that holds the values."""
-        values = list(map(function, self))
-        return Vector(least_ring(values), values)
-
-    def subs(self, values: Any = None, /, **named: Any) -> Vector:
-        """Replace variables in each polynomial entry."""
-        return self.apply_map(lambda f: f.subs(values, **named)) if self._ring._variables else self
-
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, Vector):
             return self.dot_product(other)
@@ -138,9 +110,6 @@ class Vector:
 
     def __matmul__(self, other: Vector) -> Any:
         return self.dot_product(other) if isinstance(other, Vector) else NotImplemented
-
-    def __truediv__(self, other: Any) -> Any:
-        return self * reciprocal(self._ring, other) if is_scalar(other) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Vector):

@@ -1,22 +1,137 @@
-"""The many ways to describe a matrix."""
+"""The entries of matrices and vectors: their ring, how they are stored, and how arguments describe them."""
 
 from __future__ import annotations
 
+import builtins
+import functools
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Self, cast
 
 import flint
 
-from polykern.core.errors import InputError, InputTypeError
-from polykern.core.numbers import as_number, to_integer
-from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.limits import require
+from polykern.core.noise import warn_of_float
+from polykern.core.numbers import as_number, to_integer, to_number
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
+from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.residues import Zmod
-from polykern.rings.matrices.entry_rings import common_ring, is_scalar, least_ring, require_shape
-from polykern.rings.matrices.vector import Vector
+from polykern.rings.matrices.elimination import table_type
 from polykern.rings.polynomials.coercion import is_polynomial
 
+_ENTRY_BYTES = 32
 _KEYWORDS = (("ring", "base_ring"), ("nrows", "rows"), ("ncols", "columns"), ("entries", "values"))
+
+
+def is_scalar(value: Any) -> bool:
+    """Tell whether a value is a number or an element of a ring."""
+    return ring_of(value) is not None
+
+
+def _entry_ring(value: Any) -> BaseRing:
+    return ring_of(value) or (ZZ if isinstance(to_number(value, "an entry"), int) else QQ)
+
+
+def common_ring(*rings: BaseRing) -> BaseRing:
+    """Return the ring in which the elements of these meet."""
+    return functools.reduce(BaseRing._common, rings)
+
+
+def scaled_ring(ring: BaseRing, scalar: Any) -> BaseRing:
+    """Return the ring of the products with a scalar. A fraction stands for its residue modulo a prime."""
+    own = _entry_ring(scalar)
+    return ring if own is QQ and ring._characteristic else common_ring(ring, own)
+
+
+def least_ring(values: Iterable[Any]) -> BaseRing:
+    """Return the least ring that holds all the values."""
+    rings = dict.fromkeys(map(_entry_ring, values))
+    if any(ring._characteristic for ring in rings):
+        rings.pop(QQ, None)
+    return common_ring(ZZ, *rings)
+
+
+def require_shape(rows: int, columns: int) -> None:
+    require("polynomial_bytes", _ENTRY_BYTES * (rows + 1) * (columns + 1), f"a {rows} x {columns} matrix")
+
+
+@functools.lru_cache(maxsize=64)
+def matrix_type(ring: BaseRing) -> FlintType:
+    """Return FLINT's type of the matrices over a ring, or ours where it has none."""
+    ring._require_exact("matrices")
+    return ring._matrix_type or table_type(ring)
+
+
+def stored(ring: BaseRing, value: Any) -> Any:
+    """Return a value as a matrix over the ring holds it."""
+    warn_of_float(value)
+    return ring._matrix_type.to_flint(ring._plain(value)) if ring._matrix_type else ring(value)
+
+
+def given_out(ring: BaseRing, entry: Any) -> Any:
+    """Return an entry as users are given it."""
+    return ring._element(ring._matrix_type.from_flint(entry)) if ring._matrix_type else entry
+
+
+def can_meet(first: BaseRing, second: BaseRing) -> bool:
+    """Tell whether the two have a common ring."""
+    try:
+        common_ring(first, second)
+    except InputTypeError:
+        return False
+    return True
+
+
+def reciprocal(ring: BaseRing, scalar: Any) -> Any:
+    """Return the element by which to multiply those of a ring, so as to divide them by a scalar."""
+    target = scaled_ring(ring, scalar)
+    if not target(scalar):
+        raise DivisionError("division by zero")
+    return 1 / target(scalar)
+
+
+class Entrywise:
+    """The base class of vectors and matrices, with what both do entry by entry."""
+
+    _ring: BaseRing
+    list: Callable[..., builtins.list[Any]]
+    #: Takes a ring and entries, and returns a vector or a matrix of this shape.
+    _with_entries: Callable[..., Any]
+    # NumPy must hand over to our operators, and never multiply entry by entry.
+    __array_ufunc__ = None
+
+    def base_ring(self) -> BaseRing:
+        """Return the ring of the entries."""
+        return self._ring
+
+    def __bool__(self) -> bool:
+        return any(self.list())
+
+    def __neg__(self: Any) -> Any:
+        return self * -1
+
+    def __sub__(self: Any, other: Any) -> Any:
+        return self.__add__(-other) if is_scalar(other) or isinstance(other, Entrywise) else NotImplemented
+
+    def __truediv__(self: Any, other: Any) -> Any:
+        return self * reciprocal(self._ring, other) if is_scalar(other) else NotImplemented
+
+    def is_zero(self) -> bool:
+        """Tell whether all entries are 0."""
+        return not self
+
+    def apply_map(self, function: Callable[[Any], Any], R: BaseRing | None = None) -> Self:
+        """Apply a function to each entry; the result is over R, or the least ring that holds the values."""
+        values = list(map(function, self.list()))
+        return cast(Self, self._with_entries(R or least_ring(values), values))
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
+        """Replace variables in each polynomial entry."""
+        return self.apply_map(lambda f: f.subs(values, **named)) if self._ring._variables else self
+
+
+# The arguments of a matrix
 
 
 def ring_and_rest(arguments: Sequence[Any]) -> tuple[BaseRing | None, list[Any]]:
@@ -47,9 +162,9 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
         )
     # The rows of a numpy.matrix are matrices again, and those of its array are not.
     rows = list(data.getA() if hasattr(data, "getA") else data)
-    if isinstance(data, Vector):
+    if hasattr(data, "_is_polykern_vector"):
         return rows, data.base_ring()
-    return rows, common_ring(ZZ, *(row.base_ring() for row in rows if isinstance(row, Vector)))
+    return rows, common_ring(ZZ, *(row.base_ring() for row in rows if hasattr(row, "_is_polykern_vector")))
 
 
 def _shape_and_entries(data: list[Any], sizes: list[int]) -> tuple[int, int, list[Any]]:
