@@ -76,7 +76,7 @@ def column_of(
         low, high = 0, count if high is None else min(high, count)
     if order:
         low, high = (None, None) if low is None or high is None else (low - high, high - low)
-    return Column(*(None if end is None else simplest(end) for end in (low, high)), integer)
+    return Column(None if low is None else simplest(low), None if high is None else simplest(high), integer)
 
 
 def points_of(monomials: Sequence[Monomial], variables: Mapping[str, Variable], order: bool) -> Points | None:
