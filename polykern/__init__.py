@@ -7,15 +7,17 @@ import inspect
 import typing
 
 from polykern.bridges.arrays import from_milp as from_milp
+from polykern.bridges.arrays import from_qubo as from_qubo
 from polykern.bridges.arrays import to_milp as to_milp
+from polykern.bridges.arrays import to_qubo as to_qubo
 from polykern.bridges.models import compress as compress
 from polykern.bridges.models import solve as solve
 from polykern.bridges.models import to_program as to_program
-from polykern.bridges.qubo import from_qubo as from_qubo
-from polykern.bridges.qubo import to_qubo as to_qubo
 from polykern.bridges.scipy import linprog as linprog
 from polykern.bridges.scipy import milp as milp
 from polykern.certificates import Certificate as Certificate
+from polykern.compression.engine.pipeline import frank_tardos as frank_tardos
+from polykern.compression.engine.textbook import simultaneous_approximation as simultaneous_approximation
 from polykern.compression.outcome import RowReport as RowReport
 from polykern.core import moved as _moved
 from polykern.core.doubles import NoiseWarning as NoiseWarning
@@ -28,21 +30,19 @@ from polykern.core.errors import SolverError as SolverError
 from polykern.core.errors import WorkerError as WorkerError
 from polykern.core.limits import limits as limits
 from polykern.core.version import __version__ as __version__
-from polykern.engine.diophantine import simultaneous_approximation as simultaneous_approximation
-from polykern.engine.vectors import frank_tardos as frank_tardos
 from polykern.formats.doubts import FormatWarning as FormatWarning
 from polykern.formats.files import read as read
 from polykern.formats.files import write as write
 from polykern.formats.instances import read_instance as read_instance
 from polykern.formats.instances import write_instance as write_instance
 from polykern.programs.checking import check as check
+from polykern.programs.checking import verify as verify
 from polykern.programs.compression import Compression as Compression
 from polykern.programs.conflicts import Conflict as Conflict
 from polykern.programs.costs import compress_costs as compress_costs
 from polykern.programs.program import Program as Program
 from polykern.programs.program import certify as certify
 from polykern.programs.solution import Solution as Solution
-from polykern.programs.verifying import verify as verify
 from polykern.rings import *  # noqa: F403
 from polykern.rings.ideals.constructors import Cyclic as Cyclic
 from polykern.rings.ideals.constructors import Katsura as Katsura

@@ -1,6 +1,7 @@
 """Imports point one way, the checker stands alone, and heavy packages load only when they are used."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -22,13 +23,25 @@ LAYERS = [
     "toric",
     "solving",
     "compression",
-    "reasoning",
-    "engine",
+    "presolve",
+    "lp",
     "certificates",
     "core",
 ]
 #: The modules of core/ that the checker may use.
-PLAIN = {"bulk", "clock", "conditions", "errors", "intervals", "limits", "model", "numbers", "rows", "saving"}
+PLAIN = {
+    "clock",
+    "conditions",
+    "doubles",
+    "errors",
+    "intervals",
+    "model",
+    "numbers",
+    "limits",
+    "rows",
+    "runtime",
+    "saving",
+}
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.rglob("*.py")
@@ -114,8 +127,9 @@ print(sorted(heavy & set(sys.modules)))
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n['highspy']\n"
 
 
-def test_every_public_name_is_in_the_manual():
+def test_the_manual_lists_exactly_the_public_names():
     manual = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
-    for module in (polykern, polykern.problems):
-        for name in module.__all__:
-            assert hasattr(module, name) and f"`{name}" in manual, name
+    first_cells = "".join(re.findall(r"^\| (`.*?) \| ", manual, re.MULTILINE))
+    listed = {re.sub(r"^polykern\.", "", name) for name in re.findall(r"`([\w.]+)", first_cells)}
+    assert listed == {*polykern.__all__, *polykern.problems.__all__} - {"_sage"}
+    assert all(hasattr(module, name) for module in (polykern, polykern.problems) for name in module.__all__)

@@ -1,4 +1,4 @@
-"""Linear programs to and from the arrays that ``scipy.optimize.milp`` and ``linprog`` take."""
+"""Linear programs and QUBOs to and from the arrays that SciPy and annealers take."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from polykern.bridges.bridge import declared
-from polykern.bridges.doubles import LARGEST, is_double
+import numpy as np
+
+from polykern.bridges.bridge import LARGEST, declared, is_double
 from polykern.core import model as _model
-from polykern.core.conditions import as_gap
+from polykern.core.conditions import as_hole
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Model, Row, Terms, Variable
+from polykern.core.limits import require
+from polykern.core.model import Domain, Model, Row, Terms
 from polykern.core.numbers import (
     Number,
     floats_as_written,
@@ -24,8 +26,6 @@ from polykern.core.numbers import (
 from polykern.programs.program import Program, model_of
 from polykern.programs.readings import from_floats
 
-__all__ = ["from_milp", "to_milp"]
-
 #: An entry of ``integrality`` is a sum of these.
 _INTEGER, _SEMI = 1, 2
 
@@ -37,8 +37,6 @@ def is_sparse(value: Any) -> bool:
 
 def dense(value: Any, what: str) -> Any:
     """Return a NumPy array. Lists become object arrays, as NumPy would round big integers beside floats."""
-    import numpy as np
-
     if is_sparse(value):
         raise InputTypeError(f"{what} must be a dense array")
     if np.ma.is_masked(value):
@@ -58,8 +56,6 @@ def _is_nested(entry: Any) -> bool:
 
 def matrix_entries(matrix: Any, what: str) -> tuple[tuple[int, int], Iterator[tuple[int, int, Number]]]:
     """Return the shape and the exact ``(row, column, value)`` entries, which may repeat a place."""
-    import numpy as np
-
     array: Any = matrix.tocoo() if is_sparse(matrix) else np.atleast_2d(dense(matrix, what))
     if array.ndim != 2:
         raise InputError(f"{what} must have two dimensions, not {array.ndim}")
@@ -149,7 +145,7 @@ def _variables(count: int, integrality: Any, bounds: Any, allow_empty: bool) -> 
             model.variables[name], rows = declared(name, lows[place], highs[place], integer, semi)
             model.rows += rows
         else:
-            model.variables[name] = _model.variable(name, lows[place], highs[place], integer)
+            model.variables[name] = _model.make_domain(name, lows[place], highs[place], integer)
     return model
 
 
@@ -183,7 +179,7 @@ def _paired_bounds(bounds: Any, count: int) -> Any:
         return None
     if pairs.shape not in ((count, 2), (2,), (1, 2), (2, 1)):
         raise InputError(f"bounds must be one (min, max) pair or {count}, and has the shape {pairs.shape}")
-    return [[end if end == end else None for end in ends] for ends in pairs.reshape(-1, 2).T]
+    return [[end if end == end else None for end in interval] for interval in pairs.reshape(-1, 2).T]
 
 
 def _linprog_rows(matrix: Any, sides: Any, names: list[str], kind: str) -> list[Row]:
@@ -281,8 +277,6 @@ def _linear(terms: Terms, columns: dict[str, int], what: str) -> dict[int, float
 
 
 def _matrix(rows: list[dict[int, float]], width: int) -> Any:
-    import numpy as np
-
     places = tuple(
         np.array(indices, dtype=np.int32)
         for indices in ([i for i, row in enumerate(rows) for _ in row], [j for row in rows for j in row])
@@ -298,21 +292,19 @@ def _matrix(rows: list[dict[int, float]], width: int) -> Any:
 
 
 def _ends(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, Any]:
-    import numpy as np
-
     return (
         np.array([_double(low, what, -math.inf) for what, low, _ in ranges]),
         np.array([_double(high, what, math.inf) for what, _, high in ranges]),
     )
 
 
-def _outside_gap(kind: Variable, start: Number, end: Number) -> tuple[Variable, bool] | None:
+def _outside_gap(domain: Domain, start: Number, end: Number) -> tuple[Domain, bool] | None:
     """Return the values not strictly between ``start`` and ``end``: a range, and whether 0 is one more."""
-    low, high, integer = kind
+    low, high, integer = domain
     if integer:
         start, end = math.floor(start), math.ceil(end)
-    below = Variable(low, start if high is None else min(high, start), integer)
-    above = Variable(end if low is None else max(low, end), high, integer)
+    below = Domain(low, start if high is None else min(high, start), integer)
+    above = Domain(end if low is None else max(low, end), high, integer)
     if low is not None and low > start:
         return above, False
     if high is not None and high < end:
@@ -326,7 +318,7 @@ def _without_gaps(model: Model) -> tuple[Model, set[str]]:
     """Turn gap rows into bounds, and return the variables that may be 0 besides."""
     variables, rows, semis = dict(model.variables), [], set()
     for row in model.rows:
-        gap = as_gap(row)
+        gap = as_hole(row)
         if gap and gap[0] not in semis and (outside := _outside_gap(variables[gap[0]], *gap[1:])):
             variables[gap[0]], is_semi = outside
             if is_semi:
@@ -361,8 +353,6 @@ def to_milp(program: Program) -> dict[str, Any]:
     >>> arguments["c"].tolist(), arguments["constraints"][1].tolist()
     ([1.0, 0.5], [6.0])
     """
-    import numpy as np
-
     model, semis = _without_gaps(model_of(program, "milp"))
     if not model.variables:
         raise InputError("milp needs at least one variable")
@@ -376,8 +366,8 @@ def to_milp(program: Program) -> dict[str, Any]:
     ]
     matrix = _matrix([_linear(row.terms, columns, f"row {row.name}") for row in rows], len(columns))
     integrality = [
-        (_INTEGER if kind.integer else 0) + (_SEMI if name in semis else 0)
-        for name, kind in model.variables.items()
+        (_INTEGER if domain.integer else 0) + (_SEMI if name in semis else 0)
+        for name, domain in model.variables.items()
     ]
     return {
         "c": costs,
@@ -387,3 +377,72 @@ def to_milp(program: Program) -> dict[str, Any]:
         ),
         "constraints": (matrix, *_ends([(f"row {row.name}", row.low, row.high) for row in rows])),
     }
+
+
+def from_qubo(matrix: Any) -> Program:
+    """Return the program that minimises ``x @ matrix @ x`` over the 0/1 variables ``x0, x1, ...``.
+
+    The matrix is square, dense or sparse, and need not be symmetric or triangular: the entries at
+    ``(i, j)`` and ``(j, i)`` add up. Lists and object arrays may hold numbers of any size and kind.
+
+    Examples
+    --------
+    >>> from_qubo([[-1, 10**30], [1, -2]]).objective_value({"x0": 1, "x1": 1}) == 10**30 - 2
+    True
+    """
+    return with_floats(lambda: _read_matrix(matrix))
+
+
+def _read_matrix(matrix: Any) -> _model.Model:
+    (height, width), entries = matrix_entries(matrix, "matrix")
+    if height != width:
+        raise InputError(f"matrix must be square, and is {height} by {width}")
+    names = [f"x{place}" for place in range(width)]
+    objective = _model.collect(
+        (_model.monomial((names[place], 1) for place in {i, j}), value) for i, j, value in entries
+    )
+    return _model.Model(dict.fromkeys(names, _model.BINARY), [], objective)
+
+
+def to_qubo(program: Program) -> Any:
+    """Return the upper triangular NumPy array ``Q`` such that the program minimises ``x @ Q @ x``.
+
+    Rows and columns are in the order of ``program.bounds()``. An objective to maximise is negated.
+    The type is ``int64`` if no value of ``x @ Q @ x`` can overflow it, and otherwise ``object``,
+    with exact ``int`` and ``Fraction`` entries.
+
+    Raises
+    ------
+    InputError
+        If the program has a constraint, a variable that is not 0/1, a product of three variables
+        or a constant in its objective.
+
+    Examples
+    --------
+    >>> to_qubo(from_qubo([[-1, 3], [1, -2]])).tolist()
+    [[-1, 4], [0, -2]]
+    """
+    model = model_of(program, "a QUBO")
+    if model.rows:
+        raise InputError(f"a QUBO has no constraints, and this program has the row {model.rows[0].name}")
+    for name, variable in model.variables.items():
+        if variable != _model.BINARY:
+            raise InputError(f"a QUBO has only 0/1 variables, and {name} is not one")
+    places = {name: place for place, name in enumerate(model.variables)}
+    folded = _model.collect(
+        (tuple((name, 1) for name, _ in key), value) for key, value in minimized(model, "a QUBO").items()
+    )
+    entries: dict[tuple[int, int], Number] = {}
+    for key, value in folded.items():
+        if len(key) > 2:
+            product = "*".join(name for name, _ in key)
+            raise InputError(f"a QUBO multiplies at most two variables, and the objective has {product}")
+        interval = [places[name] for name, _ in key]
+        entries[min(interval), max(interval)] = value
+    require("polynomial_bytes", 8 * len(places) ** 2, f"a dense matrix for {len(places)} variables")
+    whole = [value for value in entries.values() if isinstance(value, int)]
+    fits = len(whole) == len(entries) and sum(map(abs, whole)) < 2**63
+    result = np.zeros((len(places), len(places)), dtype=np.int64 if fits else object)
+    for place, value in entries.items():
+        result[place] = value
+    return result

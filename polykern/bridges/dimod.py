@@ -7,13 +7,12 @@ from typing import Any
 
 import dimod
 
-from polykern.bridges.bridge import Bridge
-from polykern.bridges.rewrites import Changes, unused_name
-from polykern.core.conditions import gap_row
+from polykern.bridges.bridge import Bridge, Changes, unused_name
+from polykern.core.conditions import hole_row
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import BINARY, Terms, Variable, collect, monomial
+from polykern.core.model import BINARY, Domain, Terms, collect, monomial
 from polykern.core.numbers import shorten, to_number, to_solver_bound
-from polykern.core.rows import is_closed
+from polykern.core.rows import is_bounded
 from polykern.formats.writing import relation
 
 #: What dimod holds for a real variable without a bound.
@@ -56,17 +55,17 @@ def _written(terms: Terms, labels: dict[str, Hashable]) -> Iterator[tuple[Any, .
         yield (*(labels[name] for name, exponent in key for _ in range(exponent)), value)
 
 
-def _add_carry(model: Any, name: str, kind: Variable) -> None:
-    if kind == BINARY:
+def _add_carry(model: Any, name: str, domain: Domain) -> None:
+    if domain == BINARY:
         model.add_variable(dimod.BINARY, name)
-    elif not kind.integer:
+    elif not domain.integer:
         low, high = (
-            -_NO_BOUND if kind.low is None else kind.low,
-            _NO_BOUND if kind.high is None else kind.high,
+            -_NO_BOUND if domain.low is None else domain.low,
+            _NO_BOUND if domain.high is None else domain.high,
         )
         model.add_variable(dimod.REAL, name, lower_bound=low, upper_bound=high)
-    elif is_closed(kind):
-        model.add_variable(dimod.INTEGER, name, lower_bound=kind.low, upper_bound=kind.high)
+    elif is_bounded(domain):
+        model.add_variable(dimod.INTEGER, name, lower_bound=domain.low, upper_bound=domain.high)
     else:
         raise InputError(
             f"max_bits needs the integer {name} without a bound, which dimod cannot hold; "
@@ -105,7 +104,7 @@ class DimodBridge(Bridge):
             self.add_variable(name, 0, 1, True)
         elif vartype is dimod.SPIN:
             self.add_variable(name, -1, 1, True)
-            self.add_condition(f"{name}:spin", [gap_row(name, name, -1, 1)])
+            self.add_condition(f"{name}:spin", [hole_row(name, name, -1, 1)])
         else:
             least, most = self.source.lower_bound(label), self.source.upper_bound(label)
             low = None if least == -_NO_BOUND else to_number(least, f"the lower bound of {shorten(name)}")
@@ -155,8 +154,8 @@ class DimodBridge(Bridge):
                 low = self.source.lower_bound(label) if low is None else low
                 high = self.source.upper_bound(label) if high is None else high
                 model.add_variable(vartype, label, lower_bound=low, upper_bound=high)
-        for name, kind in changes.carries.items():
-            _add_carry(model, name, kind)
+        for name, domain in changes.carries.items():
+            _add_carry(model, name, domain)
 
     def _constrained(self, changes: Changes, labels: dict[str, Hashable]) -> Any:
         source, model = self.source, dimod.ConstrainedQuadraticModel()
@@ -175,9 +174,9 @@ class DimodBridge(Bridge):
                 symbol, side = relation(row)
                 model.add_constraint_from_iterable(_written(row.terms, labels), _SENSES[symbol], side, label)
         # The bounds of a binary or spin variable cannot be set.
-        for name, ends in changes.bounds.items():
+        for name, interval in changes.bounds.items():
             if self._vartype(labels[name]) in (dimod.BINARY, dimod.SPIN):
-                for sense, end in zip((">=", "<="), ends):
+                for sense, end in zip((">=", "<="), interval):
                     if end is not None:
                         label = unused_name(f"{name}:bound", model.constraints)
                         model.add_constraint_from_iterable([(labels[name], 1)], sense, end, label)

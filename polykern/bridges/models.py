@@ -8,21 +8,18 @@ import os
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from polykern.bridges.bridge import Bridge
-from polykern.bridges.rewrites import changes_of
-from polykern.certificates.comparison import compare
-from polykern.core.bulk import in_bulk
+from polykern.bridges.bridge import Bridge, changes_of
+from polykern.certificates.verification import compare
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model
 from polykern.core.numbers import floats_as_written
+from polykern.core.runtime import in_bulk
 from polykern.formats.files import read
+from polykern.programs.checking import verify
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program, model_of
 from polykern.programs.solution import Solution
-from polykern.programs.verifying import verify
 from polykern.rings.polynomials.conversion import foreign
-
-__all__ = ["compress", "solve", "to_program"]
 
 #: The class for each library, in the module of this package that has the library's name.
 _BRIDGES = {"pulp": "PulpBridge", "pyomo": "PyomoBridge", "dimod": "DimodBridge", "ortools": "OrtoolsBridge"}
@@ -127,12 +124,14 @@ def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> 
 
 def _with_own_doubles(compression: Compression[Program], written: Model) -> Model:
     """Return the result with the library's own doubles wherever only their reading has changed them."""
-    result, posed = model_of(compression.program), compression._posed()
+    result, posed = model_of(compression.program), compression._compressed_model()
     own = {meant.name: (meant, row) for meant, row in zip(posed.rows, written.rows)}
     rows = [own[row.name][1] if row.name in own and own[row.name][0] == row else row for row in result.rows]
     variables = {
-        name: written.variables[name] if kind == posed.variables.get(name) and not kind.integer else kind
-        for name, kind in result.variables.items()
+        name: written.variables[name]
+        if domain == posed.variables.get(name) and not domain.integer
+        else domain
+        for name, domain in result.variables.items()
     }
     objective = written.objective if result.objective == posed.objective else result.objective
     return Model(variables, rows, objective, result.maximize)
@@ -146,7 +145,7 @@ def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compressi
         options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}
     if not bridge.holds_bounds and options.get("keep") == "optimum":
         options |= {"keep": "all", "start": None}
-    compression = _verified(bridge.compress(options), options)
+    compression = _verified(bridge.program().compress(**options), options)
     proved = _with_own_doubles(compression, bridge.model)
     changes = changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles)
     result = bridge.rebuilt(changes._replace(remark=compression.program._remark))

@@ -6,38 +6,24 @@ Only the model's own methods are called, so this imports nothing of OR-Tools.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from polykern.bridges.bridge import Bridge
-from polykern.bridges.rewrites import Changes, unused_name
+from polykern.bridges.bridge import Bridge, Changes, limited_product, unused_name
 from polykern.core import model as _model
-from polykern.core.clock import Clock
-from polykern.core.conditions import as_indicator, gap_row
+from polykern.core.conditions import as_indicator, hole_row
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.intervals import terms_range
-from polykern.core.limits import require
-from polykern.core.model import Model, Monomial, Row, Terms, collect, is_linear, monomial
+from polykern.core.model import Model, Monomial, Row, Terms, collect, is_linear, less_constant, monomial
 from polykern.core.numbers import Number, shorten, to_number
-from polykern.core.worker import call
-from polykern.programs.compression import Compression
-from polykern.programs.program import Program
+from polykern.core.rows import row_times
 
 #: What a domain holds for an open end.
 _LEAST, _MOST = -(2**63), 2**63 - 1
 #: How many literals of each kind of clause must be true.
 _CLAUSES = {"bool_or": (1, None), "at_most_one": (None, 1), "exactly_one": (1, 1)}
 _REMEDY = "give max_bits=40 or less for a row, and objective_bits for the objective"
-
-
-def _times(left: Terms, right: Terms) -> Terms:
-    require("terms", len(left) * len(right), "the number of terms in a product")
-    return collect((monomial([*one, *other]), a * b) for one, a in left.items() for other, b in right.items())
-
-
-def _plus(terms: Terms, constant: Number) -> Terms:
-    return collect([*terms.items(), ((), constant)])
 
 
 def _holes(domain: Sequence[int]) -> Iterator[tuple[int, int]]:
@@ -49,19 +35,12 @@ def _in_domain(terms: Terms, domain: Sequence[int]) -> list[Row]:
     if not domain:
         return [Row("", {}, 1, None)]
     low, high = None if domain[0] == _LEAST else domain[0], None if domain[-1] == _MOST else domain[-1]
-    rows = [] if low is None and high is None else [_model.row("", terms, low, high)]
-    products = (_times(_plus(terms, -start), _plus(terms, -end)) for start, end in _holes(domain))
-    return [*rows, *(_model.row("", product, 0, None) for product in products)]
-
-
-def _enforced(row: Row, switch: Terms) -> list[Row]:
-    """Return the rows that say ``row`` where a product of literals is 1."""
-    sides = [(row.low, 0, 0)] if row.low == row.high else [(row.low, 0, None), (row.high, None, 0)]
-    return [
-        _model.row("", _times(switch, _plus(row.terms, -side)), low, high)
-        for side, low, high in sides
-        if side is not None
-    ]
+    rows = [] if low is None and high is None else [_model.make_row("", terms, low, high)]
+    products = (
+        limited_product(less_constant(terms, start), less_constant(terms, end))
+        for start, end in _holes(domain)
+    )
+    return [*rows, *(_model.make_row("", product, 0, None) for product in products)]
 
 
 def _literal(key: Monomial, value: int) -> Terms:
@@ -109,7 +88,7 @@ class OrtoolsBridge(Bridge):
         self.labels[index] = name
         self.add_variable(name, domain[0], domain[-1], True)
         if len(domain) > 2:
-            self.add_condition(f"{name}:domain", (gap_row(name, name, *hole) for hole in _holes(domain)))
+            self.add_condition(f"{name}:domain", (hole_row(name, name, *hole) for hole in _holes(domain)))
 
     def _key(self, index: int) -> Monomial:
         if index not in self.labels:
@@ -131,24 +110,24 @@ class OrtoolsBridge(Bridge):
         return collect(pair for index in literals for pair in self._literal(index).items())
 
     def _plain_rows(self, constraint: Any, name: str) -> list[Row]:
-        kind = "linear" if constraint.has_linear() else _kind_of(constraint)
-        body: Any = kind and getattr(constraint, kind)
-        if kind == "linear":
+        domain = "linear" if constraint.has_linear() else _kind_of(constraint)
+        body: Any = domain and getattr(constraint, domain)
+        if domain == "linear":
             return _in_domain(self._sum(body), list(body.domain))
-        if kind == "int_prod":
+        if domain == "int_prod":
             product: Terms = {(): -1}
             for factor in body.exprs:
-                product = _times(product, self._sum(factor, factor.offset))
+                product = limited_product(product, self._sum(factor, factor.offset))
             target = self._sum(body.target, body.target.offset)
-            return [_model.row("", collect([*target.items(), *product.items()]), 0, 0)]
-        if kind == "bool_and":
-            return [_model.row("", self._count(body.literals), len(body.literals), None)]
-        if kind in _CLAUSES:
-            return [_model.row("", self._count(body.literals), *_CLAUSES[kind])]
-        if kind is None:
+            return [_model.make_row("", collect([*target.items(), *product.items()]), 0, 0)]
+        if domain == "bool_and":
+            return [_model.make_row("", self._count(body.literals), len(body.literals), None)]
+        if domain in _CLAUSES:
+            return [_model.make_row("", self._count(body.literals), *_CLAUSES[domain])]
+        if domain is None:
             return []
         raise InputError(
-            f"constraint {shorten(name)} is of the kind {kind}, which we cannot take; "
+            f"constraint {shorten(name)} is of the kind {domain}, which we cannot take; "
             "we take linear rows, products, bool_or, bool_and, at_most_one and exactly_one"
         )
 
@@ -158,10 +137,12 @@ class OrtoolsBridge(Bridge):
             return rows
         if constraint.has_bool_or():  # still a clause
             return [
-                _model.row("", self._count([*constraint.bool_or.literals, *(~i for i in literals)]), 1, None)
+                _model.make_row(
+                    "", self._count([*constraint.bool_or.literals, *(~i for i in literals)]), 1, None
+                )
             ]
-        switch = reduce(_times, map(self._literal, literals))
-        return [part for row in rows for part in _enforced(row, switch)]
+        binary = reduce(limited_product, map(self._literal, literals))
+        return [part for row in rows for part in row_times(row, binary, self.model.variables)]
 
     def _read_objective(self, proto: Any) -> None:
         if proto.has_floating_point_objective():
@@ -172,17 +153,8 @@ class OrtoolsBridge(Bridge):
             if len(goal.domain):
                 raise InputError("the objective has a domain, which we cannot take; make that a constraint")
             scale = to_number(goal.scaling_factor, "the objective's scaling factor") or 1
-            self.model.objective = _times(self._sum(goal, goal.offset), {(): scale})
+            self.model.objective = limited_product(self._sum(goal, goal.offset), {(): scale})
             self.model.maximize = scale < 0
-
-    def compress(self, options: Mapping[str, Any]) -> Compression[Program]:
-        """Compress in another process: this one holds OR-Tools, beside which highspy cannot always load."""
-        if options.get("executor") is not None:
-            raise InputError("a CpModel is compressed in a process of its own, and takes no executor")
-        compression: Compression[Program] = call(
-            "compression", _compress, self.program(), options, clock=Clock()
-        )
-        return compression
 
     def rebuilt(self, changes: Changes) -> Any:
         writer = _Writer(self.source, self.model, changes)
@@ -219,14 +191,9 @@ class OrtoolsBridge(Bridge):
         ]
         return dataclasses.replace(
             model,
-            variables={name: kind for name, kind in model.variables.items() if name not in keys},
+            variables={name: domain for name, domain in model.variables.items() if name not in keys},
             rows=[row for row in rows if row.terms or not _model.between(0, row.low, row.high)],
         )
-
-
-def _compress(program: Program, options: Mapping[str, Any]) -> Compression[Program]:
-    program._keeps_values = True
-    return program.compress(**options)
 
 
 class _Writer:
@@ -246,14 +213,14 @@ class _Writer:
 
     def _add_variable(self, name: str, low: Number | None, high: Number | None) -> None:
         self.indices[name] = self.result.new_int_var(low, high, name).index
-        self.box[name] = _model.Variable(low, high)
+        self.box[name] = _model.Domain(low, high)
 
     def _tighten(self, name: str, low: Number | None, high: Number | None) -> None:
         domain = self.proto.variables[self.indices[name]].domain
-        ends = list(domain)
-        low, high = ends[0] if low is None else low, ends[-1] if high is None else high
-        self.box[name] = _model.Variable(low, high)
-        if len(ends) > 2:  # the holes stay as they are
+        interval = list(domain)
+        low, high = interval[0] if low is None else low, interval[-1] if high is None else high
+        self.box[name] = _model.Domain(low, high)
+        if len(interval) > 2:  # the holes stay as they are
             self._add_row(Row(f"{name}_bound", {((name, 1),): 1}, low, high))
         else:
             domain.clear()
@@ -282,17 +249,19 @@ class _Writer:
         constraint.linear.coeffs.extend(list(terms.values()))
         constraint.linear.domain.extend([_LEAST if low is None else low, _MOST if high is None else high])
         if indicator:
-            switch = self.indices[indicator.switch]
-            constraint.enforcement_literal.append(switch if indicator.value else ~switch)
-            for read in _enforced(indicator.row, _literal(((indicator.switch, 1),), indicator.value)):
+            binary = self.indices[indicator.variable]
+            constraint.enforcement_literal.append(binary if indicator.value else ~binary)
+            for read in row_times(
+                indicator.row, _literal(((indicator.variable, 1),), indicator.value), self.box
+            ):
                 self.spellings.setdefault(_shape(read), []).append(row)
 
     def finish(self) -> None:
         """Write the bounds, the carries, the rows that are not in the copy yet, and the objective."""
-        for name, ends in self.changes.bounds.items():
-            self._tighten(name, *ends)
-        for name, kind in self.changes.carries.items():
-            self._add_variable(name, *kind[:2])
+        for name, interval in self.changes.bounds.items():
+            self._tighten(name, *interval)
+        for name, domain in self.changes.carries.items():
+            self._add_variable(name, *domain[:2])
         for row in self.changes.rows:
             if row.name not in self.written:
                 self._add_row(row)

@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from polykern.bridges.bridge import Bridge
-from polykern.bridges.doubles import as_value, nearest_double
-from polykern.bridges.rewrites import Changes
+from polykern.bridges.bridge import Bridge, Changes, as_value, nearest_double
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Terms, collect
 from polykern.core.numbers import shorten, to_number, to_solver_bound

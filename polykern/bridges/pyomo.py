@@ -3,25 +3,121 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core import expr as nodes
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr import SumExpression
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
-from polykern.bridges.bridge import Bridge
-from polykern.bridges.doubles import as_value, nearest_double
-from polykern.bridges.pyomo_expressions import Expander
-from polykern.bridges.rewrites import Changes
+from polykern.bridges.bridge import Bridge, Changes, as_value, limited_product, nearest_double
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Row, Terms, names_in
-from polykern.core.numbers import Number, shorten, to_number, to_solver_bound
+from polykern.core.limits import require
+from polykern.core.model import Row, Terms, collect, monomial, names_in
+from polykern.core.numbers import Number, power, shorten, to_number, to_solver_bound
 from polykern.core.rows import all_terms, clamped
 from polykern.programs.solution import Solution
+
+
+def _constant(value: Number) -> Terms:
+    return {(): value} if value else {}
+
+
+def _is_constant(terms: Terms) -> bool:
+    return terms.keys() <= {()}
+
+
+def _power(base: Terms, exponent: int) -> Terms:
+    require("exponent", exponent, "an exponent")
+    if len(base) == 1:
+        ((key, value),) = base.items()
+        return {monomial((name, n * exponent) for name, n in key): power(value, exponent)}
+    result = _constant(1)
+    for _ in range(exponent):
+        result = limited_product(result, base)
+    return result
+
+
+def _evaluated(node: Any) -> Terms:
+    """Return the value that Pyomo gives a leaf, or a function of constants."""
+    try:
+        value = nodes.value(node, exception=False)
+    except (ArithmeticError, ValueError) as error:
+        raise InputError(f"{shorten(str(node), 80)} has no value: {error}") from None
+    if value is None:
+        raise InputError(f"{shorten(str(node), 80)} has no value")
+    return _constant(to_number(value, "a coefficient"))
+
+
+class Expander:
+    """Multiplies out expressions. Params and fixed variables count as their present values.
+
+    ``name_of`` gives the name of a variable that is not fixed.
+    """
+
+    def __init__(self, name_of: Callable[[Any], str]) -> None:
+        self._name_of = name_of
+        self._named: dict[int, Terms] = {}
+        self._walker = nodes.StreamBasedExpressionVisitor(
+            initializeWalker=self._enter,
+            beforeChild=lambda _node, child, _place: self._enter(child),
+            exitNode=self._combined,
+        )
+
+    def terms(self, expression: Any, what: str) -> Terms:
+        """Return the terms of an expression; ``what`` names its owner in an error."""
+        try:
+            terms: Terms = self._walker.walk_expression(expression)
+        except (InputError, TypeError) as error:
+            raise type(error)(f"{what}: {error}") from None
+        return terms
+
+    def _enter(self, node: Any) -> tuple[bool, Terms | None]:
+        """Tell whether the walk must go into a node, and if not, what the node is."""
+        if node is None:
+            raise InputError("an Expression has no value")
+        if not hasattr(node, "is_expression_type"):
+            return False, _constant(to_number(node, "a coefficient"))
+        if not node.is_expression_type():
+            if node.is_variable_type() and not node.fixed:
+                return False, {((self._name_of(node), 1),): 1}
+            return False, _evaluated(node)
+        if id(node) in self._named:
+            return False, self._named[id(node)]
+        if isinstance(node, nodes.Expr_ifExpression) and nodes.is_fixed(node.arg(0)):
+            branch = node.arg(1 if _evaluated(node.arg(0)) else 2)
+            return False, Expander(self._name_of).terms(branch, "Expr_if")
+        return True, None
+
+    def _combined(self, node: Any, parts: list[Terms]) -> Terms:
+        if node.is_named_expression_type():
+            self._named[id(node)] = parts[0]
+            return parts[0]
+        if isinstance(node, nodes.SumExpression):
+            return collect(chain.from_iterable(part.items() for part in parts))
+        if isinstance(node, nodes.NegationExpression):
+            return limited_product(_constant(-1), parts[0])
+        if isinstance(node, nodes.ProductExpression):
+            return limited_product(*parts)
+        if isinstance(node, nodes.DivisionExpression) and _is_constant(parts[1]):
+            if not parts[1]:
+                raise InputError(f"{shorten(str(node), 80)} divides by zero")
+            return limited_product(parts[0], _constant(power(parts[1][()], -1)))
+        if isinstance(node, nodes.PowExpression) and _is_constant(parts[1]):
+            exponent = parts[1].get((), 0)
+            if isinstance(exponent, int) and _is_constant(parts[0]):
+                return _constant(power(parts[0].get((), 0), exponent))
+            if isinstance(exponent, int) and exponent >= 0:
+                return _power(parts[0], exponent)
+        if node.is_fixed():
+            return _evaluated(node)
+        raise InputError(f"{shorten(str(node), 80)} is not a polynomial")
+
 
 _READ = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.SOSConstraint}
 #: These restrict nothing by themselves.
@@ -185,7 +281,7 @@ class PyomoBridge(Bridge):
             variables[name] = pyo.Var(domain=pyo.Integers if integer else pyo.Reals, bounds=(low, high))
             model.add_component(name, variables[name])
         # No solver will give these a value.
-        self._assign(variables, {name: clamped(0, kind) for name, kind in changes.unused.items()})
+        self._assign(variables, {name: clamped(0, domain) for name, domain in changes.unused.items()})
 
         new = {row.name: _comparison(row, variables) for row in changes.rows if row.name not in changes.kept}
         for name, constraint in self._constraints.items():

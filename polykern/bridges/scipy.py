@@ -7,18 +7,18 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from polykern.bridges.arrays import read_arrays, read_linprog, with_floats
-from polykern.bridges.doubles import nearest_double
+from polykern.bridges.bridge import nearest_double
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, evaluate
 from polykern.core.numbers import Number, to_number
-from polykern.core.optional import optional
 from polykern.core.printing import counted
+from polykern.core.runtime import optional
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import described
-
-__all__ = ["linprog", "milp"]
 
 _OPTIONS = ("disp", "mip_rel_gap", "node_limit", "presolve", "time_limit")
 #: An exact optimum meets any of these.
@@ -110,8 +110,6 @@ def _solved(program: Program, options: dict[str, Any], keywords: dict[str, Any])
 
 def _doubles(values: Iterable[Number | None]) -> Any:
     """Return an array, in which ``None`` is infinity."""
-    import numpy as np
-
     return np.array([math.inf if value is None else nearest_double(value) for value in values], dtype=float)
 
 
@@ -157,14 +155,14 @@ def _sensitivities(model: Model, solution: Solution) -> dict[str, Any]:
     """Return the residuals and the marginals under ``linprog``'s names, as far as the solution has them."""
     point, duals, costs = solution.point or {}, solution.duals, solution.reduced_costs
     parts: dict[str, Any] = {}
-    for name, kind in (("ineqlin", "ub"), ("eqlin", "eq")):
-        rows = [row for row in model.rows if row.name.startswith(kind)]
+    for name, domain in (("ineqlin", "ub"), ("eqlin", "eq")):
+        rows = [row for row in model.rows if row.name.startswith(domain)]
         residuals = (None if high is None else high - evaluate(terms, point) for _, terms, _, high in rows)
         parts[name] = residuals, None if duals is None else [duals[row.name] for row in rows]
     for name, place, sign in (("lower", 0, 1), ("upper", 1, -1)):
-        ends = {variable: kind[place] for variable, kind in model.variables.items()}
-        gaps = [None if end is None else sign * (point.get(x, 0) - end) for x, end in ends.items()]
-        parts[name] = gaps, None if costs is None else [costs[x] * (sign * costs[x] > 0) for x in ends]
+        interval = {variable: domain[place] for variable, domain in model.variables.items()}
+        gaps = [None if end is None else sign * (point.get(x, 0) - end) for x, end in interval.items()]
+        parts[name] = gaps, None if costs is None else [costs[x] * (sign * costs[x] > 0) for x in interval]
     return {
         name: {
             "residual": None if solution.value is None else _doubles(residuals),

@@ -1,15 +1,92 @@
-"""The bounds that one row implies for its variables."""
+"""Bounds on variables that follow from one row, from a sum of rows, or from an ellipsoid.
+
+From x + y <= 4 and x - y <= 1, half of each gives x - 5/2 <= 0.
+
+With Q positive definite, x·Qx + b·x <= c is (x − m)·Q(x − m) <= r for the centre m = −Q⁻¹b / 2. By Cauchy and
+Schwarz, each (xᵢ − mᵢ)² is then at most r times the i-th diagonal entry of Q⁻¹, and no smaller box holds it.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from polykern.certificates.fields import Meter
-from polykern.core.intervals import Range, monomial_range, times
-from polykern.core.model import Model, Monomial, Row, Variable, all_rows, is_linear, is_variable
-from polykern.core.numbers import Number
+from polykern.certificates.fields import Meter, demand
+from polykern.core.errors import CertificateError
+from polykern.core.intervals import Range, monomial_range, terms_range, times, without_binary_powers
+from polykern.core.limits import require_bits
+from polykern.core.model import (
+    Domain,
+    Model,
+    Monomial,
+    Row,
+    Terms,
+    all_rows,
+    cleared,
+    degree,
+    difference,
+    is_linear,
+    is_variable,
+    monomial,
+    names_in,
+    scaled,
+)
+from polykern.core.numbers import Number, shorten, simplest
+
+
+class Multiple(NamedTuple):
+    """``factor * variable * (row - side)``: with the row's upper side if the factor is positive.
+
+    Without a ``variable`` it is a plain multiple. With one, that is never negative or the row is an equality.
+    """
+
+    row: int
+    factor: Number
+    variable: str = ""
+
+
+def combined(
+    multiples: Sequence[Multiple], rows: Sequence[Row], box: Mapping[str, Domain], meter: Meter
+) -> Terms:
+    """Add up multiples; the sum has a constant term. If all rows are equalities, it is 0 where they hold."""
+    denominator = 1
+    for each in {multiple.factor.denominator for multiple in multiples}:
+        denominator = math.lcm(denominator, each)
+        require_bits(denominator.bit_length(), "the common denominator of some multipliers")
+    total: dict[Monomial, Number] = {}
+    for position, factor, variable in multiples:
+        name, terms, low, high = rows[position]
+        side = high if factor > 0 else low
+        if side is None:
+            raise CertificateError(f"a multiple of row {shorten(name)} has the wrong sign")
+        whole = factor.numerator * (denominator // factor.denominator)
+        size = max((value.numerator.bit_length() for value in terms.values()), default=0)
+        meter.spend(4 * len(terms) + 4, whole.bit_length(), size)
+        if variable:
+            demand(variable in box, f"there is no variable {shorten(variable)}")
+            least = box[variable].low
+            demand(
+                low == high or (least is not None and least >= 0),
+                f"row {shorten(name)} is multiplied by {shorten(variable)}, which may be negative",
+            )
+        for key, value in (*terms.items(), ((), -side)):
+            product = monomial([*key, (variable, 1)]) if variable else key
+            total[product] = total.get(product, 0) + whole * value
+    sums = {key: simplest(Fraction(value, denominator)) for key, value in total.items() if value}
+    return without_binary_powers(sums, box)
+
+
+def upper_bound(
+    terms: Terms,
+    multiples: Sequence[Multiple],
+    rows: Sequence[Row],
+    box: Mapping[str, Domain],
+    meter: Meter,
+) -> Number | None:
+    """Bound terms from above, on the points of a box that meet the rows; ``None`` if these fail to."""
+    return terms_range(difference(terms, combined(multiples, rows, box, meter)), box)[1]
 
 
 def bounds_meter(model: Model) -> Meter:
@@ -23,7 +100,7 @@ def _length(numbers: Iterable[Number | None]) -> int:
     return max(sizes, default=0)
 
 
-def _charge(row: Row, variables: Mapping[str, Variable], meter: Meter) -> None:
+def _charge(row: Row, variables: Mapping[str, Domain], meter: Meter) -> None:
     own = _length([*row.terms.values(), row.low, row.high])
     if linear := is_linear(row.terms):
         size = _length([end for key in row.terms for end in variables[key[0][0]][:2]])
@@ -34,19 +111,19 @@ def _charge(row: Row, variables: Mapping[str, Variable], meter: Meter) -> None:
     meter.spend(2, own, own)
 
 
-def implied_bounds(row: Row, variables: Mapping[str, Variable], meter: Meter) -> dict[str, Variable]:
+def implied_bounds(row: Row, variables: Mapping[str, Domain], meter: Meter) -> dict[str, Domain]:
     """Return the variables whose bounds the row tightens; if it cannot hold, some bounds may cross.
 
     New bounds are integers: rounded inwards for an integer variable, and outwards for a continuous one.
 
-    >>> implied_bounds(Row("r", {(("x", 2),): 3}, None, 50), {"x": Variable(None, None)}, Meter())
-    {'x': Variable(low=-4, high=4, integer=True)}
+    >>> implied_bounds(Row("r", {(("x", 2),): 3}, None, 50), {"x": Domain(None, None)}, Meter())
+    {'x': Domain(low=-4, high=4, integer=True)}
     """
     _charge(row, variables, meter)
     ranges = [times(value, monomial_range(key, variables)) for key, value in row.terms.items()]
     lows = _left_for_each(row.low, [high for _, high in ranges])
     highs = _left_for_each(row.high, [low for low, _ in ranges])
-    found: dict[str, Variable] = {}
+    found: dict[str, Domain] = {}
     for (key, value), own, left in zip(row.terms.items(), ranges, zip(lows, highs)):
         if (allowed := intersection(own, left)) == own:
             continue
@@ -55,8 +132,8 @@ def implied_bounds(row: Row, variables: Mapping[str, Variable], meter: Meter) ->
             up = 1 if old.integer else -1
             low = None if low is None else -up * (-up * low // divisor)
             high = None if high is None else up * (up * high // divisor)
-            if (ends := intersection(old[:2], (low, high))) != old[:2]:
-                found[name] = Variable(*ends, old.integer)
+            if (interval := intersection(old[:2], (low, high))) != old[:2]:
+                found[name] = Domain(*interval, old.integer)
     return found
 
 
@@ -70,16 +147,16 @@ def intersection(first: Range, second: Range) -> Range:
     return low, high
 
 
-def _left_for_each(side: Number | None, ends: list[Number | None]) -> list[Number | None]:
+def _left_for_each(side: Number | None, interval: list[Number | None]) -> list[Number | None]:
     """Return the side less the ends of all other terms, for each term."""
-    if side is None or (unbounded := ends.count(None)) > 1:
-        return [None] * len(ends)
-    left = side - sum(filter(None, ends))
-    return [left if end is None else None if unbounded else left + end for end in ends]
+    if side is None or (unbounded := interval.count(None)) > 1:
+        return [None] * len(interval)
+    left = side - sum(filter(None, interval))
+    return [left if end is None else None if unbounded else left + end for end in interval]
 
 
 def _factor_ranges(
-    key: Monomial, allowed: Range, value: Number, variables: Mapping[str, Variable]
+    key: Monomial, allowed: Range, value: Number, variables: Mapping[str, Domain]
 ) -> Iterator[tuple[str, Range, Number]]:
     """Bound each variable of a term that lies in a range: by two ends, and a positive divisor of both."""
     low, high = allowed
@@ -96,8 +173,8 @@ def _factor_ranges(
                 yield name, (-root, root), 1
 
 
-def _least_size(ends: Range) -> Number:
-    low, high = ends
+def _least_size(interval: Range) -> Number:
+    low, high = interval
     return max(0, low or 0, -(high or 0))
 
 
@@ -109,3 +186,98 @@ def _root(value: int, exponent: int) -> int:
     while (better := ((exponent - 1) * root + value // root ** (exponent - 1)) // exponent) < root:
         root = better
     return int(root)
+
+
+def ellipsoid_bounds(row: Row, variables: Mapping[str, Domain], meter: Meter) -> dict[str, Domain]:
+    """Return the variables whose bounds a convex quadratic row tightens; if it cannot hold, bounds cross.
+
+    New bounds are integers, as in ``implied_bounds``. Terms outside the definite blocks count by their range.
+
+    >>> circle = Row("r", {(("x", 2),): 1, (("x", 1), ("y", 1)): 1, (("y", 2),): 1}, None, 12)
+    >>> ellipsoid_bounds(circle, dict.fromkeys("xy", Domain(0, None)), Meter())["x"]
+    Domain(low=0, high=4, integer=True)
+    """
+    found: dict[str, Domain] = {}
+    for _, terms, _, side in (cleared(row), scaled(cleared(row), -1)) if degree(row.terms) == 2 else ():
+        if side is None:
+            continue
+        axes: dict[str, tuple[Fraction, Fraction]] = {}
+        for names in _blocks(terms):
+            if (block := _centred(names, terms, meter)) is not None:
+                axes.update(block)
+        least = terms_range({key: n for key, n in terms.items() if key[0][0] not in axes}, variables)[0]
+        if least is None:
+            continue
+        reach = side - least - sum(Fraction(terms.get(((x, 1),), 0) * m, 2) for x, (m, _) in axes.items())
+        for name, (middle, spread) in axes.items():
+            old = found.get(name, variables[name])
+            low = -_highest(-middle, reach * spread, old.integer) if reach >= 0 else 1
+            high = _highest(middle, reach * spread, old.integer) if reach >= 0 else 0
+            if (interval := intersection(old[:2], (low, high))) != old[:2]:
+                found[name] = Domain(*interval, old.integer)
+    return found
+
+
+def _highest(middle: Fraction, square: Number, inwards: bool) -> int:
+    """Round ``middle + sqrt(square)`` down; or else to an integer that is no smaller."""
+    scale = middle.denominator
+    floor = (middle.numerator + math.isqrt(math.floor(square * scale * scale))) // scale
+    return floor if inwards else floor + 1
+
+
+def _blocks(terms: Terms) -> Iterator[list[str]]:
+    """Yield the groups of variables that products connect."""
+    products = [key for key in terms if degree([key]) == 2]
+    neighbours: dict[str, list[str]] = {name: [] for name in names_in(products)}
+    for key in products:
+        neighbours[key[0][0]].append(key[-1][0])
+        neighbours[key[-1][0]].append(key[0][0])
+    seen: set[str] = set()
+    for first in (name for name in neighbours if name not in seen):
+        block = [first]
+        seen.add(first)
+        for name in block:
+            block += (fresh := [other for other in dict.fromkeys(neighbours[name]) if other not in seen])
+            seen.update(fresh)
+        yield sorted(block)
+
+
+def _centred(names: list[str], terms: Terms, meter: Meter) -> dict[str, tuple[Fraction, Fraction]] | None:
+    """Return each variable's centre and its diagonal entry of Q⁻¹; ``None`` unless Q is positive definite.
+
+    Elimination without fractions (Bareiss) turns [2Q | I] into the adjugate; its pivots are the minors.
+    """
+    size = len(names)
+    if any(terms.get(((name, 2),), 0) <= 0 for name in names):
+        return None
+    meter.spend(size * size)
+    rows = [
+        [
+            *(
+                int(2 * terms[((x, 2),)] if x == y else terms.get(((min(x, y), 1), (max(x, y), 1)), 0))
+                for y in names
+            ),
+            *(int(x == y) for y in names),
+        ]
+        for x in names
+    ]
+    bits = size * max(abs(entry) for each in rows for entry in each).bit_length()
+    meter.spend(size**3, bits, bits)
+    minor = 1
+    for place in range(size):
+        top = rows[place]
+        if (pivot := top[place]) <= 0:
+            return None
+        rows = [
+            each if each is top else [(pivot * a - each[place] * b) // minor for a, b in zip(each, top)]
+            for each in rows
+        ]
+        minor = pivot
+    slopes = [terms.get(((name, 1),), 0) for name in names]
+    return {
+        name: (
+            Fraction(-sum(a * b for a, b in zip(each[size:], slopes)), minor),
+            Fraction(2 * each[size + k], minor),
+        )
+        for k, (name, each) in enumerate(zip(names, rows))
+    }

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from polykern.core.model import Model, Row, Terms, Variable
+from polykern.core.model import Domain, Model, Row, Terms
 from polykern.core.numbers import Number
 
 
@@ -14,7 +14,7 @@ class BoundChange(NamedTuple):
     """New bounds, and the rows whose weighted sum implies them; a single row has no factor."""
 
     sources: Sequence[tuple[Row, Number | None]]
-    bounds: dict[str, Variable]
+    bounds: dict[str, Domain]
     #: If there are any, the sources are not added up: they are the nodes of a network with these arcs.
     arcs: Sequence[str] = ()
 

@@ -16,16 +16,16 @@ from polykern.certificates.fields import Meter, demand
 from polykern.core.clock import stop_if_late
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
+    Domain,
     Model,
     Monomial,
     Row,
     Terms,
-    Variable,
     collect,
     evaluate,
-    monomial,
+    make_row,
     names_in,
-    row,
+    product,
 )
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import clamped
@@ -35,7 +35,7 @@ class Definition(NamedTuple):
     """A variable that was substituted, with its old bounds, and its value in the variables that were left."""
 
     name: str
-    kind: Variable
+    domain: Domain
     terms: Terms
 
 
@@ -47,17 +47,12 @@ def composed(terms: Terms, values: Mapping[str, Terms], meter: Meter) -> Terms:
     """
     pairs: list[tuple[Monomial, Number]] = []
     for key, value in terms.items():
-        product: Terms = {tuple(factor for factor in key if factor[0] not in values): value}
+        part: Terms = {tuple(factor for factor in key if factor[0] not in values): value}
         for name, exponent in key:
             for _ in range(exponent if name in values else 0):
-                factor = values[name]
-                meter.spend(4 + 4 * len(product) * len(factor), _size(product), _size(factor))
-                product = collect(
-                    (monomial(one + other) if one else other, a * b)
-                    for one, a in product.items()
-                    for other, b in factor.items()
-                )
-        pairs += product.items()
+                meter.spend(4 + 4 * len(part) * len(values[name]), _size(part), _size(values[name]))
+                part = product(part, values[name])
+        pairs += part.items()
     return collect(pairs)
 
 
@@ -70,8 +65,8 @@ def _size(terms: Terms) -> int:
 def lifted(definitions: Sequence[Definition], point: Mapping[str, Number]) -> dict[str, Number]:
     """Return a point with the values of the variables that were substituted."""
     values = dict(point)
-    for name, kind, terms in reversed(definitions):
-        values[name] = clamped(evaluate(terms, values), kind)
+    for name, domain, terms in reversed(definitions):
+        values[name] = clamped(evaluate(terms, values), domain)
     return values
 
 
@@ -145,7 +140,7 @@ class Substitution:
         """Return a row as it stands."""
         if position in self._sums:
             title, _, low, high = self._rows[position]
-            self._rows[position] = row(title, self._sums.pop(position).in_order(), low, high)
+            self._rows[position] = make_row(title, self._sums.pop(position).in_order(), low, high)
         return self._rows[position]
 
     def size_of(self, position: int) -> tuple[bool, int]:
@@ -191,7 +186,7 @@ class Substitution:
                 f"{refusal}: its bound may come first",
             )
             least, most = (None, most) if is_floor else (least, None)
-        return value, row(title, {} if least is None and most is None else value, least, most)
+        return value, make_row(title, {} if least is None and most is None else value, least, most)
 
     def define(self, position: int, name: str, meter: Meter) -> None:
         """Substitute a variable by the row at a position."""

@@ -10,13 +10,13 @@ from collections.abc import Mapping
 
 from polykern.core.intervals import Range, monomial_range, times, total
 from polykern.core.limits import require
-from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, cleared, row, row_bits
+from polykern.core.model import BINARY, Domain, Monomial, Row, Terms, cleared, make_row, row_bits
 from polykern.core.numbers import Number, shorten
 
 
 def split_row(
-    source: Row, variables: Mapping[str, Variable], bits: int, prefix: str, binary: bool = False
-) -> tuple[list[Row], dict[str, Variable]]:
+    source: Row, variables: Mapping[str, Domain], bits: int, prefix: str, binary: bool = False
+) -> tuple[list[Row], dict[str, Domain]]:
     """Return rows in base ``2**(bits - 1)``, which their carries can meet exactly where the row holds.
 
     Every number is below ``2**bits``, unless ``binary`` spells each bounded integer carry in 0/1 variables.
@@ -49,13 +49,13 @@ def split_row(
                     None if least is None else math.floor(least) >> shift,
                     None if most is None else -(-math.ceil(most) >> shift),
                 )
-                kind = Variable(*span, integer=not continuous or continuous[-1] <= place)
+                kind = Domain(*span, integer=not continuous or continuous[-1] <= place)
                 carry, new = _carry(f"{prefix}{tag}{place}", kind, binary)
                 carries.update(new)
                 for key, value in carry.items():
                     body[key] = body.get(key, 0) - value * (1 << shift)
             rows.append(
-                row(
+                make_row(
                     f"{name}_{tag}{place}", _nonzero(body), digit if above else None, digit if below else None
                 )
             )
@@ -64,8 +64,8 @@ def split_row(
 
 def _require_room(name: str, count: int, ranges: Mapping[Monomial, Range], binary: bool) -> None:
     """Refuse digit rows past the limits; a carry is as long as the ranges of the monomials."""
-    ends = (end.numerator.bit_length() for pair in ranges.values() for end in pair if end is not None)
-    length = max(ends, default=0) + len(ranges).bit_length() + 1
+    interval = (end.numerator.bit_length() for pair in ranges.values() for end in pair if end is not None)
+    length = max(interval, default=0) + len(ranges).bit_length() + 1
     terms = count * (len(ranges) + 4 + 4 * length * binary)
     require("terms", terms, f"the number of terms in the digit rows of {shorten(name)}")
     require("polynomial_bytes", terms * length // 4, f"the size of the digit rows of {shorten(name)}")
@@ -80,14 +80,14 @@ def _nonzero(terms: Terms) -> Terms:
     return {key: value for key, value in terms.items() if value}
 
 
-def _is_integral(terms: Terms, variables: Mapping[str, Variable]) -> bool:
+def _is_integral(terms: Terms, variables: Mapping[str, Domain]) -> bool:
     return all(variables[name].integer for key in terms for name, _ in key)
 
 
-def _carry(name: str, kind: Variable, binary: bool) -> tuple[Terms, dict[str, Variable]]:
+def _carry(name: str, domain: Domain, binary: bool) -> tuple[Terms, dict[str, Domain]]:
     """Return terms that take every value of ``kind``, and their variables."""
-    if not binary or not kind.integer or kind.low is None or kind.high is None:
-        return {((name, 1),): 1}, {name: kind}
-    names = [f"{name}_{place}" for place in range(int(kind.high - kind.low).bit_length())]
+    if not binary or not domain.integer or domain.low is None or domain.high is None:
+        return {((name, 1),): 1}, {name: domain}
+    names = [f"{name}_{place}" for place in range(int(domain.high - domain.low).bit_length())]
     terms: Terms = {((bit, 1),): 1 << place for place, bit in enumerate(names)}
-    return {**terms, (): kind.low}, dict.fromkeys(names, BINARY)
+    return {**terms, (): domain.low}, dict.fromkeys(names, BINARY)

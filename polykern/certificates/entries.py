@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
-from polykern.certificates.combinations import Multiple
+from polykern.certificates.bounds import Multiple
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.certificates.steps import Proof, rules_in
 from polykern.core.limits import require
@@ -83,7 +83,7 @@ class Contents(TypedDict):
     substitute: NotRequired[list[tuple[int, str]]]
 
 
-def leaned_on(entry: Entry, counts: bool = True) -> list[int]:
+def supporting_rows(entry: Entry, counts: bool = True) -> list[int]:
     """List the positions of the rows that an entry takes for granted; perhaps without those that count."""
     positions = [*entry.get("within", []), *(multiple.row for multiple in entry.get("subtract", []))]
     if counts:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from polykern.core.clock import Work
 from polykern.core.errors import CertificateError, LimitError
 from polykern.core.limits import require
 from polykern.core.numbers import Number, parse_number
@@ -20,19 +21,20 @@ class CheckerLimitError(LimitError, CertificateError):
     """A certificate asks more of the checker than the limits allow, so it is not accepted."""
 
 
-class Meter:
-    """Counts the checker's work on one row. A unit is about one operation on short integers."""
+class Meter(Work):
+    """The checker's work on one row, within the limit ``checker_work``."""
 
     def __init__(self, allowance: int = 0) -> None:
+        super().__init__()
         self.spent = -allowance
         #: Costly facts that are paid for already.
         self.proved: list[object] = []
 
     def spend(self, operations: int, size: int = 0, other_size: int = 0) -> None:
         """Charge for operations, before they are done, on numbers of these bit lengths; or refuse them."""
-        spent = self.spent + operations * (1 + (size + other_size) // 1024 + size * other_size // 100_000)
-        require("checker_work", spent, "the work of checking this row")
-        self.spent = spent
+        cost = operations * (1 + (size + other_size) // 1024 + size * other_size // 100_000)
+        require("checker_work", self.spent + cost, "the work of checking this row")
+        super().spend(cost)
 
 
 def demand(condition: object, complaint: str) -> None:

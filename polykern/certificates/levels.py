@@ -1,29 +1,279 @@
-"""Levels: a top form decides wherever it is off its side, and a rest breaks the ties."""
+"""The lexicographic decomposition of a row: a leading form decides, and a remainder breaks its ties.
+
+The lattice holds the vectors ``z = (b on the link's columns, one indicator for each side)``. The *probe*
+is the row with its low bits shifted out. A test vector on which the probe is within ``radius`` of a side
+is short under the embedding, and enumeration shows that every short vector is spanned by the first
+``ties`` vectors of the basis. Elsewhere the row and the top form both have the probe's sign.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
+from math import gcd, isqrt
 from typing import NamedTuple
 
 from polykern.certificates.fields import Meter, demand
-from polykern.certificates.gap import rest_past_gap
-from polykern.certificates.question import EQUAL, SIGN, Question, bits
-from polykern.certificates.ranged_forms import Form
-from polykern.certificates.steps import Levels, Link, Proof, weights_by_column
+from polykern.certificates.steps import Gap, Levels, Link, Proof, weights_by_column
+from polykern.certificates.subproblem import (
+    AT_LEAST,
+    AT_MOST,
+    EQUAL,
+    SIGN,
+    Column,
+    Subproblem,
+    Window,
+    bits,
+    dot,
+)
+from polykern.core.numbers import Number
+
+
+class Form:
+    """Weights by column and one side for each of the question's; zero at first."""
+
+    def __init__(self, subproblem: Subproblem) -> None:
+        self.subproblem = subproblem
+        self.weights: dict[int, int] = {}
+        self.sides = [0] * len(subproblem.sides)
+        self._low: Number = 0
+        self._high: Number = 0
+        self._open = 0
+
+    @classmethod
+    def of(cls, subproblem: Subproblem) -> Form:
+        """Return the question's own weights and sides."""
+        return cls(subproblem).add(1, dict(enumerate(subproblem.weights)), subproblem.sides)
+
+    def add(self, factor: int, weights: Mapping[int, int], sides: Sequence[int]) -> Form:
+        """Add a multiple of other weights and sides, in time that depends on those alone."""
+        for index, weight in weights.items():
+            old = self.weights.pop(index, 0)
+            if old:
+                self._count(index, old, -1)
+            if new := old + factor * weight:
+                self.weights[index] = new
+                self._count(index, new, 1)
+        self.sides = [mine + factor * other for mine, other in zip(self.sides, sides)]
+        return self
+
+    def _count(self, index: int, weight: int, times: int) -> None:
+        low, high, _ = self.subproblem.columns[index]
+        if low is None or high is None:
+            self._open += times
+        else:
+            self._low += times * weight * (low if weight > 0 else high)
+            self._high += times * weight * (high if weight > 0 else low)
+
+    def is_bounded(self) -> bool:
+        """Tell whether every column of the form has both ends."""
+        return not self._open
+
+    def extent(self) -> Window:
+        """Bound the form, less its sides, on the test vectors."""
+        if self._open or self.subproblem.norm is not None:
+            return self.subproblem.extent(self.weights.items())
+        return math.floor(self._low), math.ceil(self._high)
+
+    def outweighed_by(self, strictly: bool = False) -> int | None:
+        """Return the least unit whose non-zero multiples decide every side, whatever this form adds."""
+        kinds = [SIGN] * len(self.sides) if strictly else self.subproblem.kinds
+        return least_unit(self.extent(), self.sides, kinds)
+
+    def dense(self) -> Subproblem:
+        """Return the question about this form."""
+        width = len(self.subproblem.weights)
+        return self.subproblem.with_numbers(
+            (self.weights.get(index, 0) for index in range(width)), self.sides
+        )
+
+
+def least_unit(extent: Window, sides: Sequence[int], kinds: Sequence[str]) -> int | None:
+    """Return the least positive unit that outweighs a form of this extent; ``None`` if it is unbounded."""
+    low, high = extent
+    if low is None or high is None:
+        return None
+    return max(
+        max(1, high - side + (kind != AT_MOST), side - low + (kind != AT_LEAST))
+        for side, kind in zip(sides, kinds)
+    )
+
+
+_PRECISION = 32
+
+
+class Embedding(NamedTuple):
+    """A map under which the test vectors near a side are short."""
+
+    #: The question on the link's columns, with the probe as its weights and sides.
+    probe: Subproblem
+    #: One for each column, and a last one for the indicators.
+    scales: Sequence[int]
+    radius: int
+    centred: bool
+
+    def image(self, vector: Sequence[int]) -> list[int]:
+        """Embed a lattice vector."""
+        indicators = vector[len(self.probe.columns) :]
+        shift = sum(indicators) * self.centred
+        return [
+            *(
+                scale * (2 * entry - (low + high) * shift)
+                for scale, entry, (low, high, _) in zip(self.scales, vector, self.probe.columns)
+            ),
+            *(self.scales[-1] * entry for entry in indicators),
+            dot(signed(self.probe.weights, self.probe.sides), vector),
+        ]
+
+    def square_bound(self) -> int:
+        """Bound the squared length of the image of a test vector near a side."""
+        pairs = list(zip(self.scales, self.probe.columns))
+        if self.centred:
+            body = sum((scale * (high - low)) ** 2 for scale, (low, high, _) in pairs)
+        else:
+            # An entry of size at most u has a square of at most u times its size.
+            sizes = tuple(Column(0, max(-low, high)) for _, (low, high, _) in pairs)
+            slopes = (4 * scale**2 * size.high for scale, size in zip(self.scales, sizes))
+            body = self.probe._replace(columns=sizes).extent(enumerate(slopes))[1]
+        return int(body + self.scales[-1] ** 2 + self.radius**2)
+
+
+def signed(weights: Sequence[int], sides: Sequence[int]) -> list[int]:
+    """Return a row as a linear form on the lattice."""
+    return [*weights, *(-side for side in sides)]
+
+
+def probe_of(rest: Form, indices: Sequence[int], shift: int) -> Subproblem:
+    """Return the row on some columns, divided by ``2**shift`` and rounded."""
+    half = (1 << shift) >> 1
+    weights = ((rest.weights.get(index, 0) + half) >> shift for index in indices)
+    return rest.subproblem.restricted(indices).with_numbers(
+        weights, ((side + half) >> shift for side in rest.sides)
+    )
+
+
+def follows(form: Form, unit: int, indices: Sequence[int], embedding: Embedding) -> bool:
+    """Tell whether a form, about ``unit`` times the probe, has its sign outside the radius."""
+    error = Form(form.subproblem).add(1, form.weights, form.sides)
+    error.add(-unit, dict(zip(indices, embedding.probe.weights)), embedding.probe.sides)
+    needed = error.outweighed_by(strictly=True)
+    return needed is not None and needed <= unit * (embedding.radius + 1)
+
+
+def may_tie(ties: Sequence[Sequence[int]], count: int) -> bool:
+    """Tell whether these can span a test vector, whose indicators (after ``count`` entries) sum to 1."""
+    return gcd(*(sum(vector[count:]) for vector in ties)) == 1
+
+
+def rest_past_gap(rest: Form, top: Mapping[int, int], sides: Sequence[int], gap: Gap, meter: Meter) -> Form:
+    """Check that ``top`` decides as ``rest`` does wherever it is off a side; return what breaks its ties."""
+    subproblem, indices = rest.subproblem, list(top)
+    count, size = len(indices), bits([*rest.weights.values(), *rest.sides])
+    width = count + len(sides)
+    demand(
+        all(subproblem.columns[index].is_finite() for index in indices),
+        "a lattice holds an unbounded variable",
+    )
+    shift, scales = gap["shift"], gap["scales"]
+    demand(shift <= size, "shift in the certificate is out of range")
+    embedding = Embedding(probe_of(rest, indices, shift), scales, gap["radius"], gap["centred"])
+    scale, unit = gap["ratio"]
+    meter.spend(8 * len(rest.weights), size)
+    meter.spend(8 * width, bits([scale, unit, *scales]), max(size, bits([*top.values(), *sides, *scales])))
+    demand(follows(rest, 1 << shift, indices, embedding), "the row strays from its probe")
+    demand(
+        follows(Form(subproblem).add(scale, top, sides), unit, indices, embedding),
+        "the top strays from the probe",
+    )
+
+    basis = gap["basis"]
+    ties = basis[: gap["ties"]]
+    meter.spend(4 * width**2, max(size, bits(scales)), max(map(bits, basis)))
+    if (fact := (embedding, basis, len(ties))) not in meter.proved[-8:]:
+        demand(_orthogonalized(basis, meter)[-1][-1] == 1, "the basis does not span the lattice")
+        images = _orthogonalized([embedding.image(vector) for vector in basis], meter)
+        demand(
+            _all_long(images, len(ties), embedding.square_bound(), meter),
+            "a short vector is not among the ties",
+        )
+        meter.proved.append(fact)
+
+    if not may_tie(ties, count):
+        return Form(subproblem)
+    demand("rest" in gap, "rest in the certificate is missing")
+    kept = gap["rest"]
+    dropped = [old - new for old, new in zip([*(rest.weights.get(i, 0) for i in indices), *rest.sides], kept)]
+    for form in (signed([*top.values()], sides), signed(dropped[:count], dropped[count:])):
+        meter.spend(width**2, bits(form), max(map(bits, basis)))
+        demand(not any(dot(form, vector) for vector in ties), "the top or the rest changes the ties")
+    return rest.add(-1, dict(zip(indices, dropped)), dropped[count:])
+
+
+def _orthogonalized(vectors: list[list[int]], meter: Meter) -> list[list[int]]:
+    """Return Gram-Schmidt data in integers (Bareiss).
+
+    Entry ``[i][i]`` is the Gram determinant of the first ``i + 1`` vectors, and ``[i][j] / [j][j]`` is the
+    coefficient of vector ``i`` along the ``j``-th orthogonal vector.
+    """
+    size = max(map(bits, vectors))
+    meter.spend(len(vectors) ** 3 // 4, size, size)
+    table = [[dot(vector, other) for other in vectors[: row + 1]] for row, vector in enumerate(vectors)]
+    previous = 1
+    for step in range(len(table)):
+        column = [row[step] for row in table[step:]]
+        pivot = column[0]
+        demand(pivot > 0, "the basis does not span the lattice")
+        meter.spend(len(column) ** 2, bits(column), bits(column))
+        for row, factor in zip(table[step + 1 :], column[1:]):
+            row[step + 1 :] = [
+                (pivot * a - factor * b) // previous for a, b in zip(row[step + 1 :], column[1:])
+            ]
+        previous = pivot
+    return table
+
+
+def _all_long(table: list[list[int]], ties: int, square_bound: int, meter: Meter) -> bool:
+    """Tell whether every lattice vector outside the span of the first ``ties`` is past the bound.
+
+    This is Fincke-Pohst enumeration in fixed point. Lengths are rounded down, and each centre is widened
+    by the most that rounding can have moved it, so no short vector is missed.
+    """
+    width, one = len(table), 1 << _PRECISION
+    minors = [1, *(table[level][level] for level in range(width))]
+    squares = [minors[level + 1] * one // (minors[level] * square_bound) for level in range(width)]
+    slopes = [[row[level] * one // minors[level + 1] for row in table[:level:-1]] for level in range(width)]
+    demand(all(squares[ties:]), "a short vector is not among the ties")
+    size = max(map(bits, slopes))
+    stack: list[tuple[tuple[int, ...], int, int]] = [((), one**3, 0)]
+    while stack:
+        chosen, room, blur = stack.pop()
+        level = width - 1 - len(chosen)
+        if level < ties:
+            if blur:
+                return False
+            continue
+        centre, reach = dot(chosen, slopes[level]), isqrt(room // squares[level]) + blur
+        # A vector is as long as its negative, so the first non-zero coefficient is positive.
+        first, last = -((centre + reach) // one) if blur else 0, (reach - centre) // one
+        meter.spend((8 + len(chosen) // 4) * (2 + last - first), size, blur.bit_length())
+        for value in range(first, last + 1):
+            distance = max(0, abs(value * one + centre) - blur)
+            stack.append(((*chosen, value), room - squares[level] * distance**2, blur + abs(value)))
+    return True
 
 
 class Top(NamedTuple):
     """The top form of one link, as a question on its own columns."""
 
     indices: list[int]
-    question: Question
+    subproblem: Subproblem
 
 
 def split_off(rest: Form, link: Link, meter: Meter) -> tuple[Top, Form]:
     """Check one link against the form that is left; return its top and what is left then."""
-    question = rest.question
+    subproblem = rest.subproblem
     weights, sides = weights_by_column(link), link["sides"]
-    demand(all(question.columns[index].integer for index in weights), "a level holds a continuous variable")
+    demand(all(subproblem.columns[index].integer for index in weights), "a level holds a continuous variable")
     if "gap" in link:
         rest = rest_past_gap(rest, weights, sides, link["gap"], meter)
     else:
@@ -32,34 +282,34 @@ def split_off(rest: Form, link: Link, meter: Meter) -> tuple[Top, Form]:
             meter.spend(
                 4 * len(rest.weights) + 4, bits([*rest.weights.values(), *rest.sides]), scale.bit_length()
             )
-            rest = Form(question).add(scale, rest.weights, rest.sides)
+            rest = Form(subproblem).add(scale, rest.weights, rest.sides)
         _charge(rest, weights, unit, meter)
         needed = rest.add(-unit, weights, sides).outweighed_by()
         demand(needed is not None and needed <= unit, "the rest of a level can outweigh its unit")
-    kinds = tuple(EQUAL if kind == EQUAL else SIGN for kind in question.kinds)
-    top = question.restricted(list(weights)).answered(weights.values(), sides)._replace(kinds=kinds)
+    kinds = tuple(EQUAL if kind == EQUAL else SIGN for kind in subproblem.kinds)
+    top = subproblem.restricted(list(weights)).with_numbers(weights.values(), sides)._replace(kinds=kinds)
     return Top(list(weights), top), rest
 
 
 def _charge(form: Form, weights: dict[int, int], unit: int, meter: Meter) -> None:
     """Pay for adding ``unit * weights`` to a form and finding its extent."""
     meter.spend(4 * len(weights) + 4, unit.bit_length(), bits(weights.values()))
-    if form.question.norm is not None:
+    if form.subproblem.norm is not None:
         meter.spend(2 * len(form.weights), unit.bit_length())
 
 
 def recombined(
-    question: Question, step: Levels, run: Callable[[Question, Proof], Question], meter: Meter
-) -> Question:
+    subproblem: Subproblem, step: Levels, run: Callable[[Subproblem, Proof], Subproblem], meter: Meter
+) -> Subproblem:
     """Split off every link, answer each top and the last rest, and stack them as tightly as possible."""
-    rest, tops = Form.of(question), []
+    rest, tops = Form.of(subproblem), []
     for link in step["links"]:
         top, rest = split_off(rest, link, meter)
-        tops.append(Top(top.indices, run(top.question, link.get("proof", []))))
+        tops.append(Top(top.indices, run(top.subproblem, link.get("proof", []))))
     total = Form.of(run(rest.dense(), step.get("proof", [])))
-    for indices, answer in reversed(tops):
-        unit, weights = total.outweighed_by() or 0, dict(zip(indices, answer.weights))
+    for indices, equivalent in reversed(tops):
+        unit, weights = total.outweighed_by() or 0, dict(zip(indices, equivalent.weights))
         demand(unit, "an unbounded variable lies below the top level")
         _charge(total, weights, unit, meter)
-        total.add(unit, weights, answer.sides)
+        total.add(unit, weights, equivalent.sides)
     return total.dense()

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
-from polykern.certificates import coordinates, exhaustion, levels, rules
+from polykern.certificates import enumeration, levels
 from polykern.certificates.fields import Meter, demand, typed
-from polykern.certificates.question import Question, bits, dot
 from polykern.certificates.steps import Factor, Proof, Search, Step, read_step, weights_by_column
+from polykern.certificates.subproblem import (
+    Subproblem,
+    bits,
+    combination,
+    dot,
+    equal_parts,
+    homogenized,
+    in_parts,
+    reduced,
+    saturated,
+    shifted,
+)
 from polykern.core.limits import require, require_bits
 
 # A gcd is charged by the square of its length, unless the numbers are long and this many steps find it.
@@ -15,86 +26,86 @@ _LONG_BITS, _EUCLID_STEPS = 100_000, 100
 class Checker:
     """Runs proofs about one row. Whatever a step returns answers the question that it was given."""
 
-    def __init__(self, question: Question) -> None:
+    def __init__(self, subproblem: Subproblem) -> None:
         # Passes over a long row are free, so that the limit need not grow with the row.
-        self.meter = Meter(allowance=500 * _length(question))
+        self.meter = Meter(allowance=500 * _length(subproblem))
         self._depth = 0
 
-    def run(self, question: Question, proof: Proof) -> Question:
+    def run(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
         """Apply the steps of a proof in turn. Nothing about the proof is trusted, not even its types."""
         self._depth += 1
         try:
             require("nesting", self._depth, "the nesting of a proof")
             for step in typed(proof, list, "a proof"):
-                self.meter.spend(8 * _length(question) + 40)
-                answer = self._apply(question, read_step(step, question))
-                size = bits(answer.weights + answer.sides)
-                if size > 2 * bits(question.weights + question.sides):
+                self.meter.spend(8 * _length(subproblem) + 40)
+                equivalent = self._apply(subproblem, read_step(step, subproblem))
+                size = bits(equivalent.weights + equivalent.sides)
+                if size > 2 * bits(subproblem.weights + subproblem.sides):
                     require_bits(size, "a number that a proof builds")
-                question = answer
-            return question
+                subproblem = equivalent
+            return subproblem
         finally:
             self._depth -= 1
 
-    def _apply(self, question: Question, step: Step) -> Question:
+    def _apply(self, subproblem: Subproblem, step: Step) -> Subproblem:
         if step["rule"] == "reduce":
-            if not _has_short_gcd(question.weights):
-                self.meter.spend(1, bits(question.weights), bits(question.weights))
-            return rules.reduced(question)
+            if not _has_short_gcd(subproblem.weights):
+                self.meter.spend(1, bits(subproblem.weights), bits(subproblem.weights))
+            return reduced(subproblem)
         if step["rule"] == "cap":
-            return rules.capped(question, step["sign"])
+            return saturated(subproblem, step["sign"])
         if step["rule"] == "levels":
-            return levels.recombined(question, step, self.run, self.meter)
+            return levels.recombined(subproblem, step, self.run, self.meter)
         if step["rule"] == "factor":
-            return self._factored(question, step)
+            return self._factored(subproblem, step)
         if step["rule"] == "merge":
-            parts, factors = coordinates.equal_parts(question)
-            return self._in_parts(question, parts, factors, step["proof"])
+            parts, factors = equal_parts(subproblem)
+            return self._in_parts(subproblem, parts, factors, step["proof"])
         if step["rule"] == "shift":
-            return self._shifted(question, step["proof"])
+            return self._shifted(subproblem, step["proof"])
         if step["rule"] == "homogenize":
-            return self._homogenized(question, step["proof"])
-        return self._searched(question, step)
+            return self._homogenized(subproblem, step["proof"])
+        return self._searched(subproblem, step)
 
-    def _factored(self, question: Question, step: Factor) -> Question:
+    def _factored(self, subproblem: Subproblem, step: Factor) -> Subproblem:
         parts, factors = [weights_by_column(part) for part in step["parts"]], step["factors"]
         for part in parts:
             self.meter.spend(4 * len(part), bits(part.values()), bits(factors))
-        total = coordinates.combination(parts, factors, len(question.weights))
-        demand(tuple(total) == question.weights, "the parts do not add up to the row")
-        return self._in_parts(question, parts, factors, step["proof"])
+        total = combination(parts, factors, len(subproblem.weights))
+        demand(tuple(total) == subproblem.weights, "the parts do not add up to the row")
+        return self._in_parts(subproblem, parts, factors, step["proof"])
 
     def _in_parts(
-        self, question: Question, parts: list[dict[int, int]], factors: list[int], proof: Proof
-    ) -> Question:
-        answer = self.run(coordinates.in_parts(question, parts, factors), proof)
+        self, subproblem: Subproblem, parts: list[dict[int, int]], factors: list[int], proof: Proof
+    ) -> Subproblem:
+        equivalent = self.run(in_parts(subproblem, parts, factors), proof)
         for part in parts:
-            self.meter.spend(len(part), bits(part.values()), bits(answer.weights[:1]))
-        weights = coordinates.combination(parts, answer.weights, len(question.weights))
-        return question.answered(weights, answer.sides)
+            self.meter.spend(len(part), bits(part.values()), bits(equivalent.weights[:1]))
+        weights = combination(parts, equivalent.weights, len(subproblem.weights))
+        return subproblem.with_numbers(weights, equivalent.sides)
 
-    def _shifted(self, question: Question, proof: Proof) -> Question:
-        moved, offsets = coordinates.shifted(question)
-        answer = self.run(moved, proof)
-        self.meter.spend(len(offsets), bits(offsets), bits(question.weights + answer.weights))
-        back = dot(answer.weights, offsets)
-        return question.answered(answer.weights, (side + back for side in answer.sides))
+    def _shifted(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
+        moved, offsets = shifted(subproblem)
+        equivalent = self.run(moved, proof)
+        self.meter.spend(len(offsets), bits(offsets), bits(subproblem.weights + equivalent.weights))
+        back = dot(equivalent.weights, offsets)
+        return subproblem.with_numbers(equivalent.weights, (side + back for side in equivalent.sides))
 
-    def _homogenized(self, question: Question, proof: Proof) -> Question:
+    def _homogenized(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
         # The zero vector is a test vector there, so the answer's own side is 0.
-        numbers, width = self.run(coordinates.homogenized(question), proof).weights, len(question.weights)
-        return question.answered(numbers[:width], numbers[width:])
+        numbers, width = self.run(homogenized(subproblem), proof).weights, len(subproblem.weights)
+        return subproblem.with_numbers(numbers[:width], numbers[width:])
 
-    def _searched(self, question: Question, step: Search) -> Question:
-        answer = question.answered(step["weights"], step["sides"])
-        searched = question if step["norm"] else question._replace(norm=None)
+    def _searched(self, subproblem: Subproblem, step: Search) -> Subproblem:
+        equivalent = subproblem.with_numbers(step["weights"], step["sides"])
+        searched = subproblem if step["norm"] else subproblem._replace(norm=None)
         if step["rule"] == "sums":
-            searched = searched._replace(region=None)
-        agrees = {"search": exhaustion.agrees_on_box, "points": exhaustion.agrees_on_points}.get(
-            step["rule"], exhaustion.agrees_on_lists
+            searched = searched._replace(feasible=None)
+        agrees = {"search": enumeration.agrees_on_box, "points": enumeration.agrees_on_points}.get(
+            step["rule"], enumeration.agrees_on_lists
         )
-        demand(agrees(searched, answer, self.meter), "the new numbers treat some point differently")
-        return answer
+        demand(agrees(searched, equivalent, self.meter), "the new numbers treat some point differently")
+        return equivalent
 
 
 def _has_short_gcd(numbers: tuple[int, ...]) -> bool:
@@ -113,6 +124,6 @@ def _has_short_gcd(numbers: tuple[int, ...]) -> bool:
     return divisor > 0
 
 
-def _length(question: Question) -> int:
+def _length(subproblem: Subproblem) -> int:
     """Return the work of one pass over a question."""
-    return len(question.weights) + sum(map(int.bit_length, question.weights + question.sides)) // 1024
+    return len(subproblem.weights) + sum(map(int.bit_length, subproblem.weights + subproblem.sides)) // 1024

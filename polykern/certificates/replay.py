@@ -1,13 +1,15 @@
-"""Replaying a certificate on the original program gives a program that means the same."""
+"""The two claims that keep less than all: a cutoff from a feasible point, and an objective with a loss."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from polykern.certificates.bound_steps import BoundRules
-from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.bounds import bounds_meter, upper_bound
 from polykern.certificates.changes import BoundChange, Changes, Rounding, RowChange, Substituted
 from polykern.certificates.definitions import substitution_by
 from polykern.certificates.digits import split_row
@@ -15,32 +17,79 @@ from polykern.certificates.entries import (
     Contents,
     Digits,
     Entry,
-    leaned_on,
+    Fit,
     read_contents,
     read_substitutions,
+    supporting_rows,
 )
 from polykern.certificates.fields import CheckerLimitError, demand
-from polykern.certificates.leaning import Poser, demand_no_circle
-from polykern.certificates.optimum import cutoff_row, proved_loss
 from polykern.certificates.proofs import Checker
-from polykern.certificates.question import Question
-from polykern.core.bulk import in_bulk
+from polykern.certificates.row_subproblems import SubproblemBuilder, demand_no_circle
+from polykern.certificates.subproblem import Subproblem
 from polykern.core.errors import CertificateError, LimitError
+from polykern.core.intervals import without_binary_powers
 from polykern.core.model import (
+    Domain,
     Model,
     Row,
     Terms,
-    Variable,
     between,
+    difference,
+    evaluate,
     first_failure,
+    make_row,
     names_in,
     objective_row,
     row_bits,
 )
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, common_denominator, shorten, simplest
+from polykern.core.runtime import in_bulk
+
+
+def cutoff_row(model: Model, point: Mapping[str, Number]) -> Row:
+    """Return the row that says that the objective is at least as good as at a point."""
+    objective = model.objective or {}
+    value = evaluate(objective, point)
+    return (
+        make_row("cutoff", objective, value, None)
+        if model.maximize
+        else make_row("cutoff", objective, None, value)
+    )
+
+
+def proved_loss(model: Model, fit: Fit, box: Mapping[str, Domain]) -> Number:
+    """Return the most by which the objective can find a point worse that the fitted one finds no worse.
+
+    That is the spread of the rounding error over the feasible points of the box.
+    """
+    # In this unit the error has the objective's denominators, and mostly none.
+    unit, meter = fit["scale"].denominator, bounds_meter(model)
+    goal = {key: unit * value for key, value in (model.objective or {}).items()}
+    error = without_binary_powers(difference(goal, dict(fit["terms"]), fit["scale"].numerator), box)
+    above, below = (
+        upper_bound(
+            terms, [each._replace(factor=unit * each.factor) for each in multiples], model.rows, box, meter
+        )
+        for terms, multiples in ((error, fit["above"]), ({key: -n for key, n in error.items()}, fit["below"]))
+    )
+    if above is None or below is None:
+        raise CertificateError("its rounding error has no bound")
+    spread = Fraction(max(0, above + below), unit)
+    # Two values differ by a whole number of steps. A loss of 0 would also promise that every tie stays.
+    step = _step(model.objective or {}, box)
+    return simplest(spread // step * step if step and spread >= step else spread)
+
+
+def _step(terms: Terms, box: Mapping[str, Domain]) -> Number:
+    """Return a number that divides the difference of any two values; 0 if we know none."""
+    if not all(box[name].integer for name in names_in(terms)):
+        return 0
+    values = [value for key, value in terms.items() if key]
+    return Fraction(math.gcd(*(value.numerator for value in values)), common_denominator(values))
+
 
 #: Checked answers, by question and by the position of the proof.
-Answers: TypeAlias = dict[tuple[Question, int], Question]
+Equivalents: TypeAlias = dict[tuple[Subproblem, int], Subproblem]
 
 
 @contextmanager
@@ -54,13 +103,13 @@ def about(subject: str) -> Iterator[None]:
         raise CertificateError(f"{subject}: {error}") from None
 
 
-def replay(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Model:
+def replay(original: Model, data: Mapping[str, Any], equivalents: Equivalents | None = None) -> Model:
     """Return the program that the certificate proves; ``answers`` holds proofs that need no second check."""
-    return changes_by(original, data, answers).proved
+    return changes_by(original, data, equivalents).proved
 
 
 @in_bulk()
-def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None = None) -> Changes:
+def changes_by(original: Model, data: Mapping[str, Any], equivalents: Equivalents | None = None) -> Changes:
     """Replay a certificate, and return the program that it proves with a record of each change."""
     source, substituted = original, None
     if steps := read_substitutions(data, len(original.rows)):
@@ -68,7 +117,9 @@ def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None
             state = substitution_by(original, steps)
         values = [(position, name, each.terms) for (position, name), each in zip(steps, state.definitions)]
         source, substituted = state.model(), Substituted(original, values, state.rows)
-    changes = _Replay(source, read_contents(data, len(source.rows)), {} if answers is None else answers).run()
+    changes = _Replay(
+        source, read_contents(data, len(source.rows)), {} if equivalents is None else equivalents
+    ).run()
     changes.substituted = substituted
     return changes
 
@@ -76,11 +127,11 @@ def changes_by(original: Model, data: Mapping[str, Any], answers: Answers | None
 class _Replay:
     """First the point and the bounds, then each row in its turn, then the objective."""
 
-    def __init__(self, original: Model, contents: Contents, answers: Answers) -> None:
-        self.original, self.contents, self.answers = original, contents, answers
+    def __init__(self, original: Model, contents: Contents, equivalents: Equivalents) -> None:
+        self.original, self.contents, self.equivalents = original, contents, equivalents
         self.entries = {entry["row"]: entry for entry in contents["rows"]}
         self.inferred = dict(original.variables)
-        self.poser = Poser(original)
+        self.builder = SubproblemBuilder(original)
         self.changes = Changes(original, Model({}, [], original.objective, original.maximize))
 
     def run(self) -> Changes:
@@ -173,15 +224,17 @@ class _Replay:
         if "proof" not in entry:
             return RowChange(row, row)
         box = self.inferred if entry["inferred"] else self.original.variables
-        posed = self.poser.posed(row, entry, box)
-        question, place = posed.question, entry["proof"]
-        if (question, place) not in self.answers:
-            self.answers[question, place] = Checker(question).run(question, self.contents["proofs"][place])
-        given = [self.original.rows[position] for position in leaned_on(entry)]
-        return RowChange(row, posed.row(row.name, self.answers[question, place]), given)
+        built = self.builder.built(row, entry, box)
+        subproblem, place = built.subproblem, entry["proof"]
+        if (subproblem, place) not in self.equivalents:
+            self.equivalents[subproblem, place] = Checker(subproblem).run(
+                subproblem, self.contents["proofs"][place]
+            )
+        given = [self.original.rows[position] for position in supporting_rows(entry)]
+        return RowChange(row, built.row(row.name, self.equivalents[subproblem, place]), given)
 
 
-def _split(row: Row, digits: Digits, variables: dict[str, Variable]) -> list[Row]:
+def _split(row: Row, digits: Digits, variables: dict[str, Domain]) -> list[Row]:
     demand(digits["bits"] <= row_bits(row) + 1, "bits in the certificate is out of range")
     rows, carries = split_row(row, variables, digits["bits"], digits["prefix"], digits["binary"])
     demand(not any(name in variables for name in carries), "a carry has the name of another variable")

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any, Literal, NotRequired, TypeAlias, TypedDict, cast
 
 from polykern.certificates.fields import demand, integer, integers, typed
-from polykern.certificates.question import Question
+from polykern.certificates.subproblem import Subproblem
 from polykern.core.errors import CertificateError
 
 
@@ -50,7 +50,7 @@ class Factor(TypedDict):
 
 
 class Gap(TypedDict):
-    """A lattice's evidence that no test vector comes near a side; see :mod:`polykern.certificates.gap`."""
+    """A lattice's evidence that no test vector comes near a side; see :mod:`polykern.certificates.levels`."""
 
     shift: int
     radius: int
@@ -110,9 +110,9 @@ def rules_in(proof: Proof) -> set[str]:
     return rules
 
 
-def read_step(value: Any, question: Question) -> Step:
+def read_step(value: Any, subproblem: Subproblem) -> Step:
     """Return a step for this question, or refuse what is none."""
-    data, width = typed(value, dict, "a step"), len(question.weights)
+    data, width = typed(value, dict, "a step"), len(subproblem.weights)
     rule = data.get("rule")
     if rule == "reduce":
         return Reduce(rule=rule)
@@ -127,13 +127,13 @@ def read_step(value: Any, question: Question) -> Step:
         factors = integers(data.get("factors"), "factors", len(parts))
         return Factor(rule=rule, parts=parts, factors=factors, proof=_inner_proof(data.get("proof")))
     if rule == "levels":
-        links = [_read_link(link, question) for link in typed(data.get("links"), list, "links")]
+        links = [_read_link(link, subproblem) for link in typed(data.get("links"), list, "links")]
         return Levels(rule=rule, links=links, proof=_inner_proof(data.get("proof", [])))
     if rule in ("search", "points", "listed", "sums"):
         return Search(
             rule=rule,
             weights=integers(data.get("weights"), "weights", width),
-            sides=integers(data.get("sides"), "sides", len(question.sides)),
+            sides=integers(data.get("sides"), "sides", len(subproblem.sides)),
             norm=typed(data.get("norm", True), bool, "norm"),
         )
     raise CertificateError("a step names no known rule")
@@ -150,9 +150,9 @@ def _read_form(value: Any, width: int) -> SparseForm:
     return SparseForm(columns=columns, weights=integers(data.get("weights"), "weights", len(columns)))
 
 
-def _read_link(value: Any, question: Question) -> Link:
-    form = _read_form(value, len(question.weights))
-    sides = integers(value.get("sides"), "sides", len(question.sides))
+def _read_link(value: Any, subproblem: Subproblem) -> Link:
+    form = _read_form(value, len(subproblem.weights))
+    sides = integers(value.get("sides"), "sides", len(subproblem.sides))
     link = Link(columns=form["columns"], weights=form["weights"], sides=sides)
     link["proof"] = _inner_proof(value.get("proof", []))
     if "gap" in value:

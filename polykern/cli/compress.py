@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
-import multiprocessing
 import os
 import re
 import signal
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
@@ -26,19 +25,19 @@ from polykern.cli.paths import (
 )
 from polykern.cli.start import read_start
 from polykern.compression import report
+from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
-from polykern.core.conditions import is_switch
+from polykern.core.conditions import is_binary
 from polykern.core.errors import FormatError, InputError
 from polykern.core.model import Row, all_rows, cleared, degree
 from polykern.core.numbers import as_json, common_denominator, format_number, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.saving import is_standard_output, write_files
-from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.text import decode
+from polykern.programs.checking import verify
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
-from polykern.programs.verifying import verify
 
 HELP = "make a program's coefficients small, and prove that it means the same"
 _SHOWN = 12
@@ -69,29 +68,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_format_arguments(parser)
 
 
-class _Pool(ProcessPoolExecutor):
-    """A pool that is stopped by killing its workers, which in Python 3.11 must meet no cancelled task."""
-
-    def submit(self, *arguments: Any, **options: Any) -> Any:
-        future: Any = super().submit(*arguments, **options)
-        future.cancel = lambda: False
-        return future
-
-
 @contextmanager
 def _workers(count: int) -> Iterator[Executor | None]:
     """Yield a pool whose workers leave Ctrl-C to this process, and do not outlive it."""
     if count == 1:
         yield None
         return
-    others = set(multiprocessing.active_children())
-    most = min(count, 4 * (os.cpu_count() or 1))
-    with _Pool(most, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
-        try:
-            yield pool
-        finally:  # after a time limit too, some may still be at work
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.kill()
+    import loky
+
+    class Pool(loky.ProcessPoolExecutor):  # type: ignore[misc]
+        def submit(self, *arguments: Any) -> Any:
+            future = super().submit(*arguments)
+            future.cancel = bool  # loky's shutdown fails on a future that was cancelled
+            return future
+
+    most = min(count, 4 * loky.cpu_count())
+    pool = Pool(most, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    try:
+        yield pool
+    finally:  # after a time limit too, some may still be at work
+        pool.shutdown(kill_workers=True)
 
 
 def _check_paths(arguments: argparse.Namespace) -> None:
@@ -116,7 +112,7 @@ def _compressed(
     """Compress as the flags say."""
     variables = program._model.variables
     # The writer names any variable that the format cannot hold.
-    binary = target in _BINARY_FORMATS and all(map(is_switch, variables.values()))
+    binary = target in _BINARY_FORMATS and all(map(is_binary, variables.values()))
     start = None if arguments.start is None else read_start(arguments.start, program._model)
     with _workers(to_integer(arguments.jobs, "--jobs", 1)) as executor:
         return program.compress(

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Read and describe."""
-    from polykern.solving.structure import structure_of
+    from polykern.solving.solver import structure_of
 
     program = read(arguments.input, arguments.format)
     model = program._model

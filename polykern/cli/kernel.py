@@ -8,10 +8,10 @@ import sys
 from typing import Any
 
 from polykern.cli.paths import check_output
+from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.errors import InputError
 from polykern.core.numbers import as_json, format_number, integers
 from polykern.core.saving import is_standard_output, write_files
-from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
 from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes
 from polykern.formats.instances._layouts import LAYOUTS

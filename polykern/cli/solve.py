@@ -11,11 +11,11 @@ import sys
 
 from polykern.certificates.certificate import Certificate
 from polykern.cli.paths import add_snap_argument, check_certificate_path
+from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
 from polykern.core.errors import FormatError, InputError, OutOfReachError, SolverError
 from polykern.core.numbers import as_json, format_number, to_seconds
 from polykern.core.saving import is_standard_output
-from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats.files import read
 from polykern.programs.conflicts import Conflict
 from polykern.programs.program import Program

@@ -10,7 +10,7 @@ from typing import Any
 from polykern.core.errors import FormatError, InputError, InputTypeError
 from polykern.core.model import Model
 from polykern.core.numbers import ROUNDED_MARK, Number, shorten, to_number
-from polykern.core.rows import plain
+from polykern.core.rows import normalized
 from polykern.formats.text import label, read_text
 
 _HEADING = re.compile(
@@ -42,9 +42,9 @@ def read_start(path: str, model: Model) -> dict[str, Number]:
     point = {name: point.get(name, 0) for name in variables}
     if not any(line.endswith(ROUNDED_MARK) and not _HEADING.match(line) for line in text.splitlines()):
         return point
-    from polykern.reasoning.points.completion import completed
+    from polykern.presolve.heuristics import completed
 
-    region = plain(model)
+    region = normalized(model)
     if region is None or (exact := completed(region, point)) is None:
         raise FormatError("the start has rounded values; solve with --exact or --json", label(path))
     return exact

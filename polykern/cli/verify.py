@@ -10,7 +10,7 @@ from polykern.cli.paths import add_format_arguments, add_snap_argument, as_writt
 from polykern.core.errors import InputError
 from polykern.core.numbers import to_number
 from polykern.formats.files import read
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 
 HELP = "check that OUT has the solutions of IN, and an objective that orders them alike"
 

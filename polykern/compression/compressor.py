@@ -3,56 +3,56 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
 from polykern.certificates.bound_steps import sources_of
-from polykern.certificates.bounds import bounds_meter
-from polykern.certificates.combinations import combined, difference
-from polykern.certificates.definitions import substitution_by
-from polykern.certificates.entries import Contents, Entry
+from polykern.certificates.bounds import bounds_meter, combined
+from polykern.certificates.definitions import lifted, substitution_by
+from polykern.certificates.digits import split_row
+from polykern.certificates.entries import Contents, Digits, Entry, read_substitutions
 from polykern.certificates.replay import replay
+from polykern.compression.engine.job import effort_named
+from polykern.compression.engine.pipeline import keeping_signs
 from polykern.compression.objective_rounding import fit_objective, report_better_fits
-from polykern.compression.options import Options, checked
-from polykern.compression.outcome import report_on
-from polykern.compression.planning import posed_tasks
-from polykern.compression.result import Compressed, Findings
-from polykern.compression.scheduling import answer_all
-from polykern.compression.splitting import plan_digits
-from polykern.compression.substituting import advice_on
+from polykern.compression.options import TOO_LATE, Options, Timing, checked
+from polykern.compression.outcome import Compressed, Findings, RowReport, report_on
+from polykern.compression.planning import planned_tasks
+from polykern.compression.scheduling import reduce_all
 from polykern.compression.tasks import (
+    OBJECTIVE,
     ProofTable,
     Task,
     adopt,
     contents_of,
     positions_of,
-    questions_of,
+    subproblems_of,
 )
-from polykern.compression.timing import TOO_LATE, Timing
-from polykern.core.bulk import in_bulk
 from polykern.core.clock import Clock
 from polykern.core.errors import InputError
+from polykern.core.intervals import terms_range
 from polykern.core.model import (
+    Domain,
     Model,
     Row,
-    Variable,
+    difference,
     evaluate,
     first_failure,
+    is_linear,
+    is_smaller,
     names_in,
     objective_row,
     row_bits,
 )
-from polykern.core.numbers import Number
-from polykern.core.rows import continuous_names, is_closed, objective_map, span
+from polykern.core.numbers import Number, shorten
+from polykern.core.rows import continuous_names, is_bounded, objective_map, span
+from polykern.core.runtime import in_bulk
 from polykern.core.worker import report
-from polykern.engine.effort import effort_named
-from polykern.reasoning.big_m import big_m_of
-from polykern.reasoning.combining import tighten_by_sums
-from polykern.reasoning.definitions import helpful_definitions
-from polykern.reasoning.inference import Inference
-from polykern.reasoning.points.first_point import find_point
-from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_troublesome, is_wide
+from polykern.presolve.definitions import helpful_definitions
+from polykern.presolve.heuristics import find_point
+from polykern.presolve.numerics import TOLERANCE_BITS, WIDE, big_m_of, is_troublesome, is_wide
+from polykern.presolve.propagation import Propagation, tighten_by_sums
 
 Point = Mapping[str, Number]
 # Rows with continuous variables gain few bits from reduced costs, so past this many we solve no LP for those.
@@ -70,22 +70,22 @@ def compress_model(
     definitions = helpful_definitions(original) if options.substitute else []
     model = substitution_by(original, definitions).model() if definitions else original
     point, warnings = _known_point(model, options, timing)
-    inference = _inferred_box(model, point if options.keep == "optimum" else None, options, timing)
+    propagation = _inferred_box(model, point if options.keep == "optimum" else None, options, timing)
 
-    tasks, table = _answered_tasks(model, inference.box, options, timing, executor, progress)
+    tasks, table = _reduced_tasks(model, propagation.box, options, timing, executor, progress)
     if options.max_bits is not None:
-        plan_digits(tasks, inference.box, options.max_bits, options.binary_carries)
+        plan_digits(tasks, propagation.box, options.max_bits, options.binary_carries)
     if options.objective_bits is not None and model.objective is not None:
-        _fit_if_too_long(model, tasks[0], inference, options, timing)
+        _fit_if_too_long(model, tasks[0], propagation, options, timing)
         if tasks[0].fit is not None and point is None and options.keep == "all":
             point = _best_point(model, timing)  # only to say what share of it the loss is
 
     contents = contents_of(tasks, table)
-    _enter_bounds(contents, model, tasks, inference, point)
+    _enter_bounds(contents, model, tasks, propagation, point)
     if definitions:
         contents["substitute"] = definitions
     # The result is what the checker makes of the certificate, so the two cannot drift apart.
-    result = replay(original, contents, table.answers)
+    result = replay(original, contents, table.equivalents)
 
     may_keep_less = options.keep == "all" and bool(model.objective)
     with in_bulk():
@@ -96,29 +96,31 @@ def compress_model(
     return Compressed(original, result, Certificate._of(contents), reports, options.max_bits, findings)
 
 
-def _answered_tasks(
+def _reduced_tasks(
     model: Model,
-    box: Mapping[str, Variable],
+    box: Mapping[str, Domain],
     options: Options,
     timing: Timing,
     executor: Executor | None,
     progress: bool | None,
 ) -> tuple[list[Task], ProofTable]:
     """Pose every row, have the questions answered, and adopt the answers that are smaller."""
-    effort, posing = effort_named(options.effort), timing.clock.part(2 / 5)
-    tasks = posed_tasks(model, positions_of(model, range(len(model.rows))), box, effort.listed, posing)
+    effort, planning_clock = effort_named(options.effort), timing.clock.part(2 / 5)
+    tasks = planned_tasks(
+        model, positions_of(model, range(len(model.rows))), box, effort.listed, planning_clock
+    )
     if options.keeps_values and model.objective is not None and not _must_shrink(tasks[0].row, options):
         tasks[0].attempts, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
     # Adopting, replaying and reporting take about as long as posing did. Rounding an objective comes later.
-    left = timing.clock.left() - min(2 * posing.elapsed(), timing.for_rows)
+    left = timing.clock.left() - min(2 * planning_clock.elapsed(), timing.for_rows)
     clock = Clock(left if options.objective_bits is None else left / 2)
-    results, past_budget, is_late = answer_all(questions_of(tasks), effort, executor, progress, clock)
+    results, past_budget, is_late = reduce_all(subproblems_of(tasks), effort, executor, progress, clock)
     for task in tasks if past_budget or is_late else ():
-        questions = [attempt.posed.question for attempt in task.attempts]
-        task.past_budget = not past_budget.isdisjoint(questions)
-        if not is_late.isdisjoint(questions):
+        subproblems = [attempt.built.subproblem for attempt in task.attempts]
+        task.past_budget = not past_budget.isdisjoint(subproblems)
+        if not is_late.isdisjoint(subproblems):
             task.obstacle = TOO_LATE
-            task.attempts = [attempt for attempt in task.attempts if attempt.posed.question in results]
+            task.attempts = [attempt for attempt in task.attempts if attempt.built.subproblem in results]
     if any(task.obstacle == TOO_LATE for task in tasks):
         timing.cut_short("the work on the rows")
     return tasks, adopt(model, tasks, results, objective_needs_fewer_bits=True)
@@ -164,21 +166,21 @@ def _best_point(model: Model, timing: Timing) -> Point | None:
 
 
 @in_bulk()
-def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Inference:
+def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Propagation:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
     bits = options.objective_bits
     is_rounded = bits is not None and row_bits(objective_row(model.objective or {})) > bits
     # Networks spare most of the LPs. But those give narrower ranges, and a loss grows with each range.
-    inference = Inference(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
-    if inference.is_cut_short:
+    propagation = Propagation(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
+    if propagation.is_cut_short:
         timing.cut_short("the search for bounds")
-    wide = {name for name, kind in inference.box.items() if is_wide(kind)}
+    wide = {name for name, domain in propagation.box.items() if is_wide(domain)}
     wanted = []
     if point is not None and wide:
         large = (
             row
             for row in model.rows
-            if row_bits(row) > TOLERANCE_BITS or big_m_of(row, inference.box) >= WIDE
+            if row_bits(row) > TOLERANCE_BITS or big_m_of(row, propagation.box) >= WIDE
         )
         wanted += names_in(key for row in large for key in row.terms)
     if is_rounded:
@@ -187,17 +189,17 @@ def _inferred_box(model: Model, point: Point | None, options: Options, timing: T
     may_fix = point is not None and (is_rounded or len(continuous_names(model)) <= _MANY_CONTINUOUS)
     if wanted or may_fix:
         # The worker has a copy, so each sum that gains there is applied here again.
-        arguments, clock = (inference, wanted, report), timing.share(1 / 3)
+        arguments, clock = (propagation, wanted, report), timing.share(1 / 3)
         timing.in_worker(
-            "the search for bounds", clock, tighten_by_sums, *arguments, listen=inference.combine
+            "the search for bounds", clock, tighten_by_sums, *arguments, listen=propagation.combine
         )
     if point is not None and is_rounded and timing.clock.left() > 0:
-        inference.bound_flows()
-    return inference
+        propagation.bound_flows()
+    return propagation
 
 
 def _fit_if_too_long(
-    model: Model, task: Task, inference: Inference, options: Options, timing: Timing
+    model: Model, task: Task, propagation: Propagation, options: Options, timing: Timing
 ) -> None:
     """Round the objective, unless exact compression made it short enough."""
     bits = options.objective_bits or 0
@@ -206,11 +208,11 @@ def _fit_if_too_long(
     advice = "give it bounds"
     if options.keep == "all":
         advice += ', or allow --keep optimum (keep="optimum"), which may prove some'
-    elif inference.cutoff is None:
+    elif propagation.cutoff is None:
         advice += ", or a feasible point by --start (start=...), which may prove some"
     # The fit that needs no LP comes first, so that there is one whatever the clock says.
-    fits = [fit_objective(model, inference.box, bits, advice)]
-    arguments, clock = (model, inference.box, bits, report), timing.share(2 / 3)
+    fits = [fit_objective(model, propagation.box, bits, advice)]
+    arguments, clock = (model, propagation.box, bits, report), timing.share(2 / 3)
     timing.in_worker("the proof of a smaller loss", clock, report_better_fits, *arguments, listen=fits.append)
     task.fit, task.obstacle = min(fits, key=lambda fit: fit["loss"]), ""
     task.new, task.entry, task.result = objective_row(dict(task.fit["terms"])), Entry(), None
@@ -218,29 +220,31 @@ def _fit_if_too_long(
 
 @in_bulk()
 def _enter_bounds(
-    contents: Contents, model: Model, tasks: Iterable[Task], inference: Inference, point: Point | None
+    contents: Contents, model: Model, tasks: Iterable[Task], propagation: Propagation, point: Point | None
 ) -> None:
     """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
-    wanted = {name for name, kind in model.variables.items() if _is_much_tighter(inference.box[name], kind)}
+    wanted = {
+        name for name, domain in model.variables.items() if _is_much_tighter(propagation.box[name], domain)
+    }
     # A solver that passes bounds from row to row would not find these.
     wanted.update(
-        name for name in inference.enclosed if _is_narrower(inference.box[name], model.variables[name])
+        name for name in propagation.enclosed if _is_narrower(propagation.box[name], model.variables[name])
     )
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
-    contents["bounds"] = inference.steps_for(wanted)
+    contents["bounds"] = propagation.steps_for(wanted)
     if point is not None and any(
-        "arcs" in step or inference.cutoff in sources_of(step) for step in contents["bounds"]
+        "arcs" in step or propagation.cutoff in sources_of(step) for step in contents["bounds"]
     ):
         contents["point"] = {name: value for name, value in point.items() if value}
 
 
-def _is_narrower(inferred: Variable, declared: Variable) -> bool:
+def _is_narrower(inferred: Domain, declared: Domain) -> bool:
     """Tell whether a range with both ends is at most half as wide as the declared one."""
-    return not is_closed(declared) or 2 * span(inferred) <= span(declared)
+    return not is_bounded(declared) or 2 * span(inferred) <= span(declared)
 
 
-def _is_much_tighter(inferred: Variable, declared: Variable) -> bool:
+def _is_much_tighter(inferred: Domain, declared: Domain) -> bool:
     """Tell whether a declared bound is large enough to defeat a solver, and the inferred one is shorter."""
     return any(
         old is not None
@@ -248,3 +252,94 @@ def _is_much_tighter(inferred: Variable, declared: Variable) -> bool:
         and int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length())
         for new, old in zip(inferred[:2], declared[:2])
     )
+
+
+def plan_digits(tasks: list[Task], box: Mapping[str, Domain], max_bits: int, binary: bool) -> None:
+    """Enter, for each large row, the widest digits that leave every number within ``max_bits``."""
+    stem = "carry"
+    while any(name.startswith(stem) for name in box):
+        stem = "c" + stem
+    for task in tasks:
+        row = task.new
+        if task.position == OBJECTIVE or not row.terms or row_bits(row) <= max_bits:
+            continue
+        prefix = f"{stem}{task.position + 1}_"
+        # A carry in 0/1 variables multiplies the base by up to its own range.
+        for bits in range(max_bits, 1, -1):
+            rows, _ = split_row(row, box, bits, prefix, binary)
+            if max(map(row_bits, rows)) <= max_bits:
+                task.entry["digits"] = Digits(bits=bits, prefix=prefix, binary=binary)
+                task.digits = rows
+                break
+        else:
+            raise InputError(
+                f"row {shorten(row.name)}: its carries do not fit {max_bits} bits as 0/1 variables; "
+                "allow more bits, or use a format with general integers, such as LP"
+            )
+
+
+# Coefficients up to this size are not worth a word.
+_SMALL = 15
+
+
+def advice_on(model: Model, reports: Sequence[RowReport]) -> tuple[str, ...]:
+    """Advise substituting, if a row that stayed large defines a variable of the objective."""
+    goal = set(names_in(objective_row(model.objective or {}).terms))
+    rows = [report for report in reports if not report.is_objective]
+    large = {
+        position
+        for position, (row, report) in enumerate(zip(model.rows, rows))
+        if report.largest > _SMALL and (len(goal) == 1 or not is_linear(row.terms))
+        if not goal.isdisjoint(names_in(row.terms))
+    }
+    for position, name in helpful_definitions(model) if large else ():
+        if position in large and name in goal:
+            return (
+                f"row {shorten(model.rows[position].name)} defines {shorten(name)} for the objective: "
+                "--substitute (substitute=True) compresses it as one, which may give smaller numbers",
+            )
+    return ()
+
+
+def lift(original: Model, certificate: Certificate, point: Mapping[str, Number]) -> dict[str, Number]:
+    """Return a point of a compressed program as one of the original: with its variables, all of them."""
+    if steps := read_substitutions(certificate._data, len(original.rows)):
+        point = lifted(substitution_by(original, steps).definitions, point)
+    return {name: point[name] for name in original.variables}
+
+
+def compress_weights(
+    model: Model, rows: Iterable[int], objective: bool, effort: str, strict: bool
+) -> Compressed:
+    """Compress only the rows at some positions, and perhaps the objective.
+
+    No coefficient changes sign; with ``strict``, none becomes zero either.
+    """
+    level = effort_named(effort)
+    tasks = planned_tasks(model, positions_of(model, rows, objective), model.variables)
+    results = {subproblem: keeping_signs(subproblem, level, strict) for subproblem in subproblems_of(tasks)}
+    for task in tasks:
+        for _, built in list(task.attempts) if strict else ():
+            new = built.row("", results[built.subproblem].equivalent)
+            if len(new.terms) != len(task.row.terms) or not is_smaller(new, task.row):
+                task.obstacle, task.attempts = results[built.subproblem].obstacle, []
+    table = adopt(model, tasks, results)
+    contents = contents_of(tasks, table)
+    result = replay(model, contents, table.equivalents)
+    result.rows = list(model.rows)
+    for task in tasks:
+        if task.position != OBJECTIVE:
+            result.rows[task.position] = _with_sides_of(task.row, task.new, model)
+    return Compressed(
+        model, result, Certificate._of(contents), tuple(report_on(task, effort) for task in tasks)
+    )
+
+
+def _with_sides_of(old: Row, new: Row, model: Model) -> Row:
+    """Give a row the sides that the old one has; one that always holds goes to the end of its range."""
+    least, most = terms_range(new.terms, model.variables)
+    if not new.terms and new.low == 1 and old.low is None:
+        return new._replace(low=None, high=-1)
+    low = new.low if new.low is not None or old.low is None else least
+    high = new.high if new.high is not None or old.high is None else most
+    return new._replace(low=low, high=high)

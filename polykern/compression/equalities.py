@@ -1,4 +1,6 @@
-"""Choosing multiples of equality rows to subtract from a row, which leaves its value on them unchanged.
+"""Subtracting multiples of equalities from a row, which leaves its value at feasible points unchanged.
+
+Each function returns one factor for each of the others. Any factors are right, so floating point may guess.
 
 Where x + y + z = 1, the terms 1001x + 1000y + 1003z are 1001 - y + 2z. For degree 2, an equality times a
 variable is 0 as well, which removes a penalty term.
@@ -7,19 +9,178 @@ variable is 0 as well, which removes a penalty term.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from polykern.certificates.combinations import Multiple
-from polykern.certificates.question import bits
-from polykern.compression.products import products_for
+import numpy as np
+
+from polykern.certificates.bounds import Multiple
+from polykern.certificates.subproblem import bits
+from polykern.compression.engine.integer_matrices import nearest
+from polykern.core.clock import Work
 from polykern.core.intervals import monomial_range, without_binary_powers
-from polykern.core.model import Model, Monomial, Terms, Variable, degree, is_variable, names_in
+from polykern.core.model import (
+    Domain,
+    Model,
+    Monomial,
+    Row,
+    Terms,
+    degree,
+    is_linear,
+    is_variable,
+    names_in,
+)
 from polykern.core.numbers import Number, absolute, simplest
-from polykern.core.rows import is_closed, primitive_scale
-from polykern.engine import translates
-from polykern.engine.translates import Vector
+from polykern.core.rows import is_bounded, primitive_scale, row_times
+
+# The products may have this many times the terms of the polynomial.
+_GROWTH = 8
+
+
+def products_for(
+    terms: Terms, positions: Iterable[int], rows: Sequence[Row], box: Mapping[str, Domain]
+) -> Iterator[tuple[int, str, Row]]:
+    """Yield a row's position, a variable and their product, where the terms hold most monomials of that."""
+    partners: dict[str, list[str]] = {}
+    for key in terms:
+        if len(key) == 2 and key[0][1] == key[1][1] == 1:
+            partners.setdefault(key[0][0], []).append(key[1][0])
+            partners.setdefault(key[1][0], []).append(key[0][0])
+        elif len(key) == 1 and key[0][1] == 2:
+            partners.setdefault(key[0][0], []).append(key[0][0])
+    room = _GROWTH * len(terms) if partners else 0
+    for position in positions:
+        source = rows[position]
+        if room <= 0:
+            return
+        if not is_linear(source.terms):
+            continue
+        free = [key[0][0] for key in source.terms if not _is_zero(box[key[0][0]])]
+        shared = Counter(partner for name in free for partner in partners.get(name, ()))
+        room -= shared.total() // 4
+        for variable, count in shared.items():
+            least = box[variable].low
+            if 2 * count >= len(free) - 1 and (
+                source.low == source.high or (least is not None and least >= 0)
+            ):
+                room -= len(source.terms)
+                for each in row_times(source, {((variable, 1),): 1}, box):
+                    yield position, variable, each
+
+
+def _is_zero(domain: Domain) -> bool:
+    return domain.low == domain.high == 0
+
+
+Vector: TypeAlias = Mapping[int, int]
+#: Pairs of an entry of the vector and the entry of another in the same place.
+_Pairs: TypeAlias = list[tuple[int, int]]
+
+_SWEEPS = 6
+_GRADIENT_STEPS = 200
+
+
+def subtract(target: dict[int, int], other: Vector, factor: int) -> None:
+    """Subtract a multiple of one vector from another, in place."""
+    for index, entry in other.items():
+        target[index] = target.get(index, 0) - factor * entry
+
+
+def _descend(
+    target: Vector, others: Sequence[Vector], best_factor: Callable[[_Pairs], int], size: Callable[[Any], int]
+) -> list[int]:
+    """Subtract the best multiple of each other vector in turn, while that lowers the size on its support."""
+    left, factors = dict(target), [0] * len(others)
+    for _ in range(_SWEEPS):
+        before = list(factors)
+        for place, other in enumerate(others):
+            pairs = [(left.get(index, 0), entry) for index, entry in other.items()]
+            factor = best_factor(pairs) if pairs else 0
+            if factor and size(abs(a - factor * b) for a, b in pairs) < size(abs(a) for a, _ in pairs):
+                subtract(left, other, factor)
+                factors[place] += factor
+        if factors == before:
+            break
+    return factors
+
+
+def _ratio(pair: tuple[int, int]) -> int:
+    return nearest(pair[0], pair[1]) if pair[1] > 0 else nearest(-pair[0], -pair[1])
+
+
+def _median(pairs: _Pairs) -> int:
+    ratios = sorted((_ratio(pair), abs(pair[1])) for pair in pairs)
+    left = Fraction(sum(weight for _, weight in ratios), 2)
+    return next(ratio for ratio, weight in ratios if (left := left - weight) <= 0)
+
+
+def _midrange(pairs: _Pairs) -> int:
+    heaviest = max(abs(entry) for _, entry in pairs)
+    ratios = [_ratio(pair) for pair in pairs if 2 * abs(pair[1]) > heaviest]
+    return (min(ratios) + max(ratios)) // 2
+
+
+def by_medians(target: Vector, others: Sequence[Vector]) -> list[int]:
+    """Lower the sum of the entries' sizes. This leaves zeros, and keeps common divisors.
+
+    >>> by_medians({0: 1001, 1: 1000, 2: 1003}, [{0: 1, 1: 1, 2: 1}])
+    [1001]
+    """
+    return _descend(target, others, _median, sum)
+
+
+def by_midranges(target: Vector, others: Sequence[Vector]) -> list[int]:
+    """Lower the largest entries."""
+    return _descend(target, others, _midrange, max)
+
+
+def by_least_squares(target: Vector, others: Sequence[Vector]) -> list[int]:
+    """Come near the least sum of squares, also where the others overlap. Each round gains some dozen bits."""
+    left, factors = dict(target), [0] * len(others)
+    places = {
+        index: place for place, index in enumerate({index: None for other in others for index in other})
+    }
+    shifts = [bits(other.values()) for other in others]
+    rows = np.array([places[index] for other in others for index in other], np.intp)
+    columns = np.array([place for place, other in enumerate(others) for _ in other], np.intp)
+    entries = np.array(
+        [entry / (1 << shift) for other, shift in zip(others, shifts) for entry in other.values()]
+    )
+    while places:
+        size = bits(left.get(index, 0) for index in places)
+        floats = np.array([left.get(index, 0) / (1 << size) for index in places])
+        steps = _least_squares(rows, columns, entries, floats, len(others)).tolist()
+        for place, (other, step, shift) in enumerate(zip(others, steps, shifts)):
+            if factor := round(Fraction(step) * Fraction(2) ** (size - shift)):
+                subtract(left, other, factor)
+                factors[place] += factor
+        if bits(left.get(index, 0) for index in places) > size - 4:
+            break
+    return factors
+
+
+@np.errstate(all="ignore")
+def _least_squares(rows: Any, columns: Any, entries: Any, target: Any, width: int) -> Any:
+    """Minimise ``|target - A x|`` for a sparse A, by conjugate gradients on the normal equations."""
+    lengths = np.sqrt(np.bincount(columns, entries * entries, width)).clip(1e-300)
+    entries = entries / lengths[columns]
+    solution, residual = np.zeros(width), target.copy()
+    direction = gradient = np.bincount(columns, entries * residual[rows], width)
+    first = norm = (gradient * gradient).sum()
+    for _ in range(_GRADIENT_STEPS):
+        # On dependent columns, a gradient of mere rounding errors would lead far astray.
+        if norm <= max(1e-26 * first, 1e-28):
+            break
+        image = np.bincount(rows, entries * direction[columns], len(target))
+        step = norm / (image * image).sum()
+        solution, residual = solution + step * direction, residual - step * image
+        gradient = np.bincount(columns, entries * residual[rows], width)
+        previous, norm = norm, (gradient * gradient).sum()
+        direction = gradient + norm / previous * direction
+    return np.nan_to_num(solution / lengths, posinf=0, neginf=0)
+
 
 _Method = Callable[[Vector, Sequence[Vector]], list[int]]
 #: Terms of rows and equalities that all the searches of one program may look at.
@@ -38,8 +199,8 @@ class _Zero(NamedTuple):
 class Equalities:
     """The equality rows of a program, and the work that is left for subtracting them."""
 
-    def __init__(self, model: Model, box: Mapping[str, Variable]) -> None:
-        self._rows, self._box, self._work = model.rows, box, _WORK
+    def __init__(self, model: Model, box: Mapping[str, Domain]) -> None:
+        self._rows, self._box, self._work = model.rows, box, Work(_WORK)
         self._holding: dict[str, list[int]] = {}
         for position, row in enumerate(model.rows):
             if row.low is not None and row.low == row.high and len(row.terms) > 1:
@@ -59,8 +220,8 @@ class Equalities:
     def for_exact(self, terms: Terms, allowed: Callable[[int], bool]) -> list[Multiple]:
         """Return multiples of allowed rows that leave fewer bits or far fewer distinct numbers; or none."""
         plans: list[list[_Method]] = [
-            [translates.by_medians],
-            [translates.by_least_squares, translates.by_medians],
+            [by_medians],
+            [by_least_squares, by_medians],
         ]
         return self._best(terms, filter(allowed, self._touching(terms)), plans, _exact_size)
 
@@ -68,13 +229,13 @@ class Equalities:
         """Return multiples that make the largest coefficient smaller, and bring in no unbounded variable."""
         rows, box = self._rows, self._box
         bounded = (
-            k for k in self._touching(terms) if all(is_closed(box[name]) for name in names_in(rows[k].terms))
+            k for k in self._touching(terms) if all(is_bounded(box[name]) for name in names_in(rows[k].terms))
         )
         plans: list[list[_Method]] = [
-            [translates.by_midranges],
-            [translates.by_least_squares, translates.by_midranges],
+            [by_midranges],
+            [by_least_squares, by_midranges],
         ]
-        self._work = max(self._work, _WORK)
+        self._work = Work(_WORK)
         return self._best(terms, bounded, plans, lambda values: (max(map(abs, values), default=0),))
 
     def _touching(self, terms: Terms) -> list[int]:
@@ -89,7 +250,7 @@ class Equalities:
     ) -> list[Multiple]:
         """Run each plan, on the products first and then on the rows, and return the multiples of the best."""
         top = degree(terms)
-        positions = [k for k in positions if degree(self._rows[k].terms) <= top] if self._work > 0 else []
+        positions = [k for k in positions if degree(self._rows[k].terms) <= top] if self._work.add(0) else []
         if not positions:
             return []
         terms = without_binary_powers(terms, self._box)
@@ -99,7 +260,7 @@ class Equalities:
             for k, name, row in products_for(terms, positions, self._rows, self._box)
         ]
         plain = [self._zero(k, "", without_binary_powers(self._rows[k].terms, self._box)) for k in positions]
-        self._work -= len(terms) + sum(len(zero.vector) for zero in products + plain)
+        self._work.add(len(terms) + sum(len(zero.vector) for zero in products + plain))
         least, best = size(list(target.values())), []
         for plan in plans:
             left, multiples = dict(target), []
@@ -109,7 +270,7 @@ class Equalities:
                 for method in plan if zeros else ():
                     for place, factor in enumerate(method(left, views)):
                         if factor:
-                            translates.subtract(left, zeros[place].vector, factor)
+                            subtract(left, zeros[place].vector, factor)
                             totals[place] += factor
                 multiples += [
                     zero.multiple._replace(factor=simplest(Fraction(total * zero.multiple.factor, scale)))

@@ -1,4 +1,6 @@
-"""Fitting an objective to a number of bits, with a proved loss.
+"""Rounding an objective to a number of bits, with a proved loss.
+
+This is the first round of Frank and Tardos, with a bound on the multiplier in place of a bound on the error.
 
 Write the objective as s·v + e, with v the short integers. A point that v finds no worse than another is at
 most the spread of e worse. Multiples of the rows, proposed by an LP, bound it on the feasible points.
@@ -6,20 +8,21 @@ most the spread of e worse. Multiples of the rows, proposed by an LP, bound it o
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
-from polykern.certificates.bounds import bounds_meter
-from polykern.certificates.combinations import Multiple, combined, difference
+import numpy as np
+
+from polykern.certificates.bounds import Multiple, bounds_meter, combined
 from polykern.certificates.entries import Fit
-from polykern.certificates.optimum import proved_loss
-from polykern.compression.equalities import Equalities
-from polykern.compression.products import products_for
+from polykern.certificates.replay import proved_loss
+from polykern.compression.engine.integer_matrices import nearest
+from polykern.compression.engine.textbook import multipliers
+from polykern.compression.equalities import Equalities, products_for
 from polykern.core.errors import InputError
 from polykern.core.intervals import monomial_range, without_binary_powers
-from polykern.core.model import Model, Terms, Variable, names_in, objective_row
+from polykern.core.model import Domain, Model, Terms, difference, names_in, objective_row
 from polykern.core.numbers import (
     Number,
     absolute,
@@ -29,22 +32,76 @@ from polykern.core.numbers import (
     shorten,
     simplest,
 )
-from polykern.core.rows import is_closed
-from polykern.engine.scales import best_scale
-from polykern.reasoning.big_m import USEFUL_BIG_M, big_m_of
-from polykern.reasoning.lp.deciding import lower_bound
-from polykern.reasoning.lp.floating import FloatingLP
+from polykern.core.rows import is_bounded
+from polykern.lp.deciding import lower_bound
+from polykern.lp.highs import FloatingLP
+from polykern.presolve.numerics import USEFUL_BIG_M, big_m_of
+
+# Floating point tries this many scales times distinct weights, a block at a time.
+_WORK, _BLOCK = 40_000_000, 1 << 18
+_MOST_SCALES = 1 << 20
+_FLOAT_BITS = 40
+# A lattice looks at the weights that matter most.
+_LATTICE_WEIGHTS = 20
+
+
+def best_scale(widths: Mapping[int, int], bits: int) -> Fraction:
+    """Return an s for which every weight over s rounds to at most ``bits`` bits, with a small error.
+
+    ``widths`` maps each positive weight to how much its error counts.
+
+    >>> best_scale({1000: 1, 2001: 1, 2999: 1}, 3)
+    Fraction(2999, 3)
+    """
+    largest, limit = max(widths), (1 << bits) - 1
+
+    def error(top: int) -> Fraction:
+        misses = (width * abs(w * top - nearest(w * top, largest) * largest) for w, width in widths.items())
+        return Fraction(sum(misses), top)
+
+    tops = {limit, *_by_trying(widths, limit), *_by_lattice(widths, limit)}
+    return Fraction(largest, min(sorted(tops), key=error))
+
+
+def _by_trying(widths: Mapping[int, int], limit: int) -> Iterator[int]:
+    """Try values for the largest rounded weight, from the limit down; yield the one that looks best."""
+    if limit.bit_length() > _FLOAT_BITS:
+        return
+    largest, widest = max(widths), max(widths.values())
+    ratios = np.array([weight / largest for weight in widths])
+    shares = np.array([width / widest for width in widths.values()])
+    count, step = min(limit, _MOST_SCALES, max(16, _WORK // len(ratios))), max(1, _BLOCK // len(ratios))
+    tops, errors = limit - np.arange(count), []
+    for start in range(0, count, step):
+        scaled = tops[start : start + step, None] * ratios
+        errors.append((np.abs(scaled - np.rint(scaled)) * shares).sum(axis=1))
+    yield int(tops[np.argmin(np.concatenate(errors) / tops)])
+
+
+def _by_lattice(widths: Mapping[int, int], limit: int) -> Iterator[int]:
+    """Yield simultaneous approximations of the weightiest ratios, ever closer, within the limit."""
+    largest = max(widths)
+    weights = sorted(widths.keys() - {largest}, key=lambda w: (-widths[w], -w))[:_LATTICE_WEIGHTS]
+    unit = limit**2 << 40
+    probes = [nearest(weight * unit, largest) for weight in weights]
+    length, found = limit.bit_length(), set()
+    for sharpness in sorted({length * k // 8 for k in range(9)} | {length + 8, length + 16}):
+        top = multipliers(probes, unit, max(1, (unit >> sharpness) // limit))[0]
+        if 0 < top <= limit and top not in found:
+            found.add(top)
+            yield top
+
 
 _LP_WORK = 4_000_000
 # The loss is claimed as a short decimal, so that a person can give it to ``verify``.
 _LOSS_DIGITS = 4
 
 
-def fit_objective(model: Model, box: Mapping[str, Variable], bits: int, advice: str) -> Fit:
+def fit_objective(model: Model, box: Mapping[str, Domain], bits: int, advice: str) -> Fit:
     """Return the fitted objective with the loss that the box proves; ``advice`` is for a missing bound."""
     goal = without_binary_powers(objective_row(model.objective or {}).terms, box)
     for name in names_in(goal):
-        if not is_closed(box[name]):
+        if not is_bounded(box[name]):
             raise InputError(
                 f"the objective cannot be fitted to {bits} bits: its variable {shorten(name)} has no bound, "
                 f"so rounding could lose any amount; {advice}"
@@ -53,7 +110,7 @@ def fit_objective(model: Model, box: Mapping[str, Variable], bits: int, advice: 
 
 
 def report_better_fits(
-    model: Model, box: Mapping[str, Variable], bits: int, listen: Callable[[Fit], object]
+    model: Model, box: Mapping[str, Domain], bits: int, listen: Callable[[Fit], object]
 ) -> None:
     """Pass on fitted objectives whose loss the rows prove."""
     goal = without_binary_powers(objective_row(model.objective or {}).terms, box)
@@ -67,7 +124,7 @@ def _fit(
     model: Model,
     goal: Terms,
     subtracted: list[Multiple],
-    box: Mapping[str, Variable],
+    box: Mapping[str, Domain],
     bits: int,
     by_rows: bool = True,
 ) -> Fit:
@@ -89,7 +146,7 @@ def _fit(
     return fit
 
 
-def _rounded(goal: Terms, box: Mapping[str, Variable], bits: int) -> tuple[Terms, Number]:
+def _rounded(goal: Terms, box: Mapping[str, Domain], bits: int) -> tuple[Terms, Number]:
     """Return short integer terms and their scale. A term that cannot change is left out."""
     widths = {key: (high or 0) - (low or 0) for key in goal for low, high in [monomial_range(key, box)]}
     goal = {key: value for key, value in goal.items() if widths[key]}
@@ -106,7 +163,7 @@ def _rounded(goal: Terms, box: Mapping[str, Variable], bits: int) -> tuple[Terms
 
 
 def _multiples(
-    model: Model, error: Terms, box: Mapping[str, Variable]
+    model: Model, error: Terms, box: Mapping[str, Domain]
 ) -> tuple[list[Multiple], list[Multiple]]:
     """Return multiples of rows that bound the error from above, and its negative, where they gain."""
     positions = [k for k, row in enumerate(model.rows) if big_m_of(row, box) < USEFUL_BIG_M]
@@ -117,20 +174,19 @@ def _multiples(
         return found[0], found[1]
     # The LP's tolerances are absolute, so it gets the error in units of its largest coefficient.
     unit = Fraction(max(absolute(value) for value in error.values()))
-    with contextlib.suppress(ImportError):  # some releases of highspy cannot be loaded beside OR-Tools
-        program = FloatingLP(Model(dict(box), [row for _, _, row in sources], error), _LP_WORK)
-        for place, sign in enumerate((-1, 1)):
-            terms = {key: sign * value for key, value in error.items()}
-            program.minimize(
-                {key: simplest(Fraction(round(value / unit * 2**20), 2**20)) for key, value in terms.items()}
-            )
-            best = lower_bound(terms, [], model.rows, box) or 0
-            for attempt in (program.multiples, program.exact_multiples):
-                multiples = [
-                    Multiple(sources[k][0], factor * unit, sources[k][1]) for k, factor, _ in attempt() or []
-                ]
-                bound = lower_bound(terms, multiples, model.rows, box)
-                if bound is not None:
-                    found[place] = multiples if bound > best else []
-                    break
+    program = FloatingLP(Model(dict(box), [row for _, _, row in sources], error), _LP_WORK)
+    for place, sign in enumerate((-1, 1)):
+        terms = {key: sign * value for key, value in error.items()}
+        program.minimize(
+            {key: simplest(Fraction(round(value / unit * 2**20), 2**20)) for key, value in terms.items()}
+        )
+        best = lower_bound(terms, [], model.rows, box) or 0
+        for attempt in (program.multiples, program.exact_multiples):
+            multiples = [
+                Multiple(sources[k][0], factor * unit, sources[k][1]) for k, factor, _ in attempt() or []
+            ]
+            bound = lower_bound(terms, multiples, model.rows, box)
+            if bound is not None:
+                found[place] = multiples if bound > best else []
+                break
     return found[0], found[1]

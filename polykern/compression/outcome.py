@@ -1,20 +1,18 @@
-"""What became of one row, and how to say it."""
+"""What a compression gives, and what it says of each row."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from polykern.certificates.question import AT_LEAST, AT_MOST, EQUAL
+from polykern.certificates import Certificate
+from polykern.certificates.subproblem import AT_LEAST, AT_MOST, EQUAL
+from polykern.compression.engine.job import FAST
 from polykern.compression.tasks import OBJECTIVE, Task
-from polykern.core.model import between, is_linear, names_in, row_bits, row_size
-from polykern.core.numbers import absolute, format_number, shorten
+from polykern.core.model import Model, between, is_linear, names_in, row_bits, row_size
+from polykern.core.numbers import Number, absolute, format_number, shorten
 from polykern.core.printing import counted
-from polykern.core.rows import is_closed
-from polykern.engine.effort import FAST
-from polykern.reasoning.big_m import big_m_of
-from polykern.reasoning.solver_limits import TOLERANCE_BITS, WIDE, is_wide
-
-__all__ = ["RowReport"]
+from polykern.core.rows import is_bounded
+from polykern.presolve.numerics import TOLERANCE_BITS, WIDE, big_m_of, is_wide
 
 
 class RowReport(NamedTuple):
@@ -94,17 +92,17 @@ def report_on(task: Task, effort: str, may_keep_less: bool = False) -> RowReport
 
 def _lower_bound(task: Task) -> int | None:
     """Return the LP's bound, unless it is about other monomials or took them to be independent."""
-    posed = task.posed
-    if task.result is None or posed is None or len(posed.monomials) != len(task.row.terms):
+    built = task.built
+    if task.result is None or built is None or len(built.monomials) != len(task.row.terms):
         return None
-    if "subtract" in task.entry or posed.indicator is not None:
+    if "subtract" in task.entry or built.indicator is not None:
         return None
-    saw_the_points = is_linear(posed.monomials) or posed.question.points is not None
+    saw_the_points = is_linear(built.monomials) or built.subproblem.points is not None
     return task.result.bound if saw_the_points else None
 
 
 def _is_two_sided(task: Task) -> bool:
-    return task.posed is not None and task.posed.question.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
+    return task.built is not None and task.built.subproblem.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
 
 
 def _note(task: Task, largest: int, bits: int, effort: str, may_keep_less: bool) -> str:
@@ -140,9 +138,9 @@ def _what_limits_it(task: Task, largest: int) -> str:
     if largest == bound:
         return "proved minimal"
     for name in names_in(task.new.terms):
-        kind = task.box[name]
-        if not kind.integer or not is_closed(kind):
-            return f"exact rules only: {shorten(name)} is {'unbounded' if kind.integer else 'continuous'}"
+        domain = task.box[name]
+        if not domain.integer or not is_bounded(domain):
+            return f"exact rules only: {shorten(name)} is {'unbounded' if domain.integer else 'continuous'}"
     return "the program's budget went to larger rows" if task.past_budget else ""
 
 
@@ -170,3 +168,31 @@ def _why_still_large(task: Task, largest: int, wide: str | None) -> str:
         return "still large: its side is a sum of many terms, or of large values"
     sizes = {absolute(value) for value in task.new.terms.values()}
     return f"still large: it tells apart the sums of {counted(len(sizes), 'distinct weight')}"
+
+
+class Findings(NamedTuple):
+    """What a report says beyond the rows. Pickles hold these fields by name, so each has a default."""
+
+    #: What the caller asked to keep; the certificate may keep more.
+    asked_keep: str = "all"
+    #: The original objective at the best feasible point that is known, if one was looked for and found.
+    best_value: Number | None = None
+    #: ``(a, b)`` if the objective changed, and the old one is a times the new one plus b on the solutions.
+    objective_map: tuple[Number, Number] | None = None
+    #: Why less was done than was asked for.
+    warnings: tuple[str, ...] = ()
+
+
+class Compressed(NamedTuple):
+    """A model before and after, the certificate that relates the two, and what became of each row."""
+
+    original: Model
+    model: Model
+    certificate: Certificate
+    rows: tuple[RowReport, ...]
+    max_bits: int | None = None
+    findings: Findings = Findings()
+
+    def is_infeasible(self) -> bool:
+        """Tell whether some row of the result can never hold."""
+        return any(not terms and not between(0, low, high) for _, terms, low, high in self.model.rows)

@@ -1,4 +1,4 @@
-"""Deciding how to pose each row: in which box, and leaning on which other rows.
+"""Choosing each row's subproblem: its box, and the other rows that it may rely on.
 
 No circle can arise. Rows that merely count lean on none; an equality leans on those and on earlier ones;
 any other row on those and on any equality; and only the objective on all.
@@ -6,28 +6,165 @@ any other row on those and on any equality; and only the objective on all.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from polykern.certificates.entries import Entry
-from polykern.certificates.leaning import Poser
-from polykern.compression.counts import Counts
+from polykern.certificates.enumeration import count_points
+from polykern.certificates.fields import Meter
+from polykern.certificates.row_subproblems import SubproblemBuilder, count_of, feasible_points_of
 from polykern.compression.equalities import Equalities
-from polykern.compression.other_rows import Regions
+from polykern.compression.options import TOO_LATE
 from polykern.compression.tasks import OBJECTIVE, Attempt, Position, Task
-from polykern.compression.timing import TOO_LATE
-from polykern.core.bulk import in_bulk
-from polykern.core.clock import Clock
-from polykern.core.conditions import as_gap, as_indicator, indicator_row
+from polykern.core.clock import Clock, Work
+from polykern.core.conditions import as_hole, as_indicator, indicator_row
 from polykern.core.errors import LimitError
+from polykern.core.intervals import terms_range
+from polykern.core.limits import limits
 from polykern.core.model import (
+    Domain,
     Model,
+    Monomial,
     Row,
-    Variable,
     between,
     is_linear,
+    names_in,
     objective_row,
     row_size,
 )
+from polykern.core.rows import is_discrete, span
+from polykern.core.runtime import in_bulk
+
+# Of the count rows that hold a row's first variable, this many of the longest are tried.
+_CANDIDATES = 8
+# Groups are used for a row of more terms than this, if they allow at most one term in so many.
+_SHORT, _GROUP_SHARE = 16, 4
+
+
+class Counts:
+    """The count rows of a program: those that say that some non-negative integers add up to at most k."""
+
+    def __init__(self, model: Model) -> None:
+        self._rows = model.rows
+        #: The k of each count row, by its position.
+        self.limits: dict[int, int] = {}
+        for position, row in enumerate(model.rows):
+            if (limit := count_of(row, model.variables)) is not None:
+                self.limits[position] = limit
+        self._holding: dict[Monomial, list[int]] = {}
+        for position in sorted(self.limits, key=lambda k: (-len(model.rows[k].terms), self.limits[k])):
+            for key in model.rows[position].terms:
+                self._holding.setdefault(key, []).append(position)
+
+    def best_for(self, row: Row, box: Mapping[str, Domain]) -> list[int]:
+        """Return the tightest one that covers a row, or else several, if they say more than its box."""
+        candidates = self._holding.get(next(iter(row.terms), ()), [])[:_CANDIDATES]
+        covering = [k for k in candidates if row.terms.keys() <= self._rows[k].terms.keys()]
+        chosen = [min(covering, key=self.limits.__getitem__)] if covering else self._groups_for(row)
+        if not chosen:
+            return []
+        # A count widens every range down to 0, so it is of no use where one starts higher.
+        least, most = terms_range(dict.fromkeys(row.terms, 1), box)
+        return (
+            chosen
+            if least == 0 and (most is None or sum(map(self.limits.__getitem__, chosen)) < most)
+            else []
+        )
+
+    def _groups_for(self, row: Row) -> list[int]:
+        """Cover a long row by count rows, if those allow only a small part of its terms."""
+        chosen: list[int] = []
+        covered: set[Monomial] = set()
+        room = len(row.terms) // _GROUP_SHARE if len(row.terms) > _SHORT else -1
+        for key in row.terms:
+            if key not in covered:
+                if key not in self._holding or (room := room - self.limits[self._holding[key][0]]) < 0:
+                    return []
+                chosen.append(self._holding[key][0])
+                covered.update(self._rows[chosen[-1]].terms)
+        return chosen
+
+
+#: Work for counting the points of groups, of all rows of a program, and for all the counts of one program.
+_GROUPS_WORK, _ALL_ROWS_WORK, _PROGRAM_WORK = 1_500_000, 150_000, 4_000_000
+_WORK_A_SECOND = 2_000_000
+_MOST_TERMS = 20_000
+# The other rows must rule out all but this share of the row's own box.
+_SHARE = 4
+
+
+class PointCounter:
+    """The linear rows on bounded integers of a program, and the work that is left for counting points."""
+
+    def __init__(
+        self,
+        model: Model,
+        box: Mapping[str, Domain],
+        is_group: Callable[[Row], bool],
+        most: int,
+        clock: Clock,
+    ) -> None:
+        """A group is a row that leans on no other; ``most`` is how many points can be listed."""
+        self._rows, self._box, self._most, self._work = model.rows, box, most, Work(_PROGRAM_WORK)
+        self._clock = clock
+        self._usable = [
+            position
+            for position, row in enumerate(model.rows)
+            if len(row.terms) > 1 and is_linear(row.terms) and is_discrete(row.terms, box)
+        ]
+        self._groups_of: dict[str, list[int]] = {}
+        for position in self._usable:
+            if is_group(model.rows[position]):
+                for name in names_in(model.rows[position].terms):
+                    self._groups_of.setdefault(name, []).append(position)
+
+    def best_for(self, row: Row, is_objective: bool) -> list[int]:
+        """Return the positions of rows that leave few points, or none. The objective may lean on any row."""
+        if self._work.is_spent() or not is_discrete(row.terms, self._box):
+            return []
+        names = names_in(row.terms)
+        sizes = {name: int(span(self._box[name])) + 1 for name in names}
+        most = min(
+            self._most,
+            math.prod(min(size, self._most * _SHARE) for size in list(sizes.values())[:1000]) // _SHARE,
+        )
+        for positions, work in self._choices(names, is_objective):
+            rows = [self._rows[position] for position in positions]
+            covered = set(names_in(key for each in rows for key in each.terms))
+            free = sum(math.log2(size) for name, size in sizes.items() if name not in covered)
+            if 2 ** min(free, 64) <= most and sum(len(each.terms) for each in rows) <= _MOST_TERMS:
+                count = self._count(row, rows, work)
+                if count is not None and 0 < count * _cost_of_a_point(row) <= most:
+                    return positions
+        return []
+
+    def _choices(self, names: list[str], is_objective: bool) -> Iterator[tuple[list[int], int]]:
+        """Yield sets of rows, those that say the most first, each with the work that it may take."""
+        touching = sorted({position for name in names for position in self._groups_of.get(name, ())})
+        own = set(names)
+        inside = [position for position in touching if own.issuperset(names_in(self._rows[position].terms))]
+        if is_objective and len(self._usable) > len(touching):
+            yield self._usable, _ALL_ROWS_WORK
+        if len(touching) > len(inside):
+            yield touching, _ALL_ROWS_WORK
+        if inside:
+            yield inside, _GROUPS_WORK
+
+    def _count(self, row: Row, rows: list[Row], work: int) -> int | None:
+        meter = Meter()
+        try:
+            with limits(checker_work=int(max(1, min(work, self._clock.left() * _WORK_A_SECOND)))):
+                return count_points(feasible_points_of(list(row.terms), self._box, rows, order=False), meter)
+        except LimitError:
+            return None
+        finally:
+            self._work.add(meter.spent + 10 * sum(len(each.terms) for each in rows))
+
+
+def _cost_of_a_point(row: Row) -> int:
+    """Return how many points of a linear row cost as much as one of this row."""
+    return 1 if is_linear(row.terms) else 1 + len(row.terms) // 4
+
 
 # A row with equal coefficients and a side below this many of them is not worth turning into bounds.
 _PLAIN_SIDE = 1024
@@ -44,10 +181,10 @@ def is_plain(row: Row, size: tuple[int, int, int] | None = None) -> bool:
 
 
 @in_bulk()
-def posed_tasks(
+def planned_tasks(
     model: Model,
     positions: Iterable[Position],
-    inferred: Mapping[str, Variable],
+    inferred: Mapping[str, Domain],
     most_points: int | None = None,
     clock: Clock | None = None,
 ) -> list[Task]:
@@ -64,7 +201,7 @@ def posed_tasks(
             task.obstacle = TOO_LATE
             continue
         try:
-            planner.pose(task)
+            planner.build_subproblem(task)
         except LimitError as error:
             task.obstacle = "" if task.attempts else str(error)
     return tasks
@@ -72,14 +209,21 @@ def posed_tasks(
 
 class _Planner:
     def __init__(
-        self, model: Model, inferred: Mapping[str, Variable], most_points: int | None, clock: Clock
+        self, model: Model, inferred: Mapping[str, Domain], most_points: int | None, clock: Clock
     ) -> None:
         self.clock = clock
-        self.model, self.inferred, self.poser, self.counts = model, inferred, Poser(model), Counts(model)
+        self.model, self.inferred, self.builder, self.counts = (
+            model,
+            inferred,
+            SubproblemBuilder(model),
+            Counts(model),
+        )
         self.equalities = None if most_points is None else Equalities(model, inferred)
-        self.regions = Regions(model, inferred, is_plain, most_points, clock) if most_points else None
+        self.point_counter = (
+            PointCounter(model, inferred, is_plain, most_points, clock) if most_points else None
+        )
 
-    def pose(self, task: Task) -> None:
+    def build_subproblem(self, task: Task) -> None:
         """Give a task its attempts."""
         row = task.row
         is_straight = is_linear(row.terms)
@@ -94,7 +238,7 @@ class _Planner:
             self._attempt(task, entry)
             return
         is_large = (row_size(row) if entry else task.size)[0].bit_length() > _SMALL_BITS
-        self._attempt(task, {**entry, **self._leaning(task, row, is_large)})
+        self._attempt(task, {**entry, **self._supports(task, row, is_large)})
         if self.equalities and is_large and not entry and self.equalities.may_shrink(row.terms):
             if self.clock.left() < len(row.terms) * _SECONDS_A_TERM:
                 task.obstacle = TOO_LATE
@@ -102,18 +246,18 @@ class _Planner:
             multiples = self.equalities.for_exact(row.terms, lambda other: self._may_subtract(task, other))
             if multiples:
                 entry = Entry(subtract=multiples)
-                row = self.poser.less_equalities(row, entry, self.inferred)
+                row = self.builder.less_equalities(row, entry, self.inferred)
                 self._attempt(
-                    task, {**entry, **self._leaning(task, row, row_size(row)[0].bit_length() > _SMALL_BITS)}
+                    task, {**entry, **self._supports(task, row, row_size(row)[0].bit_length() > _SMALL_BITS)}
                 )
 
     def _attempt(self, task: Task, entry: Entry) -> None:
-        rows, declared = task.rows_posed_by(entry, self.model), self.model.variables
+        rows, declared = task.rows_used_by(entry, self.model), self.model.variables
         if any(task.box[name] != declared[name] for row in rows for key in row.terms for name, _ in key):
             entry = {"inferred": True, **entry}
-        task.attempts.append(Attempt(entry, self.poser.posed(task.row, entry, task.box)))
+        task.attempts.append(Attempt(entry, self.builder.built(task.row, entry, task.box)))
 
-    def _leaning(self, task: Task, row: Row, is_large: bool) -> Entry:
+    def _supports(self, task: Task, row: Row, is_large: bool) -> Entry:
         """Return the counts and the region for a row."""
         entry, counting = Entry(), self.counts.best_for(row, self.inferred)
         if len(counting) == 1:
@@ -121,7 +265,7 @@ class _Planner:
         elif counting:
             entry["groups"] = counting
         is_objective = task.position == OBJECTIVE
-        within = self.regions.best_for(row, is_objective) if self.regions and is_large else []
+        within = self.point_counter.best_for(row, is_objective) if self.point_counter and is_large else []
         # Under one count alone, an inequality needs only the sums of half as many terms.
         if within and (is_objective or within != [entry.get("count")]):
             entry["within"] = within
@@ -142,5 +286,5 @@ class _Planner:
 
     def _is_gap(self, row: Row) -> bool:
         """Tell whether a row is the gap in a semi-continuous range, which both its ends must mark exactly."""
-        gap = as_gap(row)
+        gap = as_hole(row)
         return gap is not None and all(between(end, *self.model.variables[gap[0]][:2]) for end in gap[1:])

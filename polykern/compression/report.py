@@ -1,4 +1,4 @@
-"""The report on a compression: as a table for people, in LaTeX, and as plain data."""
+"""The report on a compression: as a table, in LaTeX, as plain data and as a plot."""
 
 from __future__ import annotations
 
@@ -7,11 +7,8 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from polykern.certificates.posing import shape_of
-from polykern.compression.outcome import RowReport
-from polykern.compression.result import Compressed
-from polykern.compression.tolerances import has_carry, tolerance_obstacle
-from polykern.core.bulk import in_bulk
+from polykern.certificates.row_subproblems import shape_of
+from polykern.compression.outcome import Compressed, RowReport
 from polykern.core.model import Model, Row, is_linear, model_bits
 from polykern.core.numbers import (
     Number,
@@ -23,7 +20,17 @@ from polykern.core.numbers import (
     to_integer,
 )
 from polykern.core.printing import counted, word_latex
-from polykern.reasoning.solver_limits import TOLERANCE_BITS, Obstacle, cpsat_obstacle, doubles_obstacle
+from polykern.core.runtime import in_bulk, optional
+from polykern.presolve.numerics import (
+    CPSAT_BITS,
+    DOUBLE_BITS,
+    TOLERANCE_BITS,
+    Obstacle,
+    cpsat_obstacle,
+    doubles_obstacle,
+    has_carry,
+    tolerance_obstacle,
+)
 
 #: Of the rows that are large or changed, this many are shown unless the caller says otherwise.
 SHOWN = 30
@@ -238,3 +245,42 @@ def data(compression: Compressed) -> dict[str, Any]:
         "warnings": warnings(compression),
         "rows": rows,
     }
+
+
+_NAMED_ROWS = 30
+_LIMITS = (
+    (CPSAT_BITS, "CP-SAT", "-"),
+    (DOUBLE_BITS, "exact in a double", "--"),
+    (TOLERANCE_BITS, "safe under tolerances", ":"),
+)
+
+
+def plot(compression: Compressed, ax: Any) -> Any:
+    """Draw on ``ax``, or on a new figure, and return the figure."""
+    pyplot = optional("matplotlib.pyplot", "plot", "plotting")
+    if ax is None:
+        ax = pyplot.subplots(figsize=(8.5, 4.5), layout="constrained")[1]
+    rows = sorted(compression.rows, key=lambda row: (-row.bits_before, -row.bits_after))
+    series = (
+        ("before", "#b8bec7", [r.bits_before for r in rows]),
+        ("after", "#1f6fb2", [r.bits_after for r in rows]),
+    )
+    if len(rows) <= _NAMED_ROWS:
+        for offset, (label, colour, heights) in zip((-0.2, 0.2), series):
+            bars = ax.bar([k + offset for k in range(len(rows))], heights, 0.4, label=label, color=colour)
+            ax.bar_label(bars, fontsize=8)
+        names = [shorten(row.name, 20).replace("$", r"\$") for row in rows]
+        ax.set_xticks(range(len(rows)), names, rotation=45, ha="right", rotation_mode="anchor")
+    else:
+        for label, colour, heights in series:
+            ax.stairs(heights, range(len(rows) + 1), fill=True, label=label, color=colour)
+        ax.set_xlabel("rows, largest first")
+    for bits, label, style in _LIMITS:
+        ax.axhline(bits, color="#b23a1f", linestyle=style, linewidth=1, label=f"{label} ({bits} bits)")
+    if max(series[0][2], default=0) > 8 * CPSAT_BITS:
+        ax.set_yscale("symlog", base=2, linthresh=2)
+        ax.yaxis.set_major_formatter("{x:.0f}")
+    ax.set_ylabel("bits of the largest number")
+    ax.set_title(headline(compression))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax.figure

@@ -9,19 +9,17 @@ from contextlib import contextmanager, suppress
 from itertools import filterfalse
 from typing import Any, NamedTuple, TypeAlias
 
-from polykern.certificates.question import Question, bits
-from polykern.compression.timing import WORKER
+from polykern.certificates.subproblem import Subproblem, bits
+from polykern.compression.engine.job import FAST, SHORT_LATTICES, Effort, Result, effort_named
+from polykern.compression.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
-from polykern.core.terminal import is_watched
-from polykern.core.worker import call, report
-from polykern.engine.effort import FAST, SHORT_LATTICES, Effort, effort_named
-from polykern.engine.job import Result
-from polykern.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve
+from polykern.core.runtime import is_watched
+from polykern.core.worker import OWN, call, report
 
 #: The arguments of one call of the engine: a question, an effort, and the result to go on from.
-_Call: TypeAlias = tuple[Question, Effort, Result | None]
+_Call: TypeAlias = tuple[Subproblem, Effort, Result | None]
 # Calls are sent off in batches of about this much work, which outweighs the cost of sending.
 _BATCH_WORK = 100_000
 # Seconds before a progress bar appears unasked.
@@ -65,7 +63,7 @@ def _run(
     elif calls and clock.left() > 0:
         with suppress(TimeUp):
             if executor is None:
-                call(WORKER, _report_each, calls, clock=Clock(clock.left()), listen=take)
+                call(OWN, _report_each, calls, clock=Clock(clock.left()), listen=take)
             else:
                 _run_on(executor, _batches(calls, costs), clock, take)
 
@@ -114,13 +112,13 @@ class _Rounds:
 
     def __init__(self, executor: Executor | None, clock: Clock) -> None:
         self.executor, self.clock = executor, clock
-        self.results: dict[Question, Result] = {}
+        self.results: dict[Subproblem, Result] = {}
         #: The questions of the calls that the clock stopped.
-        self.late: set[Question] = set()
+        self.late: set[Subproblem] = set()
 
     def run(self, calls: Sequence[_Call], costs: Sequence[int], advance: Callable[[], Any]) -> int:
         """Run calls, and return the work that they took."""
-        waiting, works = (question for question, _, _ in calls), []
+        waiting, works = (subproblem for subproblem, _, _ in calls), []
 
         def take(result: Result) -> None:
             self.results[next(waiting)] = result
@@ -133,7 +131,7 @@ class _Rounds:
 
     def run_within(
         self, budget: int, waiting: list[tuple[_Call, int]], advance: Callable[[], Any]
-    ) -> list[Question]:
+    ) -> list[Subproblem]:
         """Run calls, the last first, while a budget lasts; return the questions that it did not reach.
 
         They run in waves. A wave is what fits by estimate; its true cost decides what the next one has.
@@ -144,28 +142,28 @@ class _Rounds:
                 wave.append(waiting.pop())
                 room -= 3 * wave[-1][1]  # an estimate can be that far off
             budget -= self.run([each for each, _ in wave], [cost for _, cost in wave], advance)
-        return [question for (question, _, _), _ in waiting]
+        return [subproblem for (subproblem, _, _), _ in waiting]
 
 
-def _fast_cost(question: Question) -> int:
-    return 1000 + 60 * len(question.weights) ** 2
+def _fast_cost(subproblem: Subproblem) -> int:
+    return 1000 + 60 * len(subproblem.weights) ** 2
 
 
-class Answered(NamedTuple):
+class Reductions(NamedTuple):
     """The results, the questions that a budget did not reach, and those that the clock did not."""
 
-    results: dict[Question, Result]
-    past_budget: set[Question]
-    late: set[Question]
+    results: dict[Subproblem, Result]
+    past_budget: set[Subproblem]
+    late: set[Subproblem]
 
 
-def answer_all(
-    questions: Sequence[Question],
+def reduce_all(
+    subproblems: Sequence[Subproblem],
     effort: Effort,
     executor: Executor | None,
     progress: bool | None,
     clock: Clock,
-) -> Answered:
+) -> Reductions:
     """Return a result for each question; only a late one may have none.
 
     Every question gets the exact rules and short lattices. One budget goes to the lattices of long rows, and
@@ -175,22 +173,26 @@ def answer_all(
         raise InputTypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
     rounds, is_timed = _Rounds(executor, clock), clock.left() < math.inf
     # A call that the clock stops gives nothing, so under a limit something cheaper comes first.
-    fallbacks = {question: by_rules(question) for question in questions if is_timed and clock.left() > 0}
+    fallbacks = {
+        subproblem: by_rules(subproblem) for subproblem in subproblems if is_timed and clock.left() > 0
+    }
     long = [
-        question for question in questions if is_long(question) and first_effort(question, effort) is FAST
+        subproblem
+        for subproblem in subproblems
+        if is_long(subproblem) and first_effort(subproblem, effort) is FAST
     ]
-    long.sort(key=lambda question: -bits(question.weights))
+    long.sort(key=lambda subproblem: -bits(subproblem.weights))
 
-    def run_short(others: list[Question], advance: Callable[[], Any]) -> None:
+    def run_short(others: list[Subproblem], advance: Callable[[], Any]) -> None:
         calls: list[_Call] = [
-            (question, SHORT_LATTICES if is_long(question) else FAST, None) for question in others
+            (subproblem, SHORT_LATTICES if is_long(subproblem) else FAST, None) for subproblem in others
         ]
         rounds.run(calls, list(map(_fast_cost, others)), advance)
 
-    with _progress(progress, len(questions), "rules and lattices") as advance:
-        run_short(list(filterfalse(set(long).__contains__, questions)), advance)
+    with _progress(progress, len(subproblems), "rules and lattices") as advance:
+        run_short(list(filterfalse(set(long).__contains__, subproblems)), advance)
         waiting: list[tuple[_Call, int]] = [
-            ((question, FAST, None), _fast_cost(question)) for question in reversed(long)
+            ((subproblem, FAST, None), _fast_cost(subproblem)) for subproblem in reversed(long)
         ]
         past_budget = rounds.run_within(effort.lattice_work, waiting, advance)
         run_short(past_budget, advance)
@@ -200,12 +202,12 @@ def answer_all(
         [effort_named("default"), effort] if is_timed and effort is effort_named("max") else [effort]
     ):
         waiting = []
-        for question in reversed(questions):
-            if question in fast and (cost := may_improve(question, fast[question], level)):
-                waiting.append(((question, level, fast[question]), cost))
+        for subproblem in reversed(subproblems):
+            if subproblem in fast and (cost := may_improve(subproblem, fast[subproblem], level)):
+                waiting.append(((subproblem, level, fast[subproblem]), cost))
         waiting.sort(key=lambda each: fast[each[0][0]].size())
         with _progress(progress, len(waiting), "oracle and LP") as advance:
             unreached = rounds.run_within(level.program_work, waiting, advance)
-    return Answered(
+    return Reductions(
         fallbacks | rounds.results, {*unreached, *(() if effort.has_oracle else past_budget)}, rounds.late
     )

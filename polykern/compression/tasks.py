@@ -6,16 +6,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple, TypeAlias
 
-from polykern.certificates.entries import Contents, Entry, Fit, leaned_on
-from polykern.certificates.posing import Posed
-from polykern.certificates.question import Question
-from polykern.certificates.replay import Answers
-from polykern.certificates.rules import reduced
+from polykern.certificates.entries import Contents, Entry, Fit, supporting_rows
+from polykern.certificates.replay import Equivalents
+from polykern.certificates.row_subproblems import RowSubproblem
 from polykern.certificates.steps import Proof, Reduce, rules_in
-from polykern.core.bulk import in_bulk
-from polykern.core.model import Model, Row, Variable, is_smaller, names_in, row_bits, row_size, unit_bits
-from polykern.engine.job import Result
-from polykern.reasoning.solver_limits import TOLERANCE_BITS
+from polykern.certificates.subproblem import Subproblem, reduced
+from polykern.compression.engine.job import Result
+from polykern.core.model import Domain, Model, Row, is_smaller, names_in, row_bits, row_size, unit_bits
+from polykern.core.runtime import in_bulk
+from polykern.presolve.numerics import TOLERANCE_BITS
 
 OBJECTIVE: Final = "objective"
 #: A row's place in the program, or the objective.
@@ -26,7 +25,7 @@ class Attempt(NamedTuple):
     """One way to pose a row: what its entry would say, and the question that this gives."""
 
     entry: Entry
-    posed: Posed
+    built: RowSubproblem
 
 
 @dataclass
@@ -36,7 +35,7 @@ class Task:
     position: Position
     row: Row
     #: The bounds under which it is posed.
-    box: Mapping[str, Variable]
+    box: Mapping[str, Domain]
     #: The sizes of its largest coefficient, its largest side and all coefficients.
     size: tuple[int, int, int]
     #: The row as it will be written, before any digits.
@@ -47,7 +46,7 @@ class Task:
     #: What the certificate says of it; empty if it stays as written.
     entry: Entry = field(default_factory=Entry)
     #: The question whose result was taken, or else the first, with that result.
-    posed: Posed | None = None
+    built: RowSubproblem | None = None
     result: Result | None = None
     digits: list[Row] = field(default_factory=list)
     #: For an objective: the rounded one that takes its place.
@@ -57,9 +56,9 @@ class Task:
     #: Whether the program's budget ran out before its turn.
     past_budget: bool = False
 
-    def rows_posed_by(self, entry: Entry, model: Model) -> list[Row]:
+    def rows_used_by(self, entry: Entry, model: Model) -> list[Row]:
         """List the rows whose box an entry's question takes: this one, and those that it leans on."""
-        return [self.row, *(model.rows[position] for position in leaned_on(entry, counts=False))]
+        return [self.row, *(model.rows[position] for position in supporting_rows(entry, counts=False))]
 
     def names_needing_bounds(self, model: Model) -> list[str]:
         """List the variables whose inferred bounds the change rests on."""
@@ -68,7 +67,7 @@ class Task:
             multiples = self.fit["above"] + self.fit["below"]
             rows += [self.row, *(model.rows[position] for position in {each.row for each in multiples})]
         elif "inferred" in self.entry:
-            rows += self.rows_posed_by(self.entry, model)
+            rows += self.rows_used_by(self.entry, model)
         return names_in(key for row in rows for key in row.terms)
 
 
@@ -79,9 +78,9 @@ def positions_of(model: Model, rows: Iterable[int], objective: bool = True) -> l
     return list(rows)
 
 
-def questions_of(tasks: Iterable[Task]) -> list[Question]:
+def subproblems_of(tasks: Iterable[Task]) -> list[Subproblem]:
     """List the distinct questions; rows of one shape ask the same."""
-    return list(dict.fromkeys(attempt.posed.question for task in tasks for attempt in task.attempts))
+    return list(dict.fromkeys(attempt.built.subproblem for task in tasks for attempt in task.attempts))
 
 
 class ProofTable:
@@ -89,15 +88,15 @@ class ProofTable:
 
     def __init__(self) -> None:
         self.proofs: list[Proof] = []
-        self.answers: Answers = {}
-        self._places: dict[tuple[Question, Question], int] = {}
+        self.equivalents: Equivalents = {}
+        self._places: dict[tuple[Subproblem, Subproblem], int] = {}
 
-    def place_of(self, question: Question, result: Result) -> int:
+    def place_of(self, subproblem: Subproblem, result: Result) -> int:
         """Return the position of a result's proof, and store it if it is new."""
-        place = self._places.setdefault((question, result.answer), len(self.proofs))
+        place = self._places.setdefault((subproblem, result.equivalent), len(self.proofs))
         if place == len(self.proofs):
             self.proofs.append(result.proof)
-            self.answers[question, place] = result.answer
+            self.equivalents[subproblem, place] = result.equivalent
         return place
 
 
@@ -114,18 +113,18 @@ def _improves(new: Row, task: Task, model: Model, needs_fewer_bits: bool) -> boo
     return row_bits(new) <= TOLERANCE_BITS < removed_bits and is_no_larger
 
 
-def _candidates(question: Question, best: Result) -> Iterator[Result]:
+def _candidates(subproblem: Subproblem, best: Result) -> Iterator[Result]:
     yield best
     # Small coefficients can cost a large side, where a variable is far from 0. The gcd alone never does.
     if best.proof and not best.obstacle:
-        yield Result(reduced(question), [Reduce(rule="reduce")], ("gcd",), best.bound)
+        yield Result(reduced(subproblem), [Reduce(rule="reduce")], ("gcd",), best.bound)
 
 
 @in_bulk()
 def adopt(
     model: Model,
     tasks: Iterable[Task],
-    results: Mapping[Question, Result],
+    results: Mapping[Subproblem, Result],
     objective_needs_fewer_bits: bool = False,
 ) -> ProofTable:
     """Give each task its best result if that is an improvement, and collect the proofs of those.
@@ -135,24 +134,24 @@ def adopt(
     table = ProofTable()
     for task in tasks:
         needs_fewer_bits, chosen = objective_needs_fewer_bits and task.position == OBJECTIVE, None
-        for entry, posed in task.attempts:
-            best = results[posed.question]
-            if task.posed is None:
-                task.posed, task.result = posed, best
-            for result in _candidates(posed.question, best):
-                new = posed.row(task.row.name, result.answer)
+        for entry, built in task.attempts:
+            best = results[built.subproblem]
+            if task.built is None:
+                task.built, task.result = built, best
+            for result in _candidates(built.subproblem, best):
+                new = built.row(task.row.name, result.equivalent)
                 # Leaning on equalities changes which terms a row has, so it too must gain a bit.
                 if _improves(new, task, model, needs_fewer_bits) and (
                     "subtract" not in entry or row_bits(new) < row_bits(task.new)
                 ):
-                    task.new, task.posed, task.result, chosen = new, posed, result, entry
+                    task.new, task.built, task.result, chosen = new, built, result, entry
                     break
-        if chosen is not None and task.posed is not None and task.result is not None:
-            task.entry, question = chosen, task.posed.question
+        if chosen is not None and task.built is not None and task.result is not None:
+            task.entry, subproblem = chosen, task.built.subproblem
             if "within" in chosen and "listed" not in rules_in(task.result.proof):
                 del chosen["within"]
-                question = question._replace(region=None)
-            chosen["proof"] = table.place_of(question, task.result)
+                subproblem = subproblem._replace(feasible=None)
+            chosen["proof"] = table.place_of(subproblem, task.result)
     return table
 
 

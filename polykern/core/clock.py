@@ -1,15 +1,21 @@
-"""Time limits: clocks, and the deadline that long loops look at."""
+"""Limits on time and on work: the clock, the deadline that long loops look at, and the work count."""
 
 from __future__ import annotations
 
+import contextlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+from polykern.core.errors import OutOfReachError
 
 #: Starting processes puts a time limit off by this many seconds at most.
 _MOST_REFUND = 0.4
+_WORK_BETWEEN_LOOKS = 20_000
+T = TypeVar("T")
 
 
 class TimeUp(Exception):
@@ -66,3 +72,40 @@ def stop_if_late() -> None:
     """Raise :class:`TimeUp` if a deadline has passed."""
     if (clock := _deadline.get()) is not None and clock.left() <= 0:
         raise TimeUp
+
+
+class Work:
+    """A count of operations, of about a microsecond each, and its limit. It is the same on every run."""
+
+    def __init__(self, limit: float = math.inf) -> None:
+        self.limit, self.spent, self._next_look = limit, 0, 0
+
+    def is_spent(self) -> bool:
+        """Tell whether the count is past its limit."""
+        return self.spent > self.limit
+
+    def add(self, operations: float) -> bool:
+        """Count operations, and tell whether the limit still holds."""
+        self.spent += int(operations)
+        return self.spent < self.limit
+
+    def spend(self, operations: int) -> None:
+        """Count operations before they are done. Raise past the limit, or past the deadline."""
+        self.spent += operations
+        if self.spent > self._next_look:
+            self._next_look = self.spent + _WORK_BETWEEN_LOOKS
+            stop_if_late()
+        if self.spent > self.limit:
+            self.refuse()
+
+    def refuse(self) -> None:
+        """Raise the error for work past the limit."""
+        raise OutOfReachError("the search needs more work than it is allowed")
+
+
+def first_in_reach(*attempts: Callable[[], T]) -> T:
+    """Return the result of the first exact method that finishes within its work."""
+    for attempt in attempts[:-1]:
+        with contextlib.suppress(OutOfReachError):
+            return attempt()
+    return attempts[-1]()

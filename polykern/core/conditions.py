@@ -21,72 +21,62 @@ from typing import NamedTuple
 
 from polykern.core import model as _model
 from polykern.core.errors import InputError
-from polykern.core.model import Row, Terms, Variable, between, collect, degree, monomial
+from polykern.core.model import Domain, Row, Terms, between, collect, degree, less_constant, monomial
 from polykern.core.numbers import Number, simplest
-
-__all__ = [
-    "Indicator",
-    "as_exclusion",
-    "as_gap",
-    "as_indicator",
-    "exclusion_row",
-    "gap_row",
-    "indicator_row",
-    "is_switch",
-    "switched_by",
-]
 
 
 class Indicator(NamedTuple):
     """``row`` must hold wherever the 0/1 variable ``switch`` has ``value``, which is 0 or 1."""
 
-    switch: str
+    variable: str
     value: int
     row: Row
 
 
-def is_switch(kind: Variable) -> bool:
+def is_binary(domain: Domain) -> bool:
     """Tell whether a variable takes no values but 0 and 1; it may be fixed at one of them."""
-    return kind.integer and kind.low in (0, 1) and kind.high in (0, 1)
+    return domain.integer and domain.low in (0, 1) and domain.high in (0, 1)
 
 
-def _where(terms: Terms, switch: str, value: int) -> Terms:
+def _where(terms: Terms, binary: str, value: int) -> Terms:
     """Put 0 or 1 in for a variable."""
     return collect(
-        (tuple(factor for factor in key if factor[0] != switch), coefficient)
+        (tuple(factor for factor in key if factor[0] != binary), coefficient)
         for key, coefficient in terms.items()
-        if value == 1 or all(name != switch for name, _ in key)
+        if value == 1 or all(name != binary for name, _ in key)
     )
 
 
-def switched_by(row: Row, switch: str) -> Indicator | None:
+def indicator_on(row: Row, binary: str) -> Indicator | None:
     """Return the indicator that a row of any degree is, if one value of ``switch`` makes it a true constant.
 
     The caller knows that ``switch`` is a 0/1 variable.
     """
-    cases = [_model.row(row.name, _where(row.terms, switch, value), row.low, row.high) for value in (0, 1)]
+    cases = [
+        _model.make_row(row.name, _where(row.terms, binary, value), row.low, row.high) for value in (0, 1)
+    ]
     for value in (1, 0):
         idle = cases[1 - value]
         if not idle.terms and between(0, idle.low, idle.high):
-            return Indicator(switch, value, cases[value])
+            return Indicator(binary, value, cases[value])
     return None
 
 
-def as_indicator(row: Row, variables: Mapping[str, Variable]) -> Indicator | None:
+def as_indicator(row: Row, variables: Mapping[str, Domain]) -> Indicator | None:
     """Return the indicator with a linear row that a row of degree 2 is, or ``None``.
 
     The inner row has the name, the scale and the missing sides of ``row``, and does not hold the switch.
     It is a range if ``row`` is one. Of two variables that could be the switch, the first by name is taken.
 
     >>> b_x, b = (("b", 1), ("x", 1)), (("b", 1),)
-    >>> as_indicator(Row("r", {b_x: 2, b: -6}, None, 0), {"b": Variable(0, 1), "x": Variable(0, 9)})
-    Indicator(switch='b', value=1, row=Row(name='r', terms={(('x', 1),): 2}, low=None, high=6))
+    >>> as_indicator(Row("r", {b_x: 2, b: -6}, None, 0), {"b": Domain(0, 1), "x": Domain(0, 9)})
+    Indicator(variable='b', value=1, row=Row(name='r', terms={(('x', 1),): 2}, low=None, high=6))
     """
     product = next((key for key in row.terms if len(key) == 2), None)
     if product is None or degree(row.terms) != 2:
         return None
     for name, _ in product:
-        found = switched_by(row, name) if is_switch(variables[name]) else None
+        found = indicator_on(row, name) if is_binary(variables[name]) else None
         if found is not None and degree(found.row.terms) == 1:
             return found
     return None
@@ -97,15 +87,15 @@ def indicator_row(indicator: Indicator) -> Row:
 
     The result is linear if the inner row has no terms. A switch within the inner row counts as its value.
     """
-    switch, value, (name, terms, low, high) = indicator
+    binary, value, (name, terms, low, high) = indicator
     side = high if low is None else low
     if side is None or high not in (None, side):
         raise InputError(f"row {name}: an indicator's row must have one side, or be an equality")
-    excess = _where(collect([*terms.items(), ((), -side)]), switch, value)
-    product = {monomial([*key, (switch, 1)]): coefficient for key, coefficient in excess.items()}
-    if value == 0:
-        product = excess | {key: -coefficient for key, coefficient in product.items()}
-    return _model.row(name, product, None if low is None else 0, None if high is None else 0)
+    excess = _where(less_constant(terms, side), binary, value)
+    literal: Terms = {((binary, 1),): 1} if value else {(): 1, ((binary, 1),): -1}
+    return _model.make_row(
+        name, _model.product(literal, excess), None if low is None else 0, None if high is None else 0
+    )
 
 
 def as_exclusion(row: Row) -> tuple[str, str] | None:
@@ -128,10 +118,10 @@ def _square_root(value: Fraction) -> Fraction | None:
     return root if root * root == value else None
 
 
-def as_gap(row: Row) -> tuple[str, Number, Number] | None:
+def as_hole(row: Row) -> tuple[str, Number, Number] | None:
     """Return ``(x, p, q)`` if the row says only that x is not strictly between the rationals p < q.
 
-    >>> as_gap(Row("r", {(("x", 2),): -2, (("x", 1),): 5}, None, 0))
+    >>> as_hole(Row("r", {(("x", 2),): -2, (("x", 1),): 5}, None, 0))
     ('x', 0, Fraction(5, 2))
     """
     if len(row.terms) > 2 or degree(row.terms) != 2:
@@ -153,7 +143,7 @@ def as_gap(row: Row) -> tuple[str, Number, Number] | None:
     return name, simplest(middle - radius), simplest(middle + radius)
 
 
-def gap_row(name: str, variable: str, low: Number, high: Number) -> Row:
+def hole_row(name: str, variable: str, low: Number, high: Number) -> Row:
     """Return the row that keeps a variable from lying strictly between ``low`` and ``high``."""
     terms = collect([(((variable, 2),), 1), (((variable, 1),), -low - high)])
     return Row(name, terms, simplest(-low * high), None)

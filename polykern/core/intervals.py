@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from polykern.core.limits import require_bits
-from polykern.core.model import Monomial, Terms, Variable, collect
+from polykern.core.model import Domain, Monomial, Terms, collect
 from polykern.core.numbers import Number, power
 
 Range: TypeAlias = tuple[Number | None, Number | None]
@@ -38,10 +38,10 @@ def _product_range(one: Range, other: Range) -> Range:
     return None if False in open_ends else min(finite), None if True in open_ends else max(finite)
 
 
-def monomial_range(monomial: Monomial, variables: Mapping[str, Variable]) -> Range:
+def monomial_range(monomial: Monomial, variables: Mapping[str, Domain]) -> Range:
     """Return the least and the largest value of a monomial.
 
-    >>> monomial_range((("x", 2), ("y", 1)), {"x": Variable(-3, 2), "y": Variable(-1, None)})
+    >>> monomial_range((("x", 2), ("y", 1)), {"x": Domain(-3, 2), "y": Domain(-1, None)})
     (-9, None)
     """
     if len(monomial) == 1 and monomial[0][1] == 1:
@@ -54,11 +54,11 @@ def monomial_range(monomial: Monomial, variables: Mapping[str, Variable]) -> Ran
     return result
 
 
-def times(factor: Number, ends: Range) -> Range:
+def times(factor: Number, interval: Range) -> Range:
     """Multiply a range by a number."""
     if not factor:
         return 0, 0
-    low, high = ends if factor > 0 else ends[::-1]
+    low, high = interval if factor > 0 else interval[::-1]
     return None if low is None else factor * low, None if high is None else factor * high
 
 
@@ -72,7 +72,7 @@ def total(ranges: Iterable[Range]) -> Range:
     return least, most
 
 
-def terms_range(terms: Terms, variables: Mapping[str, Variable]) -> Range:
+def terms_range(terms: Terms, variables: Mapping[str, Domain]) -> Range:
     """Return bounds on a sum of terms; they are attained if no two terms share a variable."""
     least: Number | None = 0
     most: Number | None = 0
@@ -87,7 +87,7 @@ def terms_range(terms: Terms, variables: Mapping[str, Variable]) -> Range:
     return least, most
 
 
-def without_binary_powers(terms: Terms, variables: Mapping[str, Variable]) -> Terms:
+def without_binary_powers(terms: Terms, variables: Mapping[str, Domain]) -> Terms:
     """Apply x^2 = x to the variables that are 0 or 1."""
     if not [key for key in terms for _, exponent in key if exponent > 1]:
         return terms

@@ -17,15 +17,15 @@ Monomial: TypeAlias = tuple[tuple[str, int], ...]
 Terms: TypeAlias = dict[Monomial, Number]
 
 
-class Variable(NamedTuple):
-    """Bounds (``None`` for no bound) and kind. Build one with :func:`variable`."""
+class Domain(NamedTuple):
+    """Bounds (``None`` for no bound) and kind. Build one with :func:`make_domain`."""
 
     low: Number | None
     high: Number | None
     integer: bool = True
 
 
-class RoundedVariable(Variable):
+class RoundedDomain(Domain):
     """An integer variable with a bound such as 2.9999999999999996, which snapping needs as it was written."""
 
     written: tuple[Number | None, Number | None] | None = None
@@ -50,7 +50,7 @@ class StrictRow(Row):
 class Model:
     """Variables in their declared order, rows, and an objective that may hold a constant."""
 
-    variables: dict[str, Variable] = field(default_factory=dict)
+    variables: dict[str, Domain] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     objective: Terms | None = None
     maximize: bool = False
@@ -58,27 +58,27 @@ class Model:
     later_objectives: tuple[Terms, ...] = ()
 
 
-BINARY = Variable(0, 1)
+BINARY = Domain(0, 1)
 
 
-def variable(name: str, low: Number | None, high: Number | None, integer: bool = True) -> Variable:
+def make_domain(name: str, low: Number | None, high: Number | None, integer: bool = True) -> Domain:
     """Return a variable, an integer one with its bounds rounded inwards; refuse an empty range."""
     least = math.ceil(low) if integer and low is not None else low
     most = math.floor(high) if integer and high is not None else high
     if low is not None and high is not None and least > most:  # type: ignore[operator]
-        ends = " and ".join(shorten(format_number(end)) for end in (low, high))
+        interval = " and ".join(shorten(format_number(end)) for end in (low, high))
         kind = "integer value" if integer else "value"
-        raise InputError(f"variable {name} has no {kind} between its bounds {ends}")
+        raise InputError(f"variable {name} has no {kind} between its bounds {interval}")
     if least == low and most == high:
-        return Variable(least, most, integer)
-    rounded = RoundedVariable(least, most, integer)
+        return Domain(least, most, integer)
+    rounded = RoundedDomain(least, most, integer)
     rounded.written = low, high
     return rounded
 
 
-def written_bounds(kind: Variable) -> tuple[Number | None, Number | None]:
+def written_bounds(domain: Domain) -> tuple[Number | None, Number | None]:
     """Return a variable's bounds as they were before an integer's were rounded."""
-    return getattr(kind, "written", None) or kind[:2]
+    return getattr(domain, "written", None) or domain[:2]
 
 
 def monomial(factors: Iterable[tuple[str, int]]) -> Monomial:
@@ -97,7 +97,26 @@ def collect(pairs: Iterable[tuple[Monomial, Number]]) -> Terms:
     return {key: simplest(value) for key, value in terms.items() if value}
 
 
-def row(name: str, terms: Terms, low: Number | None, high: Number | None) -> Row:
+def product(left: Terms, right: Terms) -> Terms:
+    """Multiply two polynomials."""
+    return collect(
+        (monomial(one + other) if one and other else one or other, a * b)
+        for one, a in left.items()
+        for other, b in right.items()
+    )
+
+
+def difference(first: Terms, second: Terms, factor: Number = 1) -> Terms:
+    """Return ``first - factor * second``."""
+    return collect([*first.items(), *((key, -factor * value) for key, value in second.items())])
+
+
+def less_constant(terms: Terms, constant: Number) -> Terms:
+    """Subtract a number from a polynomial."""
+    return difference(terms, {(): constant})
+
+
+def make_row(name: str, terms: Terms, low: Number | None, high: Number | None) -> Row:
     """Return the row ``low <= terms <= high``, with a constant term moved to the sides."""
     constant = terms.get((), 0)
     if not constant:
@@ -134,7 +153,7 @@ def cleared(source: Row) -> Row:
 
 def objective_row(terms: Terms) -> Row:
     """View an objective, less its constant, as a row without sides."""
-    return row("objective", terms, None, None)
+    return make_row("objective", terms, None, None)
 
 
 def objectives(model: Model) -> list[Terms]:

@@ -11,9 +11,15 @@ MOVED = {
     "polykern._limits": "polykern.core.limits",
     "polykern._model": "polykern.core.model",
     "polykern.core.noise": "polykern.core.doubles",
+    "polykern.bridges.qubo": "polykern.bridges.arrays",
+    "polykern.engine.diophantine": "polykern.compression.engine.textbook",
+    "polykern.engine.vectors": "polykern.compression.engine.pipeline",
+    "polykern.problems._kernel": "polykern.problems._problem",
+    "polykern.problems.subset_range_sum": "polykern.problems.subset_sum",
     "polykern.programs.arrays": "polykern.bridges.arrays",
     "polykern.programs.outcome": "polykern.compression.outcome",
-    "polykern.programs.qubo": "polykern.bridges.qubo",
+    "polykern.programs.qubo": "polykern.bridges.arrays",
+    "polykern.programs.verifying": "polykern.programs.checking",
     "polykern.rings.base_rings": "polykern.rings",
     "polykern.rings.collected": "polykern.rings.polynomials.collected",
     "polykern.rings.constraint": "polykern.rings.constraints.constraint",
@@ -27,9 +33,16 @@ MOVED = {
     "polykern.rings.ring": "polykern.rings.polynomials.ring",
     "polykern.rings.sampling": "polykern.rings.polynomials.sampling",
 }
+#: The classes that pickles hold under another name: today's module, the old name and the new one.
+RENAMED = [
+    ("polykern.core.model", "Variable", "Domain"),
+    ("polykern.core.model", "RoundedVariable", "RoundedDomain"),
+]
 
 
 def keep_old_names() -> None:
     """Let each old name import the module of today."""
     for old, new in MOVED.items():
         sys.modules[old] = importlib.import_module(new)
+    for module, old, new in RENAMED:
+        setattr(sys.modules[module], old, getattr(sys.modules[module], new))

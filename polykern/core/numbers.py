@@ -365,3 +365,11 @@ def integers(values: Sequence[Number]) -> list[int]:
     """Multiply numbers by their least common denominator."""
     factor = common_denominator(values)
     return [value.numerator * (factor // value.denominator) for value in values]
+
+
+def entry_type(largest: int, least_bytes: int = 8) -> tuple[str, int]:
+    """Return the NumPy type that holds every integer up to some size, and about the bytes of an entry."""
+    for size in (2, 4, 8):
+        if size >= least_bytes and largest < 1 << 8 * size - 1:
+            return f"int{8 * size}", size
+    return "object", 64 + largest.bit_length() // 8

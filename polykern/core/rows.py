@@ -7,56 +7,60 @@ from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from itertools import chain, filterfalse
 
-from polykern.core.bulk import in_bulk
 from polykern.core.clock import stop_if_late
 from polykern.core.intervals import terms_range, without_binary_powers
 from polykern.core.model import (
+    BINARY,
+    Domain,
     Model,
     Monomial,
     Row,
     Terms,
-    Variable,
     collect,
+    is_linear,
     is_variable,
+    less_constant,
+    make_row,
     names_in,
     objective_row,
-    row,
+    product,
     scaled,
 )
 from polykern.core.numbers import Number, common_denominator, power, simplest
+from polykern.core.runtime import in_bulk
 
 
-def is_closed(kind: Variable) -> bool:
+def is_bounded(domain: Domain) -> bool:
     """Tell whether a variable has both bounds."""
-    return kind.low is not None and kind.high is not None
+    return domain.low is not None and domain.high is not None
 
 
-def is_discrete(terms: Iterable[Monomial], variables: Mapping[str, Variable]) -> bool:
+def is_discrete(terms: Iterable[Monomial], variables: Mapping[str, Domain]) -> bool:
     """Tell whether the terms hold only bounded integer variables."""
-    return all(variables[name].integer and is_closed(variables[name]) for key in terms for name, _ in key)
+    return all(variables[name].integer and is_bounded(variables[name]) for key in terms for name, _ in key)
 
 
-def magnitude(kind: Variable) -> int:
+def magnitude(domain: Domain) -> int:
     """Return the size of a variable's larger bound, rounded up."""
-    return max(math.ceil(sign * end) for end in (kind.low or 0, kind.high or 0) for sign in (1, -1))
+    return max(math.ceil(sign * end) for end in (domain.low or 0, domain.high or 0) for sign in (1, -1))
 
 
-def span(kind: Variable) -> Number:
+def span(domain: Domain) -> Number:
     """Return the distance between the bounds of a variable that has both."""
-    return (kind.high or 0) - (kind.low or 0)
+    return (domain.high or 0) - (domain.low or 0)
 
 
-def clamped(value: Number, kind: Variable) -> Number:
+def clamped(value: Number, domain: Domain) -> Number:
     """Return the value within a variable's bounds that is nearest to a given one."""
-    if kind.low is not None and value < kind.low:
-        return kind.low
-    return kind.high if kind.high is not None and value > kind.high else value
+    if domain.low is not None and value < domain.low:
+        return domain.low
+    return domain.high if domain.high is not None and value > domain.high else value
 
 
-def within(kind: Variable, centre: Number, radius: int) -> Variable:
+def within(domain: Domain, centre: Number, radius: int) -> Domain:
     """Cut a variable's range to a distance from the centre, which is first moved inside it."""
-    middle = clamped(centre, kind)
-    return Variable(clamped(middle - radius, kind), clamped(middle + radius, kind), kind.integer)
+    middle = clamped(centre, domain)
+    return Domain(clamped(middle - radius, domain), clamped(middle + radius, domain), domain.integer)
 
 
 def all_terms(model: Model) -> list[Terms]:
@@ -64,20 +68,20 @@ def all_terms(model: Model) -> list[Terms]:
     return [model.objective or {}, *(each.terms for each in model.rows)]
 
 
-def open_names(model: Model) -> list[str]:
+def unbounded_names(model: Model) -> list[str]:
     """List the variables that lack a bound."""
-    return [name for name, kind in model.variables.items() if not is_closed(kind)]
+    return [name for name, domain in model.variables.items() if not is_bounded(domain)]
 
 
 def continuous_names(model: Model) -> list[str]:
     """List the continuous variables that have more than one value."""
-    kinds = model.variables.items()
-    return [name for name, (low, high, integer) in kinds if not integer and (low is None or low != high)]
+    domains = model.variables.items()
+    return [name for name, (low, high, integer) in domains if not integer and (low is None or low != high)]
 
 
 def is_finite(model: Model) -> bool:
     """Tell whether the box holds finitely many points: each variable is fixed, or a bounded integer."""
-    return not continuous_names(model) and not open_names(model)
+    return not continuous_names(model) and not unbounded_names(model)
 
 
 def nonlinear_names(model: Model) -> list[str]:
@@ -105,7 +109,7 @@ def _is_past(first: Number | None, second: Number | None) -> bool:
     return first is not None and second is not None and first > second
 
 
-def trimmed(source: Row, variables: Mapping[str, Variable]) -> list[Row] | None:
+def trimmed(source: Row, variables: Mapping[str, Domain]) -> list[Row] | None:
     """Return a row in coprime integers, less the sides that always hold, or ``None`` if it never holds.
 
     Over integer variables the sides are rounded. The list is empty if no side is left.
@@ -145,10 +149,10 @@ def fixed(model: Model, values: Mapping[str, Number]) -> Model:
     if not values:
         return model
     variables = {
-        name: Variable(values[name], values[name], kind.integer) if name in values else kind
-        for name, kind in model.variables.items()
+        name: Domain(values[name], values[name], domain.integer) if name in values else domain
+        for name, domain in model.variables.items()
     }
-    rows = [row(name, substituted(terms, values), low, high) for name, terms, low, high in model.rows]
+    rows = [make_row(name, substituted(terms, values), low, high) for name, terms, low, high in model.rows]
     return Model(variables, rows, model.objective and substituted(model.objective, values), model.maximize)
 
 
@@ -169,16 +173,16 @@ def objective_map(old: Terms, model: Model) -> tuple[Number, Number] | None:
 
 
 @in_bulk()
-def plain(model: Model, fixing_unused: bool = True) -> Model | None:
+def normalized(model: Model, fixing_unused: bool = True) -> Model | None:
     """Return a minimisation with trimmed rows and a primitive objective, or ``None`` if a row cannot hold.
 
     Variables with one value are put in, and those that occur nowhere are given the value nearest to zero.
     """
     used = {name for terms in all_terms(model) for key in terms for name, _ in key}
     values = {
-        name: clamped(0, kind)
-        for name, kind in model.variables.items()
-        if (fixing_unused and name not in used) or (kind.low is not None and kind.low == kind.high)
+        name: clamped(0, domain)
+        for name, domain in model.variables.items()
+        if (fixing_unused and name not in used) or (domain.low is not None and domain.low == domain.high)
     }
     model = fixed(model, values)
     rows: list[Row] = []
@@ -190,3 +194,40 @@ def plain(model: Model, fixing_unused: bool = True) -> Model | None:
         rows += kept
     goal = primitive(objective_row(without_binary_powers(model.objective or {}, model.variables)))
     return Model(model.variables, rows, (scaled(goal, -1) if model.maximize else goal).terms)
+
+
+def row_times(source: Row, factor: Terms, variables: Mapping[str, Domain]) -> list[Row]:
+    """Multiply each side of a row by a polynomial that is never negative, or an equality by any."""
+    name, terms, low, high = source
+    sides = [(low, 0, 0)] if low == high else [(low, 0, None), (high, None, 0)]
+    return [
+        make_row(name, without_binary_powers(product(less_constant(terms, side), factor), variables), *limits)
+        for side, *limits in sides
+        if side is not None
+    ]
+
+
+def is_linear_program(model: Model) -> bool:
+    """Tell whether a model has no product, and no integer variable with a choice."""
+    is_real = all(
+        not integer or (low is not None and low == high) for low, high, integer in model.variables.values()
+    )
+    return is_real and all(is_linear(filter(None, terms)) for terms in all_terms(model))
+
+
+def choice_rows(model: Model) -> list[int]:
+    """List the rows by which exactly one, or else at most one, of some 0/1 variables is 1. None overlap."""
+    found: list[int] = []
+    taken: set[Monomial] = set()
+    for position, (_, terms, low, high) in sorted(
+        enumerate(model.rows), key=lambda pair: pair[1].low != pair[1].high
+    ):
+        sign = next(iter(terms.values()))
+        is_choice = (high == 1 if sign == 1 else low == -1) and all(value == sign for value in terms.values())
+        is_binary = (
+            is_choice and is_linear(terms) and all(model.variables[key[0][0]] == BINARY for key in terms)
+        )
+        if is_binary and taken.isdisjoint(terms):
+            found.append(position)
+            taken.update(terms)
+    return found

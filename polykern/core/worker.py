@@ -1,8 +1,8 @@
 """Running a function in another interpreter, which can be stopped at any moment and may crash.
 
-OR-Tools gets a process of its own, since it and highspy bring different builds of one library and cannot
-always be loaded together. A process that finished its call is kept for the next one. It ends
-when its standard input closes, so it never outlives its parent.
+A process that finished its call is kept for the next one. It ends when its pipe closes, so it never outlives
+its parent. It is a plain subprocess: multiprocessing and loky refuse to start one from a daemonic process,
+such as a worker of ``multiprocessing.Pool`` or of Dask.
 """
 
 from __future__ import annotations
@@ -25,9 +25,7 @@ from typing import IO, Any
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import PolykernError, SolverError
 from polykern.core.limits import current, limits
-from polykern.core.optional import optional
-
-__all__ = ["OWN", "call", "load", "report", "start"]
+from polykern.core.runtime import optional
 
 # The package's front imports all of it, and a worker needs only a few modules. So it loads on first use.
 _START = f"""
@@ -133,6 +131,13 @@ def start(name: str, *modules: str) -> None:
             _idle[key] = _Worker(name, modules)
 
 
+def tell(name: str, function: Callable[[], Any]) -> None:
+    """Have a process run a quick function, if that process is there and waits."""
+    if (os.getpid(), name) in _idle:
+        with contextlib.suppress(TimeUp, SolverError):
+            call(name, function, clock=Clock(1))
+
+
 def call(
     name: str,
     function: Callable[..., Any],
@@ -208,12 +213,16 @@ def report(content: Any) -> None:
 def _serve(preloaded: str) -> None:
     _channel.append(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # what a solver prints must not mix with the replies
+    # On Windows, loading a library hangs while a thread reads standard input. So the pipe moves away from it.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    _import("numpy")
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def read() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(pipe))
         finally:
             os._exit(0)
 

@@ -17,10 +17,10 @@ from polykern.core.errors import FormatError
 from polykern.core.intervals import without_binary_powers
 from polykern.core.model import (
     BINARY,
+    Domain,
     Model,
     Row,
     Terms,
-    Variable,
     degree,
     names_in,
     objectives,
@@ -57,7 +57,7 @@ class Format(NamedTuple):
     #: Gives the lines for a fitted model. It may add notes before it writes them.
     write: Callable[[Fitted, Notes], Iterable[str]]
     #: Gives the rows that stand for one row.
-    pieces: Callable[[Row, Mapping[str, Variable]], list[Piece]]
+    pieces: Callable[[Row, Mapping[str, Domain]], list[Piece]]
     variable_names: Callable[[Sequence[str]], list[str]]
     row_names: Callable[[Sequence[str]], list[str]]
     degree: int | None = None
@@ -95,7 +95,7 @@ def _checked(target: Format, terms: Terms, model: Model, what: str) -> Terms:
     return terms
 
 
-def _widened(target: Format, name: str, kind: Variable) -> Variable:
+def _widened(target: Format, name: str, kind: Domain) -> Domain:
     """Return the narrowest bounds around a variable's that the format can hold."""
     low, high, integer = kind
     if target.boolean:
@@ -107,10 +107,10 @@ def _widened(target: Format, name: str, kind: Variable) -> Variable:
             )
         return BINARY
     least = low if low is None or is_decimal(low) else math.floor(low)
-    return Variable(least, high if high is None or is_decimal(high) else math.ceil(high), integer)
+    return Domain(least, high if high is None or is_decimal(high) else math.ceil(high), integer)
 
 
-def _fit_variables(model: Model, sections: Sections, target: Format) -> tuple[dict[str, Variable], list[Row]]:
+def _fit_variables(model: Model, sections: Sections, target: Format) -> tuple[dict[str, Domain], list[Row]]:
     """Return the variables as a reader will have them, and rows for the bounds that this loses."""
     variables, rows = {}, []
     for name, kind in model.variables.items():
@@ -118,7 +118,7 @@ def _fit_variables(model: Model, sections: Sections, target: Format) -> tuple[di
         if name in sections.semis:
             least = sections.semis[name][0]
             high = math.ceil(least) if wide.high is not None and wide.high < least else wide.high
-            wide = Variable(0, high, kind.integer)
+            wide = Domain(0, high, kind.integer)
         variables[name] = wide
         if wide != kind:
             ends = (None if end == kept else end for end, kept in zip(kind[:2], wide))
@@ -206,7 +206,7 @@ def _add_conditions(
     for position, row in enumerate(fitted.rows):
         if indicator := written_indicator(row, fitted.variables):
             fitted.rows[position] = indicator.row
-            fitted.switches[row.name] = indicator.switch, indicator.value
+            fitted.switches[row.name] = indicator.variable, indicator.value
     for (each, origin), label in zip(sections.sets, set_labels):
         fitted.sets.append(OrderedSet(label, each.width, [names.get(name, name) for name in each.members]))
         _note_origin(label + SET_SUFFIX, origin, sections.in_order, notes)
@@ -221,7 +221,7 @@ def _add_constant_variable(fitted: Fitted, target: Format, notes: Notes) -> None
     ranks = objectives(fitted)
     if any(() in terms for terms in ranks):
         label = notes["objective", "constant"] = target.variable_names([*fitted.variables, "Constant"])[-1]
-        fitted.variables[label] = Variable(1, 1, integer=False)
+        fitted.variables[label] = Domain(1, 1, integer=False)
         rank_objectives(fitted, [{key or ((label, 1),): c for key, c in terms.items()} for terms in ranks])
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from polykern.core.errors import FormatError
-from polykern.core.model import Monomial, Row, Terms, Variable, degree, scaled
+from polykern.core.model import Domain, Monomial, Row, Terms, degree, scaled
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.formats.literals import FEW, Products
 from polykern.formats.tokens import summed
@@ -52,7 +52,7 @@ def clause_of(row: Row) -> Clause:
     return Clause(*([key[0][0] for key, value in row.terms.items() if sign * value > 0] for sign in (1, -1)))
 
 
-def _as_clause(row: Row, variables: Mapping[str, Variable]) -> list[Piece] | None:
+def _as_clause(row: Row, variables: Mapping[str, Domain]) -> list[Piece] | None:
     """Return the clause that a one-sided linear row amounts to, nothing if it always holds, or ``None``."""
     sign = -1 if row.low is None else 1
     row = scaled(row, -1) if sign < 0 else row
@@ -71,7 +71,7 @@ def _as_clause(row: Row, variables: Mapping[str, Variable]) -> list[Piece] | Non
     return [(clause_of(row._replace(terms=enough)).row(row.name), 1)]
 
 
-def hard_clauses(row: Row, variables: Mapping[str, Variable]) -> list[Piece]:
+def hard_clauses(row: Row, variables: Mapping[str, Domain]) -> list[Piece]:
     """Return a row as at most one clause for each side, or refuse it."""
     pieces: list[Piece] = []
     for half in halves(row):

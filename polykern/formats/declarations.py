@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from polykern.core.conditions import gap_row
+from polykern.core.conditions import hole_row
 from polykern.core.errors import FormatError, InputError
-from polykern.core.model import Row, Variable, variable
+from polykern.core.model import Domain, Row, make_domain
 from polykern.core.numbers import Number, shorten
 from polykern.formats.doubts import Doubts
 from polykern.formats.tokens import End
@@ -27,15 +27,15 @@ def finite_sides(ends: Iterable[tuple[str, End]]) -> tuple[Number | None, Number
     return low, high
 
 
-def _semi(name: str, low: Number | None, high: Number | None, integer: bool) -> tuple[Variable, list[Row]]:
+def _semi(name: str, low: Number | None, high: Number | None, integer: bool) -> tuple[Domain, list[Row]]:
     """Return a variable that is 0 or between its bounds, and the row for the gap between the two."""
     if low is not None and high is not None and low > high:
-        return Variable(0, 0, integer), []
+        return Domain(0, 0, integer), []
     if low is not None and low > 0:
-        return variable(name, 0, high, integer), [gap_row(name + GAP_SUFFIX, name, 0, low)]
+        return make_domain(name, 0, high, integer), [hole_row(name + GAP_SUFFIX, name, 0, low)]
     if high is not None and high < 0:
-        return variable(name, low, 0, integer), [gap_row(name + GAP_SUFFIX, name, high, 0)]
-    return variable(name, low, high, integer), []
+        return make_domain(name, low, 0, integer), [hole_row(name + GAP_SUFFIX, name, high, 0)]
+    return make_domain(name, low, high, integer), []
 
 
 class Declarations:
@@ -76,7 +76,7 @@ class Declarations:
                 if self._doubts.choose("open-lower", subject, self.lines[name]) == "open-lower":
                     self.low[name] = None
 
-    def _variable(self, name: str) -> tuple[Variable, list[Row]]:
+    def _variable(self, name: str) -> tuple[Domain, list[Row]]:
         low, high = self.low.get(name, 0), self.high.get(name)
         integer = name in self.integers or name in self.binaries
         if name in self.binaries:
@@ -84,13 +84,13 @@ class Declarations:
         if name in self.semis:
             return _semi(name, low, high, integer)
         try:
-            return variable(name, low, high, integer), []
+            return make_domain(name, low, high, integer), []
         except InputError as error:
             self._doubts.warn("empty", f"{error}, so no point is feasible", self.lines.get(name))
-        least = variable(name, low, None, integer).low
-        return Variable(least, least, integer), [Row(f"{name}_bound", {((name, 1),): 1}, None, high)]
+        least = make_domain(name, low, None, integer).low
+        return Domain(least, least, integer), [Row(f"{name}_bound", {((name, 1),): 1}, None, high)]
 
-    def variables(self, names: Iterable[str]) -> tuple[dict[str, Variable], list[Row]]:
+    def variables(self, names: Iterable[str]) -> tuple[dict[str, Domain], list[Row]]:
         """Return the variables, and the rows for what bounds cannot say.
 
         A binary variable keeps what its bounds leave of 0 and 1. One that has no value left is fixed at its

@@ -8,9 +8,9 @@ import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 
-from polykern.core.bulk import in_bulk
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.numbers import shorten
+from polykern.core.runtime import in_bulk
 from polykern.core.saving import PathLike, write_files
 from polykern.formats.capabilities import fit, objective_fits
 from polykern.formats.doubts import Doubts, assuming

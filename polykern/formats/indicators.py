@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from polykern.core.conditions import Indicator, as_indicator, indicator_row, is_switch
+from polykern.core.conditions import Indicator, as_indicator, indicator_row, is_binary
 from polykern.core.errors import FormatError
-from polykern.core.model import Row, Variable
+from polykern.core.model import Domain, Row
 from polykern.core.numbers import shorten
 from polykern.formats.tokens import End
 from polykern.formats.writing import unranged
@@ -24,10 +24,10 @@ def switched_rows(switch: str, value: int, row: Row) -> list[Row]:
     return [indicator_row(Indicator(switch, value, part)) for part in unranged(row)]
 
 
-def require_switches(lines: Mapping[str, int | None], variables: Mapping[str, Variable]) -> None:
+def require_switches(lines: Mapping[str, int | None], variables: Mapping[str, Domain]) -> None:
     """Refuse a switch that is not binary; ``lines`` tells where each was used."""
     for name, line in lines.items():
-        if not is_switch(variables[name]):
+        if not is_binary(variables[name]):
             raise FormatError(
                 f"the variable of an indicator must be binary, and {shorten(name)} is not", line=line
             )
@@ -38,7 +38,7 @@ def is_spelling_of(indicator: Indicator, row: Row) -> bool:
     return switched_rows(*indicator) == [row]
 
 
-def written_indicator(row: Row, variables: Mapping[str, Variable]) -> Indicator | None:
+def written_indicator(row: Row, variables: Mapping[str, Domain]) -> Indicator | None:
     """Return the indicator that a file can hold in place of the row, if there is one."""
     indicator = as_indicator(row, variables)
     return indicator if indicator is not None and is_spelling_of(indicator, row) else None

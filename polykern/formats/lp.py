@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from polykern.core.model import BINARY, Monomial, Row, Terms, Variable, all_rows, names_in
+from polykern.core.model import BINARY, Domain, Monomial, Row, Terms, all_rows, names_in
 from polykern.formats import lp_reader
 from polykern.formats.capabilities import Fitted, Format, ranked
 from polykern.formats.lp_tokens import KEYWORD
@@ -45,7 +45,7 @@ def _sum(terms: Terms, polynomial: bool, objective: bool = False) -> list[str]:
     return [*words, signed(terms[()])] if () in terms else words
 
 
-def _bound(name: str, kind: Variable) -> str:
+def _bound(name: str, kind: Domain) -> str:
     low, high, _ = kind
     if low is None and high is None:
         return f" {name} free"

@@ -134,7 +134,7 @@ class _Reader:
         else:
             terms = {} if empty else summed(self.sums.pairs(first))
             ends = [self.side(self.relation())]
-        return _model.row(name, terms, *finite_sides(ends))
+        return _model.make_row(name, terms, *finite_sides(ends))
 
     def switch(self, condition: Row) -> tuple[str, int]:
         """Take the arrow after ``condition``, which must be ``b = 0`` or ``b = 1``."""

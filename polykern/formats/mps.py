@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from polykern.core.errors import FormatError
-from polykern.core.model import BINARY, Model, Terms, Variable
+from polykern.core.model import BINARY, Domain, Model, Terms
 from polykern.core.numbers import Number, shorten
 from polykern.formats import mps_reader
 from polykern.formats.capabilities import Fitted, Format, ranked
@@ -63,7 +63,7 @@ def _columns(model: Model, number: Callable[[Number], str]) -> Iterator[str]:
         yield marker + "'INTEND'"
 
 
-def _bounds(kind: Variable, semi: bool, number: Callable[[Number], str]) -> list[tuple[str, str]]:
+def _bounds(kind: Domain, semi: bool, number: Callable[[Number], str]) -> list[tuple[str, str]]:
     """State both ends of an integer variable, since readers differ on the defaults."""
     low, high, integer = kind
     if kind == BINARY:

@@ -6,7 +6,7 @@ import math
 import re
 
 from polykern.core.errors import FormatError
-from polykern.core.model import Monomial, Row, Variable
+from polykern.core.model import Domain, Monomial, Row
 from polykern.core.numbers import shorten
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
@@ -84,7 +84,7 @@ class Bounds:
         if kind in ("SC", "SI"):
             declared.semis.add(name)
 
-    def variables(self) -> tuple[dict[str, Variable], list[Row]]:
+    def variables(self) -> tuple[dict[str, Domain], list[Row]]:
         """Apply the defaults; return the variables, and the rows for what bounds cannot say."""
         declared = self.declared
         declared.open_below(name for name, high in declared.high.items() if high is not None and high < 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from polykern.core.model import Model, Row, Terms, Variable
+from polykern.core.model import Domain, Model, Row, Terms
 from polykern.core.numbers import Number, format_number
 from polykern.formats import opb_reader
 from polykern.formats.capabilities import Format
@@ -13,7 +13,7 @@ from polykern.formats.notes import Notes, note_lines
 from polykern.formats.writing import Piece, in_integers, relation, signed, unranged
 
 
-def _pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
+def _pieces(row: Row, _: Mapping[str, Domain]) -> list[Piece]:
     return [in_integers(part, -1 if part.low is None else 1) for part in unranged(row)]
 
 

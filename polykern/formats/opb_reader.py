@@ -108,7 +108,9 @@ class _Reader:
         if symbol in ("<", ">"):
             step = Fraction(1 if symbol == ">" else -1, common_denominator([*terms.values(), side]))
             symbol, side = symbol + "=", simplest(side + step)
-        return _model.row(f"c{len(self.model.rows) + 1}", terms, *finite_sides([(RELATIONS[symbol], side)]))
+        return _model.make_row(
+            f"c{len(self.model.rows) + 1}", terms, *finite_sides([(RELATIONS[symbol], side)])
+        )
 
     def weight(self) -> Number:
         """Read the ``[5]`` before a soft row."""

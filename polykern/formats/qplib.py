@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from polykern.core.errors import FormatError
 from polykern.core.limits import require
-from polykern.core.model import BINARY, Model, Monomial, Row, Variable, monomial
+from polykern.core.model import BINARY, Domain, Model, Monomial, Row, monomial
 from polykern.core.numbers import Number, format_number, shorten
 from polykern.formats.capabilities import Format
 from polykern.formats.declarations import Declarations, finite_sides
@@ -164,7 +164,7 @@ def _term(indices: list[int], value: Number, names: list[str]) -> tuple[Monomial
 
 def _variables(
     names: list[str], bounds: Iterator[tuple[End, End]], kinds: list[int], line: int | None, doubts: Doubts
-) -> tuple[dict[str, Variable], list[Row]]:
+) -> tuple[dict[str, Domain], list[Row]]:
     declared = Declarations(doubts)
     declared.integers = {name for name, kind in zip(names, kinds) if kind == 1}
     declared.binaries = {name for name, kind in zip(names, kinds) if kind == 2}
@@ -194,7 +194,7 @@ def _read(text: str, doubts: Doubts) -> Model:
         return reader.read(doubts)
 
 
-def _pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
+def _pieces(row: Row, _: Mapping[str, Domain]) -> list[Piece]:
     return [in_decimals(row)]
 
 
@@ -218,7 +218,7 @@ def _names(what: str, letter: str, names: Sequence[str]) -> list[str]:
     return _listed(f"names of {what}", lines)
 
 
-def _domain(kinds: list[Variable]) -> str:
+def _domain(kinds: list[Domain]) -> str:
     if all(kind.integer for kind in kinds):
         return "B" if all(kind == BINARY for kind in kinds) else "I"
     integers = [kind for kind in kinds if kind.integer]

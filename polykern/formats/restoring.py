@@ -9,16 +9,16 @@ from polykern.core.errors import FormatError
 from polykern.core.limits import require
 from polykern.core.model import (
     BINARY,
+    Domain,
     Model,
     Row,
-    Variable,
     between,
     collect,
+    make_domain,
     names_in,
     objectives,
     rank_objectives,
     scaled,
-    variable,
 )
 from polykern.core.numbers import Number, shorten
 from polykern.formats.capabilities import Format
@@ -31,11 +31,11 @@ def _meet(pick: Callable[..., Number], *ends: Number | None) -> Number | None:
     return pick((end for end in ends if end is not None), default=None)
 
 
-def _became_bound(row: Row, name: str, variables: dict[str, Variable]) -> bool:
+def _became_bound(row: Row, name: str, variables: dict[str, Domain]) -> bool:
     if list(row.terms) != [((name, 1),)]:
         return False
     unit, old = scaled(row, 1 / Fraction(row.terms[((name, 1),)])), variables[name]
-    variables[name] = variable(
+    variables[name] = make_domain(
         name, _meet(max, old.low, unit.low), _meet(min, old.high, unit.high), old.integer
     )
     return True

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import groupby
 from typing import NamedTuple
 
-from polykern.core.conditions import as_exclusion, as_gap, is_switch
+from polykern.core.conditions import as_exclusion, as_hole, is_binary
 from polykern.core.model import Model, Row
 from polykern.core.numbers import Number
 from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet, sets_of
@@ -39,7 +39,7 @@ def _set_key(row: Row, model: Model) -> tuple[str, Number] | None:
     pair = as_exclusion(row)
     if pair is None:
         return None
-    if not row.name.endswith(SET_SUFFIX) and any(is_switch(model.variables[name]) for name in pair):
+    if not row.name.endswith(SET_SUFFIX) and any(is_binary(model.variables[name]) for name in pair):
         return None
     return row.name, next(iter(row.terms.values()))
 
@@ -49,7 +49,7 @@ def _semi(row: Row, model: Model) -> tuple[str, Number] | None:
 
     A gap below 0 stays a row, since CPLEX and SCIP lose the negative values of such a variable.
     """
-    gap = as_gap(row)
+    gap = as_hole(row)
     if gap is None:
         return None
     name, start, end = gap

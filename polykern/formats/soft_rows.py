@@ -36,4 +36,4 @@ def top_row(cost: Terms, top: Number) -> Row | None:
         return None
     step = Fraction(1, common_denominator([*cost.values(), top]))
     slack = _model.collect([*((key, -value) for key, value in cost.items()), ((), top - step)])
-    return _model.row("c1", slack, 0, None)
+    return _model.make_row("c1", slack, 0, None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from polykern.core.conditions import Indicator, switched_by
+from polykern.core.conditions import Indicator, indicator_on
 from polykern.core.model import Model, Row, Terms, collect, names_in
 from polykern.core.numbers import Number, format_number
 from polykern.formats.indicators import is_spelling_of
@@ -44,7 +44,7 @@ def _soft_rows(cost: Terms, rows: list[Row]) -> dict[str, Indicator]:
     for row in rows:
         # A switch is a factor of each longest product.
         for name, _ in max(row.terms, key=len, default=()):
-            indicator = switched_by(row, name) if uses[name] == 2 and cost.get(((name, 1),), 0) > 0 else None
+            indicator = indicator_on(row, name) if uses[name] == 2 and cost.get(((name, 1),), 0) > 0 else None
             if (
                 indicator
                 and indicator.value == 0
@@ -91,7 +91,7 @@ def _write(model: Model, notes: Notes) -> Iterator[str]:
     top = _top(cost, model.rows)
     rows = model.rows if top is None else model.rows[1:]
     soft = _soft_rows(cost, rows)
-    variables = _note_switches(model, [indicator.switch for indicator in soft.values()], notes)
+    variables = _note_switches(model, [indicator.variable for indicator in soft.values()], notes)
     statements = list(_statements(cost, always, rows, soft))
     weights = [weight for weight, _ in statements if weight]
     totals = {"mincost": min(weights, default=0), "maxcost": max(weights, default=0), "sumcost": sum(weights)}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 from polykern.core.limits import require, require_bits
-from polykern.core.model import Row, Terms, Variable, scaled
+from polykern.core.model import Domain, Row, Terms, scaled
 from polykern.core.numbers import Number, common_denominator, format_number
 
 #: A row as it is written, and the factor that it was multiplied by.
@@ -75,7 +75,7 @@ def unranged(row: Row) -> list[Row]:
     return [row] if row.low == row.high else halves(row)
 
 
-def decimal_pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
+def decimal_pieces(row: Row, _: Mapping[str, Domain]) -> list[Piece]:
     """Return rows in decimals that are no ranges."""
     return [in_decimals(part) for part in unranged(row)]
 

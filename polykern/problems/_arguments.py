@@ -1,15 +1,18 @@
-"""Checking the arguments of a problem and the shape of a solution."""
+"""The arguments of a problem, the shape of a solution, and the pieces of a problem's program."""
 
 from __future__ import annotations
 
 import operator
 import reprlib
-from collections.abc import Container, Hashable, Iterable, Mapping, Set
+from bisect import bisect_right
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence, Set
+from itertools import accumulate
 from typing import Any
 
-from polykern.core.bulk import in_bulk
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.numbers import Number, format_number, shorten, to_number
+from polykern.core.model import BINARY, Domain, Model, Row, Terms, cleared, objective_row
+from polykern.core.numbers import Number, format_number, shorten, to_integer, to_number
+from polykern.core.runtime import in_bulk
 
 
 def shown(value: object) -> str:
@@ -114,3 +117,64 @@ def require_type(value: object, kind: type, what: str) -> None:
     """Refuse an argument of another class."""
     if not isinstance(value, kind):
         raise InputTypeError(f"{what}: expected a {kind.__name__}, not {type(value).__name__}")
+
+
+def family(name: str, count: int) -> list[str]:
+    """Return the names of ``count`` variables."""
+    return [f"{name}[{index}]" for index in range(count)]
+
+
+def binaries(names: Iterable[str]) -> dict[str, Domain]:
+    """Declare 0/1 variables."""
+    return dict.fromkeys(names, BINARY)
+
+
+def weighted_sum(names: Iterable[str], weights: Iterable[Number]) -> Terms:
+    """Return the sum of distinct variables, each times its weight."""
+    return {((name, 1),): weight for name, weight in zip(names, weights) if weight}
+
+
+def count_row(name: str, names: Iterable[str], low: int | None, high: int | None) -> Row:
+    """Return a row that bounds the plain sum of variables."""
+    return Row(name, {((variable, 1),): 1 for variable in names}, low, high)
+
+
+def numbers_of(row: Row, names: Iterable[str]) -> tuple[list[Number], Any, Any]:
+    """Return a linear row's coefficients and its two sides, denominators cleared."""
+    whole = cleared(row)
+    return [whole.terms.get(((name, 1),), 0) for name in names], whole.low, whole.high
+
+
+def with_goal(rows: list[Row], names: Sequence[str], goal: Row, maximize: bool) -> Model:
+    """Return a 0/1 program whose first row is ``goal``; if that has no side, it is the objective."""
+    if goal.low is None and goal.high is None:
+        return Model(binaries(names), rows, goal.terms, maximize=maximize)
+    return Model(binaries(names), [goal, *rows])
+
+
+def goal_of(model: Model, names: Iterable[str]) -> tuple[list[Number], Any, Any]:
+    """Return the weights and the sides of what :func:`with_goal` was given, denominators cleared."""
+    return numbers_of(model.rows[0] if model.objective is None else objective_row(model.objective), names)
+
+
+def optional_number(value: Any, name: str) -> Number | None:
+    """Return an exact number, or ``None`` for none."""
+    return None if value is None else to_number(value, name)
+
+
+def most_that_fit(sizes: Iterable[Number], capacity: Number) -> int:
+    """Return the largest number of non-negative sizes that fit together."""
+    return bisect_right(list(accumulate(sorted(sizes))), capacity)
+
+
+def values_at(point: Any, names: Iterable[str]) -> list[int]:
+    """Read variables from a solver's result or from a mapping."""
+    try:
+        return [to_integer(point[name], name) for name in names]
+    except KeyError as error:
+        raise InputError(f"point has no value for {error}") from None
+
+
+def ones_at(point: Any, name: str, count: int) -> list[int]:
+    """Return the positions at which a family of 0/1 variables is 1."""
+    return [index for index, value in enumerate(values_at(point, family(name, count))) if value]

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Mapping
+from bisect import bisect_left, insort
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import accumulate
 from typing import Any, Self
 
+from polykern.core.clock import Work, first_in_reach
 from polykern.core.errors import InputError
 from polykern.core.model import Model, Row
 from polykern.core.numbers import integers, to_integer, to_number
-from polykern.problems import _linear
+from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, number_list, shown
-from polykern.problems._kernel import Kernel, removal, renumbered
-from polykern.problems._problem import Problem
-from polykern.problems.searches.bins import packing_with_spare_bin
-
-__all__ = ["BinPacking"]
+from polykern.problems._problem import Kernel, Problem, removal, renumbered
 
 
 class BinPacking(Problem[list[list[int]]]):
@@ -42,7 +41,7 @@ class BinPacking(Problem[list[list[int]]]):
     (4, True)
     """
 
-    _strict = True
+    _strict = _branches = True
 
     def __init__(self, sizes: Iterable[Any], capacity: Any, k: int) -> None:
         self.sizes = number_list(sizes, "sizes")
@@ -68,7 +67,7 @@ class BinPacking(Problem[list[list[int]]]):
 
     def solution_from(self, point: Any) -> list[list[int]]:
         """Return the packing at a point of ``program()``; ``bin3[i]`` is 1 if bin 3 holds item i."""
-        bins = (_linear.ones_at(point, f"bin{number}", len(self.sizes)) for number in range(self._bins()))
+        bins = (_arguments.ones_at(point, f"bin{number}", len(self.sizes)) for number in range(self._bins()))
         return [items for items in bins if items]
 
     def _bins(self) -> int:
@@ -78,28 +77,30 @@ class BinPacking(Problem[list[list[int]]]):
         return f"BinPacking with {len(self.sizes):,} items and k = {shown(self.k)}"
 
     def _model(self) -> Model:
-        bins = [_linear.family(f"bin{number}", len(self.sizes)) for number in range(self._bins())]
+        bins = [_arguments.family(f"bin{number}", len(self.sizes)) for number in range(self._bins())]
         rows = [
-            Row(f"capacity[{number}]", _linear.weighted_sum(names, self.sizes), None, self.capacity)
+            Row(f"capacity[{number}]", _arguments.weighted_sum(names, self.sizes), None, self.capacity)
             for number, names in enumerate(bins)
         ]
-        rows += (_linear.count_row(f"once[{item}]", names, 1, 1) for item, names in enumerate(zip(*bins)))
-        return Model(_linear.binaries(name for names in bins for name in names), rows)
+        rows += (_arguments.count_row(f"once[{item}]", names, 1, 1) for item, names in enumerate(zip(*bins)))
+        return Model(_arguments.binaries(name for names in bins for name in names), rows)
 
     def _weights_model(self) -> Model:
         """Return the program of one bin, since all bins are alike.
 
         It allows one item more than can fit: such sets still overflow afterwards, and so do larger ones.
         """
-        names = _linear.family("take", len(self.sizes))
+        names = _arguments.family("take", len(self.sizes))
         rows = [
-            Row("capacity", _linear.weighted_sum(names, self.sizes), None, self.capacity),
-            _linear.count_row("count", names, None, _linear.most_that_fit(self.sizes, self.capacity) + 1),
+            Row("capacity", _arguments.weighted_sum(names, self.sizes), None, self.capacity),
+            _arguments.count_row(
+                "count", names, None, _arguments.most_that_fit(self.sizes, self.capacity) + 1
+            ),
         ]
-        return Model(_linear.binaries(names), rows)
+        return Model(_arguments.binaries(names), rows)
 
     def _reweighted(self, model: Model) -> Self:
-        sizes, _, capacity = _linear.numbers_of(model.rows[0], _linear.family("take", len(self.sizes)))
+        sizes, _, capacity = _arguments.numbers_of(model.rows[0], _arguments.family("take", len(self.sizes)))
         return type(self)(sizes, capacity, self.k)
 
     def _trivial(self, answer: bool) -> Self:
@@ -144,3 +145,91 @@ def _with_small_items(
         heapq.heapreplace(loads, (load + sizes[item], number))
         bins[number].append(item)
     return [sorted(items) for items in bins]
+
+
+def packing_with_spare_bin(sizes: list[int], capacity: int, k: int, work: int) -> list[list[int]] | None:
+    """Return a packing into at most ``k + 1`` bins, or ``None`` if ``k`` bins do not suffice.
+
+    Every item fits a bin. A packing is easier to find with the spare bin, and to rule out without it.
+    """
+    order = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True)
+    bins = _best_fit(sizes, capacity, order)
+    if len(bins) <= k + 1:
+        return bins
+    return first_in_reach(
+        lambda: _complete_bins(sizes, capacity, order, k + 1, Work(work // 20)),
+        lambda: _complete_bins(sizes, capacity, order, k, Work(work)),
+        lambda: _complete_bins(sizes, capacity, order, k + 1, Work(work)),
+    )
+
+
+def _best_fit(sizes: list[int], capacity: int, order: list[int]) -> list[list[int]]:
+    bins: list[list[int]] = []
+    rooms: list[tuple[int, int]] = []
+    for item in order:
+        place = bisect_left(rooms, (sizes[item], 0))
+        room, number = rooms.pop(place) if place < len(rooms) else (capacity, len(bins))
+        if number == len(bins):
+            bins.append([])
+        bins[number].append(item)
+        insort(rooms, (room - sizes[item], number))
+    return bins
+
+
+def _complete_bins(
+    sizes: list[int], capacity: int, order: list[int], count: int, steps: Work
+) -> list[list[int]] | None:
+    """Fill one bin after another, each around the largest item that is left."""
+    failed: dict[tuple[int, ...], int] = {}
+    stack: list[tuple[list[int], Iterator[list[int]]]] = []
+    bins: list[list[int]] = []
+    left = order
+    while left:
+        steps.spend(50 + 6 * len(left))
+        key, available = tuple(sizes[item] for item in left), count - len(stack)
+        if failed.get(key, 0) < available and _bins_needed(key, capacity) <= available:
+            failed[key] = available
+            stack.append((left, _fillings(key, capacity, available * capacity - sum(key), steps)))
+        while stack and (filling := next(stack[-1][1], None)) is None:
+            stack.pop()
+        if not stack or filling is None:
+            return None
+        before, inside = stack[-1][0], set(filling)
+        bins[len(stack) - 1 :] = [[before[place] for place in filling]]
+        left = [item for place, item in enumerate(before) if place not in inside]
+    return bins
+
+
+def _bins_needed(sizes: tuple[int, ...], capacity: int) -> int:
+    """Bound the number of bins from below, by volume and by how many of the larger items fit together."""
+    totals = [0, *accumulate(sizes)]
+    needed, together = -(-totals[-1] // capacity), 1
+    for count in range(1, len(totals)):
+        while together < count and totals[count] - totals[count - together - 1] <= capacity:
+            together += 1
+        needed = max(needed, -(-count // together))
+    return needed
+
+
+def _fillings(sizes: tuple[int, ...], capacity: int, waste: int, steps: Work) -> Iterator[list[int]]:
+    """Yield the bins that hold the first of these decreasing sizes, waste little, and cannot be improved.
+
+    A bin can be improved if an item outside it fits in, or fits in place of a smaller one.
+    """
+    after = [*accumulate(reversed(sizes), initial=0)][::-1]
+    # The next place, the room left, the most room that may remain, the last size passed over, the content.
+    stack = [(1, capacity - sizes[0], waste, 2 * capacity + 1, [0])]
+    while stack:
+        place, room, allowed, passed, inside = stack.pop()
+        start = place
+        while place < len(sizes) and (sizes[place] > room or sizes[place] == passed):
+            place += 1
+        steps.spend(15 + place - start)
+        if max(0, room - after[place]) > allowed:
+            continue
+        if place == len(sizes):
+            yield inside
+            continue
+        size = sizes[place]
+        stack.append((place + 1, room, min(allowed, size - 1), size, inside))
+        stack.append((place + 1, room - size, min(allowed, passed - size - 1), passed, [*inside, place]))

@@ -11,14 +11,11 @@ from typing import Any, Self
 from polykern.core.errors import InputError
 from polykern.core.model import Model, Row
 from polykern.core.numbers import Number, integers, to_integer, to_number
-from polykern.problems import _linear
+from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_members, number_list, set_list, shown
-from polykern.problems._kernel import Kernel, in_order, removal
-from polykern.problems._problem import Problem
-from polykern.problems.searches.bounded_trees import light_hitting_set
+from polykern.problems._problem import Kernel, Problem, in_order, removal
+from polykern.problems._set_search import light_hitting_set
 from polykern.problems.sunflowers import by_size, disjoint_petals, distinct, thinned
-
-__all__ = ["HittingSet"]
 
 
 class HittingSet(Problem[list[Hashable]]):
@@ -30,11 +27,12 @@ class HittingSet(Problem[list[Hashable]]):
     ----------
     sets : list or set of sets
         Of any hashable elements, and of any sizes.
-    weights : mapping
+    weights : mapping, optional
         The weight of each element; it may be rational, zero or negative. A list gives the weights
-        of the elements 0, 1, 2, ...
-    k : int
-    budget : number
+        of the elements 0, 1, 2, ... By default all weigh 1.
+    k : int, optional
+    budget : number, optional
+        Without it, ``solve`` returns a lightest solution.
 
     Examples
     --------
@@ -44,18 +42,24 @@ class HittingSet(Problem[list[Hashable]]):
     >>> problem = HittingSet(sets, weights, k=2, budget=11)
     >>> len(problem.kernel().instance.sets), problem.solve()
     (4, ['hub', 1])
+    >>> HittingSet([{1, 2}, {2, 3}, {2, 4}]).solve()
+    [2]
     """
+
+    _branches = True
 
     def __init__(
         self,
         sets: Iterable[Iterable[Hashable]],
-        weights: Mapping[Any, Any] | Iterable[Any],
-        k: int,
-        budget: Any,
+        weights: Mapping[Any, Any] | Iterable[Any] | None = None,
+        k: int | None = None,
+        budget: Any = None,
     ) -> None:
         self.sets = set_list(_in_fixed_order(sets) if isinstance(sets, set | frozenset) else sets)
         self.weights: dict[Hashable, Number]
-        if hasattr(weights, "items"):
+        if weights is None:
+            self.weights = dict.fromkeys(_ordered(frozenset().union(*self.sets)), 1)
+        elif hasattr(weights, "items"):
             self.weights = {
                 element: weight if type(weight) is int else to_number(weight, f"weights[{shown(element)}]")
                 for element, weight in weights.items()
@@ -67,8 +71,8 @@ class HittingSet(Problem[list[Hashable]]):
             if not members <= known:
                 missing = min(map(shown, members - known))
                 raise InputError(f"weights has no entry for the element {missing} of sets[{index}]")
-        self.k = to_integer(k, "k", 0)
-        self.budget = to_number(budget, "budget")
+        self.k = len(self.weights) if k is None else to_integer(k, "k", 0)
+        self.budget = _arguments.optional_number(budget, "budget")
 
     def is_solution(self, solution: Any) -> bool:
         """Tell whether these elements are few and light enough, and meet every set."""
@@ -76,14 +80,14 @@ class HittingSet(Problem[list[Hashable]]):
         return (
             chosen is not None
             and len(chosen) <= self.k
-            and sum(self.weights[element] for element in chosen) <= self.budget
+            and (self.budget is None or sum(self.weights[element] for element in chosen) <= self.budget)
             and not any(map(chosen.isdisjoint, self.sets))
         )
 
     def solution_from(self, point: Any) -> list[Hashable]:
         """Return the elements chosen at a point of ``program()``; ``take[i]`` is the i-th of ``weights``."""
         elements = list(self.weights)
-        return [elements[index] for index in _linear.ones_at(point, "take", len(elements))]
+        return [elements[index] for index in _arguments.ones_at(point, "take", len(elements))]
 
     def _summary(self) -> str:
         return (
@@ -95,17 +99,15 @@ class HittingSet(Problem[list[Hashable]]):
         return [sorted(position[element] for element in members) for members in self.sets]
 
     def _model(self) -> Model:
-        names = _linear.family("take", len(self.weights))
-        rows = [
-            Row("budget", _linear.weighted_sum(names, self.weights.values()), None, self.budget),
-            _linear.count_row("count", names, None, min(self.k, len(names))),
-        ]
+        names = _arguments.family("take", len(self.weights))
+        goal = Row("budget", _arguments.weighted_sum(names, self.weights.values()), None, self.budget)
+        rows = [_arguments.count_row("count", names, None, min(self.k, len(names)))]
         for index, members in enumerate(self._numbered_sets()):
-            rows.append(_linear.count_row(f"hit[{index}]", (names[member] for member in members), 1, None))
-        return Model(_linear.binaries(names), rows)
+            rows.append(_arguments.count_row(f"hit[{index}]", (names[member] for member in members), 1, None))
+        return _arguments.with_goal(rows, names, goal, maximize=False)
 
     def _reweighted(self, model: Model) -> Self:
-        weights, _, budget = _linear.numbers_of(model.rows[0], _linear.family("take", len(self.weights)))
+        weights, _, budget = _arguments.goal_of(model, _arguments.family("take", len(self.weights)))
         return type(self)(self.sets, dict(zip(self.weights, weights)), self.k, budget)
 
     def _trivial(self, answer: bool) -> Self:
@@ -136,12 +138,14 @@ class HittingSet(Problem[list[Hashable]]):
         steps += removal("in no set that is left", "elements", (e for e in self.weights if e not in needed))
         weights = {element: weight for element, weight in self.weights.items() if element in needed}
         if not kept:
-            witness = list(weights) if sum(weights.values()) <= self.budget else None
+            witness = list(weights) if self.is_solution(list(weights)) else None
             return self._decided(steps, "no set is left to hit", witness)
         instance = type(self)([sets[index] for index in kept], weights, min(k, len(weights)), self.budget)
         return Kernel(self, instance, None, tuple(steps), (partial(in_order, list(weights), ()),))
 
     def _search(self, work: int) -> list[Hashable] | None:
+        if self.budget is None:
+            raise self._out_of_reach()
         *weights, budget = integers([*self.weights.values(), self.budget])
         chosen = light_hitting_set(self._numbered_sets(), weights, self.k, budget, work)
         elements = list(self.weights)
@@ -151,3 +155,8 @@ class HittingSet(Problem[list[Hashable]]):
 def _in_fixed_order(sets: Iterable[Any]) -> list[frozenset[Hashable]]:
     """List a set of sets in an order that does not depend on the hashes of this run."""
     return sorted(set_list(list(sets)), key=lambda members: sorted(map(repr, members)))
+
+
+def _ordered(elements: Iterable[Any]) -> list[Hashable]:
+    """List elements in an order that does not depend on the hashes of this run."""
+    return sorted(elements, key=lambda each: (0, each) if isinstance(each, int) else (1, repr(each)))

@@ -8,14 +8,10 @@ from typing import Any, Self
 
 from polykern.core.model import Model, Row, objective_row
 from polykern.core.numbers import integers, to_number
-from polykern.problems import _linear
+from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, number_list, require_length
-from polykern.problems._kernel import Kernel, removal, renumbered
-from polykern.problems._problem import Problem
-from polykern.problems.searches.concave import best_by_weights
-from polykern.problems.searches.pareto import best_items
-
-__all__ = ["Knapsack"]
+from polykern.problems._knapsack_search import best_by_weights, best_items
+from polykern.problems._problem import Kernel, Problem, removal, renumbered
 
 
 class Knapsack(Problem[list[int]]):
@@ -43,7 +39,7 @@ class Knapsack(Problem[list[int]]):
     True
     """
 
-    _pseudopolynomial = True
+    _pseudopolynomial, _weighted_sums = True, 2
 
     def __init__(
         self, weights: Iterable[Any], profits: Iterable[Any], capacity: Any, target: Any = None
@@ -52,8 +48,7 @@ class Knapsack(Problem[list[int]]):
         self.profits = number_list(profits, "profits")
         require_length(self.profits, "profits", self.weights, "weights")
         self.capacity = to_number(capacity, "capacity")
-        self.target = None if target is None else to_number(target, "target")
-        self._weight_rows = 1 if target is None else 2
+        self.target = _arguments.optional_number(target, "target")
 
     def is_solution(self, solution: Any) -> bool:
         """Tell whether these items fit and, if there is a target, reach it."""
@@ -66,7 +61,7 @@ class Knapsack(Problem[list[int]]):
 
     def solution_from(self, point: Any) -> list[int]:
         """Return the items whose variable ``take[i]`` is 1 at a point of ``program()``."""
-        return _linear.ones_at(point, "take", len(self.weights))
+        return _arguments.ones_at(point, "take", len(self.weights))
 
     def solve_by_weights(self) -> list[int] | None:
         """Solve by the concave program, in two variables for each distinct weight.
@@ -88,27 +83,27 @@ class Knapsack(Problem[list[int]]):
         return f"Knapsack with {len(self.weights):,} items"
 
     def _model(self) -> Model:
-        names = _linear.family("take", len(self.weights))
-        rows = [Row("capacity", _linear.weighted_sum(names, self.weights), None, self.capacity)]
-        profit = _linear.weighted_sum(names, self.profits)
+        names = _arguments.family("take", len(self.weights))
+        rows = [Row("capacity", _arguments.weighted_sum(names, self.weights), None, self.capacity)]
+        profit = _arguments.weighted_sum(names, self.profits)
         if self.target is None:
-            return Model(_linear.binaries(names), rows, profit, maximize=True)
-        return Model(_linear.binaries(names), [*rows, Row("target", profit, self.target, None)])
+            return Model(_arguments.binaries(names), rows, profit, maximize=True)
+        return Model(_arguments.binaries(names), [*rows, Row("target", profit, self.target, None)])
 
     def _weights_model(self) -> Model:
         model = self._model()
         if min(self.weights) >= 0:
             # With one item more than can fit, such sets still overflow afterwards, and so do larger ones.
-            most = _linear.most_that_fit(self.weights, self.capacity) + 1
+            most = _arguments.most_that_fit(self.weights, self.capacity) + 1
             if most < len(self.weights):
-                model.rows.append(_linear.count_row("count", model.variables, None, most))
+                model.rows.append(_arguments.count_row("count", model.variables, None, most))
         return model
 
     def _reweighted(self, model: Model) -> Self:
-        names = _linear.family("take", len(self.weights))
-        weights, _, capacity = _linear.numbers_of(model.rows[0], names)
+        names = _arguments.family("take", len(self.weights))
+        weights, _, capacity = _arguments.numbers_of(model.rows[0], names)
         profit = objective_row(model.objective or {}) if self.target is None else model.rows[1]
-        profits, target, _ = _linear.numbers_of(profit, names)
+        profits, target, _ = _arguments.numbers_of(profit, names)
         return type(self)(weights, profits, capacity, target)
 
     def _trivial(self, answer: bool) -> Self:

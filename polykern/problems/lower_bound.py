@@ -6,15 +6,14 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from polykern.core.clock import Work
 from polykern.core.errors import InputError, InputTypeError, OutOfReachError
 from polykern.core.limits import require
 from polykern.core.numbers import integers, to_integer
 from polykern.problems._arguments import listed, require_type, shown
-from polykern.problems.searches.sums import SumList, SumTable, counts_by
-from polykern.problems.searches.work import DEFAULT_WORK, Work
+from polykern.problems._problem import DEFAULT_WORK
+from polykern.problems._sum_search import SumList, SumTable, counts_by
 from polykern.problems.subset_sum import Selection, SubsetSum
-
-__all__ = ["SatReduction", "heavy_light"]
 
 
 class SatReduction:

@@ -15,11 +15,8 @@ from flint import fmpz
 from polykern.core.errors import InputError
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems._arguments import require_type, shown
-from polykern.problems.searches.sums import powers_of_two, recounted
-from polykern.problems.subset_range_sum import SubsetRangeSum
-from polykern.problems.subset_sum import SubsetSum
-
-__all__ = ["RandomKernel", "modulo_random_prime", "turing_kernel"]
+from polykern.problems._sum_search import powers_of_two, recounted
+from polykern.problems.subset_sum import SubsetRangeSum, SubsetSum
 
 
 @dataclass(frozen=True, eq=False)

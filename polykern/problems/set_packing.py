@@ -8,15 +8,12 @@ from typing import Any, Self
 
 from polykern.core.errors import InputTypeError
 from polykern.core.model import Model, Row
-from polykern.core.numbers import integers, to_integer, to_number
-from polykern.problems import _linear
+from polykern.core.numbers import integers, to_integer
+from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, number_list, require_length, set_list, shown
-from polykern.problems._kernel import Kernel, removal, renumbered
-from polykern.problems._problem import Problem
-from polykern.problems.searches.bounded_trees import heavy_packing
+from polykern.problems._problem import Kernel, Problem, removal, renumbered
+from polykern.problems._set_search import heavy_packing
 from polykern.problems.sunflowers import distinct, thinned
-
-__all__ = ["SetPacking"]
 
 
 class SetPacking(Problem[list[int]]):
@@ -29,10 +26,12 @@ class SetPacking(Problem[list[int]]):
     ----------
     sets : list of sets
         Of any hashable elements, and of any sizes.
-    weights : list of numbers
-        The weight of each set, by position; it may be rational, zero or negative.
-    k : int
-    target : number
+    weights : list of numbers, optional
+        The weight of each set, by position; it may be rational, zero or negative. By default all weigh 1.
+    k : int, optional
+        Without it, a solution has any number of sets.
+    target : number, optional
+        Without it, ``solve`` returns a heaviest solution.
     exact : bool
         Whether a solution has exactly ``k`` sets, or at most ``k``.
 
@@ -44,24 +43,28 @@ class SetPacking(Problem[list[int]]):
     True
     >>> SetPacking(sets, weights, k=2, target=5, exact=False).solve()
     [1]
+    >>> SetPacking(sets).solve()
+    [0, 2]
     """
+
+    _branches = True
 
     def __init__(
         self,
         sets: Iterable[Iterable[Hashable]],
-        weights: Iterable[Any],
-        k: int,
-        target: Any,
+        weights: Iterable[Any] | None = None,
+        k: int | None = None,
+        target: Any = None,
         exact: bool = True,
     ) -> None:
         self.sets = set_list(sets)
-        self.weights = number_list(weights, "weights")
+        self.weights = number_list([1] * len(self.sets) if weights is None else weights, "weights")
         require_length(self.weights, "weights", self.sets, "sets")
-        self.k = to_integer(k, "k", 0)
-        self.target = to_number(target, "target")
+        self.k = len(self.sets) if k is None else to_integer(k, "k", 0)
+        self.target = _arguments.optional_number(target, "target")
         if exact not in (True, False):
             raise InputTypeError(f"exact: expected True or False, not {shown(exact)}")
-        self.exact = bool(exact)
+        self.exact = bool(exact) and k is not None
 
     def is_solution(self, solution: Any) -> bool:
         """Tell whether these sets are disjoint, of the right number, and heavy enough."""
@@ -69,32 +72,32 @@ class SetPacking(Problem[list[int]]):
         if chosen is None or len(chosen) > self.k or (self.exact and len(chosen) < self.k):
             return False
         elements = [element for index in chosen for element in self.sets[index]]
-        return len(set(elements)) == len(elements) and sum(self.weights[i] for i in chosen) >= self.target
+        return len(set(elements)) == len(elements) and (
+            self.target is None or sum(self.weights[i] for i in chosen) >= self.target
+        )
 
     def solution_from(self, point: Any) -> list[int]:
         """Return the sets whose variable ``take[i]`` is 1 at a point of ``program()``."""
-        return _linear.ones_at(point, "take", len(self.sets))
+        return _arguments.ones_at(point, "take", len(self.sets))
 
     def _summary(self) -> str:
         return f"SetPacking with {len(self.sets):,} sets and k = {shown(self.k)}"
 
     def _model(self) -> Model:
-        names = _linear.family("take", len(self.sets))
-        rows = [
-            Row("target", _linear.weighted_sum(names, self.weights), self.target, None),
-            _linear.count_row("count", names, self.k if self.exact else None, self.k),
-        ]
+        names = _arguments.family("take", len(self.sets))
+        goal = Row("target", _arguments.weighted_sum(names, self.weights), self.target, None)
+        rows = [_arguments.count_row("count", names, self.k if self.exact else None, self.k)]
         holders: dict[Hashable, list[int]] = {}
         for index, members in enumerate(self.sets):
             for element in members:
                 holders.setdefault(element, []).append(index)
         clashes = sorted({tuple(indices) for indices in holders.values() if len(indices) > 1})
         for number, indices in enumerate(clashes):
-            rows.append(_linear.count_row(f"disjoint[{number}]", (names[i] for i in indices), None, 1))
-        return Model(_linear.binaries(names), rows)
+            rows.append(_arguments.count_row(f"disjoint[{number}]", (names[i] for i in indices), None, 1))
+        return _arguments.with_goal(rows, names, goal, maximize=True)
 
     def _reweighted(self, model: Model) -> Self:
-        weights, target, _ = _linear.numbers_of(model.rows[0], _linear.family("take", len(self.sets)))
+        weights, target, _ = _arguments.goal_of(model, _arguments.family("take", len(self.sets)))
         return type(self)(self.sets, weights, self.k, target, self.exact)
 
     def _trivial(self, answer: bool) -> Self:
@@ -102,7 +105,7 @@ class SetPacking(Problem[list[int]]):
 
     def _reduce(self) -> Kernel[Self]:
         sets, weights, k = self.sets, self.weights, self.k
-        if self.is_solution([]):
+        if self.is_solution([]) and (self.target is not None or not k):
             return self._decided([], "no set is needed", [])
         if not k:
             return self._decided([], "k is 0, and the target is positive", None)
@@ -125,7 +128,10 @@ class SetPacking(Problem[list[int]]):
         kept = sorted([*empty, *thin])
         if self.exact and len(kept) < k:
             return self._decided(steps, "fewer than k sets are left", None)
-        if sum(sorted((weights[index] for index in kept), reverse=True)[:k]) < self.target:
+        if self.target is None and not kept:
+            return self._decided(steps, "no set adds weight", [])
+        heaviest = sorted((weights[index] for index in kept), reverse=True)[:k]
+        if self.target is not None and sum(heaviest) < self.target:
             return self._decided(steps, "the k heaviest sets miss the target", None)
         instance = type(self)(
             [sets[i] for i in kept], [weights[i] for i in kept], min(k, len(kept)), self.target, self.exact
@@ -133,5 +139,7 @@ class SetPacking(Problem[list[int]]):
         return Kernel(self, instance, None, steps, (partial(renumbered, kept, ()),))
 
     def _search(self, work: int) -> list[int] | None:
+        if self.target is None:
+            raise self._out_of_reach()
         *weights, target = integers([*self.weights, self.target])
         return heavy_packing(self.sets, weights, self.k, target, self.exact, work)

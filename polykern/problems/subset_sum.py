@@ -1,27 +1,24 @@
-"""Subset Sum, parameterized by the number of items or of distinct sizes."""
+"""Subset Sum and Subset Range Sum, parameterized by the number of items or of distinct sizes."""
 
 from __future__ import annotations
 
 import math
 import operator
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self, TypeAlias
 
+from polykern.compression.engine.job import effort_named
 from polykern.core.errors import InputError, OutOfReachError
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 from polykern.core.numbers import Number, integers, to_integer, to_number
-from polykern.engine.effort import effort_named
-from polykern.problems import _linear
+from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, listed, number_list, require_length
-from polykern.problems._kernel import Kernel, Step, removal
-from polykern.problems._problem import Problem, compressed
-from polykern.problems.searches.sums import counts_with_sum, powers_of_two, recounted, usable_counts
-from polykern.problems.searches.work import DEFAULT_WORK
-
-__all__ = ["SubsetSum"]
+from polykern.problems._problem import DEFAULT_WORK, Kernel, Problem, Step, compressed, removal, renumbered
+from polykern.problems._sum_search import counts_with_sum, powers_of_two, recounted, usable_counts
 
 Selection: TypeAlias = list[int] | dict[int, int]
 
@@ -79,7 +76,7 @@ class SubsetSum(Problem[Selection]):
 
     def solution_from(self, point: Any) -> Selection:
         """Return the items or counts that the variables ``take[i]`` give at a point of ``program()``."""
-        return self._selection(_linear.values_at(point, _linear.family("take", len(self.numbers))))
+        return self._selection(_arguments.values_at(point, _arguments.family("take", len(self.numbers))))
 
     def kernel(self, effort: str = "default", *, encoding: str | None = None) -> Kernel[Self]:
         """Merge equal numbers, then solve or compress.
@@ -133,13 +130,15 @@ class SubsetSum(Problem[Selection]):
         return f"SubsetSum with {len(self.numbers):,} {'items' if self.multiplicities is None else 'sizes'}"
 
     def _model(self) -> Model:
-        names = _linear.family("take", len(self.numbers))
-        variables = {name: Variable(0, count) for name, count in zip(names, self._counts())}
-        terms = _linear.weighted_sum(names, self.numbers)
+        names = _arguments.family("take", len(self.numbers))
+        variables = {name: Domain(0, count) for name, count in zip(names, self._counts())}
+        terms = _arguments.weighted_sum(names, self.numbers)
         return Model(variables, [Row("target", terms, self.target, self.target)])
 
     def _reweighted(self, model: Model) -> Self:
-        numbers, target, _ = _linear.numbers_of(model.rows[0], _linear.family("take", len(self.numbers)))
+        numbers, target, _ = _arguments.numbers_of(
+            model.rows[0], _arguments.family("take", len(self.numbers))
+        )
         return type(self)(numbers, target, self.multiplicities)
 
     def _trivial(self, answer: bool) -> Self:
@@ -197,3 +196,84 @@ class SubsetSum(Problem[Selection]):
         *numbers, target = integers([*self.numbers, self.target])
         counts = counts_with_sum(numbers, self._counts(), target, target, work)
         return None if counts is None else self._selection(counts)
+
+
+class SubsetRangeSum(Problem[list[int]]):
+    """Choose numbers whose sum is at least ``low`` and at most ``high``.
+
+    A solution is a list of item indices. For n items the kernel has O(n⁴) bits.
+
+    Parameters
+    ----------
+    numbers : list of numbers
+        They may be rational, zero or negative.
+    low, high : number
+
+    Examples
+    --------
+    >>> from polykern.problems import SubsetRangeSum
+    >>> SubsetRangeSum([10, 25, 47], 55, 60).solve()
+    [0, 2]
+    """
+
+    _pseudopolynomial = True
+
+    def __init__(self, numbers: Iterable[Any], low: Any, high: Any) -> None:
+        self.numbers = number_list(numbers, "numbers")
+        self.low = to_number(low, "low")
+        self.high = to_number(high, "high")
+
+    def is_solution(self, solution: Any) -> bool:
+        """Tell whether the sum of these items lies in the range."""
+        items = chosen_indices(solution, len(self.numbers))
+        return items is not None and self.low <= sum(self.numbers[item] for item in items) <= self.high
+
+    def solution_from(self, point: Any) -> list[int]:
+        """Return the items whose variable ``take[i]`` is 1 at a point of ``program()``."""
+        return _arguments.ones_at(point, "take", len(self.numbers))
+
+    def _summary(self) -> str:
+        return f"SubsetRangeSum with {len(self.numbers):,} items"
+
+    def _model(self) -> Model:
+        names = _arguments.family("take", len(self.numbers))
+        terms = _arguments.weighted_sum(names, self.numbers)
+        return Model(_arguments.binaries(names), [Row("range", terms, self.low, self.high)])
+
+    def _reweighted(self, model: Model) -> Self:
+        return type(self)(*_arguments.numbers_of(model.rows[0], _arguments.family("take", len(self.numbers))))
+
+    def _trivial(self, answer: bool) -> Self:
+        return type(self)([], 0, 0) if answer else type(self)([], 1, 1)
+
+    def _reduce(self) -> Kernel[Self]:
+        *numbers, low, high = integers([*self.numbers, self.low, self.high])
+        if low > high:
+            return self._decided([], "the range is empty", None)
+        if low <= 0 <= high:
+            return self._decided([], "the empty sum is in the range", [])
+        usable = usable_counts(numbers, [1] * len(numbers), low, high)
+        kept = [item for item, number in enumerate(numbers) if number and usable[item]]
+        steps = (
+            *removal("adds nothing", "items", (item for item, number in enumerate(numbers) if not number)),
+            *removal(
+                "too large for the range", "items", (i for i, n in enumerate(numbers) if n and not usable[i])
+            ),
+        )
+        if sum(max(numbers[i], 0) for i in kept) < low or sum(min(numbers[i], 0) for i in kept) > high:
+            return self._decided(steps, "all numbers together miss the range", None)
+        instance = type(self)([self.numbers[item] for item in kept], self.low, self.high)
+        return Kernel(self, instance, None, steps, (partial(renumbered, kept, ()),))
+
+    def _search(self, work: int) -> list[int] | None:
+        *numbers, low, high = integers([*self.numbers, self.low, self.high])
+        available = Counter(numbers)
+        counts = counts_with_sum(list(available), list(available.values()), low, high, work)
+        if counts is None:
+            return None
+        wanted, solution = dict(zip(available, counts)), []
+        for item, number in enumerate(numbers):
+            if wanted[number]:
+                wanted[number] -= 1
+                solution.append(item)
+        return solution

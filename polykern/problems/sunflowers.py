@@ -8,8 +8,6 @@ from typing import Any, NamedTuple, TypeAlias
 from polykern.core.numbers import to_integer
 from polykern.problems._arguments import set_list
 
-__all__ = ["Sunflower", "sunflower"]
-
 Family: TypeAlias = Sequence[frozenset[Hashable]]
 
 

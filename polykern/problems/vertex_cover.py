@@ -7,13 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 from polykern.core.model import Model
-from polykern.core.numbers import integers, to_integer, to_number
-from polykern.problems._arguments import graph_copy, make_weights_exact, shown
-from polykern.problems._kernel import Kernel, Step, in_order, removal
-from polykern.problems._problem import Problem
+from polykern.core.numbers import integers, to_integer
+from polykern.problems._arguments import graph_copy, make_weights_exact, optional_number, shown
+from polykern.problems._problem import Kernel, Problem, Step, in_order, removal
 from polykern.problems.hitting_set import HittingSet
-
-__all__ = ["HalfIntegralReduction", "VertexCover", "half_integral_reduction"]
 
 
 class VertexCover(Problem[list[Hashable]]):
@@ -27,8 +24,9 @@ class VertexCover(Problem[list[Hashable]]):
     graph : networkx.Graph or networkx.MultiGraph
         Vertices carry the attribute ``weight``, which may be rational, zero or negative.
         If none does, all weigh 1. The instance keeps a copy with exact weights.
-    k : int
-    budget : number
+    k : int, optional
+    budget : number, optional
+        Without it, ``solve`` returns a lightest cover.
 
     Examples
     --------
@@ -38,12 +36,16 @@ class VertexCover(Problem[list[Hashable]]):
     >>> nx.set_node_attributes(graph, {"a": 1, "b": 5, "c": "3/2"}, "weight")
     >>> VertexCover(graph, k=2, budget=3).solve(), VertexCover(graph, k=1, budget=3).solve()
     (['a', 'c'], None)
+    >>> len(VertexCover(nx.petersen_graph()).solve())
+    6
     """
 
-    def __init__(self, graph: Any, k: int, budget: Any) -> None:
+    _branches = True
+
+    def __init__(self, graph: Any, k: int | None = None, budget: Any = None) -> None:
         self.graph = _weighted_copy(graph)
-        self.k = to_integer(k, "k", 0)
-        self.budget = to_number(budget, "budget")
+        self.k = len(self.graph) if k is None else to_integer(k, "k", 0)
+        self.budget = optional_number(budget, "budget")
 
     def is_solution(self, solution: Any) -> bool:
         """Tell whether these vertices are few and light enough, and meet every edge."""
@@ -88,8 +90,9 @@ class VertexCover(Problem[list[Hashable]]):
             graph, taken, left_out = half_integral_reduction(self.graph)
             steps += removal("in a lightest cover, by the half-integral LP", "vertices", taken)
             steps += removal("outside that cover", "vertices", left_out)
-            budget = self.budget - sum(self.graph.nodes[vertex]["weight"] for vertex in taken)
-            if sum(weight for _, weight in graph.nodes(data="weight")) > 2 * budget:
+            spent = sum(self.graph.nodes[vertex]["weight"] for vertex in taken)
+            budget = None if self.budget is None else self.budget - spent
+            if budget is not None and sum(weight for _, weight in graph.nodes(data="weight")) > 2 * budget:
                 return self._decided(steps, "the LP's optimum is past the budget", None)
             problem = type(self)(graph, self.k, budget)
         inner, edges = problem._hitting_set()._reduce(), list(problem.graph.edges())

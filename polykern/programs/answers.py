@@ -93,7 +93,7 @@ def solution_of(
 
     solution = solve(tried := reading.allowances(tolerance.LAST_DIGITS) if share is None else {})
     # An allowance moves a continuous optimum only a little, so the least serves best. Integers may need all.
-    has_integers = any(kind.integer for kind in model.variables.values())
+    has_integers = any(domain.integer for domain in model.variables.values())
     for part in () if share is not None else (tolerance.NARROW, tolerance.WIDEST)[has_integers:]:
         is_infeasible = "infeasible" in (solution.status, solution.solver_status)
         if is_infeasible and (allowances := reading.allowances(part)) and allowances != tried:

@@ -6,18 +6,15 @@ from collections.abc import Iterable
 from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
-from polykern.compression import plotting, report, substituting
-from polykern.compression.outcome import RowReport
-from polykern.compression.result import Compressed, Findings
+from polykern.compression import compressor, report
+from polykern.compression.outcome import Compressed, Findings, RowReport
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model
 from polykern.core.numbers import Number
-from polykern.programs.points import exact_point
+from polykern.programs.family import exact_point
 from polykern.programs.priorities import first_rank
 from polykern.programs.snapping import Snap, listed
 from polykern.programs.tolerance import with_allowances
-
-__all__ = ["Compression"]
 
 
 class _HoldsModel(Protocol):
@@ -88,7 +85,7 @@ class Compression(Generic[P]):
         mapping = self._findings.objective_map
         return mapping and (exact(mapping[0]), exact(mapping[1]))
 
-    def _posed(self) -> Model:
+    def _compressed_model(self) -> Model:
         """Return the model that was compressed: the original as it was meant, with its allowances."""
         return with_allowances(
             self.original._model, dict(self.certificate._data.get("reading", {}).get("allowances", []))
@@ -124,7 +121,7 @@ class Compression(Generic[P]):
         values = exact_point(
             point, [name for name in model.variables if name in self.program._model.variables]
         )
-        return exact_values(substituting.lift(model, self.certificate, values))
+        return exact_values(compressor.lift(model, self.certificate, values))
 
     def report(self, rows: int | None = None) -> str:
         """Return the report: with every row or with that many, large and changed ones first."""
@@ -132,7 +129,7 @@ class Compression(Generic[P]):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each row's bits before and after, beside the solvers' limits; return the matplotlib figure."""
-        return plotting.plot(self._plain(), ax)
+        return report.plot(self._plain(), ax)
 
     def __str__(self) -> str:
         return self._text(report.SHOWN, fold=True)

@@ -11,8 +11,6 @@ from polykern.core.model import Model
 from polykern.core.numbers import Number, printable
 from polykern.core.printing import counted
 
-__all__ = ["Conflict"]
-
 
 @dataclass(frozen=True)
 class Conflict:
@@ -40,16 +38,16 @@ class Conflict:
             f"conflict: no point meets {size} together{doubt}",
             *(f"  row {printable(name)}" for name in self.rows),
         ]
-        ends = {"min": "lower", "max": "upper"}
+        interval = {"min": "lower", "max": "upper"}
         return "\n".join(
-            [*lines, *(f"  the {ends[end]} bound of {printable(name)}" for name, end in self.bounds)]
+            [*lines, *(f"  the {interval[end]} bound of {printable(name)}" for name, end in self.bounds)]
         )
 
 
 def conflict_of(model: Model, clock: Clock) -> Conflict | None:
     """Return a conflict, or ``None`` if the model is feasible."""
+    from polykern.presolve.conflict import find_conflict
     from polykern.programs.answers import seconds_left
-    from polykern.reasoning.conflict import find_conflict
     from polykern.solving.solver import request_of, solve_model
 
     request = request_of(None, "default", None, 1, None)

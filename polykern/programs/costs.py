@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+from polykern.compression.engine.job import Effort, effort_named
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, all_rows, is_linear
 from polykern.core.numbers import integers, shorten
-from polykern.engine.effort import Effort, effort_named
 from polykern.programs.program import Program, model_of
 from polykern.rings.ideals.toric import integer_rows, numbers_for, rational_matrix
 from polykern.toric.meter import BasisMeter
@@ -59,7 +59,7 @@ def compress_costs(A: Any, c: Any = None, *, effort: str = "default", progress: 
 
 def _compressed(rows: Rows, width: int, costs: list[int], effort: Effort, progress: bool | None) -> Costs:
     """Compress the costs of the first columns; any further ones keep a cost of 0."""
-    from polykern.engine.given_vectors import keeping_signs_on
+    from polykern.compression.engine.given_vectors import keeping_signs_on
     from polykern.toric.graver import graver
 
     if not any(costs):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from polykern.core.model import BINARY, Model, Variable, all_rows, degree, objectives
+from polykern.core.model import BINARY, Domain, Model, all_rows, degree, objectives
 from polykern.core.numbers import printable
 from polykern.core.printing import counted, name_latex, relation, terms_latex, word_latex
 from polykern.rings import Polynomial, PolynomialRing
@@ -16,11 +16,11 @@ _SHOWN = 12
 
 def summary(model: Model) -> str:
     """Describe a program in one line."""
-    kinds = Counter(
-        "binary" if kind == BINARY else "integer" if kind.integer else "continuous"
-        for kind in model.variables.values()
+    domains = Counter(
+        "binary" if domain == BINARY else "integer" if domain.integer else "continuous"
+        for domain in model.variables.values()
     )
-    detail = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
+    detail = ", ".join(f"{count:,} {domain}" for domain, count in sorted(domains.items()))
     top = max([0, *(degree(row.terms) for row in all_rows(model))])
     goal = "Feasibility" if model.objective is None else "Maximization" if model.maximize else "Minimization"
     return (
@@ -30,10 +30,10 @@ def summary(model: Model) -> str:
     )
 
 
-def _by_kind(model: Model) -> dict[Variable, list[str]]:
-    groups: dict[Variable, list[str]] = {}
-    for name, kind in model.variables.items():
-        groups.setdefault(kind, []).append(name)
+def _by_kind(model: Model) -> dict[Domain, list[str]]:
+    groups: dict[Domain, list[str]] = {}
+    for name, domain in model.variables.items():
+        groups.setdefault(domain, []).append(name)
     return groups
 
 

@@ -1,21 +1,39 @@
-"""Families of variables that grow on first use."""
+"""Families of variables that grow on first use, and points as users give them."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
-from polykern.core.errors import InputError
-from polykern.core.model import Variable
-from polykern.core.numbers import shorten
+from polykern.core.errors import InputError, InputTypeError
+from polykern.core.model import Domain
+from polykern.core.numbers import Number, shorten, to_number
 from polykern.rings import Polynomial, PolynomialRing
+from polykern.rings.polynomials.names import name_of
+
+
+def exact_point(given: Any, needed: Collection[str]) -> dict[str, Number]:
+    """Return exact values by name, from a mapping or a solution that has one for every needed variable.
+
+    Further names are allowed: a point of a program with digit rows also holds its carries.
+    """
+    values = given if isinstance(given, Mapping) else getattr(given, "point", None)
+    if not isinstance(values, Mapping):
+        raise InputTypeError(f"a point maps variables or their names to numbers; got {type(given).__name__}")
+    point = {name_of(key): to_number(value, f"the value of {name_of(key)}") for key, value in values.items()}
+    if len(point) < len(values):
+        raise InputError("the point names one variable twice")
+    for name in needed:
+        if name not in point:
+            raise InputError(f"the point has no value for {name}")
+    return point
 
 
 class _Owner(Protocol):
     """The program that a family adds its variables to."""
 
-    def _declare(self, name: str, kind: Variable) -> str: ...
+    def _declare(self, name: str, domain: Domain) -> str: ...
 
     def _growing_ring(self) -> PolynomialRing: ...
 
@@ -39,9 +57,9 @@ class VariableFamily:
     _is_closed = False
 
     def __init__(
-        self, program: _Owner, name: str, kind: Variable, indices: Iterable[Hashable] | None = None
+        self, program: _Owner, name: str, domain: Domain, indices: Iterable[Hashable] | None = None
     ) -> None:
-        self._program, self._name, self._kind = program, name, kind
+        self._program, self._name, self._kind = program, name, domain
         self._members: dict[Hashable, str] = {}
         if indices is not None:
             for key in indices:

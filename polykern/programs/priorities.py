@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from polykern.core.errors import CertificateError, InputError
-from polykern.core.model import Model, Terms, evaluate, objectives, row
+from polykern.core.model import Model, Terms, evaluate, make_row, objectives
 
 if TYPE_CHECKING:
     from polykern.solving.solver import Answer
@@ -39,8 +39,8 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
     for rank, terms in enumerate(model.later_objectives, 2):
         if "optimal" not in (last.status, last.solver_status) or last.point is None:
             break
-        ends = (last.value, None) if model.maximize else (None, last.value)
-        held = row(f"objective {rank - 1}", stage.objective or {}, *ends)
+        interval = (last.value, None) if model.maximize else (None, last.value)
+        held = make_row(f"objective {rank - 1}", stage.objective or {}, *interval)
         stage = dataclasses.replace(stage, rows=[*stage.rows, held], objective=terms)
         last = solve(stage)
         if last.solver_status == "infeasible" and not last.proved:  # the last point meets it

@@ -10,20 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.compression import report
 from polykern.compression.options import Options
-from polykern.compression.result import Compressed
+from polykern.compression.outcome import Compressed
 from polykern.core import model as _model
 from polykern.core.clock import Clock
 from polykern.core.doubles import Ratio, Rounded
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact, exact_values
-from polykern.core.model import BINARY, Model, Row, Terms, Variable, written_bounds
+from polykern.core.model import BINARY, Domain, Model, Row, Terms, written_bounds
 from polykern.core.numbers import Number, floats_as_written, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.programs import display
 from polykern.programs.compression import Compression
 from polykern.programs.conflicts import Conflict, conflict_of
-from polykern.programs.family import VariableFamily
-from polykern.programs.points import exact_point, name_of
+from polykern.programs.family import VariableFamily, exact_point
 from polykern.programs.priorities import first_rank, refuse_priorities
 from polykern.programs.readings import Reading, from_floats, reading_of, recorded
 from polykern.programs.snapping import Snap, long_decimals
@@ -40,6 +39,7 @@ from polykern.programs.tolerance import (
 from polykern.rings import QQ, Constraint, Polynomial, PolynomialRing
 from polykern.rings.constraints.box_arguments import bounded, box_of, ends_by_name, require_ordered
 from polykern.rings.constraints.constraint import Unequal
+from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -99,12 +99,12 @@ class Program:
             source._name_of(key) for key in ([real] if isinstance(real, str | Polynomial) else real)
         }
         if isinstance(bounds, Mapping):
-            ends = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
+            interval = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
         else:
-            ends = dict.fromkeys(source.variable_names(), bounds)
+            interval = dict.fromkeys(source.variable_names(), bounds)
         with self._changing() as model:
             for name in source.variable_names():
-                model.variables[name] = bounded(name, ends.get(name), name not in continuous)
+                model.variables[name] = bounded(name, interval.get(name), name not in continuous)
 
     @classmethod
     def _from_model(
@@ -151,12 +151,12 @@ class Program:
             self._ring, self._grows = PolynomialRing._uncached(QQ, self._written.variables, order), True
         return self._ring
 
-    def _declare(self, name: str, kind: Variable) -> str:
+    def _declare(self, name: str, domain: Domain) -> str:
         """Add a variable under this name, with primes appended while it is taken."""
         while name in self._written.variables:
             name += "'"
         self._growing_ring()._append(name)
-        self._written.variables[name], self._meant, self._widening = kind, None, None
+        self._written.variables[name], self._meant, self._widening = domain, None, None
         return name
 
     def ring(self) -> PolynomialRing:
@@ -194,7 +194,7 @@ class Program:
         if binary and (high is None or high > 1):
             high = BINARY.high
         self._families += 1
-        return VariableFamily(self, name, _model.variable(name, low, high, whole), indices)
+        return VariableFamily(self, name, _model.make_domain(name, low, high, whole), indices)
 
     def __getitem__(self, key: Hashable) -> Polynomial:
         """Return a variable of the program's own family, which is real and unbounded."""
@@ -204,7 +204,7 @@ class Program:
 
     __iter__ = None  # else Python would make p[0], p[1], ...
 
-    def _change(self, variables: Any, change: Callable[[str, Variable], Variable]) -> None:
+    def _change(self, variables: Any, change: Callable[[str, Domain], Domain]) -> None:
         """Change one variable or a family, with its future members; if one cannot change, none does."""
         family = variables if isinstance(variables, VariableFamily) else None
         if family is not None and family._program is not self:
@@ -222,18 +222,20 @@ class Program:
     def set_min(self, variables: Any, min: Any) -> None:
         """Set the lower bound of a variable or a family; ``None`` removes it."""
         self._change(
-            variables, lambda name, kind: bounded(name, (min, _model.written_bounds(kind)[1]), kind.integer)
+            variables,
+            lambda name, domain: bounded(name, (min, _model.written_bounds(domain)[1]), domain.integer),
         )
 
     def set_max(self, variables: Any, max: Any) -> None:
         """Set the upper bound of a variable or a family; ``None`` removes it."""
         self._change(
-            variables, lambda name, kind: bounded(name, (_model.written_bounds(kind)[0], max), kind.integer)
+            variables,
+            lambda name, domain: bounded(name, (_model.written_bounds(domain)[0], max), domain.integer),
         )
 
     def set_integer(self, variables: Any) -> None:
         """Make a variable or a family integer."""
-        self._change(variables, lambda name, kind: bounded(name, _model.written_bounds(kind)))
+        self._change(variables, lambda name, domain: bounded(name, _model.written_bounds(domain)))
 
     def set_binary(self, variables: Any) -> None:
         """Make a variable or a family 0 or 1, whatever its bounds were."""
@@ -241,7 +243,7 @@ class Program:
 
     def set_real(self, variables: Any) -> None:
         """Make a variable or a family continuous, within its bounds."""
-        self._change(variables, lambda name, kind: kind._replace(integer=False))
+        self._change(variables, lambda name, domain: domain._replace(integer=False))
 
     def sum(self, summands: Iterable[Any]) -> Polynomial:
         """Add up many polynomials in one go."""
@@ -419,7 +421,7 @@ class Program:
         >>> [tuple(point.values()) for point in p.feasible_points()]
         [(0, 5), (3, 4), (4, 3), (5, 0)]
         """
-        from polykern.reasoning.points.dive import all_points
+        from polykern.presolve.dive import all_points
 
         return [exact_values(point) for point in all_points(self._model)]
 
@@ -675,7 +677,9 @@ class Program:
 
     def __reduce__(self) -> tuple[Any, ...]:
         model = self._written
-        variables = {name: (*written_bounds(kind), kind.integer) for name, kind in model.variables.items()}
+        variables = {
+            name: (*written_bounds(domain), domain.integer) for name, domain in model.variables.items()
+        }
         plain = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
         later = (model.later_objectives,) if model.later_objectives else ()
         state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "_remark")}
@@ -713,8 +717,8 @@ def compress_rows(
     effort: str = "default",
     strict: bool = False,
 ) -> Compression[Program]:
-    """Compress some rows as the weights of a problem; see :mod:`polykern.compression.weights`."""
-    from polykern.compression.weights import compress_weights
+    """Compress some rows as the weights of a problem; see :mod:`polykern.compression.compressor`."""
+    from polykern.compression.compressor import compress_weights
 
     return program._compression(compress_weights(model_of(program), rows, objective, effort, strict))
 
@@ -734,7 +738,7 @@ def certify(subject: Polynomial | Constraint, box: Any, effort: str = "default")
     if not isinstance(subject, Polynomial | Constraint):
         raise InputTypeError(f"certify takes a Polynomial or a Constraint, not {type(subject).__name__}")
     polynomial = subject if isinstance(subject, Polynomial) else subject.polynomial
-    ranges = {name: kind[:2] for name, kind in box_of(box, polynomial).items()}
+    ranges = {name: domain[:2] for name, domain in box_of(box, polynomial).items()}
     program = Program(polynomial.parent(), ranges if isinstance(box, Mapping) else box)
     if isinstance(subject, Polynomial):
         program.minimize(subject)
@@ -752,7 +756,7 @@ def _unpickle(
     later: tuple[Terms, ...] = (),
 ) -> Program:
     """Stored pickles name this function: it keeps its place and its arguments."""
-    kinds = {name: _model.variable(name, *kind) for name, kind in variables.items()}
-    program = Program._from_model(Model(kinds, [Row(*row) for row in rows], objective, maximize, later))
+    domains = {name: _model.make_domain(name, *domain) for name, domain in variables.items()}
+    program = Program._from_model(Model(domains, [Row(*row) for row in rows], objective, maximize, later))
     program._ring = ring
     return program

@@ -11,7 +11,6 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_mat
 
-from polykern.core.bulk import in_bulk
 from polykern.core.doubles import (
     CHANCE,
     PRINTED_DIGITS,
@@ -20,9 +19,10 @@ from polykern.core.doubles import (
     long_decimal,
     meant,
 )
-from polykern.core.model import Model, Row, Terms, objectives, strict_row, variable, written_bounds
+from polykern.core.model import Model, Row, Terms, make_domain, objectives, strict_row, written_bounds
 from polykern.core.numbers import Number, format_decimal, shorten, simplest
 from polykern.core.printing import counted
+from polykern.core.runtime import in_bulk
 
 _Values: TypeAlias = Iterable[Number | None]
 _Rule: TypeAlias = Callable[[Rounded, int], Fraction | None]
@@ -67,8 +67,8 @@ def _places(model: Model) -> Iterator[tuple[str, _Values]]:
         yield f"objective {rank}" if model.later_objectives else "the objective", terms.values()
     for name, terms, low, high in model.rows:
         yield f"row {shorten(name)}", (*terms.values(), low, high)
-    for name, kind in model.variables.items():
-        yield f"the bounds of {shorten(name)}", written_bounds(kind)
+    for name, domain in model.variables.items():
+        yield f"the bounds of {shorten(name)}", written_bounds(domain)
 
 
 def _sides(model: Model) -> _Values:
@@ -76,7 +76,7 @@ def _sides(model: Model) -> _Values:
 
 
 def _bounds(model: Model) -> _Values:
-    return [end for kind in model.variables.values() for end in written_bounds(kind)]
+    return [end for domain in model.variables.values() for end in written_bounds(domain)]
 
 
 def _groups(model: Model) -> Iterator[_Values]:
@@ -172,7 +172,7 @@ def _replaced(model: Model, found: Mapping[Ratio, Number]) -> Model:
         new = found.get((abs(value.numerator), value.denominator))
         return value if new is None else new if value > 0 else -new
 
-    def ends(low: Number | None, high: Number | None) -> tuple[Number | None, Number | None]:
+    def interval(low: Number | None, high: Number | None) -> tuple[Number | None, Number | None]:
         new = low and number(low), high and number(high)
         if low is not None and high is not None and new[0] > new[1] and low <= high:  # type: ignore[operator]
             return (new[0], new[0]) if new[0] != low else (new[1], new[1])  # the other end was as near
@@ -182,13 +182,13 @@ def _replaced(model: Model, found: Mapping[Ratio, Number]) -> Model:
         return {key: number(value) for key, value in old.items()}
 
     variables = {
-        name: variable(name, *ends(*written_bounds(kind)), kind.integer)
-        for name, kind in model.variables.items()
+        name: make_domain(name, *interval(*written_bounds(domain)), domain.integer)
+        for name, domain in model.variables.items()
     }
     return dataclasses.replace(
         model,
         variables=variables,
-        rows=[Row(row.name, terms(row.terms), *ends(row.low, row.high)) for row in model.rows],
+        rows=[Row(row.name, terms(row.terms), *interval(row.low, row.high)) for row in model.rows],
         objective=model.objective and terms(model.objective),
         later_objectives=tuple(map(terms, model.later_objectives)),
     )

@@ -18,11 +18,9 @@ from polykern.core.numbers import (
     shorten,
 )
 from polykern.programs.family import VariableFamily
-from polykern.programs.points import name_of
 from polykern.programs.snapping import Snap, listed
 from polykern.programs.tolerance import described
-
-__all__ = ["Solution"]
+from polykern.rings.polynomials.names import name_of
 
 
 class _NoValueError(InputError, KeyError):
@@ -145,13 +143,13 @@ class Solution:
 
     def _gap_line(self) -> list[str]:
         """Return the distance to each bound, as a share of the value."""
-        ends = {
+        interval = {
             "the solver's bound": self.solver_bound,
             "the proved one": None if self.proved else self.bound,
         }
         gaps = {
             name: Fraction(100 * (self.value - end), self.value)
-            for name, end in ends.items()
+            for name, end in interval.items()
             if self.value and end is not None
         }
         words = [f"{format_rough(abs(gap)) if gap else 0}% to {name}" for name, gap in gaps.items()]
@@ -171,7 +169,7 @@ class Solution:
         if self.value is not None:
             lines.append(f"value: {', then '.join(map(number, (self.value, *self.objective_values[1:])))}")
         if self.trusted:
-            lines.append(f"trusted: the search of {self.trusted}")
+            lines.append(f"trusted: {self.trusted}, which is exact but leaves no certificate")
         if self.bound is not None and not self.proved:
             lines.append(f"bound: {number(self.bound)}")
         if self.solver_bound is not None:

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from polykern.core.conditions import as_exclusion, as_gap
+from polykern.core.conditions import as_exclusion, as_hole
 from polykern.core.doubles import DOUBLE_DIGITS, PRINTED_DIGITS, Ratio, Rounded
 from polykern.core.errors import InputError
 from polykern.core.intervals import monomial_range
-from polykern.core.model import Model, Monomial, Row, Variable, evaluate, is_variable, names_in
+from polykern.core.model import Domain, Model, Monomial, Row, evaluate, is_variable, names_in
 from polykern.core.numbers import (
     Number,
     absolute,
@@ -52,7 +52,7 @@ def to_tolerance(value: Any) -> Number | None:
 
 def _gives_way(row: Row, model: Model) -> bool:
     """An ordered set or a semi-continuous variable is a choice, and stays as exact as an integer."""
-    return not (as_exclusion(row) or as_gap(row)) or all(
+    return not (as_exclusion(row) or as_hole(row)) or all(
         model.variables[name].integer for name in names_in(row.terms)
     )
 
@@ -63,7 +63,7 @@ def _rest_of_side(side: Number, terms: Iterable[tuple[Monomial, Number]], model:
         is_integer = all(model.variables[name].integer for name, _ in key)
         amount = Fraction(side) / value
         side -= value * clamped(
-            round(amount) if is_integer else amount, Variable(*monomial_range(key, model.variables))
+            round(amount) if is_integer else amount, Domain(*monomial_range(key, model.variables))
         )
     return absolute(side)
 
@@ -132,7 +132,9 @@ def rounding_allowances(model: Model, rounded: Mapping[Ratio, Rounded], share: F
             else shares.get((abs(value.numerator), value.denominator), 0)
         )
 
-    if not shares or (share == LAST_DIGITS and not any(kind.integer for kind in model.variables.values())):
+    if not shares or (
+        share == LAST_DIGITS and not any(domain.integer for domain in model.variables.values())
+    ):
         return {}
     of_bounds = {
         name: error

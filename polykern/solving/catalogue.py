@@ -14,21 +14,20 @@ from polykern.solving.methods import (
     cpsat,
     divisors,
     elimination,
-    first_point,
+    heuristics,
     highs,
     lenstra,
     linear_programs,
-    local_search,
-    open_ends,
     rays,
     scip,
+    unbounded_integers,
 )
 
 METHODS = [
     linear_programs.METHOD,
     divisors.METHOD,
     rays.METHOD,
-    open_ends.METHOD,
+    unbounded_integers.METHOD,
     cpsat.METHOD,
     highs.METHOD,
     scip.METHOD,
@@ -37,8 +36,8 @@ METHODS = [
     convex.METHOD,
     boxes.METHOD,
     branching.METHOD,
-    local_search.METHOD,
-    first_point.METHOD,
+    heuristics.LOCAL_SEARCH,
+    heuristics.FIRST_POINT,
 ]
 SOLVERS = {method.name: method for method in METHODS if method.is_solver}
 

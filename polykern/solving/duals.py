@@ -7,24 +7,16 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.certificates.answers.regions import Region, first_region
+from polykern.certificates.answers.presolve import Presolved, first_presolved
 from polykern.certificates.fields import integer, integers
-from polykern.core.model import Model, is_linear
+from polykern.core.model import Model
 from polykern.core.numbers import Number
 from polykern.core.rationals import from_fmpq, to_fmpq
-from polykern.core.rows import all_terms
-
-
-def is_linear_program(model: Model) -> bool:
-    """Tell whether a model has no product, and no integer variable with a choice."""
-    is_real = all(
-        not integer or (low is not None and low == high) for low, high, integer in model.variables.values()
-    )
-    return is_real and all(is_linear(filter(None, terms)) for terms in all_terms(model))
+from polykern.core.rows import is_linear_program
 
 
 def duals_of(
-    model: Model, proof: Mapping[str, Any], region: Region | None = None
+    model: Model, proof: Mapping[str, Any], presolved: Presolved | None = None
 ) -> tuple[list[Number], dict[str, Number]] | None:
     """Return the change of the optimum per unit of each row's side, and of each variable's bound.
 
@@ -42,15 +34,15 @@ def duals_of(
     if len(places) < len(model.rows):
         numbered = [row._replace(name=str(place)) for place, row in enumerate(model.rows)]
         return duals_of(dataclasses.replace(model, rows=numbered), proof)
-    region = region or first_region(model)
+    presolved = presolved or first_presolved(model)
     # Until the end, all is over the leaf's unit: a gcd of such long numbers costs more than the rest.
     duals: list[Any] = [to_fmpq(0)] * len(places)
     unit = to_fmpq(integer(leaf["unit"], "a unit"))
     costs = {key[0][0]: to_fmpq(value) * unit for key, value in (model.objective or {}).items() if key}
     for position, factor in zip(integers(leaf["rows"], "rows"), integers(leaf["factors"], "factors")):
-        name, terms, _, _ = (region.model or model).rows[position]
+        name, terms, _, _ = (presolved.model or model).rows[position]
         source, key = model.rows[places[name]].terms, next(iter(terms))
-        dual = to_fmpq(Fraction(terms[key], source[key]) * region.scale) * (
+        dual = to_fmpq(Fraction(terms[key], source[key]) * presolved.scale) * (
             factor if model.maximize else -factor
         )
         duals[places[name]] += dual

@@ -1,20 +1,149 @@
-"""What a method declares, and what it is given in its turn."""
+"""What a solving method is: the structure that it sees, the plan that it offers, and what it reports."""
 
 from __future__ import annotations
 
+import contextlib
 import importlib.util
 import math
-from collections.abc import Callable, Mapping
-from enum import Enum
-from typing import Any, NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping
+from enum import Enum, IntEnum
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
+from polykern.certificates.answers.presolve import DualBound
+from polykern.certificates.linear_form import indicator_form, linear_form, nonlinear_factors
 from polykern.core import worker
-from polykern.core.clock import Clock
-from polykern.core.model import Model, Row
-from polykern.core.numbers import Number
-from polykern.core.optional import install
-from polykern.solving.findings import Finding, Trust
-from polykern.solving.shape import Shape
+from polykern.core.clock import Clock, Work
+from polykern.core.errors import LimitError
+from polykern.core.intervals import terms_range
+from polykern.core.model import Model, Monomial, Row, degree, is_variable
+from polykern.core.numbers import Number, shorten
+from polykern.core.rows import all_terms, continuous_names, is_linear_program, unbounded_names
+from polykern.core.runtime import install
+
+
+class Evidence(IntEnum):
+    """What a bound rests on."""
+
+    NOTHING = 0
+    #: A solver's tolerances.
+    FLOATING = 1
+    #: A search in exact arithmetic, of which there is no record.
+    SEARCH = 2
+    #: A proof that the checker accepted.
+    CHECKED = 3
+
+
+class Point(NamedTuple):
+    """Values that should be feasible."""
+
+    values: Mapping[str, Number]
+
+
+class Ray(NamedTuple):
+    """A point, and a direction in which it should improve without end. Variables that are left out stay."""
+
+    start: Mapping[str, Number]
+    direction: Mapping[str, Number]
+
+
+class Proof(NamedTuple):
+    """Steps and a tree, as in a certificate. The checker says which bound they prove."""
+
+    data: Mapping[str, Any]
+
+
+class Bound(NamedTuple):
+    """A method's word that no point has a lower objective. At infinity it says that there is no point."""
+
+    bound: DualBound
+    evidence: Evidence = Evidence.SEARCH
+
+
+class Estimate(NamedTuple):
+    """A floating-point solver's own bound while it works; ``-inf`` if it calls the program unbounded."""
+
+    bound: DualBound
+
+
+Finding: TypeAlias = Point | Ray | Proof | Bound | Estimate
+
+
+def one_leaf(leaf: Mapping[str, Any]) -> Proof:
+    """Return the proof whose tree is a single leaf."""
+    return Proof({"steps": [], "tree": [leaf]})
+
+
+T = TypeVar("T")
+#: On so few terms, our own tree is often done before an external solver has started.
+SMALL = 400
+
+
+def _products(model: Model) -> list[Monomial]:
+    return list({key: None for terms in all_terms(model) for key in terms if not is_variable(key)})
+
+
+class Structure:
+    """A plain minimisation, and whether a point is known. ``scale`` turns its objective into the user's."""
+
+    def __init__(self, model: Model, scale: Number = 1) -> None:
+        self.model, self.scale, self.has_point = model, scale, False
+        self.continuous, self.unbounded = continuous_names(model), unbounded_names(model)
+        #: The variables that have more than one value.
+        self.free = [name for name, (low, high, _) in model.variables.items() if low is None or low != high]
+        self.is_finite = not self.continuous and not self.unbounded
+        self.size = sum(map(len, all_terms(model)))
+        self.products = _products(model)
+        self.degree, self.is_lp = max(1, degree(self.products)), is_linear_program(model)
+        self._facts: dict[Any, Any] = {}
+
+    def fact(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Return ``function(model, *arguments)``, which is computed only once."""
+        if (key := (function, *arguments)) not in self._facts:
+            self._facts[key] = function(self.model, *arguments)
+        return self._facts[key]  # type: ignore[no-any-return]
+
+    @cached_property
+    def plain_products(self) -> list[Monomial]:
+        """The products that are no part of an indicator, an exclusion or a gap."""
+        return _products(indicator_form(self.model).model) if self.products else []
+
+    @cached_property
+    def nonlinear(self) -> list[str]:
+        """The variables that keep some product from being written in linear rows."""
+        factors = (nonlinear_factors(key, self.model.variables) for key in self.plain_products)
+        return [name for names in factors if len(names) > 1 for name in names]
+
+    @cached_property
+    def is_linearizable(self) -> bool:
+        """Whether linear rows alone can say it all, in the present box."""
+        if self.is_finite or not self.products:
+            return True
+        try:
+            return not self.nonlinear and not linear_form(self.model).indicators
+        except LimitError:
+            return False
+
+    @cached_property
+    def may_be_unbounded(self) -> bool:
+        """Whether the box leaves the objective without a lower bound."""
+        return terms_range(self.model.objective or {}, self.model.variables)[0] is None
+
+    def not_integer(self) -> str | None:
+        """Say why a method for integer programs cannot take it."""
+        if self.continuous:
+            return f"takes only integer variables, and {shorten(self.continuous[0])} is continuous"
+        return None
+
+    def not_linear(self) -> str | None:
+        """Say why a method for linear rows cannot take it."""
+        if self.nonlinear:
+            name = shorten(self.nonlinear[0])
+            return f"takes a product only if all factors but one are bounded integers, and {name} is not one"
+        return None
 
 
 class Undecided(Exception):
@@ -54,10 +183,10 @@ class Plan(NamedTuple):
     #: The length of its turn in the first full round; infinity if it is of no use unless it finishes.
     seconds: float
     #: What its final bound would rest on; ``NOTHING`` if it only finds points.
-    trust: Trust
+    evidence: Evidence
     role: Role = Role.RIVAL
     #: The seconds in which it is often of use, if that is much sooner. They earn it a short first turn.
-    luck: float = math.inf
+    best_case_seconds: float = math.inf
 
 
 class Process(NamedTuple):
@@ -67,20 +196,12 @@ class Process(NamedTuple):
     module: str
     extra: str
 
-    def is_installed(self) -> bool:
-        """Tell whether it can be started, without importing the module."""
-        try:
-            return importlib.util.find_spec(self.module.partition(".")[0]) is not None
-        except (ImportError, ValueError):
-            return False
-
     def missing(self) -> str | None:
-        """Say how to install the module, if it is not there."""
-        return (
-            None
-            if self.is_installed()
-            else f"the extra polykern[{self.extra}]; {install(self.module, self.extra)}"
-        )
+        """Say how to install the module, if it is not there. This does not import it."""
+        with contextlib.suppress(ImportError, ValueError):
+            if importlib.util.find_spec(self.module.partition(".")[0]) is not None:
+                return None
+        return f"the extra polykern[{self.extra}]; {install(self.module, self.extra)}"
 
     def call(self, function: Any, *arguments: Any, clock: Clock, listen: Any = None) -> Any:
         """Run a function there."""
@@ -107,49 +228,60 @@ class Budget(NamedTuple):
     cutoff: Number | None = None
 
 
-def cutoff_rows(model: Model, budget: Budget) -> list[Row]:
-    """Return the row that keeps an integer region to the points that beat the best, if one is known."""
-    return (
-        []
-        if budget.cutoff is None
-        else [Row("objective", model.objective or {}, None, math.ceil(budget.cutoff) - 1)]
-    )
+def cutoff_rows(model: Model, cutoff: DualBound | None) -> list[Row]:
+    """Return the row that keeps an integer model to the points that beat the incumbent, if there is one."""
+    if cutoff is None or isinstance(cutoff, float):
+        return []
+    return [Row("objective", model.objective or {}, None, math.ceil(cutoff) - 1)]
 
 
-class Turn(Protocol):
-    """A method's view of the search. A method that is cut short raises :class:`TimeUp`."""
+class Search(ABC):
+    """A search that runs in a worker, and goes on in each turn from where the last one ended."""
 
-    request: Request
-    #: The clock of this turn, and that of the whole search.
-    clock: Clock
-    deadline: Clock
-    #: Whether progress is shown.
-    is_watched: bool
+    def __init__(self, model: Model) -> None:
+        self.model, self.budget, self.clock, self.work = model, Budget(), Clock(), Work()
+        #: The objective at the best point that is known.
+        self.incumbent: DualBound = math.inf
 
-    @property
-    def shape(self) -> Shape:
-        """The region, with what is known of its structure."""
+    def resume(self, budget: Budget) -> bool:
+        """Take one turn, and tell whether the search has ended."""
+        self.budget, self.clock = budget, Clock(budget.seconds)
+        self.work.limit = self.work.spent + budget.work * 10**6
+        self.incumbent = min(self.incumbent, math.inf if budget.cutoff is None else budget.cutoff)
+        with np.errstate(all="ignore"):
+            return self.run()
 
-    def budget(self) -> Budget:
-        """Return what is left of the turn, and the best point."""
+    @abstractmethod
+    def run(self) -> bool:
+        """Report findings until the search ends, or the turn is over; tell whether it has ended."""
 
-    def report(self, finding: Finding) -> bool:
-        """Have a finding checked and kept; tell whether it held."""
+    def is_spent(self) -> bool:
+        """Tell whether the turn is over."""
+        return self.work.is_spent() or self.clock.left() <= 0
 
-    def glimpse(self, values: Mapping[str, Number]) -> None:
-        """Show the progress that a point would be. It is neither checked nor kept."""
+    def offer(self, point: Mapping[str, Number], value: Number) -> None:
+        """Report a feasible point if it beats the incumbent."""
+        if value < self.incumbent:
+            self.incumbent = value
+            worker.report(Point(point))
 
-    def search(self, function: Callable[..., bool], *arguments: Any) -> None:
-        """Run ``function(model, budget, *arguments)`` in our worker; it tells whether it finished."""
 
-    def narrow(self) -> bool:
-        """Shrink the region around the best point; tell whether its rows or its objective have changed."""
+#: In a worker: the searches that may get another turn.
+_searches: dict[Hashable, Search] = {}
 
-    def solve(self, model: Model, for_points: bool = False) -> Finding | None:
-        """Give a part of the region to all methods, take its points and rays, and return its final bound.
 
-        ``for_points`` asks for a short look, with no proof.
-        """
+def resumed(model: Model, budget: Budget, search: type[Search], key: Hashable) -> bool:
+    """Give a turn to the search that is kept under a key, or to a new one if the model has changed."""
+    running = _searches.pop(key, None)
+    running = running if running is not None and running.model == model else search(model)
+    if not (has_ended := running.resume(budget)):
+        _searches[key] = running
+    return has_ended
+
+
+def forget_searches() -> None:
+    """Free the memory of the searches that a worker keeps."""
+    _searches.clear()
 
 
 class Method(NamedTuple):
@@ -159,8 +291,9 @@ class Method(NamedTuple):
     name: str
     title: str
     #: Returns a plan; or why the method cannot take this kind of program; or ``None`` for "not this region".
-    plan: Callable[[Shape, Request], Plan | str | None]
-    run: Callable[[Turn], None]
+    plan: Callable[[Structure, Request], Plan | str | None]
+    #: Takes a :class:`polykern.solving.schedule.Turn`.
+    run: Callable[[Any], None]
     #: Whether users can ask for it by name.
     is_solver: bool = True
     #: Returns what must be installed first, if anything.

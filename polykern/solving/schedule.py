@@ -1,54 +1,70 @@
-"""Sharing the time among methods, by what each declares, until the ledger has a status.
+"""The schedule: which method runs when, and for how long, until the status is proved.
 
-They take turns, the cheapest first, in rounds of growing length. Each starts from the best point so far, in
-the box that it proves. Once a status is claimed, only methods with stronger evidence go on, for a while.
+1. Each method offers a plan for the presolved model, with the seconds that it is likely to need.
+2. In a short first round, the methods that may be done at once get a moment each.
+3. In each further round, four times as long as the last, the likely winner goes first. Our own searches go on
+   where they stopped; an external solver starts again, from the incumbent.
+4. The last round that a time limit allows shares out all that is left.
+5. Once a floating-point solver claims a status, only the methods that could prove it go on, for a while.
 """
 
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, cost_at
 from polykern.core.numbers import Number
 from polykern.core.rows import clamped
-from polykern.solving import narrowing
-from polykern.solving.findings import Bound, Finding, Point, Proof, Ray, Trust
-from polykern.solving.ledger import Ledger
 from polykern.solving.method import (
     OWN_PROCESS,
     STOPPING_SECONDS,
+    Bound,
     Budget,
+    Evidence,
+    Finding,
     Method,
     Plan,
+    Point,
+    Proof,
+    Ray,
     Request,
     Role,
+    Search,
+    Structure,
     Undecided,
+    resumed,
 )
-from polykern.solving.shape import Shape
+from polykern.solving.state import SearchState, presolve, presolve_with_cutoff
 
-# The first round is a short one, for the methods that cost next to nothing. Then each is four times as long.
-_FIRST_LENGTH, _FIRST_COST, _GROWTH = 1 / 16, 0.25, 4
-# A full round takes the methods whose cost is at most this many seconds times its length.
-_HORIZON = 10
+_FIRST_LENGTH, _GROWTH = 1 / 16, 4
+# The first round takes a method whose best case is this many seconds; a later one takes a method whose likely
+# time is this many seconds times the round's length.
+_AT_ONCE, _HORIZON = 0.25, 10
 # Without a time limit, a turn is counted in work. If the count is this far off the clock, the clock ends it.
 _OVERRUN, _SHORTEST_TURN = 3, 0.15
 # By default a proof may take this many times the search, and this many seconds more.
 _PROOF_FACTOR, _PROOF_SECONDS, _CERTIFICATE_SECONDS = 4, 5, 60
-# A method that has ended is tried again with a better point, up to this many times in all.
+# A method that has ended is tried again with a better incumbent, up to this many times in all.
 _TRIES = 3
+
+_RESUMING_GRACE = 3
+_keys = itertools.count(1)
+
+Plans: TypeAlias = dict[Method, Plan]
 
 
 class Schedule:
     """One search of one model."""
 
-    def __init__(self, ledger: Ledger, methods: Sequence[Method], request: Request, clock: Clock) -> None:
-        self.ledger, self.methods, self.request, self.deadline = ledger, methods, request, clock
+    def __init__(self, state: SearchState, methods: Sequence[Method], request: Request, clock: Clock) -> None:
+        self.state, self.methods, self.request, self.deadline = state, methods, request, clock
         #: Whether turns end by the clock, and not by a count of work.
         self.is_timed = math.isfinite(clock.left())
         #: Gets each finding that held.
@@ -56,31 +72,20 @@ class Schedule:
         #: The methods in the order of their turns, and those that gave up, with the cause.
         self.history: list[Method] = []
         self.failures: dict[Method, Exception] = {}
-        #: Whether progress is shown.
+        #: The methods that were left when the time ran out.
+        self.last_plans: Plans = {}
+        #: Whether progress is shown, and the cost of the latest point that a solver has shown, unchecked.
         self.is_watched = False
-        #: The cost of the latest point that a solver has shown, unchecked.
         self.glimpsed: Number | None = None
-        self._wanted = Trust.CHECKED if request.certificate else Trust.SEARCH
+        #: What the worker knows this search by, once it keeps something of it.
+        self.key: int | None = None
+        self._wanted = Evidence.CHECKED if request.certificate else Evidence.SEARCH
         self._proof_clock: Clock | None = None
-        #: The best point and the region with which each method began its last turn, if that ended by itself.
+        #: The incumbent and the model with which each method began its last turn, if that ended by itself.
         self._ended: dict[Method, tuple[Any, Model | None]] = {}
         self._tries: Counter[Method] = Counter()
-        self._narrowed_at: Any = None
-        self._shape = Shape(Model())
-
-    @property
-    def shape(self) -> Shape:
-        """The structure of the present region."""
-        model = self.ledger.region.model
-        if model is not None and model is not self._shape.model:
-            self._shape = Shape(model, self.ledger.region.scale)
-        self._shape.has_point = self.ledger.best is not None
-        return self._shape
-
-    def start(self) -> dict[str, Number] | None:
-        """Return the best point in the region's variables."""
-        best, variables = self.ledger.best, self.shape.model.variables
-        return best and {name: clamped(best[name], kind) for name, kind in variables.items()}
+        self._presolved_at: Any = None
+        self._structure = Structure(Model())
 
     def run(self) -> None:
         """Go on until the status is proved or no method is left. Raise :class:`TimeUp` at the time limit."""
@@ -90,76 +95,108 @@ class Schedule:
 
     def _round(self, length: float) -> bool:
         """Give each method that is due one turn; tell whether there should be another round."""
-        had: set[Method] = set()
-        is_last, claimed = None, self.ledger.verdict()[1].trust
-        while plans := self._plans(may_narrow=length >= 1):
-            clock = self._proof_clock or self.deadline
+        had, is_last, claimed = set[Method](), None, self._claimed()
+        while plans := self._plans_after_presolve() if length >= 1 else self.plans():
+            clock, self.last_plans = self._proof_clock or self.deadline, plans
             if self.deadline.left() <= 0:
                 raise TimeUp
             if clock.left() <= 0:
                 return False
-            if length >= 1 and self.ledger.verdict()[1].trust > claimed:  # with that point, all start afresh
+            if length >= 1 and self._claimed() > claimed:  # with that point, all start afresh
                 return self._round(length)
-            due = {each: plan for each, plan in self._due(plans, length, clock).items() if each not in had}
+            due = {each: plan for each, plan in _due(plans, length, clock).items() if each not in had}
             if not due:
                 return True
-            shares = sum(plan.seconds for plan in due.values() if math.isfinite(plan.seconds))
+            seconds = sum(plan.seconds for plan in due.values() if math.isfinite(plan.seconds))
             if is_last is None:
-                is_last = length >= 1 and clock.left() < (1 + _GROWTH) * length * shares
+                is_last = length >= 1 and clock.left() < (1 + _GROWTH) * length * seconds
             method, plan = next(iter(due.items()))
             had.add(method)
-            seconds = plan.seconds * length
-            if math.isinf(seconds) or (len(plans) == 1 and length >= 1):
-                self._take_turn(method, clock, math.inf)
-            elif self.is_timed or is_last:
-                seconds = clock.left() * plan.seconds / shares if is_last else seconds
-                self._take_turn(
-                    method, Clock(min(max(seconds, _SHORTEST_TURN), clock.left()), clock), math.inf
-                )
+            if math.isinf(plan.seconds) or (len(plans) == 1 and length >= 1):
+                self._take_turn(method, clock)
+            elif is_last:
+                self._take_turn(method, _part_of(clock, clock.left() * plan.seconds / seconds))
+            elif length < 1 and not plan.evidence:  # a first point must not depend on the machine's load
+                self._take_turn(method, clock, work=plan.seconds * length)
+            elif self.is_timed:
+                self._take_turn(method, _part_of(clock, plan.seconds * length))
             else:
-                self._take_turn(method, Clock(min(1 + _OVERRUN * seconds, clock.left()), clock), seconds)
+                self._take_turn(
+                    method, _part_of(clock, 1 + _OVERRUN * plan.seconds * length), plan.seconds * length
+                )
+        self.last_plans = {}
         return False
 
-    def _plans(self, may_narrow: bool) -> dict[Method, Plan]:
-        """Return the plans of the methods that can still add something, the cheapest first."""
-        claimed = self.ledger.verdict()[1].trust
-        if claimed >= self._wanted:
+    def _take_turn(self, method: Method, clock: Clock, work: float = math.inf) -> None:
+        began_with = self.state.incumbent, self.state.presolved.model
+        self.history.append(method)
+        try:
+            method.run(Turn(self, method, clock, work))
+        except TimeUp:
+            return
+        except (Undecided, SolverError, LimitError) as cause:
+            self.failures.setdefault(method, cause)
+            plan = method.plan(self.structure, self.request) if self._is_named(method) else None
+            if isinstance(cause, SolverError) and isinstance(plan, Plan) and plan.evidence >= Evidence.SEARCH:
+                raise  # the solver that the user asked for needs no prover, and is broken
+        finally:
+            self.glimpsed = None
+        self._ended[method] = began_with
+        self._tries[method] += 1
+
+    # Which methods are left
+
+    def plans(self) -> Plans:
+        """Return the plans of the methods that can still add something, the likely winner first."""
+        if (claimed := self._claimed()) >= self._wanted:
             return {}
-        has_time = not claimed or self.request.proof_time != 0
-        if may_narrow and has_time and self._narrowed_at is not self.ledger.best:
-            self.narrow(self._proof_clock or self.deadline)
-            return self._plans(may_narrow=False)
         offers = (
-            (each, each.plan(self.shape, self.request)) for each in self.methods if not self._has_ended(each)
+            (each, each.plan(self.structure, self.request))
+            for each in self.methods
+            if not self._has_ended(each)
         )
         plans = {each: plan for each, plan in offers if isinstance(plan, Plan)}
         if self.request.solver is not None:
             plans = self._beside_named(plans)
-        is_guessing = any(plan.trust == Trust.FLOATING for plan in plans.values())
-        if claimed or (self._has_guessed() and self.failures and not is_guessing):
-            self._proof_clock = self._proof_clock or Clock(self._proof_seconds(claimed), self.deadline)
-        else:
-            self._proof_clock = None
-        plans = {each: plan for each, plan in plans.items() if plan.trust > claimed or not claimed}
-        if not any(plan.trust for plan in plans.values()):
+        # The time for a proof starts with a claim, or once no floating-point solver is left to make one.
+        may_claim = any(plan.evidence == Evidence.FLOATING for plan in plans.values())
+        has_tried = self.request.solver is None or any(map(self._is_named, self.history))
+        is_proving = claimed or (has_tried and self.failures and not may_claim)
+        self._proof_clock = (
+            (self._proof_clock or Clock(self._proof_seconds(), self.deadline)) if is_proving else None
+        )
+        plans = {each: plan for each, plan in plans.items() if plan.evidence > claimed or not claimed}
+        if not any(plan.evidence for plan in plans.values()):  # heuristics alone would never end
             return {each: plan for each, plan in plans.items() if each not in self.history}
         return dict(sorted(plans.items(), key=lambda pair: pair[1].cost))
 
-    def _has_guessed(self) -> bool:
-        """Tell whether the named method, if there is one, has had a turn."""
-        return self.request.solver in (None, *(each.name for each in self.history if each.is_solver))
+    def _plans_after_presolve(self) -> Plans:
+        is_wanted = not (claimed := self._claimed()) or (
+            claimed < self._wanted and self.request.proof_time != 0
+        )
+        if is_wanted and self._presolved_at is not self.state.incumbent:
+            self.presolve(self._proof_clock or self.deadline)
+        return self.plans()
+
+    def _claimed(self) -> Evidence:
+        return self.state.verdict()[1].evidence
+
+    def _is_named(self, method: Method) -> bool:
+        return method.is_solver and method.name == self.request.solver
 
     def _has_ended(self, method: Method) -> bool:
         point, model = self._ended.get(method, ((), None))
-        is_same = point is self.ledger.best or (method in self.failures and model is self.ledger.region.model)
+        is_same = point is self.state.incumbent or (
+            method in self.failures and model is self.state.presolved.model
+        )
         return is_same or self._tries[method] >= _TRIES
 
-    def _beside_named(self, plans: dict[Method, Plan]) -> dict[Method, Plan]:
+    def _beside_named(self, plans: Plans) -> Plans:
         """Keep the named method, its assistants, and after it the provers if it needs any."""
-        (named,) = (each for each in self.methods if each.is_solver and each.name == self.request.solver)
+        (named,) = filter(self._is_named, self.methods)
         kept = {each: plan for each, plan in plans.items() if each is named or plan.role is Role.ASSISTANT}
         own = plans.get(named)
-        if own is not None and (own.trust >= self._wanted or named not in self.history):
+        if own is not None and (own.evidence >= self._wanted or named not in self.history):
             return kept
         is_unfit = own is None and named not in self.history
         for each, plan in plans.items():
@@ -167,129 +204,144 @@ class Schedule:
                 kept[each] = plan if own is None else plan._replace(cost=plan.cost + own.cost, seconds=1)
         return kept
 
-    def _proof_seconds(self, claimed: Trust) -> float:
-        seconds = self.request.proof_time
-        if seconds is None and claimed == Trust.SEARCH:
-            seconds = (
-                math.inf if self.is_timed else _PROOF_FACTOR * self.deadline.elapsed() + _CERTIFICATE_SECONDS
-            )
+    def _proof_seconds(self) -> float:
+        seconds, multiple = self.request.proof_time, _PROOF_FACTOR * self.deadline.elapsed()
+        if seconds is None and self._claimed() == Evidence.SEARCH:
+            seconds = math.inf if self.is_timed else multiple + _CERTIFICATE_SECONDS
         elif seconds is None:
-            is_certain = self.shape.is_lp or (self.shape.is_finite and self.request.solver is None)
-            seconds = math.inf if is_certain else _PROOF_FACTOR * self.deadline.elapsed() + _PROOF_SECONDS
+            is_sure_to_end = self.structure.is_lp or (
+                self.structure.is_finite and self.request.solver is None
+            )
+            seconds = math.inf if is_sure_to_end else multiple + _PROOF_SECONDS
         return min(seconds, self.deadline.left())
 
-    def _due(self, plans: dict[Method, Plan], length: float, clock: Clock) -> dict[Method, Plan]:
-        """Return the plans that are cheap enough for a round, or else the cheapest that can give a status."""
-        if length < 1:
-            early = sorted(plans.items(), key=lambda pair: min(pair[1].cost, pair[1].luck))
-            return {each: plan for each, plan in early if min(plan.cost, plan.luck) <= _FIRST_COST}
-        fitting = {
-            each: plan
-            for each, plan in plans.items()
-            if math.isfinite(plan.seconds) or plan.cost <= clock.left()
-        } or plans
-        cheapest = min((plan.cost for plan in fitting.values() if plan.trust), default=0)
-        horizon = max(_HORIZON * length, cheapest)
-        return {each: plan for each, plan in fitting.items() if plan.cost <= horizon}
+    # The model that the methods see
 
-    def narrow(self, clock: Clock) -> None:
-        """Shrink the region around the best point, in a part of the time that is left."""
-        self._narrowed_at = self.ledger.best
-        narrowing.narrow(self.ledger, self.shape, self.start(), clock.part(1 / 4))
+    @property
+    def structure(self) -> Structure:
+        """The structure of the presolved model."""
+        model = self.state.presolved.model
+        if model is not None and model is not self._structure.model:
+            self._structure = Structure(model, self.state.presolved.scale)
+        self._structure.has_point = self.state.incumbent is not None
+        return self._structure
 
-    def _take_turn(self, method: Method, clock: Clock, work: float) -> None:
-        began_with = self.ledger.best, self.ledger.region.model
-        self.history.append(method)
-        try:
-            method.run(_Turn(self, method, clock, work))
-        except TimeUp:
-            return
-        except (Undecided, SolverError, LimitError) as cause:
-            self.failures.setdefault(method, cause)
-            is_named = method.is_solver and method.name == self.request.solver
-            plan = method.plan(self.shape, self.request) if is_named else None
-            if isinstance(cause, SolverError) and isinstance(plan, Plan) and plan.trust >= Trust.SEARCH:
-                raise  # the solver that the user asked for needs no prover, and is broken
-        finally:
-            self.glimpsed = None
-        self._ended[method] = began_with
-        self._tries[method] += 1
+    def start(self) -> dict[str, Number] | None:
+        """Return the incumbent in the variables of the presolved model."""
+        point, variables = self.state.incumbent, self.structure.model.variables
+        return point and {name: clamped(point[name], domain) for name, domain in variables.items()}
+
+    def presolve(self, clock: Clock) -> None:
+        """Tighten the model with the incumbent's cutoff, in a part of the time that is left."""
+        self._presolved_at = self.state.incumbent
+        presolve_with_cutoff(self.state, self.structure, self.start(), clock.part(1 / 4))
 
 
-class _Turn:
-    """What :class:`polykern.solving.method.Turn` describes."""
+def _due(plans: Plans, length: float, clock: Clock) -> Plans:
+    """Return the plans that are cheap enough for a round, or else the cheapest that can give a status."""
+    if length < 1:
+        soonest = {each: min(plan.cost, plan.best_case_seconds) for each, plan in plans.items()}
+        return {
+            each: plans[each] for each in sorted(plans, key=soonest.__getitem__) if soonest[each] <= _AT_ONCE
+        }
+    fitting = {
+        each: plan for each, plan in plans.items() if math.isfinite(plan.seconds) or plan.cost <= clock.left()
+    } or plans
+    cheapest = min((plan.cost for plan in fitting.values() if plan.evidence), default=0)
+    return {each: plan for each, plan in fitting.items() if plan.cost <= max(_HORIZON * length, cheapest)}
+
+
+def _part_of(clock: Clock, seconds: float) -> Clock:
+    return Clock(min(max(seconds, _SHORTEST_TURN), clock.left()), clock)
+
+
+class Turn:
+    """A method's view of the search. A method that is cut short raises :class:`TimeUp`."""
 
     def __init__(self, schedule: Schedule, method: Method, clock: Clock, work: float) -> None:
-        self._schedule, self._ledger, self._title, self._work = schedule, schedule.ledger, method.title, work
+        self._schedule, self._state, self._title, self._work = schedule, schedule.state, method.title, work
+        #: The clock of this turn, and that of the whole search.
         self.request, self.clock, self.deadline = schedule.request, clock, schedule.deadline
         self.is_watched = schedule.is_watched
 
     @property
-    def shape(self) -> Shape:
-        return self._schedule.shape
+    def structure(self) -> Structure:
+        """The presolved model, with what is known of its structure."""
+        return self._schedule.structure
 
     def budget(self) -> Budget:
-        cost = self._ledger.cost
-        cutoff = None if isinstance(cost, float) else self._ledger.region.value_of(cost)
+        """Return what is left of the turn, and the incumbent."""
+        cost = self._state.cost
+        cutoff = None if isinstance(cost, float) else self._state.presolved.value_of(cost)
         return Budget(
             max(0.0, self.clock.left()), self._work, self.request.threads, self._schedule.start(), cutoff
         )
 
     def report(self, finding: Finding) -> bool:
-        if held := self._ledger.enter(finding, self._title):
+        """Have a finding checked and kept; tell whether it held."""
+        if held := self._state.enter(finding, self._title):
             self._schedule.listen(finding)
         return held
 
     def glimpse(self, values: Mapping[str, Number]) -> None:
-        self._schedule.glimpsed = self._ledger.region.cost_at(values)
+        """Show the progress that a point would be. It is neither checked nor kept."""
+        self._schedule.glimpsed = self._state.presolved.cost_at(values)
 
-    def search(self, function: Callable[..., bool], *arguments: Any) -> None:
+    def search(self, function: Callable[..., bool], *arguments: Any, grace: float = STOPPING_SECONDS) -> None:
+        """Run ``function(model, budget, *arguments)`` in our worker; it tells whether it finished."""
         proofs: list[Finding] = []  # they are checked once the worker has stopped, off the turn's clock
 
         def listen(finding: Finding) -> None:
             (proofs.append if isinstance(finding, Proof) else self.report)(finding)
 
-        finished, clock = False, self.clock.extended(STOPPING_SECONDS)
+        seconds = min(self.clock.left() + grace, self.deadline.left() + STOPPING_SECONDS)
+        finished, clock = False, Clock(seconds if self.clock.left() > 0 else 0, self.clock)
         with contextlib.suppress(TimeUp):
             finished = OWN_PROCESS.call(
-                function, self.shape.model, self.budget(), *arguments, clock=clock, listen=listen
+                function, self.structure.model, self.budget(), *arguments, clock=clock, listen=listen
             )
         if proofs:
             self.report(proofs[-1])
         if not finished:
             raise TimeUp
 
-    def narrow(self) -> bool:
-        before = self.shape.model
-        self._schedule.narrow(self.clock)
-        return self.shape.model.rows != before.rows or self.shape.model.objective != before.objective
+    def resume(self, search: type[Search]) -> None:
+        """Run a search in our worker, from where its last turn ended. It gets longer to stop by itself."""
+        self._schedule.key = self._schedule.key or next(_keys)
+        self.search(resumed, search, (self._schedule.key, search), grace=_RESUMING_GRACE)
+
+    def presolve(self) -> bool:
+        """Tighten the model with the incumbent's cutoff; tell whether its rows or its objective changed."""
+        before = self.structure.model
+        self._schedule.presolve(self.clock)
+        return self.structure.model.rows != before.rows or self.structure.model.objective != before.objective
 
     def solve(self, model: Model, for_points: bool = False) -> Finding | None:
-        ledger = Ledger(model)
+        """Give a part of the model to all methods, take its points and rays, and return its final bound.
+
+        ``for_points`` asks for a short look, with no proof.
+        """
+        state = SearchState(model)
         # Of a part, only a proof that it is empty can go into the whole's.
         request = self.request._replace(certificate=self.request.certificate and not model.objective)
         request = request._replace(proof_time=0, certificate=False) if for_points else request
         inner = Schedule(
-            ledger, self._schedule.methods, request, self.clock.part(1 / 3) if for_points else self.clock
+            state, self._schedule.methods, request, self.clock.part(1 / 3) if for_points else self.clock
         )
         inner.is_timed = self._schedule.is_timed
         passed: list[Any] = [None]
 
         def pass_on(finding: Finding | None) -> None:
-            if ledger.best is not None and ledger.best is not passed[0]:
-                passed[0] = ledger.best
-                self.report(Point(ledger.best))
-            if (
-                isinstance(finding, Ray)
-                and ledger.ray is not None
-                and max(map(len, ledger.ray.values())) <= 2
-            ):
-                line = {name: [*values, 0, 0] for name, values in ledger.ray.items()}
+            if state.incumbent is not None and state.incumbent is not passed[0]:
+                passed[0] = state.incumbent
+                self.report(Point(state.incumbent))
+            if isinstance(finding, Ray) and state.ray is not None and max(map(len, state.ray.values())) <= 2:
+                line = {name: [*values, 0, 0] for name, values in state.ray.items()}
                 self.report(Ray(*({name: values[n] for name, values in line.items()} for n in (0, 1))))
 
         inner.listen = pass_on
         try:
-            narrowing.simplify(ledger, self.deadline)
+            presolve(state, self.deadline)
             pass_on(None)
             inner.run()
         except TimeUp:
@@ -298,15 +350,17 @@ class _Turn:
         finally:
             pass_on(None)
             self._schedule.history += inner.history
-        status, claim = ledger.verdict()
+            self._schedule.key = self._schedule.key or (inner.key and next(_keys))
+        status, claim = state.verdict()
         if status == "unknown" and not for_points:
             raise next(iter(inner.failures.values()), Undecided("no method settled a part of the program"))
-        if status == "unbounded" and self._ledger.ray is None:
+        if status == "unbounded" and self._state.ray is None:
             raise Undecided("a part of the program seems unbounded, but along no line")
         if status in ("unknown", "unbounded"):
             return None
-        if claim.proof is not None and ledger.best is None:
+        if claim.proof is not None and state.incumbent is None:
             return Proof(claim.proof)
         return Bound(
-            math.inf if ledger.best is None else cost_at(model, ledger.best), min(claim.trust, Trust.SEARCH)
+            math.inf if state.incumbent is None else cost_at(model, state.incumbent),
+            min(claim.evidence, Evidence.SEARCH),
         )

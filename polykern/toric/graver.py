@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz_mat
 
-from polykern.engine.integer_matrices import rows_of
+from polykern.compression.engine.integer_matrices import rows_of
 from polykern.toric import arrays, lattices
 from polykern.toric.arrays import Array, DivisorTable, Rows
 from polykern.toric.lattices import LatticeTableau

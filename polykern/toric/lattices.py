@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz_mat
 
-from polykern.certificates.question import bits
-from polykern.engine.integer_matrices import nearest, orthogonal_lattice, projection, rows_of
+from polykern.certificates.subproblem import bits
+from polykern.compression.engine.integer_matrices import nearest, orthogonal_lattice, projection, rows_of
 from polykern.toric.arrays import Array, Rows, compact, from_rows, largest, nanoseconds, product, type_for
 from polykern.toric.meter import BasisMeter
 

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from polykern.certificates.question import bits
+from polykern.certificates.subproblem import bits
+from polykern.compression.engine.integer_matrices import nearest, projection
 from polykern.core.errors import InputError
-from polykern.engine.integer_matrices import nearest, projection
 from polykern.toric import buchberger, lattices
 from polykern.toric.arrays import Array, Rows, from_rows, in_order, norms
 from polykern.toric.buchberger import Rewriting, as_binomials, as_vectors, cost_order

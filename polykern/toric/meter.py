@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from polykern.core.clock import Work
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.limits import current
-from polykern.core.terminal import is_watched
+from polykern.core.runtime import is_watched
 
 # The work before the line appears unasked.
 _PATIENCE = 1_000_000
@@ -16,7 +17,7 @@ class BasisLimitError(OutOfReachError, LimitError):
     """A basis is out of reach within one of the adjustable limits."""
 
 
-class BasisMeter:
+class BasisMeter(Work):
     """Counts the work on a basis, in units of about a microsecond. Use it in a ``with`` statement.
 
     ``progress`` asks for a line on standard error, or forbids it. Without it, the line appears on long work
@@ -24,7 +25,8 @@ class BasisMeter:
     """
 
     def __init__(self, what: str, progress: bool | None = None) -> None:
-        self._what, self._limits, self.spent = what, current(), 0
+        super().__init__()
+        self._what, self._limits = what, current()
         self._is_shown = is_watched() if progress is None else progress
         self._patience = 0 if progress else _PATIENCE
         self._line: Any = None
@@ -56,7 +58,7 @@ class BasisMeter:
     def spend(self, work: int) -> None:
         """Count work."""
         self.expect(work)
-        self.spent += work
+        super().spend(work)
         if self._is_shown and self.spent >= self._patience:
             self._show()
 

@@ -38,18 +38,20 @@ def checking_share(path):
     return (time.perf_counter() - found) / (found - start)
 
 
-def is_finished(answer):
-    return answer["status"] in ("optimal", "infeasible")
+def is_finished(equivalent):
+    return equivalent["status"] in ("optimal", "infeasible")
 
 
-def true_optimum(program, published, answers):
+def true_optimum(program, published, equivalents):
     """Return the optimum, or ``None`` for an infeasible model, and the share by which it may be off."""
-    own, is_integer = answers[OURS], all(map(program.is_integer, program.bounds()))
+    own, is_integer = equivalents[OURS], all(map(program.is_integer, program.bounds()))
     if published == "UNSAT" or (published == "" and own["status"] == "infeasible" and own["proved"]):
         return None, 0
     # A peer's point counts only in an all-integer model, where it was checked exactly.
     values = [
-        Fraction(each["value"]) for each in (answers.values() if is_integer else [own]) if each.get("value")
+        Fraction(each["value"])
+        for each in (equivalents.values() if is_integer else [own])
+        if each.get("value")
     ]
     best = (max if program.is_maximization() else min)(values, default=0)
     if published != "" and not math.isclose(best, published, rel_tol=TOLERANCE):
@@ -59,33 +61,35 @@ def true_optimum(program, published, answers):
 
 def measure(path, published):
     """Return each solver's answer, with a verdict on it if it finished."""
-    answers = {OURS: in_fresh_process(ours, str(path), None)}
+    equivalents = {OURS: in_fresh_process(ours, str(path), None)}
     for name in peers.PEERS:
-        (answer,) = peers.ask(name, [path], SECONDS)
-        answers[name] = {**answer, "proved": name in EXACT and is_finished(answer)}
-    optimum, tolerance = true_optimum(read(path), published, answers)
-    for answer in filter(is_finished, answers.values()):
-        answer["right"] = peers.is_right(answer, optimum, tolerance)
-    return answers
+        (equivalent,) = peers.ask(name, [path], SECONDS)
+        equivalents[name] = {**equivalent, "proved": name in EXACT and is_finished(equivalent)}
+    optimum, tolerance = true_optimum(read(path), published, equivalents)
+    for equivalent in filter(is_finished, equivalents.values()):
+        equivalent["right"] = peers.is_right(equivalent, optimum, tolerance)
+    return equivalents
 
 
-def cell(answer):
-    if not is_finished(answer):
-        return "" if answer["status"] == "refused" else "–"
-    if not answer["right"]:
+def cell(equivalent):
+    if not is_finished(equivalent):
+        return "" if equivalent["status"] == "refused" else "–"
+    if not equivalent["right"]:
         return "wrong"
-    return f"**{answer['seconds']:.1f}**" if answer["proved"] else f"{answer['seconds']:.1f}"
+    return f"**{equivalent['seconds']:.1f}**" if equivalent["proved"] else f"{equivalent['seconds']:.1f}"
 
 
-def fastest(answers, names):
-    return min((answers[name]["seconds"] for name in names if answers[name].get("right")), default=math.inf)
+def fastest(equivalents, names):
+    return min(
+        (equivalents[name]["seconds"] for name in names if equivalents[name].get("right")), default=math.inf
+    )
 
 
 def totals(results):
     tests = {
-        "Right": lambda answer: answer.get("right", False),
-        "Proved": lambda answer: answer.get("right", False) and answer["proved"],
-        "Wrong": lambda answer: not answer.get("right", True),
+        "Right": lambda equivalent: equivalent.get("right", False),
+        "Proved": lambda equivalent: equivalent.get("right", False) and equivalent["proved"],
+        "Wrong": lambda equivalent: not equivalent.get("right", True),
     }
     return [
         [f"**{label}**", *(sum(test(each[name]) for each in results) for name in (OURS, *peers.PEERS))]
@@ -100,22 +104,22 @@ def run():
     results, shares, named, checks = {}, [], [], []
     for path, published in large_files():
         name = path.name.split(".")[0]
-        results[name] = answers = measure(path, published)
-        print(name, *map(cell, answers.values()), sep=" | ", flush=True)
-        if (plain := fastest(answers, ("HiGHS", "CP-SAT"))) < math.inf:
+        results[name] = equivalents = measure(path, published)
+        print(name, *map(cell, equivalents.values()), sep=" | ", flush=True)
+        if (plain := fastest(equivalents, ("HiGHS", "CP-SAT"))) < math.inf:
             unproved = in_fresh_process(ours, str(path), 0)
             shares.append(unproved["seconds"] / (1.3 * plain + 0.5) if is_finished(unproved) else math.inf)
             print(f"without a proof: {shares[-1]:.2f} of the goal", flush=True)
-        if (plain := fastest(answers, ["HiGHS"])) < math.inf:
+        if (plain := fastest(equivalents, ["HiGHS"])) < math.inf:
             unproved = in_fresh_process(ours, str(path), 0, "highs")
             named.append(unproved["seconds"] / (1.3 * plain + 0.5) if is_finished(unproved) else math.inf)
             print(f"HiGHS by name: {named[-1]:.2f} of the goal", flush=True)
-        if answers[OURS]["proved"] and (share := in_fresh_process(checking_share, str(path))) is not None:
+        if equivalents[OURS]["proved"] and (share := in_fresh_process(checking_share, str(path))) is not None:
             checks.append(share)
             print(f"checking: {share:.2f} of solving", flush=True)
-    quick = [name for name, answers in results.items() if fastest(answers, peers.PEERS) < QUICK]
+    quick = [name for name, equivalents in results.items() if fastest(equivalents, peers.PEERS) < QUICK]
     missed = [f"`{name}`" for name in quick if not results[name][OURS].get("right")]
-    rows = [[name, *map(cell, answers.values())] for name, answers in results.items()]
+    rows = [[name, *map(cell, equivalents.values())] for name, equivalents in results.items()]
     return (
         f"{title}Seconds by the clock to the right answer, with a limit of {SECONDS} s and one thread, in a "
         "new process each. Bold is a claim in exact arithmetic, – is unfinished, and an empty cell is a "

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from polykern import read, verify, write
-from polykern.compression.tolerances import tolerance_obstacle
+from polykern.presolve.numerics import tolerance_obstacle
 from tests.benchmarks import peers
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.benchmarks.tools import seconds, table

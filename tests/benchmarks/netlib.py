@@ -11,10 +11,10 @@ from pathlib import Path
 
 import polykern
 from polykern.core.clock import Clock
-from polykern.core.model import Model, Row, Variable
-from polykern.reasoning.conflict import find_conflict
+from polykern.core.model import Domain, Model, Row
+from polykern.presolve.conflict import find_conflict
 from tests.benchmarks.tools import seconds, table
-from tests.reasoning.lp.evidence import linear
+from tests.lp.evidence import linear
 from tests.shared import data_files
 
 LIMIT = 20
@@ -73,7 +73,7 @@ def netlib():
 def cycle():
     """Each variable exceeds the one before it, all the way round."""
     rows = [Row("c", linear(**{f"x{(k + 1) % ROWS}": 1, f"x{k}": -1}), 1, None) for k in range(ROWS)]
-    return Model({f"x{k}": Variable(None, None, False) for k in range(ROWS)}, rows)
+    return Model({f"x{k}": Domain(None, None, False) for k in range(ROWS)}, rows)
 
 
 def scattered(length):
@@ -85,7 +85,7 @@ def scattered(length):
         weights = {name: rng.choice([-1, 1]) * rng.randint(1, 99) for name in rng.sample(list(point), length)}
         side = sum(weight * point[name] for name, weight in weights.items()) - rng.randint(0, 99)
         rows.append(Row("c", linear(**weights), None, side))
-    return Model(dict.fromkeys(point, Variable(-100, 100, False)), rows)
+    return Model(dict.fromkeys(point, Domain(-100, 100, False)), rows)
 
 
 def conflicts():

@@ -71,9 +71,10 @@ def scip(program, seconds, gap, folder):
 
 
 def scip_exact(program, seconds, gap, folder):
-    path, answer = _as_file(program, folder), Path(folder) / "model.sol"
+    path, equivalent = _as_file(program, folder), Path(folder) / "model.sol"
     commands = (
-        f"set exact enable TRUE set limits time {seconds} read {path} optimize write solution {answer} quit"
+        f"set exact enable TRUE set limits time {seconds} read {path} optimize write solution "
+        f"{equivalent} quit"
     )
     start = time.perf_counter()
     try:
@@ -82,9 +83,9 @@ def scip_exact(program, seconds, gap, folder):
         )
     except subprocess.TimeoutExpired:
         return "unknown", None, start
-    if done.returncode or b"error reading file" in done.stdout or not answer.exists():
+    if done.returncode or b"error reading file" in done.stdout or not equivalent.exists():
         return "refused", None, start
-    text = answer.read_text()
+    text = equivalent.read_text()
     if "optimal solution found" not in text:
         return "infeasible" if "status: infeasible" in text else "unknown", None, start
     return "optimal", _in_order(dict(re.findall(r"^(v\d+) +(\S+)", text, re.MULTILINE)), program), start
@@ -200,8 +201,8 @@ def ask(peer, paths, seconds, gap=False):
         ).stdout
     except subprocess.TimeoutExpired:
         return [{"status": "unknown"}] * len(paths)
-    answers = [json.loads(line) for line in printed.splitlines() if line.startswith('{"status"')]
-    return answers + [{"status": "refused"}] * (len(paths) - len(answers))
+    equivalents = [json.loads(line) for line in printed.splitlines() if line.startswith('{"status"')]
+    return equivalents + [{"status": "refused"}] * (len(paths) - len(equivalents))
 
 
 @contextlib.contextmanager
@@ -217,11 +218,11 @@ def without_scip_program():
         os.environ["PATH"] = path
 
 
-def is_right(answer, optimum, tolerance=1e-6):
+def is_right(equivalent, optimum, tolerance=1e-6):
     """Tell whether a finished peer has the optimum, which is ``None`` for an infeasible model."""
-    if optimum is None or answer["status"] != "optimal" or answer["value"] is None:
-        return optimum is None and answer["status"] == "infeasible"
-    value = Fraction(answer["value"])
+    if optimum is None or equivalent["status"] != "optimal" or equivalent["value"] is None:
+        return optimum is None and equivalent["status"] == "infeasible"
+    value = Fraction(equivalent["value"])
     return value == optimum or (
         tolerance > 0 and math.isclose(value, optimum, rel_tol=tolerance, abs_tol=1e-6)
     )

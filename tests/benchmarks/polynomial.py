@@ -14,8 +14,8 @@ from polykern.certificates.definitions import substitution_by
 from polykern.core import worker
 from polykern.core.intervals import monomial_range
 from polykern.core.model import cleared, objective_row
-from polykern.reasoning.definitions import helpful_definitions
-from polykern.reasoning.inference import narrowed
+from polykern.presolve.definitions import helpful_definitions
+from polykern.presolve.propagation import narrowed
 from tests.benchmarks.tools import in_fresh_process, peak_megabytes, table
 from tests.shared import DATA
 
@@ -106,23 +106,25 @@ def is_near(value, other):
     )
 
 
-def is_wrong(answer, entry, sign):
+def is_wrong(equivalent, entry, sign):
     """Tell whether a finished run is off the known optimum, or worse than the best value seen."""
     known = None if entry["answer"] == "infeasible" else float(Fraction(entry["answer"]))
-    if not answer["done"] or is_near(answer["value"], known):
+    if not equivalent["done"] or is_near(equivalent["value"], known):
         return False
-    return entry["kind"] == "optimum" or answer["value"] is None or sign * answer["value"] > sign * known
+    return (
+        entry["kind"] == "optimum" or equivalent["value"] is None or sign * equivalent["value"] > sign * known
+    )
 
 
-def cell(answer):
-    if answer["wrong"]:
+def cell(equivalent):
+    if equivalent["wrong"]:
         return "wrong"
     return (
-        f"{answer['seconds']:.1f}"
-        if answer["done"]
+        f"{equivalent['seconds']:.1f}"
+        if equivalent["done"]
         else "–"
-        if answer["value"] is None
-        else f"({answer['value']:.7g})"
+        if equivalent["value"] is None
+        else f"({equivalent['value']:.7g})"
     )
 
 
@@ -143,16 +145,16 @@ def run():
     for entry in entries:
         path = str(FOLDER / f"{entry['name']}.pip.gz")
         sign = -1 if read(path).is_maximization() else 1
-        own, peer, _ = answers = [in_fresh_process(solver, path) for solver in (ours, scip, cpsat)]
-        for answer in answers:
-            answer["wrong"] = is_wrong(answer, entry, sign)
+        own, peer, _ = equivalents = [in_fresh_process(solver, path) for solver in (ours, scip, cpsat)]
+        for equivalent in equivalents:
+            equivalent["wrong"] = is_wrong(equivalent, entry, sign)
         if not own["done"] and peer["value"] is not None and not is_near(own["value"], peer["value"]):
             worse += (
                 [entry["name"]] if own["value"] is None or sign * own["value"] > sign * peer["value"] else []
             )
-        results.append(answers)
+        results.append(equivalents)
         rows.append(
-            [entry["name"], *map(cell, answers), own["by"] + "*" * own["checked"] if own["done"] else ""]
+            [entry["name"], *map(cell, equivalents), own["by"] + "*" * own["checked"] if own["done"] else ""]
         )
         print(*rows[-1], sep=" | ", flush=True)
     right = [sum(each[k]["done"] and not each[k]["wrong"] for each in results) for k in range(3)]

@@ -21,12 +21,12 @@ def reported_answer(path):
     return match[1] if match else "SAT"
 
 
-def _subject(path, answer):
+def _subject(path, equivalent):
     """Return a file's program or problem; a graph or a packing is asked to reach the published value."""
     folder = path.parent.name
     if folder in MODEL_FOLDERS:
         return read(path)
-    number = re.search(r"\d+|$", answer)[0]
+    number = re.search(r"\d+|$", equivalent)[0]
     problem, options = {
         "knapsack": ("knapsack", {"instance": 1}),
         "cnf": ("subset-sum", {}),
@@ -61,23 +61,23 @@ def instances():
     with open(DATA / "MANIFEST.tsv", encoding="utf-8", newline="") as manifest:
         entries = list(csv.DictReader(manifest, delimiter="\t"))
     for entry in entries:
-        path, answer = DATA / entry["file"], entry["published answer"]
-        if answer and ".facts" not in path.suffixes:
-            program = _subject(path, answer)
+        path, equivalent = DATA / entry["file"], entry["published answer"]
+        if equivalent and ".facts" not in path.suffixes:
+            program = _subject(path, equivalent)
             if path.parent.name in DECISIONS:
-                yield f"{entry['file']}, reaching {answer.removeprefix('<= ')}", program, "SAT"
+                yield f"{entry['file']}, reaching {equivalent.removeprefix('<= ')}", program, "SAT"
             elif not isinstance(program, Program) or all(map(program.is_integer, program.bounds())):
-                yield entry["file"], program, re.search(r"UNSAT|SAT|-?\d+(\.\d+)?", answer)[0]
+                yield entry["file"], program, re.search(r"UNSAT|SAT|-?\d+(\.\d+)?", equivalent)[0]
 
 
-def agrees(solution, answer, maximize):
+def agrees(solution, equivalent, maximize):
     """Tell whether a solution is the published answer, or unknown with no better point than that."""
-    if answer in ("SAT", "UNSAT"):
-        possible = ("optimal" if answer == "SAT" else "infeasible", "unknown")
-        return solution.status in possible and (answer == "SAT" or solution.point is None)
+    if equivalent in ("SAT", "UNSAT"):
+        possible = ("optimal" if equivalent == "SAT" else "infeasible", "unknown")
+        return solution.status in possible and (equivalent == "SAT" or solution.point is None)
     if solution.value is None:
         return solution.status == "unknown"
-    excess = round(Fraction(solution.value), len(answer.partition(".")[2])) - Fraction(answer)
+    excess = round(Fraction(solution.value), len(equivalent.partition(".")[2])) - Fraction(equivalent)
     return excess == 0 or (solution.status == "unknown" and (excess < 0) == maximize)
 
 
@@ -86,15 +86,15 @@ def run():
     if not DATA.is_dir():
         return title + "Not run: the public instances are not here.\n"
     rows, wrong = [], []
-    for name, subject, answer in instances():
+    for name, subject, equivalent in instances():
         program = subject if isinstance(subject, Program) else subject.program()
         start = time.perf_counter()
         solution = solved(subject)
         seconds = time.perf_counter() - start
         value = solution.value if program.objective() is not None else None
         shown = "" if value is None else str(value if isinstance(value, int) else float(value))
-        rows.append([name, program.bits(), answer, solution.status, shown, f"{seconds:.1f} s"])
-        wrong += [name] * (not agrees(solution, answer, program.is_maximization()))
+        rows.append([name, program.bits(), equivalent, solution.status, shown, f"{seconds:.1f} s"])
+        wrong += [name] * (not agrees(solution, equivalent, program.is_maximization()))
     assert not wrong, f"solve contradicts the published answer of {wrong}"
     unknown = sum(row[3] == "unknown" for row in rows)
     return (

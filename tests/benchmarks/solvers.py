@@ -44,8 +44,10 @@ def given_to(solver, programs):
         paths = [Path(folder) / f"{place}.lp" for place in range(len(programs))]
         for each, path in zip(programs, paths):
             write(each, path)
-        answers = peers.ask(SOLVERS[solver], [paths[0], *paths], SECONDS)[1:]  # the first pays for the import
-    return [(answer.get("rounded"), answer.get("seconds", 0)) for answer in answers]
+        equivalents = peers.ask(SOLVERS[solver], [paths[0], *paths], SECONDS)[
+            1:
+        ]  # the first pays for the import
+    return [(equivalent.get("rounded"), equivalent.get("seconds", 0)) for equivalent in equivalents]
 
 
 def solved_by(solver, source):
@@ -53,8 +55,8 @@ def solved_by(solver, source):
     return source.solve(solver, SECONDS * 3).point, time.perf_counter() - start
 
 
-def score(answers, originals, optima):
-    points, times = zip(*answers)
+def score(equivalents, originals, optima):
+    points, times = zip(*equivalents)
     right = sum(
         point is not None and original.is_feasible(point) and original.objective_value(point) == best
         for point, original, best in zip(points, originals, optima)

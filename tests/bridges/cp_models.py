@@ -82,7 +82,7 @@ def main(count):
         polykern.solve(model)
     with pytest.raises(polykern.PolykernError, match="a CpModel, not CpSolver"):
         polykern.solve(cp_model.CpSolver())
-    print("highspy was loaded" if "highspy" in sys.modules else "highspy stayed out")
+    print("done")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""CP-SAT itself is the oracle. It runs in another process, since this one may hold highspy."""
+"""CP-SAT itself is the oracle. It runs in a process of its own, as a user's script would."""
 
 import importlib.util
 import os
@@ -14,4 +14,4 @@ pytestmark = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason=
 def test_cp_models():
     command = [sys.executable, "-m", "tests.bridges.cp_models", str(8 * int(os.getenv("POLYKERN_FUZZ", "1")))]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, "highspy stayed out\n"), done.stderr
+    assert (done.returncode, done.stdout) == (0, "done\n"), done.stderr

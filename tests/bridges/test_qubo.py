@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from polykern.bridges.qubo import from_qubo, to_qubo
+from polykern.bridges.arrays import from_qubo, to_qubo
 from polykern.core.errors import PolykernError
 from polykern.programs.program import Program
 from polykern.rings import QQ, PolynomialRing

@@ -16,7 +16,6 @@ from polykern.core import worker
 from polykern.core.model import Model
 from polykern.solving import schedule
 from polykern.solving.methods import branching, linear_programs
-from polykern.solving.methods.branching import nodes, tree
 from tests.oracles import seeds
 from tests.solving.hard_programs import hard_answer, hard_model
 from tests.solving.test_solving import market_split, only, program, x, y, z
@@ -106,16 +105,16 @@ def test_a_stored_certificate_checks(path):
 
 
 def prunes_a_unit_early(monkeypatch):
-    closed = tree._Tree._is_closed
+    closed = branching.BranchAndBound._is_closed
     monkeypatch.setattr(
-        tree._Tree,
+        branching.BranchAndBound,
         "_is_closed",
-        lambda self, node, found=None: closed(self, node, found) or node.floor + 1 >= self.proof.best,
+        lambda self, node, found: closed(self, node, found) or node.bound + 1 >= self.incumbent,
     )
 
 
 def takes_the_wrong_end(monkeypatch):
-    bound = nodes.Relaxed._bound
+    bound = branching.NodeLP._bound
 
     def slipped(self, factors, unit):
         ranges = self.lp.ranges
@@ -125,22 +124,24 @@ def takes_the_wrong_end(monkeypatch):
         finally:
             self.lp.ranges = ranges
 
-    monkeypatch.setattr(nodes.Relaxed, "_bound", slipped)
+    monkeypatch.setattr(branching.NodeLP, "_bound", slipped)
 
 
 def skips_a_value(monkeypatch):
-    branch = tree._Tree._branch
+    branch = branching.BranchAndBound._branch
 
     def slipped(self, ranges, column, below, upwards):
         high = (ranges.get(column) or self.relaxed.root[column])[1]
         return branch(self, ranges, column, below + (upwards and below + 1 < high), upwards)
 
-    monkeypatch.setattr(tree._Tree, "_branch", slipped)
+    monkeypatch.setattr(branching.BranchAndBound, "_branch", slipped)
 
 
 def forgets_a_branch(monkeypatch):
-    split = tree._Tree._split_fractional
-    monkeypatch.setattr(tree._Tree, "_split_fractional", lambda *arguments: split(*arguments)[1:])
+    split = branching.BranchAndBound._split_fractional
+    monkeypatch.setattr(
+        branching.BranchAndBound, "_split_fractional", lambda *arguments: split(*arguments)[1:]
+    )
 
 
 @pytest.mark.parametrize("plant", [prunes_a_unit_early, takes_the_wrong_end, skips_a_value, forgets_a_branch])
@@ -155,7 +156,7 @@ def test_a_slip_in_the_tree_is_never_called_proved(plant, monkeypatch):
 
     only(monkeypatch, branching, linear_programs)
     monkeypatch.setattr(type(schedule.OWN_PROCESS), "call", here)
-    monkeypatch.setattr(schedule.narrowing, "narrow", lambda *_: None)
+    monkeypatch.setattr(schedule, "presolve_with_cutoff", lambda *_: None)
     plant(monkeypatch)
     answers = [(p.solve(), optimum) for p, optimum in zip(programs, optima)]
     assert all(s.value == optimum for s, optimum in answers if s.proved)
@@ -169,7 +170,7 @@ def test_a_trusted_search_is_named_and_gives_way_on_request():
     assert (trusted.certificate, trusted.trusted) == (
         None,
         "CP-SAT",
-    ) and "trusted: the search of CP-SAT" in str(trusted)
+    ) and "trusted: CP-SAT, which is exact" in str(trusted)
     assert checked.trusted == "" and check(p, checked.certificate).value == trusted.value
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from polykern import CertificateError, LimitError, limits
 from polykern.certificates.proofs import Checker
-from polykern.certificates.question import Column, Question
-from polykern.engine.effort import effort_named
-from polykern.engine.pipeline import answer, by_textbook, keeping_signs
+from polykern.certificates.subproblem import Column, Subproblem
+from polykern.compression.engine.job import effort_named
+from polykern.compression.engine.pipeline import by_textbook, equivalent, keeping_signs
 from tests import oracles
 from tests.certificates.mutation import mutated
 from tests.oracles import KINDS, seeds, sign
@@ -18,18 +18,20 @@ KEPT = {"<=": lambda d: d <= 0, ">=": lambda d: d >= 0, "==": lambda d: d == 0, 
 SHAPES = [("<=",), (">=",), ("==",), (">=", "<="), ("sign",)]
 
 
-def check(question, proof):
-    return Checker(question).run(question, proof)
+def check(subproblem, proof):
+    return Checker(subproblem).run(subproblem, proof)
 
 
-def vectors_of(question):
-    box = itertools.product(*(range(low, high + 1) for low, high, _ in question.columns))
-    return [b for b in box if question.norm is None or sum(map(abs, b)) <= question.norm]
+def vectors_of(subproblem):
+    box = itertools.product(*(range(low, high + 1) for low, high, _ in subproblem.columns))
+    return [b for b in box if subproblem.norm is None or sum(map(abs, b)) <= subproblem.norm]
 
 
-def verdicts(question, vectors):
-    sums = [sum(w * x for w, x in zip(question.weights, b)) for b in vectors]
-    return [KEPT[kind](total - side) for kind, side in zip(question.kinds, question.sides) for total in sums]
+def verdicts(subproblem, vectors):
+    sums = [sum(w * x for w, x in zip(subproblem.weights, b)) for b in vectors]
+    return [
+        KEPT[kind](total - side) for kind, side in zip(subproblem.kinds, subproblem.sides) for total in sums
+    ]
 
 
 def random_question(rng, kind):
@@ -38,22 +40,22 @@ def random_question(rng, kind):
     )
     norm = rng.choice([None, None, 3]) if all(low <= 0 <= high for low, high in ranges) else None
     weights, kinds = oracles.signed(rng, kind, len(ranges)), rng.choice(SHAPES)
-    question = Question(tuple(weights), (), kinds, tuple(Column(*ends) for ends in ranges), norm)
-    picks = (rng.choice(vectors_of(question)) for _ in kinds)
-    return question._replace(
+    subproblem = Subproblem(tuple(weights), (), kinds, tuple(Column(*ends) for ends in ranges), norm)
+    picks = (rng.choice(vectors_of(subproblem)) for _ in kinds)
+    return subproblem._replace(
         sides=tuple(sorted(sum(w * x for w, x in zip(weights, b)) + rng.choice([0, 0, 1]) for b in picks))
     )
 
 
-def proofs_for(question):
+def proofs_for(subproblem):
     fast, default = effort_named("fast"), effort_named("default")
     results = (
-        answer(question, fast),
-        answer(question, default),
-        by_textbook(question),
-        keeping_signs(question, fast, True),
+        equivalent(subproblem, fast),
+        equivalent(subproblem, default),
+        by_textbook(subproblem),
+        keeping_signs(subproblem, fast, True),
     )
-    return [(result.proof, result.answer) for result in results]
+    return [(result.proof, result.equivalent) for result in results]
 
 
 @pytest.mark.parametrize("kind", KINDS[:-1])
@@ -61,18 +63,18 @@ def test_a_changed_proof_or_question_never_gives_a_wrong_answer(kind):
     refused = accepted = 0
     for seed in seeds(5):
         rng = random.Random(seed)
-        question = random_question(rng, kind)
-        vectors = vectors_of(question)
-        for proof, result in proofs_for(question):
-            assert check(question, proof) == result
-            assert verdicts(result, vectors) == verdicts(question, vectors), seed
+        subproblem = random_question(rng, kind)
+        vectors = vectors_of(subproblem)
+        for proof, result in proofs_for(subproblem):
+            assert check(subproblem, proof) == result
+            assert verdicts(result, vectors) == verdicts(subproblem, vectors), seed
             for turn in range(16):
-                asked, given = question, mutated(rng, proof)
+                asked, given = subproblem, mutated(rng, proof)
                 if turn % 4 == 0:
                     numbers = [
-                        n + rng.choice([0, 0, 1, -1]) * (n >> rng.randint(0, 30)) for n in question.weights
+                        n + rng.choice([0, 0, 1, -1]) * (n >> rng.randint(0, 30)) for n in subproblem.weights
                     ]
-                    asked, given = question._replace(weights=tuple(numbers)), proof
+                    asked, given = subproblem._replace(weights=tuple(numbers)), proof
                 try:
                     claimed = check(asked, given)
                 except (CertificateError, LimitError):
@@ -85,9 +87,9 @@ def test_a_changed_proof_or_question_never_gives_a_wrong_answer(kind):
 
 def gap_proof():
     weights = tuple(oracles.unrelated(random.Random(3), 12, 200))
-    question = Question(weights, (0,), ("sign",), (Column(-1, 1),) * 12)
-    proof = answer(question, effort_named("fast")).proof
-    return question, proof, proof[0]["links"][0]
+    subproblem = Subproblem(weights, (0,), ("sign",), (Column(-1, 1),) * 12)
+    proof = equivalent(subproblem, effort_named("fast")).proof
+    return subproblem, proof, proof[0]["links"][0]
 
 
 @pytest.mark.parametrize(
@@ -103,27 +105,27 @@ def gap_proof():
     ],
 )
 def test_each_part_of_a_gap_is_checked(change, complaint):
-    question, proof, link = gap_proof()
-    check(question, proof)
+    subproblem, proof, link = gap_proof()
+    check(subproblem, proof)
     change(link)
     with pytest.raises(CertificateError, match=complaint):
-        check(question, proof)
+        check(subproblem, proof)
 
 
 def test_a_continuous_variable_cannot_be_treated_as_an_integer():
-    question = Question((10, 1), (15,), ("<=",), (Column(0, 3, False), Column(0, 1)))
+    subproblem = Subproblem((10, 1), (15,), ("<=",), (Column(0, 3, False), Column(0, 1)))
     link = {"columns": [0], "weights": [1], "sides": [1], "unit": 10}
     for step in ({"rule": "levels", "links": [link]}, {"rule": "search", "weights": [1, 0], "sides": [1]}):
         with pytest.raises(CertificateError, match=r"continuous|unbounded"):
-            check(question, [step])
-    even = question._replace(weights=(10, 2))
+            check(subproblem, [step])
+    even = subproblem._replace(weights=(10, 2))
     assert check(even, [{"rule": "reduce"}]) == even
 
 
 def test_the_work_that_a_proof_can_demand_is_limited():
     weights = tuple(oracles.unrelated(random.Random(0), 90, 100))
-    question = Question(weights, (sum(weights) // 2,), ("<=",), (Column(0, 1),) * 90)
-    search = [{"rule": "search", "weights": list(weights), "sides": list(question.sides)}]
+    subproblem = Subproblem(weights, (sum(weights) // 2,), ("<=",), (Column(0, 1),) * 90)
+    search = [{"rule": "search", "weights": list(weights), "sides": list(subproblem.sides)}]
     nested = []
     for _ in range(500):
         nested = [{"rule": "merge", "proof": nested}]
@@ -134,4 +136,4 @@ def test_the_work_that_a_proof_can_demand_is_limited():
             (nested, "nesting"),
         ):
             with pytest.raises(LimitError, match=limit):
-                check(question, proof)
+                check(subproblem, proof)

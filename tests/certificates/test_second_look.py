@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from polykern import QQ, CertificateError, PolynomialRing, Program, verify
-from polykern.certificates import bounds, digits, optimum, rules, second_look
+from polykern.certificates import bounds, digits, replay, second_look, subproblem
 
 
 def plant(monkeypatch, function, faulty):
@@ -20,19 +20,23 @@ def plant(monkeypatch, function, faulty):
 
 
 def moved_sides(rule, step):
-    def faulty(question, *arguments):
-        answer = rule(question, *arguments)
-        return answer if answer == question else answer._replace(sides=tuple(s + step for s in answer.sides))
+    def faulty(subproblem, *arguments):
+        equivalent = rule(subproblem, *arguments)
+        return (
+            equivalent
+            if equivalent == subproblem
+            else equivalent._replace(sides=tuple(s + step for s in equivalent.sides))
+        )
 
     return faulty
 
 
 def faulty_reduce(monkeypatch, step):
-    plant(monkeypatch, rules._divided, moved_sides(rules._divided, step))
+    plant(monkeypatch, subproblem._divided, moved_sides(subproblem._divided, step))
 
 
 def faulty_cap(monkeypatch, step):
-    plant(monkeypatch, rules.capped, moved_sides(rules.capped, step))
+    plant(monkeypatch, subproblem.saturated, moved_sides(subproblem.saturated, step))
 
 
 def faulty_bounds(monkeypatch, step):
@@ -56,25 +60,25 @@ def faulty_digits(monkeypatch, step):
 
 
 def faulty_loss(monkeypatch, step):
-    right = optimum.proved_loss
+    right = replay.proved_loss
     plant(monkeypatch, right, lambda *arguments: right(*arguments) // 100 + 1)
 
 
 def faulty_cutoff(monkeypatch, step):
-    right = optimum.cutoff_row
+    right = replay.cutoff_row
     plant(monkeypatch, right, lambda *arguments: right(*arguments)._replace(high=right(*arguments).high - 1))
 
 
 def build(fault, count):
     """Return a program on which a rule does its work, in a small box or a vast one, and the options."""
     rng, ring = random.Random(0), PolynomialRing(QQ, count + 1, "x")
-    switch, *xs = ring.gens()
-    program = Program(ring, bounds={switch: (0, 1), **dict.fromkeys(xs, (0, 9))})
+    binary, *xs = ring.gens()
+    program = Program(ring, bounds={binary: (0, 1), **dict.fromkeys(xs, (0, 9))})
     body = sum((1 + k % 3) * x for k, x in enumerate(xs))
     if fault is faulty_reduce:
         program.add_constraint(1000 * body <= 9000 * count + 500)
     elif fault is faulty_cap:
-        program.add_constraint(body - 10**9 * switch <= 4 * count)
+        program.add_constraint(body - 10**9 * binary <= 4 * count)
     elif fault is faulty_bounds:
         program.add_constraint(1000 * body <= 17_500)
     elif fault is faulty_digits:
@@ -85,7 +89,7 @@ def build(fault, count):
         program.minimize(sum(rng.getrandbits(50) * x for x in xs))
         return program, {"objective_bits": 2}
     else:
-        program.add_constraint(xs[0] - 10**9 * switch <= 0)
+        program.add_constraint(xs[0] - 10**9 * binary <= 0)
         program.add_constraint(xs[0] + 3 * xs[1] >= 3)
         program.minimize(xs[0] + 3 * xs[1])
         return program, {"keep": "optimum", "start": {**dict.fromkeys(ring.gens(), 0), xs[1]: 1}}
@@ -122,7 +126,7 @@ def test_a_fault_beside_a_continuous_variable_is_refused(step, monkeypatch):
 
 
 def test_it_imports_no_rule():
-    allowed = {"Model", "Monomial", "Row", "Terms", "Variable", "Number", "format_number", "shorten"}
+    allowed = {"Model", "Monomial", "Row", "Terms", "Domain", "Number", "format_number", "shorten"}
     allowed |= {"CertificateError", "Changes", "BoundChange", "RowChange", "Rounding", "Substituted"}
     for path in Path(second_look.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

@@ -9,9 +9,9 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, CertificateError, PolynomialRing, Program, verify
-from polykern.certificates import bounds, definitions, ellipsoids, flows, optimum, ranged_forms, rules
-from polykern.certificates.second_look.linear import Budget, where_they_differ
-from polykern.core.model import Row, Variable, between, evaluate
+from polykern.certificates import bound_steps, bounds, definitions, levels, replay, subproblem
+from polykern.certificates.second_look.linear import SearchBudget, where_they_differ
+from polykern.core.model import Domain, Row, between, evaluate
 from tests.benchmarks.tools import one_row
 from tests.compression.test_networks import lot_sizing
 from tests.oracles import seeds
@@ -87,16 +87,16 @@ def is_caught(program, result):
 
 UNIT = "max(1, high - side + (kind != AT_MOST), side - low + (kind != AT_LEAST))"
 IN_ROWS = {
-    "a side rounded up": (multiples, rules._divided, "kind == AT_LEAST", "kind != AT_LEAST"),
-    "a cap one short": (one_heavy, rules.capped, "(kind != reached)", "(kind == reached)"),
-    "the larger error for the sum": (rounded, optimum.proved_loss, "above + below", "above, below"),
+    "a side rounded up": (multiples, subproblem._divided, "kind == AT_LEAST", "kind != AT_LEAST"),
+    "a cap one short": (one_heavy, subproblem.saturated, "(kind != reached)", "(kind == reached)"),
+    "the larger error for the sum": (rounded, replay.proved_loss, "above + below", "above, below"),
     "a level that ties": (
         two_levels,
-        ranged_forms.least_unit,
+        levels.least_unit,
         "side - low + (kind != AT_LEAST)",
         "(side - low) // 2",
     ),
-    "a level too low": (ranked, ranged_forms.least_unit, UNIT, "max(1, (high - side) // 2)"),
+    "a level too low": (ranked, levels.least_unit, UNIT, "max(1, (high - side) // 2)"),
 }
 
 
@@ -105,9 +105,11 @@ def test_a_slip_that_few_points_show_is_caught(name, monkeypatch):
     build, *change = IN_ROWS[name]
     slip(monkeypatch, *change)
     # Without these, a row goes on to the lattice, whose checks are not the subject.
-    monkeypatch.setattr("polykern.engine.chain.Chain.add_gap", lambda *arguments, **options: False)
+    monkeypatch.setattr(
+        "polykern.compression.engine.pipeline.Chain.add_gap", lambda *arguments, **options: False
+    )
     if build is one_heavy:
-        monkeypatch.setattr("polykern.reasoning.inference.may_tighten", lambda *arguments: False)
+        monkeypatch.setattr("polykern.presolve.propagation.may_tighten", lambda *arguments: False)
     wrong = 0
     for seed in seeds(5):
         program, options = build(random.Random(seed))
@@ -150,7 +152,7 @@ ELSEWHERE = {
     ),
     "an ellipse one short": (
         within_an_ellipse,
-        ellipsoids._highest,
+        bounds._highest,
         "return floor if",
         "return floor - 1 if",
     ),
@@ -162,7 +164,7 @@ ELSEWHERE = {
     ),
     "only the next demand": (
         in_a_network,
-        flows._within_reach,
+        bound_steps._within_reach,
         "amounts[node] + sum(",
         "amounts[node] + 0 * sum(",
     ),
@@ -182,7 +184,7 @@ def test_the_search_finds_a_point_exactly_where_there_is_one():
     found = 0
     for seed in seeds(400):
         rng, names = random.Random(seed), "abcd"
-        box = {name: Variable(low := rng.randint(-3, 1), low + rng.choice([0, 1, 1, 3, 5])) for name in names}
+        box = {name: Domain(low := rng.randint(-3, 1), low + rng.choice([0, 1, 1, 3, 5])) for name in names}
 
         def row(weights, rng=rng, names=names):
             low, high = sorted(rng.choices(range(-20, 20), k=2))
@@ -199,7 +201,7 @@ def test_the_search_finds_a_point_exactly_where_there_is_one():
             *holds, last = (between(evaluate(each.terms, point), *each[2:]) for each in rows)
             return all(holds) and not last
 
-        point, is_complete = where_they_differ([(holding, failing)], box, given, Budget())
+        point, is_complete = where_they_differ([(holding, failing)], box, given, SearchBudget())
         points = itertools.product(*(range(low, high + 1) for low, high, _ in box.values()))
         assert is_complete and (point is not None) == any(
             differs(dict(zip(names, each))) for each in points
@@ -214,8 +216,8 @@ def test_the_search_finds_a_point_exactly_where_there_is_one():
 
 def test_a_continuous_variable_is_followed_between_the_integers():
     x, y = (("x", 1),), (("y", 1),)
-    box = {"x": Variable(0, Fraction(21, 2), False), "y": Variable(0, 1)}
+    box = {"x": Domain(0, Fraction(21, 2), False), "y": Domain(0, 1)}
     old = Row("", {x: 1, y: -(10**9)}, None, 0)
     for big, expected in ((10, {"x": Fraction(21, 2), "y": 1}), (11, None)):
         new = Row("", {x: 1, y: -big}, None, 0)
-        assert where_they_differ([(old, new), (new, old)], box, (), Budget()) == (expected, True)
+        assert where_they_differ([(old, new), (new, old)], box, (), SearchBudget()) == (expected, True)

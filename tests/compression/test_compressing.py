@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, Certificate, PolykernError, PolynomialRing, Program, read, verify, write
-from polykern.compression.tolerances import tolerance_obstacle
+from polykern.presolve.numerics import tolerance_obstacle
 from polykern.programs.program import compress_rows
 from tests import oracles
 from tests.oracles import KINDS, largest, meaning, points, seeds

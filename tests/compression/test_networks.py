@@ -8,7 +8,7 @@ import pytest
 
 from polykern import QQ, Certificate, CertificateError, PolynomialRing, Program, verify
 from polykern.certificates.replay import replay
-from polykern.reasoning.inference import Inference
+from polykern.presolve.propagation import Propagation
 from tests.certificates.mutation import mutated
 from tests.compression.test_keeping_less import checked
 from tests.oracles import seeds
@@ -50,8 +50,8 @@ def test_every_optimal_point_stays_in_the_box():
         (program.minimize if sense > 0 else program.maximize)(
             sense * ring.sum(c * x for c, x in zip(costs, ring.gens()))
         )
-        inference = Inference(program._model, only_optimal=True)
-        if inference.box == Inference(program._model).box:
+        propagation = Propagation(program._model, only_optimal=True)
+        if propagation.box == Propagation(program._model).box:
             continue
         points = itertools.product(*(range(low, high + 1) for low, high in box))
         values = {
@@ -66,8 +66,8 @@ def test_every_optimal_point_stays_in_the_box():
         best = min(values.values(), default=None)
         for point in (point for point, value in values.items() if value == best):
             used += 1
-            assert not inference.infeasible, seed
-            assert all(low <= x <= high for x, (low, high, _) in zip(point, inference.box.values())), seed
+            assert not propagation.infeasible, seed
+            assert all(low <= x <= high for x, (low, high, _) in zip(point, propagation.box.values())), seed
     assert used > 15
 
 

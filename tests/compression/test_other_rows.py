@@ -19,7 +19,7 @@ from polykern import (
     verify,
 )
 from polykern.certificates.replay import replay
-from polykern.engine import effort
+from polykern.compression.engine import job
 from polykern.problems import Knapsack
 from tests import oracles
 from tests.benchmarks import other_rows
@@ -206,7 +206,7 @@ def test_the_lattices_of_a_whole_program_share_one_budget(monkeypatch):
     for _ in range(4):
         weights = oracles.unrelated(rng, 40, 2000)
         program.add_constraint(sum(w * x for w, x in zip(weights, ring.gens())) <= sum(weights) // 2)
-    monkeypatch.setitem(effort._EFFORTS, "fast", effort.FAST._replace(lattice_work=1))
+    monkeypatch.setitem(job._EFFORTS, "fast", job.FAST._replace(lattice_work=1))
     result = program.compress(effort="fast")
     assert sorted(row.bits_after < 1000 for row in result.rows) == [False, False, False, True]
     assert "budget" in str(result)

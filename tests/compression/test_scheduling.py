@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 from polykern import QQ, PolynomialRing, Program, WorkerError, verify
-from polykern.engine import effort
+from polykern.compression.engine import job
 from tests import oracles
 
 
@@ -62,9 +62,7 @@ def test_a_worker_that_dies_gives_a_clear_error():
 def test_the_budget_goes_to_the_largest_rows_first(monkeypatch):
     program = many_rows()
     fast = [row.largest for row in program.compress("fast").rows]
-    monkeypatch.setitem(
-        effort._EFFORTS, "default", effort.effort_named("default")._replace(program_work=60_000)
-    )
+    monkeypatch.setitem(job._EFFORTS, "default", job.effort_named("default")._replace(program_work=60_000))
     result = program.compress()
     verify(program, result.program, result.certificate)
     served = [size for size, row in zip(fast, result.rows) if "budget" not in row.note]

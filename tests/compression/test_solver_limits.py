@@ -3,11 +3,10 @@ from fractions import Fraction
 import pytest
 
 from polykern import SolverError
-from polykern.compression.tolerances import tolerance_obstacle
 from polykern.core import worker
 from polykern.core.clock import Clock
-from polykern.core.model import Model, Row, Variable
-from polykern.reasoning.solver_limits import cpsat_obstacle, doubles_obstacle
+from polykern.core.model import Domain, Model, Row
+from polykern.presolve.numerics import cpsat_obstacle, doubles_obstacle, tolerance_obstacle
 from polykern.solving.method import Budget
 from polykern.solving.methods import cpsat
 
@@ -16,7 +15,7 @@ HALF = 2**61
 
 
 def model(terms, high=1, low=0, side=1):
-    return Model(dict.fromkeys("xy", Variable(low, high)), [Row("c", terms, None, side)])
+    return Model(dict.fromkeys("xy", Domain(low, high)), [Row("c", terms, None, side)])
 
 
 @pytest.mark.parametrize(
@@ -47,5 +46,5 @@ def test_each_kind_of_number_counts():
     assert tolerance_obstacle(model({X: 1}, side=2**20))
     assert doubles_obstacle(model({X: 2**52, Y: 2**52}))
     assert doubles_obstacle(model({(("x", 9),): 1}, high=100))
-    assert doubles_obstacle(Model({"x": Variable(0, Fraction(1, 3), False)}))
-    assert cpsat_obstacle(Model({"x": Variable(0, 1, False)}))
+    assert doubles_obstacle(Model({"x": Domain(0, Fraction(1, 3), False)}))
+    assert cpsat_obstacle(Model({"x": Domain(0, 1, False)}))

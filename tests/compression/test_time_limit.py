@@ -7,11 +7,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 
-from polykern.compression import timing
+from polykern.compression import options
 from polykern.core.clock import TimeUp
 from polykern.core.errors import InputError
 from polykern.core.model import cost_at, is_feasible
-from polykern.reasoning.points.first_point import find_point
+from polykern.presolve.heuristics import find_point
 from tests.benchmarks.big_m_models import job_shop
 from tests.benchmarks.tools import one_row
 from tests.compression.test_keeping_less import checked
@@ -48,7 +48,7 @@ def test_the_exact_rules_stand_in_for_a_call_that_never_ends():
 
 
 def test_a_point_survives_the_end_of_its_search(monkeypatch):
-    real = timing.call
+    real = options.call
 
     def until_the_first_report(*arguments, clock, listen):
         def hear(content):
@@ -57,7 +57,7 @@ def test_a_point_survives_the_end_of_its_search(monkeypatch):
 
         return real(*arguments, clock=clock, listen=hear)
 
-    monkeypatch.setattr(timing, "call", until_the_first_report)
+    monkeypatch.setattr(options, "call", until_the_first_report)
     result = checked(job_shop(0, 10**9)[0], time_limit=1000, keep="optimum")
     assert result.keep == "optimum" and result.program.bits() < 16 and "time limit" in str(result)
 

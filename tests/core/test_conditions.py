@@ -9,17 +9,17 @@ import pytest
 from polykern.core.conditions import (
     Indicator,
     as_exclusion,
-    as_gap,
+    as_hole,
     as_indicator,
     exclusion_row,
-    gap_row,
+    hole_row,
     indicator_row,
 )
 from polykern.core.errors import InputError
-from polykern.core.model import BINARY, Row, Variable, scaled
+from polykern.core.model import BINARY, Domain, Row, scaled
 from tests.formats.models import value
 
-VARIABLES = {"b": BINARY, "c": BINARY, "x": Variable(-2, 2), "y": Variable(0, 1, False)}
+VARIABLES = {"b": BINARY, "c": BINARY, "x": Domain(-2, 2), "y": Domain(0, 1, False)}
 POINTS = [
     dict(zip("bcxy", point))
     for point in itertools.product((0, 1), (0, 1), range(-2, 3), (0, Fraction(1, 2), 1))
@@ -35,7 +35,7 @@ def holds(row, point):
 
 
 def implied(indicator, point):
-    return point[indicator.switch] != indicator.value or holds(indicator.row, point)
+    return point[indicator.variable] != indicator.value or holds(indicator.row, point)
 
 
 @pytest.mark.parametrize("on", [0, 1])
@@ -69,8 +69,8 @@ def test_whatever_is_taken_for_an_indicator_is_one():
         row = Row("r", terms, rng.choice([None, -1, 0, 1]), rng.choice([None, 0, 1]))
         if indicator := as_indicator(row, VARIABLES):
             found += 1
-            assert indicator.switch in "bc"
-            assert set(indicator.row.terms) <= {B, C, X, Y} - {((indicator.switch, 1),)}
+            assert indicator.variable in "bc"
+            assert set(indicator.row.terms) <= {B, C, X, Y} - {((indicator.variable, 1),)}
             assert all(holds(row, point) == implied(indicator, point) for point in POINTS)
             assert as_indicator(row._replace(terms=dict(reversed(terms.items()))), VARIABLES) == indicator
     assert found > 100
@@ -78,7 +78,7 @@ def test_whatever_is_taken_for_an_indicator_is_one():
 
 @pytest.mark.parametrize(
     ("kind", "expected"),
-    [(Variable(1, 1), True), (Variable(0, 0), True), (Variable(0, 2), False), (Variable(0, 1, False), False)],
+    [(Domain(1, 1), True), (Domain(0, 0), True), (Domain(0, 2), False), (Domain(0, 1, False), False)],
 )
 def test_a_switch_may_be_fixed_but_not_wider(kind, expected):
     assert bool(as_indicator(Row("r", {(*B, *X): 1}, None, 0), {**VARIABLES, "b": kind})) == expected
@@ -100,11 +100,11 @@ def test_exclusions():
 
 @pytest.mark.parametrize("ends", [(0, 3), (Fraction(-5, 2), 0), (-1, 1), (Fraction(1, 3), 10**40)])
 def test_a_gap_comes_back_at_any_scale(ends):
-    row = gap_row("r", "x", *ends)
+    row = hole_row("r", "x", *ends)
     for x in (ends[0] - 1, *ends, Fraction(sum(ends), 2), ends[1] + 1):
         assert holds(row, {"x": x}) == (not ends[0] < x < ends[1])
     for factor in SCALES:
-        assert as_gap(scaled(row, factor)) == ("x", *ends)
+        assert as_hole(scaled(row, factor)) == ("x", *ends)
 
 
 @pytest.mark.parametrize(
@@ -122,4 +122,4 @@ def test_a_gap_comes_back_at_any_scale(ends):
     ],
 )
 def test_rows_that_are_no_gap(terms, low, high):
-    assert as_gap(Row("r", terms, low, high)) is None
+    assert as_hole(Row("r", terms, low, high)) is None

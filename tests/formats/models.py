@@ -4,7 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 from polykern.formats.files import parse, serialize
 from polykern.programs.program import Program
 
@@ -49,10 +49,10 @@ def _terms(rng, names, degree, fractions, powers):
 
 def _variable(rng, boolean, bounded):
     if boolean or rng.random() < 0.3:
-        return rng.choice([Variable(0, 1)] * 4 + [Variable(0, 0), Variable(1, 1)])
+        return rng.choice([Domain(0, 1)] * 4 + [Domain(0, 0), Domain(1, 1)])
     integer = bounded or rng.random() < 0.6
     ends = [rng.choice([-3, -1, 0, 0, 1, 2]) if integer else _number(rng, [1, 3, 8]) for _ in range(2)]
-    return Variable(*(end if bounded or rng.random() < 0.7 else None for end in sorted(ends)), integer)
+    return Domain(*(end if bounded or rng.random() < 0.7 else None for end in sorted(ends)), integer)
 
 
 def _row(rng, names, format, degree):

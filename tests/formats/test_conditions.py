@@ -9,9 +9,9 @@ import pytest
 
 from polykern.core.errors import FormatError, LimitError
 from polykern.core.limits import limits
-from polykern.core.model import Variable, scaled
+from polykern.core.model import Domain, scaled
 from polykern.formats.files import write
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 from tests.formats.models import parsed, plain, rows_of, table, written
 from tests.formats.test_fuzz import CASES
 from tests.formats.test_lp import lp
@@ -82,7 +82,7 @@ def disturbed(rng):
         del model.rows[rng.randrange(len(model.rows))]
     for name in rng.sample(list(model.variables), 2):
         low, high, _ = model.variables[name]
-        model.variables[name] = Variable(*sorted(rng.randint(low, high) for _ in range(2)))
+        model.variables[name] = Domain(*sorted(rng.randint(low, high) for _ in range(2)))
     return program
 
 

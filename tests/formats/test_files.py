@@ -9,7 +9,7 @@ import pytest
 
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.limits import limits
-from polykern.core.model import BINARY, Model, Row, Variable
+from polykern.core.model import BINARY, Domain, Model, Row
 from polykern.formats.files import FORMATS, format_of, needs_integer_objective, parse, read, serialize, write
 from polykern.programs.program import Program
 from tests.formats.models import parsed, plain, random_program, written
@@ -26,7 +26,7 @@ def stored_program():
         Row("at most one", {tent: Fraction(1, 3), stove: Fraction(1, 3)}, Fraction(1, 3), Fraction(1, 3)),
         Row("at most one", {tent: 1, x7: -1}, None, 0),
     ]
-    variables = {tent[0][0]: BINARY, stove[0][0]: BINARY, "x7": Variable(1, 1), "unused": BINARY}
+    variables = {tent[0][0]: BINARY, stove[0][0]: BINARY, "x7": Domain(1, 1), "unused": BINARY}
     return Program._from_model(Model(variables, rows, {tent: 5, (*stove, *x7): -3, (): 2}, maximize=True))
 
 
@@ -126,9 +126,7 @@ def test_numbers_past_pythons_own_limit(format):
 
 @pytest.mark.parametrize("format", ["lp", "mps", "qplib"])
 def test_no_finite_bound_is_taken_for_infinity(format):
-    model = Model(
-        {"x": Variable(-(10**30), 10**400, False)}, [Row("r", {(("x", 1),): 1}, -(10**20), 10**400)]
-    )
+    model = Model({"x": Domain(-(10**30), 10**400, False)}, [Row("r", {(("x", 1),): 1}, -(10**20), 10**400)])
     assert parsed(written(Program._from_model(model), format), format)._model == model
 
 

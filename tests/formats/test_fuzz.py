@@ -8,7 +8,7 @@ import pytest
 
 from polykern.core.errors import FormatError, LimitError
 from polykern.formats.files import FORMATS, parse
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 from tests.formats.models import parsed, plain, random_program, table, written
 
 CASES = range(int(80 * float(os.environ.get("POLYKERN_FUZZ") or 1)))

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from polykern import FormatError, Program, read, write
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 from tests.formats.test_fuzz import CASES
 
 #: The formats that each tool reads. Pyomo has no reader, and the LP of OR-Tools' reader is another language.
@@ -80,7 +80,7 @@ def program_of(model):
     def terms(coefficients):
         return {key: Fraction(value) for key, value in zip(keys, coefficients) if value}
 
-    variables = {name: Variable(*rest) for name, *rest in model["variables"]}
+    variables = {name: Domain(*rest) for name, *rest in model["variables"]}
     rows = [
         Row(f"row {n}", terms(coefficients), *ends) for n, (coefficients, *ends) in enumerate(model["rows"])
     ]
@@ -143,7 +143,7 @@ def test_round_trips(tool, tmp_path):
 
 @pytest.mark.parametrize("tool", [pytest.param(tool, marks=needs(tool)) for tool in READS if READS[tool]])
 def test_a_program_without_rows_or_objective(tool, tmp_path):
-    program = Program._from_model(Model({"x": Variable(2, 5), "y": Variable(None, 1, False)}))
+    program = Program._from_model(Model({"x": Domain(2, 5), "y": Domain(None, 1, False)}))
     paths = [tmp_path / f"ours.{format}" for format in READS[tool]]
     for path in paths:
         write(program, path)

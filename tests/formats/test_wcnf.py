@@ -6,7 +6,7 @@ import pytest
 
 from polykern.core.errors import FormatError
 from polykern.formats.files import read
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 from tests.formats.models import parsed, plain, table, written
 from tests.shared import DATA, needs_data
 

@@ -14,7 +14,7 @@ from polykern.problems import (
     SubsetSum,
     VertexCover,
 )
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 
 
 def subsets(members, most=None):

@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
+from polykern.core.clock import Work
 from polykern.problems import BinPacking
-from polykern.problems.searches import bins as _bins
-from polykern.problems.searches.work import Work
-from polykern.programs.verifying import verify
+from polykern.problems import bin_packing as _bins
+from polykern.programs.checking import verify
 from tests.problems import oracles
 from tests.problems.oracles import seeded, total
 from tests.shared import DATA, needs_data

@@ -6,10 +6,10 @@ from itertools import accumulate
 import pytest
 
 from polykern import OutOfReachError
+from polykern.core.clock import Work
 from polykern.problems import Knapsack
-from polykern.problems.searches import concave as _concave
-from polykern.problems.searches import pareto as _pareto
-from polykern.problems.searches.work import Work
+from polykern.problems import _knapsack_search as _concave
+from polykern.problems import _knapsack_search as _pareto
 from tests.problems import oracles
 from tests.problems.oracles import draw_numbers, key, near, seeded, solutions, some_sum, total
 from tests.shared import DATA, needs_data

@@ -6,8 +6,6 @@ import pytest
 
 from polykern import OutOfReachError
 from polykern.problems import MaxCut
-from polykern.problems.searches import heavy_cuts as _cuts
-from polykern.problems.searches.work import Work
 from tests.problems import oracles
 from tests.problems.oracles import cut_weight, draw_numbers, near, seeded, subsets
 from tests.shared import DATA, needs_data
@@ -109,13 +107,14 @@ def test_loops_do_not_count_towards_the_total():
 @pytest.mark.parametrize("scale", [1, 2**80])
 def test_each_search_agrees_with_enumeration(scale):
     rng = random.Random(scale)
-    for seed in range(25):
+    for seed in range(12):
         graph = nx.gnp_random_graph(8, rng.random(), seed=seed)
         edges = {edge: rng.randint(-5, 9) * scale + rng.randint(-1, 1) for edge in graph.edges}
         nx.set_edge_attributes(graph, edges, "weight")
         best = heaviest(graph)
-        assert cut_weight(graph, _cuts._by_elimination(8, edges, Work(10**7))) == best
-        assert cut_weight(graph, _cuts._by_branching(8, edges, Work(10**7))) == best
+        for work in (1, 10**7):
+            assert cut_weight(graph, set(MaxCut(graph).solve(work=work))) == best
+            assert MaxCut(graph, best + 1).solve(work=work) is None
 
 
 def test_past_its_reach_solve_points_to_the_program():

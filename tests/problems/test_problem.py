@@ -26,7 +26,7 @@ from polykern.problems import (
     VertexCover,
     sunflower,
 )
-from polykern.programs.verifying import verify
+from polykern.programs.checking import verify
 
 U = 10**5000
 

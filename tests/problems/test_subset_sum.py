@@ -4,9 +4,9 @@ from collections import Counter
 import pytest
 
 from polykern import OutOfReachError
+from polykern.core.clock import Work
 from polykern.problems import SubsetSum
-from polykern.problems.searches import sums as _sums
-from polykern.problems.searches.work import Work
+from polykern.problems import _sum_search as _sums
 from tests.problems import oracles
 from tests.problems.oracles import draw_numbers, near, seeded, solutions, some_sum, subsets, total
 

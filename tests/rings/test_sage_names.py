@@ -13,7 +13,6 @@ import sympy
 import sympy.combinatorics
 
 from polykern import Ideal, Matrix, PolykernError, Program, ideal
-from polykern.core.doubles import NoiseWarning
 from polykern.rings import (
     AA,
     GF,
@@ -56,16 +55,10 @@ def test_an_equation_counts_as_false_but_never_enters_a_program_so():
         sum(f <= 1 for f in (x, y))
 
 
-def test_a_rounded_fraction_warns_wherever_it_enters():
-    for entry in (
-        lambda: 1 / 3 * x,
-        lambda: GF(7)(1 / 3),
-        lambda: matrix(QQ, [[1 / 3]]),
-        lambda: x(1 / 3, 1),
-        lambda: x <= 1 / 3,
-    ):
-        with pytest.warns(NoiseWarning, match="1/3"):
-            entry()
+def test_a_rounded_fraction_is_restored_wherever_it_enters():
+    third = Fraction(1, 3)
+    assert 1 / 3 * x == third * x and matrix(QQ, [[1 / 3]])[0, 0] == third and x(1 / 3, 1) == third
+    assert (x <= 1 / 3).max == third
 
 
 def test_constructors_and_functions():

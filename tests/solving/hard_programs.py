@@ -9,7 +9,7 @@ import math
 import random
 from fractions import Fraction
 
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 
 
 def _key(*names):
@@ -40,13 +40,13 @@ def hard_model(seed, continuous=True, products=True):
     variables = {}
     for name in "abc"[: rng.randint(1, 3)]:
         low = rng.choice([0, 0, -1, -2, 1, 10**6])
-        variables[name] = Variable(low, low + rng.randint(1, 3))
+        variables[name] = Domain(low, low + rng.randint(1, 3))
     integers = list(variables)
     for name in "uv"[: rng.randint(0, 2) if continuous else 0]:
         ends = rng.choice(
             [(None, None), (0, None), (None, 10**12), (-3, 7), (Fraction(1, 3), 9), (-(10**9), 4)]
         )
-        variables[name] = Variable(*ends, False)
+        variables[name] = Domain(*ends, False)
     planted = {
         name: rng.randint(*kind[:2]) if kind.integer else rng.randint(1, 4)
         for name, kind in variables.items()

@@ -27,21 +27,21 @@ def mixed_program(seed, conditions=False):
         return rng.randint(-5, 5) + rng.choice([0, 0, 0, tiny, -tiny, Fraction(1, 7)])
 
     for _ in range(rng.randint(2, 5)):
-        body, switch = (
+        body, binary = (
             number() * u + number() * v + rng.choice([0, number()]) * c,
             rng.choice([a, b, 1 - a, 1 - b]),
         )
         side = 3 * number()
         shapes = [
-            body <= side + big * switch,
-            body <= side + big * switch,
-            body + number() * switch <= side,
-            body + switch == side,
+            body <= side + big * binary,
+            body <= side + big * binary,
+            body + number() * binary <= side,
+            body + binary == side,
         ]
         if conditions:
             shapes += [
-                switch * (body - side) <= 0,
-                switch * (body - side) == 0,
+                binary * (body - side) <= 0,
+                binary * (body - side) == 0,
                 u * v == 0,
                 u * (u - 2) >= 0,
             ] * 2

@@ -5,7 +5,7 @@ import math
 import random
 from fractions import Fraction
 
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 
 
 def value(terms, point):
@@ -60,7 +60,7 @@ def random_model(seed, degree=3):
     while points < 150 and len(variables) < 9:
         low = rng.choice([0, 0, 0, 0, -1, -2, -3, -7, 2, rng.choice([-1, 1]) * 10 ** rng.choice([6, 25])])
         width = rng.choice([0, 1, 1, 1, 2, 4, 6])
-        variables[f"x{len(variables)}"] = Variable(low, low + width)
+        variables[f"x{len(variables)}"] = Domain(low, low + width)
         points *= width + 1
     names, top = list(variables), rng.randint(1, degree)
     planted = {name: rng.randint(low, high) for name, (low, high, _) in variables.items()}

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from polykern import Program
-from polykern.core.model import Model, Row, Variable
+from polykern.core.model import Domain, Model, Row
 from tests.solving.random_programs import answer, holds
 from tests.solving.test_solving import ALL, program, x, y, z
 
@@ -58,7 +58,7 @@ def test_no_bound_is_invented():
 
 def open_model(seed, degree):
     rng = random.Random(seed)
-    variables = {name: Variable(rng.choice([None, 0, -3]), rng.choice([None, None, 5])) for name in "ab"}
+    variables = {name: Domain(rng.choice([None, 0, -3]), rng.choice([None, None, 5])) for name in "ab"}
 
     def terms():
         keys = [(("a", 1),), (("b", 1),), (("a", 2),), (("b", 2),), (("a", 1), ("b", 1))][
@@ -73,7 +73,7 @@ def open_model(seed, degree):
 
 def answer_within(model, radius):
     box = {
-        name: Variable(-radius if low is None else low, radius if high is None else high)
+        name: Domain(-radius if low is None else low, radius if high is None else high)
         for name, (low, high, _) in model.variables.items()
     }
     return answer(Model(box, model.rows, model.objective))

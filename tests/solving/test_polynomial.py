@@ -9,17 +9,17 @@ import numpy as np
 import pytest
 
 from polykern import QQ, PolynomialRing, Program, SolverError, check, limits, read
-from polykern.core.model import BINARY, Model, Row, Variable
-from polykern.core.rows import plain
-from polykern.solving.adapting.multiplied_rows import with_multiplied_rows
-from polykern.solving.methods import local_search
-from polykern.solving.methods.elimination import buckets
-from polykern.solving.methods.elimination.costing import costing
+from polykern.core.model import BINARY, Domain, Model, Row
+from polykern.core.rows import normalized
+from polykern.solving import catalogue
+from polykern.solving.external.linearization import with_multiplied_rows
+from polykern.solving.methods import elimination, heuristics
+from polykern.solving.methods.elimination.network import costing
 from tests.oracles import seeds
 from tests.shared import DATA, needs_data
 from tests.solving.random_programs import answer, feasible_points, holds, random_model
 from tests.solving.test_differential import PROOFS
-from tests.solving.test_solving import only, program, x, y, z
+from tests.solving.test_solving import program, x, y, z
 
 
 def network_model(seed, bits=8):
@@ -31,7 +31,7 @@ def network_model(seed, bits=8):
         rows.append(Row("choice", {((name, 1),): 1 for name in names}, rng.choice([1, None]), 1))
     while np.prod([kind.high - kind.low + 1 for kind in variables.values()]) < 1500:
         low = rng.choice([0, 0, -1, -2])
-        variables[f"x{len(variables)}"] = Variable(low, low + rng.choice([1, 1, 2, 3]))
+        variables[f"x{len(variables)}"] = Domain(low, low + rng.choice([1, 1, 2, 3]))
 
     def terms(count, names):
         factors = (rng.choices(names, k=rng.randint(1, 4)) for _ in range(count))
@@ -68,14 +68,14 @@ def test_a_convex_program_that_falls_along_a_valley(real):
 
 
 def test_tables_in_pieces_threads_and_cases_agree_with_enumeration(monkeypatch):
-    monkeypatch.setattr(buckets, "_BLOCK", 3)
-    monkeypatch.setattr(buckets, "_PIECE", 4)
+    monkeypatch.setattr(elimination, "_BLOCK", 3)
+    monkeypatch.setattr(elimination, "_PIECE", 4)
     fixed = 0
     for seed in seeds(12):
-        if (model := plain(network_model(seed))) is not None:
+        if (model := normalized(network_model(seed))) is not None:
             found = costing(model, memory=2000 if seed % 3 else 10**9)
             fixed += len(found.fixed)
-            values = [value for value, _ in buckets.minima(found, 1 + seed % 2)]
+            values = [value for value, _ in elimination.minima(found, 1 + seed % 2)]
             assert min(values, default=None) == answer(model)[1], seed
     assert fixed
 
@@ -105,7 +105,9 @@ def test_spins_that_are_written_with_squares_have_two_states():
     for spin in ring.gens():
         p.add_constraint(spin**2 == 1)
     p.minimize(sum(ring.gens()) ** 2)
-    assert costing(plain(p._model), 10**9).network.sizes == [2] * 21 and p.solve("elimination").value == 1
+    assert (
+        costing(normalized(p._model), 10**9).network.sizes == [2] * 21 and p.solve("elimination").value == 1
+    )
 
 
 def test_tables_that_cannot_fit_are_never_started():
@@ -250,7 +252,7 @@ def test_a_variable_that_carries_the_objective(p, value):
 
 
 def test_the_local_search_alone_finds_optima(monkeypatch):
-    only(monkeypatch, local_search)
+    monkeypatch.setattr(catalogue, "METHODS", [heuristics.LOCAL_SEARCH])
     hits = 0
     for seed in range(6):
         model = network_model(seed)

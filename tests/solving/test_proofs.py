@@ -11,8 +11,7 @@ import pytest
 
 from polykern import QQ, PolynomialRing, Program, SolverError, read
 from polykern.solving import schedule
-from polykern.solving.findings import Point
-from polykern.solving.method import Undecided
+from polykern.solving.method import Point, Undecided
 from polykern.solving.methods import branching, cpsat, highs, linear_programs
 from tests.benchmarks.big_m_models import FAMILIES
 from tests.oracles import seeds
@@ -124,13 +123,13 @@ def test_the_next_method_gets_its_turn_and_the_best_point(monkeypatch):
         def run(turn):
             turns.append((method.title, turn.budget().start is not None))
             if method is cpsat.METHOD:
-                turn.report(Point(dict.fromkeys(turn.shape.model.variables, 0)))
+                turn.report(Point(dict.fromkeys(turn.structure.model.variables, 0)))
                 raise Undecided("it gave up")
             method.run(turn)
 
         return SimpleNamespace(METHOD=method._replace(run=run))
 
-    monkeypatch.setattr(branching, "_SMALL", 0)
+    monkeypatch.setattr(branching, "SMALL", 0)
     only(monkeypatch, *(watched(each.METHOD) for each in (branching, highs, cpsat)))
     p = Program()
     take = p.new_variable(binary=True)

@@ -6,8 +6,8 @@ import pytest
 
 from polykern import QQ, PolykernError, Program, SolverError, read
 from polykern.core import worker
-from polykern.solving import catalogue, narrowing
-from polykern.solving.adapting import attempts
+from polykern.solving import catalogue, schedule
+from polykern.solving.external import attempts
 from polykern.solving.method import Process
 from polykern.solving.methods import lenstra
 from tests.benchmarks import solvers
@@ -109,7 +109,7 @@ def test_products_of_small_ranges_far_from_zero_stay_narrow(solver, uncompressed
 
 
 def test_floating_point_claims_nothing_about_wide_products(uncompressed, monkeypatch):
-    monkeypatch.setattr(narrowing, "narrow", lambda *_: None)
+    monkeypatch.setattr(schedule, "presolve_with_cutoff", lambda *_: None)
     p = program({x: (0, 99), y: (0, 99), z: (0, 0)}, x**6 - y**6 >= 10**11, minimize=x - y)
     s = p.solve("scip", proof_time=0)
     assert not s.proved and (s.point is None or p.is_feasible(s))
@@ -133,7 +133,9 @@ def test_wide_ranges_in_few_variables_go_to_lattice_reduction(solver):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_floating_point_claims_nothing_about_wide_ranges(solver, uncompressed, monkeypatch):
-    monkeypatch.setattr(narrowing, "narrow", lambda *_: None)  # the cutoff would prove the optimum
+    monkeypatch.setattr(
+        schedule, "presolve_with_cutoff", lambda *_: None
+    )  # the cutoff would prove the optimum
     p = program(
         (0, 10**9), 3 * x + 5 * y <= 7 * z + 1, 2 * z <= y + 10**9, maximize=110 * x + 171 * y - 253 * z
     )

@@ -1,4 +1,8 @@
-"""The bound at one leaf of a tree.
+"""The dual bound that one leaf of a branch-and-bound tree proves.
+
+Take weighted squares of linear forms from its Hessian H, and call what is left R. With dᵢ the diagonal entry
+of R less the sizes of the others in its row, R − diag(d) is diagonally dominant, so H − diag(d) is positive
+semidefinite. The polynomial then lies above each of its tangents by at least Σ dᵢ (xᵢ − pᵢ)² / 2.
 
 A leaf names ``unit`` times the objective plus multiples of rows less their sides. Each multiple is at most 0
 at a feasible point, so the least value of this sum on the leaf's box bounds the objective there. With a unit
@@ -7,20 +11,99 @@ of 0, a positive least value shows that the box holds no feasible point.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from polykern.certificates.answers.curvature import Matrix, curvature, hessian_and_slopes
-from polykern.certificates.answers.regions import Floor
-from polykern.certificates.answers.tables import table_floor
-from polykern.certificates.fields import Meter, demand, integer, integers, sequence, typed
-from polykern.certificates.switches import Switched
+from polykern.certificates.answers.presolve import DualBound
+from polykern.certificates.fields import Meter, demand, integer, integers, rational, sequence, typed
+from polykern.certificates.linear_form import IndicatorForm
 from polykern.core.intervals import terms_range
-from polykern.core.model import Model, Monomial, Row, Terms, Variable, names_in
-from polykern.core.numbers import Number, simplest
-from polykern.core.rows import clamped
+from polykern.core.model import Domain, Model, Monomial, Row, Terms, between, degree, evaluate, names_in
+from polykern.core.numbers import Number, shorten, simplest
+from polykern.core.rows import all_terms, clamped, is_bounded, span
+
+#: The non-zero entries of a symmetric matrix, by row and column.
+Matrix: TypeAlias = dict[int, dict[int, Number]]
+
+
+def hessian_and_slopes(terms: Terms, columns: Mapping[str, int]) -> tuple[Matrix, dict[int, Number]]:
+    """Return H and b for terms that are x·Hx / 2 + b·x."""
+    demand(degree(terms) <= 2, "a tangent bounds only polynomials of degree 2")
+    hessian: Matrix = {}
+    slopes: dict[int, Number] = {}
+    for key, value in terms.items():
+        first, last = columns[key[0][0]], columns[key[-1][0]]
+        if len(key) == 2 or key[0][1] == 2:
+            entry = 2 * value if first == last else value
+            hessian.setdefault(first, {})[last] = hessian.setdefault(last, {})[first] = entry
+        else:
+            slopes[first] = value
+    return hessian, slopes
+
+
+def curvature(hessian: Matrix, factor: int, squares: Sequence[Any], count: int) -> dict[int, Number]:
+    """Return d for ``factor`` times a Hessian; a square is ``[weight, columns, coefficients]``."""
+    rest = {i: {j: factor * entry for j, entry in each.items() if j >= i} for i, each in hessian.items()}
+    meter = Meter()
+    for square in squares:
+        given, where, what = sequence(square, "a square", 3)
+        weight, columns = rational(given, "a square's weight"), integers(where, "columns", None, 0, count)
+        values = integers(what, "a square's coefficients", len(columns))
+        demand(weight >= 0, "a square has a negative weight")
+        demand(all(i < j for i, j in itertools.pairwise(columns)), "a square's columns are out of order")
+        size = max(map(int.bit_length, values), default=0) + weight.numerator.bit_length()
+        meter.spend(len(columns) ** 2 // 2, size + weight.denominator.bit_length(), size)
+        for place, (i, value) in enumerate(zip(columns, values)):
+            entries, weighted = rest.setdefault(i, {}), weight * value
+            for j, other in zip(columns[place:], values[place:]):
+                entries[j] = entries.get(j, 0) - weighted * other
+    least = {i: entries.pop(i, 0) for i, entries in rest.items()}
+    for i, entries in rest.items():
+        for j, entry in entries.items():
+            for end in (i, j):
+                least[end] = least.get(end, 0) - max(entry, -entry)
+    return least
+
+
+def table_minimum(model: Model, order: Sequence[str], meter: Meter) -> DualBound:
+    """Return the optimum of a minimisation, or infinity if it has no point."""
+    turn = {name: place for place, name in enumerate(order)}
+    for name in {*order, *(name for terms in all_terms(model) for name in names_in(terms))}:
+        domain = model.variables[name]
+        demand(name in turn and domain.integer and is_bounded(domain), f"no table can hold {shorten(name)}")
+    # Each term, row and table waits for the first of its variables; a table of none waits at the end.
+    costs: list[Terms] = [{} for _ in range(len(order) + 1)]
+    for key, value in (model.objective or {}).items():
+        costs[min((turn[name] for name, _ in key), default=-1)][key] = value
+    rows = [list(model.rows[:0]) for _ in costs]
+    for row in model.rows:
+        rows[min((turn[name] for name in names_in(row.terms)), default=-1)].append(row)
+    tables: list[list[tuple[list[str], dict[tuple[Number, ...], Number]]]] = [[] for _ in costs]
+    for place, (own, checks, earlier) in enumerate(zip(costs, rows, tables)):
+        keys = [*own, *(key for row in checks for key in row.terms)]
+        scope = list(dict.fromkeys([*names_in(keys), *(name for names, _ in earlier for name in names)]))
+        later = [name for name in scope if turn[name] > place]
+        domains = [model.variables[name] for name in scope]
+        meter.spend(
+            math.prod(int(span(domain)) + 1 for domain in domains)
+            * (4 + len(keys) + len(scope) * len(earlier))
+        )
+        table: dict[tuple[Number, ...], Number] = {}
+        for values in itertools.product(
+            *(range(int(low or 0), int(high or 0) + 1) for low, high, _ in domains)
+        ):
+            point = dict(zip(scope, values))
+            parts = [entries.get(tuple(point[name] for name in names)) for names, entries in earlier]
+            if None not in parts and all(between(evaluate(each.terms, point), *each[2:]) for each in checks):
+                cost, at = evaluate(own, point) + sum(filter(None, parts)), tuple(point[x] for x in later)
+                table[at] = min(cost, table.get(at, cost))
+        if place < len(order):
+            tables[min((turn[name] for name in later), default=-1)].append((later, table))
+    return table.get((), math.inf)
+
 
 #: The position that stands for the objective among those of the rows.
 OBJECTIVE = -1
@@ -36,17 +119,17 @@ def leaf_of(multiples: Iterable[Sequence[Any]], refuting: bool = False) -> Leaf:
     return {"unit": 0 if refuting else unit, "rows": [place for place, _ in pairs], "factors": factors}
 
 
-class Leaves:
+class LeafChecker:
     """A plain minimisation, standing in one ``box``. The rows of its indicators follow its own."""
 
-    def __init__(self, form: Switched, squares: Any = None) -> None:
+    def __init__(self, form: IndicatorForm, squares: Any = None) -> None:
         model, indicators = form
         self.box, self.goal = dict(model.variables), model.objective or {}
         self.names = list(model.variables)
         self.rows = [*model.rows, *(indicator.row for indicator in indicators)]
         self._indicators = dict(enumerate(indicators, len(model.rows)))
         #: Whether the objective takes only integer values.
-        self.is_stepped = (
+        self.is_integral = (
             bool(self.goal)
             and all(self.box[name].integer for name in names_in(self.goal))
             and all(value.denominator == 1 for value in self.goal.values())
@@ -68,12 +151,12 @@ class Leaves:
                     hessian, sign * self._scale, forms, len(self.names)
                 )
 
-    def floor(self, leaf: Any) -> Floor:
+    def bound(self, leaf: Any) -> DualBound:
         """Return the lower bound that a leaf proves on the objective, in the present box."""
         if "order" in typed(leaf, dict, "a leaf"):
             order = integers(leaf["order"], "a table's order", None, 0, len(self.names))
             rows = [each for place, each in enumerate(self.rows) if place not in self._indicators]
-            return table_floor(
+            return table_minimum(
                 Model(self.box, rows, self.goal), [self.names[column] for column in order], self._meter
             )
         unit = integer(leaf.get("unit"), "a leaf's unit", 0)
@@ -94,7 +177,7 @@ class Leaves:
             return -math.inf
         if not unit:
             return math.inf if least > sides else -math.inf
-        return -((sides - least) // unit) if self.is_stepped else simplest(Fraction(least - sides, unit))
+        return -((sides - least) // unit) if self.is_integral else simplest(Fraction(least - sides, unit))
 
     def _terms(self, position: int) -> Terms:
         return self.goal if position == OBJECTIVE else self.rows[position].terms
@@ -103,7 +186,7 @@ class Leaves:
         row: Row = self.rows[position]
         side = row.high if factor > 0 else row.low
         if (indicator := self._indicators.get(position)) is not None:
-            is_on = self.box[indicator.switch][:2] == (indicator.value, indicator.value)
+            is_on = self.box[indicator.variable][:2] == (indicator.value, indicator.value)
             demand(is_on, "a leaf uses a row that is not switched on there")
         demand(side is not None, "a leaf has a multiple of the wrong sign")
         return side or 0
@@ -145,38 +228,38 @@ class Leaves:
         return Fraction(total, 2 * self._scale * q * q)
 
 
-def _least_of_parabola(bend: Number, slope: Number, at: int, q: int, kind: Variable) -> Number | None:
+def _least_of_parabola(bend: Number, slope: Number, at: int, q: int, domain: Domain) -> Number | None:
     """Return the least of bend·u² + slope·u, where u = q·x − at for a variable x; ``None`` if it has none."""
     values: Iterable[Number | None]
-    if bend > 0 and kind.integer:
+    if bend > 0 and domain.integer:
         below = (2 * bend * at - slope) // (2 * bend * q)
-        values = (clamped(below, kind), clamped(below + 1, kind))
+        values = (clamped(below, domain), clamped(below + 1, domain))
     elif bend > 0:
-        values = [clamped(Fraction(2 * bend * at - slope, 2 * bend * q), kind)]
+        values = [clamped(Fraction(2 * bend * at - slope, 2 * bend * q), domain)]
     elif bend < 0:
-        values = kind[:2]
+        values = domain[:2]
     elif slope:
-        values = [kind.low if slope > 0 else kind.high]
+        values = [domain.low if slope > 0 else domain.high]
     else:
         return 0
     steps = [None if value is None else q * value - at for value in values]
     return None if None in steps else min((bend * u + slope) * u for u in steps if u is not None)
 
 
-def middle_of(kind: Variable) -> Number:
+def middle_of(domain: Domain) -> Number:
     """Return the middle of a range, rounded down; or its only end, or 0."""
-    low, high, _ = kind
+    low, high, _ = domain
     return (low or high or 0) if low is None or high is None or low == high else (low + high) // 2
 
 
-def centred(terms: Terms, box: Mapping[str, Variable]) -> tuple[Terms, dict[str, Variable]]:
+def centred(terms: Terms, box: Mapping[str, Domain]) -> tuple[Terms, dict[str, Domain]]:
     """Expand terms around the middle of a box; return them with the box that is moved to 0."""
     moved, meter = {}, Meter()
     for name in names_in(terms):
         low, high, is_integer = box[name]
         middle = middle_of(box[name])
         least, most = (None if end is None else end - middle for end in (low, high))
-        moved[name] = Variable(least, most, is_integer)
+        moved[name] = Domain(least, most, is_integer)
         shifted: dict[Monomial, Number] = {}
         for key, value in terms.items():
             place = next((place for place, factor in enumerate(key) if factor[0] == name), None)

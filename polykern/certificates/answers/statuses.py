@@ -1,18 +1,117 @@
-"""The status that a certificate proves of a model."""
+"""Checking the status that a certificate claims: by a point, and a ray or a branch-and-bound tree."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
-from polykern.certificates.answers.rays import check_ray
-from polykern.certificates.answers.regions import Floor, first_region
-from polykern.certificates.answers.trees import cost_floors
-from polykern.certificates.fields import demand, rational, sequence, typed
+from polykern.certificates.answers.leaves import LeafChecker
+from polykern.certificates.answers.presolve import DualBound, Presolved, after_step, first_presolved
+from polykern.certificates.definitions import composed
+from polykern.certificates.fields import Meter, demand, integer, integers, rational, sequence, typed
+from polykern.certificates.linear_form import IndicatorForm, linear_form
 from polykern.certificates.replay import about
-from polykern.core.model import Model, cost_at, first_failure
+from polykern.core.model import Domain, Model, Row, Terms, between, collect, cost_at, degree, first_failure
 from polykern.core.numbers import Number, shorten
+
+#: Each variable as a polynomial in t, by its coefficients from the constant on.
+Curve: TypeAlias = Mapping[str, Sequence[Number]]
+
+
+def in_t(coefficients: Sequence[Number]) -> Terms:
+    """Return the polynomial in t with these coefficients."""
+    return {(("t", n),) if n else (): value for n, value in enumerate(coefficients) if value}
+
+
+def check_ray(model: Model, curve: Curve) -> None:
+    """Refuse a curve unless its points are feasible for all large integers t, and grow ever better."""
+    values, meter = {name: in_t(curve[name]) for name in model.variables}, Meter()
+    for name, (low, high, is_integer) in model.variables.items():
+        demand(_ends_between(values[name], low, high), f"the ray leaves the bounds of {shorten(name)}")
+        is_whole = all(value.denominator == 1 for value in curve[name])
+        demand(is_whole or not is_integer, f"the ray does not keep {shorten(name)} an integer")
+    for name, terms, low, high in model.rows:
+        demand(
+            _ends_between(composed(terms, values, meter), low, high), f"the ray leaves row {shorten(name)}"
+        )
+    goal = composed(model.objective or {}, values, meter)
+    improves = degree(goal) > 0 and (goal[max(goal)] > 0) == model.maximize
+    demand(improves, "the objective does not improve without end along the ray")
+
+
+def _ends_between(polynomial: Terms, low: Number | None, high: Number | None) -> bool:
+    if degree(polynomial) <= 0:
+        return between(polynomial.get((), 0), low, high)
+    return (high if polynomial[max(polynomial)] > 0 else low) is None
+
+
+#: Each step may take `checker_work`, so there is a limit to their number.
+MOST_STEPS = 100
+
+
+def leaf_bounds(presolved: Presolved, proof: Mapping[str, Any]) -> Iterator[DualBound]:
+    """Yield a bound for each leaf of a proof. No point of the original costs less than the least of them."""
+    steps = sequence(proof.get("steps"), "the steps")
+    demand(len(steps) <= MOST_STEPS, f"the proof has more than {MOST_STEPS} steps")
+    for step in steps:
+        presolved = after_step(presolved, step)
+    if presolved.model is None:
+        yield presolved.cost_bound(math.inf)
+        return
+    form = linear_form(presolved.model) if proof.get("linear") else IndicatorForm(presolved.model, [])
+    leaves = LeafChecker(form, proof.get("squares"))
+    # For each split above the present node: its upper part if that is still to come, and what it replaced.
+    path: list[tuple[Row | tuple[str, Domain] | None, tuple[str, Domain] | None]] = []
+    is_covered = False
+    for entry in sequence(proof.get("tree"), "the tree"):
+        demand(not is_covered, "the tree goes on after its last leaf")
+        if type(entry) is not dict:
+            lower, upper = _parts(entry, leaves)
+            path.append((upper, _enter(lower, leaves)))
+            continue
+        yield presolved.cost_bound(leaves.bound(entry))
+        is_covered = True
+        while path and is_covered:
+            waiting, replaced = path.pop()
+            _enter(replaced, leaves) if replaced else leaves.rows.pop()
+            if waiting is not None:
+                path.append((None, _enter(waiting, leaves)))
+                is_covered = False
+    demand(is_covered, "the tree ends before it covers the box")
+
+
+def _enter(part: Row | tuple[str, Domain], leaves: LeafChecker) -> tuple[str, Domain] | None:
+    """Add a row, or else give a variable a range and return its old one."""
+    if isinstance(part, Row):
+        leaves.rows.append(part)
+        return None
+    name, old = part[0], leaves.box[part[0]]
+    leaves.box[name] = part[1]
+    return name, old
+
+
+def _parts(split: Any, leaves: LeafChecker) -> list[Row] | list[tuple[str, Domain]]:
+    """Return the parts where an integer variable, or an integer form, is at most a value and is above it."""
+    subject, given = sequence(split, "a split", 2)
+    value = integer(given, "a split's value")
+    if type(subject) is int:
+        name = leaves.names[integer(subject, "a split's variable", 0, len(leaves.names))]
+        low, high, is_integer = leaves.box[name]
+        demand(is_integer, "the tree splits a continuous variable")
+        demand(between(value, low, high) and value != high, "the tree splits a variable outside its range")
+        return [(name, Domain(low, value)), (name, Domain(value + 1, high))]
+    factors = integers(subject, "a split's form", len(leaves.names))
+    terms = collect((((name, 1),), factor) for name, factor in zip(leaves.names, factors))
+    demand(all(leaves.box[key[0][0]].integer for key in terms), "the tree splits a continuous variable")
+    demand(terms, "the tree splits on a form of no variable")
+    return [Row("split", terms, None, value), Row("split", terms, value + 1, None)]
+
+
+def version_of(proof: Mapping[str, Any]) -> int:
+    """Return the first version of the format that has all rules of a proof."""
+    return 4 if any(step["rule"] == "spins" for step in proof.get("steps", ())) else 3
+
 
 STATUSES = ("optimal", "infeasible", "unbounded")
 
@@ -36,7 +135,7 @@ def checked_answer(model: Model, answer: Any) -> tuple[str, dict[str, Number] | 
             }
             check_ray(model, curve)
         else:
-            _check_floor(model, typed(answer.get("proof"), dict, "the proof"), cost)
+            _check_bound(model, typed(answer.get("proof"), dict, "the proof"), cost)
         return status, point
 
 
@@ -47,7 +146,7 @@ def _by_name(answer: Mapping[str, Any], field: str, model: Model) -> dict[str, A
     return {name: values[name] for name in model.variables}
 
 
-def _check_floor(model: Model, proof: Mapping[str, Any], cost: Floor) -> None:
+def _check_bound(model: Model, proof: Mapping[str, Any], cost: DualBound) -> None:
     missing = "a feasible point" if cost == math.inf else "a better point"
-    for count, floor in enumerate(cost_floors(first_region(model), proof), 1):
-        demand(floor >= cost, f"leaf {count} of its tree does not rule out {missing}")
+    for count, bound in enumerate(leaf_bounds(first_presolved(model), proof), 1):
+        demand(bound >= cost, f"leaf {count} of its tree does not rule out {missing}")

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from polykern.core.model import Row, Variable
+from polykern.core.model import Domain, Row
 from polykern.core.numbers import Number
 
 Point = dict[str, Number]
@@ -21,7 +21,7 @@ Point = dict[str, Number]
 _PROGRAM_WORK, _TERM_WORK = 400_000, 16
 
 
-class Budget:
+class SearchBudget:
     """The work that is left; each of some searches may take its share."""
 
     def __init__(self, searches: int = 1, work: int = _PROGRAM_WORK) -> None:
@@ -45,7 +45,7 @@ class _OutOfWork(Exception):
 
 
 def where_they_differ(
-    pairs: list[tuple[Row, Row]], box: Mapping[str, Variable], given: Sequence[Row], budget: Budget
+    pairs: list[tuple[Row, Row]], box: Mapping[str, Domain], given: Sequence[Row], budget: SearchBudget
 ) -> tuple[Point | None, bool]:
     """Look for a point at which the first row of a pair holds and the second fails; the numbers are whole.
 
@@ -77,7 +77,7 @@ class _Search:
     """For steps of the items with a weight from ``low`` to ``high``, and a gain above ``beaten``."""
 
     def __init__(
-        self, holding: Row, failing: Row, sign: int, box: Mapping[str, Variable], given: Sequence[Row]
+        self, holding: Row, failing: Row, sign: int, box: Mapping[str, Domain], given: Sequence[Row]
     ) -> None:
         self.given = given
         turn = -1 if holding.high is None else 1
@@ -227,7 +227,7 @@ class _Search:
 
 
 def _items(
-    holding: Row, turn: int, failing: Row, sign: int, box: Mapping[str, Variable], given: Sequence[Row]
+    holding: Row, turn: int, failing: Row, sign: int, box: Mapping[str, Domain], given: Sequence[Row]
 ) -> list[_Item]:
     """List the variables, those that gain the most for their weight first."""
     items, far = [], None
@@ -250,7 +250,7 @@ def _items(
     )
 
 
-def _far(holding: Row, failing: Row, box: Mapping[str, Variable]) -> int:
+def _far(holding: Row, failing: Row, box: Mapping[str, Domain]) -> int:
     """Return a stand-in for a missing bound, at which a variable outweighs all that is finite in two rows."""
     sizes = [side or 0 for row in (holding, failing) for side in row[2:]]
     for row in (holding, failing):

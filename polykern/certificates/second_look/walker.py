@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from polykern.core.errors import CertificateError
-from polykern.core.model import Monomial, Row, Terms, Variable
+from polykern.core.model import Domain, Monomial, Row, Terms
 from polykern.core.numbers import Number, format_number, shorten
 
 #: How far past a side or a bound a continuous variable is tried.
@@ -35,10 +36,10 @@ def is_linear(terms: Terms) -> bool:
     return all(len(key) == 1 and key[0][1] == 1 for key in terms)
 
 
-def ends_of(kind: Variable) -> tuple[Number, Number]:
+def ends_of(domain: Domain) -> tuple[Number, Number]:
     """Return a variable's bounds, with a far value for one that is missing."""
-    low = kind.low if kind.low is not None else min(0, kind.high or 0) - _FAR
-    return low, kind.high if kind.high is not None else max(0, low) + _FAR
+    low = domain.low if domain.low is not None else min(0, domain.high or 0) - _FAR
+    return low, domain.high if domain.high is not None else max(0, low) + _FAR
 
 
 def is_within(value: Number, low: Number | None, high: Number | None) -> bool:
@@ -60,7 +61,7 @@ def value_at(terms: Terms, point: Mapping[str, Number]) -> Number:
 class Extremes:
     """How small ``sign`` times some terms get in a box: exactly if they are linear, and else by a walk."""
 
-    def __init__(self, terms: Terms, box: Mapping[str, Variable], sign: int) -> None:
+    def __init__(self, terms: Terms, box: Mapping[str, Domain], sign: int) -> None:
         self._walker, self._sign = None, sign
         #: For linear terms: each variable's coefficient and its least term, which is ``None`` if it has none.
         self._parts: dict[str, tuple[Number, Number | None]] = {}
@@ -111,7 +112,7 @@ class Extremes:
 class Walker:
     """A point in the variables of some rows. ``values`` holds each row's value there."""
 
-    def __init__(self, rows: Sequence[Row], box: Mapping[str, Variable]) -> None:
+    def __init__(self, rows: Sequence[Row], box: Mapping[str, Domain]) -> None:
         self.rows, self.box = rows, box
         self.values: list[Number] = [row.terms.get((), 0) for row in rows]
         self.point: dict[str, Number] = {}
@@ -154,9 +155,9 @@ class Walker:
 
     def crossing(self, name: str, place: int, side: Number) -> list[Number]:
         """List the values of a variable next to where a row meets a side, the others standing still."""
-        kind, start = self.box[name], self.point[name]
-        low, high = ends_of(kind)
-        if kind.integer and high - low <= 1:
+        domain, start = self.box[name], self.point[name]
+        low, high = ends_of(domain)
+        if domain.integer and high - low <= 1:
             return []
 
         def excess(value: Number) -> Number:
@@ -166,7 +167,7 @@ class Walker:
         first, last = excess(low), excess(high)
         if all(dict(key)[name] == 1 for _, _, key in self._terms[name]):
             top, bottom = (first * (high - low), first - last) if first != last else (0, 1)
-            root: Number = low + (top // bottom if kind.integer else Fraction(top, bottom))
+            root: Number = low + (top // bottom if domain.integer else Fraction(top, bottom))
         else:
             for _ in range(_BISECTIONS):
                 middle = (low + high) // 2
@@ -176,9 +177,9 @@ class Walker:
             root = low
         self.move(name, start)
         near: list[Number] = [math.floor(root) + step for step in (-1, 0, 1)]
-        if not kind.integer:
+        if not domain.integer:
             near += [root - NUDGE, root, root + NUDGE]
-        return [value for value in near if is_within(value, kind.low, kind.high)]
+        return [value for value in near if is_within(value, domain.low, domain.high)]
 
     def take_best(self, name: str, candidates: Iterable[Number], rating: Callable[[], Number | None]) -> None:
         """Try some values of a variable, and stay at the one rated lowest; ``None`` forbids a value."""
@@ -190,3 +191,96 @@ class Walker:
                 if rated is not None and (lowest is None or rated < lowest):
                     best, lowest = value, rated
         self.move(name, best)
+
+
+class _Digit(NamedTuple):
+    """A digit row as ``own terms + carry_in * (the last carry) - carry_out * (the next carry)``."""
+
+    own: Row
+    carry_in: Number
+    carry_out: Number
+    #: The values of the next carry, counted in units of its smallest variable.
+    kind: Domain
+
+
+class DigitRows:
+    """The digit rows of one row, in their order; ``own`` has them without their carries."""
+
+    def __init__(self, rows: Sequence[Row], box: Mapping[str, Domain], declared: Collection[str]) -> None:
+        self._digits: list[_Digit] = []
+        seen: set[str] = set()
+        for row in rows:
+            carries = {key[0][0]: value for key, value in row.terms.items() if key[0][0] not in declared}
+            incoming = [value for name, value in carries.items() if name in seen]
+            outgoing = {name: -value for name, value in carries.items() if name not in seen}
+            seen.update(carries)
+            own = row._replace(
+                terms={key: value for key, value in row.terms.items() if key[0][0] in declared}
+            )
+            unit = min(outgoing.values(), default=0)
+            self._digits.append(_Digit(own, min(incoming, default=0), unit, _range_of(outgoing, unit, box)))
+        self.own = [digit.own for digit in self._digits]
+
+    def can_hold(self, values: Sequence[Number]) -> bool:
+        """Tell whether some carries meet all the rows, given the value of each one's own terms."""
+        least: Any = 0
+        most: Any = 0
+        for (row, carry_in, carry_out, domain), value in zip(self._digits, values):
+            # The range of the row's value before the next carry, and then that of the next carry.
+            least, most = (_plus(value, carry_in, end) for end in (least, most))
+            if not carry_out:
+                if not (_at_most(least, row.high) and _at_most(row.low, most)):
+                    return False
+                continue
+            lows = [domain.low, _quotient(least, row.high, carry_out)]
+            highs = [domain.high, _quotient(most, row.low, carry_out)]
+            least = max((end for end in lows if end is not None), default=None)
+            most = min((end for end in highs if end is not None), default=None)
+            if domain.integer:
+                least, most = least and math.ceil(least), most and math.floor(most)
+            if not _at_most(least, most):
+                return False
+        return True
+
+    def sums(self) -> list[Row]:
+        """Add up each chain of rows so that its carries cancel.
+
+        A carry with only one value has no variable, so its chain falls into parts; those are not returned.
+        """
+        rows: list[Row] = []
+        terms: Terms = {}
+        side: Number = 0
+        factor: Number = 1
+        for place, (row, _, carry_out, _) in enumerate(self._digits):
+            side += factor * ((row.low if row.high is None else row.high) or 0)
+            for key, value in row.terms.items():
+                terms[key] = terms.get(key, 0) + factor * value
+            if carry_out:
+                factor *= carry_out // self._digits[place + 1].carry_in
+            else:
+                low, high = (None if end is None else side for end in (row.low, row.high))
+                rows.append(Row(row.name, {key: value for key, value in terms.items() if value}, low, high))
+                terms, side, factor = {}, 0, 1
+        kinds = {(row.low is None, row.high is None) for row in rows}
+        return rows if len(kinds) == len(rows) else []
+
+
+def _range_of(weights: Mapping[str, Number], unit: Number, box: Mapping[str, Domain]) -> Domain:
+    """Return the values of a carry: one variable, or 0/1 variables that spell it in binary."""
+    if len(weights) == 1:
+        return box[next(iter(weights))]
+    return Domain(0, sum(weights.values()) // (unit or 1))
+
+
+def _plus(value: Number, factor: Number, end: Number | None) -> Number | None:
+    if not factor:
+        return value
+    return None if end is None else value + factor * end
+
+
+def _quotient(value: Number | None, side: Number | None, unit: Number) -> Number | None:
+    return None if value is None or side is None else Fraction(value - side, unit)
+
+
+def _at_most(first: Number | None, second: Number | None) -> bool:
+    return first is None or is_within(first, None, second)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.limits import require
-from polykern.core.model import Variable
+from polykern.core.model import Domain
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.constraints.box_arguments import box_of, ranges, require_ordered
 from polykern.rings.polynomials.coercion import over_field
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
-def _values(box: Mapping[str, Variable]) -> dict[str, tuple[int, int]]:
+def _values(box: Mapping[str, Domain]) -> dict[str, tuple[int, int]]:
     """Return the first value and the number of values of each variable that has finitely many."""
     return {
         name: (int(low), int(high - low) + 1)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from polykern.certificates.posing import pose
-from polykern.certificates.rules import reduced
+from polykern.certificates.row_subproblems import build_subproblem
+from polykern.certificates.subproblem import reduced
+from polykern.compression.engine.job import effort_named
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact_values
-from polykern.core.model import Row, Variable, cleared, is_smaller, objective_row, row_bits, variable
+from polykern.core.model import Domain, Row, cleared, is_smaller, make_domain, objective_row, row_bits
 from polykern.core.numbers import to_bound, to_number
-from polykern.engine.effort import effort_named
 from polykern.rings.polynomials.coercion import meet, with_argument
 from polykern.rings.polynomials.names import name_of
 
@@ -22,31 +22,31 @@ if TYPE_CHECKING:
 Point: TypeAlias = dict[str, int]
 
 
-def bounded(name: str, ends: Any, integer: bool = True) -> Variable:
+def bounded(name: str, interval: Any, integer: bool = True) -> Domain:
     """Return a variable from ``None``, a radius ``u`` for {-u..u}, or ``(low, high)``."""
-    if ends is None:
-        return Variable(None, None, integer)
-    if isinstance(ends, str) or not isinstance(ends, Iterable):
-        radius = to_number(ends, f"the bound of {name}")
+    if interval is None:
+        return Domain(None, None, integer)
+    if isinstance(interval, str) or not isinstance(interval, Iterable):
+        radius = to_number(interval, f"the bound of {name}")
         if radius < 0:
             raise InputError(f"the bound u of the range -u..u of {name} cannot be negative")
-        return variable(name, -radius, radius, integer)
-    pair = () if isinstance(ends, range | set | frozenset) else tuple(ends)
+        return make_domain(name, -radius, radius, integer)
+    pair = () if isinstance(interval, range | set | frozenset) else tuple(interval)
     if len(pair) != 2:
         raise InputError(f"the bounds of {name} must be a pair (low, high)")
     low, high = (
         to_bound(pair[0], f"the lower bound of {name}", -1),
         to_bound(pair[1], f"the upper bound of {name}", 1),
     )
-    return variable(name, low, high, integer)
+    return make_domain(name, low, high, integer)
 
 
 def ends_by_name(box: Mapping[Any, Any]) -> dict[str, Any]:
     """Key a box by names."""
-    ends = {name_of(key): value for key, value in box.items()}
-    if len(ends) < len(box):
+    interval = {name_of(key): value for key, value in box.items()}
+    if len(interval) < len(box):
         raise InputError("the bounds name one variable twice")
-    return ends
+    return interval
 
 
 def require_ordered(ring: PolynomialRing, what: str) -> None:
@@ -59,19 +59,19 @@ def require_ordered(ring: PolynomialRing, what: str) -> None:
         )
 
 
-def box_of(box: Any, *polynomials: Polynomial) -> dict[str, Variable]:
+def box_of(box: Any, *polynomials: Polynomial) -> dict[str, Domain]:
     """Return the ranges of the variables that occur in polynomials of one ring."""
     ring = polynomials[0].parent()
     require_ordered(ring, "compression, like all that is done on a box,")
     return ranges(ring, box, sorted({name for f in polynomials for name in f._names()}, key=ring._position))
 
 
-def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Variable]:
+def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Domain]:
     """Return the ranges that a box gives, which must cover these variables."""
     if not isinstance(box, Mapping):
         bounded("the box", box)
         return {name: bounded(name, box) for name in names}
-    given = {ring._name_of(name): bounded(name, ends) for name, ends in ends_by_name(box).items()}
+    given = {ring._name_of(name): bounded(name, interval) for name, interval in ends_by_name(box).items()}
     for name in names:
         if name not in given:
             raise InputError(f"the box gives no range for {name}")
@@ -80,16 +80,16 @@ def ranges(ring: PolynomialRing, box: Any, names: Iterable[str]) -> dict[str, Va
 
 def compressed(row: Row, polynomial: Polynomial, box: Any, effort: str) -> Row:
     """Return the smallest row that we find with the same meaning on the box, in integers."""
-    from polykern.engine.pipeline import uncertified_answer
+    from polykern.compression.engine.pipeline import uncertified_equivalent
 
-    level, posed = effort_named(effort), pose(row, box_of(box, polynomial))
-    for found in (uncertified_answer(posed.question, level).answer, reduced(posed.question)):
-        if is_smaller(new := posed.row(row.name, found), row):
+    level, built = effort_named(effort), build_subproblem(row, box_of(box, polynomial))
+    for found in (uncertified_equivalent(built.subproblem, level).equivalent, reduced(built.subproblem)):
+        if is_smaller(new := built.row(row.name, found), row):
             return new
     return cleared(row)
 
 
-def row_counterexample(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
+def row_counterexample(first: Row, second: Row, variables: Mapping[str, Domain]) -> Point | None:
     """Return a point of the box that meets exactly one of two rows, or ``None``."""
     from polykern.rings.constraints.equivalence import differently_met
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Row, between, row, strict_row
+from polykern.core.model import Row, between, make_row, strict_row
 from polykern.core.numbers import Number, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
 from polykern.rings.constraints import box_arguments
@@ -57,7 +57,7 @@ class Constraint:
             raise InputTypeError(f"a constraint needs a polynomial, not {type(polynomial).__name__}")
         if not polynomial._ring._base._flint_type:
             box_arguments.require_ordered(polynomial._ring, "a constraint")
-        whole = row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
+        whole = make_row("", polynomial._terms(), to_bound(min, "min", -1), to_bound(max, "max", 1))
         if whole.low is None and whole.high is None:
             raise InputError("a constraint needs a side: compare the polynomial, or give min= or max=")
         ring, sides = polynomial.parent(), (whole.low, whole.high)

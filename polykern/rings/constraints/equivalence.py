@@ -7,16 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from polykern.certificates.exhaustion import Claim, misordered, values_at, zones
+from polykern.certificates.enumeration import Claim, misordered, values_at, zones
 from polykern.certificates.fields import Meter
-from polykern.certificates.posing import column_of, points_of, pose
-from polykern.certificates.question import SIGN, Question, Window, bits
+from polykern.certificates.row_subproblems import build_subproblem, column_of, points_of
+from polykern.certificates.subproblem import SIGN, Subproblem, Window, bits
+from polykern.compression.engine.job import FAST
+from polykern.compression.engine.oracles import witness
+from polykern.compression.engine.pipeline import equivalent
 from polykern.core.errors import LimitError, OutOfReachError
 from polykern.core.intervals import without_binary_powers
-from polykern.core.model import Row, Terms, Variable, between, is_linear, names_in, objective_row
-from polykern.engine.effort import FAST
-from polykern.engine.pipeline import answer
-from polykern.engine.witness import witness
+from polykern.core.model import Domain, Row, Terms, between, is_linear, names_in, objective_row
 
 Point: TypeAlias = dict[str, int]
 
@@ -35,7 +35,7 @@ def _within_reach() -> Iterator[None]:
 class _Pair:
     """Two rows, each made small, on common columns."""
 
-    def __init__(self, first: Row, second: Row, variables: Mapping[str, Variable]) -> None:
+    def __init__(self, first: Row, second: Row, variables: Mapping[str, Domain]) -> None:
         self.variables, self.rows = variables, [self._small(row, variables) for row in (first, second)]
         order = first.low is None and first.high is None
         self.monomials = sorted({*self.rows[0].terms, *self.rows[1].terms})
@@ -43,12 +43,12 @@ class _Pair:
         self.linear = is_linear(self.monomials)
         self.points = None if self.linear else points_of(self.monomials, variables, order)
         columns = tuple(column_of(key, variables, order) for key in self.monomials)
-        self.question = Question(tuple(self.weights[0]), (0,), (SIGN,), columns)
+        self.subproblem = Subproblem(tuple(self.weights[0]), (0,), (SIGN,), columns)
 
     @staticmethod
-    def _small(row: Row, variables: Mapping[str, Variable]) -> Row:
-        posed = pose(row._replace(terms=without_binary_powers(row.terms, variables)), variables)
-        return posed.row("", answer(posed.question, FAST).answer)
+    def _small(row: Row, variables: Mapping[str, Domain]) -> Row:
+        built = build_subproblem(row._replace(terms=without_binary_powers(row.terms, variables)), variables)
+        return built.row("", equivalent(built.subproblem, FAST).equivalent)
 
     def values(self) -> list[list[int]]:
         """Evaluate both rows at every point."""
@@ -59,7 +59,7 @@ class _Pair:
 
     def point(self, values: Mapping[str, int]) -> Point:
         """Complete some values to a point of the box."""
-        return {name: values.get(name, _any_value(kind)) for name, kind in self.variables.items()}
+        return {name: values.get(name, _any_value(domain)) for name, domain in self.variables.items()}
 
     def listed(self, position: int) -> Point:
         """Return the point at a position of :meth:`values`."""
@@ -72,12 +72,12 @@ class _Pair:
 
     def search(self, keys: int, claims: Sequence[Claim]) -> dict[str, int] | None:
         """Return a vector, by variable, that breaks a claim from row number ``keys`` to the other row."""
-        for key, column in zip(self.monomials, self.question.columns):
+        for key, column in zip(self.monomials, self.subproblem.columns):
             if not column.is_finite():
                 raise OutOfReachError(
                     f"the exact search needs a bounded box, and {names_in([key])[0]} has a term without one"
                 )
-        vector = witness(self.question, self.weights[keys], self.weights[1 - keys], claims)
+        vector = witness(self.subproblem, self.weights[keys], self.weights[1 - keys], claims)
         if vector is not None and not self.linear:
             raise OutOfReachError(
                 "the box has too many points to list, and the monomials' ranges do not settle it"
@@ -85,12 +85,12 @@ class _Pair:
         return None if vector is None else dict(zip(names_in(self.monomials), vector))
 
 
-def _any_value(kind: Variable) -> int:
-    return int(kind.low if kind.low is not None else kind.high if kind.high is not None else 0)
+def _any_value(domain: Domain) -> int:
+    return int(domain.low if domain.low is not None else domain.high if domain.high is not None else 0)
 
 
 def differently_ordered(
-    first: Terms, second: Terms, variables: Mapping[str, Variable]
+    first: Terms, second: Terms, variables: Mapping[str, Domain]
 ) -> tuple[Point, Point] | None:
     """Return two points whose order, or tie, is not the same under both polynomials."""
     with _within_reach():
@@ -105,10 +105,10 @@ def differently_ordered(
         )
     if step is None:
         return None
-    ends = (
+    interval = (
         {name: _any_value(variables[name]) + max(0, sign * d) for name, d in step.items()} for sign in (1, -1)
     )
-    return pair.point(next(ends)), pair.point(next(ends))
+    return pair.point(next(interval)), pair.point(next(interval))
 
 
 def _window(row: Row) -> Window:
@@ -123,7 +123,7 @@ def _outside(window: Window) -> Window | None:
     return (None, low - 1) if high is None else None
 
 
-def differently_met(first: Row, second: Row, variables: Mapping[str, Variable]) -> Point | None:
+def differently_met(first: Row, second: Row, variables: Mapping[str, Domain]) -> Point | None:
     """Return a point that meets exactly one of two rows."""
     with _within_reach():
         pair = _Pair(first, second, variables)

@@ -6,7 +6,6 @@ The second bound's error shrinks with the square of the part's width.
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import math
 from collections import Counter
@@ -14,13 +13,11 @@ from collections.abc import Iterator
 
 from polykern.certificates.answers.leaves import Leaf, centred, leaf_of, middle_of
 from polykern.core.intervals import monomial_range, terms_range, times
-from polykern.core.model import Model, Terms, Variable, between, evaluate
+from polykern.core.model import Domain, Model, Terms, between, evaluate
 from polykern.core.numbers import Number
 from polykern.core.rows import span
-from polykern.solving.findings import Trust
-from polykern.solving.method import Budget, Method, Plan, Request, Role, Turn
-from polykern.solving.proof_tree import Node, ProofTree
-from polykern.solving.shape import Shape
+from polykern.solving.method import Evidence, Method, Plan, Request, Role, Structure
+from polykern.solving.tree import Node, TreeSearch
 
 _MOST_VARIABLES, _FEW_VARIABLES = 16, 5
 
@@ -35,7 +32,7 @@ def _sums(model: Model, middle: dict[str, Number]) -> Iterator[tuple[Leaf, Terms
     yield leaf_of([]), model.objective or {}, None
 
 
-def _shares(terms: Terms, box: dict[str, Variable]) -> Counter[str]:
+def _shares(terms: Terms, box: dict[str, Domain]) -> Counter[str]:
     """Return each variable's share, in millionths, of how far some centred terms can fall."""
     falls = {key: -int(times(value, monomial_range(key, box))[0] or 0) for key, value in terms.items() if key}
     shares, total = Counter[str](), 1 + sum(falls.values())
@@ -45,58 +42,50 @@ def _shares(terms: Terms, box: dict[str, Variable]) -> Counter[str]:
     return shares
 
 
-def _bound(model: Model, proof: ProofTree, node: Node, box: dict[str, Variable]) -> tuple[str, int] | None:
-    """Close a part, or return where to split it: at the middle of the variable that spoils it most."""
-    middle = {name: middle_of(kind) for name, kind in box.items()}
-    sums, shares = list(_sums(model, middle)), Counter[str]()
-    if len(sums) == 1:
-        proof.offer(middle, evaluate(model.objective or {}, middle))
-    for is_centred, (leaf, terms, side) in itertools.product((False, True), sums):
-        proof.work += 30 + len(terms) * (30 if is_centred else 3)
-        expanded = centred(terms, box) if is_centred else (terms, box)
-        least = terms_range(*expanded)[0] or 0
-        floor = least if side is None else math.inf if least > side else -math.inf
-        proof.note(node, {**leaf, "centred": True} if is_centred else leaf, floor)
-        if node.floor >= proof.best:
-            return None
-        shares.update(_shares(*expanded) if is_centred else {})
-    name = max((name for name in box if span(box[name])), key=lambda name: (shares[name], span(box[name])))
-    return name, int(middle[name])
+class Bisection(TreeSearch[dict[str, Domain]]):
+    """Branch and bound by interval arithmetic. A node's state is its box."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model, dict(model.variables))
+
+    def process(self, node: Node[dict[str, Domain]]) -> list[Node[dict[str, Domain]]]:
+        if self.closes(node):
+            return []
+        box, model = node.state, self.model
+        middle = {name: middle_of(domain) for name, domain in box.items()}
+        sums, shares = list(_sums(model, middle)), Counter[str]()
+        if len(sums) == 1:
+            self.offer(middle, evaluate(model.objective or {}, middle))
+        for is_centred, (leaf, terms, side) in itertools.product((False, True), sums):
+            self.work.add(30 + len(terms) * (30 if is_centred else 3))
+            expanded = centred(terms, box) if is_centred else (terms, box)
+            least = terms_range(*expanded)[0] or 0
+            bound = least if side is None else math.inf if least > side else -math.inf
+            if self.closes(node, {**leaf, "centred": True} if is_centred else leaf, bound):
+                return []
+            shares.update(_shares(*expanded) if is_centred else {})
+        # The variable that spoils the bound most is split at its middle.
+        name = max(
+            (name for name in box if span(box[name])), key=lambda name: (shares[name], span(box[name]))
+        )
+        at = int(middle[name])
+        parts = box | {name: box[name]._replace(high=at)}, box | {name: box[name]._replace(low=at + 1)}
+        return self.branch(node, [list(box).index(name), at], *parts)[::-1]
 
 
-def _search(model: Model, budget: Budget) -> bool:
-    """Take the part with the lowest bound first, and of those the smallest."""
-    proof, order, names = ProofTree(budget), itertools.count(), list(model.variables)
-    heap = [(proof.root.floor, -next(order), proof.root, dict(model.variables))]
-    while heap:
-        if proof.is_spent():
-            return proof.report_part()
-        _, _, node, box = heapq.heappop(heap)
-        if node.floor < proof.best and (split := _bound(model, proof, node, box)):
-            name, at = split
-            parts = box[name]._replace(high=at), box[name]._replace(low=at + 1)
-            for child, part in zip(proof.split(node, names.index(name), at), parts):
-                heapq.heappush(heap, (child.floor, -next(order), child, {**box, name: part}))
-    return proof.report_whole()
-
-
-def _plan(shape: Shape, request: Request) -> Plan | str | None:
-    if not shape.is_finite:
-        return shape.not_integer()
-    if len(shape.free) > _MOST_VARIABLES:
-        return f"takes at most {_MOST_VARIABLES} variables, not {len(shape.free)}"
-    if not shape.products and request.solver != "boxes":
+def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if not structure.is_finite:
+        return structure.not_integer()
+    if len(structure.free) > _MOST_VARIABLES:
+        return f"takes at most {_MOST_VARIABLES} variables, not {len(structure.free)}"
+    if not structure.products and request.solver != "boxes":
         return None
-    points = math.prod(span(shape.model.variables[name]) + 1 for name in shape.free)
-    is_few = len(shape.free) <= _FEW_VARIABLES
-    is_wide = points > 16 ** len(shape.free)  # where a solver's products of variables say little
+    points = math.prod(span(structure.model.variables[name]) + 1 for name in structure.free)
+    is_few = len(structure.free) <= _FEW_VARIABLES
+    is_wide = points > 16 ** len(structure.free)  # where a solver's products of variables say little
     return Plan(
-        3 if is_wide else 9, 6 if is_wide else 1, Trust.CHECKED, Role.PROVER, 0.15 if is_few else math.inf
+        3 if is_wide else 9, 6 if is_wide else 1, Evidence.CHECKED, Role.PROVER, 0.15 if is_few else math.inf
     )
 
 
-def _run(turn: Turn) -> None:
-    turn.search(_search)
-
-
-METHOD = Method("boxes", "the search of boxes", _plan, _run)
+METHOD = Method("boxes", "interval bisection", _plan, lambda turn: turn.resume(Bisection))

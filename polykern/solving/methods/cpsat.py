@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
 from polykern.core.errors import SolverError
 from polykern.core.model import Model, Terms, between, is_linear
 from polykern.core.worker import report
-from polykern.reasoning.solver_limits import CPSAT_BITS, DOUBLE_BITS, largest
-from polykern.solving.adapting.backend import PRESOLVED, STOPPED, Backend, Sizes
-from polykern.solving.findings import Bound, Trust
-from polykern.solving.method import Budget, Method, Plan, Process, Request, Turn
-from polykern.solving.shape import Shape
+from polykern.lp.highs import STOPPED
+from polykern.presolve.numerics import CPSAT_BITS, DOUBLE_BITS, largest
+from polykern.solving.external.attempts import attempt
+from polykern.solving.external.sizes import PRESOLVED, Backend, Sizes
+from polykern.solving.method import Bound, Budget, Evidence, Method, Plan, Process, Request, Structure
 
 PARAMETERS: dict[str, Any] = {
     "catch_sigint_signal": False,
@@ -81,16 +82,17 @@ def minimize(model: Model, budget: Budget) -> str:
     return "infeasible" if status == cp_model.INFEASIBLE else STOPPED
 
 
-def _plan(shape: Shape, request: Request) -> Plan | str | None:
-    if not shape.is_finite:
-        return shape.not_integer()
-    return Plan(cost=4 if shape.products else 1, seconds=8 if shape.products else 5, trust=Trust.SEARCH)
+def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if not structure.is_finite:
+        return structure.not_integer()
+    return Plan(
+        cost=4 if structure.products else 1, seconds=8 if structure.products else 5, evidence=Evidence.SEARCH
+    )
 
 
-def _run(turn: Turn) -> None:
-    from polykern.solving.adapting.attempts import attempt  # which the solver's own process has no use for
-
-    attempt(turn, Backend("CP-SAT", minimize, _PROCESS, exact=True, sizes=_SIZES), Trust.SEARCH)
+_BACKEND = Backend("CP-SAT", minimize, _PROCESS, exact=True, sizes=_SIZES)
 
 
-METHOD = Method("cpsat", "CP-SAT", _plan, _run, missing=_PROCESS.missing)
+METHOD = Method(
+    "cpsat", "CP-SAT", _plan, functools.partial(attempt, backend=_BACKEND), missing=_PROCESS.missing
+)

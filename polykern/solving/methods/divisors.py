@@ -13,11 +13,20 @@ from typing import Any
 import flint
 
 from polykern.core.clock import TimeUp
-from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, monomial, names_in, row
-from polykern.core.rows import is_closed, span
-from polykern.solving.findings import Bound, Trust
-from polykern.solving.method import OWN_PROCESS, Method, Plan, Request, Role, Turn, cutoff_rows
-from polykern.solving.shape import Shape
+from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, make_row, monomial, names_in
+from polykern.core.rows import is_bounded, span
+from polykern.solving.method import (
+    OWN_PROCESS,
+    Bound,
+    Evidence,
+    Method,
+    Plan,
+    Request,
+    Role,
+    Structure,
+    cutoff_rows,
+)
+from polykern.solving.schedule import Turn
 
 # A solver walks through fewer values than this more quickly.
 _FEW_POINTS = 2**16
@@ -27,15 +36,15 @@ _SIDE_BITS = 160
 _MOST_WORK = 20_000
 
 
-def _plan(shape: Shape, request: Request) -> Plan | None:
-    if shape.products and not shape.continuous and shape.fact(_has_candidate):
-        return Plan(cost=0.2, seconds=math.inf, trust=Trust.SEARCH, role=Role.ASSISTANT)
+def _plan(structure: Structure, request: Request) -> Plan | None:
+    if structure.products and not structure.continuous and structure.fact(_has_candidate):
+        return Plan(cost=0.2, seconds=math.inf, evidence=Evidence.SEARCH, role=Role.ASSISTANT)
     return None
 
 
 def _run(turn: Turn) -> None:
     """Settle the region once for each list of rows that can take the place of one equation."""
-    model = turn.shape.model
+    model = turn.structure.model
     if (split := OWN_PROCESS.call(_cases_of, model, clock=turn.clock)) is None:
         return
     others, bounds = model.rows[: split[0]] + model.rows[split[0] + 1 :], [Bound(math.inf)]
@@ -43,13 +52,13 @@ def _run(turn: Turn) -> None:
         if turn.clock.left() <= 0:
             raise TimeUp
         found = turn.solve(
-            dataclasses.replace(model, rows=[*rows, *others, *cutoff_rows(model, turn.budget())])
+            dataclasses.replace(model, rows=[*rows, *others, *cutoff_rows(model, turn.budget().cutoff)])
         )
         if found is None:
             return
         bounds += [found] if isinstance(found, Bound) else []
     cutoff = turn.budget().cutoff
-    turn.report(Bound(math.inf if cutoff is None else cutoff, min(bound.trust for bound in bounds)))
+    turn.report(Bound(math.inf if cutoff is None else cutoff, min(bound.evidence for bound in bounds)))
 
 
 def _has_candidate(model: Model) -> bool:
@@ -71,9 +80,11 @@ def _is_worth_factoring(source: Row, model: Model) -> bool:
         return False
     if len(source.terms) > _MOST_TERMS or degree(source.terms) > _MOST_DEGREE:
         return False
-    kinds = [model.variables[name] for name in names_in(source.terms)]
-    is_large = not all(map(is_closed, kinds)) or math.prod(span(kind) + 1 for kind in kinds) > _FEW_POINTS
-    return is_large and len(kinds) <= _MOST_VARIABLES
+    domains = [model.variables[name] for name in names_in(source.terms)]
+    is_large = (
+        not all(map(is_bounded, domains)) or math.prod(span(domain) + 1 for domain in domains) > _FEW_POINTS
+    )
+    return is_large and len(domains) <= _MOST_VARIABLES
 
 
 def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
@@ -94,7 +105,7 @@ def _cases(source: Row, most: int) -> list[list[Row]] | None:
     # A product that is 0 has a factor that is.
     factors = _factored(collect([*source.terms.items(), ((), -side)]))[1]
     if sum(exponent for _, exponent in factors) > 1:
-        return [[row(source.name, terms, 0, 0)] for terms, _ in factors]
+        return [[make_row(source.name, terms, 0, 0)] for terms, _ in factors]
     content, factors = _factored(source.terms)
     if sum(exponent for _, exponent in factors) == 1 or side.bit_length() > _SIDE_BITS:
         return None
@@ -108,7 +119,9 @@ def _cases(source: Row, most: int) -> list[list[Row]] | None:
         divisors = [divisor * prime**power for divisor in divisors for power in range(count + 1)]
     cases = []
     for values in _shares(side // content, [exponent for _, exponent in factors], sorted(divisors, key=abs)):
-        cases.append([row(source.name, terms, value, value) for (terms, _), value in zip(factors, values)])
+        cases.append(
+            [make_row(source.name, terms, value, value) for (terms, _), value in zip(factors, values)]
+        )
         if len(cases) > most:
             return None
     return cases

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+import functools
 import math
-import time
-from typing import Any
 
+from polykern.core.clock import Clock
 from polykern.core.model import Model, Terms, term_count
 from polykern.core.numbers import Number
 from polykern.core.worker import report
-from polykern.reasoning.lp.loading import Loaded, from_float, to_float
-from polykern.solving.adapting.backend import FLOATING_SIZES, STOPPED, Backend, node_limit
-from polykern.solving.adapting.sizes import has_floating_costs
-from polykern.solving.findings import Estimate, Trust
-from polykern.solving.method import OWN_PROCESS, Budget, Method, Plan, Request, Turn
-from polykern.solving.shape import Shape
+from polykern.lp.highs import HighsModel, from_float, to_float
+from polykern.solving.external.attempts import attempt
+from polykern.solving.external.sizes import FLOATING_SIZES, Backend, has_floating_costs, node_limit
+from polykern.solving.method import (
+    OWN_PROCESS,
+    SMALL,
+    Budget,
+    Estimate,
+    Evidence,
+    Method,
+    Plan,
+    Request,
+    Structure,
+)
 
 _REPORT_SECONDS = 0.2
-# On so few terms, an exact method is as quick.
-_SMALL = 400
 
 
 def minimize(model: Model, budget: Budget) -> str:
     """Report ever better points, as lists of floats, and return the status; "unbounded" may be infeasible."""
-    import highspy
-
     options = {
         "threads": budget.threads,
         "time_limit": budget.seconds,
@@ -33,35 +37,22 @@ def minimize(model: Model, budget: Budget) -> str:
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
     }
-    highspy.Highs.resetGlobalScheduler(True)  # else the first run in a process fixes the threads of all
-    loaded = Loaded(model, integer=True, options=options)
-    solver = loaded.highs
-    if budget.start and len(budget.start) == len(model.variables):
-        start = highspy.HighsSolution()
-        start.col_value = [to_float(budget.start[name]) for name in model.variables]
-        solver.setSolution(start)
-    due = 0.0
+    solver, pause = HighsModel(model, integer=True, options=options), Clock(0)
 
     def report_bound(bound: float) -> None:
-        if math.isfinite(bound) and any(kind.integer for kind in model.variables.values()):
-            report(Estimate(from_float(bound, loaded.cost_shift)))
+        nonlocal pause
+        if (
+            pause.left() <= 0
+            and math.isfinite(bound)
+            and any(each.integer for each in model.variables.values())
+        ):
+            pause = Clock(_REPORT_SECONDS)
+            report(Estimate(from_float(bound, solver.cost_shift)))
 
-    def now_and_then(event: Any) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + _REPORT_SECONDS
-            report_bound(event.data_out.mip_dual_bound)
-
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: report(list(map(float, event.data_out.mip_solution)))
-    )
-    solver.cbMipInterrupt.subscribe(now_and_then)
-    solver.run()
-    report_bound(solver.getInfo().mip_dual_bound)
-    if solver.getModelStatus().name in ("kTimeLimit", "kSolutionLimit"):
-        return STOPPED
-    if (status := loaded.status()) == "optimal":
-        report(list(solver.getSolution().col_value))
+    is_whole = budget.start and len(budget.start) == len(model.variables)
+    start = [to_float(budget.start[name]) for name in model.variables] if budget.start and is_whole else []
+    status, pause = solver.branch_and_bound(report, report_bound, start), Clock(0)
+    report_bound(solver.info().mip_dual_bound)
     return status
 
 
@@ -75,25 +66,29 @@ def _is_mostly_clauses(model: Model) -> bool:
     return 2 * sum(is_clause(*row[1:]) for row in model.rows) > len(model.rows)
 
 
-def _plan(shape: Shape, request: Request) -> Plan | str | None:
-    if shape.curved or not shape.has_big_ms:
-        return shape.not_linear() if shape.continuous else None
-    if not shape.is_finite:  # it is the best that we have here, and a new start loses its search
-        return Plan(cost=0.5, seconds=16, trust=Trust.FLOATING)
-    if shape.plain_products:
-        return Plan(cost=20, seconds=2, trust=Trust.FLOATING)
-    if shape.fact(has_floating_costs, shape.scale):  # on these, an integer solver needs several stages
-        return Plan(cost=0.5, seconds=16, trust=Trust.FLOATING)
+def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if structure.nonlinear or not structure.is_linearizable:
+        return structure.not_linear() if structure.continuous else None
+    if not structure.is_finite:  # it is the best that we have here, and a new start loses its search
+        return Plan(cost=0.5, seconds=16, evidence=Evidence.FLOATING)
+    if structure.plain_products:
+        return Plan(cost=20, seconds=2, evidence=Evidence.FLOATING)
+    if structure.fact(
+        has_floating_costs, structure.scale
+    ):  # on these, an integer solver needs several stages
+        return Plan(cost=0.5, seconds=16, evidence=Evidence.FLOATING)
     # It starts sooner than any other solver, but its answer still has to be proved.
-    luck = 0.24 if shape.size > _SMALL else math.inf
-    goes_first = request.proof_time == 0 and not shape.fact(_is_mostly_clauses)
-    return Plan(cost=0.5 if goes_first else 2, seconds=8, trust=Trust.FLOATING, luck=luck)
+    best_case_seconds = 0.24 if structure.size > SMALL else math.inf
+    goes_first = request.proof_time == 0 and not structure.fact(_is_mostly_clauses)
+    return Plan(
+        cost=0.5 if goes_first else 2,
+        seconds=8,
+        evidence=Evidence.FLOATING,
+        best_case_seconds=best_case_seconds,
+    )
 
 
-def _run(turn: Turn) -> None:
-    from polykern.solving.adapting.attempts import attempt  # which the solver's own process has no use for
-
-    attempt(turn, Backend("HiGHS", minimize, OWN_PROCESS, exact=False, sizes=FLOATING_SIZES), Trust.FLOATING)
+_BACKEND = Backend("HiGHS", minimize, OWN_PROCESS, exact=False, sizes=FLOATING_SIZES)
 
 
-METHOD = Method("highs", "HiGHS", _plan, _run)
+METHOD = Method("highs", "HiGHS", _plan, functools.partial(attempt, backend=_BACKEND))

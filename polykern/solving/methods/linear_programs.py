@@ -8,10 +8,22 @@ from fractions import Fraction
 from polykern.certificates.answers.leaves import leaf_of
 from polykern.core.model import Model
 from polykern.core.worker import report
-from polykern.reasoning.lp.deciding import Verdict, decide
-from polykern.solving.findings import Estimate, Finding, Point, Ray, Trust, one_leaf
-from polykern.solving.method import Budget, Method, Plan, Request, Role, Turn
-from polykern.solving.shape import Shape
+from polykern.lp.deciding import Verdict, decide
+from polykern.solving.method import (
+    Budget,
+    Estimate,
+    Evidence,
+    Finding,
+    Method,
+    Plan,
+    Point,
+    Ray,
+    Request,
+    Role,
+    Structure,
+    one_leaf,
+)
+from polykern.solving.schedule import Turn
 
 # With this few rows, the exact simplex is done before a process has started.
 _TINY = 60
@@ -33,14 +45,18 @@ def _search(model: Model, budget: Budget) -> bool:
     return True
 
 
-def _plan(shape: Shape, request: Request) -> Plan | None:
-    return Plan(cost=0, seconds=math.inf, trust=Trust.CHECKED, role=Role.PROVER) if shape.is_lp else None
+def _plan(structure: Structure, request: Request) -> Plan | None:
+    return (
+        Plan(cost=0, seconds=math.inf, evidence=Evidence.CHECKED, role=Role.PROVER)
+        if structure.is_lp
+        else None
+    )
 
 
 def _run(turn: Turn) -> None:
-    if turn.shape.size > _TINY or len(turn.shape.model.rows) > _TINY // 5:
+    if turn.structure.size > _TINY or len(turn.structure.model.rows) > _TINY // 5:
         return turn.search(_search)
-    for finding in _findings(decide(turn.shape.model)):
+    for finding in _findings(decide(turn.structure.model)):
         turn.report(finding)
 
 

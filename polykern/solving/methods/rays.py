@@ -6,16 +6,26 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
 
-from polykern.certificates.answers.curvature import hessian_and_slopes
-from polykern.certificates.answers.rays import check_ray
+from polykern.certificates.answers.leaves import hessian_and_slopes
+from polykern.certificates.answers.statuses import check_ray
 from polykern.core.errors import CertificateError, LimitError
-from polykern.core.model import Model, Row, Terms, Variable, degree, is_variable
+from polykern.core.model import Domain, Model, Row, Terms, degree, is_variable
 from polykern.core.numbers import Number
-from polykern.core.rows import fixed, is_closed, nonlinear_names
-from polykern.reasoning.lp.deciding import decide
-from polykern.solving.findings import Bound, Proof, Ray, Trust
-from polykern.solving.method import OWN_PROCESS, Method, Plan, Request, Role, Turn
-from polykern.solving.shape import Shape
+from polykern.core.rows import fixed, is_bounded, nonlinear_names
+from polykern.lp.deciding import decide
+from polykern.solving.method import (
+    OWN_PROCESS,
+    Bound,
+    Evidence,
+    Method,
+    Plan,
+    Proof,
+    Ray,
+    Request,
+    Role,
+    Structure,
+)
+from polykern.solving.schedule import Turn
 
 _Point = Mapping[str, Number]
 # So many variables of products are tried alone.
@@ -27,11 +37,11 @@ def _linear_direction(model: Model) -> _Point | None:
     goal = model.objective or {}
     products = {key: value for key, value in goal.items() if not is_variable(key)}
     is_quadratic = degree(products) == 2
-    curved = set(nonlinear_names(dataclasses.replace(model, objective={} if is_quadratic else goal)))
+    nonlinear = set(nonlinear_names(dataclasses.replace(model, objective={} if is_quadratic else goal)))
     cone = {
-        name: Variable(-1 if low is None else 0, 1 if high is None else 0, False)
+        name: Domain(-1 if low is None else 0, 1 if high is None else 0, False)
         for name, (low, high, _) in model.variables.items()
-        if name not in curved and None in (low, high)
+        if name not in nonlinear and None in (low, high)
     }
 
     def moving(terms: Terms, low: Number | None, high: Number | None) -> Row:
@@ -51,9 +61,11 @@ def _linear_direction(model: Model) -> _Point | None:
 def _directions_from(model: Model, point: _Point) -> Iterator[_Point | None]:
     """Yield a ray from any point, one of the linear program that is left at this one, and axes."""
     yield _linear_direction(model)
-    linear = fixed(model, {name: point[name] for name, kind in model.variables.items() if is_closed(kind)})
+    linear = fixed(
+        model, {name: point[name] for name, domain in model.variables.items() if is_bounded(domain)}
+    )
     yield _linear_direction(fixed(linear, {name: point[name] for name in nonlinear_names(linear)}))
-    names = (name for name in nonlinear_names(model) if not is_closed(model.variables[name]))
+    names = (name for name in nonlinear_names(model) if not is_bounded(model.variables[name]))
     for name, step in itertools.product(itertools.islice(names, _MOST_AXES), (1, -1)):
         try:
             check_ray(model, {each: [value, step * (each == name)] for each, value in point.items()})
@@ -70,15 +82,15 @@ def _direction(model: Model, point: _Point | None) -> _Point | None:
     )
 
 
-def _plan(shape: Shape, request: Request) -> Plan | None:
-    if shape.is_lp or not shape.may_fall:
+def _plan(structure: Structure, request: Request) -> Plan | None:
+    if structure.is_lp or not structure.may_be_unbounded:
         return None
-    cost = 0.01 if shape.size < 2000 else 3  # about a linear program, which a solver's first node is too
-    return Plan(cost, seconds=float("inf"), trust=Trust.CHECKED, role=Role.ASSISTANT)
+    cost = 0.01 if structure.size < 2000 else 3  # about a linear program, which a solver's first node is too
+    return Plan(cost, seconds=float("inf"), evidence=Evidence.CHECKED, role=Role.ASSISTANT)
 
 
 def _run(turn: Turn) -> None:
-    model, start = turn.shape.model, turn.budget().start
+    model, start = turn.structure.model, turn.budget().start
     direction = OWN_PROCESS.call(_direction, model, start, clock=turn.clock)
     if direction is None:
         return
@@ -86,7 +98,7 @@ def _run(turn: Turn) -> None:
         found = turn.solve(dataclasses.replace(model, objective={}))
         if isinstance(found, Proof):
             turn.report(Proof({**found.data, "steps": [{"rule": "feasibility"}, *found.data["steps"]]}))
-        elif isinstance(found, Bound) and isinstance(found.floor, float):
+        elif isinstance(found, Bound) and isinstance(found.bound, float):
             turn.report(found)
     if (start := turn.budget().start) is not None:
         turn.report(Ray(start, direction))

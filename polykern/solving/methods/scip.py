@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
 from polykern.core.model import Model, Terms, degree, term_count
 from polykern.core.numbers import Number
 from polykern.core.worker import report
-from polykern.reasoning.lp.loading import HUGE, float_ends, from_float, shift_for, to_float
-from polykern.solving.adapting.backend import FLOATING_SIZES, STOPPED, Backend, node_limit
-from polykern.solving.findings import Estimate, Trust
-from polykern.solving.method import Budget, Method, Plan, Process, Request, Turn
-from polykern.solving.shape import Shape
+from polykern.lp.highs import HUGE, STOPPED, float_bounds, from_float, shift_for, to_float
+from polykern.solving.external.attempts import attempt
+from polykern.solving.external.sizes import FLOATING_SIZES, Backend, node_limit
+from polykern.solving.method import (
+    Budget,
+    Estimate,
+    Evidence,
+    Method,
+    Plan,
+    Process,
+    Request,
+    Structure,
+)
 
 PARAMETERS: dict[str, Any] = {"limits/gap": 0.0, "limits/absgap": 0.0, "misc/catchctrlc": False}
 _PROCESS = Process("SCIP", "pyscipopt", "scip")
@@ -27,7 +36,7 @@ _STATUSES = {
 
 
 def _ends(low: Number | None, high: Number | None, shift: int = 0) -> list[float | None]:
-    return [end if math.isfinite(end) else None for end in float_ends(low, high, shift)]
+    return [end if math.isfinite(end) else None for end in float_bounds(low, high, shift)]
 
 
 def minimize(model: Model, budget: Budget) -> str:
@@ -87,22 +96,15 @@ def minimize(model: Model, budget: Budget) -> str:
     return status
 
 
-def _plan(shape: Shape, request: Request) -> Plan | None:
-    if shape.curved:  # on integers without bounds it may never end
-        return Plan(cost=1, seconds=8, trust=Trust.FLOATING) if shape.continuous else None
-    if not shape.continuous and not shape.has_big_ms:
+def _plan(structure: Structure, request: Request) -> Plan | None:
+    if structure.nonlinear:  # on integers without bounds it may never end
+        return Plan(cost=1, seconds=8, evidence=Evidence.FLOATING) if structure.continuous else None
+    if not structure.continuous and not structure.is_linearizable:
         return None
-    return Plan(cost=5, seconds=1.5, trust=Trust.FLOATING)
+    return Plan(cost=5, seconds=1.5, evidence=Evidence.FLOATING)
 
 
-def _run(turn: Turn) -> None:
-    from polykern.solving.adapting.attempts import attempt  # which the solver's own process has no use for
-
-    attempt(
-        turn,
-        Backend("SCIP", minimize, _PROCESS, exact=False, sizes=FLOATING_SIZES, multiplies=True),
-        Trust.FLOATING,
-    )
+_BACKEND = Backend("SCIP", minimize, _PROCESS, exact=False, sizes=FLOATING_SIZES, multiplies=True)
 
 
-METHOD = Method("scip", "SCIP", _plan, _run, missing=_PROCESS.missing)
+METHOD = Method("scip", "SCIP", _plan, functools.partial(attempt, backend=_BACKEND), missing=_PROCESS.missing)

@@ -9,13 +9,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from polykern.certificates.answers.curvature import hessian_and_slopes
-from polykern.certificates.answers.leaves import Leaf, leaf_of
+from polykern.certificates.answers.leaves import Leaf, hessian_and_slopes, leaf_of
 from polykern.core.model import Model, Row, between, evaluate, is_linear
 from polykern.core.numbers import Number, absolute, common_denominator, integers
 from polykern.core.rows import clamped
-from polykern.reasoning.lp.deciding import decide
-from polykern.reasoning.lp.equations import solve_sparse
+from polykern.lp.deciding import decide
+from polykern.lp.equations import solve_sparse
 
 _Point = dict[str, Number]
 
@@ -26,8 +25,8 @@ def exact_optimum(model: Model, guess: Sequence[float]) -> tuple[_Point | None, 
     """Return the relaxation's optimum and its leaf, or a leaf that refutes it; ``None`` on failure."""
     rows = {k: row for k, row in enumerate(model.rows) if is_linear(row.terms)}
     near = {
-        name: clamped(Fraction(round(x * 2**30), 2**30), kind)
-        for (name, kind), x in zip(model.variables.items(), guess)
+        name: clamped(Fraction(round(x * 2**30), 2**30), domain)
+        for (name, domain), x in zip(model.variables.items(), guess)
     }
     verdict = decide(Model(model.variables, list(rows.values()), {}), near)
     if verdict.point is None:

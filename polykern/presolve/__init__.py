@@ -1,0 +1,1 @@
+"""What solving and compression both ask of a model: tighter domains, substitutions, conflicts and a point."""

@@ -1,0 +1,330 @@
+"""Primal heuristics: making a floating-point guess exact, and finding a good feasible point.
+
+Each point gives a cutoff, the cutoff a smaller box, and the box a model that floating point handles better.
+So the search repeats while the point improves. What it returns rests on nodes and work, never on seconds.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from polykern.certificates.answers.presolve import with_tightened_rows
+from polykern.certificates.bounds import intersection
+from polykern.certificates.linear_form import linearized
+from polykern.core.clock import Clock
+from polykern.core.errors import LimitError, OutOfReachError, SolverError
+from polykern.core.intervals import times
+from polykern.core.model import (
+    Domain,
+    Model,
+    Row,
+    Terms,
+    between,
+    collect,
+    cost_at,
+    evaluate,
+    is_feasible,
+    is_linear,
+    names_in,
+    term_count,
+)
+from polykern.core.numbers import Number, simplest
+from polykern.core.rows import clamped, fixed, nonlinear_names, normalized, substituted, within
+from polykern.core.runtime import in_bulk
+from polykern.lp.deciding import Verdict, decide
+from polykern.lp.highs import HighsModel
+from polykern.presolve.dive import Dive
+from polykern.presolve.local_search import improved
+from polykern.presolve.numerics import HARMFUL_BIG_M, big_m_of
+from polykern.presolve.propagation import narrowed
+
+_TOLERANCE = Fraction(1, 10**6)
+_DENOMINATORS = (10**2, 10**4, 10**9)
+_SHRINKINGS = (1 - _TOLERANCE / 100, 1 - _TOLERANCE, 1 + _TOLERANCE)
+# For the exact simplex, where the basis of HiGHS is not exactly right.
+_SIMPLEX_WORK = 3_000_000
+
+
+def best_given(
+    model: Model,
+    values: Mapping[str, Number],
+    start: Mapping[str, Number] | None = None,
+    work: int | None = None,
+) -> Verdict:
+    """Minimise over the other variables, which must be continuous and then occur only linearly."""
+    rest = fixed(model, values)
+    variables = {
+        name: domain._replace(integer=False) for name, domain in model.variables.items() if name not in values
+    }
+    rows: list[Row] = []
+    for row in rest.rows:
+        if len(row.terms) > 1:
+            rows.append(row)
+        elif row.terms:  # a bound, however large its big M was
+            ((((name, _),), value),) = row.terms.items()
+            interval = times(value if value in (1, -1) else 1 / Fraction(value), (row.low, row.high))
+            low, high = intersection(variables[name][:2], interval)
+            if low is not None and high is not None and low > high:
+                return Verdict("infeasible")
+            variables[name] = Domain(low, high, False)
+        elif not between(0, row.low, row.high):
+            return Verdict("infeasible")
+    # Switches that are off hold most variables at 0.
+    zeros = {name: 0 for name, (low, high, _) in variables.items() if low == high == 0}
+    variables = {name: domain for name, domain in variables.items() if name not in zeros}
+    rows = [row._replace(terms=substituted(row.terms, zeros)) for row in rows]
+    goal = {key: value for key, value in substituted(rest.objective or {}, zeros).items() if key}
+    near = start and {name: start[name] for name in variables}
+    verdict = decide(Model(variables, rows, goal), near, work)
+    status, point = verdict.status, verdict.point
+    if point is None:
+        return Verdict(status)
+    both = {**values, **zeros, **point}
+    return Verdict(status, {name: simplest(both[name]) for name in model.variables})
+
+
+def _roundings(model: Model, guess: Mapping[str, Number]) -> Iterator[dict[str, Number]]:
+    """Round the integer variables to the nearest, and then up: a switch at 10^-7 was meant to be on."""
+    domains = {name: domain for name, domain in model.variables.items() if domain.integer}
+    nearest = {name: clamped(round(guess[name]), domain) for name, domain in domains.items()}
+    yield nearest
+    upwards = {name: clamped(math.ceil(guess[name]), domain) for name, domain in domains.items()}
+    if upwards != nearest:
+        yield upwards
+
+
+def _in_products(model: Model, guess: Mapping[str, Number], names: list[str]) -> Iterator[dict[str, Number]]:
+    """Yield values for continuous variables in products: simple fractions, then slightly moved ones."""
+    simple = [
+        {name: Fraction(guess[name]).limit_denominator(most) for name in names} for most in _DENOMINATORS
+    ]
+    moved = [{name: value * factor for name, value in simple[-1].items()} for factor in _SHRINKINGS]
+    for values in simple + moved if names else [{}]:
+        yield {name: clamped(simplest(value), model.variables[name]) for name, value in values.items()}
+
+
+@in_bulk()
+def completed(model: Model, guess: Mapping[str, Number]) -> dict[str, Number] | None:
+    """Return a feasible point of a minimisation near a guess, or ``None`` if we find none."""
+    for integers in _roundings(model, guess):
+        if len(integers) == len(model.variables):
+            points = [integers]
+        else:
+            names = nonlinear_names(model) and nonlinear_names(fixed(model, integers))
+            choices = _in_products(model, guess, names)
+            verdicts = (best_given(model, {**integers, **each}, guess, _SIMPLEX_WORK) for each in choices)
+            points = [verdict.point for verdict in verdicts if verdict.point is not None]
+        if feasible := [point for point in points if is_feasible(model, point)]:
+            return min(feasible, key=lambda point: cost_at(model, point))
+    return None
+
+
+def is_as_good(model: Model, point: Mapping[str, Number], guess: Mapping[str, Number]) -> bool:
+    """Tell whether a point is no worse than the guess, but for the solver's tolerance in continuous terms."""
+    objective = model.objective or {}
+    scale = sum(
+        abs(Fraction(value)) + abs(Fraction(evaluate({key: value}, guess)))
+        for key, value in objective.items()
+        if not all(model.variables[name].integer for name, _ in key)
+    )
+    return evaluate(objective, point) <= evaluate(objective, guess) + 4 * _TOLERANCE * scale
+
+
+Point = dict[str, Number]
+
+#: Where a big M has no bound to cut it to, its variables are tried within these distances of 0.
+_RADII = (2**8, 2**14, 2**20, 2**30)
+_ROUNDS = 3
+_NODES = 200
+# HiGHS asks now and then whether to stop. With a point in hand it may go on for this many terms times asks.
+_ASKS_TIMES_TERMS = 500_000
+# Without a point it may go on this many times as long.
+_PATIENCE = 10
+_GUESSES_KEPT = 4
+# HiGHS runs this many times as long as making its points exact for a listener takes.
+_SHARE_OF_HIGHS = 3
+_DIVE_WORK = 2_000_000
+_DIVE_POINTS = 50
+
+
+def find_point(
+    model: Model, listen: Callable[[Point], object] | None = None, any_point: bool = False
+) -> Point | None:
+    """Return the best feasible point that we find, or ``None``. It is the same with ``listen`` and without.
+
+    ``listen`` gets each better point as it is found, also while HiGHS runs, so the search may be killed.
+    With ``any_point``, the search ends as soon as it has one.
+    """
+    best: Point | None = None
+    feasible, checker = normalized(model), _Checker(model, listen)
+    for _ in range(_ROUNDS):
+        try:
+            feasible = feasible and narrowed(feasible, best, is_plain=True, only_optimal=True)
+        except LimitError:
+            break
+        if feasible is None:
+            break
+        before, feasible = best, with_tightened_rows(feasible)
+        checker.enter(feasible)
+        troubled = big_m_names(feasible)
+        if listen is not None and best is None:
+            # The smallest box may hold no point, and showing that can take long.
+            for trial in itertools.islice(_trials(feasible, troubled, _RADII[1:]), bool(troubled)):
+                if (
+                    hasty := checker.best_of(_guesses(trial, None, checker, is_hasty=True), None)
+                ) and any_point:
+                    return hasty
+        for trial in _trials(feasible, troubled, _RADII):
+            best = checker.best_of(_guesses(trial, best, checker), best)
+            if best is not before:
+                break
+        if best is None:
+            best = checker.best_of(_dived(feasible), None, tries=_DIVE_POINTS)
+        if best is not None and best is not before and nonlinear_names(feasible):
+            best = checker.best_of([improved(feasible, best)], best)
+        # Only a big M or a condition gains from another round, in the smaller box.
+        if best is before or any_point or not model.objective or not troubled:
+            break
+    return best
+
+
+class _Checker:
+    """Makes guesses exact within a region of a model, and tells a listener of each better point."""
+
+    def __init__(self, model: Model, listen: Callable[[Point], object] | None) -> None:
+        self._model, self._region, self._listen = model, model, listen
+        self._told: Number | None = None
+        self._last: tuple[Point, Point | None] | None = None
+        self._resting = Clock(0)
+
+    def enter(self, feasible: Model) -> None:
+        self._region, self._last = feasible, None
+
+    def _exact(self, guess: Point) -> Point | None:
+        if self._last is not None and self._last[0] == guess:
+            return self._last[1]
+        point = completed(self._region, guess)
+        if point is not None and not is_feasible(self._model, point):
+            point = None
+        if point is not None and self._listen is not None:
+            cost = cost_at(self._model, point)
+            if self._told is None or cost < self._told:
+                self._told = cost
+                self._listen(point)
+        self._last = guess, point
+        return point
+
+    def best_of(self, guesses: Iterable[Point], best: Point | None, tries: int = 1) -> Point | None:
+        """Make guesses exact until ``tries`` of them are feasible, and return the best point."""
+        for point in map(self._exact, guesses):
+            if point is not None:
+                if best is None or cost_at(self._model, point) < cost_at(self._model, best):
+                    best = point
+                if not (tries := tries - 1):
+                    break
+        return best
+
+    def has_time(self) -> bool:
+        """Tell whether someone listens, and HiGHS has had its share of the time since the last guess."""
+        return self._listen is not None and self._resting.left() <= 0
+
+    def pass_on(self, guess: Point) -> None:
+        """Make a guess exact for the listener alone."""
+        clock = Clock()
+        self._exact(guess)
+        self._resting = Clock(_SHARE_OF_HIGHS * clock.elapsed())
+
+
+def big_m_names(model: Model) -> list[str]:
+    """List the variables of the rows that have a big M or a product."""
+    rows = (
+        row
+        for row in model.rows
+        if big_m_of(row, model.variables) >= HARMFUL_BIG_M or not is_linear(row.terms)
+    )
+    return names_in(key for row in rows for key in row.terms)
+
+
+def _trials(feasible: Model, names: list[str], radii: Sequence[int]) -> Iterator[Model]:
+    """Yield the model in ever larger boxes on the named variables, and then as it is."""
+    for radius in radii if names else ():
+        box = {**feasible.variables, **{name: within(feasible.variables[name], 0, radius) for name in names}}
+        if box == feasible.variables:
+            break
+        if trial := narrowed(dataclasses.replace(feasible, variables=box)):
+            yield with_tightened_rows(trial)
+    yield feasible
+
+
+def _slopes(model: Model, point: Mapping[str, Number] | None) -> Terms:
+    """Return the objective's gradient at a point, or near the middle of the box: HiGHS gets no products."""
+    goal = model.objective or {}
+    if is_linear(goal):
+        return goal
+    if point is None:
+        point = {
+            name: Fraction((domain.low or 0) + (domain.high or 0), 2)
+            for name, domain in model.variables.items()
+        }
+    return collect(
+        (((name, 1),), evaluate({tuple((x, n - (x == name)) for x, n in key): value * exponent}, point))
+        for key, value in goal.items()
+        for name, exponent in key
+    )
+
+
+def _guesses(trial: Model, best: Point | None, checker: _Checker, is_hasty: bool = False) -> Iterator[Point]:
+    """Yield the last points that HiGHS finds in a few nodes, best first; if hasty, it stops at the first."""
+    model = linearized(dataclasses.replace(trial, objective=_slopes(trial, best)))
+    if model is None or nonlinear_names(model) or not model.variables:
+        return
+    found: deque[list[float]] = deque(maxlen=_GUESSES_KEPT)
+    asks = allowed = max(10, _ASKS_TIMES_TERMS // (1 + term_count(model)))
+
+    untold: deque[list[float]] = deque(maxlen=1)
+
+    def tell() -> None:
+        if untold and checker.has_time():
+            for guess in _as_points(trial, [untold.pop()]):
+                checker.pass_on(guess)
+
+    def take(values: list[float]) -> None:
+        found.append(values)
+        untold.append(values)
+
+    def is_spent(_: float) -> bool:
+        nonlocal asks
+        tell()
+        asks -= 1
+        return (is_hasty and (bool(found) or asks <= 0)) or (
+            asks <= 0 and (bool(found) or -asks > _PATIENCE * allowed)
+        )
+
+    with contextlib.suppress(SolverError):
+        HighsModel(model, True, {"mip_max_nodes": _NODES, "mip_rel_gap": 0.0}).branch_and_bound(
+            take, is_spent
+        )
+    yield from _as_points(trial, reversed(found))
+
+
+def _as_points(trial: Model, solutions: Iterable[list[float]]) -> Iterator[Point]:
+    for values in solutions:
+        if all(map(math.isfinite, values)):
+            yield {
+                name: int(x) if x.is_integer() else Fraction(x) for name, x in zip(trial.variables, values)
+            }
+
+
+def _dived(feasible: Model) -> Iterator[Point]:
+    """Yield guesses whose integer values come from a search with exact bounds."""
+    falling = {key[0][0] for key, slope in _slopes(feasible, None).items() if slope < 0}
+    near_zero = {name: clamped(0, domain) for name, domain in feasible.variables.items()}
+    with contextlib.suppress(OutOfReachError):
+        for _, values in zip(range(4 * _DIVE_POINTS), Dive(feasible, _DIVE_WORK, falling).assignments()):
+            yield {**near_zero, **values}

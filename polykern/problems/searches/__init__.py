@@ -1,1 +1,0 @@
-"""The exact searches behind the problems' own ``solve``."""

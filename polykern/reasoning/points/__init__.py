@@ -1,1 +1,0 @@
-"""Looking for a good feasible point within a budget of work. Every point is checked exactly."""
