@@ -33,8 +33,8 @@ from polykern.engine.vectors import frank_tardos as frank_tardos
 from polykern.formats.doubts import FormatWarning as FormatWarning
 from polykern.formats.files import read as read
 from polykern.formats.files import write as write
-from polykern.formats.instances import read_instance as read_instance
-from polykern.formats.instances import write_instance as write_instance
+from polykern.formats.instances.files import read_instance as read_instance
+from polykern.formats.instances.files import write_instance as write_instance
 from polykern.programs.checking import check as check
 from polykern.programs.compression import Compression as Compression
 from polykern.programs.conflicts import Conflict as Conflict

@@ -14,9 +14,9 @@ from polykern.core.errors import InputError
 from polykern.core.limits import require
 from polykern.core.model import Model, Row, Terms, Variable
 from polykern.core.numbers import Floats, Number, shorten, to_number
+from polykern.formats.conditions import SET_SUFFIX, OrderedSet
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
-from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
 from polykern.programs.readings import from_floats

@@ -13,8 +13,7 @@ from polykern.core.numbers import as_json, format_number, integers
 from polykern.core.saving import is_standard_output, write_files
 from polykern.engine.effort import EFFORT_NAMES
 from polykern.formats import files
-from polykern.formats.instances._files import Reading, instance_bytes, read_with_notes
-from polykern.formats.instances._layouts import LAYOUTS
+from polykern.formats.instances.files import LAYOUTS, InstanceFile, instance_bytes, read_with_notes
 from polykern.formats.text import extension, label
 from polykern.programs.program import Program, compress_rows
 
@@ -84,7 +83,7 @@ def _of_program(program: Program, effort: str) -> tuple[Any, str, dict[str, Any]
     return compression.program, str(compression), {"answer": None, "solution": None, "steps": []}
 
 
-def _serialized(result: Any, output: str, reading: Reading) -> bytes:
+def _serialized(result: Any, output: str, reading: InstanceFile) -> bytes:
     try:
         name = files.format_of(output, extension(output))
     except InputError:

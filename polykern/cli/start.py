@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
@@ -29,7 +30,7 @@ def read_start(path: str, model: Model) -> dict[str, Number]:
     if not text.strip():
         raise FormatError("the start is empty", label(path))
     for line, name, value in (
-        _from_json(text, path) if text.lstrip().startswith("{") else _from_lines(text, path)
+        _from_json(text, path) if text.lstrip().startswith("{") else _from_lines(text, path, variables)
     ):
         if name not in variables:
             raise FormatError(f"the program has no variable {shorten(name)}", label(path), line)
@@ -65,16 +66,18 @@ def _from_json(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
     return ((None, name, value) for name, value in pairs)
 
 
-def _from_lines(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
+def _from_lines(text: str, path: str, variables: Container[str]) -> Iterator[tuple[int | None, str, Any]]:
+    """Read a variable and its value a line. ``#`` opens a comment, unless it opens a variable's name."""
     for number, line in enumerate((each.strip(" \t,;") for each in text.splitlines()), 1):
-        if not line or line.startswith("#") or _HEADING.match(line):
+        match = _ENTRY.fullmatch(line.removesuffix(ROUNDED_MARK).rstrip())
+        is_comment = line.startswith("#") and not (match and match[1] in variables)
+        if not line or is_comment or _HEADING.match(line):
             continue
-        if not (match := _ENTRY.fullmatch(line.removesuffix(ROUNDED_MARK).rstrip())):
-            raise FormatError(
-                f"expected a variable and its value, found {shorten(line)!r}", label(path), number
-            )
-        yield number, _unquoted(match[1]), _unquoted(match[2])
-
-
-def _unquoted(cell: str) -> str:
-    return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell
+        try:
+            # A name such as flow[a,b] need not be quoted, so csv only takes the quotes off.
+            cells = match.groups() if match else ()
+            name, value = (",".join(*csv.reader([cell])) if cell[0] == '"' else cell for cell in cells)
+        except (csv.Error, ValueError):
+            cause = f"expected a variable and its value, found {shorten(line)!r}"
+            raise FormatError(cause, label(path), number) from None
+        yield number, name, value

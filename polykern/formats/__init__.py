@@ -1,3 +1,1 @@
-"""File formats, one a file, over one shared text reader. Private: import from ``polykern``."""
-
-__all__: list[str] = []
+"""Readers and writers of model files, a format a module. Private: import from ``polykern``."""

@@ -1,15 +1,18 @@
-"""Places in a file that readers take differently: the choice, the warning, and the other reading."""
+"""Places in a file that solvers read differently: our choice, the warning, and the other reading."""
 
 from __future__ import annotations
 
 import contextlib
+import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 
+from polykern.core.doubles import stands_for_infinity
 from polykern.core.errors import InputError, InputTypeError
-
-__all__ = ["ASSUMPTIONS", "Doubts", "FormatWarning", "assuming"]
+from polykern.core.numbers import printable, shorten
+from polykern.formats.parsing import Extended
 
 #: The two readings of each disputed point, with what each one does.
 _DISPUTES = (
@@ -23,6 +26,9 @@ _MEANINGS = {name: meaning for dispute in _DISPUTES for name, meaning in dispute
 _OPPOSITES = {one: other for dispute in _DISPUTES for one in dispute for other in dispute if one != other}
 #: The names that ``assume=`` takes.
 ASSUMPTIONS = tuple(_MEANINGS)
+_EXPONENT = re.compile(r"[ed]", re.IGNORECASE)
+#: Programs print an exponent with its sign, but for Pyomo's 10E20.
+_PRINTED = re.compile(r"[eEdD]\+|^[+-]?10E20$")
 _assumed: ContextVar[frozenset[str]] = ContextVar("polykern_assumed", default=frozenset())
 
 
@@ -76,6 +82,17 @@ class Doubts:
         self.warn(usual, f"{subject} is read {_MEANINGS[usual]}; {remedy(_OPPOSITES[usual])}", line)
         return usual
 
+    def bound(self, text: str, relation: str, value: Extended, line: int | None) -> Extended:
+        """Return what the bound or side ``relation value``, spelt ``text``, means.
+
+        It is infinite if it is an exporter's spelling of infinity. A number in full digits never is.
+        """
+        sign = -1 if relation == ">=" else 1
+        if relation == "=" or not _EXPONENT.search(text) or not stands_for_infinity(sign * value):
+            return value
+        reading = self.choose("infinite" if _PRINTED.search(text) else "finite", shorten(text), line)
+        return sign * math.inf if reading == "infinite" else value
+
     def forget(self) -> None:
         """Drop the warnings of an attempt that failed."""
         self._first.clear()
@@ -86,4 +103,4 @@ class Doubts:
         for topic, (line, message) in self._first.items():
             place = path if line is None else f"{path}:{line}"
             more = f" ({self._counts[topic]} such places)" if self._counts[topic] > 1 else ""
-            yield FormatWarning(f"{place}: {message}{more}")
+            yield FormatWarning(f"{place}: {printable(message)}{more}")

@@ -12,22 +12,19 @@ from polykern.core.bulk import in_bulk
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.numbers import shorten
 from polykern.core.saving import PathLike, write_files
-from polykern.formats.capabilities import fit, objective_fits
 from polykern.formats.doubts import Doubts, assuming
+from polykern.formats.fitting import fit, objective_fits, read_notes, restore
 from polykern.formats.lp import LP, PIP
 from polykern.formats.mps import FIXED_MPS, MPS
-from polykern.formats.notes import read_notes
-from polykern.formats.opb import OPB
+from polykern.formats.naming import named_rows
+from polykern.formats.objectives import rescale
+from polykern.formats.opb import OPB, WBO
 from polykern.formats.qplib import QPLIB
-from polykern.formats.restoring import restore
-from polykern.formats.scaling import rescale
 from polykern.formats.text import decode, encode, extension, label, located, read_bytes
-from polykern.formats.wbo import WBO
 from polykern.formats.wcnf import OLD_WCNF, WCNF
+from polykern.formats.writing import has_side
 from polykern.programs.program import Program, model_of
 from polykern.programs.readings import from_file
-
-__all__ = ["FORMATS", "format_of", "needs_integer_objective", "parse", "read", "serialize", "write"]
 
 _FORMATS = {
     "opb": OPB,
@@ -69,9 +66,10 @@ def format_of(path: PathLike, format: str | None = None) -> str:
 
 
 @contextlib.contextmanager
-def _within_memory(path: PathLike) -> Iterator[None]:
+def _working_on(path: PathLike) -> Iterator[None]:
+    """Name the file in each error, and turn a lack of memory into one."""
     try:
-        with in_bulk():
+        with in_bulk(), located(path):
             yield
     except MemoryError as error:
         traceback.clear_frames(error.__traceback__)
@@ -79,9 +77,9 @@ def _within_memory(path: PathLike) -> Iterator[None]:
 
 
 def needs_integer_objective(program: Program, format: str) -> bool:
-    """Tell whether solvers can get the objective in this format only once it is cleared of denominators.
+    """Tell whether the objective has fractions that the format's numbers cannot hold.
 
-    :func:`write` refuses such a program, except that LP and PIP get ``p/q``, which few solvers read.
+    For such a program :func:`write` adds a variable and an equation, or in a format of integers refuses.
     """
     return not objective_fits(model_of(program, None), _FORMATS[format_of("-", format)])
 
@@ -89,15 +87,15 @@ def needs_integer_objective(program: Program, format: str) -> bool:
 def parse(data: bytes, path: PathLike, format: str | None = None, snap: bool | None = None) -> Program:
     """Return the program in ``data``, the bytes of the file ``path``."""
     source, doubts = _FORMATS[format_of(path, format)], Doubts()
-    with _within_memory(path):
+    with _working_on(path):
         text = decode(data, path)
-    with _within_memory(path), located(path):
         if not text or text.isspace():
             raise FormatError("the file is empty", line=1)
         model = source.read(text, doubts)
-        rescale(model, text, source, doubts)
+        model.rows = named_rows(list(filter(has_side, model.rows)))
+        rescale(model, text, source.comment, source.boolean, doubts)
         notes = read_notes(text, source.comment)
-        model = restore(model, notes, source)
+        model = restore(model, notes, source.boolean)
         is_exact = snap is False or ("numbers", "exact") in notes
         program = Program._from_model(model, rounded=None if is_exact else from_file(model))
         program._remark = notes.get(("objective", "remark"), "")
@@ -110,7 +108,7 @@ def serialize(program: Program, path: PathLike, format: str | None = None) -> by
     """Return the bytes that :func:`write` would put in the file ``path``."""
     model, target = model_of(program, None), _FORMATS[format_of(path, format)]
     name = "<stdout>" if os.fspath(path) == "-" else path
-    with _within_memory(name), located(name):
+    with _working_on(name):
         fitted, notes = fit(model, target)
         if not from_file(model).keys() <= program._reading().rounded.keys():
             notes["numbers", "exact"] = "its long decimals are not rounded"

@@ -1,4 +1,4 @@
-"""Names that a format can hold, as near to the user's own as possible."""
+"""Names of variables and rows: those that a format can hold, and those for what a file leaves unnamed."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from polykern.core.errors import FormatError
-from polykern.core.model import Model, Terms
+from polykern.core.model import Model, Row, Terms
 from polykern.core.numbers import shorten
 
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,8})")
@@ -63,6 +63,22 @@ def first_names(letter: str, size: int) -> list[str]:
     return [f"{letter}{number}" for number in range(1, size + 1)]
 
 
+def unused_name(name: str, taken: set[str]) -> str:
+    """Return ``name``, or else the first of ``name_2``, ``name_3``, ... that is not taken, and take it."""
+    choice, serial = name, 1
+    while choice in taken:
+        serial += 1
+        choice = f"{name}_{serial}"
+    taken.add(choice)
+    return choice
+
+
+def completed_names(given: Sequence[str | None], stem: str) -> list[str]:
+    """Name what a file leaves unnamed by its position, as in ``c2``, but never as something else is named."""
+    taken = set(filter(None, given))
+    return [name or unused_name(f"{stem}{number}", taken) for number, name in enumerate(given, 1)]
+
+
 def numbered_variables(names: Sequence[str]) -> list[str]:
     """Return names of the form ``x12``. One that has this form stays, unless it would leave a vast gap."""
     room = len(names) + 100_000
@@ -72,9 +88,10 @@ def numbered_variables(names: Sequence[str]) -> list[str]:
     return [f"x{number or next(free)}" for number in numbers]
 
 
-def numbered_rows(names: Sequence[str]) -> list[str]:
-    """Return the names that a reader gives to rows without names."""
-    return first_names("c", len(names))
+def named_rows(rows: Sequence[Row]) -> list[Row]:
+    """Return a file's rows, where an empty name stands for none, each with a name."""
+    names = completed_names([row.name for row in rows], "c")
+    return [row if row.name else Row(name, *row[1:]) for row, name in zip(rows, names)]
 
 
 def renamed(model: Model, names: Mapping[str, str]) -> Model:
@@ -85,7 +102,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
     def rename(terms: Terms) -> Terms:
         return {tuple(sorted([(names.get(x, x), n) for x, n in key])): value for key, value in terms.items()}
 
-    variables = {names.get(name, name): kind for name, kind in model.variables.items()}
+    variables = {names.get(name, name): domain for name, domain in model.variables.items()}
     if len(variables) < len(model.variables) or "" in variables:
         worst = Counter(names.get(name, name) for name in model.variables).most_common(1)[0][0]
         fault = "an empty name" if "" in variables else f"the name {shorten(worst)!r} twice"

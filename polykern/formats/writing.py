@@ -2,54 +2,32 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import TypeAlias
 
 from polykern.core.limits import require, require_bits
-from polykern.core.model import Row, Terms, Variable, scaled
-from polykern.core.numbers import Number, common_denominator, format_number
+from polykern.core.model import Row, Terms, Variable, is_variable, row_size, scaled
+from polykern.core.numbers import Number, common_denominator, format_decimal, format_number
 
 #: A row as it is written, and the factor that it was multiplied by.
-Piece: TypeAlias = tuple[Row, Number]
-
-
-def _places(denominator: int) -> int | None:
-    twos = (denominator & -denominator).bit_length() - 1
-    fives = round(math.log(denominator >> twos, 5))
-    return max(twos, fives) if 5**fives == denominator >> twos else None
+ScaledRow: TypeAlias = tuple[Row, Number]
+#: Clearing a row of denominators may bring its numbers up to this size, which solvers still take well.
+_LARGEST = 10**6
 
 
 def is_decimal(value: Number | None) -> bool:
     """Tell whether a number has a finite decimal; a missing one passes."""
-    return value is None or value.denominator == 1 or _places(value.denominator) is not None
-
-
-def is_whole(value: Number) -> bool:
-    """Tell whether a number is an integer."""
-    return value.denominator == 1
-
-
-def decimal(value: Number) -> str:
-    """Write a number exactly: as a decimal if it has one, or else as ``p/q``.
-
-    >>> from fractions import Fraction
-    >>> decimal(Fraction(-1, 80)), decimal(Fraction(1, 3))
-    ('-0.0125', '1/3')
-    """
-    places = value.denominator != 1 and _places(value.denominator)
-    if not places:
-        return format_number(value)
-    digits = format_number(abs(value.numerator) * 10**places // value.denominator).zfill(places + 1)
-    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+    bottom = 1 if value is None else value.denominator
+    return bottom == 1 or pow(10, bottom.bit_length(), bottom) == 0
 
 
 def signed(value: Number) -> str:
     """Write a number with its sign, plus too."""
-    return "+" * (value >= 0) + decimal(value)
+    return "+" * (value >= 0) + format_decimal(value)
 
 
-def in_integers(row: Row, sign: int = 1) -> Piece:
+def in_integers(row: Row, sign: int = 1) -> ScaledRow:
     """Clear a row of denominators, and negate it if ``sign`` is -1."""
     factor = common_denominator([*row.terms.values(), row.low, row.high])
     if factor > 1:
@@ -58,9 +36,28 @@ def in_integers(row: Row, sign: int = 1) -> Piece:
     return (row, 1) if sign * factor == 1 else (scaled(row, sign * factor), sign * factor)
 
 
-def in_decimals(row: Row) -> Piece:
-    """Leave a row as it is if decimals can hold it, and otherwise clear it of denominators."""
-    return (row, 1) if all(map(is_decimal, (*row.terms.values(), row.low, row.high))) else in_integers(row)
+def in_decimals(row: Row) -> ScaledRow:
+    """Leave a row as it is if decimals can hold it, and otherwise clear it of denominators.
+
+    If that makes its numbers large, a power of 10 brings them back: to solvers, 10^20 is infinite.
+    """
+    if all(map(is_decimal, (*row.terms.values(), row.low, row.high))):
+        return row, 1
+    whole, factor = in_integers(row)
+    if max(row_size(whole)[:2]) <= _LARGEST:
+        return whole, factor
+    shift = Fraction(1, 10 ** len(format_number(factor)))
+    return scaled(whole, shift), factor * shift
+
+
+def has_side(row: Row) -> bool:
+    """Tell whether a row says anything."""
+    return row.low is not None or row.high is not None
+
+
+def negated(terms: Terms) -> Terms:
+    """Return the terms with the opposite signs."""
+    return {key: -value for key, value in terms.items()}
 
 
 def halves(row: Row) -> list[Row]:
@@ -75,7 +72,7 @@ def unranged(row: Row) -> list[Row]:
     return [row] if row.low == row.high else halves(row)
 
 
-def decimal_pieces(row: Row, _: Mapping[str, Variable]) -> list[Piece]:
+def decimal_rows(row: Row, _: Mapping[str, Variable]) -> list[ScaledRow]:
     """Return rows in decimals that are no ranges."""
     return [in_decimals(part) for part in unranged(row)]
 
@@ -99,7 +96,7 @@ def wrapped(words: Iterable[str], width: int = 100) -> Iterator[str]:
     yield line
 
 
-def products(terms: Terms, order: Mapping[str, int]) -> Iterator[tuple[str, str, Number]]:
+def quadratic(terms: Terms, order: Mapping[str, int]) -> Iterator[tuple[str, str, Number]]:
     """Give the quadratic terms as a lower triangle: the later variable, the earlier one, the coefficient."""
     for key, value in terms.items():
         if len(key) == 2 or (key and key[0][1] == 2):
@@ -109,4 +106,4 @@ def products(terms: Terms, order: Mapping[str, int]) -> Iterator[tuple[str, str,
 
 def linear(terms: Terms) -> Iterator[tuple[str, Number]]:
     """Give the linear terms."""
-    return ((key[0][0], value) for key, value in terms.items() if len(key) == 1 and key[0][1] == 1)
+    return ((key[0][0], value) for key, value in terms.items() if is_variable(key))

@@ -9,7 +9,7 @@ import pytest
 
 from polykern.cli import main
 from polykern.formats.files import read
-from polykern.formats.instances import read_instance
+from polykern.formats.instances.files import read_instance
 from tests.formats.instances.helpers import SAMPLES, reader
 
 U = 10**30

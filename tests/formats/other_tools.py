@@ -53,9 +53,7 @@ def export_pulp(model, stem):
 def solve_pulp(path):
     import pulp
 
-    # PuLP takes the sense from its caller, also for its own files.
-    sense = pulp.LpMaximize if "OBJSENSE" in Path(path).read_text() else pulp.LpMinimize
-    _, problem = pulp.LpProblem.fromMPS(path, sense=sense)
+    _, problem = pulp.LpProblem.fromMPS(path)
     problem.solve(pulp.HiGHS(msg=False))
     return pulp.value(problem.objective)
 
@@ -245,9 +243,18 @@ def export_glpsol(model, stem):
 
 
 def solve_glpsol(path):
-    command = ["glpsol", "--lp" if path.endswith("lp") else "--freemps", path, "-o", f"{path}.txt"]
+    flag = "--lp" if path.endswith("lp") else "--mps" if path.endswith("fixed-mps.mps") else "--freemps"
+    command = ["glpsol", flag, path, "-o", f"{path}.txt"]
     subprocess.run(command, check=True, capture_output=True)
     return float(re.search(r"OPTIMAL\nObjective: .*?(\S+) \(M", Path(f"{path}.txt").read_text())[1])
+
+
+def solve_cbc(path):
+    """Return the optimum, or None if CBC gives none."""
+    report = Path(f"{path}.txt")
+    subprocess.run(["cbc", path, "solve", "solution", report], capture_output=True, timeout=60)
+    found = report.exists() and re.match(r"Optimal - objective value (\S+)", report.read_text())
+    return float(found[1]) if found else None
 
 
 def solve_gurobipy(path):

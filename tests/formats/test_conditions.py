@@ -91,10 +91,11 @@ def test_disturbed_conditions_come_back_and_need_no_notes(format):
     for seed in CASES:
         program = disturbed(random.Random(seed))
         text = written(program, format)
-        if all(program.bounds()[name][1] > 1 for name in "yz"):  # a semi-integer one is no switch
+        if all(program.bounds()[name][1] > 1 for name in "yz"):  # a semi-integer one is no indicator variable
             assert not HOLDS_A_PRODUCT.search(text), text
         assert plain(parsed(text, format)) == plain(program), text
-        assert table(parsed(re.sub(r"(?m)^. polykern .*\n", "", text), format)) == table(program), text
+        bare = re.sub(r"(?m)^. polykern (?!objective negated).*\n", "", text)
+        assert table(parsed(bare, format)) == table(program), text
 
 
 @needs_scip
@@ -103,7 +104,7 @@ def test_scip_reads_the_conditions_that_we_write(format, tmp_path):
     programs = [disturbed(random.Random(seed)) for seed in CASES[::2]]
     for program, seen, text in through("scip", programs, format, tmp_path):
         best = max(table(program).values(), default=None)
-        assert seen["value"] == (None if best is None else pytest.approx(best)), text
+        assert seen["value"] == (best and pytest.approx(best if format == "lp" else -best)), text
 
 
 @pytest.mark.parametrize("format", ["lp", "mps"])
@@ -124,7 +125,7 @@ def test_compressed_conditions_verify_as_written(format):
 def test_what_lp_is_written():
     text = """Maximize
  obj: +1 x
-Subject To
+Such That
  on: b = 1 -> +1 x +2.5 y <= 3
  off: b = 0 -> +1 y = 0
  none: b = 1 -> +1 z = 0
@@ -315,7 +316,7 @@ def test_what_wbo_is_written():
     )
 
 
-def test_a_switch_takes_no_name_of_the_file():
+def test_the_variable_of_a_soft_row_takes_no_name_of_the_file():
     assert list(parsed("soft: ;\n[1] +1 soft1 +1 y >= 2;", "wbo").bounds()) == ["soft1", "y", "soft2"]
 
 

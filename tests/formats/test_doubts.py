@@ -13,6 +13,8 @@ from tests.formats.test_qplib import GENERAL
 
 pytestmark = pytest.mark.filterwarnings("error::polykern.formats.doubts.FormatWarning")
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+#: One binary variable in one row, between 1 and 1e+20, where the file's own infinity is 1e+30.
+QPLIB_ROW = "q|LBL|minimize|1|1|0|0|0|1|1 1 1|1e+30|1|0|1e+20|0|0|0|0|0|0|0|0|0".replace("|", "\n")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +38,7 @@ def test_bounds(reader, bounds, usual, other, reading):
 
 
 @pytest.mark.parametrize(
-    ("bound", "ends"),
+    ("bound", "bounds"),
     [
         (f"x <= {10**30}", (0, 10**30)),
         ("x <= 10^30", (0, 10**30)),
@@ -47,18 +49,31 @@ def test_bounds(reader, bounds, usual, other, reading):
         ("x free\n x <= 2", (None, 2)),
     ],
 )
-def test_bounds_that_leave_no_doubt(bound, ends):
-    assert lp(rest=f"Bounds\n {bound}").bounds()["x"] == ends
+def test_bounds_that_leave_no_doubt(bound, bounds):
+    assert lp(rest=f"Bounds\n {bound}").bounds()["x"] == bounds
 
 
 @pytest.mark.parametrize(
-    "reading", [lambda: lp("r: x + y <= 1e+30"), lambda: mps("RHS\n B r 1e+30", kind="L")], ids=["lp", "mps"]
+    ("reading", "sides", "finite"),
+    [
+        (lambda: lp("r: x + y <= 1e+30"), [], (None, 10**30)),
+        (lambda: lp("r: -1e+20 <= x + y <= 3", format="pip"), [(None, 3)], (-(10**20), 3)),
+        (lambda: lp("r: 1.79769e+308 >= x + y"), [], (None, 179769 * 10**303)),
+        (lambda: lp("r: b = 1 -> x >= -1e+30", "Binaries\n b"), [], (0, None)),
+        (lambda: mps("RHS\n B r 1e+30", kind="L"), [], (None, 10**30)),
+        (lambda: mps("RANGES\n B r 1e+30"), [(0, None)], (0, 10**30)),
+        (lambda: mps("RANGES\n B r -1e+30", kind="E"), [(None, 0)], (-(10**30), 0)),
+        (lambda: mps("RHS\n B r -1e+20", head="NAME polykern"), [], (-(10**20), None)),
+        (lambda: parsed("+1 x1 +1 x2 >= -1e+30 ;", "opb"), [], (-(10**30), None)),
+        (lambda: parsed("soft: ;\n[3] +1 x1 +1 x2 <= 1e+30 ;", "wbo"), [], (None, 10**30)),
+        (lambda: parsed(QPLIB_ROW, "qplib"), [(1, None)], (1, 10**20)),
+    ],
 )
-def test_a_side_is_finite_unless_assumed_otherwise(reading):
-    with pytest.warns(FormatWarning, match="the side 1e\\+30 is read as a finite number"):
-        assert rows_of(reading()) == [("r", "x + y", None, 10**30)]
-    with assuming("infinite"):
-        assert rows_of(reading()) == []
+def test_an_exporters_infinity_is_no_side(reading, sides, finite):
+    with pytest.warns(FormatWarning, match="is read as infinite.*--assume finite"):
+        assert [row[2:] for row in rows_of(reading())] == sides
+    with assuming("finite"):
+        assert [row[2:] for row in rows_of(reading())] == [finite]
 
 
 @pytest.mark.parametrize("format", ["lp", "mps", "fixed-mps"])

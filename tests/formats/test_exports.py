@@ -18,9 +18,11 @@ ANSWERS = {
     "empty-domain.lp": ("infeasible", "no value between its bounds 3 and 2"),
     "gurobi-lazy-level.lp": ("6", None),
     "gurobi-lazy-level.mps": ("-6", None),
+    "infinite-side.lp": ("unbounded", "--assume finite"),
     "lo-then-pl-for-pulp.lp": ("2", None),
     "mip-1e30-bound.mps": ("unbounded", "--assume finite"),
     "mip-bound-then-free.lp": ("-2", "--assume drop-upper"),
+    "name-taken.lp": ("42", None),
     "no-objective-for-glpk.lp": ("0", None),
     "ortools-unused-column.mps": ("-5", "'y' is in BOUNDS but not in COLUMNS"),
     "pulp-objsense-first.mps": ("15", None),
@@ -83,6 +85,10 @@ def test_the_reading_that_is_asked_for_comes_without_a_warning(name, reading, an
 def test_a_laziness_level_is_no_coefficient(tmp_path, capsys):
     (tmp_path / "a.lp").write_text((EXPORTS / "gurobi-lazy-level.lp").read_text().replace(" d: x", " x"))
     assert solved(capsys, tmp_path / "a.lp") == ("6", [])
+
+
+def test_an_unnamed_row_has_a_dual_of_its_own():
+    assert read(EXPORTS / "name-taken.lp").solve().duals == {"c2": 3, "c2_2": 5}
 
 
 def test_a_cell_of_two_lines():

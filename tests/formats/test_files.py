@@ -10,9 +10,11 @@ import pytest
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.limits import limits
 from polykern.core.model import BINARY, Model, Row, Variable
+from polykern.formats.doubts import FormatWarning
 from polykern.formats.files import FORMATS, format_of, needs_integer_objective, parse, read, serialize, write
 from polykern.programs.program import Program
 from tests.formats.models import parsed, plain, random_program, written
+from tests.formats.test_qplib import GENERAL
 from tests.shared import DATA, data_files, needs_data
 
 FIXTURES = Path(__file__).with_name("first_version")
@@ -94,7 +96,6 @@ def test_an_empty_file_is_refused(format):
         ("x^3", "lp mps qplib", "the objective has degree 3"),
         ("x\nst\n r: x y z >= 1\nbin\n x y z", "lp mps qplib", "row r has degree 3"),
         ("x\nst\n r: x y >= 1\nbin\n x y", "wcnf", "only clauses"),
-        ("1/3 x", "mps qplib", "only finite decimals"),
         ("0.5 x\nbin\n x", "opb wcnf", "only integers"),
     ],
 )
@@ -159,6 +160,76 @@ def test_a_note_cannot_hide_a_variable_or_an_objective(rest):
     text = f"min\n x + 3 k\nst\n {rest}\nend\n"
     notes = '\\ polykern objective constant = "k"\n\\ polykern objective absent = "yes"'
     assert plain(parsed(text + notes, "lp")) == plain(parsed(text, "lp"))
+
+
+@pytest.mark.parametrize("rest", ["k - x = 0\n k <= 2", "k + x >= 2", "k + [ k * x ] = 1", "x >= 1"])
+def test_a_note_substitutes_only_a_variable_that_one_equation_defines(rest):
+    text = f"min\n x + 3 k\nst\n {rest}\nbounds\n k free\n x <= 1\nend\n"
+    assert plain(parsed(text + '\\ polykern objective fractions = "k q"', "lp")) == plain(parsed(text, "lp"))
+
+
+@pytest.mark.parametrize("format", ["lp", "pip", "mps", "fixed-mps", "qplib"])
+def test_fractions_in_an_objective_come_back(format):
+    program = parsed("max\n 1/3 Fraction + 2 y + 1/7 Fraction y + 2/3\nst\n r: y <= 3\nend", "pip")
+    text = written(program, format)
+    assert not re.search(r"(?m)^(?!. polykern).*\d/\d", text)
+    assert plain(parsed(text, format)) == plain(program)
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+def test_several_objectives_with_fractions_come_back(format):
+    text = (
+        "max multi-objectives\n a: Priority=2\n 1/3 x + 1\n b: Priority=1\n x - 1/7 y\nst\n x + y <= 3\nend"
+    )
+    assert parsed(written(parsed(text, "lp"), format), format)._model == parsed(text, "lp")._model
+
+
+@each_format
+def test_the_remark_on_the_objective_comes_back(format):
+    program = stored_program()
+    program._remark = "old objective = 3 * new objective + 0"
+    assert parsed(written(program, format), format)._remark == program._remark
+
+
+@pytest.mark.parametrize("format", [name for name in FORMATS if name != "fixed-mps"])
+def test_a_long_decimal_that_is_exact_is_not_snapped(format):
+    third = Fraction("0.333333333333")
+    model = Model({"x1": BINARY}, [Row("c1", {(("x1", 1),): third}, third, None)])
+    data = serialize(Program._from_model(model), "f", format)
+    assert parse(data, "f", format)._model == model
+    assert parse(data, "f", format, snap=True)._model.rows[0].low == Fraction(1, 3)
+
+
+@pytest.mark.parametrize(
+    ("format", "text", "names"),
+    [
+        (
+            "lp",
+            "min\n x\nst\n c2: x <= 4\n y <= 6\n z <= 1\n c3: x <= 1\n c2_2: y <= 1\nend",
+            "c2 c2_3 c3_2 c3 c2_2",
+        ),
+        ("lp", "min\n x\nst\nsos\n S1:: x:1 y:2\n set1: S1:: x:1 z:2\nend", "set1_2:sos set1:sos"),
+        ("lp", "min\n x\nst\n x_bound: x >= 0\nbounds\n x <= -1\nend", "x_bound x_bound_2"),
+        (
+            "mps",
+            "ROWS\n G x:semi\nCOLUMNS\n x x:semi 1\nBOUNDS\n LO B x 2\n SC B x 3\nENDATA",
+            "x:semi x:semi_2",
+        ),
+        ("qplib", GENERAL.replace("1 cap", "1 c2"), "c2 c2_2"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*no point is feasible")
+def test_an_unnamed_row_takes_no_name_in_use(format, text, names):
+    assert [row.name for row in parsed(text, format)._model.rows] == names.split()
+
+
+def test_no_message_prints_a_name_raw(tmp_path):
+    text = "ROWS\n G r\nCOLUMNS\n a\x1b[2J r 1\nBOUNDS\n LO B a\x1b[2J 3\n UP B a\x1b[2J 2\nENDATA"
+    with pytest.warns(FormatWarning, match=r"a\\x1b\[2J has no value"):
+        program = parsed(text, "mps")
+    with pytest.raises(FormatError) as caught:
+        write(program, tmp_path / "two\nlines.opb")
+    assert str(caught.value).isprintable() and r"two\nlines.opb" in str(caught.value)
 
 
 @pytest.mark.parametrize(

@@ -80,12 +80,14 @@ def test_fractions_are_written_exactly():
     program = lp("r: 1/3 x + 0.5 y <= 1\n s: 0.125 x >= 1e-3", "Bounds\n x <= 2/3", objective="1/7 x")
     lines = [line.strip() for line in written(program, "lp").splitlines() if line[0] == " "]
     assert lines == [
-        "obj: +1/7 x",
+        "obj: +1 Fraction",
         "r: +2 x +3 y <= 6",
         "s: +0.125 x >= 0.001",
+        "Fraction_definition: -1 x +7 Fraction = 0",
         "x_bound: +3 x <= 2",
         "0 <= x <= 1",
         "y >= 0",
+        "Fraction free",
     ]
 
 

@@ -91,7 +91,7 @@ def test_products_are_halved_as_the_published_value_needs():
         ("1 1 4", "0 1 4", "f:8: the index 0 is not between 1 and 3"),
         ("2\n1 1 4\n2 1 6  free text", "1\n1 1 4\n2 1 6", "f:9: expected the default"),
         ("3 2\n0", "3 5\n0", "f:34: expected 0 .continuous."),
-        ("3 switch", "3 x1", "f:42: two variables are named 'x1'"),
+        ("1\n3 switch", "2\n2 x1\n3 x1", "f:43: two variables are named 'x1'"),
         ("1 cap\n", "", "f:43: the file is cut off"),
         ("1 cap\n", "1 cap\n2 more\n", "f:45: expected the end of the file"),
     ],

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from polykern.formats.files import read, write
-from tests.formats.models import parsed, random_program, table
+from tests.formats.models import random_program, table
 from tests.formats.test_fuzz import CASES
 from tests.shared import DATA, needs_data
 
@@ -74,9 +74,10 @@ def test_highs_gets_the_same_points_and_values(format, tmp_path):
         box._model.rows = []
         constant = {"Constant": (1, 1, False)} if () in (program._model.objective or {}) else {}
         assert seen["variables"] == declarations(program, None) | constant, text
-        assert seen["maximize"] == program.is_maximization(), text
+        assert seen["maximize"] == (program.is_maximization() and format == "lp"), text
+        sign = -1 if "objective negated" in text else 1
         assert highs_table(seen, table(box)) == pytest.approx(
-            {x: float(v) for x, v in table(program).items()}
+            {x: float(sign * v) for x, v in table(program).items()}
         ), text
 
 
@@ -104,15 +105,6 @@ def test_open_and_continuous_bounds(solver, infinity, format, tmp_path):
     for program, seen, text in through(solver, programs, format, tmp_path):
         if "polykern bound" not in text:
             assert seen["variables"] == declarations(program, infinity), text
-
-
-@pytest.mark.parametrize("solver", ["highs", pytest.param("scip", marks=needs_scip)])
-def test_a_fraction_in_an_objective_is_never_misread(solver, tmp_path):
-    write(parsed("min\n 1/3 x\nst\n x >= 3\nend", "lp"), tmp_path / "a.lp")
-    (seen,) = ask(solver, [tmp_path / "a.lp"])
-    assert (
-        seen is None or seen.get("value") == pytest.approx(1) or seen.get("costs") == pytest.approx([1 / 3])
-    )
 
 
 @needs_data

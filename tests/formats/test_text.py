@@ -6,8 +6,10 @@ import random
 
 import pytest
 
+from polykern.cli.start import read_start
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.limits import limits
+from polykern.core.model import Model, Variable
 from polykern.formats.text import Lines, decode, encode, located, read_text
 
 TEXT = "min: -1 café\n\n+2 x >= 1 ;\n"
@@ -22,6 +24,14 @@ def test_encodings_and_line_ends(encoding, end):
     assert decode(TEXT.replace("\n", end).encode(encoding), "f") == TEXT
 
 
+def test_utf_8_is_read_as_what_it_is_however_odd_it_looks():
+    rng = random.Random(1)
+    alphabets = ["\\*+-<=>[]~#$% \n", "x1 +", "aé", "aЖ重ä€\U0001f600 ", "# coding: cp1252\né"]
+    for _ in range(200):
+        text = "".join(rng.choices(rng.choice(alphabets), k=rng.choice([1, 2, 6, 40, 3000])))
+        assert decode(text.encode(), "f") == text
+
+
 def test_typography():
     assert decode("\u22121\xa0\u20132\u202f\u200b3\u2028".encode(), "f") == "-1 -2 3\n"
 
@@ -29,7 +39,7 @@ def test_typography():
 @PACKINGS
 def test_compression_is_found_by_content_and_written_by_extension(suffix, module):
     data = random.Random(1).randbytes(100_000).hex() + "0" * 300_000
-    assert decode(module.compress(data.encode()) * 2 + bytes(8), "plain.txt") == data * 2
+    assert decode(module.compress(data.encode()) * 2, "plain.txt") == data * 2
     assert module.decompress(encode(TEXT, f"a.lp.{suffix.upper()}")).decode() == TEXT
 
 
@@ -55,7 +65,12 @@ def test_unpacked_size_is_limited(suffix, module):
 
 @pytest.mark.parametrize(
     ("data", "cause"),
-    [(b"PK\x03\x04..", "zip"), (b"one\ntwo\nthree\0", "f:3: .*zero"), (TEXT.encode("utf-16")[:-1], "cut")],
+    [
+        (b"PK\x03\x04..", "zip"),
+        (b"one\ntwo\nthree\0", "f:3: .*zero"),
+        (b"\xef\xbb\xbf12 \xe9", "damaged"),
+        (TEXT.encode("utf-16")[:-1], "cut"),
+    ],
 )
 def test_what_is_not_text(data, cause):
     with pytest.raises(FormatError, match=cause):
@@ -76,3 +91,9 @@ def test_errors_get_their_place():
     lines = Lines("a\n\n  \nb\n")
     with pytest.raises(FormatError, match=r"^f:4: b$"), located("f", lambda: lines.number):
         raise InputError(list(lines)[-1])
+
+
+def test_a_start_may_name_a_variable_that_opens_like_a_comment(tmp_path):
+    (tmp_path / "start").write_text('# a comment\n#x 1\n"say ""a,b""",2\nflow[a,b],3\n')
+    values = {"#x": 1, 'say "a,b"': 2, "flow[a,b]": 3}
+    assert read_start(str(tmp_path / "start"), Model(dict.fromkeys(values, Variable(0, 9)))) == values

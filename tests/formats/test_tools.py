@@ -34,7 +34,7 @@ GRID = [Fraction(halves, 2) for halves in range(-2 * REACH, 2 * REACH + 1)]
 
 
 def needs(tool):
-    found = shutil.which(tool) if tool == "glpsol" else importlib.util.find_spec(tool)
+    found = shutil.which(tool) if tool in ("glpsol", "cbc") else importlib.util.find_spec(tool)
     return pytest.mark.skipif(not found, reason=f"{tool} is not installed")
 
 
@@ -118,9 +118,9 @@ MODELS = [random_model(seed) for seed in range(len(CASES) // 10)]
 def our_files(tool, folder):
     """Write the models in each format that the tool reads; give the files with their optima."""
     for (number, model), format in itertools.product(enumerate(MODELS), READS[tool]):
-        if not (tool == "glpsol" and format == "mps" and model["maximize"]):  # GLPK has no OBJSENSE
-            write(program_of(model), folder / f"ours{number}.{format}")
-            yield folder / f"ours{number}.{format}", optimum(model)
+        write(program_of(model), folder / f"ours{number}.{format}")
+        sign = -1 if format == "mps" and model["maximize"] else 1
+        yield folder / f"ours{number}.{format}", sign * optimum(model)
 
 
 @pytest.mark.filterwarnings("ignore::polykern.formats.doubts.FormatWarning")

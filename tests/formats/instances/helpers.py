@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from polykern.formats.instances import read_instance
+from polykern.formats.instances.files import read_instance
 from polykern.programs.program import Program
 
 

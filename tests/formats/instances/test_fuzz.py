@@ -7,7 +7,7 @@ import re
 import pytest
 
 from polykern import PolykernError, limits
-from polykern.formats.instances import write_instance
+from polykern.formats.instances.files import write_instance
 from tests.formats.instances.helpers import SAMPLES, facts
 
 TRIES = 150 * int(os.environ.get("POLYKERN_FUZZ") or 1)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from polykern.formats.instances import read_instance
+from polykern.formats.instances.files import read_instance
 from tests.shared import DATA, data_files, needs_data
 
 pytestmark = needs_data

@@ -86,6 +86,31 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
     assert read("subset-sum", text, target=1, **options).numbers == numbers
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "invoice|amount/A-17|80/#1042|120/A-19|5",
+        "invoice|amount/#1|80/#2|120/#3|5",
+        "id|amount/1041|80/#1042|120/1043|5",
+        "#A-17|80/A-18|120/%off|5",
+        'invoice|amount/# checked by Bo/A-17|80/"# of seats"|120/#todo/A-19|5',
+        "# made in 2024/#draft|2/invoice|amount/A-17|80/A-18|120/A-19|5",
+        "customer|date|amount/7 Oaks Ltd|2024-03-01|80/Alder|2024-04-13|120/Birch|2024-04-14|5",
+        "customer|amount/7 Oaks|80/3M|120/1042|5",
+        "Alder|80/7 Oaks|120/3M|5",
+        "amount|customer/80|Alder/120|7 Oaks/5|3M",
+    ],
+)
+def test_a_label_may_start_with_a_hash_or_a_digit(read, rows, separator):
+    text = rows.replace("/", "\n").replace("|", separator)
+    assert read("subset-sum", text, target=1).numbers == [80, 120, 5]
+
+
+def test_without_labels_a_hash_opens_a_comment(read):
+    assert read("knapsack", "weight,value\n4,5\n#6,7\n8,9\n", capacity=9).weights == [4, 8]
+
+
 def test_multiplicities(read):
     text = "size;quantity\n5;3\n7;200\n"
     assert read("subset-sum", text, target=1).multiplicities == [3, 200]
@@ -113,6 +138,8 @@ def test_multiplicities(read):
         ("a;1,5\nb;2.5\n", ":2: '2.5' is not a number in a file with a decimal comma"),
         ('a,"1.5"\nb,"2', "cut off"),
         ("amount\n", "no numbers"),
+        ("name,amount\nrent,3\n# gas,4\n", ":3: '# gas 4' may be a comment or an item"),
+        ("name,amount\nrent,3\n#17,\n", ":3: the number is missing"),
     ],
 )
 def test_no_item_is_dropped_silently(read, text, message):

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from polykern import PolykernError, Program
-from polykern.formats.instances import read_instance, write_instance
+from polykern.formats.instances.files import read_instance, write_instance
 from polykern.problems import BinPacking, HittingSet, Knapsack, MaxCut, SetPacking, SubsetSum, VertexCover
 from tests.formats.instances.helpers import SAMPLES, facts
 

@@ -1,4 +1,4 @@
-"""Tables with a column for each kind of number, and plain lists of numbers."""
+"""Tables with a column for each of an item's numbers, and plain lists of numbers."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ from typing import Any
 
 from polykern.core.limits import require
 from polykern.core.numbers import Number
-from polykern.formats.instances import _cells
-from polykern.formats.instances._sheet import Sheet
-from polykern.formats.instances._source import Line, Source
-from polykern.formats.instances._written import joined, settings
+from polykern.formats.instances.sheets import Sheet, column_role, decimal_marks, is_value
+from polykern.formats.instances.source import Line, Source, fail, joined, natural, settings
 from polykern.problems import BinPacking, Knapsack, SubsetSum
 
-_SETTINGS = ("capacity", "target")
+_STATED = ("capacity", "target")
 
 
 def _needed(source: Source) -> tuple[str, ...]:
@@ -27,10 +25,10 @@ def given_roles(source: Source) -> list[str] | None:
     if names is None:
         return None
     known = [*_needed(source), *["multiplicity"] * (source.problem != "knapsack"), "skip"]
-    roles = [_cells.role(name, source.problem) or "" for name in names]
+    roles = [column_role(name, source.problem) or "" for name in names]
     used = [role for role in roles if role != "skip"]
     if not set(_needed(source)) <= set(roles) <= set(known) or len(set(used)) < len(used):
-        source.fail(f"--columns must name {' and '.join(_needed(source))} once, and takes {', '.join(known)}")
+        fail(f"--columns must name {' and '.join(_needed(source))} once, and takes {', '.join(known)}")
     return roles
 
 
@@ -47,13 +45,23 @@ def _is_numbering(cells: Sequence[str]) -> bool:
     return len(cells) > 1 and any(list(cells) == list(map(str, range(i, i + len(cells)))) for i in (0, 1))
 
 
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    """Tell numbers, even faulty ones or with units, from labels, some of which may start with a digit."""
+    values = list(filter(is_value, cells))
+    return any(map(decimal_marks, values)) or 0 < len(values) == sum(map(bool, cells))
+
+
 def _inferred_roles(sheet: Sheet, columns: list[tuple[str, ...]]) -> list[str]:
     """Name the columns by the header. One that holds numbers is never passed over on a guess."""
     source, needed = sheet.source, _needed(sheet.source)
     named = sheet.roles(sheet.header)
-    numeric = [any(map(_cells.is_value, cells)) for cells in columns]
     if len(named) < len(columns) or (len(named) > len(columns) and None in named[: len(columns)]):
         named = []
+    numeric = list(map(_holds_numbers, columns))
+    if (
+        set(needed) <= set(named) and named[0] is None and any(columns[0])
+    ):  # the first column may label the items
+        numeric[0] = all(decimal_marks(cell) for cell in columns[0] if cell)
     roles = [
         role or ("" if holds_numbers else "skip")
         for role, holds_numbers in zip_longest(named, numeric, fillvalue=None)
@@ -64,18 +72,18 @@ def _inferred_roles(sheet: Sheet, columns: list[tuple[str, ...]]) -> list[str]:
         roles[roles.index("")] = "number"
     if needed == ("number",) and roles == ["skip"] and numeric == [True]:
         return ["number"]
-    used = sorted(role for role in roles if role not in ("skip", *_SETTINGS))
+    used = sorted(role for role in roles if role not in ("skip", *_STATED))
     if used not in (sorted(needed), ["multiplicity", *needed] * (source.problem != "knapsack") or None):
         example = ",".join(["skip"] * min(len(roles) - len(needed), 8) + list(needed))
         other = ", or give --layout numbers if every number is an item" * (source.problem != "knapsack")
-        source.fail(
+        fail(
             f"it is not clear what the columns hold; name them, as in --columns {example}{other}",
             (sheet.header or sheet.rows[0]).number,
         )
     return roles
 
 
-def read(sheet: Sheet) -> Any:
+def read_table(sheet: Sheet) -> Any:
     """Read a table."""
     source, rows = sheet.source, sheet.rows
     roles = given_roles(source)
@@ -86,16 +94,16 @@ def read(sheet: Sheet) -> Any:
     found: dict[str, list[Number]] = {role: [] for role in roles}
     for row in rows:
         if len(row.cells) > len(roles):
-            source.fail(f"{row} has more than the {len(roles)} columns that --columns names", row.number)
+            fail(f"{row} has more than the {len(roles)} columns that --columns names", row.number)
         for role, cell in zip_longest(roles, row.cells, fillvalue=""):
-            if role in _SETTINGS and cell:
+            if role in _STATED and cell:
                 source.state(role, sheet.number(cell, row.number), row.number)
-            elif role not in ("skip", *_SETTINGS):
+            elif role not in ("skip", *_STATED):
                 if not cell:
-                    source.fail(f"the {role} is missing in {row}", row.number)
+                    fail(f"the {role} is missing in {row}", row.number)
                 value = sheet.number(cell, row.number)
                 found[role].append(
-                    source.natural(value, "a multiplicity", row.number) if role == "multiplicity" else value
+                    natural(value, "a multiplicity", row.number) if role == "multiplicity" else value
                 )
     source.check_count(len(rows))
     if source.problem == "knapsack":
@@ -109,7 +117,7 @@ def is_table(sheet: Sheet) -> bool:
     if sheet.source.option("columns") or len([role for role in sheet.roles(sheet.header) if role]) > 1:
         return True
     if (len(rows) > 1 or (rows and sheet.header)) and all(
-        any(cell and not _cells.is_value(cell) for cell in rows[end].cells) for end in (0, -1)
+        any(cell and not is_value(cell) for cell in rows[end].cells) for end in (0, -1)
     ):
         return True
     widths = {len(row.cells) for row in rows}
@@ -126,7 +134,7 @@ def read_numbers(sheet: Sheet) -> Any:
     if len(rows) > 1 and source.option("layout") is None and not source.has("count"):
         first, second = len(rows[0].cells), len(rows[1].cells)
         if first <= 2 and first != second and numbers[0] == len(numbers) - first:
-            source.fail(
+            fail(
                 "the first number may be an item or the count of the items; give --layout numbers if it is "
                 "an item, and otherwise write 'count' before it and 'target' on a line of its own",
                 rows[0].number,
@@ -151,7 +159,7 @@ def bin_packing(
     return BinPacking(sizes, capacity, source.required("k", "the number of bins"))
 
 
-def write(instance: Any, separator: str = ",") -> Iterator[str]:
+def write_table(instance: Any, separator: str = ",") -> Iterator[str]:
     """Write a table, below the instance's other values."""
     if isinstance(instance, Knapsack):
         columns = {"profit": instance.profits, "weight": instance.weights}
@@ -167,8 +175,3 @@ def write(instance: Any, separator: str = ",") -> Iterator[str]:
     if separator == "," or len(columns) > 1:
         yield separator.join(columns)
     yield from (joined(*row, separator=separator) for row in rows)
-
-
-def write_numbers(instance: Any) -> Iterator[str]:
-    """Write one number a line, or a number and its multiplicity."""
-    return write(instance, " ")

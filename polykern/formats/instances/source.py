@@ -1,4 +1,4 @@
-"""One file being read: its lines, the caller's options, the values that it states, and the notes."""
+"""What all layouts share: a file's lines, the caller's options, the values that it states, and counts."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 from polykern.core.errors import FormatError, InputError
 from polykern.core.limits import require
 from polykern.core.numbers import Number, format_number, parse_number, shorten
-from polykern.formats.text import Lines
+from polykern.formats.text import Lines, located
 
 _T = TypeVar("_T")
 
@@ -23,7 +23,50 @@ class Line(NamedTuple):
         return repr(shorten(" ".join(self.cells)))
 
 
-def flag(option: str) -> str:
+def fail(cause: str, line: int | None = None) -> NoReturn:
+    """Refuse the file."""
+    raise FormatError(cause, line=line)
+
+
+def natural(value: Number, what: str, line: int) -> int:
+    """Refuse a number that is negative or not whole."""
+    if not isinstance(value, int) or value < 0:
+        fail(f"{what} must be a whole number of at least 0, not {shorten(format_number(value))}", line)
+    return value
+
+
+def number_at(text: str, line: int) -> Number:
+    """Read a number."""
+    try:
+        return parse_number(text)
+    except InputError:
+        with located(line=lambda: line):
+            raise
+
+
+def declared_count(value: Number, what: str, line: int) -> int:
+    """Hold a declared number of things against the limit."""
+    count = natural(value, f"the number of {what}", line)
+    with located(line=lambda: line):
+        require("declared", count, f"the number of {what}")
+    return count
+
+
+def require_count(declared: int, found: int, what: str, line: int, remedy: str = "") -> None:
+    """Refuse a file that holds fewer or more things than ``line`` declares."""
+    if found != declared:
+        verdict = "the file is cut off" if found < declared else "there is too much in the file"
+        fail(f"{verdict}: this line declares {declared} {what}, and it has {found}{remedy}", line)
+
+
+def require_width(lines: Sequence[Line], *names: str) -> None:
+    """Refuse a line that does not have one cell for each name."""
+    for line in lines:
+        if len(line.cells) != len(names):
+            fail(f"expected '{' '.join(names)}', found {line}", line.number)
+
+
+def _flag(option: str) -> str:
     """Return the command line's spelling of an option; a budget is given as the target."""
     return {"k": "-k", "budget": "--target"}.get(option, "--" + option.replace("_", "-"))
 
@@ -37,8 +80,6 @@ class Source:
     def __init__(self, problem: str, text: str, extension: str, options: dict[str, Any]) -> None:
         self.problem, self.text, self.extension = problem, text, extension
         self.notes: list[str] = []
-        #: The line to blame for an error that names none.
-        self.line: int | None = None
         self._options = {name: value for name, value in options.items() if value is not None}
         self._stated: dict[str, tuple[int, Number]] = {}
         self._asked: set[str] = set()
@@ -47,47 +88,7 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Give the lines that are not blank, trimmed of spaces, with their numbers."""
         lines = Lines(self.text)
-        return ((lines.number or 0, line.strip(" ")) for line in lines)
-
-    def fail(self, cause: str, line: int | None = None) -> NoReturn:
-        """Refuse the file."""
-        raise FormatError(cause, line=line)
-
-    def number(self, text: str, line: int) -> Number:
-        """Read a number."""
-        try:
-            return parse_number(text)
-        except InputError:
-            self.line = line
-            raise
-
-    def natural(self, value: Number, what: str, line: int) -> int:
-        """Refuse a number that is negative or not whole."""
-        if not isinstance(value, int) or value < 0:
-            self.fail(
-                f"{what} must be a whole number of at least 0, not {shorten(format_number(value))}", line
-            )
-        return value
-
-    def count(self, value: Number, what: str, line: int) -> int:
-        """Hold a declared number of things against the limit."""
-        count = self.natural(value, f"the number of {what}", line)
-        self.line = line
-        require("declared", count, f"the number of {what}")
-        self.line = None
-        return count
-
-    def expect(self, declared: int, found: int, what: str, line: int, remedy: str = "") -> None:
-        """Refuse a file that holds fewer or more things than ``line`` declares."""
-        if found != declared:
-            verdict = "the file is cut off" if found < declared else "there is too much in the file"
-            self.fail(f"{verdict}: this line declares {declared} {what}, and it has {found}{remedy}", line)
-
-    def require_width(self, lines: Sequence[Line], *names: str) -> None:
-        """Refuse a line that does not have one cell for each name."""
-        for line in lines:
-            if len(line.cells) != len(names):
-                self.fail(f"expected '{' '.join(names)}', found {line}", line.number)
+        return ((lines.number, line.strip(" ")) for line in lines)
 
     def option(self, name: str) -> Any:
         """Return an option of the caller, or ``None``."""
@@ -98,7 +99,7 @@ class Source:
         """Record that the file gives a value, such as its target."""
         first, earlier = self._stated.setdefault(name, (line, value))
         if earlier != value:
-            self.fail(f"the {name} differs from the one in line {first}", line)
+            fail(f"the {name} differs from the one in line {first}", line)
 
     def has(self, name: str) -> bool:
         """Tell whether the caller or the file gives a value."""
@@ -112,10 +113,10 @@ class Source:
             return given
         line, stated = self._stated[name]
         if given is None:
-            return self.natural(stated, name, line) if name == "k" else stated
+            return natural(stated, name, line) if name == "k" else stated
         if given != stated:
             self.notes.append(
-                f"{flag(name)} replaces the {name} {shorten(format_number(stated))} of line {line}"
+                f"{_flag(name)} replaces the {name} {shorten(format_number(stated))} of line {line}"
             )
         return given
 
@@ -123,7 +124,7 @@ class Source:
         """Return a value that the problem cannot do without."""
         value = self.value(name)
         if value is None:
-            self.fail(f"the file does not state {meaning or 'the ' + name}; give it with {flag(name)}")
+            fail(f"the file does not state {meaning or 'the ' + name}; give it with {_flag(name)}")
         return value
 
     def check_count(self, found: int) -> None:
@@ -131,17 +132,15 @@ class Source:
         self._read.add("count")
         if "count" in self._stated:
             line, stated = self._stated["count"]
-            self.expect(self.count(stated, "items", line), found, "items", line)
+            require_count(declared_count(stated, "items", line), found, "items", line)
 
     def choose(self, instances: Sequence[_T]) -> _T:
         """Return the one instance of the file, or the one that the caller chose."""
         chosen, count = self.option("instance"), len(instances)
         if not count:
-            self.fail("the file holds no instance")
+            fail("the file holds no instance")
         if (count > 1) if chosen is None else (chosen > count):
-            self.fail(
-                f"the file holds {count} instance{'s' * (count > 1)}; choose with --instance 1 to {count}"
-            )
+            fail(f"the file holds {count} instance{'s' * (count > 1)}; choose with --instance 1 to {count}")
         return instances[(chosen or 1) - 1]
 
     def finish(self, layout: str) -> None:
@@ -151,7 +150,20 @@ class Source:
         where = f"{self.problem} in the layout {layout}"
         for name in self._options:
             if name not in self._asked:
-                self.fail(f"{flag(name)} does not apply to {where}")
+                fail(f"{_flag(name)} does not apply to {where}")
         for name, (line, _) in self._stated.items():
             if name not in self._read:
-                self.fail(f"a '{name}' line does not apply to {where}", line)
+                fail(f"a '{name}' line does not apply to {where}", line)
+
+
+def joined(*cells: Number | str, separator: str = " ") -> str:
+    """Write one line."""
+    return separator.join(cell if isinstance(cell, str) else format_number(cell) for cell in cells)
+
+
+def settings(instance: Any, *names: str, separator: str = " ", prefix: str = "") -> Iterator[str]:
+    """Write a line such as ``target 15`` for each of these values that the instance has."""
+    for name in names:
+        value = getattr(instance, name, None)
+        if value is not None:
+            yield prefix + joined(name, value, separator=separator)

@@ -1,21 +1,93 @@
-"""Reading and writing an instance file."""
+"""Reading and writing an instance file, in the layout that its content shows or the caller gives."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
 from polykern.core.numbers import shorten, to_integer, to_number
 from polykern.core.saving import PathLike, write_files
-from polykern.formats import text
-from polykern.formats.instances import _layouts
-from polykern.formats.instances._source import Source
+from polykern.formats.instances import graphs, packing, tables
+from polykern.formats.instances.sheets import Sheet
+from polykern.formats.instances.source import Source, fail
+from polykern.formats.text import encode, extension, located, read_text
+from polykern.problems import BinPacking, HittingSet, Knapsack, MaxCut, SetPacking, SubsetSum, VertexCover
+from polykern.programs.program import Program
 
+#: The layouts that each problem is read from.
+LAYOUTS = {
+    "knapsack": ("pisinger", "pisinger-csv", "jooken", "mknap", "table"),
+    "subset-sum": ("numbers", "table", "cnf"),
+    "hitting-set": ("hgr",),
+    "set-packing": ("hgr",),
+    "max-cut": ("rudy", "dimacs"),
+    "vertex-cover": ("dimacs", "rudy"),
+    "bin-packing": ("bpplib", "csp", "bpa", "numbers", "table"),
+}
+#: The reader of each layout, which takes a :class:`Sheet` unless it is in ``_OF_TEXT``, and its writer.
+_HANDLERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
+    "pisinger": (packing.read_pisinger, packing.write_pisinger),
+    "pisinger-csv": (packing.read_pisinger_csv, None),
+    "jooken": (packing.read_jooken, packing.write_jooken),
+    "mknap": (packing.read_mknap, packing.write_mknap),
+    "bpplib": (packing.read_bpplib, packing.write_bpplib),
+    "csp": (packing.read_bpplib, packing.write_demands),
+    "bpa": (packing.read_bpa, None),
+    "numbers": (tables.read_numbers, partial(tables.write_table, separator=" ")),
+    "table": (tables.read_table, tables.write_table),
+    "cnf": (graphs.read_cnf, None),
+    "hgr": (graphs.read_hgr, graphs.write_hgr),
+    "dimacs": (graphs.read_dimacs, graphs.write_dimacs),
+    "rudy": (graphs.read_rudy, graphs.write_rudy),
+}
+_OF_TEXT = ("pisinger-csv", "cnf", "hgr", "dimacs", "rudy")
+#: The layouts that hold all of an instance of each class, the default first.
+_WRITTEN: dict[Any, tuple[str, ...]] = {
+    Knapsack: ("pisinger", "jooken", "table"),
+    Program: ("mknap",),
+    SubsetSum: ("numbers", "table"),
+    HittingSet | SetPacking: ("hgr",),
+    MaxCut: ("rudy", "dimacs"),
+    VertexCover: ("dimacs",),
+    BinPacking: ("bpplib", "csp", "numbers", "table"),
+}
 _BY_EXTENSION = {"csv": "table", "dimacs": "dimacs", "col": "dimacs", "clq": "dimacs", "rudy": "rudy"}
+_P_LINE = re.compile(r"^[ \t]*p[ \t]+([a-z]+)[ \t]+\d", re.MULTILINE | re.IGNORECASE)
 
 
-class Reading(NamedTuple):
+def _layout_of_text(source: Source) -> str | None:
+    """Return the layout of a file, unless it is a sheet of numbers."""
+    word = match[1].lower() if (match := _P_LINE.search(source.text)) else None
+    if source.problem in ("hitting-set", "set-packing"):
+        return "hgr"
+    if source.problem in ("max-cut", "vertex-cover"):
+        return "dimacs" if word else "rudy"
+    if source.problem == "subset-sum" and "cnf" in (source.extension, word):
+        return "cnf"
+    return "pisinger-csv" if source.problem == "knapsack" and packing.is_pisinger_csv(source) else None
+
+
+def _read(source: Source) -> tuple[Any, str]:
+    """Return a file's instance and its layout."""
+    layout = source.option("layout") or _layout_of_text(source)
+    if layout in _OF_TEXT:
+        return _HANDLERS[layout][0](source), layout
+    sheet = Sheet(source)
+    tables.turn_labelled_rows(sheet)
+    if not sheet.rows and (layout not in (None, "numbers", "table") or not source.has("count")):
+        fail("the file holds no numbers")
+    if not layout and source.problem == "knapsack":
+        layout = packing.knapsack_layout(sheet) if sheet.rows else "table"
+    if not layout and source.problem == "bin-packing" and sheet.rows:
+        layout = packing.bin_packing_layout(sheet)
+    layout = layout or ("table" if tables.is_table(sheet) else "numbers")
+    return _HANDLERS[layout][0](sheet), layout
+
+
+class InstanceFile(NamedTuple):
     """An instance, the layout that it was read in, and what a user should know about the reading."""
 
     instance: Any
@@ -29,12 +101,8 @@ def _one_of(value: Any, choices: Sequence[str], what: str) -> None:
 
 
 def _checked(problem: str, options: dict[str, Any]) -> dict[str, Any]:
-    _one_of(problem, list(_layouts.LAYOUTS), "problem")
-    choices = {
-        "layout": _layouts.LAYOUTS[problem],
-        "decimal": ("point", "comma"),
-        "mirrored": ("once", "twice"),
-    }
+    _one_of(problem, list(LAYOUTS), "problem")
+    choices = {"layout": LAYOUTS[problem], "decimal": ("point", "comma"), "mirrored": ("once", "twice")}
     checked: dict[str, Any] = {}
     for name, value in options.items():
         if value is None or (value is False and name in ("at_most", "complement")):
@@ -53,14 +121,14 @@ def _checked(problem: str, options: dict[str, Any]) -> dict[str, Any]:
     return checked
 
 
-def read_with_notes(problem: str, path: PathLike, **options: Any) -> Reading:
+def read_with_notes(problem: str, path: PathLike, **options: Any) -> InstanceFile:
     """Do what :func:`read_instance` does, and say how."""
     checked = _checked(problem, options)
-    source = Source(problem, text.read_text(path), text.extension(path), checked)
-    with text.located(path, lambda: source.line):
-        instance, layout = _layouts.read(source)
+    source = Source(problem, read_text(path), extension(path), checked)
+    with located(path):
+        instance, layout = _read(source)
         source.finish(layout)
-    return Reading(instance, layout, source.notes)
+    return InstanceFile(instance, layout, source.notes)
 
 
 def read_instance(
@@ -132,17 +200,16 @@ def instance_bytes(
     instance: Any, path: PathLike, layout: str | None = None, like: str | None = None
 ) -> bytes:
     """Return the file to store at ``path``: in ``layout``, or by the extension, or in the layout ``like``."""
-    writers = next((found for kind, found in _layouts.WRITERS.items() if isinstance(instance, kind)), None)
-    if writers is None:
-        raise InputTypeError(f"instance: no layout holds a {type(instance).__name__}")
-    wishes = (_BY_EXTENSION.get(text.extension(path)), like, *writers)
-    layout = layout or next(wish for wish in wishes if wish in writers)
-    if layout not in writers:
-        raise FormatError(
-            f"a {type(instance).__name__} is written as {' or '.join(writers)}, not as {layout}"
-        )
-    with text.located(path):
-        return text.encode("".join(line + "\n" for line in writers[layout](instance)), path)
+    name = type(instance).__name__
+    layouts = next((found for problem, found in _WRITTEN.items() if isinstance(instance, problem)), None)
+    if layouts is None:
+        raise InputTypeError(f"instance: no layout holds a {name}")
+    wishes = (_BY_EXTENSION.get(extension(path)), like, *layouts)
+    layout = layout or next(wish for wish in wishes if wish in layouts)
+    if layout not in layouts:
+        raise FormatError(f"a {name} is written as {' or '.join(layouts)}, not as {layout}")
+    with located(path):
+        return encode("".join(line + "\n" for line in _HANDLERS[layout][1](instance)), path)
 
 
 def write_instance(instance: Any, path: PathLike, *, layout: str | None = None) -> None:
