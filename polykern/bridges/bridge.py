@@ -16,9 +16,9 @@ from polykern.core.limits import require
 from polykern.core.model import Domain, Model, Row, Terms, cleared, names_in, objective_row, product
 from polykern.core.numbers import Floats, Number, format_number, shorten, to_number
 from polykern.core.rows import all_terms
+from polykern.formats.conditions import SET_SUFFIX, OrderedSet
 from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
-from polykern.formats.ordered_sets import SET_SUFFIX, OrderedSet
 from polykern.formats.writing import unranged
 from polykern.programs.program import Program
 from polykern.programs.readings import from_floats
