@@ -47,6 +47,8 @@ class ExactInteger(int):
         return ExactInteger(other) / int(self) if _is_integer(other) else NotImplemented
 
     def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        if type(exponent) is ExactInteger and modulus is None and exponent >= 0:
+            return ExactInteger(int.__pow__(self, exponent))
         if modulus is None and _is_integer(exponent) and exponent < 0:
             return exact(simplest(Fraction(int(self)) ** int(exponent)))
         if modulus is None and isinstance(exponent, Fraction):
@@ -112,6 +114,17 @@ def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
+def _with_integers_first(method: Callable[..., int], general: Callable[..., Any]) -> Callable[..., Any]:
+    """Give an operator a short way for two integers, which is most of what a script's loops do."""
+
+    def wrapped(self: int, other: Any) -> Any:
+        if type(other) is ExactInteger or type(other) is int:
+            return ExactInteger(method(self, other))
+        return general(self, other)
+
+    return wrapped
+
+
 def _inherit(kind: type, one_sided: str, two_sided: str) -> None:
     """Give a subclass these operators of its base, with their results wrapped."""
     for name in [*one_sided.split(), *two_sided.split(), *(f"r{name}" for name in two_sided.split())]:
@@ -121,3 +134,9 @@ def _inherit(kind: type, one_sided: str, two_sided: str) -> None:
 _UNARY, _BINARY = "neg pos abs round floor ceil trunc", "add sub mul floordiv mod divmod"
 _inherit(ExactInteger, f"{_UNARY} invert", f"{_BINARY} lshift rshift and or xor")
 _inherit(ExactFraction, _UNARY, f"{_BINARY} truediv")
+for _name in (
+    f"__{side}{name}__"
+    for name in ["add", "sub", "mul", "floordiv", "mod", "lshift", "rshift", "and", "or", "xor"]
+    for side in ("", "r")
+):
+    setattr(ExactInteger, _name, _with_integers_first(getattr(int, _name), getattr(ExactInteger, _name)))
