@@ -43,6 +43,8 @@ class BaseRing(abc.ABC):
     _polynomial_ring: ClassVar[type[PolynomialRing]]
     #: What ``QQ.extension`` calls; ``number_fields.py`` sets it.
     _extension: ClassVar[Callable[..., BaseRing]]
+    #: What ``QQ**3`` calls; ``matrices/spaces.py`` sets it.
+    _free_module: ClassVar[Any]
     _characteristic = 0
     _is_field = True
     #: The :class:`FlintType` of its polynomials and that of its matrices, or ``None`` if FLINT has none.
@@ -266,6 +268,9 @@ class BaseRing(abc.ABC):
 
     def __getitem__(self, names: Any) -> PolynomialRing:
         return self._polynomial_ring(self, names)
+
+    def __pow__(self, rank: Any) -> Any:
+        return BaseRing._free_module(self, rank)
 
     def __iter__(self) -> Iterator[Any]:
         raise InputTypeError(f"{self._name} is infinite, and is not iterable")
