@@ -38,6 +38,10 @@ class FiniteFieldElement(ExtensionElement, FiniteElement):
         """Compare as :meth:`to_integer` does, so that elements can be sorted."""
         return bool(self.to_integer() < self._parent(other).to_integer())
 
+    def matrix(self) -> Any:
+        """Return the matrix that multiplies a column of coefficients by this element, as Sage does here."""
+        return super().matrix().T
+
     def frobenius(self, k: int = 1) -> Any:
         """Return the p-th power, taken k times."""
         return self ** (self._parent._characteristic ** (k % self._parent.degree()))
