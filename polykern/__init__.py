@@ -51,6 +51,8 @@ from polykern.rings.ideals.toric import ToricIdeal as ToricIdeal
 from polykern.rings.ideals.toric import graver_basis as graver_basis
 from polykern.rings.ideals.toric import markov_basis as markov_basis
 from polykern.scripts import runtime as _runtime
+from polykern.scripts.mip import MIPSolverException as MIPSolverException
+from polykern.scripts.mip import MixedIntegerLinearProgram as MixedIntegerLinearProgram
 from polykern.scripts.preparser import preparse as preparse
 from polykern.scripts.running import load_ipython_extension as load_ipython_extension
 from polykern.scripts.running import unload_ipython_extension as unload_ipython_extension
