@@ -41,11 +41,14 @@ from polykern.rings.matrices.constructors import jacobian as jacobian
 from polykern.rings.matrices.constructors import matrix as matrix
 from polykern.rings.matrices.constructors import ones_matrix as ones_matrix
 from polykern.rings.matrices.constructors import random_matrix as random_matrix
+from polykern.rings.matrices.constructors import random_vector as random_vector
 from polykern.rings.matrices.constructors import vector as vector
 from polykern.rings.matrices.constructors import zero_matrix as zero_matrix
 from polykern.rings.matrices.constructors import zero_vector as zero_vector
 from polykern.rings.matrices.matrix import Matrix as Matrix
+from polykern.rings.matrices.spaces import FreeModule as FreeModule
 from polykern.rings.matrices.spaces import MatrixSpace as MatrixSpace
+from polykern.rings.matrices.spaces import VectorSpace as VectorSpace
 from polykern.rings.matrices.vector import Vector as Vector
 from polykern.rings.polynomials.factorization import Factorization as Factorization
 from polykern.rings.polynomials.homomorphisms import End as End

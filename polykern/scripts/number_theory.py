@@ -5,16 +5,20 @@ One whose name starts with an underscore is a method only.
 
 from __future__ import annotations
 
+import builtins
 import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 import flint
+import numpy
 
 from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.core.limits import require
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
 from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
 from polykern.rings.base.residues import Mod, Residue
@@ -29,8 +33,11 @@ def _method_of(*kinds: type) -> Callable[[Callable[..., Any]], Callable[..., Any
 
         @functools.wraps(function)
         def dispatching(value: Any, *arguments: Any, **options: Any) -> Any:
-            if not isinstance(value, ExactInteger | ExactFraction) and callable(getattr(value, name, None)):
+            if type(value) is ExactInteger or type(value) is int:
+                return _exact(function(int(value), *arguments, **options))
+            if not isinstance(value, ExactFraction) and callable(getattr(value, name, None)):
                 return getattr(value, name)(*arguments, **options)
+            value = value._as_constant() if hasattr(value, "_as_constant") else value
             return _exact(function(convert(value, f"the argument of {name}"), *arguments, **options))
 
         for kind in kinds:
@@ -41,6 +48,8 @@ def _method_of(*kinds: type) -> Callable[[Callable[..., Any]], Callable[..., Any
 
 
 def _exact(result: Any) -> Any:
+    if type(result) is bool:
+        return result
     if type(result) in (list, tuple):
         return type(result)(map(_exact, result))
     return exact(int(result) if isinstance(result, flint.fmpz) else result)
@@ -89,8 +98,15 @@ def primes(start: Any, stop: Any = None) -> Iterator[int]:
 
 
 def prime_range(start: Any, stop: Any = None) -> list[int]:
-    """List what :func:`primes` yields."""
-    return list(primes(start, stop))
+    """List what :func:`primes` yields; by a sieve, if the range is long."""
+    low, high = map(int, map(math.ceil, (2, start) if stop is None else (max(start, 2), stop)))
+    if (high - low) ** 2 < max(high, 100) or high < low:
+        return list(primes(low, high))
+    require("table_bytes", high - low, "the sieve of prime_range")
+    sieve = numpy.ones(high - low, bool)
+    for p in map(int, prime_range(math.isqrt(high) + 1)):
+        sieve[max(p * p - low, -low % p) :: p] = False
+    return [ExactInteger(at + low) for at in numpy.flatnonzero(sieve).tolist()]
 
 
 @_of_integers
@@ -113,6 +129,18 @@ def divisors(n: int) -> list[int]:
 def euler_phi(n: int) -> Any:
     """Count the units modulo n."""
     return flint.fmpz(n).euler_phi() if n > 0 else 0
+
+
+@_of_integers
+def moebius(n: int) -> Any:
+    """Return the Möbius function: 0, or for a squarefree n the parity of its number of primes, as a sign."""
+    return flint.fmpz(abs(n)).moebius_mu()
+
+
+@_of_integers
+def sigma(n: int, k: Any = 1) -> Any:
+    """Return the sum of the k-th powers of the divisors."""
+    return sum(divisor**k for divisor in divisors(n))
 
 
 @_of_integers
@@ -148,6 +176,12 @@ def _quo_rem(n: int, divisor: Any) -> tuple[int, int]:
 
 
 @_of_integers
+def _mod(n: int, modulus: Any) -> Any:
+    """Return the remainder."""
+    return n % abs(modulus) if modulus else n
+
+
+@_of_integers
 def inverse_mod(n: int, modulus: Any) -> int:
     """Return the inverse of n, from 0 to below the modulus."""
     m = abs(to_integer(modulus, "the modulus"))
@@ -157,13 +191,16 @@ def inverse_mod(n: int, modulus: Any) -> int:
 
 
 @_of_integers
-def xgcd(a: int, other: Any) -> tuple[int, ...]:
-    """Return the gcd g, and s and t with g = s a + t b."""
-    this, following = [a, 1, 0], [to_integer(other, "the argument of xgcd"), 0, 1]
-    while following[0]:
-        k = this[0] // following[0]
-        this, following = following, [old - k * new for old, new in zip(this, following)]
-    return tuple(value if this[0] >= 0 else -value for value in this)
+def xgcd(a: int, other: Any) -> tuple[int, int, int]:
+    """Return the gcd g, and the least s and t with g = s a + t b."""
+    b = to_integer(other, "the argument of xgcd")
+    g = math.gcd(a, b)
+    if not b or (a and abs(a) == g < abs(b)):
+        return g, sign(a), 0
+    period = abs(b) // g
+    s = int(flint.fmpz_mod_ctx(period)(a // g).inverse()) if period > 1 else 0
+    s -= period * (2 * s > period or (2 * s == period and a < 0))
+    return g, s, (g - s * a) // b
 
 
 def power_mod(base: Any, exponent: Any, modulus: Any) -> Any:
@@ -227,6 +264,63 @@ def floor(q: Any) -> Any:
 def ceil(q: Any) -> Any:
     """Round up."""
     return math.ceil(q)
+
+
+@_of_rationals
+def _round(q: Any) -> Any:
+    """Round to the nearest integer, and from halfway to the even one."""
+    return builtins.round(q)
+
+
+def round(value: Any, ndigits: Any = 0) -> Any:
+    """Round to an integer, a decimal from halfway away from 0; or round to a float of so many decimals."""
+    if ndigits:
+        return builtins.round(float(value), ndigits)
+    if isinstance(value, float):
+        return sign(value) * floor(abs(Fraction(value)) + Fraction(1, 2))
+    return exact(builtins.round(value))
+
+
+@_of_rationals
+def _abs(q: Any) -> Any:
+    """Return the absolute value."""
+    return abs(q)
+
+
+@_of_rationals
+def _trunc(q: Any) -> Any:
+    """Round towards 0."""
+    return math.trunc(q)
+
+
+@_of_integers
+def _str(n: int, base: Any = 10) -> str:
+    """Write the digits in a base up to 36."""
+    if not 2 <= base <= 36:
+        raise InputError("the base must be from 2 to 36")
+    return numpy.base_repr(n, int(base)).lower()
+
+
+@_of_integers
+def _binary(n: int) -> str:
+    """Write the binary digits."""
+    return f"{n:b}"
+
+
+@_of_integers
+def _bits(n: int) -> Any:
+    """List the binary digits, the lowest first."""
+    return _digits(n, 2)
+
+
+@_of_integers
+def _nth_root(n: int, k: Any, truncate_mode: bool = False) -> Any:
+    """Return the integer k-th root; or the root rounded towards 0, and whether it is exact."""
+    degree = to_integer(k, "the order of a root", 1)
+    root = sign(n) * int(flint.fmpz(abs(n)).root(degree))
+    if (n < 0 and not degree % 2) or not (truncate_mode or root**degree == n):
+        raise InputError(f"{shorten(format_number(n))} has no integer root of order {degree}")
+    return (root, root**degree == n) if truncate_mode else root
 
 
 @_of_rationals

@@ -18,14 +18,19 @@ _SOURCES = {
     "polykern.scripts.number_theory": "",
     "polykern.scripts.utilities": "",
     "polykern.scripts.runtime": "cputime walltime",
+    "polykern.scripts.mip": "MIPSolverException MixedIntegerLinearProgram",
     "copy": "copy deepcopy",
     "functools": "reduce",
     "pickle": "dumps loads",
 }
 _RANDOM = ("choice", "randint", "random", "randrange", "sample", "shuffle")
+#: Functions that call the method of their name.
+_METHODS = ("det", "dimension", "image", "kernel", "norm", "rank", "transpose")
 _ALIASES = {
     "I": "i",
+    "MatrixSpace": "Mat",
     "Mod": "mod",
+    "dimension": "dim",
     "crt": "CRT CRT_list",
     "gcd": "GCD",
     "lcm": "LCM",
@@ -66,7 +71,7 @@ def _taken(source: str, chosen: str) -> dict[str, Any]:
 _names: dict[str, Any] = {"sage": _Path("sage"), "true": True, "false": False}
 _names |= {"I": QQbar.gen(), "oo": math.inf}
 _names |= {name: importlib.import_module(name) for name in ("math", "operator", "os", "sys")}
-_names |= {name: operator.methodcaller(name) for name in ("det", "transpose")}
+_names |= {name: operator.methodcaller(name) for name in _METHODS}
 _names |= {name: getattr(sampling.generator(None), name) for name in _RANDOM}
 _names |= {name: value for entry in _SOURCES.items() for name, value in _taken(*entry).items()}
 _names |= {alias: _names[name] for name, aliases in _ALIASES.items() for alias in aliases.split()}

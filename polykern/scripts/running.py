@@ -21,6 +21,7 @@ from typing import Any
 from polykern.core.errors import FormatError, LimitError, PolykernError
 from polykern.core.numbers import shorten
 from polykern.formats.text import characters, label, located, read_bytes
+from polykern.rings.base.missing import missing_method
 from polykern.scripts.adapters import symbols
 from polykern.scripts.preparser import RUNTIME, Preparsed, lines_of, preparse
 from polykern.scripts.runtime import overriding, sage_arithmetic
@@ -98,10 +99,22 @@ def run_script(path: str, arguments: Sequence[str] = ()) -> bool:
     return True
 
 
-def _report(error: Exception) -> str:
-    """Write a traceback from the script on. That of a deliberate error shows only the user's lines."""
+def _explain(error: BaseException | None) -> None:
+    """Where a script fails for a name or a method, say that this may be one of Sage's that we lack."""
     if isinstance(error, NameError) and error.name:
         error.add_note(f"If {error.name} is a name of Sage's, polykern does not have it.")
+    elif isinstance(error, AttributeError) and error.name and _is_ours(error.obj):
+        error.args = (missing_method(error.obj, error.name),)
+
+
+def _is_ours(value: Any) -> bool:
+    """Tell whether a value stands for an object of Sage's, as a float does for a real number."""
+    return isinstance(value, float) or type(value).__module__.startswith("polykern.")
+
+
+def _report(error: Exception) -> str:
+    """Write a traceback from the script on. That of a deliberate error shows only the user's lines."""
+    _explain(error)
     report = traceback.TracebackException.from_exception(error)
     frames = report.stack[1:]
     if isinstance(error, PolykernError):
@@ -119,6 +132,7 @@ class _Cells:
     def __init__(self, shell: Any) -> None:
         self._shell, self._latest = shell, Preparsed("")
         self._cache, self._parse = shell.compile.cache, shell.compile.ast_parse
+        self._show_traceback = shell.showtraceback
         self._check_complete = shell.input_transformer_manager.check_complete
 
     def define_names(self) -> None:
@@ -143,6 +157,11 @@ class _Cells:
             return self._parse(source, *arguments, **options)
         return self._latest.tree(lambda python: self._parse(python, *arguments, **options))
 
+    def show_traceback(self, *arguments: Any, **options: Any) -> Any:
+        """Show the error that is being handled."""
+        _explain(sys.exception())
+        return self._show_traceback(*arguments, **options)
+
     def check_complete(self, cell: str) -> Any:
         """Tell a terminal whether to wait for more lines."""
         return self._check_complete(preparse(cell))
@@ -158,6 +177,7 @@ def load_ipython_extension(shell: Any) -> None:
     stack.enter_context(overriding(shell.compile, "cache", cells.cache))
     stack.enter_context(overriding(shell.compile, "ast_parse", cells.parse))
     stack.enter_context(overriding(shell.input_transformer_manager, "check_complete", cells.check_complete))
+    stack.enter_context(overriding(shell, "showtraceback", cells.show_traceback))
     stack.enter_context(sage_arithmetic())
 
 

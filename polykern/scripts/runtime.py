@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import sys
 import time
@@ -14,11 +15,13 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
 from polykern.rings.base.residues import Residue
+from polykern.rings.matrices.spaces import Listing
 from polykern.scripts.adapters import adapted
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
 
-integer, method = ExactInteger, adapted
+# Looking a literal up is faster than making it anew.
+integer, method = functools.lru_cache(maxsize=1 << 12)(ExactInteger), adapted
 _clocks: list[tuple[float, float]] = []
 
 
@@ -40,6 +43,9 @@ def progression(start: Any, end: Any, step: Any, include_end: bool) -> Iterator[
     if not step:
         raise InputError("the step of a range must not be zero")
     start, step = exact(start), exact(step)
+    if isinstance(end, int) and type(start) is type(step) is ExactInteger:
+        yield from map(ExactInteger, range(start, int(end) + include_end * (1 if step > 0 else -1), step))
+        return
     # A float that is off the end by rounding alone is taken to meet it.
     slack = 1e-9 if float in (type(start), type(end), type(step)) else 0
     count = 0
@@ -143,6 +149,7 @@ _METHODS = [
     (ExactFraction, "__mod__", _remainder),
     (ExactFraction, "__invert__", _inverse),
     (ExactInteger, "__invert__", _inverse),
+    (Listing, "__repr__", Listing.__str__),
     (Residue, "__floordiv__", _quotient),
     (Residue, "__rfloordiv__", _reflected_quotient),
 ]

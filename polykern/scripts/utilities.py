@@ -13,8 +13,9 @@ from polykern.core.errors import InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.numbers import as_number, to_integer
 from polykern.core.printing import number_latex
-from polykern.rings import QQ, ZZ, Ideal, Polynomial, PolynomialRing, Sequence
+from polykern.rings import QQ, ZZ, Ideal, Polynomial, PolynomialRing, Sequence, matrix
 from polykern.rings import factor as rings_factor
+from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.polynomials import sampling
 from polykern.scripts import runtime
 from polykern.scripts.adapters import symbols
@@ -103,6 +104,12 @@ def expand(value: Any) -> Any:
 def parent(value: Any) -> Any:
     """Return the ring of an element, or else its type."""
     return value.parent() if hasattr(value, "parent") else type(value)
+
+
+def span(first: Any, second: Any = None) -> Any:
+    """Return what vectors span, over their own ring or over one given before or after them."""
+    ring, vectors = (first, second) if isinstance(first, BaseRing) else (second, first)
+    return matrix(*filter(None, [ring]), list(vectors)).row_space()
 
 
 # Lists

@@ -176,7 +176,7 @@ def test_simultaneous_approximation_meets_its_bounds(n):
         (lambda: matrix(QQ["t"], [[1]]).kernel(), "polynomials"),
         (lambda: matrix(GF(5), [[1]]).LLL(), "ZZ or QQ"),
         (lambda: matrix([[1]]).LLL(delta=2), "delta"),
-        (lambda: matrix([[1]])[0].__setitem__(0, 2), "would be lost"),
+        (lambda: matrix([[1]])[0].__setitem__(0, 2), r"write A\[i, j\]"),
         (lambda: vector([1]) + vector([1, 2]), "lengths"),
         (lambda: simultaneous_approximation([1], 1), "between 0 and 1"),
     ],

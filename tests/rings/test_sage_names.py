@@ -200,7 +200,7 @@ def test_spectra_and_minors_are_sympys(seed):
     assert S.is_positive_definite() == sympy.Matrix(3, 3, S.list()).is_positive_definite
     G, M = A.gram_schmidt()
     assert M * G == A and not G[0] * G[1]
-    J = block_diagonal_matrix(matrix([[2, 1], [0, 2]]), matrix([[2]]), matrix([[1, 1], [0, 1]]))
+    J = block_diagonal_matrix(matrix([[1, 1], [0, 1]]), matrix([[2, 1], [0, 2]]), matrix([[2]]))
     U = random_matrix(ZZ, 5, seed=seed) + 50
     form, P = (U * J / 1 * U**-1).jordan_form(transformation=True)
     assert form == J and U * J * U**-1 * P == P * J and J.minpoly("t") == (t - 2) ** 2 * (t - 1) ** 2

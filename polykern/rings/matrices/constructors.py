@@ -10,7 +10,7 @@ from polykern.core.numbers import as_number
 from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.matrices.entries import is_list, least_ring, ring_and_rest
 from polykern.rings.matrices.matrix import Matrix
-from polykern.rings.matrices.spaces import MatrixSpace
+from polykern.rings.matrices.spaces import FreeModule, MatrixSpace
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import is_polynomial
 from polykern.rings.polynomials.ring import PolynomialRing
@@ -42,11 +42,11 @@ def identity_matrix(*arguments: Any) -> Matrix:
     return matrix(ring or ZZ, sizes[0], sizes[0], 1)
 
 
-def vector(*arguments: Any) -> Vector:
+def vector(*arguments: Any, sparse: bool = False) -> Vector:
     """Return a vector: ``vector([ring,] entries)``, or ``vector(ring, n)`` for n zeros."""
     ring, rest = ring_and_rest(arguments)
     if ring is not None and len(rest) == 1 and as_number(rest[0]) is not None:
-        return matrix(ring, 1, rest[0]).row(0)
+        return FreeModule(ring, rest[0]).zero()
     if len(rest) == 2 and is_list(rest[1]) and len(rest[1]) == as_number(rest[0]):
         del rest[0]
     if len(rest) != 1 or not is_list(rest[0]):
@@ -108,6 +108,12 @@ def random_matrix(ring: BaseRing, nrows: Any, ncols: Any = None, *, seed: Any = 
     return MatrixSpace(ring, nrows, ncols).random_element(seed=seed)
 
 
+def random_vector(*arguments: Any, seed: Any = None) -> Any:
+    """Return a vector of the ring's random elements: ``random_vector([ring,] n)``."""
+    ring, (size,) = ring_and_rest(arguments)
+    return random_matrix(ring or ZZ, 1, size, seed=seed).row(0)
+
+
 def block_matrix(*arguments: Any, subdivide: bool = False) -> Matrix:
     """Join matrices: ``block_matrix([ring,] rows of blocks)``, or ``([ring,] nrows, ncols, blocks)``.
 
@@ -151,3 +157,8 @@ def block_diagonal_matrix(*blocks: Any, subdivide: bool = False) -> Matrix:
     """Return the matrix with these matrices, given one by one or as a list, along its diagonal."""
     given = blocks[0] if len(blocks) == 1 and isinstance(blocks[0], list | tuple) else blocks
     return functools.reduce(Matrix.block_sum, given, Matrix())
+
+
+# Sage also spells ``identity_matrix`` as ``matrix.identity``, and so on.
+for _kind in ("block", "block_diagonal", "column", "diagonal", "identity", "ones", "random", "zero"):
+    setattr(matrix, _kind, globals()[f"{_kind}_matrix"])

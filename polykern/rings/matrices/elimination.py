@@ -2,140 +2,16 @@
 
 from __future__ import annotations
 
-import functools
+import contextlib
 import itertools
 import math
-import operator
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
-from polykern.rings.base.flint_types import INTEGER, RATIONAL, FlintType
+import numpy
 
-if TYPE_CHECKING:
-    from polykern.rings.base.base_rings import BaseRing
-
-
-class Table:
-    """A matrix over a ring that FLINT lacks, with the few methods that FLINT's matrices have."""
-
-    def __init__(self, ring: BaseRing, rows: int, columns: int, entries: Iterable[Any]) -> None:
-        self._ring, self._rows, self._columns, self._entries = ring, rows, columns, list(map(ring, entries))
-
-    def nrows(self) -> int:
-        return self._rows
-
-    def ncols(self) -> int:
-        return self._columns
-
-    def entries(self) -> list[Any]:
-        return list(self._entries)
-
-    def tolist(self) -> list[list[Any]]:
-        return [self._entries[i * self._columns : (i + 1) * self._columns] for i in range(self._rows)]
-
-    def __getitem__(self, place: tuple[int, int]) -> Any:
-        return self._entries[place[0] * self._columns + place[1]]
-
-    def __setitem__(self, place: tuple[int, int], value: Any) -> None:
-        self._entries[place[0] * self._columns + place[1]] = value
-
-    def transpose(self) -> Table:
-        entries = (self[i, j] for j in range(self._columns) for i in range(self._rows))
-        return Table(self._ring, self._columns, self._rows, entries)
-
-    def __add__(self, other: Table) -> Table:
-        return Table(self._ring, self._rows, self._columns, map(operator.add, self._entries, other._entries))
-
-    def __mul__(self, other: Any) -> Table:
-        ring = self._ring
-        if not isinstance(other, Table):
-            return Table(ring, self._rows, self._columns, (entry * other for entry in self._entries))
-        columns = other.transpose().tolist()
-        products = (
-            sum(map(operator.mul, row, column), ring.zero()) for row in self.tolist() for column in columns
-        )
-        return Table(ring, self._rows, other._columns, products)
-
-    def _eliminated(self) -> tuple[int, Any]:
-        """Return the rank and the last pivot, with its sign, of Bareiss's elimination (Math. Comp. 22, 1968).
-
-        Every entry on the way is a minor, so each division is exact, and the last pivot of a regular
-        matrix is its determinant.
-        """
-        rows, rank, sign, previous = self.tolist(), 0, 1, self._ring.one()
-        for _ in range(self._columns):
-            candidates = [at for at, row in enumerate(rows) if row[0]]
-            if not candidates:
-                rows = [row[1:] for row in rows]
-                continue
-            at = min(candidates, key=lambda each: rows[each][0].number_of_terms())
-            pivot, *top = rows.pop(at)
-            rows = [[(pivot * a - first * b) // previous for a, b in zip(rest, top)] for first, *rest in rows]
-            rank, sign, previous = rank + 1, sign * (-1) ** at, pivot
-        return rank, sign * previous
-
-    def _has_exact_division(self) -> bool:
-        """Tell whether the entries are polynomials over a domain."""
-        return bool(self._ring._variables) and not self._ring._is_field and self._ring.is_integral_domain()
-
-    def _reduced(self) -> tuple[list[list[Any]], int, Any]:
-        """Return the reduced echelon form, the rank, and the product of the pivots with its sign.
-
-        Where there are zero divisors, a pivot is a unit if the column has one; otherwise its inverse fails.
-        """
-        rows, rank, product = self.tolist(), 0, self._ring.one()
-        for column in range(self._columns):
-            candidates = [at for at in range(rank, self._rows) if rows[at][column]]
-            if not candidates:
-                continue
-            at = next((each for each in candidates if rows[each][column].is_unit()), candidates[0])
-            rows[at], rows[rank] = rows[rank], rows[at]
-            pivot = rows[rank][column]
-            inverse, product = 1 / pivot, product * (pivot if at == rank else -pivot)
-            top = rows[rank] = [entry * inverse for entry in rows[rank]]
-            for row in rows:
-                if row is not top and (factor := row[column]):
-                    row[column:] = [a - factor * b for a, b in zip(row[column:], top[column:])]
-            rank += 1
-        return rows, rank, product
-
-    def rref(self) -> tuple[Table, int]:
-        rows, rank, _ = self._reduced()
-        return Table(self._ring, self._rows, self._columns, (entry for row in rows for entry in row)), rank
-
-    def inv(self) -> Any:
-        form, transform = echelon_with_transform(table_type(self._ring), self)
-        if not form[self._rows - 1, self._rows - 1]:
-            raise ZeroDivisionError
-        return transform
-
-    def charpoly(self) -> list[Any]:
-        """List the coefficients, the constant first, without a division (Berkowitz, 1984)."""
-        rows, found, zero = self.tolist(), [self._ring.one()], self._ring.zero()
-        for k, row in enumerate(rows):
-            factors, column = [self._ring.one(), -row[k]], [above[k] for above in rows[:k]]
-            for _ in range(k):
-                factors.append(-sum(map(operator.mul, row, column), zero))
-                column = [sum(map(operator.mul, above, column), zero) for above in rows[:k]]
-            found = [sum(map(operator.mul, factors[n::-1], found), zero) for n in range(k + 2)]
-        return found[::-1]
-
-    def rank(self) -> int:
-        return self._eliminated()[0] if self._has_exact_division() else self._reduced()[1]
-
-    def det(self) -> Any:
-        if self._ring._is_field:
-            _, rank, product = self._reduced()
-        elif self._has_exact_division():
-            rank, product = self._eliminated()
-        else:
-            return self.charpoly()[0] * (-1) ** self._rows
-        return product if rank == self._rows else self._ring.zero()
-
-
-def table_type(ring: BaseRing) -> FlintType:
-    """Return what stands in for FLINT's type of the matrices over a ring."""
-    return RATIONAL._replace(matrix=functools.partial(Table, ring), to_flint=ring, from_flint=ring._element)
+from polykern.rings.base.flint_types import INTEGER, FlintType
+from polykern.rings.matrices.tables import Table
 
 
 def identity(kind: FlintType, size: int) -> Any:
@@ -146,51 +22,82 @@ def _from_rows(kind: FlintType, rows: list[list[Any]], columns: int) -> Any:
     return kind.matrix(len(rows), columns, [entry for row in rows for entry in row])
 
 
+def part(kind: FlintType, raw: Any, rows: Sequence[int], columns: Sequence[int]) -> Any:
+    """Return the entries in these rows and columns."""
+    if isinstance(raw, Table):
+        return raw.like(raw.array.take(rows, axis=0).take(columns, axis=1))
+    return kind.matrix(len(rows), len(columns), [raw[i, j] for i in rows for j in columns])
+
+
+def stacked(kind: FlintType, top: Any, bottom: Any) -> Any:
+    """Return the rows of one matrix above those of another."""
+    if isinstance(top, Table):
+        return top.like(numpy.vstack([top.array, bottom.array]))
+    return kind.matrix(top.nrows() + bottom.nrows(), top.ncols(), top.entries() + bottom.entries())
+
+
 def _beside(kind: FlintType, left: Any, right: Any) -> Any:
-    rows = [first + second for first, second in zip(left.tolist(), right.tolist())]
-    return _from_rows(kind, rows, left.ncols() + right.ncols())
+    return stacked(kind, left.transpose(), right.transpose()).transpose()
 
 
 def echelon(kind: FlintType, raw: Any) -> Any:
     """Return the reduced echelon form over a field, and the Hermite form over the integers."""
     if not raw.nrows() or not raw.ncols():
-        return raw * 1
+        return raw.transpose().transpose()
     return raw.hnf() if kind is INTEGER else raw.rref()[0]
 
 
 def echelon_with_transform(kind: FlintType, raw: Any) -> tuple[Any, Any]:
     """Return the echelon form E and an invertible U with E = U A."""
-    width, rows = raw.ncols(), echelon(kind, _beside(kind, raw, identity(kind, raw.nrows()))).tolist()
-    form = _from_rows(kind, [row[:width] for row in rows], width)
-    return form, _from_rows(kind, [row[width:] for row in rows], raw.nrows())
+    both, rows = echelon(kind, _beside(kind, raw, identity(kind, raw.nrows()))), range(raw.nrows())
+    return part(kind, both, rows, range(raw.ncols())), part(
+        kind, both, rows, range(raw.ncols(), both.ncols())
+    )
 
 
 def pivots(form: Any) -> list[int]:
     """List the column in which each non-zero row of an echelon form starts."""
-    starts = (next((at for at, entry in enumerate(row) if entry != 0), None) for row in form.tolist())
-    return [at for at in starts if at is not None]
+    found: list[int] = []
+    for column in range(form.ncols()):
+        if len(found) < form.nrows() and form[len(found), column] != 0:
+            found.append(column)
+    return found
 
 
 def row_basis(kind: FlintType, raw: Any) -> Any:
     """Return the non-zero rows of the echelon form."""
     form = echelon(kind, raw)
-    return _from_rows(kind, form.tolist()[: len(pivots(form))], raw.ncols())
+    return part(kind, form, range(len(pivots(form))), range(raw.ncols()))
 
 
-def left_kernel(kind: FlintType, raw: Any) -> Any:
-    """Return the echelon basis of the rows v with v A = 0; over the integers, of all integer ones."""
-    form, transform = echelon_with_transform(kind, raw)
-    return _from_rows(kind, transform.tolist()[len(pivots(form)) :], raw.nrows())
+def pivot_kernel(kind: FlintType, raw: Any) -> Any:
+    """Return, over a field, the basis of the v with A v = 0 that is an identity in the columns without a pivot."""
+    form = echelon(kind, raw)
+    bound = pivots(form)
+    free = sorted(set(range(raw.ncols())).difference(bound))
+    columns = stacked(kind, -part(kind, form, range(len(bound)), free), identity(kind, len(free)))
+    return part(kind, columns, numpy.argsort(bound + free).tolist(), range(len(free))).transpose()
+
+
+def right_kernel(kind: FlintType, raw: Any) -> Any:
+    """Return the echelon basis of the v with A v = 0, as rows; over the integers, of all integer ones."""
+    if kind is not INTEGER:
+        return echelon(kind, pivot_kernel(kind, raw))
+    form, transform = echelon_with_transform(kind, raw.transpose())
+    return part(kind, transform, range(len(pivots(form)), raw.ncols()), range(raw.ncols()))
 
 
 def solution(kind: FlintType, raw: Any, sides: Any) -> Any:
     """Return an X with A X = B over a field, whose free entries are 0; or ``None``."""
+    if raw.nrows() == raw.ncols() and not isinstance(raw, Table):
+        with contextlib.suppress(ZeroDivisionError):
+            return raw.solve(sides)
     form, width = echelon(kind, _beside(kind, raw, sides)), raw.ncols()
     rows = [[0] * sides.ncols() for _ in range(width)]
-    for column, row in zip(pivots(form), form.tolist()):
+    for i, column in enumerate(pivots(form)):
         if column >= width:
             return None
-        rows[column] = row[width:]
+        rows[column] = [form[i, j] for j in range(width, form.ncols())]
     return _from_rows(kind, rows, sides.ncols())
 
 
@@ -221,7 +128,7 @@ def smith(kind: FlintType, raw: Any) -> tuple[Any, Any, Any]:
     while True:
         form, step = echelon_with_transform(kind, form)
         left = step * left
-        form, step = (part.transpose() for part in echelon_with_transform(kind, form.transpose()))
+        form, step = (each.transpose() for each in echelon_with_transform(kind, form.transpose()))
         right = right * step
         if _is_diagonal(form):
             return _with_dividing_diagonal(form, left, right) if kind is INTEGER else (form, left, right)

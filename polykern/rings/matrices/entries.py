@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,16 +12,20 @@ from typing import Any, Self, cast
 import flint
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
+from polykern.core.exact import ExactInteger
 from polykern.core.limits import require
 from polykern.core.noise import warn_of_float
 from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import FlintType
+from polykern.rings.base.missing import SageObject
 from polykern.rings.base.residues import Zmod
-from polykern.rings.matrices.elimination import table_type
+from polykern.rings.matrices.tables import matrix_type
 from polykern.rings.polynomials.coercion import is_polynomial
 
 _ENTRY_BYTES = 32
+#: What FLINT takes as it is.
+_INTEGERS = frozenset([int, ExactInteger])
 _KEYWORDS = (("ring", "base_ring"), ("nrows", "rows"), ("ncols", "columns"), ("entries", "values"))
 
 
@@ -46,7 +51,7 @@ def scaled_ring(ring: BaseRing, scalar: Any) -> BaseRing:
 
 def least_ring(values: Iterable[Any]) -> BaseRing:
     """Return the least ring that holds all the values."""
-    rings = dict.fromkeys(map(_entry_ring, values))
+    rings = dict.fromkeys(_entry_ring(value) for value in values if type(value) not in _INTEGERS)
     if any(ring._characteristic for ring in rings):
         rings.pop(QQ, None)
     return common_ring(ZZ, *rings)
@@ -54,33 +59,6 @@ def least_ring(values: Iterable[Any]) -> BaseRing:
 
 def require_shape(rows: int, columns: int) -> None:
     require("polynomial_bytes", _ENTRY_BYTES * (rows + 1) * (columns + 1), f"a {rows} x {columns} matrix")
-
-
-@functools.lru_cache(maxsize=64)
-def matrix_type(ring: BaseRing) -> FlintType:
-    """Return FLINT's type of the matrices over a ring, or ours where it has none."""
-    ring._require_exact("matrices")
-    return ring._matrix_type or table_type(ring)
-
-
-def stored(ring: BaseRing, value: Any) -> Any:
-    """Return a value as a matrix over the ring holds it."""
-    warn_of_float(value)
-    return ring._matrix_type.to_flint(ring._plain(value)) if ring._matrix_type else ring(value)
-
-
-def given_out(ring: BaseRing, entry: Any) -> Any:
-    """Return an entry as users are given it."""
-    return ring._element(ring._matrix_type.from_flint(entry)) if ring._matrix_type else entry
-
-
-def can_meet(first: BaseRing, second: BaseRing) -> bool:
-    """Tell whether the two have a common ring."""
-    try:
-        common_ring(first, second)
-    except InputTypeError:
-        return False
-    return True
 
 
 def reciprocal(ring: BaseRing, scalar: Any) -> Any:
@@ -91,44 +69,166 @@ def reciprocal(ring: BaseRing, scalar: Any) -> Any:
     return 1 / target(scalar)
 
 
-class Entrywise:
-    """The base class of vectors and matrices, with what both do entry by entry."""
+class Entrywise(SageObject):
+    """The base class of matrices and of vectors, which are held as one row: what both do entry by entry."""
 
     _ring: BaseRing
-    list: Callable[..., builtins.list[Any]]
-    #: Takes a ring and entries, and returns a vector or a matrix of this shape.
-    _with_entries: Callable[..., Any]
+    _kind: FlintType
+    _raw: Any
+    #: ``None`` for a copy that may be changed until it is hashed.
+    _is_mutable: bool | None = True
     # NumPy must hand over to our operators, and never multiply entry by entry.
     __array_ufunc__ = None
+
+    def _fill(self, ring: BaseRing, rows: int, columns: int, values: Sequence[Any]) -> None:
+        require_shape(rows, columns)
+        self._ring, self._kind = ring, matrix_type(ring)
+        if not (self._kind is ring._matrix_type and _INTEGERS.issuperset(map(type, values))):
+            values = list(map(self._stored, values))
+        self._raw = self._kind.matrix(rows, columns, cast(builtins.list[Any], values))
+
+    def _stored(self, value: Any) -> Any:
+        if type(value) in _INTEGERS and self._ring._matrix_type:
+            return self._kind.to_flint(int(value))
+        warn_of_float(value)
+        return self._kind.to_flint(self._ring._plain(value))
+
+    def _given_out(self, entry: Any) -> Any:
+        return self._ring._element(self._kind.from_flint(entry))
+
+    def _like(self, raw: Any, cls: Any = None) -> Any:
+        """Wrap a stored matrix over the same ring, in this class or in the other."""
+        new = object.__new__(cls or type(self))
+        new._ring, new._kind, new._raw = self._ring, self._kind, raw
+        return new
+
+    def _with_entries(self, ring: BaseRing, values: Iterable[Any]) -> Self:
+        new = object.__new__(type(self))
+        new._fill(ring, self._raw.nrows(), self._raw.ncols(), list(values))
+        return new
+
+    def _over(self, ring: BaseRing) -> Self:
+        return self if ring is self._ring else self.change_ring(ring)
+
+    def _met(self, other: Any) -> tuple[Any, Any]:
+        """Return this and another over their common ring."""
+        if other._ring is self._ring:
+            return self, other
+        ring = self._ring._common(other._ring)
+        return self._over(ring), other._over(ring)
 
     def base_ring(self) -> BaseRing:
         """Return the ring of the entries."""
         return self._ring
 
+    def change_ring(self, ring: BaseRing) -> Self:
+        """Return a copy over another ring."""
+        if ring is self._ring:
+            return cast(Self, self._like(self._raw.transpose().transpose()))
+        if self._ring is not ZZ or ring is not QQ:
+            return self._with_entries(ring, self.list())
+        new: Self = self._like(flint.fmpq_mat(self._raw))
+        new._ring, new._kind = QQ, matrix_type(QQ)
+        return new
+
+    def __copy__(self) -> Self:
+        return self.change_ring(self._ring)
+
+    def set_immutable(self) -> None:
+        """Forbid changes, so that this can be a key or a member of a set."""
+        self._is_mutable = False
+
+    def is_immutable(self) -> bool:
+        """Tell whether changes are forbidden."""
+        return self._is_mutable is False
+
+    def _require_mutable(self) -> None:
+        if self._is_mutable is False:
+            raise InputTypeError("this is immutable: change a copy, or for a row A[i] write A[i, j] = ...")
+
+    def __hash__(self) -> int:
+        if self._is_mutable:
+            raise InputTypeError("a matrix or a vector that can change has no hash: call set_immutable()")
+        self._is_mutable = False
+        return hash(tuple(self.list()))
+
+    def __eq__(self, other: Any) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        if (self._raw.nrows(), self._raw.ncols()) == (other._raw.nrows(), other._raw.ncols()):
+            with contextlib.suppress(InputTypeError):
+                left, right = self._met(other)
+                return bool(left._raw == right._raw)
+        return False
+
     def __bool__(self) -> bool:
-        return any(self.list())
-
-    def __neg__(self: Any) -> Any:
-        return self * -1
-
-    def __sub__(self: Any, other: Any) -> Any:
-        return self.__add__(-other) if is_scalar(other) or isinstance(other, Entrywise) else NotImplemented
-
-    def __truediv__(self: Any, other: Any) -> Any:
-        return self * reciprocal(self._ring, other) if is_scalar(other) else NotImplemented
+        return any(entry != 0 for entry in self._raw.entries())
 
     def is_zero(self) -> bool:
         """Tell whether all entries are 0."""
         return not self
 
+    def _scaled(self, scalar: Any) -> Any:
+        own = self if type(scalar) in _INTEGERS else self._over(scaled_ring(self._ring, scalar))
+        return own._like(own._raw * own._stored(scalar))
+
+    def __neg__(self) -> Any:
+        return self._like(-self._raw)
+
+    __pos__ = __copy__
+
+    def __sub__(self: Any, other: Any) -> Any:
+        return self.__add__(-other) if isinstance(other, Entrywise) or is_scalar(other) else NotImplemented
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._scaled(reciprocal(self._ring, other)) if is_scalar(other) else NotImplemented
+
+    def __mod__(self, modulus: Any) -> Self:
+        return self.apply_map(lambda entry: entry % modulus, self._ring)
+
     def apply_map(self, function: Callable[[Any], Any], R: BaseRing | None = None) -> Self:
         """Apply a function to each entry; the result is over R, or the least ring that holds the values."""
         values = list(map(function, self.list()))
-        return cast(Self, self._with_entries(R or least_ring(values), values))
+        return self._with_entries(R or least_ring(values), values)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
-        """Replace variables in each polynomial entry."""
+    def subs(self, values: Any = None, /, **named: Any) -> Self:
+        """Replace variables in each entry."""
         return self.apply_map(lambda f: f.subs(values, **named)) if self._ring._variables else self
+
+    substitute = subs
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Self:
+        """Evaluate each entry."""
+        if not self._ring._variables:
+            raise InputTypeError("only a matrix or a vector with variables can be evaluated")
+        values = self.apply_map(lambda f: f(*arguments, **named))
+        return values._over(common_ring(values._ring, self._ring.base_ring()))
+
+    def derivative(self, *arguments: Any) -> Self:
+        """Differentiate each entry."""
+        return self.apply_map(lambda f: f.derivative(*arguments), self._ring)
+
+    diff = derivative
+
+    def conjugate(self) -> Self:
+        """Return the complex conjugate of each entry."""
+        return (
+            self.__copy__()
+            if self._ring in (ZZ, QQ)
+            else self.apply_map(lambda entry: entry.conjugate(), self._ring)
+        )
+
+    def denominator(self) -> Any:
+        """Return the least common denominator of the entries."""
+        return self._ring._denominator(self.list())
+
+    def lift(self) -> Self:
+        """Return the integers, or the polynomials, that stand for these residues."""
+        return self.apply_map(lambda entry: entry.lift())
+
+    def list(self) -> builtins.list[Any]:
+        """List the entries, row by row."""
+        return list(map(self._ring._element, map(self._kind.from_flint, self._raw.entries())))
 
 
 # The arguments of a matrix
@@ -152,6 +252,8 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
     """Return the rows, or the entries, of a list or of any library's matrix; and a ring that they claim."""
     if hasattr(data, "_is_polykern_matrix"):
         return data.rows(), data.base_ring()
+    if isinstance(data, Entrywise):
+        return data.list(), data._ring
     if hasattr(data, "modulus") and hasattr(data, "tolist"):
         return [list(map(int, row)) for row in data.tolist()], Zmod(data.modulus())
     if hasattr(data, "tolist") and not hasattr(data, "dtype"):
@@ -162,13 +264,11 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
         )
     # The rows of a numpy.matrix are matrices again, and those of its array are not.
     rows = list(data.getA() if hasattr(data, "getA") else data)
-    if hasattr(data, "_is_polykern_vector"):
-        return rows, data.base_ring()
-    return rows, common_ring(ZZ, *(row.base_ring() for row in rows if hasattr(row, "_is_polykern_vector")))
+    return rows, common_ring(ZZ, *(row.base_ring() for row in rows if isinstance(row, Entrywise)))
 
 
 def _shape_and_entries(data: list[Any], sizes: list[int]) -> tuple[int, int, list[Any]]:
-    if not any(map(is_list, data)):
+    if _INTEGERS.issuperset(map(type, data)) or not any(map(is_list, data)):
         rows = sizes[0] if sizes else min(len(data), 1)
         columns = sizes[1] if len(sizes) > 1 else len(data) // max(rows, 1)
         if rows * columns != len(data):
@@ -216,7 +316,7 @@ def parts_of(arguments: Sequence[Any]) -> tuple[BaseRing, int, int, list[Any]]:
         if any(not (0 <= i < rows and 0 <= j < columns) for i, j in data):
             raise InputError(f"an entry lies outside the {rows} x {columns} matrix")
         values = [data.get((i, j), 0) for i in range(rows) for j in range(columns)]
-    elif is_scalar(data) or (callable(data) and not hasattr(data, "_is_polykern_matrix")):
+    elif is_scalar(data) or (callable(data) and not isinstance(data, Entrywise)):
         if rest and not sizes:
             raise InputTypeError("a matrix from a scalar or a function needs its size first")
         rows, columns = (sizes * 2 or [0, 0])[:2]

@@ -12,16 +12,18 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
-from polykern.core.limits import require, require_bits
+from polykern.core.limits import current, require, require_bits
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
-from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.approximations import ApproximateField
+from polykern.rings.base.base_rings import QQ, ZZ
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.notation import latex_of, text_of
 from polykern.rings.base.residues import ResidueRing
 from polykern.rings.matrices import elimination, entries, spectra
-from polykern.rings.matrices.entries import Entrywise, common_ring, given_out, is_list, is_scalar, stored
-from polykern.rings.matrices.spaces import Span
+from polykern.rings.matrices.entries import Entrywise, common_ring, is_list, is_scalar
+from polykern.rings.matrices.spaces import MatrixSpace, Span
+from polykern.rings.matrices.tables import Table, expansion
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import with_argument
 from polykern.rings.polynomials.collected import Collected
@@ -46,7 +48,7 @@ def _on_copy(operation: Callable[..., None]) -> Callable[..., Matrix]:
 class Matrix(Entrywise):
     """A matrix over any ring. It takes the arguments of :func:`polykern.matrix`.
 
-    ``*`` and ``@`` are the matrix product. Entries may be assigned, so a matrix has no hash.
+    ``*`` and ``@`` are the matrix product. Entries may be assigned until ``set_immutable()``.
 
     Examples
     --------
@@ -62,30 +64,28 @@ class Matrix(Entrywise):
     _is_polykern_matrix = True
 
     def __init__(self, *arguments: Any, **named: Any) -> None:
-        self._ring, rows, columns, values = entries.parts_of(entries.in_order(arguments, named))
-        entries.require_shape(rows, columns)
-        held = [stored(self._ring, value) for value in values]
-        self._raw = entries.matrix_type(self._ring).matrix(rows, columns, held)
+        self._fill(*entries.parts_of(entries.in_order(arguments, named)))
 
-    def _like(self, raw: Any) -> Matrix:
-        new = object.__new__(Matrix)
-        new._ring, new._raw = self._ring, raw
-        return new
+    @functools.cached_property
+    def _rows(self) -> dict[int, Vector]:
+        """The rows that ``A[i]`` gave since they last changed, so that ``A[i][j]`` copies none."""
+        return {}
 
-    def _with_entries(self, ring: BaseRing, values: Iterable[Any]) -> Matrix:
-        return Matrix(ring, *self.dimensions(), values)
+    def parent(self) -> MatrixSpace:
+        """Return the space of all matrices of this shape over this ring."""
+        return MatrixSpace(self._ring, *self.dimensions())
 
     def _over_field(self) -> Matrix:
         """Return the same matrix over the field of fractions of its entries, if there is one."""
         return self._over(self._ring.fraction_field()) if self._ring.is_integral_domain() else self
 
-    def _kind(self, what: str) -> FlintType:
-        """Return the type of the stored matrix; refuse polynomial entries."""
+    def _euclidean(self, what: str) -> FlintType:
+        """Return the type of the stored matrix, whose entries must be integers or lie in a field."""
         if self._ring._variables and not self._ring._is_field:
             raise InputTypeError(
                 f"{what} needs a matrix over ZZ or a field, not of polynomials: use their fraction_field()"
             )
-        return entries.matrix_type(self._ring)
+        return self._kind
 
     def _shape(self) -> str:
         return f"{self.nrows()} x {self.ncols()}"
@@ -113,39 +113,65 @@ class Matrix(Entrywise):
         return self.nrows() == self.ncols()
 
     def __getitem__(self, place: Any) -> Any:
-        """``A[i, j]`` is an entry and ``A[i]`` a copy of a row; with a slice, the result is a matrix."""
+        """``A[i, j]`` is an entry and ``A[i]`` an immutable row; with a slice, the result is a matrix."""
+        if isinstance(place, int) and place in self._rows:
+            return self._rows[place]
         row, column = place if isinstance(place, tuple) else (place, slice(None))
+        if isinstance(row, int) and isinstance(column, int) and self._holds(row, column):
+            return self._given_out(self._raw[row, column])
         rows, columns = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
-        if isinstance(rows, int) and isinstance(columns, int):
-            return given_out(self._ring, self._raw[rows, columns])
-        rows, columns = ([part] if isinstance(part, int) else part for part in (rows, columns))
-        values = [given_out(self._ring, self._raw[i, j]) for i in rows for j in columns]
-        if isinstance(place, tuple | slice | list):
-            return Matrix(self._ring, len(rows), len(columns), values)
-        return Vector(self._ring, values, is_row=True)
+        raw = elimination.part(self._kind, self._raw, rows, columns)
+        if not isinstance(place, tuple | slice | list):
+            found = self._rows[rows[0]] = self._like(raw, Vector)
+            found.set_immutable()
+            return found
+        is_entry = not any(isinstance(index, slice) or is_list(index) for index in (row, column))
+        return self._given_out(raw[0, 0]) if is_entry else self._like(raw)
+
+    def _holds(self, row: int, column: int) -> bool:
+        return bool(0 <= row < self._raw.nrows() and 0 <= column < self._raw.ncols())
 
     def __setitem__(self, place: Any, value: Any) -> None:
         """Assign an entry; or to a row or a block, a list, a matrix or one value for all."""
+        self._require_mutable()
         row, column = place if isinstance(place, tuple) else (place, slice(None))
-        selected = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
-        places = list(itertools.product(*([part] if isinstance(part, int) else part for part in selected)))
-        values = Matrix(self._ring, value).list() if is_list(value) else [value] * len(places)
-        if len(values) != len(places):
-            raise InputError(f"{len(values)} values cannot be assigned to {len(places)} entries")
-        for at, entry in zip(places, [stored(self._ring, each) for each in values]):
+        if (
+            isinstance(row, int)
+            and isinstance(column, int)
+            and isinstance(value, int)
+            and self._holds(row, column)
+        ):
+            self._raw[row, column] = self._stored(value)
+            self._rows.pop(row, None)
+            return
+        rows, columns = _selected(row, self.nrows(), "row"), _selected(column, self.ncols(), "column")
+        if is_list(value):
+            held = (
+                value._over(self._ring) if isinstance(value, Entrywise) else Matrix(self._ring, value)
+            )._raw.entries()
+        else:
+            held = [self._stored(value)] * (len(rows) * len(columns))
+        if len(held) != len(rows) * len(columns):
+            raise InputError(f"{len(held)} values cannot be assigned to {len(rows) * len(columns)} entries")
+        for at, entry in zip(itertools.product(rows, columns), held):
             self._raw[at] = entry
+        for changed in rows:
+            self._rows.pop(changed, None)
 
-    def row(self, position: int) -> Vector:
+    def row(self, position: int) -> Any:
         """Return a copy of one row."""
-        return Vector(self._ring, self[operator.index(position)])
+        return self._like(self[operator.index(position), :]._raw, Vector)
 
-    def column(self, position: int) -> Vector:
+    def column(self, position: int) -> Any:
         """Return a copy of one column."""
-        return Vector(self._ring, self[:, operator.index(position)].list())
+        return self._like(self[:, operator.index(position)]._raw.transpose(), Vector)
 
     def rows(self) -> builtins.list[Vector]:
-        """List copies of the rows."""
-        return [self.row(position) for position in range(self.nrows())]
+        """List copies of the rows. As Sage's, they can be hashed; from then on they are immutable."""
+        rows = [self._like(self._kind.matrix(1, len(row), row), Vector) for row in self._raw.tolist()]
+        for row in rows:
+            row._is_mutable = None
+        return rows
 
     def columns(self) -> builtins.list[Vector]:
         """List copies of the columns."""
@@ -154,13 +180,10 @@ class Matrix(Entrywise):
     def __iter__(self) -> Iterator[Vector]:
         return (self[position] for position in range(self.nrows()))
 
-    def list(self) -> builtins.list[Any]:
-        """List the entries, row by row."""
-        return [given_out(self._ring, entry) for entry in self._raw.entries()]
-
     def transpose(self) -> Matrix:
         """Return the matrix whose rows are these columns."""
-        return self._like(self._raw.transpose())
+        transposed: Matrix = self._like(self._raw.transpose())
+        return transposed
 
     @property
     def T(self) -> Matrix:
@@ -169,29 +192,17 @@ class Matrix(Entrywise):
 
     def stack(self, other: Matrix | Vector, subdivide: bool = False) -> Matrix:
         """Return the matrix with more rows below."""
-        below = _as_row(other) if isinstance(other, Vector) else other
+        below = other.row() if isinstance(other, Vector) else other
         if not isinstance(below, Matrix) or below.ncols() != self.ncols():
             raise InputError(f"expected a matrix or a vector that fits a side of length {self.ncols()}")
-        ring = common_ring(self._ring, below._ring)
-        return Matrix(ring, self.nrows() + below.nrows(), self.ncols(), self.list() + below.list())
+        entries.require_shape(self.nrows() + below.nrows(), self.ncols())
+        top, bottom = self._met(below)
+        whole: Matrix = top._like(elimination.stacked(top._kind, top._raw, bottom._raw))
+        return whole
 
     def augment(self, other: Matrix | Vector, subdivide: bool = False) -> Matrix:
         """Return the matrix with more columns on the right."""
         return self.T.stack(other.T if isinstance(other, Matrix) else other).T
-
-    def change_ring(self, ring: BaseRing) -> Matrix:
-        """Return the same matrix over another ring."""
-        return self._like(self._raw * 1) if ring is self._ring else self._with_entries(ring, self.list())
-
-    def _over(self, ring: BaseRing) -> Matrix:
-        return self if ring is self._ring else self.change_ring(ring)
-
-    def __call__(self, /, *arguments: Any, **named: Any) -> Matrix:
-        """Evaluate each polynomial entry."""
-        if not self._ring._variables:
-            raise InputTypeError("only a matrix of polynomials can be evaluated")
-        values = self.apply_map(lambda f: f(*arguments, **named))
-        return values._over(common_ring(values._ring, self._ring(0).base_ring()))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         import numpy
@@ -202,7 +213,7 @@ class Matrix(Entrywise):
         """Return a copy as python-flint's matrix, which :func:`polykern.matrix` converts back."""
         if not self._ring._matrix_type:
             raise InputTypeError(f"python-flint has no matrices over {self._ring._name}")
-        return self._raw * 1
+        return self._ring._matrix_type.matrix(*self.dimensions(), self._raw.entries())
 
     # Rows, columns and blocks
 
@@ -306,69 +317,79 @@ class Matrix(Entrywise):
 
     # Arithmetic
 
-    def _identity(self) -> Matrix:
-        return self._like(elimination.identity(entries.matrix_type(self._ring), self.nrows()))
+    def _identity(self) -> Any:
+        return self._like(elimination.identity(self._kind, self.nrows()))
 
-    def __add__(self, other: Any) -> Matrix:
-        if is_scalar(other):
+    def __add__(self, other: Any) -> Any:
+        if not isinstance(other, Matrix):
+            if not is_scalar(other):
+                return NotImplemented
             if other:
                 self._require_square("adding a multiple of the identity")
-            return self + (self._identity() if other else self)._scaled(other)
-        if not isinstance(other, Matrix):
-            return NotImplemented
-        if self.dimensions() != other.dimensions():
+            other = (self._identity() if other else self)._scaled(other)
+        if self._raw.nrows() != other._raw.nrows() or self._raw.ncols() != other._raw.ncols():
             raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be added")
-        left = self._over(common_ring(self._ring, other._ring))
-        return left._like(left._raw + other._over(left._ring)._raw)
+        left, right = self._met(other)
+        return left._like(left._raw + right._raw)
 
     __radd__ = __add__
-
-    def __pos__(self) -> Matrix:
-        return self._scaled(1)
-
-    def __mod__(self, modulus: Any) -> Matrix:
-        return self.apply_map(lambda entry: entry % modulus, self._ring)
 
     def __rsub__(self, other: Any) -> Any:
         return (-self).__add__(other)
 
-    def _scaled(self, scalar: Any) -> Matrix:
-        own = self._over(entries.scaled_ring(self._ring, scalar))
-        return own._like(own._raw * stored(own._ring, scalar))
-
-    def _times(self, other: Matrix) -> Matrix:
-        if self.ncols() != other.nrows():
-            raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be multiplied")
-        entries.require_shape(self.nrows(), other.ncols())
-        left = self._over(common_ring(self._ring, other._ring))
-        return left._like(left._raw * other._over(left._ring)._raw)
-
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, Vector):
-            return self._times(_as_row(other).T).column(0)
-        return self._times(other) if isinstance(other, Matrix) else NotImplemented
+            product = self @ other.column()
+            return product._like(product._raw.transpose(), Vector)
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        inner, columns = self._raw.ncols(), other._raw.ncols()
+        if inner != other._raw.nrows():
+            raise InputError(f"a {self._shape()} and a {other._shape()} matrix cannot be multiplied")
+        if columns > inner:
+            entries.require_shape(self.nrows(), columns)
+        left, right = self._met(other)
+        return left._like(left._raw * right._raw)
 
     def __rmatmul__(self, other: Any) -> Any:
-        return _as_row(other)._times(self).row(0) if isinstance(other, Vector) else NotImplemented
+        if not isinstance(other, Vector):
+            return NotImplemented
+        product = other.row() @ self
+        return product._like(product._raw, Vector)
 
     def __mul__(self, other: Any) -> Any:
-        return self._scaled(other) if is_scalar(other) else self.__matmul__(other)
+        return (
+            self._scaled(other)
+            if not isinstance(other, Entrywise) and is_scalar(other)
+            else self.__matmul__(other)
+        )
 
     def __rmul__(self, other: Any) -> Any:
-        return self._scaled(other) if is_scalar(other) else self.__rmatmul__(other)
+        return (
+            self._scaled(other)
+            if not isinstance(other, Entrywise) and is_scalar(other)
+            else self.__rmatmul__(other)
+        )
 
-    def __pow__(self, exponent: Any) -> Matrix:
+    def __truediv__(self, other: Any) -> Any:
+        return self * other.inverse() if isinstance(other, Matrix) else super().__truediv__(other)
+
+    def __pow__(self, exponent: Any) -> Any:
         self._require_square("a power")
         count = to_integer(exponent, "an exponent")
-        factor = self.inverse() if count < 0 else self
+        factor, count = (self.inverse(), -count) if count < 0 else (self, count)
+        can_grow = self._ring in (ZZ, QQ)
+        bits = count * (height(factor._raw.entries()) + self.nrows().bit_length()) if can_grow else 0
+        if not isinstance(self._raw, Table) and count < 2**31 and bits <= current().digits:
+            return factor._like(factor._raw**count)
         result = factor._identity()
-        for bit in f"{abs(count):b}":
-            if self._ring._matrix_type and not self._ring._characteristic:
+        for bit in f"{count:b}":
+            if can_grow:
                 require_bits(2 * height(result._raw.entries()), "an entry of a power of a matrix")
-            result = result._times(result)._times(factor) if bit == "1" else result._times(result)
+            result = result @ result @ factor if bit == "1" else result @ result
         return result
 
-    def inverse(self) -> Matrix:
+    def inverse(self) -> Any:
         """Return the inverse, over the field of fractions if there is one, or raise ``ZeroDivisionError``."""
         self._require_square("an inverse")
         own = self._over_field()
@@ -386,7 +407,7 @@ class Matrix(Entrywise):
     def det(self) -> Any:
         """Return the determinant."""
         self._require_square("a determinant")
-        return given_out(self._ring, self._raw.det())
+        return self._given_out(self._raw.det())
 
     determinant = det
 
@@ -403,7 +424,8 @@ class Matrix(Entrywise):
         """Return the characteristic polynomial det(x - A), by default in x, or in x_ if x is taken."""
         self._require_square("a characteristic polynomial")
         var = var or ("x_" if "x" in self._ring._variables else "x")
-        return self._ring[var](self._raw.charpoly())
+        found = self._raw.charpoly()
+        return self._ring[var](list(map(self._given_out, found)) if isinstance(self._raw, Table) else found)
 
     characteristic_polynomial = charpoly
 
@@ -434,14 +456,7 @@ class Matrix(Entrywise):
         """Return the sum of the products of one entry from each row, in different columns."""
         rows, columns = self.dimensions()
         require("terms", math.comb(columns, min(rows, columns // 2)), "the table of a permanent")
-        sums = {0: self._ring.one()}
-        for row in self:
-            longer: dict[int, Any] = {}
-            for (used, value), (j, entry) in itertools.product(sums.items(), enumerate(row)):
-                if entry and not used >> j & 1:
-                    longer[used | 1 << j] = longer.get(used | 1 << j, 0) + value * entry
-            sums = longer
-        return self._ring(sum(sums.values()))
+        return expansion(self.rows(), self._ring, is_signed=False)
 
     def is_singular(self) -> bool:
         """Tell whether the determinant is 0."""
@@ -453,8 +468,11 @@ class Matrix(Entrywise):
 
     minpoly = spectra.minpoly
     eigenvalues = spectra.eigenvalues
-    eigenvectors_right = spectra.eigenvectors_right
-    eigenvectors_left = spectra.eigenvectors_left
+    eigenvectors_right = right_eigenvectors = spectra.eigenvectors_right
+    eigenvectors_left = left_eigenvectors = spectra.eigenvectors_left
+    eigenspaces_right = right_eigenspaces = spectra.eigenspaces_right
+    eigenspaces_left = left_eigenspaces = spectra.eigenspaces_left
+    norm = spectra.norm
     eigenmatrix_left = spectra.eigenmatrix_left
     eigenmatrix_right = spectra.eigenmatrix_right
     is_diagonalizable = spectra.is_diagonalizable
@@ -467,33 +485,22 @@ class Matrix(Entrywise):
         """Tell whether this equals its transpose."""
         return self == self.T
 
+    def is_hermitian(self) -> bool:
+        """Tell whether this equals its conjugate transpose."""
+        return self == self.conjugate_transpose()
+
     def is_one(self) -> bool:
         """Tell whether this is an identity matrix."""
         return self == 1
-
-    def conjugate(self) -> Matrix:
-        """Return the matrix of the complex conjugates."""
-        return self.apply_map(lambda entry: entry.conjugate(), self._ring)
 
     def conjugate_transpose(self) -> Matrix:
         """Return the transpose of the complex conjugates."""
         return self.conjugate().T
 
-    def denominator(self) -> Any:
-        """Return the least common denominator of the entries."""
-        return self._ring._denominator(self.list())
-
-    def derivative(self, *arguments: Any) -> Matrix:
-        """Differentiate each polynomial entry."""
-        return self.apply_map(lambda f: f.derivative(*arguments), self._ring)
-
-    def lift(self) -> Matrix:
-        """Return the matrix of the integers, or of the polynomials, that stand for these residues."""
-        return self.apply_map(lambda entry: entry.lift())
-
     def echelonize(self) -> None:
         """Change this matrix to its echelon form."""
-        self._raw = self.echelon_form()._raw
+        self._require_mutable()
+        self._raw, self._rows = self.echelon_form()._raw, {}
 
     def elementary_divisors(self) -> builtins.list[Any]:
         """List the diagonal of the Smith form, with a 0 for each further row."""
@@ -512,7 +519,7 @@ class Matrix(Entrywise):
 
     def echelon_form(self, transformation: bool = False) -> Any:
         """Return the reduced echelon form E, over ``ZZ`` Hermite's; or E and an invertible U with E = U A."""
-        kind = self._kind("echelon_form")
+        kind = self._euclidean("echelon_form")
         if transformation:
             return tuple(map(self._like, elimination.echelon_with_transform(kind, self._raw)))
         return self._like(elimination.echelon(kind, self._raw))
@@ -528,6 +535,10 @@ class Matrix(Entrywise):
         """Return the columns in which the rows of the echelon form start."""
         return tuple(elimination.pivots(self.rref()._raw))
 
+    def nonpivots(self) -> tuple[int, ...]:
+        """Return the other columns."""
+        return tuple(sorted(set(range(self.ncols())).difference(self.pivots())))
+
     def smith_form(self, transformation: bool = True) -> Any:
         """Return ``(D, U, V)`` with D = U A V diagonal, each entry dividing the next; or D alone.
 
@@ -538,7 +549,7 @@ class Matrix(Entrywise):
         [ 2  0]
         [ 0 12]
         """
-        kind = self._kind("smith_form")
+        kind = self._euclidean("smith_form")
         if not transformation and self._ring is ZZ and self:
             return self._like(self._raw.snf())
         parts = tuple(map(self._like, elimination.smith(kind, self._raw)))
@@ -555,8 +566,9 @@ class Matrix(Entrywise):
         if not isinstance(sides, Matrix):
             if not isinstance(sides, Vector | list | tuple):
                 raise InputTypeError(f"expected a vector, a list or a matrix, not {type(sides).__name__}")
-            ring = sides._ring if isinstance(sides, Vector) else entries.least_ring([self._ring(0), *sides])
-            return self.solve_right(Matrix(ring, len(sides), 1, sides)).column(0)
+            if not isinstance(sides, Vector):
+                sides = Vector(entries.least_ring([self._ring(0), *sides]), sides)
+            return self.solve_right(sides.column()).column(0)
         if sides.nrows() != self.nrows():
             raise InputError(f"a system of {self.nrows()} equations cannot have {sides.nrows()} sides")
         own = self._over(self._ring._common(sides._ring))._over_field()
@@ -567,8 +579,7 @@ class Matrix(Entrywise):
             found = elimination.solution_modulo(whole._raw, wanted._raw, own._ring._characteristic)
             result = None if found is None else whole._like(found).change_ring(own._ring)
         else:
-            kind = entries.matrix_type(own._ring)
-            found = elimination.solution(kind, own._raw, sides._over(own._ring)._raw)
+            found = elimination.solution(own._kind, own._raw, sides._over(own._ring)._raw)
             result = None if found is None else own._like(found)
         if result is None:
             raise InputError("the system of equations has no solution")
@@ -578,13 +589,13 @@ class Matrix(Entrywise):
         """Return a solution X of X A = B; see :meth:`solve_right`."""
         return self.T.solve_right(sides.T).T if isinstance(sides, Matrix) else self.T.solve_right(sides)
 
-    def left_kernel(self) -> Span:
-        """Return the vectors v with v A = 0; over ``ZZ``, the lattice of all integer ones."""
-        return Span(self._like(elimination.left_kernel(self._kind("a kernel"), self._raw)))
+    def left_kernel(self, algorithm: str | None = None, basis: str = "echelon") -> Span:
+        """Return the vectors v with v A = 0; see :meth:`right_kernel`."""
+        return self.T.right_kernel(algorithm, basis)
 
     kernel = left_kernel
 
-    def right_kernel(self) -> Span:
+    def right_kernel(self, algorithm: str | None = None, basis: str = "echelon") -> Span:
         """Return the vectors v with A v = 0; over ``ZZ``, the lattice of all integer ones.
 
         Examples
@@ -593,21 +604,21 @@ class Matrix(Entrywise):
         >>> matrix([[2, 4, 6]]).right_kernel().basis()
         [(1, 1, -1), (0, 3, -2)]
         """
-        return self.T.left_kernel()
+        rows = self.right_kernel_matrix(algorithm, basis)
+        return rows.row_space()._with_basis(rows) if basis in ("pivot", "LLL") else Span(rows)
 
-    def right_kernel_matrix(self, algorithm: str | None = None, basis: str = "echelon") -> Matrix:
+    def right_kernel_matrix(self, algorithm: str | None = None, basis: str = "echelon") -> Any:
         """Return a basis of the right kernel as rows: "echelon", "pivot", or "LLL" over ``ZZ``."""
         if basis == "pivot" and self._ring._is_field:
-            mirrored: Matrix = self[:, ::-1].right_kernel_matrix()[::-1, ::-1]
-            return mirrored
+            return self._like(elimination.pivot_kernel(self._kind, self._raw))
         if basis not in ("echelon", "default", "computed", "LLL"):
             raise InputError(f"a kernel has no basis {basis!r} over {self._ring._name}")
-        rows = self.right_kernel().basis_matrix()
+        rows = self._like(elimination.right_kernel(self._euclidean("a kernel"), self._raw))
         return rows.LLL() if basis == "LLL" else rows
 
     def row_space(self) -> Span:
         """Return what the rows span over the base ring."""
-        return Span(self._like(elimination.row_basis(self._kind("row_space"), self._raw)))
+        return Span(self._like(elimination.row_basis(self._euclidean("row_space"), self._raw)))
 
     image = row_module = row_space
 
@@ -617,14 +628,42 @@ class Matrix(Entrywise):
 
     def gram_schmidt(self) -> tuple[Matrix, Matrix]:
         """Return G with orthogonal rows and a triangular M with A = M G, over the field of fractions."""
-        own, found = self._over_field(), builtins.list[Vector]()
+        own, duals = self._over_field(), builtins.list[tuple[Vector, Vector]]()
         for row in own:
-            for other in found:
-                dual = Vector(own._ring, (entry.conjugate() for entry in other))
-                row -= other * (row * dual / (other * dual))
-            found += [row] if row else []
-        orthogonal = Matrix(own._ring, len(found), self.ncols(), found)
-        return orthogonal, orthogonal.solve_left(own)
+            orthogonal = row - sum((other * (row * dual) for other, dual in duals), 0 * row)
+            if orthogonal:
+                duals.append((orthogonal, orthogonal.conjugate() / (orthogonal * orthogonal.conjugate())))
+        G, inverse = (
+            Matrix(own._ring, len(duals), self.ncols(), [pair[at] for pair in duals]) for at in (0, 1)
+        )
+        return G, own * inverse.T
+
+    def LU(self, pivot: str | None = None) -> tuple[Matrix, Matrix, Matrix]:
+        """Return a permutation P, a unit lower triangular L and an upper triangular U with A = P L U.
+
+        The ``pivot`` is "partial", the largest in its column, or "nonzero", the first; by default the former
+        over ``QQ``, ``AA`` and ``QQbar``.
+        """
+        own, size = self._over_field(), self.nrows()
+        is_ordered = own._ring in (QQ, ApproximateField._closure, ApproximateField._closure._reals)
+        if (
+            pivot not in (None, "auto", "nonzero", "partial" if is_ordered else None)
+            or not own._ring._is_field
+        ):
+            raise InputError(f"there is no LU decomposition over {own._ring._name} with the pivot {pivot!r}")
+        weight: Any = abs if is_ordered and pivot != "nonzero" else bool
+        # Each row of U, with its place in A and its row of L.
+        rows = [(row, at, [0] * size) for at, row in enumerate(own)]
+        for k in range(min(self.dimensions())):
+            best = max(range(k, size), key=lambda i: weight(rows[i][0][k]))
+            rows[k], rows[best] = rows[best], rows[k]
+            top = rows[k][0]
+            for i, (row, at, factors) in enumerate(rows[k + 1 :] if top[k] else [], k + 1):
+                factors[k] = row[k] / top[k]
+                rows[i] = row - top * factors[k], at, factors
+        P = Matrix(own._ring, size, {(at, i): 1 for i, (_, at, _) in enumerate(rows)})
+        L = Matrix(own._ring, size, size, [factors for _, _, factors in rows]) + 1
+        return P, L, Matrix(own._ring, *self.dimensions(), [row for row, _, _ in rows])
 
     def LLL(self, delta: Any = "0.99", eta: Any = "0.501", transformation: bool = False) -> Any:
         """Return an LLL-reduced basis B of the lattice of the rows, zero rows first; or B and U with B = U A.
@@ -650,16 +689,14 @@ class Matrix(Entrywise):
     # Comparison and display
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Matrix):
-            fits = self.dimensions() == other.dimensions() and entries.can_meet(self._ring, other._ring)
-        elif is_scalar(other):
-            fits = self.is_square() or not other
-        else:
-            return NotImplemented
-        return fits and not self - other
+        if not isinstance(other, Entrywise) and is_scalar(other):
+            return (self.is_square() or not other) and not self - other
+        return super().__eq__(other)
+
+    __hash__ = Entrywise.__hash__
 
     def __repr__(self) -> str:
-        cells = [list(map(text_of, row)) for row in self]
+        cells = [list(map(text_of, row)) for row in self.rows()]
         width = max((len(cell) for row in cells for cell in row), default=0)
         return "\n".join(f"[{' '.join(cell.rjust(width) for cell in row)}]" for row in cells) or "[]"
 
@@ -669,26 +706,22 @@ class Matrix(Entrywise):
         body = r" \\ ".join(" & ".join(map(latex_of, row)) for row in self)
         return rf"$\begin{{pmatrix}}{body}\end{{pmatrix}}$"
 
-    def __copy__(self) -> Matrix:
-        return self.change_ring(self._ring)
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return Matrix, (self._ring, *self.dimensions(), self.list())
+        state = None if self._is_mutable else {"_is_mutable": False}
+        return Matrix, (self._ring, *self.dimensions(), self.list()), state
 
 
 Vector._matrix = Matrix
 
 
 def _selected(index: Any, count: int, what: str) -> Any:
-    """Return the position that an index stands for, or those of a slice or a list."""
+    """Return the positions that an index, a slice or a list stands for."""
+    if isinstance(index, slice):
+        return range(count)[index]
     try:
-        return [range(count)[each] for each in index] if is_list(index) else range(count)[index]
+        return [range(count)[each] for each in (index if is_list(index) else [index])]
     except IndexError:
         raise IndexError(f"there is no {what} {index}: the matrix has {count}") from None
-
-
-def _as_row(vector: Vector) -> Matrix:
-    return Matrix(vector.base_ring(), 1, len(vector), vector)
 
 
 def sylvester_matrix(f: Polynomial, other: Any, variable: Any = None) -> Matrix:

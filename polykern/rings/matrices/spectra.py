@@ -9,6 +9,8 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.rings.base.approximations import ApproximateField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.matrices.spaces import Listing
+from polykern.rings.matrices.tables import Table
 from polykern.rings.matrices.vector import Vector
 
 if TYPE_CHECKING:
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 def minpoly(A: Matrix, var: str | None = None) -> Polynomial:
     """Return the monic polynomial of least degree that is 0 at this matrix."""
+    if A.is_square() and A and not isinstance(A._raw, Table):
+        return A.base_ring()[var or "x"](A._raw.minpoly())
     found = A._over_field().charpoly(var)
     for factor, count in found.factor():
         for _ in range(count - 1):
@@ -28,9 +32,9 @@ def minpoly(A: Matrix, var: str | None = None) -> Polynomial:
 
 
 def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:
-    """List the eigenvalues with their multiplicities; those in the field of the entries come first."""
+    """List the eigenvalues with their multiplicities, in the order of Sage's factors of the polynomial."""
     f, closure = A._over_field().charpoly(["@x"]), ApproximateField._closure
-    own = f.roots()
+    own = sorted(f.roots(), key=lambda pair: (pair[1], f.base_ring()._rank(-pair[0])))
     if not extend or sum(count for _, count in own) == A.nrows():
         return own
     if not closure._holds(f.base_ring()):
@@ -38,7 +42,11 @@ def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:
             f"not all eigenvalues lie in {f.base_ring()._name}: pass extend=False, or take a larger field"
         )
     rest = f // math.prod((f.variable() - value) ** count for value, count in own)
-    return own + rest.roots(closure)
+    factors = [(g.monic(), count) for g, count in rest.factor()]
+    factors.sort(
+        key=lambda pair: (pair[0].degree(), pair[1], list(map(f.base_ring()._rank, pair[0].list()[::-1])))
+    )
+    return own + [(root, count) for g, count in factors for root, _ in g.roots(closure)]
 
 
 def eigenvalues(A: Matrix, extend: bool = True) -> list[Any]:
@@ -64,6 +72,19 @@ def eigenvectors_right(A: Matrix, extend: bool = True) -> list[tuple[Any, list[V
 def eigenvectors_left(A: Matrix, extend: bool = True) -> list[tuple[Any, list[Vector], int]]:
     """List each eigenvalue with a basis of the v with v A = value v, and with its multiplicity."""
     return eigenvectors_right(A.T, extend)
+
+
+def eigenspaces_right(A: Matrix, format: str = "all") -> list[tuple[Any, Any]]:
+    """List each eigenvalue with the space of the v with A v = value v."""
+    if format != "all":
+        raise InputError("polykern lists eigenspaces only in the format 'all'")
+    kernels = ((value, (A._over_field() - value).right_kernel()) for value, _ in _spectrum(A, extend=True))
+    return Listing((value, space._with_basis(space.basis_matrix())) for value, space in kernels)
+
+
+def eigenspaces_left(A: Matrix, format: str = "all") -> list[tuple[Any, Any]]:
+    """List each eigenvalue with the space of the v with v A = value v."""
+    return eigenspaces_right(A.T, format)
 
 
 def eigenmatrix_right(A: Matrix) -> tuple[Matrix, Matrix]:
@@ -108,14 +129,29 @@ def jordan_form(
     return (P.solve_right(own * P), P) if transformation else P.solve_right(own * P)
 
 
+def norm(A: Matrix, p: Any = 2) -> float:
+    """Return a norm, rounded to a float: that of the operator for p = 1, 2 or infinity, or "frob"."""
+    if p not in (1, 2, math.inf, "frob"):
+        raise InputError('a matrix has the norms 1, 2, infinity and "frob"')
+    if p in (1, math.inf):
+        return float(max((line.norm(1) for line in (A.columns() if p == 1 else A.rows())), default=0))
+    own, reals = _complex(A, "a norm"), ApproximateField._closure._reals
+    square = own.conjugate_transpose() * own
+    values = [square.trace()] if p == "frob" else square.charpoly().roots(reals, multiplicities=False)
+    return float(reals(max(values, default=0)).sqrt())
+
+
+def _complex(A: Matrix, what: str) -> Matrix:
+    """Return the same matrix over ``ZZ``, ``QQ`` or ``QQbar``."""
+    if not ApproximateField._closure._holds(A.base_ring()):
+        raise InputTypeError(f"{what} needs real or complex entries, not those of {A.base_ring()._name}")
+    return A if A.base_ring() in (ZZ, QQ) else A.change_ring(ApproximateField._closure)
+
+
 def _signed_coefficients(A: Matrix) -> list[Any]:
     """List the coefficients of det(x + A). If A is Hermitian, they tell the signs of its eigenvalues."""
-    if not ApproximateField._closure._holds(A.base_ring()):
-        raise InputTypeError(
-            f"definiteness needs real or complex entries, not those of {A.base_ring()._name}"
-        )
-    own = A if A.base_ring() in (ZZ, QQ) else A.change_ring(ApproximateField._closure)
-    return (-own).charpoly().list() if own == own.conjugate_transpose() else [-1]
+    own = _complex(A, "definiteness")
+    return (-own).charpoly().list() if own.is_hermitian() else [-1]
 
 
 def is_positive_definite(A: Matrix) -> bool:
