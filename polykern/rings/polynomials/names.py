@@ -34,6 +34,15 @@ def name_of(key: Any) -> str:
     raise InputTypeError(f"expected a variable or its name, not {type(key).__name__}")
 
 
+def generator_hash(name: str) -> int:
+    """Return the hash of a generator, which is that of SymPy's symbol of its name.
+
+    The two are equal, and SymPy looks a variable up by its hash: with another it would take an expression
+    for a constant, and ``sympy.series`` would return its input.
+    """
+    return hash(("Symbol", name, ("commutative", True)))
+
+
 def array_names(prefixes: Any, sizes: Sequence[Any]) -> list[str]:
     """Return each prefix with each index. As in Sage, one prefix with one size makes a square."""
     stems = checked_names([prefixes])

@@ -35,6 +35,7 @@ from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import Frame, height
 from polykern.rings.polynomials.homomorphisms import Homomorphism
+from polykern.rings.polynomials.names import generator_hash
 from polykern.rings.polynomials.rational_functions import RationalFunction, ratio
 from polykern.rings.polynomials.terms import leading_unit
 
@@ -80,6 +81,8 @@ class Polynomial:
     # NumPy and SymPy must hand over to our operators, and not convert a polynomial.
     __array_priority__ = 1000
     _op_priority = 1000.0
+    # What SymPy asks of a variable before it converts it. It must not take a polynomial for a list.
+    is_commutative, is_positive, is_negative, is_Symbol, _iterable = True, None, None, False, False
 
     def __init__(self, *arguments: Any) -> None:
         raise InputTypeError('a polynomial is made by its ring, as in QQ["x,y"]("x + y")')
@@ -128,7 +131,10 @@ class Polynomial:
     def __hash__(self) -> int:
         if self._hash is None:
             own = self._terms()
-            self._hash = hash(frozenset(own.items()) if any(own) else own.get((), 0))
+            if len(own) == 1 and self.is_gen():
+                self._hash = generator_hash(self._names()[0])
+            else:
+                self._hash = hash(frozenset(own.items()) if any(own) else own.get((), 0))
         return self._hash
 
     def __bool__(self) -> bool:
