@@ -80,6 +80,8 @@ class ApproximateField(BaseRing):
         return f"{'Real' if self._is_real else 'Complex'}Field({self._bits})"
 
     def _plain(self, value: Any) -> Any:
+        if hasattr(type(value), "_near"):  # a symbolic constant, such as pi
+            value = value._near(self._bits + 30)
         parts = self._exact._plain(value)._parts(self._bits + 30)
         if self._bits != _DOUBLE:
             import sympy

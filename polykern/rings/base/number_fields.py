@@ -122,6 +122,7 @@ def _nearest_root(polynomial: Polynomial, guess: Any) -> Any:
 
 
 def _extension(base: BaseRing, polynomial: Any, name: Any, embedding: Any = None) -> Any:
+    polynomial = polynomial._as_polynomial() if hasattr(polynomial, "_as_polynomial") else polynomial
     if isinstance(base, PrimeField) and as_number(polynomial) is not None:
         return GF((base._characteristic, polynomial), name)
     if isinstance(polynomial, str):
