@@ -11,7 +11,6 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.numbers import shorten, to_number
-from polykern.rings.base.algebraic.field import rational_power
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.matrices.entries import least_ring
 from polykern.rings.polynomials.factorization import Factorization, prime_factors
@@ -85,9 +84,7 @@ def sqrt(value: Any) -> Any:
     """
     if isinstance(value, float):
         return value**0.5
-    return (
-        rational_power(to_number(value), Fraction(1, 2)) if _is_rational(value) else _method(value, "sqrt")()
-    )
+    return QQ(value) ** Fraction(1, 2) if _is_rational(value) else _method(value, "sqrt")()
 
 
 def derivative(f: Any, *arguments: Any) -> Any:

@@ -22,6 +22,7 @@ from polykern.core.limits import require
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
 from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
 from polykern.rings.base.residues import Mod, Residue
+from polykern.scripts.symbolic.expression import SR, Expression, sympy
 
 
 def _method_of(*kinds: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -242,6 +243,8 @@ def factorial(n: int) -> Any:
 
 def binomial(top: Any, bottom: Any) -> Any:
     """Return ``top`` choose ``bottom``; the first may be negative, a fraction or a polynomial."""
+    if isinstance(bottom, Expression):
+        return SR(top)._mapped(sympy.binomial, bottom)
     k = to_integer(bottom, "the second argument of binomial")
     if k < 0 or (isinstance(top, int) and top >= 0):
         return exact(math.comb(top, k) if k >= 0 else 0)

@@ -10,6 +10,7 @@ from typing import Any
 from polykern.core.errors import InputError
 from polykern.rings import QQbar
 from polykern.rings.polynomials import sampling
+from polykern.scripts.symbolic import functions
 
 #: The names to take from each module; none means all that it exports or defines. Of two, the later wins.
 _SOURCES = {
@@ -19,6 +20,7 @@ _SOURCES = {
     "polykern.scripts.utilities": "",
     "polykern.scripts.runtime": "cputime walltime",
     "polykern.scripts.mip": "MIPSolverException MixedIntegerLinearProgram",
+    "polykern.scripts.symbolic.plotting": "Graphics plot",
     "copy": "copy deepcopy",
     "functools": "reduce",
     "pickle": "dumps loads",
@@ -33,12 +35,17 @@ _ALIASES = {
     "dimension": "dim",
     "crt": "CRT CRT_list",
     "gcd": "GCD",
+    "imag_part": "imag",
+    "integrate": "integral",
     "lcm": "LCM",
+    "limit": "lim",
+    "log": "ln",
     "load": "attach",
     "n": "N numerical_approx",
     "oo": "infinity Infinity",
     "prime_divisors": "prime_factors",
     "prod": "mul",
+    "real_part": "real",
     "show": "pretty_print",
 }
 
@@ -74,6 +81,7 @@ _names |= {name: importlib.import_module(name) for name in ("math", "operator", 
 _names |= {name: operator.methodcaller(name) for name in _METHODS}
 _names |= {name: getattr(sampling.generator(None), name) for name in _RANDOM}
 _names |= {name: value for entry in _SOURCES.items() for name, value in _taken(*entry).items()}
+_names |= functions.NAMES
 _names |= {alias: _names[name] for name, aliases in _ALIASES.items() for alias in aliases.split()}
 globals().update(_names)
 __all__ = list(_names)

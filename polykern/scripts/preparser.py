@@ -23,7 +23,6 @@ _OPERATORS = {"^": "**", "^^": "^", "\u2212": "-"}
 _BLOCKS = {"if", "elif", "else", "for", "while", "try", "except", "finally", "with", "def", "class", "async"}
 #: Python reads no longer decimal integer, if its limit is at the lowest.
 _LONGEST_LITERAL = 640
-_SYMBOLIC_FUNCTION = re.compile(r"\s*\w+\([\w\s,]*\)\s*=(?!=)")
 #: Ends a line that is Python already. IPython feeds its history back, as in ``%macro``, and a second pass
 #: would make a power of the exclusive or that the first one wrote.
 _PREPARSED = "  # preparsed"
@@ -148,9 +147,7 @@ class Preparsed:
         error.text = self.lines[error.lineno - 1]
         error.offset = self._column(error.lineno, max((error.offset or 1) - 1, 0), is_end=False) + 1
         error.end_lineno, error.end_offset = error.lineno, error.offset + 1
-        if "function call" in error.msg and _SYMBOLIC_FUNCTION.match(error.text):
-            error.msg = "polykern has no symbolic functions; write f = ... with the generators of a ring"
-        elif ".<" in error.text and error.msg == "invalid syntax":
+        if ".<" in error.text and error.msg == "invalid syntax":
             error.msg = "invalid syntax; generators are declared as in R.<x, y> = QQ[]"
 
 
@@ -191,8 +188,21 @@ def _statement(tokens: list[Token], source: str) -> Iterator[Edit]:
         yield from _sage_import(tokens, source)
     elif (opening := _declaration_opening(tokens)) is not None:
         yield from _declaration(tokens, opening, source)
+    elif (arguments := _function_arguments(tokens)) is not None:
+        listed, equals = ", ".join(arguments), tokens[2 * len(arguments) + 2]
+        head = f"{listed} = {RUNTIME}.symbols({listed!r}); {first.text} = {RUNTIME}.function(("
+        yield _keeping_lines(source, first.start, equals.end, head)
+        yield from _expression(tokens[2 * len(arguments) + 3 :], source)
+        yield _inserting(tokens[-1].end, f"), {listed})")
     else:
         yield from _expression(tokens, source)
+
+
+def _function_arguments(tokens: list[Token]) -> list[str] | None:
+    """Return the names in the brackets of ``f(x, y) = ...``, if the statement is of that kind."""
+    head = list(itertools.takewhile(lambda token: token.text != "=", tokens))
+    shape = "".join("n" if token.kind is Kind.NAME and token.is_operand else token.text for token in head)
+    return _texts(head[2::2]) if len(head) + 1 < len(tokens) and re.fullmatch(r"n\(n(,n)*\)", shape) else None
 
 
 def _sage_import(tokens: list[Token], source: str) -> Iterator[Edit]:

@@ -22,9 +22,9 @@ from polykern.core.errors import FormatError, LimitError, PolykernError
 from polykern.core.numbers import shorten
 from polykern.formats.text import characters, label, located, read_bytes
 from polykern.rings.base.missing import missing_method
-from polykern.scripts.adapters import symbols
 from polykern.scripts.preparser import RUNTIME, Preparsed, lines_of, preparse
 from polykern.scripts.runtime import overriding, sage_arithmetic
+from polykern.scripts.symbolic.expression import Expression
 
 #: A sum is a tree as deep as it has terms, and Python 3.11 compiles it by recursion.
 _DEPTH = 10_000
@@ -53,7 +53,7 @@ def compiled(source: str, name: str) -> types.CodeType:
 
 def predefined() -> dict[str, Any]:
     """Return the names that a script starts with."""
-    names: dict[str, Any] = {"x": symbols("x")["x"]}
+    names: dict[str, Any] = {"x": Expression("x")}
     for module in map(importlib.import_module, ("polykern", "polykern.scripts.prelude")):
         names |= {name: getattr(module, name) for name in module.__all__}
     return names

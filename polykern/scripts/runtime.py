@@ -14,14 +14,19 @@ from typing import Any, NoReturn
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
+from polykern.rings import vector
+from polykern.rings.base.approximations import RealNumber
 from polykern.rings.base.residues import Residue
 from polykern.rings.matrices.spaces import Listing
 from polykern.scripts.adapters import adapted
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
+from polykern.scripts.symbolic.expression import SR
+from polykern.scripts.symbolic.printing import real_text
 
 # Looking a literal up is faster than making it anew.
 integer, method = functools.lru_cache(maxsize=1 << 12)(ExactInteger), adapted
+symbols = SR.var
 _clocks: list[tuple[float, float]] = []
 
 
@@ -31,6 +36,13 @@ def generators(ring: Any, count: int) -> tuple[Any, ...]:
     if len(found) < count:
         raise InputError(f"{counted(count, 'name')} for {counted(len(found), 'generator')} of {ring}")
     return found[:count]
+
+
+def function(value: Any, *arguments: Any) -> Any:
+    """Return the function that ``f(x, y) = ...`` defines; for a tuple or a list, a vector of functions."""
+    if isinstance(value, tuple | list):
+        return vector(SR, [function(entry, *arguments) for entry in value])
+    return SR(value).function(*arguments)
 
 
 def refuse(what: str) -> NoReturn:
@@ -142,13 +154,37 @@ def _reflected_quotient(b: Residue, a: Any) -> Any:
     return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
 
 
-_PLAIN_REMAINDER = ExactFraction.__mod__
+def _rational_power(base: Any, exponent: Any) -> Any:
+    """A root that a script takes of a rational number is symbolic, unless it is rational."""
+    frame: Any = sys._getframe(1)
+    while frame.f_globals.get("__name__") in _TAKING_ROOTS:
+        frame = frame.f_back
+    root = _ALGEBRAIC_POWER(base, exponent)
+    return (
+        root if isinstance(root, int | Fraction) or RUNTIME not in frame.f_globals else SR(base) ** exponent
+    )
+
+
+#: The modules through which ``2^(1/2)``, ``sqrt(2)`` and ``v.norm()`` pass.
+_TAKING_ROOTS = {
+    f"polykern.{name}"
+    for name in (
+        "core.exact",
+        "rings.functions",
+        "rings.matrices.vector",
+        "scripts.number_theory",
+        "scripts.symbolic.functions",
+    )
+}
+_PLAIN_REMAINDER, _ALGEBRAIC_POWER = ExactFraction.__mod__, ExactFraction._rational_power
 _METHODS = [
     (ExactFraction, "__repr__", ExactFraction.__str__),
     (ExactFraction, "__index__", _index),
     (ExactFraction, "__mod__", _remainder),
     (ExactFraction, "__invert__", _inverse),
     (ExactInteger, "__invert__", _inverse),
+    (ExactFraction, "_rational_power", staticmethod(_rational_power)),
+    (RealNumber, "__repr__", real_text),
     (Listing, "__repr__", Listing.__str__),
     (Residue, "__floordiv__", _quotient),
     (Residue, "__rfloordiv__", _reflected_quotient),

@@ -18,10 +18,10 @@ from polykern.rings import factor as rings_factor
 from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.polynomials import sampling
 from polykern.scripts import runtime
-from polykern.scripts.adapters import symbols
 from polykern.scripts.number_theory import is_prime, next_prime
 from polykern.scripts.preparser import RUNTIME, preparse
 from polykern.scripts.running import predefined, read_script
+from polykern.scripts.symbolic.plotting import Graphics
 
 
 class _Numbers(type):
@@ -53,18 +53,6 @@ class Rational(metaclass=_Numbers):
 
 
 # Variables
-
-_declared = {"x"}
-
-
-def var(*names: Any) -> Any:
-    """Define variables in the caller's globals. Only polynomials and their quotients can be made of them."""
-    texts = [text for each in names for text in ([each] if isinstance(each, str) else each)]
-    listed = " ".join(texts).replace(",", " ").split()
-    _declared.update(PolynomialRing(QQ, ",".join(listed)).variable_names())
-    generators = symbols(_declared)
-    sys._getframe(1).f_globals.update({name: generators[name] for name in listed})
-    return generators[listed[0]] if len(listed) == 1 else tuple(generators[name] for name in listed)
 
 
 def polygen(ring: Any, name: str = "x") -> Any:
@@ -155,8 +143,10 @@ def latex(value: Any) -> str:
     return (typeset() or rf"\text{{{value}}}").strip("$")
 
 
-def show(*values: Any) -> None:
-    """Typeset in a notebook, and print anywhere else."""
+def show(*values: Any, **options: Any) -> None:
+    """Show a plot; typeset anything else in a notebook, and print it elsewhere."""
+    if values and isinstance(values[0], Graphics):
+        return values[0].show(**options)
     ipython: Any = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         shown = {

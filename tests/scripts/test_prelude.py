@@ -40,7 +40,10 @@ def test_number_theory_against_sympy():
         ("Integer('ff', 16), Integer('0x10')/3, Rational((1, 2))", (255, Fraction(16, 3), Fraction(1, 2))),
         ("isinstance(3, Integer), isinstance(1/2, Integer), isinstance(1/2, Rational)", (True, False, True)),
         ("crt([2, 3, 1], [4, 5, 3]), crt(1, 3, 4, 6), inverse_mod(3, 7)", (58, 9, 5)),
-        ("crt([1, 3], [x, x - 1]), binomial(x, 2)", (QQ["x"]("2*x + 1"), QQ["x"]("(x^2 - x)/2"))),
+        (
+            "crt([1, 3], [t := polygen(QQ), t - 1]), binomial(t, 2)",
+            (QQ["x"]("2*x + 1"), QQ["x"]("(x^2 - x)/2")),
+        ),
         ("floor(-7/2), ceil(7/2), sign(-1/2), factorial(5)/7", (-4, 4, -1, Fraction(120, 7))),
         ("srange(2), srange(1, 2, 1/2), srange(3, 1, -1)", ([0, 1], [1, Fraction(3, 2)], [3, 2])),
         ("flatten([1, [2, (3, [4])]]), flatten([[1, [2]]], max_level=1)", ([1, 2, 3, 4], [1, [2]])),
@@ -69,7 +72,7 @@ def test_functions(expression, expected):
         "Integer(1/2)",
         "crt([1, 2], [4, 6])",
         "random_prime(10, lbound=8)",
-        "sage.plot.plot(x)",
+        "sage.plot.plot3d(x)",
         "load('a.sobj')",
     ],
 )

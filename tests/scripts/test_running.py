@@ -70,7 +70,7 @@ def test_an_error_shows_the_users_lines_alone(run):
     [
         ("print(1)\nf = 2^3 +* 1", "s.sage:2: invalid syntax: f = 2^3 +* 1"),
         ("R.<x = QQ[]", "s.sage:1: invalid syntax; generators are declared as in"),
-        ("f(x) = x^2", "s.sage:1: polykern has no symbolic functions"),
+        ("f(2) = x^2", "s.sage:1: cannot assign to function call"),
         ("\nreturn 1/2", "s.sage:2: 'return' outside function: return 1/2"),
         (b"\x7fELF\0\0\1", "s.sage: this is not a text file"),
     ],

@@ -8,12 +8,11 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number
 from polykern.rings.base.base_rings import ZZ, BaseRing
-from polykern.rings.matrices.entries import is_list, least_ring, ring_and_rest
+from polykern.rings.matrices.entries import is_list, is_scalar, least_ring, ring_and_rest
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.spaces import FreeModule, MatrixSpace
+from polykern.rings.matrices.tables import has_variables
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.polynomials.coercion import is_polynomial
-from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def matrix(*arguments: Any, **options: Any) -> Matrix:
@@ -68,11 +67,10 @@ def jacobian(functions: Any, variables: Any) -> Matrix:
     2*y^2 - x
     """
     given, by = (list(each) if is_list(each) else [each] for each in (functions, variables))
-    ring = least_ring([*given, *filter(is_polynomial, by)])
-    if not isinstance(ring, PolynomialRing):
-        raise InputTypeError("jacobian needs polynomials, and their variables")
-    names = list(map(ring._name_of, by))
-    return Matrix(ring, len(given), len(names), (ring(f).derivative(name) for f in given for name in names))
+    ring = least_ring([*given, *filter(is_scalar, by)])
+    if not has_variables(ring):
+        raise InputTypeError("jacobian needs polynomials or expressions, and their variables")
+    return Matrix(ring, len(given), len(by), (ring(f).derivative(x) for f in given for x in by))
 
 
 def zero_matrix(*arguments: Any) -> Matrix:

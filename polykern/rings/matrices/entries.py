@@ -20,7 +20,7 @@ from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.missing import SageObject
 from polykern.rings.base.residues import Zmod
-from polykern.rings.matrices.tables import matrix_type
+from polykern.rings.matrices.tables import has_variables, matrix_type
 from polykern.rings.polynomials.coercion import is_polynomial
 
 _ENTRY_BYTES = 32
@@ -193,13 +193,13 @@ class Entrywise(SageObject):
 
     def subs(self, values: Any = None, /, **named: Any) -> Self:
         """Replace variables in each entry."""
-        return self.apply_map(lambda f: f.subs(values, **named)) if self._ring._variables else self
+        return self.apply_map(lambda f: f.subs(values, **named)) if has_variables(self._ring) else self
 
     substitute = subs
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Self:
         """Evaluate each entry."""
-        if not self._ring._variables:
+        if not has_variables(self._ring):
             raise InputTypeError("only a matrix or a vector with variables can be evaluated")
         values = self.apply_map(lambda f: f(*arguments, **named))
         return values._over(common_ring(values._ring, self._ring.base_ring()))

@@ -19,6 +19,11 @@ _LARGEST_BY_MINORS = 11
 _SMALL = 5
 
 
+def has_variables(ring: BaseRing) -> bool:
+    """Tell whether the elements are polynomials, their quotients or symbolic expressions."""
+    return bool(ring._variables) or hasattr(ring, "_is_symbolic")
+
+
 class Table:
     """A matrix of a ring's elements. A subclass holds something faster, and gives its arithmetic.
 
@@ -172,7 +177,7 @@ class Table:
 
     def det(self) -> Any:
         size, variables = self.nrows(), len(self._ring._variables)
-        if variables and size <= (
+        if has_variables(self._ring) and size <= (
             _LARGEST_BY_MINORS if variables > 1 and not self._ring._is_field else _SMALL
         ):
             return expansion(self.tolist(), self._ring, is_signed=True)
