@@ -18,6 +18,7 @@ from polykern.bridges.scipy import milp as milp
 from polykern.certificates import Certificate as Certificate
 from polykern.compression.outcome import RowReport as RowReport
 from polykern.core import moved as _moved
+from polykern.core.doubles import NoiseWarning as NoiseWarning
 from polykern.core.errors import CertificateError as CertificateError
 from polykern.core.errors import FormatError as FormatError
 from polykern.core.errors import LimitError as LimitError
@@ -26,7 +27,6 @@ from polykern.core.errors import PolykernError as PolykernError
 from polykern.core.errors import SolverError as SolverError
 from polykern.core.errors import WorkerError as WorkerError
 from polykern.core.limits import limits as limits
-from polykern.core.noise import NoiseWarning as NoiseWarning
 from polykern.core.version import __version__ as __version__
 from polykern.engine.diophantine import simultaneous_approximation as simultaneous_approximation
 from polykern.engine.vectors import frank_tardos as frank_tardos

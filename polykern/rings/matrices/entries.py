@@ -14,7 +14,6 @@ import flint
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import ExactInteger
 from polykern.core.limits import require
-from polykern.core.noise import warn_of_float
 from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import FlintType
@@ -90,7 +89,6 @@ class Entrywise(SageObject):
     def _stored(self, value: Any) -> Any:
         if type(value) in _INTEGERS and self._ring._matrix_type:
             return self._kind.to_flint(int(value))
-        warn_of_float(value)
         return self._kind.to_flint(self._ring._plain(value))
 
     def _given_out(self, entry: Any) -> Any:
