@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.exact import exact
+from polykern.core.exact import ExactInteger, exact
 from polykern.core.numbers import shorten, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.matrices.entries import least_ring
@@ -34,6 +34,8 @@ def prod(factors: Iterable[Any], start: Any = 1) -> Any:
 
 def _folded(name: str, arguments: Sequence[Any]) -> Any:
     """Return the gcd or the lcm of values that are given one by one or as a list."""
+    if len(arguments) > 1 and all(type(each) in (int, ExactInteger) for each in arguments):
+        return ExactInteger(getattr(math, name)(*arguments))
     values = list(arguments[0] if len(arguments) == 1 and ring_of(arguments[0]) is None else arguments)
     if all(map(_is_rational, values)):
         numbers = list(map(to_number, values))

@@ -43,7 +43,7 @@ class MIPSolverException(SolverError, RuntimeError):
 
 
 def _coefficient(value: Any) -> Any:
-    """Return a rational number or a vector of them. An irrational number is rounded to a double, as in Sage."""
+    """Return a rational number or a vector of them. An irrational one is rounded to a double."""
     if isinstance(value, Vector | list | tuple):
         return vector(QQ, [_coefficient(entry) for entry in value])
     if as_number(value) is None and not hasattr(value, "__float__"):
@@ -407,7 +407,7 @@ class MixedIntegerLinearProgram(SageObject):
     # Rows and the objective
 
     def _function(self, value: Any) -> LinearFunction:
-        """Convert a number or ``{column: coefficient}``. A function of a copy is one of this program too."""
+        """Convert a number or ``{column: coefficient}``. As in Sage, only the column numbers count."""
         if not isinstance(value, LinearFunction):
             terms = value if isinstance(value, Mapping) else {_CONSTANT: value}
             value = LinearFunction(self, {column: _coefficient(entry) for column, entry in terms.items()})
@@ -434,7 +434,7 @@ class MixedIntegerLinearProgram(SageObject):
         name: str | None = None,
         return_indices: bool = False,
     ) -> list[int] | None:
-        """Add a comparison, a chain of them, or ``min <= linear_function <= max``; a row for each component."""
+        """Add a comparison, a chain of them, or ``min <= linear_function <= max``."""
         given, before = linear_function, len(self._rows)
         if given is None or isinstance(given, bool):
             raise InputError(f"expected a linear function or a constraint, not {given}")
@@ -479,7 +479,7 @@ class MixedIntegerLinearProgram(SageObject):
         return len(self._rows)
 
     def constraints(self, indices: Any = None) -> Any:
-        """Return ``(min, (columns, coefficients), max)`` for the row at a position; or list those of several."""
+        """Return ``(min, (columns, coefficients), max)`` of one row, or list those of several."""
         if not isinstance(indices, int):
             return list(map(self.constraints, range(len(self._rows)) if indices is None else indices))
         low, terms, high, _ = self._rows[indices]
@@ -503,10 +503,13 @@ class MixedIntegerLinearProgram(SageObject):
         family = program.new_variable(name="x", indices=range(len(self._columns)))
         variables = {_CONSTANT: 1, **dict(family.items())}
         for column, domain in enumerate(self._columns):
-            program.set_min(variables[column], domain.low)
-            program.set_max(variables[column], domain.high)
             if domain.kind != "real":
                 program.set_integer(variables[column])
+            program.set_min(variables[column], domain.low)
+            try:
+                program.set_max(variables[column], domain.high)
+            except InputError:  # an empty domain, which a program takes only as a row
+                program.add_constraint(variables[column], max=domain.high)
 
         def polynomial(terms: Mapping[int, Any]) -> Any:
             return program.sum(value * variables[column] for column, value in terms.items())
@@ -518,7 +521,7 @@ class MixedIntegerLinearProgram(SageObject):
         return program
 
     def solver_parameter(self, name: str, value: Any = None) -> Any:
-        """Set or get ``"timelimit"``, or ``"proof_time"`` as in :meth:`Program.solve`; both are in seconds."""
+        """Set or get ``"timelimit"``, or ``"proof_time"`` as in :meth:`Program.solve`, in seconds."""
         if name not in ("timelimit", "time_limit", "proof_time"):
             raise InputError(f"polykern has no solver parameter {name!r}, only 'timelimit' and 'proof_time'")
         option = name.replace("timelimit", "time_limit")
@@ -528,9 +531,10 @@ class MixedIntegerLinearProgram(SageObject):
         return None
 
     def solve(self, log: Any = None, objective_only: bool = False) -> Any:
-        """Return the optimal value, which is proved; otherwise raise ``MIPSolverException`` with the cause."""
+        """Return the optimal value, which is proved, or raise ``MIPSolverException`` with the cause."""
         self._optimum = None
-        solution = self.to_program().solve(**self._options)
+        # Sage holds every number as a double, so any long decimal may have been rounded.
+        solution = self.to_program().solve(snap=None if self._is_exact else True, **self._options)
         if not solution.proved:
             raise MIPSolverException(
                 f"no optimum is proved: {solution.reason}; to_program().solve() gives the best point found"
@@ -622,8 +626,11 @@ class MixedIntegerLinearProgram(SageObject):
                 if kind == "binary" and "glpk" in self._solver
                 else "an integer"
             )
-            ends = f"min={'-oo' if low is None else self._result(low)}, max={'+oo' if high is None else self._result(high)}"
-            print(f"  {name}{name and ' = '}x_{column} is {kind} variable ({ends})")
+            low, high = (
+                "-oo" if low is None else self._result(low),
+                "+oo" if high is None else self._result(high),
+            )
+            print(f"  {name}{name and ' = '}x_{column} is {kind} variable (min={low}, max={high})")
 
     def __copy__(self) -> MixedIntegerLinearProgram:
         return copy.deepcopy(self)

@@ -199,7 +199,7 @@ def xgcd(a: int, other: Any) -> tuple[int, int, int]:
     if not b or (a and abs(a) == g < abs(b)):
         return g, sign(a), 0
     period = abs(b) // g
-    s = int(flint.fmpz_mod_ctx(period)(a // g).inverse()) if period > 1 else 0
+    s = int(pow(flint.fmpz(a // g), -1, period)) if period > 1 else 0
     s -= period * (2 * s > period or (2 * s == period and a < 0))
     return g, s, (g - s * a) // b
 
@@ -364,7 +364,7 @@ def _digits(n: int, base: Any = 10, padto: Any = 0) -> list[int]:
 @_of_integers
 def _ndigits(n: int, base: Any = 10) -> int:
     """Count the digits; 0 has none."""
-    return len(_digits(n, base))
+    return len(flint.fmpz(abs(n)).str()) if base == 10 and n else len(_digits(n, base))
 
 
 @_of_integers

@@ -21,7 +21,7 @@ from polykern.rings.matrices.spaces import Listing
 from polykern.scripts.adapters import adapted
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
-from polykern.scripts.symbolic.expression import SR
+from polykern.scripts.symbolic.expression import SR, Expression
 from polykern.scripts.symbolic.printing import real_text
 
 # Looking a literal up is faster than making it anew.
@@ -154,6 +154,20 @@ def _reflected_quotient(b: Residue, a: Any) -> Any:
     return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
 
 
+def _comparison(kind: type, name: str) -> Any:
+    """Python would exchange the sides of ``2 < x``, and take the residue in ``8 == Mod(3, 5)`` for 3."""
+    usual, is_equation = getattr(kind, name), name in ("__eq__", "__ne__")
+
+    def compare(number: Any, other: Any) -> Any:
+        if type(other) is Expression:
+            return getattr(SR(number), name)(other)
+        if type(other) is Residue and is_equation and kind is ExactInteger:
+            return getattr(other, name)(number)
+        return usual(number, other)
+
+    return compare
+
+
 def _rational_power(base: Any, exponent: Any) -> Any:
     """A root that a script takes of a rational number is symbolic, unless it is rational."""
     frame: Any = sys._getframe(1)
@@ -178,6 +192,11 @@ _TAKING_ROOTS = {
 }
 _PLAIN_REMAINDER, _ALGEBRAIC_POWER = ExactFraction.__mod__, ExactFraction._rational_power
 _METHODS = [
+    *(
+        (kind, name, _comparison(kind, name))
+        for kind in (ExactInteger, ExactFraction)
+        for name in ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__")
+    ),
     (ExactFraction, "__repr__", ExactFraction.__str__),
     (ExactFraction, "__index__", _index),
     (ExactFraction, "__mod__", _remainder),

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import flint
 import numpy
 
 from polykern.rings.base.flint_types import INTEGER, FlintType
@@ -71,7 +72,7 @@ def row_basis(kind: FlintType, raw: Any) -> Any:
 
 
 def pivot_kernel(kind: FlintType, raw: Any) -> Any:
-    """Return, over a field, the basis of the v with A v = 0 that is an identity in the columns without a pivot."""
+    """Return the basis of the v with A v = 0 that is an identity in the free columns, over a field."""
     form = echelon(kind, raw)
     bound = pivots(form)
     free = sorted(set(range(raw.ncols())).difference(bound))
@@ -81,8 +82,13 @@ def pivot_kernel(kind: FlintType, raw: Any) -> Any:
 
 def right_kernel(kind: FlintType, raw: Any) -> Any:
     """Return the echelon basis of the v with A v = 0, as rows; over the integers, of all integer ones."""
+    if isinstance(raw, flint.nmod_mat):
+        columns, count = raw.nullspace()
+        return echelon(kind, part(kind, columns, range(raw.ncols()), range(count)).transpose())
     if kind is not INTEGER:
-        return echelon(kind, pivot_kernel(kind, raw))
+        # Pivots that are taken from the right leave an echelon form.
+        rows = pivot_kernel(kind, part(kind, raw, range(raw.nrows()), range(raw.ncols())[::-1]))
+        return part(kind, rows, range(rows.nrows())[::-1], range(raw.ncols())[::-1])
     form, transform = echelon_with_transform(kind, raw.transpose())
     return part(kind, transform, range(len(pivots(form)), raw.ncols()), range(raw.ncols()))
 

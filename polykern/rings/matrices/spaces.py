@@ -94,7 +94,7 @@ class Listing(list[Any]):
 
 
 class Span(SageObject):
-    """A vector space, or over ``ZZ`` a lattice, held as its basis in echelon form. ``v in span`` tests a vector."""
+    """A vector space, or over ``ZZ`` a lattice, held as its basis in echelon form."""
 
     #: The basis that the user chose, if any.
     _chosen: Matrix | None = None
@@ -243,7 +243,7 @@ class Span(SageObject):
 
 
 class FreeModule(Span):
-    """All vectors of one length over a ring, also written ``ring**rank``. Calling it takes the entries of one.
+    """All vectors of one length over a ring, also written ``ring**rank``. Calling it makes one.
 
     Examples
     --------

@@ -115,6 +115,8 @@ def jordan_form(
     spectrum, ring, columns = _spectrum(own, extend=False), own.base_ring(), list[Vector]()
     if sum(count for _, count in spectrum) < A.nrows():
         raise InputError(f"not all eigenvalues lie in {ring._name}: give a larger field, such as QQbar")
+    if ring in (ApproximateField._closure, ApproximateField._closure._reals):
+        spectrum.sort(key=lambda pair: ring._rank(pair[0]))  # there Sage's blocks ascend
     for value, count in spectrum:
         step, chains = own - value, list[list[Vector]]()
         for length in range(count, 0, -1):

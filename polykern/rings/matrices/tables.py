@@ -1,10 +1,10 @@
-"""Matrices on NumPy's arrays, with the few methods of FLINT's, for the rings where it has none or a slow one."""
+"""Matrices on NumPy's arrays, with the few methods of FLINT's, for the rings where FLINT has no fast one."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 import numpy
@@ -42,7 +42,7 @@ class Table:
     def flint_type(
         cls, ring: BaseRing, stored: Callable[[Any], Any], plain: Callable[[Any], Any]
     ) -> FlintType:
-        """Return what stands in for FLINT's type, with the conversions from and to an element's plain form."""
+        """Return what stands in for FLINT's type, with conversions from and to an element's plain form."""
         units = stored(ring._plain(0)), stored(ring._plain(1))
 
         def matrix(rows: int, columns: int, entries: Sequence[Any]) -> Table:
@@ -227,43 +227,78 @@ def _integral(array: Any) -> Any:
     return flint.fmpz_mat(*array.shape, array.ravel().tolist())
 
 
+class _Lookup(NamedTuple):
+    """The arithmetic of ``GF(p**k)``, on the numbers whose digits in base p are an element's coefficients."""
+
+    digits: Any
+    weights: Any
+    #: A sum with the logarithm of 0 has the power 0.
+    logarithms: Any
+    powers: Any
+
+
 @functools.lru_cache(maxsize=16)
-def _logarithms(field: Any) -> tuple[Any, Any]:
-    """Tabulate logarithms and powers in ``GF(2**k)``. A sum with the logarithm of 0 has the power 0."""
-    order, modulus = int(field.cardinality()), sum(int(c) << n for n, c in enumerate(field.modulus().list()))
-    generator = int(field.multiplicative_generator().to_integer())
-    shifted, times_generator, powers = numpy.arange(order), numpy.zeros(order, int), [1]
-    for bit in range(generator.bit_length()):
-        times_generator ^= shifted * (generator >> bit & 1)
-        shifted = numpy.minimum(2 * shifted, 2 * shifted ^ modulus)
+def _lookup(field: Any) -> _Lookup:
+    order, prime, generator = (
+        int(field.cardinality()),
+        int(field.characteristic()),
+        field.multiplicative_generator(),
+    )
+    weights = prime ** numpy.arange(int(field.degree()))
+    digits, powers = numpy.arange(order)[:, None] // weights % prime, [1]
+    images = numpy.array([list(map(int, (generator * field.from_integer(w)).list())) for w in weights])
+    times_generator = (digits @ images % prime @ weights).tolist()
     for _ in range(order - 2):
         powers.append(times_generator[powers[-1]])
     logarithms = numpy.full(order, 2 * order)
     logarithms[powers] = range(order - 1)
-    return logarithms, numpy.array(2 * powers + [0] * (2 * order + 3), numpy.uint16)
+    padded = numpy.array(2 * powers + [0] * (2 * order + 3), numpy.uint16)
+    return _Lookup(digits.astype(numpy.int16), weights, logarithms, padded)
 
 
-class _BinaryTable(Table):
-    """A matrix over ``GF(2**k)``, for k up to 16. The bits of an entry are its coefficients."""
+class _LogarithmTable(Table):
+    """A matrix over ``GF(p**k)`` of up to 2^16 elements, which are numbered as in ``to_integer``."""
 
     _dtype = numpy.uint16
-    _add = _subtract = numpy.bitwise_xor
+
+    def _digits(self, values: Any) -> Any:
+        return _lookup(self._ring).digits.take(values, axis=0)
+
+    def _numbers(self, digits: Any) -> Any:
+        return (digits % self._ring._characteristic @ _lookup(self._ring).weights).astype(self._dtype)
+
+    def _add(self, left: Any, right: Any) -> Any:
+        return self._numbers(self._digits(left) + self._digits(right))
+
+    def _subtract(self, left: Any, right: Any) -> Any:
+        return self._numbers(self._digits(left) - self._digits(right))
+
+    def _sum(self, values: Any) -> Any:
+        return self._numbers(self._digits(values).sum(axis=1))
 
     def _multiply(self, left: Any, right: Any) -> Any:
-        logarithms, powers = _logarithms(self._ring)
+        _, _, logarithms, powers = _lookup(self._ring)
         return powers.take(logarithms.take(left) + logarithms.take(right))
 
     def _inverse(self, value: Any) -> Any:
-        logarithms, powers = _logarithms(self._ring)
+        _, _, logarithms, powers = _lookup(self._ring)
         return powers[len(logarithms) - 1 - logarithms[value]]
 
     def _dot(self, left: Any, right: Any) -> Any:
         total, step = numpy.zeros((len(left), right.shape[1]), self._dtype), 1 + 2**14 // (right.size + 1)
         for at in range(0, len(left), step):
-            total[at : at + step] = self._add.reduce(
-                self._multiply(left[at : at + step, :, None], right), axis=1
-            )
+            total[at : at + step] = self._sum(self._multiply(left[at : at + step, :, None], right))
         return total
+
+
+class _BinaryTable(_LogarithmTable):
+    """Such a matrix in characteristic 2, where a sum is an exclusive or."""
+
+    _add: Any = numpy.bitwise_xor
+    _subtract: Any = numpy.bitwise_xor
+
+    def _sum(self, values: Any) -> Any:
+        return numpy.bitwise_xor.reduce(values, axis=1)
 
 
 class _BitTable(Table):
@@ -334,7 +369,7 @@ def _sums_of_pivot_rows(packed: Any) -> tuple[Any, dict[int, int]]:
 @functools.lru_cache(maxsize=64)
 def matrix_type(ring: Any) -> FlintType:
     """Return FLINT's type of the matrices over a ring, or what stands in for it."""
-    ring._require_exact("matrices and vectors")
+    ring._require_exact("vectors and matrices")
     prime = ring._characteristic
     if ring._matrix_type:
         return _BitTable.flint_type(ring, modular(2).to_flint, int) if prime == 2 else ring._matrix_type
@@ -342,10 +377,9 @@ def matrix_type(ring: Any) -> FlintType:
         return (_ResidueTable if isinstance(ring, ResidueRing) else Table).flint_type(
             ring, ring._plain, ring._plain
         )
-    if prime == 2 and ring.degree() <= 16:
-        return _BinaryTable.flint_type(
-            ring, lambda e: int(e.to_integer()), functools.cache(ring.from_integer)
-        )
+    if ring.cardinality() <= 2**16:
+        kind = _BinaryTable if prime == 2 else _LogarithmTable
+        return kind.flint_type(ring, lambda e: int(e.to_integer()), functools.cache(ring.from_integer))
     modulus = flint.fmpz_mod_poly_ctx(prime)(list(map(int, ring.modulus().list())))
     field = flint.fq_default_ctx(modulus=modulus, check_prime=False)
     return Table.flint_type(

@@ -117,7 +117,7 @@ class Vector(Entrywise):
         return self.column() * other.row()
 
     def norm(self, p: Any = 2) -> Any:
-        """Return the p-norm, exactly: by default the Euclidean length. p is at least 1, and may be infinite."""
+        """Return the p-norm, exactly, for p from 1 to infinity; by default the Euclidean length."""
         if p < 1 or self._ring._characteristic:
             raise InputError("a norm needs real or complex entries, and a p of at least 1")
         if p == math.inf:

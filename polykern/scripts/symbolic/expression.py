@@ -170,7 +170,7 @@ class Expression(RingElement, SageObject):
         return hash(self._value)
 
     def __bool__(self) -> bool:
-        """A relation is true if it holds for all values of its variables, and an expression unless it is 0."""
+        """A relation is true if it always holds, and an expression unless it is always 0."""
         if not self.is_relational():
             return not is_zero(self._value)
         (left, right), kind = self._value.args, self._value.rel_op
@@ -215,10 +215,12 @@ class Expression(RingElement, SageObject):
 
     def coefficient(self, s: Any, n: Any = 1) -> Expression:
         """Return the coefficient of a power, without expanding."""
+        if to_sympy(s).is_Number:
+            raise InputError(f"{s} is a number, and has no coefficient")
         return self._mapped(lambda value: value.coeff(to_sympy(s), to_sympy(n)))
 
     def coefficients(self, x: Any = None, sparse: bool = True) -> builtins.list[Any]:
-        """List pairs of a coefficient and an exponent, ascending; or all coefficients from the constant on."""
+        """List pairs of a coefficient and an exponent, ascending; or all coefficients."""
         symbol = self._variable(x if x is not None else next(iter(self.arguments()), None))
         found: dict[Any, Any] = {}
         for term in sympy.Add.make_args(self.expand()._value):
@@ -266,7 +268,8 @@ class Expression(RingElement, SageObject):
             return Expression(self.subs(*values, **named)._value)
         if len(values) > len(self._arguments):
             raise InputTypeError(
-                f"{shorten(repr(self))} takes {len(self._arguments)} values by position: name them, as in f(x=1)"
+                f"{shorten(repr(self))} takes {len(self._arguments)} values by position: "
+                "name them, as in f(x=1)"
             )
         return Expression(self.subs(dict(zip(self._arguments, values)), **named)._value)
 
@@ -297,7 +300,7 @@ class Expression(RingElement, SageObject):
 
     def collect(self, s: Any) -> Expression:
         """Gather the terms with the same power of a variable."""
-        return self._mapped(lambda value: sympy.collect(value, to_sympy(s)))
+        return self._mapped(lambda value: sympy.collect(value.expand(), to_sympy(s)))
 
     def partial_fraction(self, var: Any = None) -> Expression:
         """Write as a sum of partial fractions."""
@@ -317,7 +320,8 @@ class Expression(RingElement, SageObject):
         # As in Sage, the variable under an absolute value is real.
         real = {x: sympy.Dummy(real=True) for x in self._value.free_symbols if self._value.has(sympy.Abs)}
         back = {dummy: x for x, dummy in real.items()}
-        return self._mapped(lambda f: f.xreplace(real).diff(*(real.get(x, x) for x in by)).xreplace(back))
+        found = self._mapped(lambda f: f.xreplace(real).diff(*(real.get(x, x) for x in by)).xreplace(back))
+        return found._mapped(lambda f: f.powsimp(combine="exp"))
 
     diff = differentiate = derivative
 
@@ -375,6 +379,7 @@ class Expression(RingElement, SageObject):
         t = sympy.Dummy()
         scaled = self._value.xreplace({x: a + t * x for x, a in points.items()})
         found = scaled.series(t, 0, to_integer(degree, "the degree") + 1).removeO().subs(t, 1).expand()
+        found = found.collect(list(points)) if len(points) == 1 else found
         return Expression(found.xreplace({x: x - a for x, a in points.items()}), self._arguments)
 
     def roots(self, x: Any = None, multiplicities: bool = True, ring: Any = None) -> Any:
@@ -443,7 +448,7 @@ class Expression(RingElement, SageObject):
         return complex(self._near(80))
 
     def floor(self) -> Any:
-        """Round down. Radicals are decided in ``QQbar``, and other numbers by their distance from an integer."""
+        """Round down. Radicals are decided in ``QQbar``, and other numbers beside the nearest integer."""
         if not self._value.is_number:
             return self._mapped(sympy.floor)
         with contextlib.suppress(InputError):

@@ -29,7 +29,10 @@ from polykern.scripts.symbolic.expression import (
 )
 from polykern.scripts.symbolic.printing import RENAMED, text
 
-_SYMPY_NAMES = "sin cos tan cot sec csc sinh cosh tanh asin acos atan acot asinh acosh atanh atan2 exp gamma erf re im arg conjugate"
+_SYMPY_NAMES = (
+    "sin cos tan cot sec csc sinh cosh tanh asin acos atan acot asinh acosh atanh atan2 "
+    "exp gamma erf re im arg conjugate"
+)
 
 
 def _is_symbolic(value: Any) -> bool:
@@ -64,6 +67,8 @@ def log(value: Any, base: Any = None) -> Any:
     given = [value] if base is None else [value, base]
     if not _is_symbolic(value) and hasattr(value, "log"):
         return value.log(*given[1:])
+    if isinstance(value, float) and base is None and value > 0:
+        return RealNumber(math.log(value))
 
     def natural(z: Any) -> Any:
         if z.is_Integer or (z.is_Rational and base is not None):
@@ -74,7 +79,7 @@ def log(value: Any, base: Any = None) -> Any:
 
 
 def sqrt(value: Any, **options: Any) -> Any:
-    """Return a square root: in the same ring if there is one, and for numbers and polynomials else a symbolic one."""
+    """Return a square root. That of a number or a polynomial is symbolic, unless its own ring has one."""
     if isinstance(value, Polynomial | RationalFunction) and not value.parent().characteristic():
         with contextlib.suppress(InputError):
             return functions.sqrt(value)
@@ -124,7 +129,9 @@ def solve(f: Any, *unknowns: Any, **options: Any) -> Any:
     if not unknowns and not isinstance(f, list | tuple) and ring_of(f) is None:
         return models.solve(f, **options)
     as_dicts = options.pop("solution_dict", False)
-    given = [to_sympy(each) for each in (f if isinstance(f, list | tuple) else [f])]
+    # An equation between numbers has become True or False.
+    listed = f if isinstance(f, list | tuple) else [f]
+    given = [to_sympy(int(not each) if isinstance(each, bool) else each) for each in listed]
     symbols = [
         symbol_of(x) for each in unknowns for x in (each if isinstance(each, list | tuple) else [each])
     ]
@@ -165,14 +172,15 @@ def _solutions(zeros: list[Any], symbols: list[Any]) -> list[dict[Any, Any]]:
         or not _is_complete(found, zeros, symbols)
     ):
         raise OutOfReachError(
-            f"SymPy finds no closed form for all zeros of {shorten(', '.join(map(text, zeros)))}; for polynomials, use the variety(QQbar) of their ideal"
+            f"SymPy finds no closed form for all zeros of {shorten(', '.join(map(text, zeros)))}; "
+            "for polynomials, use the variety(QQbar) of their ideal"
         )
     free = [{x: sympy.Symbol(f"r{next(_parameters)}") for x in symbols if x not in each} for each in found]
     return [{x: each.get(x, x).xreplace(names) for x in symbols} for each, names in zip(found, free)]
 
 
 def _is_complete(found: list[Any], zeros: list[Any], symbols: list[Any]) -> bool:
-    """Count the solutions of a polynomial system over ``QQ``. Of any other that is not linear, expect some."""
+    """Count the solutions of a polynomial system over ``QQ``; of other nonlinear ones, expect some."""
     if all(zero.is_polynomial(*symbols) and sympy.total_degree(zero, *symbols) <= 1 for zero in zeros):
         return True
     try:
@@ -183,7 +191,7 @@ def _is_complete(found: list[Any], zeros: list[Any], symbols: list[Any]) -> bool
 
 
 def _intervals(relations: list[Any], symbols: list[Any]) -> list[list[Any]]:
-    """Solve an inequality between rational functions of one variable: a list of conditions for each interval."""
+    """Solve a rational inequality in one variable, as a list of conditions for each interval."""
     (relation, *others), x = relations, SR(symbols[0])
     if (
         others

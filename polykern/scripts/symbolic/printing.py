@@ -14,7 +14,7 @@ RENAMED = {
     **{"Integral": "integrate", "Sum": "sum", "Derivative": "diff", "LambertW": "lambert_w"},
 }
 #: Sorts after the key of every term, so that of two sums the longer comes first.
-_END = (math.inf,)
+_END = (math.inf, [(math.inf,)])
 
 
 def real_text(value: Any, digits: int = 15) -> str:
