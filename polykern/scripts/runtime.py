@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import sys
 import time
@@ -13,12 +14,19 @@ from typing import Any, NoReturn
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
+from polykern.rings import vector
+from polykern.rings.base.approximations import RealNumber
 from polykern.rings.base.residues import Residue
+from polykern.rings.matrices.spaces import Listing
 from polykern.scripts.adapters import adapted
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
+from polykern.scripts.symbolic.expression import SR, Expression
+from polykern.scripts.symbolic.printing import real_text
 
-integer, method = ExactInteger, adapted
+# Looking a literal up is faster than making it anew.
+integer, method = functools.lru_cache(maxsize=1 << 12)(ExactInteger), adapted
+symbols = SR.var
 _clocks: list[tuple[float, float]] = []
 
 
@@ -28,6 +36,13 @@ def generators(ring: Any, count: int) -> tuple[Any, ...]:
     if len(found) < count:
         raise InputError(f"{counted(count, 'name')} for {counted(len(found), 'generator')} of {ring}")
     return found[:count]
+
+
+def function(value: Any, *arguments: Any) -> Any:
+    """Return the function that ``f(x, y) = ...`` defines; for a tuple or a list, a vector of functions."""
+    if isinstance(value, tuple | list):
+        return vector(SR, [function(entry, *arguments) for entry in value])
+    return SR(value).function(*arguments)
 
 
 def refuse(what: str) -> NoReturn:
@@ -40,6 +55,9 @@ def progression(start: Any, end: Any, step: Any, include_end: bool) -> Iterator[
     if not step:
         raise InputError("the step of a range must not be zero")
     start, step = exact(start), exact(step)
+    if isinstance(end, int) and type(start) is type(step) is ExactInteger:
+        yield from map(ExactInteger, range(start, int(end) + include_end * (1 if step > 0 else -1), step))
+        return
     # A float that is off the end by rounding alone is taken to meet it.
     slack = 1e-9 if float in (type(start), type(end), type(step)) else 0
     count = 0
@@ -136,13 +154,57 @@ def _reflected_quotient(b: Residue, a: Any) -> Any:
     return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
 
 
-_PLAIN_REMAINDER = ExactFraction.__mod__
+def _comparison(kind: type, name: str) -> Any:
+    """Python would exchange the sides of ``2 < x``, and take the residue in ``8 == Mod(3, 5)`` for 3."""
+    usual, is_equation = getattr(kind, name), name in ("__eq__", "__ne__")
+
+    def compare(number: Any, other: Any) -> Any:
+        if type(other) is Expression:
+            return getattr(SR(number), name)(other)
+        if type(other) is Residue and is_equation and kind is ExactInteger:
+            return getattr(other, name)(number)
+        return usual(number, other)
+
+    return compare
+
+
+def _rational_power(base: Any, exponent: Any) -> Any:
+    """A root that a script takes of a rational number is symbolic, unless it is rational."""
+    frame: Any = sys._getframe(1)
+    while frame.f_globals.get("__name__") in _TAKING_ROOTS:
+        frame = frame.f_back
+    root = _ALGEBRAIC_POWER(base, exponent)
+    return (
+        root if isinstance(root, int | Fraction) or RUNTIME not in frame.f_globals else SR(base) ** exponent
+    )
+
+
+#: The modules through which ``2^(1/2)``, ``sqrt(2)`` and ``v.norm()`` pass.
+_TAKING_ROOTS = {
+    f"polykern.{name}"
+    for name in (
+        "core.exact",
+        "rings.functions",
+        "rings.matrices.vector",
+        "scripts.number_theory",
+        "scripts.symbolic.functions",
+    )
+}
+_PLAIN_REMAINDER, _ALGEBRAIC_POWER = ExactFraction.__mod__, ExactFraction._rational_power
 _METHODS = [
+    *(
+        (kind, name, _comparison(kind, name))
+        for kind in (ExactInteger, ExactFraction)
+        for name in ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__")
+    ),
     (ExactFraction, "__repr__", ExactFraction.__str__),
     (ExactFraction, "__index__", _index),
     (ExactFraction, "__mod__", _remainder),
     (ExactFraction, "__invert__", _inverse),
     (ExactInteger, "__invert__", _inverse),
+    (ExactFraction, "_rational_power", staticmethod(_rational_power)),
+    (RealNumber, "__repr__", real_text),
+    (Listing, "__repr__", Listing.__str__),
     (Residue, "__floordiv__", _quotient),
     (Residue, "__rfloordiv__", _reflected_quotient),
 ]

@@ -8,12 +8,11 @@ from typing import Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import as_number
 from polykern.rings.base.base_rings import ZZ, BaseRing
-from polykern.rings.matrices.entries import is_list, least_ring, ring_and_rest
+from polykern.rings.matrices.entries import is_list, is_scalar, least_ring, ring_and_rest
 from polykern.rings.matrices.matrix import Matrix
-from polykern.rings.matrices.spaces import MatrixSpace
+from polykern.rings.matrices.spaces import FreeModule, MatrixSpace
+from polykern.rings.matrices.tables import has_variables
 from polykern.rings.matrices.vector import Vector
-from polykern.rings.polynomials.coercion import is_polynomial
-from polykern.rings.polynomials.ring import PolynomialRing
 
 
 def matrix(*arguments: Any, **options: Any) -> Matrix:
@@ -42,11 +41,11 @@ def identity_matrix(*arguments: Any) -> Matrix:
     return matrix(ring or ZZ, sizes[0], sizes[0], 1)
 
 
-def vector(*arguments: Any) -> Vector:
+def vector(*arguments: Any, sparse: bool = False) -> Vector:
     """Return a vector: ``vector([ring,] entries)``, or ``vector(ring, n)`` for n zeros."""
     ring, rest = ring_and_rest(arguments)
     if ring is not None and len(rest) == 1 and as_number(rest[0]) is not None:
-        return matrix(ring, 1, rest[0]).row(0)
+        return FreeModule(ring, rest[0]).zero()
     if len(rest) == 2 and is_list(rest[1]) and len(rest[1]) == as_number(rest[0]):
         del rest[0]
     if len(rest) != 1 or not is_list(rest[0]):
@@ -68,11 +67,10 @@ def jacobian(functions: Any, variables: Any) -> Matrix:
     2*y^2 - x
     """
     given, by = (list(each) if is_list(each) else [each] for each in (functions, variables))
-    ring = least_ring([*given, *filter(is_polynomial, by)])
-    if not isinstance(ring, PolynomialRing):
-        raise InputTypeError("jacobian needs polynomials, and their variables")
-    names = list(map(ring._name_of, by))
-    return Matrix(ring, len(given), len(names), (ring(f).derivative(name) for f in given for name in names))
+    ring = least_ring([*given, *filter(is_scalar, by)])
+    if not has_variables(ring):
+        raise InputTypeError("jacobian needs polynomials or expressions, and their variables")
+    return Matrix(ring, len(given), len(by), (ring(f).derivative(x) for f in given for x in by))
 
 
 def zero_matrix(*arguments: Any) -> Matrix:
@@ -106,6 +104,12 @@ def column_matrix(*arguments: Any) -> Matrix:
 def random_matrix(ring: BaseRing, nrows: Any, ncols: Any = None, *, seed: Any = None) -> Matrix:
     """Return a matrix of the ring's random elements; see :func:`polykern.set_random_seed`."""
     return MatrixSpace(ring, nrows, ncols).random_element(seed=seed)
+
+
+def random_vector(*arguments: Any, seed: Any = None) -> Any:
+    """Return a vector of the ring's random elements: ``random_vector([ring,] n)``."""
+    ring, (size,) = ring_and_rest(arguments)
+    return random_matrix(ring or ZZ, 1, size, seed=seed).row(0)
 
 
 def block_matrix(*arguments: Any, subdivide: bool = False) -> Matrix:
@@ -151,3 +155,8 @@ def block_diagonal_matrix(*blocks: Any, subdivide: bool = False) -> Matrix:
     """Return the matrix with these matrices, given one by one or as a list, along its diagonal."""
     given = blocks[0] if len(blocks) == 1 and isinstance(blocks[0], list | tuple) else blocks
     return functools.reduce(Matrix.block_sum, given, Matrix())
+
+
+# Sage also spells ``identity_matrix`` as ``matrix.identity``, and so on.
+for _kind in ("block", "block_diagonal", "column", "diagonal", "identity", "ones", "random", "zero"):
+    setattr(matrix, _kind, globals()[f"{_kind}_matrix"])

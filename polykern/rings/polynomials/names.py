@@ -34,6 +34,15 @@ def name_of(key: Any) -> str:
     raise InputTypeError(f"expected a variable or its name, not {type(key).__name__}")
 
 
+def generator_hash(name: str) -> int:
+    """Return the hash of a generator, which is that of SymPy's symbol of its name.
+
+    The two are equal, and SymPy looks a variable up by its hash: with another it would take an expression
+    for a constant, and ``sympy.series`` would return its input.
+    """
+    return hash(("Symbol", name, ("commutative", True)))
+
+
 def array_names(prefixes: Any, sizes: Sequence[Any]) -> list[str]:
     """Return each prefix with each index. As in Sage, one prefix with one size makes a square."""
     stems = checked_names([prefixes])
@@ -54,6 +63,7 @@ def checked_names(arguments: Sequence[Any]) -> tuple[str, ...]:
     """
     counts = [argument for argument in arguments if as_number(argument) is not None]
     given = [argument for argument in arguments if as_number(argument) is None]
+    given = [[each] if hasattr(each, "_as_polynomial") else each for each in given]  # as in QQ[x]
     if len(counts) > 1 or len(given) != 1 or not isinstance(given[0], Iterable):
         raise InputTypeError(
             'give the variables as names, as in "x,y", or as a count and a prefix, as in 3, "x"'
