@@ -1,1 +1,1 @@
-"""A plain Model in, an answer out."""
+"""Solving a model: presolve, then a schedule of methods whose points and dual bounds are all checked."""

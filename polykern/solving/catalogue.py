@@ -1,4 +1,4 @@
-"""Every method. Among plans of the same cost, the earlier one here goes first."""
+"""The list of solving methods. Among plans of the same cost, the earlier one here goes first."""
 
 from __future__ import annotations
 

@@ -20,8 +20,8 @@ def duals_of(
 ) -> tuple[list[Number], dict[str, Number]] | None:
     """Return the change of the optimum per unit of each row's side, and of each variable's bound.
 
-    Return ``None`` unless the model is a linear program, and the checked proof is one leaf on its first
-    region, whose rows are multiples of some of the model's. A caller may have that ``region`` at hand.
+    Return ``None`` unless the model is a linear program, and the checked proof is one leaf on the
+    normalized model (``presolved``, if at hand), whose rows are multiples of some of the model's.
     """
     is_one_leaf = (
         not proof["steps"]

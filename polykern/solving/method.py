@@ -26,7 +26,7 @@ from polykern.core.runtime import install
 
 
 class Evidence(IntEnum):
-    """What a bound rests on."""
+    """How far a dual bound can be trusted, from the weakest to the strongest."""
 
     NOTHING = 0
     #: A solver's tolerances.
@@ -38,7 +38,7 @@ class Evidence(IntEnum):
 
 
 class Point(NamedTuple):
-    """Values that should be feasible."""
+    """A point that a method reports as feasible. It is checked before it becomes the incumbent."""
 
     values: Mapping[str, Number]
 
@@ -51,20 +51,20 @@ class Ray(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """Steps and a tree, as in a certificate. The checker says which bound they prove."""
+    """Presolve steps and a branch-and-bound tree. The checker says which dual bound they prove."""
 
     data: Mapping[str, Any]
 
 
 class Bound(NamedTuple):
-    """A method's word that no point has a lower objective. At infinity it says that there is no point."""
+    """A dual bound that a method claims without a proof. At infinity it says that there is no point."""
 
     bound: DualBound
     evidence: Evidence = Evidence.SEARCH
 
 
 class Estimate(NamedTuple):
-    """A floating-point solver's own bound while it works; ``-inf`` if it calls the program unbounded."""
+    """A floating-point solver's dual bound while it works; ``-inf`` if it calls the program unbounded."""
 
     bound: DualBound
 
@@ -87,7 +87,7 @@ def _products(model: Model) -> list[Monomial]:
 
 
 class Structure:
-    """A plain minimisation, and whether a point is known. ``scale`` turns its objective into the user's."""
+    """A normalized model, and the facts that methods plan by. ``scale`` restores the user's units."""
 
     def __init__(self, model: Model, scale: Number = 1) -> None:
         self.model, self.scale, self.has_point = model, scale, False
@@ -108,7 +108,7 @@ class Structure:
 
     @cached_property
     def plain_products(self) -> list[Monomial]:
-        """The products that are no part of an indicator, an exclusion or a gap."""
+        """The products that are no part of an indicator, an exclusion or a hole."""
         return _products(indicator_form(self.model).model) if self.products else []
 
     @cached_property
@@ -119,7 +119,7 @@ class Structure:
 
     @cached_property
     def is_linearizable(self) -> bool:
-        """Whether linear rows alone can say it all, in the present box."""
+        """Whether the model can be written in linear rows alone, within its present bounds."""
         if self.is_finite or not self.products:
             return True
         try:
@@ -176,7 +176,7 @@ class Role(Enum):
 
 
 class Plan(NamedTuple):
-    """A method's offer for one region."""
+    """A method's estimate of what it would cost and prove on the presolved model."""
 
     #: The seconds that it is likely to need before it is of use. The cheapest goes first.
     cost: float
@@ -216,7 +216,7 @@ STOPPING_SECONDS = 0.3
 
 
 class Budget(NamedTuple):
-    """What a search in a worker is told beside its model."""
+    """The limits of one turn of a search, and the incumbent."""
 
     #: By the clock.
     seconds: float = math.inf
@@ -285,12 +285,12 @@ def forget_searches() -> None:
 
 
 class Method(NamedTuple):
-    """A way to find points or bounds."""
+    """A solving method: it finds points or dual bounds."""
 
     #: What ``Solution.solver`` says.
     name: str
     title: str
-    #: Returns a plan; or why the method cannot take this kind of program; or ``None`` for "not this region".
+    #: Returns a plan; or why the method cannot take this kind of program; or ``None`` if it does not apply.
     plan: Callable[[Structure, Request], Plan | str | None]
     #: Takes a :class:`polykern.solving.schedule.Turn`.
     run: Callable[[Any], None]

@@ -61,7 +61,7 @@ Plans: TypeAlias = dict[Method, Plan]
 
 
 class Schedule:
-    """One search of one model."""
+    """The rounds in which methods take turns on one model."""
 
     def __init__(self, state: SearchState, methods: Sequence[Method], request: Request, clock: Clock) -> None:
         self.state, self.methods, self.request, self.deadline = state, methods, request, clock
@@ -256,7 +256,7 @@ def _part_of(clock: Clock, seconds: float) -> Clock:
 
 
 class Turn:
-    """A method's view of the search. A method that is cut short raises :class:`TimeUp`."""
+    """One turn of a method: its model, its limits and its way to report. Raises :class:`TimeUp` when over."""
 
     def __init__(self, schedule: Schedule, method: Method, clock: Clock, work: float) -> None:
         self._schedule, self._state, self._title, self._work = schedule, schedule.state, method.title, work

@@ -1,4 +1,4 @@
-"""A line on standard error that says where a search stands."""
+"""The entry to solving: checking the arguments, showing progress, and wording the result and its reasons."""
 
 from __future__ import annotations
 

@@ -49,7 +49,7 @@ _TOLERANCE = Fraction(1, 10**6)
 
 
 class Claim(NamedTuple):
-    """A lower bound on the cost of all points, what it rests on, and who gave it."""
+    """A dual bound on the cost, with its evidence and the method that gave it."""
 
     bound: DualBound
     evidence: Evidence
@@ -77,7 +77,7 @@ class SearchState:
         self._bound_by_box()
 
     def take(self, step: PresolveStep) -> None:
-        """Move to a smaller region."""
+        """Apply a presolve step."""
         self.presolved = after_step(self.presolved, step)
         self.steps.append(step)
         self._bound_by_box()
@@ -113,7 +113,7 @@ class SearchState:
         return True
 
     def point_of(self, values: Mapping[str, Number]) -> dict[str, Number]:
-        """Return the original's point for one of the region."""
+        """Return the original's point for one of the presolved model."""
         whole = lifted(self.presolved.definitions, values)
         return {name: simplest(whole[name]) for name in self.original.variables}
 
@@ -140,7 +140,7 @@ class SearchState:
             }
             check_ray(self.original, curve)
         except (CertificateError, LimitError):
-            # The region may lack the bound of a variable that was substituted; far out, that is reached.
+            # Presolve may have dropped the bound of a substituted variable; far out, that is reached.
             for t in (unit << (1 << k) for k in range(12)):
                 self._enter_point({name: value + t * direction.get(name, 0) for name, value in start.items()})
             return False
@@ -180,7 +180,7 @@ class SearchState:
         )
 
     def bounds(self) -> tuple[Number | None, Number | None]:
-        """Return the proved bound on the optimum, and a floating-point solver's if that is closer."""
+        """Return the proved dual bound, and a floating-point solver's if that is closer."""
         proved = max(
             (claim.bound for claim in self._claims if claim.evidence >= Evidence.SEARCH), default=-math.inf
         )
@@ -220,7 +220,7 @@ def presolve(state: SearchState, clock: Clock) -> None:
 def presolve_with_cutoff(
     state: SearchState, structure: Structure, start: Mapping[str, Number] | None, clock: Clock
 ) -> None:
-    """Move to the box of the points that are as good as the best, and cut each big M to it."""
+    """Tighten the domains to the points that are as good as the incumbent, and each big M to those."""
     model = structure.model
     # On 0/1 variables the solvers do as much by themselves, given the point.
     if structure.is_lp or all(model.variables[name] == BINARY for name in structure.free):

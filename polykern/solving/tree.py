@@ -1,4 +1,4 @@
-"""The one branch-and-bound search, which keeps its tree as a proof for the checker."""
+"""The branch-and-bound search that all our methods share. It keeps its tree as a proof for the checker."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The checker of answers: a model and a certificate in, a status or a refusal out. It knows no search."""
+"""Checking the certificate of a status: optimal, infeasible or unbounded. No search runs here."""

@@ -1,12 +1,14 @@
 """The dual bound that one leaf of a branch-and-bound tree proves.
 
-Take weighted squares of linear forms from its Hessian H, and call what is left R. With dᵢ the diagonal entry
-of R less the sizes of the others in its row, R − diag(d) is diagonally dominant, so H − diag(d) is positive
-semidefinite. The polynomial then lies above each of its tangents by at least Σ dᵢ (xᵢ − pᵢ)² / 2.
-
 A leaf names ``unit`` times the objective plus multiples of rows less their sides. Each multiple is at most 0
 at a feasible point, so the least value of this sum on the leaf's box bounds the objective there. With a unit
-of 0, a positive least value shows that the box holds no feasible point.
+of 0, a positive least value shows that the box holds no feasible point. A leaf may instead give an order in
+which to eliminate the variables by dynamic programming.
+
+A quadratic sum is bounded by a tangent. Take weighted squares of linear forms from its Hessian H, and call
+what is left R. With dᵢ the diagonal entry of R less the sizes of the others in its row, R − diag(d) is
+diagonally dominant, so H − diag(d) is positive semidefinite. The polynomial then lies above each of its
+tangents by at least Σ dᵢ (xᵢ − pᵢ)² / 2.
 """
 
 from __future__ import annotations
@@ -45,7 +47,7 @@ def hessian_and_slopes(terms: Terms, columns: Mapping[str, int]) -> tuple[Matrix
 
 
 def curvature(hessian: Matrix, factor: int, squares: Sequence[Any], count: int) -> dict[int, Number]:
-    """Return d for ``factor`` times a Hessian; a square is ``[weight, columns, coefficients]``."""
+    """Return d for ``factor`` times a Hessian (see above); a square is ``[weight, columns, form]``."""
     rest = {i: {j: factor * entry for j, entry in each.items() if j >= i} for i, each in hessian.items()}
     meter = Meter()
     for square in squares:
@@ -108,7 +110,7 @@ def table_minimum(model: Model, order: Sequence[str], meter: Meter) -> DualBound
 #: The position that stands for the objective among those of the rows.
 OBJECTIVE = -1
 Leaf: TypeAlias = dict[str, Any]
-_Factors: TypeAlias = list[tuple[int, int]]
+_RowFactors: TypeAlias = list[tuple[int, int]]
 
 
 def leaf_of(multiples: Iterable[Sequence[Any]], refuting: bool = False) -> Leaf:
@@ -120,7 +122,7 @@ def leaf_of(multiples: Iterable[Sequence[Any]], refuting: bool = False) -> Leaf:
 
 
 class LeafChecker:
-    """A plain minimisation, standing in one ``box``. The rows of its indicators follow its own."""
+    """Computes leaves' dual bounds in the present ``box``. Indicator rows follow the model's own."""
 
     def __init__(self, form: IndicatorForm, squares: Any = None) -> None:
         model, indicators = form
@@ -187,7 +189,7 @@ class LeafChecker:
         side = row.high if factor > 0 else row.low
         if (indicator := self._indicators.get(position)) is not None:
             is_on = self.box[indicator.variable][:2] == (indicator.value, indicator.value)
-            demand(is_on, "a leaf uses a row that is not switched on there")
+            demand(is_on, "a leaf uses a row whose indicator is not active there")
         demand(side is not None, "a leaf has a multiple of the wrong sign")
         return side or 0
 
@@ -196,7 +198,7 @@ class LeafChecker:
             self._quadratics[position] = hessian_and_slopes(self._terms(position), self._columns)
         return self._quadratics[position]
 
-    def _by_tangent(self, factors: _Factors, tangent: Any) -> Number | None:
+    def _by_tangent(self, factors: _RowFactors, tangent: Any) -> Number | None:
         """Bound a sum by its tangent at the point P/q and its curvature, one variable at a time."""
         given, numerators = sequence(tangent, "a tangent", 2)
         q, point = integer(given, "a denominator", 1), integers(numerators, "a point", len(self.names))
@@ -220,8 +222,8 @@ class LeafChecker:
                 for i, value in self._curvatures[position, sign].items():
                     bends[i] += sign * factor * value
         total = self._scale * (twice + sum(slope * at for slope, at in zip(slopes, point)))
-        for kind, at, slope, bend in zip(self.box.values(), point, slopes, bends):
-            least = _least_of_parabola(bend, 2 * self._scale * slope, at, q, kind)
+        for domain, at, slope, bend in zip(self.box.values(), point, slopes, bends):
+            least = _least_of_parabola(bend, 2 * self._scale * slope, at, q, domain)
             if least is None:
                 return None
             total += least
@@ -247,7 +249,7 @@ def _least_of_parabola(bend: Number, slope: Number, at: int, q: int, domain: Dom
 
 
 def middle_of(domain: Domain) -> Number:
-    """Return the middle of a range, rounded down; or its only end, or 0."""
+    """Return the middle of a domain, rounded down; or its only bound, or 0."""
     low, high, _ = domain
     return (low or high or 0) if low is None or high is None or low == high else (low + high) // 2
 

@@ -44,7 +44,7 @@ def _forced(row: Row, variables: dict[str, Domain]) -> str | None:
 
 
 def with_implied_integers(model: Model) -> Model | None:
-    """Return the model with those variables as integers, or ``None`` if that leaves one of them no value."""
+    """Mark the implied integers as integer; return ``None`` if that leaves one no value."""
     variables, rows_of = dict(model.variables), dict[str, list[Row]]()
     queue = deque(row for row in model.rows if row.low is not None and row.low == row.high)
     for row in queue:
@@ -67,7 +67,7 @@ PresolveStep: TypeAlias = Mapping[str, Any]
 
 
 class Presolved(NamedTuple):
-    """A plain minimisation, or ``None`` if it is empty.
+    """A presolved model (``None`` if infeasible), with the map from its objective to the original's.
 
     Every point of the original costs more than ``cutoff``, or at least as much as some point here. The cost
     is the objective, negated if it is maximised; here it is ``scale`` times the objective plus ``offset``.
@@ -86,7 +86,7 @@ class Presolved(NamedTuple):
         return min(self.cutoff, simplest(self.scale * bound + self.offset)) if self.scale else -math.inf
 
     def cost_at(self, point: Mapping[str, Number]) -> Number:
-        """Return the cost of a point of the region."""
+        """Return the original's cost at a point of the presolved model."""
         goal = self.model.objective if self.model else None
         return simplest(self.scale * evaluate(goal or {}, point) + self.offset)
 
@@ -95,7 +95,7 @@ class Presolved(NamedTuple):
         return simplest(Fraction(cost - self.offset, self.scale))
 
     def following(self, model: Model | None) -> Presolved:
-        """Return the region of a model whose objective has the same values as this one's."""
+        """Go on with another model, whose objective has the same values as this one's."""
         new = model and normalized(model)
         if model is None or new is None:
             return self._replace(model=None)
@@ -105,7 +105,7 @@ class Presolved(NamedTuple):
 
 
 def first_presolved(original: Model) -> Presolved:
-    """Return the region from which every proof starts."""
+    """Return the normalized model, from which every proof starts."""
     return Presolved(original).following(original)
 
 
@@ -134,7 +134,7 @@ def after_step(presolved: Presolved, step: Any) -> Presolved:
 
 
 def spin_names(model: Model) -> list[str]:
-    """List the variables of a plain model that are -1 or 1: a row says that some power of theirs is not 0."""
+    """List the variables that are -1 or 1: a row says that some power of theirs is not 0."""
     powers = (
         next(iter(terms))
         for _, terms, low, high in model.rows
@@ -178,7 +178,7 @@ def _within_bounds(presolved: Presolved, model: Model, step: PresolveStep) -> Pr
 
 
 def tightened(source: Row, box: Mapping[str, Domain]) -> Row:
-    """Return a row with the same points in a box, in which no integer variable has a needless coefficient.
+    """Tighten a row's coefficients: the result has the same points in the box.
 
     Say the terms can pass their side by at most e. One step of a variable whose coefficient is larger than e
     makes the row hold whatever the others are, and with e in its place that stays so.

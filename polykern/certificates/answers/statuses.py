@@ -117,7 +117,7 @@ STATUSES = ("optimal", "infeasible", "unbounded")
 
 
 def checked_answer(model: Model, answer: Any) -> tuple[str, dict[str, Number] | None]:
-    """Return the status and the point of a certificate's ``answer``, or refuse it."""
+    """Return the status and the point that a certificate proves, or refuse it."""
     with about("the certificate does not prove its answer for this program"):
         status = typed(typed(answer, dict, "the answer").get("status"), str, "the status")
         demand(status in STATUSES, f"there is no status {shorten(status)}")

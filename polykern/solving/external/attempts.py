@@ -1,4 +1,4 @@
-"""Giving a region to one solver: in a form that it takes, and believing no point before it is checked."""
+"""Running an external solver on the presolved model, and checking each point that it returns."""
 
 from __future__ import annotations
 
@@ -31,18 +31,10 @@ from polykern.solving.external.sizes import (
     minimize_in_stages,
     overwide,
 )
-from polykern.solving.method import (
-    OWN_PROCESS,
-    STOPPING_SECONDS,
-    Bound,
-    Estimate,
-    Evidence,
-    Point,
-    Undecided,
-)
+from polykern.solving.method import OWN_PROCESS, STOPPING_SECONDS, Bound, Estimate, Evidence, Point, Undecided
 from polykern.solving.schedule import Turn
 
-_Point = Mapping[str, Number]
+_Assignment = Mapping[str, Number]
 
 _POINTS_KEPT = 4  # of a solver's latest, in case the last is not exactly feasible
 _SAFER_BITS = 7  # for a second try, when a point was right only within tolerances
@@ -64,7 +56,7 @@ def attempt(turn: Turn, backend: Backend) -> None:
     evidence = Evidence.SEARCH if backend.exact else Evidence.FLOATING
     for retries in range(_RETRIES, -1, -1):
         model, cutoff = turn.structure.model, turn.budget().cutoff
-        run = _Attempt(turn, backend)
+        run = _SolverRun(turn, backend)
         status = run.status()
         # With smaller big Ms, floating point is more likely to be right.
         is_doubtful = not backend.exact and has_harmful_big_m(model)
@@ -76,12 +68,12 @@ def attempt(turn: Turn, backend: Backend) -> None:
     turn.report(Bound(run.least, evidence))
 
 
-class _Attempt:
-    """One run of a solver on a region. It raises :class:`TimeUp` when the turn is over."""
+class _SolverRun:
+    """One run of a solver on the presolved model. It raises :class:`TimeUp` when the turn is over."""
 
     def __init__(self, turn: Turn, backend: Backend) -> None:
         self._turn, self._backend, self._structure = turn, backend, turn.structure
-        #: The region's objective, as it reads once products are variables. A compressed one has other values.
+        #: The objective once products are variables. A compressed objective has other values.
         self._objective = self._structure.model.objective
         #: The least objective of a point that the solver called optimal, in any stage.
         self.least: Number | float = math.inf
@@ -101,9 +93,9 @@ class _Attempt:
         floating_costs = self._structure.fact(has_floating_costs, self._structure.scale)
         doubt = None if backend.exact else floating_doubt(model, floating_costs)
         if backend.exact or request.max_bits or (not is_mixed and (is_large or (request.solver and doubt))):
-            return self._carefully(model, backend.sizes)
+            return self._run_reformulated(model, backend.sizes)
         if self._structure.products and not is_mixed and (request.solver or not backend.multiplies):
-            return self._carefully(model, backend.sizes)
+            return self._run_reformulated(model, backend.sizes)
 
         # Floating point is quickest on the model as it is. An exact method will have the last word.
         with contextlib.suppress(_Inexact):
@@ -112,10 +104,10 @@ class _Attempt:
                 return status
         if not is_mixed:
             raise Undecided(f"the answer of {backend.title} cannot be trusted on {doubt or 'this model'}")
-        return self._carefully(model, backend.sizes)
+        return self._run_reformulated(model, backend.sizes)
 
-    def _carefully(self, model: Model, sizes: Sizes) -> str:
-        """Compress, narrow the variables, split what stays large, and minimise in stages."""
+    def _run_reformulated(self, model: Model, sizes: Sizes) -> str:
+        """Compress, split wide variables and large rows, and minimise in stages."""
         if bits := self._turn.request.max_bits:
             sizes = sizes.limited_to(bits)
         self.least = math.inf
@@ -125,15 +117,15 @@ class _Attempt:
         if self._backend.exact and not bits and is_ready(smaller, sizes):
             return self._call(smaller, smaller, None)[0]
         try:
-            return self._lowered(smaller, sizes)
+            return self._run_linearized(smaller, sizes)
         except _Inexact:
-            return self._lowered(smaller, sizes.limited_to(_SAFER_BITS))
+            return self._run_linearized(smaller, sizes.limited_to(_SAFER_BITS))
 
-    def _lowered(self, model: Model, sizes: Sizes) -> str:
+    def _run_linearized(self, model: Model, sizes: Sizes) -> str:
         backend = self._backend
         linearization = Linearization(model, sizes.variable, backend.exact)
 
-        def run(stage: Model) -> tuple[str, _Point]:
+        def run(stage: Model) -> tuple[str, _Assignment]:
             return self._call(model, stage, linearization)
 
         if backend.exact:
@@ -146,10 +138,10 @@ class _Attempt:
             )
         return status
 
-    def _accept(self, model: Model, guess: _Point) -> _Point | None:
+    def _accept(self, model: Model, guess: _Assignment) -> _Assignment | None:
         """Report the exact point for a solver's guess; return it if it is feasible and as good."""
         turn = self._turn
-        point: _Point | None = {
+        point: _Assignment | None = {
             name: guess[name] if domain.low is None or domain.low != domain.high else domain.low
             for name, domain in model.variables.items()
         }
@@ -169,8 +161,10 @@ class _Attempt:
             else None
         )
 
-    def _call(self, model: Model, stage: Model, linearization: Linearization | None) -> tuple[str, _Point]:
-        """Run the solver on a stage that fits it: the model itself, or a stage of its lowering."""
+    def _call(
+        self, model: Model, stage: Model, linearization: Linearization | None
+    ) -> tuple[str, _Assignment]:
+        """Run the solver on a stage that fits it: the model itself, or a stage of its linearization."""
         backend, turn, presolved = self._backend, self._turn, self._structure.model
         reported: deque[list[Any]] = deque(maxlen=_POINTS_KEPT)
         has_own_objective = model.objective == self._objective
@@ -196,7 +190,7 @@ class _Attempt:
             elif has_own_objective and (isinstance(report, Estimate) or backend.exact):
                 turn.report(report._replace(bound=report.bound * unit))
 
-        def taken(values: list[Any]) -> tuple[_Point, _Point] | None:
+        def taken(values: list[Any]) -> tuple[_Assignment, _Assignment] | None:
             """Report a solver's point; return it and its exact point in the model, if it is right."""
             guess = _exact(stage, values)
             if (

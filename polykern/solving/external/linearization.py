@@ -1,10 +1,10 @@
-"""Rewriting a program in narrow variables and linear rows, with one new variable for each product.
+"""Rewriting a program in variables with small domains and linear rows, with a variable for each product.
 
 A wide integer becomes its lower bound plus limbs, as in long arithmetic; so does a wide product before it is
 multiplied again. Coefficients may grow on the way: digit rows deal with them afterwards.
 
-A solver sees each product as a variable of its own, and would not know that these rows hold. This is
-the first level of the reformulation-linearization technique of Sherali and Adams.
+A solver sees each product as a variable of its own, so it gains from rows that are multiplied by a variable.
+Those are the first level of the reformulation-linearization technique (RLT) of Sherali and Adams.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ from polykern.core.model import (
 from polykern.core.numbers import Number
 from polykern.core.rows import all_terms, is_discrete, magnitude, row_times, span
 
-_NEAR_ZERO = 16  # a range that starts farther out is shifted, which keeps its products narrow
-_FEW_PARTS = 24  # for floating point, this many narrow variables are safer than a few wide limbs
+_NEAR_ZERO = 16  # a range that starts farther out is shifted, which keeps its products small
+_FEW_PARTS = 24  # for floating point, this many small variables are safer than a few wide limbs
 
 
 def _key(name: str) -> Monomial:
@@ -50,7 +50,7 @@ def _composed(terms: Terms, form_of: Callable[[Monomial], Terms]) -> Terms:
 
 
 class Linearization:
-    """A model over new variables, and the way back.
+    """A model rewritten in new variables, with the map from its points to the source's.
 
     Parameters
     ----------
@@ -66,8 +66,8 @@ class Linearization:
         self._source, self._width, self._multiplies = source.variables, width, multiplies
         self.model = Model()
         self._forms: dict[Monomial, Terms] = {}
-        self._narrowed: dict[tuple[Monomial, int], Terms] = {}
-        self._narrow_parts: dict[tuple[Monomial, int], Terms] = {}
+        self._limb_forms: dict[tuple[Monomial, int], Terms] = {}
+        self._limb_parts: dict[tuple[Monomial, int], Terms] = {}
         self._products: dict[Monomial, Monomial] = {}
         whole = {
             name
@@ -149,35 +149,35 @@ class Linearization:
         )
 
     def _respelled(self, form: Terms, interval: Range, bits: int) -> Terms:
-        """Return new limbs for a form that lies between two ends."""
+        """Return new limbs for a form that lies in an interval."""
         limbs = self._limbs(*interval, bits)
         self._add([*form.items(), *((part, -value) for part, value in limbs.items())], 0, 0)
         return limbs
 
-    def _narrow_part(self, part: Monomial, bits: int) -> Terms:
+    def _part_in_limbs(self, part: Monomial, bits: int) -> Terms:
         if (
             not part
             or (domain := self._domain(part)) == BINARY
             or (bits > 1 and magnitude(domain) >> bits == 0)
         ):
             return {part: 1}
-        if (part, bits) not in self._narrow_parts:
-            self._narrow_parts[part, bits] = self._respelled({part: 1}, domain[:2], bits)
-        return self._narrow_parts[part, bits]
+        if (part, bits) not in self._limb_parts:
+            self._limb_parts[part, bits] = self._respelled({part: 1}, domain[:2], bits)
+        return self._limb_parts[part, bits]
 
-    def _narrow(self, key: Monomial, bits: int) -> Terms:
+    def _in_limbs(self, key: Monomial, bits: int) -> Terms:
         """Return a monomial's form in few variables of at most ``bits`` bits; one bit means 0 or 1."""
-        if (key, bits) not in self._narrowed:
+        if (key, bits) not in self._limb_forms:
             form, interval = self._form(key), monomial_range(key, self._source)
             apart = sum(-(-int(span(self._domain(part))).bit_length() // bits) for part in form if part)
             together = -(-int(span(Domain(*interval))).bit_length() // bits)
             if bits > 1 and not self._multiplies:
                 together = max(together, _FEW_PARTS)
             if apart > together and degree([key]) > 1:
-                self._narrowed[key, bits] = self._respelled(form, interval, bits)
+                self._limb_forms[key, bits] = self._respelled(form, interval, bits)
             else:
-                self._narrowed[key, bits] = _composed(form, lambda part: self._narrow_part(part, bits))
-        return self._narrowed[key, bits]
+                self._limb_forms[key, bits] = _composed(form, lambda part: self._part_in_limbs(part, bits))
+        return self._limb_forms[key, bits]
 
     def _multiplied(self, one: Monomial, other: Monomial) -> Terms:
         one, other = sorted((one, other), key=self._bits)
@@ -188,7 +188,7 @@ class Linearization:
             widths = self._width, self._width
         else:
             widths = (self._width // 2,) * 2
-        left, right = self._narrow(one, widths[0]), self._narrow(other, widths[1])
+        left, right = self._in_limbs(one, widths[0]), self._in_limbs(other, widths[1])
         require(
             "terms", len(self._products) + len(left) * len(right), "writing the products out for the solver"
         )
@@ -225,7 +225,7 @@ _GROWTH = 4
 
 
 def with_multiplied_rows(model: Model) -> Model:
-    """Return a model on bounded variables with further rows, which all of its points meet."""
+    """Return a model on bounded variables with RLT rows added, which all of its points meet."""
     partners: dict[str, set[str]] = {
         name: {name} if domain == BINARY else set() for name, domain in model.variables.items()
     }

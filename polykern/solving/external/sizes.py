@@ -1,9 +1,10 @@
 """Fitting a model to the sizes of an external solver: by compression, digit rows, scaling and stages.
 
-Write the objective as 2^s * head + tail, with small coefficients in the head, and minimise the head. Say its
-least value is m, at the point p. A point that beats p has head = m + t, where t >= 0 is small because the
-tail is. So the next stage has that row, asks for a point that beats p, and minimises 2^s * t + tail, whose
-coefficients are shorter by the length of the head's. When no point beats p, p is optimal.
+An objective that is too large is minimised in stages. Write it as 2^s * head + tail, with small coefficients
+in the head, and minimise the head. Say its least value is m, at the point p. A point that beats p has
+head = m + t, where t >= 0 is small because the tail is. So the next stage has that row, asks for a point that
+beats p, and minimises 2^s * t + tail, whose coefficients are shorter by the length of the head's. When no
+point beats p, p is optimal.
 """
 
 from __future__ import annotations
@@ -81,7 +82,7 @@ FLOATING_SIZES = Sizes(number=16, digit=12, stage=12, variable=16, activity=30)
 
 
 class Backend(NamedTuple):
-    """A solver. Its ``minimize`` reports points as lists of values, and bounds, and returns a status."""
+    """An external solver. Its ``minimize`` reports points and dual bounds, and returns a status."""
 
     title: str
     minimize: Any
@@ -123,11 +124,11 @@ def fits_whole(model: Model, sizes: Sizes) -> bool:
 
 
 def is_ready(model: Model, sizes: Sizes) -> bool:
-    """Tell whether an integer solver can have a model as it is: linear, with narrow variables and rows."""
-    is_narrow = all(
+    """Tell whether an integer solver can have a model as it is: linear, with small domains and rows."""
+    is_small = all(
         domain.integer and magnitude(domain) >> sizes.variable == 0 for domain in model.variables.values()
     )
-    return is_narrow and not nonlinear_names(model) and largest(model) < 1 << sizes.activity
+    return is_small and not nonlinear_names(model) and largest(model) < 1 << sizes.activity
 
 
 def coefficient_bits(terms: Terms, variables: Mapping[str, Domain], sizes: Sizes) -> int:
@@ -215,8 +216,8 @@ def _too_large(what: str, cause: str) -> SolverError:
     )
 
 
-def _ends(low: Number | None, high: Number | None, what: str) -> tuple[Number | None, Number | None]:
-    """Leave out far ends. That only adds points, and the exact check still holds every point to them."""
+def _usable_bounds(low: Number | None, high: Number | None, what: str) -> tuple[Number | None, Number | None]:
+    """Leave out huge bounds. That only adds points, and the exact check still holds every point to them."""
     if (low is not None and low >= HUGE) or (high is not None and high <= -HUGE):
         raise _too_large(what, "it takes only values beyond 10^15")
     return None if low is None or low <= -HUGE else low, None if high is None or high >= HUGE else high
@@ -247,7 +248,7 @@ def _floating_row(source: Row, variables: Mapping[str, Domain], what: str) -> Ro
     if not all(map(_is_double, values)):
         raise _too_large(what, "its coefficients have more digits than a double")
     name, terms, low, high = scaled(source, Fraction(1, 1 << int(least * most).bit_length() // 2))
-    return Row(name, terms, *_ends(low, high, what))
+    return Row(name, terms, *_usable_bounds(low, high, what))
 
 
 def floating_model(model: Model, names: Mapping[str, str]) -> Model:
@@ -256,7 +257,7 @@ def floating_model(model: Model, names: Mapping[str, str]) -> Model:
     rows = [_floating_row(each, variables, f"constraint {shorten(each.name)}") for each in model.rows]
     return Model(
         {
-            name: Domain(*_ends(low, high, f"variable {shorten(names.get(name, name))}"), integer)
+            name: Domain(*_usable_bounds(low, high, f"variable {shorten(names.get(name, name))}"), integer)
             for name, (low, high, integer) in variables.items()
         },
         [each for each in rows if each.low is not None or each.high is not None],
@@ -265,7 +266,7 @@ def floating_model(model: Model, names: Mapping[str, str]) -> Model:
 
 
 #: Solves a model that fits; returns the status and, if that is "optimal", the point.
-Attempt: TypeAlias = Callable[[Model], tuple[str, Mapping[str, Number]]]
+_StageSolver: TypeAlias = Callable[[Model], tuple[str, Mapping[str, Number]]]
 
 
 def _split(goal: Terms, variables: Mapping[str, Domain], sizes: Sizes) -> tuple[int, Terms, Terms]:
@@ -278,15 +279,15 @@ def _split(goal: Terms, variables: Mapping[str, Domain], sizes: Sizes) -> tuple[
     return shift, head, collect((key, value - head.get(key, 0) * (1 << shift)) for key, value in goal.items())
 
 
-def minimize_in_stages(model: Model, sizes: Sizes, attempt: Attempt) -> str:
+def minimize_in_stages(model: Model, sizes: Sizes, attempt: _StageSolver) -> str:
     """Return the status of a model with linear integer rows of any size; ``attempt`` keeps the points."""
     goal = model.objective or {}
-    presolved = stage = with_rows(Model(model.variables), model.rows, sizes)
+    base = stage = with_rows(Model(model.variables), model.rows, sizes)
     exhausted = "infeasible"
-    while presolved and stage:
-        if is_discrete(goal, presolved.variables):
+    while base and stage:
+        if is_discrete(goal, base.variables):
             goal = primitive(objective_row(goal)).terms
-        shift, head, tail = _split(goal, presolved.variables, sizes)
+        shift, head, tail = _split(goal, base.variables, sizes)
         status, point = attempt(dataclasses.replace(stage, objective=head))
         if status == "infeasible":
             break
@@ -294,14 +295,14 @@ def minimize_in_stages(model: Model, sizes: Sizes, attempt: Attempt) -> str:
             return status
         exhausted = "optimal"
         least, wanted = evaluate(head, point), evaluate(tail, point) - 1
-        lowest: Any = terms_range(tail, presolved.variables)[0]
+        lowest: Any = terms_range(tail, base.variables)[0]
         if wanted < lowest:
             break
-        name = f"t{len(presolved.variables)}"
-        presolved.variables[name] = Domain(0, (wanted - lowest) // (1 << shift))
-        goal = {**tail, ((name, 1),): 1 << shift} if presolved.variables[name].high else tail
-        presolved = with_rows(presolved, [Row("window", {**head, ((name, 1),): -1}, least, least)], sizes)
-        stage = presolved and with_rows(presolved, [Row("better", goal, None, wanted)], sizes)
+        name = f"t{len(base.variables)}"
+        base.variables[name] = Domain(0, (wanted - lowest) // (1 << shift))
+        goal = {**tail, ((name, 1),): 1 << shift} if base.variables[name].high else tail
+        base = with_rows(base, [Row("window", {**head, ((name, 1),): -1}, least, least)], sizes)
+        stage = base and with_rows(base, [Row("better", goal, None, wanted)], sizes)
     return exhausted
 
 

@@ -1,1 +1,1 @@
-"""One method a file or folder. Each has a ``METHOD``, which ``catalogue.py`` lists."""
+"""The solving methods, one a file or folder. Each has a ``METHOD``, which ``catalogue.py`` lists."""

@@ -1,4 +1,4 @@
-"""Bisecting the box of a few integer variables, at any degree.
+"""Branch and bound by interval arithmetic, for a few integer variables at any degree.
 
 A polynomial is bounded on a part by its terms' ranges, as it is written or expanded around the part's middle.
 The second bound's error shrinks with the square of the part's width.

@@ -1,7 +1,7 @@
 """LP-based branch and bound: HiGHS steers, and a node is closed only by exact multipliers.
 
 A row with a harmful big M would spoil the relaxation's arithmetic. It waits, as the row of an indicator does,
-until its switch is fixed; then it has no M.
+until its binary variable is fixed; then it has no M.
 
 References
 ----------
@@ -40,7 +40,7 @@ Ranges = Mapping[int, Range]
 
 
 def _as_indicators(source: Row, variables: Mapping[str, Domain]) -> list[Indicator]:
-    """Return a row with a harmful big M on a switch as one row for each value of the switch."""
+    """Return a row with a harmful big M on a binary variable as one indicator for each of its values."""
     if big_m_of(source, variables) < HARMFUL_BIG_M:
         return []
     ((name, _),) = max(source.terms, key=lambda key: abs(source.terms[key].numerator))
@@ -57,7 +57,7 @@ def _as_indicators(source: Row, variables: Mapping[str, Domain]) -> list[Indicat
 
 
 class NodeLP:
-    """A minimisation with linear rows and indicators, standing at one node."""
+    """The LP relaxation of a model with indicator constraints, at one node of the tree."""
 
     def __init__(self, form: IndicatorForm) -> None:
         model = form.model
@@ -86,7 +86,7 @@ class NodeLP:
         self.root, self._node = list(self.lp.ranges), dict[int, Range]()
         self._entries = [[(self.lp.index[key], value) for key, value in each.terms.items()] for each in rows]
         self._costs = {self.lp.index[key]: value for key, value in self.goal.items()}
-        #: The indicators of each switch, by its column.
+        #: The indicators of each binary variable, by its column.
         self.waiting: dict[int, list[int]] = {}
         for place, indicator in enumerate(self.indicators):
             self.waiting.setdefault(self.lp.index[((indicator.variable, 1),)], []).append(place)
@@ -94,7 +94,7 @@ class NodeLP:
             self._confine(column, self.root[column])
 
     def move_to(self, node: Ranges) -> None:
-        """Give the relaxation the ranges of a node, and the rows that those switch on."""
+        """Give the relaxation the domains of a node, and the indicator rows that those activate."""
         for column in self._node.keys() | node.keys():
             interval = node.get(column, self.root[column])
             if interval != self.lp.ranges[column]:
@@ -109,12 +109,12 @@ class NodeLP:
             self.lp.set_sides(self._first_waiting + place, *sides)
 
     def model_given(self, values: Mapping[str, Number]) -> Model:
-        """Return the linear model that holds where the switches have these values."""
+        """Return the linear model that holds where the binary variables have these values."""
         active = [each.row for each in self.indicators if values[each.variable] == each.value]
         return Model(self.variables, self._lasting + active, self.goal)
 
     def violated_indicator(self, values: Any) -> int | None:
-        """Return the column of a free switch whose waiting row the relaxation's point breaks the most."""
+        """Return the free binary column whose indicator the relaxation's point violates the most."""
         activities, worst = self.lp.activities() if self.waiting else [], (1e-6, None)
         for column, places in self.waiting.items():
             for place in places if self.lp.ranges[column] == (0, 1) else ():
@@ -218,7 +218,7 @@ _SIMPLEX_WORK = 50_000
 _BOUNDED_DEPTH = 8
 
 
-class _State(NamedTuple):
+class _BranchingState(NamedTuple):
     """The bounds that branching has set, and the branching that led here."""
 
     ranges: Ranges
@@ -226,16 +226,16 @@ class _State(NamedTuple):
     origin: tuple[int, bool, float, float] | None = None
 
 
-_Node: TypeAlias = Node[_State]
+_BranchingNode: TypeAlias = Node[_BranchingState]
 
 
-class BranchAndBound(TreeSearch[_State]):
-    """The search, depth first, since a floating-point solver has mostly found the optimum."""
+class BranchAndBound(TreeSearch[_BranchingState]):
+    """Depth-first branch and bound, since a floating-point solver has mostly found the optimum."""
 
     selection = "depth"
 
     def __init__(self, model: Model) -> None:
-        super().__init__(model, _State({}), linear=True)
+        super().__init__(model, _BranchingState({}), linear=True)
         self.relaxed = NodeLP(linear_form(model))
         self.lp, domains = self.relaxed.lp, self.relaxed.variables
         self.work = self.lp.work
@@ -267,13 +267,13 @@ class BranchAndBound(TreeSearch[_State]):
     def _offer(self, point: Mapping[str, Number]) -> None:
         self.offer({name: point[name] for name in self.model.variables}, evaluate(self.relaxed.goal, point))
 
-    def _is_closed(self, node: _Node, found: tuple[Leaf, DualBound]) -> bool:
+    def _is_closed(self, node: _BranchingNode, found: tuple[Leaf, DualBound]) -> bool:
         leaf, bound = found
         return self.closes(
             node, leaf, math.ceil(bound) if self.is_integral and not isinstance(bound, float) else bound
         )
 
-    def process(self, node: _Node) -> list[_Node]:
+    def process(self, node: _BranchingNode) -> list[_BranchingNode]:
         if self.closes(node) or self._is_unbounded:
             return []
         relaxed = self.relaxed
@@ -317,7 +317,7 @@ class BranchAndBound(TreeSearch[_State]):
         (low, high), below = self.lp.ranges[column], math.floor(values[column])
         return (low is None or low <= below) and (high is None or below < high)
 
-    def _closes_by_duals(self, node: _Node, value: float) -> bool:
+    def _closes_by_duals(self, node: _BranchingNode, value: float) -> bool:
         """Tell whether the relaxation's multipliers prove that nothing here is better."""
         if value < self.threshold:
             return False
@@ -328,7 +328,7 @@ class BranchAndBound(TreeSearch[_State]):
             return False
         return self._is_closed(node, self.relaxed.by_multiples(self.lp.exact_multiples() or []))
 
-    def _closes_by_simplex(self, node: _Node) -> bool:
+    def _closes_by_simplex(self, node: _BranchingNode) -> bool:
         return self._is_closed(node, self.relaxed.by_simplex(_SIMPLEX_WORK)[1])
 
     def _complete(self, values: Any) -> None:
@@ -355,11 +355,16 @@ class BranchAndBound(TreeSearch[_State]):
         low, high = ranges.get(column) or self.relaxed.root[column]
         return {**ranges, column: (below + 1, high) if upwards else (low, below)}
 
-    def _halves(self, node: _Node, column: int, below: int) -> list[_Node]:
-        parts = (_State(self._branch(node.state.ranges, column, below, upwards)) for upwards in (False, True))
+    def _halves(self, node: _BranchingNode, column: int, below: int) -> list[_BranchingNode]:
+        parts = (
+            _BranchingState(self._branch(node.state.ranges, column, below, upwards))
+            for upwards in (False, True)
+        )
         return self.branch(node, [column, below], *parts)
 
-    def _split_fractional(self, node: _Node, columns: Any, values: Any, value: float) -> list[_Node]:
+    def _split_fractional(
+        self, node: _BranchingNode, columns: Any, values: Any, value: float
+    ) -> list[_BranchingNode]:
         def gain_of(column: int, upwards: bool) -> float:
             self.relaxed.move_to(self._branch(node.state.ranges, column, math.floor(values[column]), upwards))
             reached = self.lp.value() if self.lp.minimize() == "optimal" else math.inf
@@ -372,7 +377,7 @@ class BranchAndBound(TreeSearch[_State]):
         upper.state = upper.state._replace(origin=(column, True, 1 - part, value))
         return [upper, lower] if part > 0.5 else [lower, upper]
 
-    def _split_at(self, node: _Node, column: int, value: int) -> list[_Node]:
+    def _split_at(self, node: _BranchingNode, column: int, value: int) -> list[_BranchingNode]:
         """Return the nodes with a column at a value, above it, and below it."""
         low, high = self.lp.ranges[column]
         at = int(
@@ -387,7 +392,7 @@ class BranchAndBound(TreeSearch[_State]):
             parts.append(above)
         return [node, *parts[::-1]]
 
-    def _split_anywhere(self, node: _Node, values: Any) -> list[_Node]:
+    def _split_anywhere(self, node: _BranchingNode, values: Any) -> list[_BranchingNode]:
         """Branch where floating point gives no lead. With every integer fixed, exact arithmetic decides."""
         ranges = self.lp.ranges
         free = [k for k in self.integers.tolist() if ranges[k][0] is None or ranges[k][0] != ranges[k][1]]

@@ -1,4 +1,4 @@
-"""OR-Tools CP-SAT, on integer rows that fit it. ``minimize`` runs in a worker."""
+"""Solving with OR-Tools CP-SAT, on integer rows that fit it. ``minimize`` runs in a worker."""
 
 from __future__ import annotations
 

@@ -43,7 +43,7 @@ def _plan(structure: Structure, request: Request) -> Plan | None:
 
 
 def _run(turn: Turn) -> None:
-    """Settle the region once for each list of rows that can take the place of one equation."""
+    """Solve the model once for each list of rows that can take the place of one equation."""
     model = turn.structure.model
     if (split := OWN_PROCESS.call(_cases_of, model, clock=turn.clock)) is None:
         return
@@ -66,7 +66,7 @@ def _has_candidate(model: Model) -> bool:
 
 
 def _cases_of(model: Model) -> tuple[int, list[list[Row]]] | None:
-    """Return the position of an equation of a plain integer model, and the cases that replace it."""
+    """Return the position of an equation of a normalized integer model, and the cases that replace it."""
     for position, source in enumerate(model.rows):
         if _is_worth_factoring(source, model):
             cases = _cases(source, max(4, _MOST_WORK // len(model.rows)))

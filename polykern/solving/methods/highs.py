@@ -1,4 +1,4 @@
-"""HiGHS, on linear rows. ``minimize`` runs in a worker."""
+"""Solving with HiGHS, on linear rows. ``minimize`` runs in a worker."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
         has_floating_costs, structure.scale
     ):  # on these, an integer solver needs several stages
         return Plan(cost=0.5, seconds=16, evidence=Evidence.FLOATING)
-    # It starts sooner than any other solver, but its answer still has to be proved.
+    # It starts sooner than any other solver, but its status still has to be proved.
     best_case_seconds = 0.24 if structure.size > SMALL else math.inf
     goes_first = request.proof_time == 0 and not structure.fact(_is_mostly_clauses)
     return Plan(

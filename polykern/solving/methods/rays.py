@@ -1,4 +1,4 @@
-"""Directions in which the objective falls without end: along one variable, or in a flat direction."""
+"""Proving a program unbounded by a ray: along one variable, or in a direction without curvature."""
 
 from __future__ import annotations
 
@@ -27,13 +27,13 @@ from polykern.solving.method import (
 )
 from polykern.solving.schedule import Turn
 
-_Point = Mapping[str, Number]
+_Assignment = Mapping[str, Number]
 # So many variables of products are tried alone.
 _MOST_AXES = 100
 
 
-def _linear_direction(model: Model) -> _Point | None:
-    """Return a ray from any point: no product of a row moves along it, and the objective is straight."""
+def _linear_direction(model: Model) -> _Assignment | None:
+    """Return a ray from any point: no product of a row moves along it, and the objective is linear."""
     goal = model.objective or {}
     products = {key: value for key, value in goal.items() if not is_variable(key)}
     is_quadratic = degree(products) == 2
@@ -58,7 +58,7 @@ def _linear_direction(model: Model) -> _Point | None:
     return verdict.point if verdict.bound is not None and verdict.bound < 0 else None
 
 
-def _directions_from(model: Model, point: _Point) -> Iterator[_Point | None]:
+def _directions_from(model: Model, point: _Assignment) -> Iterator[_Assignment | None]:
     """Yield a ray from any point, one of the linear program that is left at this one, and axes."""
     yield _linear_direction(model)
     linear = fixed(
@@ -74,7 +74,7 @@ def _directions_from(model: Model, point: _Point) -> Iterator[_Point | None]:
         yield {name: step}
 
 
-def _direction(model: Model, point: _Point | None) -> _Point | None:
+def _direction(model: Model, point: _Assignment | None) -> _Assignment | None:
     return (
         _linear_direction(model)
         if point is None

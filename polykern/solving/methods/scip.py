@@ -1,4 +1,4 @@
-"""SCIP, on polynomial rows of any size, scaled. ``minimize`` runs in a worker."""
+"""Solving with SCIP, on polynomial rows of any size, scaled. ``minimize`` runs in a worker."""
 
 from __future__ import annotations
 
@@ -12,16 +12,7 @@ from polykern.core.worker import report
 from polykern.lp.highs import HUGE, STOPPED, float_bounds, from_float, shift_for, to_float
 from polykern.solving.external.attempts import attempt
 from polykern.solving.external.sizes import FLOATING_SIZES, Backend, node_limit
-from polykern.solving.method import (
-    Budget,
-    Estimate,
-    Evidence,
-    Method,
-    Plan,
-    Process,
-    Request,
-    Structure,
-)
+from polykern.solving.method import Budget, Estimate, Evidence, Method, Plan, Process, Request, Structure
 
 PARAMETERS: dict[str, Any] = {"limits/gap": 0.0, "limits/absgap": 0.0, "misc/catchctrlc": False}
 _PROCESS = Process("SCIP", "pyscipopt", "scip")
@@ -35,7 +26,7 @@ _STATUSES = {
 }
 
 
-def _ends(low: Number | None, high: Number | None, shift: int = 0) -> list[float | None]:
+def _bounds(low: Number | None, high: Number | None, shift: int = 0) -> list[float | None]:
     return [end if math.isfinite(end) else None for end in float_bounds(low, high, shift)]
 
 
@@ -52,7 +43,7 @@ def minimize(model: Model, budget: Budget) -> str:
     columns = {
         name: solver.addVar(vtype="I" if integer else "C", lb=least, ub=most)
         for name, (low, high, integer) in model.variables.items()
-        for least, most in [_ends(low, high)]
+        for least, most in [_bounds(low, high)]
     }
 
     def expression(terms: Terms) -> Any:
@@ -63,7 +54,7 @@ def minimize(model: Model, budget: Budget) -> str:
         )
 
     for _, terms, low, high in model.rows:
-        least, most = _ends(low, high, shift_for(terms, model.variables))
+        least, most = _bounds(low, high, shift_for(terms, model.variables))
         if least is not None or most is not None:
             solver.addCons(pyscipopt.ExprCons(expression(terms), lhs=least, rhs=most))
     objective = expression(model.objective or {})

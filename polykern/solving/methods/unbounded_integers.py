@@ -39,13 +39,13 @@ from polykern.solving.schedule import Turn
 
 
 def _closed(domain: Domain, low: Number, high: Number) -> Domain:
-    """Fill in the missing ends, keeping the range non-empty."""
+    """Fill in the missing bounds, keeping the domain non-empty."""
     least = min(low, high if domain.high is None else domain.high) if domain.low is None else domain.low
     return Domain(least, max(high, least) if domain.high is None else domain.high)
 
 
-def within(model: Model, centre: Mapping[str, int], radius: int) -> Model:
-    """Close each open end at ``radius`` from the centre, which is first moved inside the bounds."""
+def trial_box(model: Model, centre: Mapping[str, int], radius: int) -> Model:
+    """Put each missing bound at ``radius`` from the centre, which is first moved inside the domain."""
     variables = dict(model.variables)
     for name in unbounded_names(model):
         low, high, _ = domain = variables[name]
@@ -122,9 +122,9 @@ def relaxation_bounds(model: Model) -> tuple[Model, dict[str, int]] | None:
 
 
 def optimum_radius(model: Model) -> int | None:
-    """Bound the open variables of some optimal point, or of some feasible point if none is optimal.
+    """Bound the unbounded variables at some optimal point, or at a feasible one if none is optimal.
 
-    Return ``None`` unless they occur only linearly. For any values of the others, the k open variables meet
+    Return ``None`` unless they occur only linearly. For any values of the others, these k variables meet
     an integer system Ax <= b. Its integer hull is spanned by points and rays with entries at most (k + 1)
     times the largest subdeterminant of [A b], and Hadamard's inequality bounds that.
     """
@@ -181,7 +181,7 @@ def _run(turn: Turn) -> None:
     for radius in _LINEAR_RADII if is_linear else _NONLINEAR_RADII:
         if presolved is None or not unbounded_names(presolved):
             break
-        if trial := narrowed(within(presolved, centre, radius)):
+        if trial := narrowed(trial_box(presolved, centre, radius)):
             turn.solve(trial, for_points=True)
         presolved = _better(turn, model)
         if presolved and unbounded_names(presolved):
@@ -205,7 +205,7 @@ def _run(turn: Turn) -> None:
 
 
 def _box_of_an_optimum(turn: Turn, presolved: Model) -> Model:
-    """Return a bounded part of a region that holds an optimal point, if the region holds any point."""
+    """Return a bounded part of a model that holds an optimal point, if the model has any point."""
     reach = optimum_radius(presolved)
     is_few = len(turn.structure.free) <= _FEW_VARIABLES and not turn.structure.products
     if reach is None or (reach >> _MOST_RADIUS_BITS and not is_few):
@@ -216,13 +216,13 @@ def _box_of_an_optimum(turn: Turn, presolved: Model) -> Model:
             "so only a box was searched; give it bounds"
         )
     if OWN_PROCESS.call(relaxation_falls, presolved, clock=turn.clock):
-        # Any point of the region has a ray, so all that can be bounded is a region without points.
+        # Any feasible point has a ray, so all that can be bounded is an infeasible model.
         before = turn.budget().cutoff
-        box = dataclasses.replace(within(presolved, {}, reach), objective={})
+        box = dataclasses.replace(trial_box(presolved, {}, reach), objective={})
         found = turn.solve(box)
         if turn.budget().cutoff != before or (isinstance(found, Bound) and found != Bound(math.inf)):
             raise Undecided("the objective may fall without end; give the integer variables bounds")
-    return within(presolved, {}, reach)
+    return trial_box(presolved, {}, reach)
 
 
 METHOD = Method("unbounded-integers", "bound tightening for unbounded integers", _plan, _run, is_solver=False)

@@ -1,4 +1,4 @@
-"""Branch and bound on a quadratic program, whose nodes exact tangents close. Convex ones suit it best."""
+"""Branch and bound for quadratic programs, with dual bounds from tangents. Convex ones suit it best."""
 
 from __future__ import annotations
 
@@ -9,17 +9,7 @@ import numpy as np
 
 from polykern.certificates.answers.leaves import Leaf, LeafChecker, leaf_of
 from polykern.certificates.linear_form import IndicatorForm
-from polykern.core.model import (
-    BINARY,
-    Domain,
-    Model,
-    Terms,
-    between,
-    degree,
-    evaluate,
-    is_feasible,
-    names_in,
-)
+from polykern.core.model import BINARY, Domain, Model, Terms, between, degree, evaluate, is_feasible, names_in
 from polykern.core.numbers import Number
 from polykern.core.rows import continuous_names, magnitude
 from polykern.lp.highs import from_float, to_float
@@ -33,17 +23,17 @@ _INTEGRAL = 1e-6
 _NEAR = 1e-9
 
 
-class _State(NamedTuple):
+class _TangentState(NamedTuple):
     """A node's box in floats, which hold these integers exactly, and its parent's tangent."""
 
     box: Any
     tangent: Tangent
 
 
-_Node: TypeAlias = Node[_State]
+_TangentNode: TypeAlias = Node[_TangentState]
 
 
-class TangentSearch(TreeSearch[_State]):
+class TangentSearch(TreeSearch[_TangentState]):
     """Branch and bound whose dual bounds are tangents."""
 
     selection = "plunge"
@@ -51,13 +41,15 @@ class TangentSearch(TreeSearch[_State]):
     def __init__(self, model: Model) -> None:
         self.goal, self.relaxation = model.objective or {}, ConvexRelaxation(model)
         squares = self.relaxation.squares
-        super().__init__(model, _State(self.relaxation.box, self.relaxation.first_tangent()), squares=squares)
+        super().__init__(
+            model, _TangentState(self.relaxation.box, self.relaxation.first_tangent()), squares=squares
+        )
         self.work, self.leaves = self.relaxation.work, LeafChecker(IndicatorForm(model, []), squares)
         self.shift, self.integer = self.relaxation.quadratics[0].shift, self.relaxation.integer
         self.is_mixed = bool(continuous_names(model))
 
     def _enough(self) -> float:
-        """Return the floor, in the relaxation's units, from which a node may hold nothing better."""
+        """Return the dual bound, in the relaxation's units, from which a node may be cut off."""
         if isinstance(best := self.incumbent, float):
             return math.inf
         wanted = to_float(best - 1 if self.leaves.is_integral else best, self.shift)
@@ -73,7 +65,7 @@ class TangentSearch(TreeSearch[_State]):
             variables[name] = Domain(low, high)
         return variables
 
-    def _closes(self, node: _Node, leaf: Leaf) -> bool:
+    def _closes(self, node: _TangentNode, leaf: Leaf) -> bool:
         """Tell whether a leaf proves exactly that a node holds nothing better."""
         self.leaves.box = self._variables(node.state.box)
         self.work.add(20 * len(self.integer) + len(self.goal) // 20)
@@ -87,7 +79,7 @@ class TangentSearch(TreeSearch[_State]):
         if is_feasible(self.model, point):
             self.offer(point, evaluate(self.goal, point))
 
-    def process(self, node: _Node) -> list[_Node]:
+    def process(self, node: _TangentNode) -> list[_TangentNode]:
         relaxation, box = self.relaxation, node.state.box
         lone = relaxation.row_tangents() if node is self.root else []
         if any(self._closes(node, relaxation.leaf(each)) for each in lone):
@@ -130,13 +122,17 @@ class TangentSearch(TreeSearch[_State]):
             node, tangent if tangent.quadratic[0] else node.state.tangent, column, scores.max() > 0
         )
 
-    def _halves(self, node: _Node, tangent: Tangent, column: int, at_point: bool) -> list[_Node]:
+    def _halves(
+        self, node: _TangentNode, tangent: Tangent, column: int, at_point: bool
+    ) -> list[_TangentNode]:
         (low, high), value = node.state.box[:, column].tolist(), tangent.point[column]
         middle = value if at_point or not math.isfinite(high - low) else (low + high) / 2
         below = int(min(max(math.floor(middle), low), high - 1))
         lower, upper = node.state.box.copy(), node.state.box.copy()
         lower[1, column], upper[0, column] = below, below + 1
-        halves = self.branch(node, [column, below], _State(lower, tangent), _State(upper, tangent))
+        halves = self.branch(
+            node, [column, below], _TangentState(lower, tangent), _TangentState(upper, tangent)
+        )
         return halves if value < below + 0.5 else halves[::-1]
 
     def _point(self, x: Any) -> dict[str, Number]:
@@ -146,7 +142,7 @@ class TangentSearch(TreeSearch[_State]):
             for (name, domain), value in pairs
         }
 
-    def _settle_point(self, node: _Node) -> list[_Node]:
+    def _settle_point(self, node: _TangentNode) -> list[_TangentNode]:
         """Close a node of one point, by a row that it breaks or by its value."""
         self._offer(point := self._point(node.state.box[0]))
         leaf = leaf_of([])
@@ -202,7 +198,7 @@ def _is_convex_given_integers(model: Model) -> bool:
 
 
 def refusal(structure: Structure) -> str | None:
-    """Say why a region is not one for tangents."""
+    """Say why this method cannot take a model, if it cannot."""
     model = structure.model
     if not any(degree([key]) == 2 for key in structure.products) or degree(model.objective or {}) > 2:
         return "takes only programs of degree 2"

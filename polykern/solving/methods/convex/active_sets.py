@@ -1,4 +1,4 @@
-"""The exact optimum of a convex quadratic program with linear rows, from the rows that hold it in place.
+"""The exact optimum of a convex quadratic program with linear rows, from its active constraints.
 
 With those rows and bounds as equations, the optimum solves a linear system. Floating point mostly guesses
 them right; if not, the primal active-set method finds them.
@@ -16,12 +16,12 @@ from polykern.core.rows import clamped
 from polykern.lp.deciding import decide
 from polykern.lp.equations import solve_sparse
 
-_Point = dict[str, Number]
+_Assignment = dict[str, Number]
 
 _STEPS_A_ROW = 10
 
 
-def exact_optimum(model: Model, guess: Sequence[float]) -> tuple[_Point | None, Leaf] | None:
+def exact_optimum(model: Model, guess: Sequence[float]) -> tuple[_Assignment | None, Leaf] | None:
     """Return the relaxation's optimum and its leaf, or a leaf that refutes it; ``None`` on failure."""
     rows = {k: row for k, row in enumerate(model.rows) if is_linear(row.terms)}
     near = {
@@ -45,7 +45,7 @@ def exact_optimum(model: Model, guess: Sequence[float]) -> tuple[_Point | None, 
 
 
 class _Walk:
-    """An active set maps a row to 1 if it stands at its upper side, and to -1 at its lower one."""
+    """The active-set method. An active set maps a row to 1 at its upper side, and to -1 at its lower one."""
 
     def __init__(self, model: Model, rows: Mapping[int, Row]) -> None:
         self._rows, self._columns = rows, {name: k for k, name in enumerate(model.variables)}
@@ -54,7 +54,7 @@ class _Walk:
     def _side(self, k: int, sign: int) -> Number | None:
         return self._rows[k].high if sign > 0 else self._rows[k].low
 
-    def _active_at(self, point: _Point, slack: Number) -> dict[int, int]:
+    def _active_at(self, point: _Assignment, slack: Number) -> dict[int, int]:
         active = {}
         for k, row in self._rows.items():
             value, size = evaluate(row.terms, point), sum(absolute(n) for n in row.terms.values())
@@ -63,7 +63,9 @@ class _Walk:
                     active[k] = sign
         return active
 
-    def _stationary(self, near: _Point, active: Mapping[int, int]) -> tuple[_Point, dict[int, Number]] | None:
+    def _stationary(
+        self, near: _Assignment, active: Mapping[int, int]
+    ) -> tuple[_Assignment, dict[int, Number]] | None:
         """Solve for the step from a point and for the multipliers. What the system leaves open stays put."""
         count, x = len(near), list(near.values())
         balance = [dict(self._hessian.get(i, {})) for i in range(count)]
@@ -87,7 +89,7 @@ class _Walk:
             if sign * multipliers[k] < 0 and self._side(k, 1) != self._side(k, -1)
         ]
 
-    def from_guess(self, near: _Point) -> tuple[_Point, dict[int, Number]] | None:
+    def from_guess(self, near: _Assignment) -> tuple[_Assignment, dict[int, Number]] | None:
         """Try the rows that are nearly tight at a guess."""
         active = self._active_at(near, Fraction(1, 10**7))
         found = self._stationary(near, active)
@@ -99,7 +101,7 @@ class _Walk:
             else None
         )
 
-    def from_feasible(self, point: _Point) -> tuple[_Point, dict[int, Number]] | None:
+    def from_feasible(self, point: _Assignment) -> tuple[_Assignment, dict[int, Number]] | None:
         """Descend from a feasible point: take up each row that stops a step, and let go of one that pulls."""
         active = {k: 1 for k, row in self._rows.items() if row.low is not None and row.low == row.high}
         for _ in range(_STEPS_A_ROW * len(self._rows)):
@@ -127,7 +129,7 @@ class _Walk:
                 return found
         return None
 
-    def _flat(self, point: _Point, active: Mapping[int, int]) -> _Point:
+    def _flat(self, point: _Assignment, active: Mapping[int, int]) -> _Assignment:
         """Return a direction along the active rows in which the objective falls and does not curve."""
         along = [{self._columns[key[0][0]]: n for key, n in self._rows[k].terms.items()} for k in active]
         equations = [*((entries, 0) for entries in [*along, *self._hessian.values()]), (self._slopes, -1)]

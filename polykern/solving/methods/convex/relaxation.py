@@ -131,7 +131,7 @@ def in_floats(terms: Terms, columns: dict[str, int]) -> tuple[Any, Any, int]:
 
 
 class ConvexRelaxation:
-    """A plain minimisation of degree 2. Rows of a higher degree are left out."""
+    """The convex relaxation of a normalized model. Rows of a degree above 2 are left out."""
 
     def __init__(self, model: Model) -> None:
         self._model, self._columns = model, {name: k for k, name in enumerate(model.variables)}
@@ -230,12 +230,12 @@ class ConvexRelaxation:
         return least if quadratic[0] else math.inf if least > 0 else -math.inf
 
     def minimum(self, start: Tangent, box: Any, enough: float) -> tuple[Tangent, float]:
-        """Return the best tangent of a few rounds, and its floor; stop at one that is ``enough``."""
+        """Return the best tangent of a few rounds, and its dual bound; stop at one that is ``enough``."""
         secant = (self._curvatures < 0) | (self.integer & (box[1] - box[0] <= 1))
         curvatures = np.where(secant & np.isfinite(box).all(axis=0), self._curvatures, 0)
-        interval = np.where(np.isfinite(box), box, 0)
-        slopes = self._slopes + curvatures * interval.sum(axis=0) / 2
-        sides = self._sides + curvatures @ interval.prod(axis=0) / 2
+        bounds = np.where(np.isfinite(box), box, 0)
+        slopes = self._slopes + curvatures * bounds.sum(axis=0) / 2
+        sides = self._sides + curvatures @ bounds.prod(axis=0) / 2
         tangent = start._replace(point=np.clip(start.point, *box))
         best = tangent, -math.inf
         for _ in range(_ROUNDS):

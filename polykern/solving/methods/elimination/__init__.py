@@ -57,7 +57,7 @@ _BLOCK = 2**9
 # A large table is worked through in pieces of about this many entries, which stay in the processor's cache.
 _PIECE = 2**17
 
-_Terms = list[tuple[Sequence[Factor], int]]
+_FactorTerms = list[tuple[Sequence[Factor], int]]
 
 
 def minima(costing: Costing, threads: int) -> Iterator[tuple[int, dict[int, int]]]:
@@ -92,30 +92,30 @@ class _Layout:
             return flat.take(np.broadcast_to(positions, self.shape[self.lead :]).ravel(), axis=-1)
         return table.reshape([*shape[: self.lead], self.block])
 
-    def tabulated(self, terms: _Terms, kind: str, axis: int = 0) -> Any:
+    def tabulated(self, terms: _FactorTerms, dtype: str, axis: int = 0) -> Any:
         """Return the values of terms, on the axes from one on. The factors of a term are in their order."""
         places = [self.place[factors[0][0]] if factors else self.lead for factors, _ in terms]
         first = min([self.lead, *places])
         if first == self.lead:
-            table = np.zeros(self.block, kind)
+            table = np.zeros(self.block, dtype)
             for factors, value in terms:
-                table += math.prod((self._vector(factor, kind) for factor in factors), start=value)
+                table += math.prod((self._vector(factor, dtype) for factor in factors), start=value)
             return table.reshape([1] * (self.lead - axis) + [self.block])
-        groups: dict[tuple[int, ...] | None, _Terms] = {None: []}
+        groups: dict[tuple[int, ...] | None, _FactorTerms] = {None: []}
         for place, (factors, value) in zip(places, terms):
             groups.setdefault(factors[0][1] if place == first else None, []).append(
                 (factors[place == first :], value)
             )
-        parts = {values: self.tabulated(group, kind, first + 1) for values, group in groups.items()}
-        table = np.empty([self.shape[first], *map(max, zip(*(part.shape for part in parts.values())))], kind)
+        parts = {values: self.tabulated(group, dtype, first + 1) for values, group in groups.items()}
+        table = np.empty([self.shape[first], *map(max, zip(*(part.shape for part in parts.values())))], dtype)
         for state, row in enumerate(table):
             _combine(row, parts[None], [(values[state], part) for values, part in parts.items() if values])
         return table.reshape([1] * (first - axis) + list(table.shape))
 
-    def _vector(self, factor: Factor, kind: str) -> Any:
-        if (factor, kind) not in self._vectors:
-            self._vectors[factor, kind] = self.spread(np.array(factor[1], kind), [factor[0]]).ravel()
-        return self._vectors[factor, kind]
+    def _vector(self, factor: Factor, dtype: str) -> Any:
+        if (factor, dtype) not in self._vectors:
+            self._vectors[factor, dtype] = self.spread(np.array(factor[1], dtype), [factor[0]]).ravel()
+        return self._vectors[factor, dtype]
 
 
 def _combine(out: Any, first: Any, others: list[tuple[int, Any]]) -> None:
@@ -140,13 +140,13 @@ class _Run:
             if node not in fixed
         ]
         self._turn = {node: place for place, (node, _) in enumerate(self._order)}
-        self._kind = entry_type(largest_entry(self._network), 2)[0]
+        self._dtype = entry_type(largest_entry(self._network), 2)[0]
         #: What waits for each turn; the last place is for what holds no node.
-        self._terms: list[_Terms] = [[] for _ in range(len(self._order) + 1)]
+        self._terms: list[_FactorTerms] = [[] for _ in range(len(self._order) + 1)]
         self._tables: list[list[tuple[list[int], Any]]] = [[] for _ in self._terms]
         self._choices: list[Any] = []
 
-    def _given(self, products: Products) -> _Terms:
+    def _given(self, products: Products) -> _FactorTerms:
         """Put in the fixed nodes, and order the other factors as the axes are."""
         terms = []
         for key, value in products.items():
@@ -193,23 +193,23 @@ class _Run:
             broken |= values < check.low
         if check.high is not None:
             broken |= values > check.high
-        return broken.astype(np.int8).astype(self._kind) * penalty_of(self._network)
+        return broken.astype(np.int8).astype(self._dtype) * penalty_of(self._network)
 
     def _eliminated(self, place: int) -> Any:
         """Return the table that a node leaves, and keep its best states."""
         node, later = self._order[place]
         layout, size = _Layout(later, self._sizes), self._sizes[node]
-        groups: dict[tuple[int, ...], _Terms] = {}
+        groups: dict[tuple[int, ...], _FactorTerms] = {}
         for factors, value in self._terms[place]:
             groups.setdefault(factors[-1][1], []).append((factors[:-1], value))
-        own = {values: layout.tabulated(group, self._kind) for values, group in groups.items()}
+        own = {values: layout.tabulated(group, self._dtype) for values, group in groups.items()}
         waiting, self._tables[place] = self._tables[place], []
         shape = [*layout.shape[: layout.lead], layout.block]
-        least, choice = np.empty(shape, self._kind), np.zeros(shape, np.uint8 if size <= 256 else np.uint16)
+        least, choice = np.empty(shape, self._dtype), np.zeros(shape, np.uint8 if size <= 256 else np.uint16)
         outer = next(
             count for count in range(len(shape)) if math.prod(shape[count:]) <= _PIECE or count == layout.lead
         )
-        zero = np.zeros([1] * len(shape), self._kind)
+        zero = np.zeros([1] * len(shape), self._dtype)
 
         def work_through(state: int, parts: list[tuple[int, Any]], at: tuple[int, ...]) -> None:
             pieces = [
@@ -255,7 +255,7 @@ _CHEAP_CHECK = 100_000
 
 
 def costing_of(structure: Structure) -> Costing | None:
-    """Return how a region's variables would be eliminated, if they can be."""
+    """Return how the presolved model's variables would be eliminated, if they can be."""
     return structure.fact(costing, current().table_bytes) if structure.is_finite else None
 
 

@@ -37,9 +37,10 @@ class Check(NamedTuple):
 
 
 class Network:
-    """A plain minimisation on bounded integers. With ``grouping``, each choice is one node.
+    """A normalized model on bounded integers, as a cost network with a node for each variable.
 
-    A variable then also lacks the values that a row on it alone rules out.
+    With ``grouping``, the variables of a set-packing or set-partitioning row (a *choice*) share one node. Each
+    variable then lacks the values that a row on it alone rules out.
     """
 
     def __init__(self, model: Model, grouping: bool = True) -> None:
@@ -226,7 +227,7 @@ _MOST_SECONDS = 10**5
 
 
 class Costing(NamedTuple):
-    """A way to eliminate all nodes of a network."""
+    """An elimination order for a network, with its estimated time."""
 
     network: Network
     order: Order
@@ -274,9 +275,9 @@ def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
     """
     variables = model.variables
     model = dataclasses.replace(model, rows=[row for row in model.rows if not _is_objective(row, model)])
-    if len(variables) > _MOST_NODES or any(span(domain) >= MOST_STATES for domain in variables.values()):
+    if len(variables) > _MOST_NODES or any(span(dtype) >= MOST_STATES for dtype in variables.values()):
         return None
-    if sum(span(domain) + 1 for domain in variables.values()) > _MOST_VALUES or _has_long_rows(model):
+    if sum(span(dtype) + 1 for dtype in variables.values()) > _MOST_VALUES or _has_long_rows(model):
         return None
     powers = {factor for terms in all_terms(model) for key in terms for factor in key if factor[1] > 1}
     if (
@@ -289,7 +290,7 @@ def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
     if order is None:
         return None
     largest = max([largest_entry(network), *(check.reach for check in network.checks)])
-    domain, size = entry_type(largest, 2)
+    dtype, size = entry_type(largest, 2)
     fixed, sizes, cases = list[int](), list(network.sizes), 1
     while _peak_bytes(order, sizes, size) > memory:
         weights: Counter[int] = Counter()
@@ -305,10 +306,10 @@ def costing(model: Model, memory: int, grouping: bool = True) -> Costing | None:
         math.prod(sizes[node] for node in each.nodes) for each in network.checks
     )
     terms = len(network.objective) + sum(len(check.products) + 3 for check in network.checks)
-    seconds = work * (_OBJECT_SECONDS if domain == "object" else size * _BYTE_SECONDS)
+    seconds = work * (_OBJECT_SECONDS if dtype == "object" else size * _BYTE_SECONDS)
     seconds = cases * (seconds + sum(sizes) * _STATE_SECONDS + terms * _TERM_SECONDS)
     order = [(node, sorted(later, key=turn.__getitem__, reverse=True)) for node, later in order]
-    return Costing(network, order, fixed, seconds, domain != "object") if seconds < _MOST_SECONDS else None
+    return Costing(network, order, fixed, seconds, dtype != "object") if seconds < _MOST_SECONDS else None
 
 
 def _peak_bytes(order: Order, sizes: Sequence[int], size: int) -> int:

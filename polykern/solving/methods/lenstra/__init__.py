@@ -14,16 +14,7 @@ from polykern.core.rows import span
 from polykern.core.worker import report
 from polykern.lp.simplex import Simplex
 from polykern.solving.external.sizes import WIDE_RANGE, overwide
-from polykern.solving.method import (
-    Bound,
-    Evidence,
-    Method,
-    Plan,
-    Request,
-    Role,
-    Structure,
-    cutoff_rows,
-)
+from polykern.solving.method import Bound, Evidence, Method, Plan, Request, Role, Structure, cutoff_rows
 from polykern.solving.methods.lenstra.slices import Slicing, improving_points
 from polykern.solving.tree import Node, TreeSearch
 
@@ -37,20 +28,20 @@ _PROGRAMS_A_SECOND = 400_000
 _MOST_ROWS = 300
 
 
-class _State(NamedTuple):
+class _LatticeState(NamedTuple):
     """A recorded part of Lenstra's search, and the rows of the splits that lead to it."""
 
     slicing: Slicing
     splits: list[Row]
 
 
-class LatticeSearch(TreeSearch[_State]):
+class LatticeSearch(TreeSearch[_LatticeState]):
     """Lenstra's algorithm. Once it has ended, its hyperplanes become the tree, whose leaves are LPs."""
 
     selection = "depth"
 
     def __init__(self, model: Model) -> None:
-        super().__init__(model, _State(Slicing(), []))
+        super().__init__(model, _LatticeState(Slicing(), []))
         self._names = [name for name, domain in model.variables.items() if domain.low != domain.high]
 
     def _dense(self, terms: Terms) -> list[Any]:
@@ -74,11 +65,11 @@ class LatticeSearch(TreeSearch[_State]):
         if len(model.rows) > _MOST_ROWS:
             report(Bound(self.incumbent))
             return True
-        self.root.state, self.clock = _State(slicing, []), Clock()
+        self.root.state, self.clock = _LatticeState(slicing, []), Clock()
         return super().run()
 
-    def process(self, node: Node[_State]) -> list[Node[_State]]:
-        """Split a node into the hyperplanes that were searched and the two rests, or close it by an LP."""
+    def process(self, node: Node[_LatticeState]) -> list[Node[_LatticeState]]:
+        """Split a node into the hyperplanes that were searched and the two sides, or close it by an LP."""
         (slicing, splits), model = node.state, self.model
         if not slicing.parts:
             program = Simplex(Model(model.variables, [*model.rows, *splits], model.objective))
@@ -91,9 +82,11 @@ class LatticeSearch(TreeSearch[_State]):
         terms = collect((((name, 1),), factor) for name, factor in factors.items())
         # The checker adds one row for each split on the way down, so the same rows are added here.
         for value in [values[0] - 1, *values]:
-            below = _State(slicing.parts.get(value, Slicing()), [*splits, Row("split", terms, None, value)])
+            below = _LatticeState(
+                slicing.parts.get(value, Slicing()), [*splits, Row("split", terms, None, value)]
+            )
             splits = [*splits, Row("split", terms, value + 1, None)]
-            lower, node = self.branch(node, [form, value], below, _State(Slicing(), splits))
+            lower, node = self.branch(node, [form, value], below, _LatticeState(Slicing(), splits))
             parts.append(lower)
         return [*parts, node]
 

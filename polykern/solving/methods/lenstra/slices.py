@@ -2,7 +2,7 @@
 
 The search keeps to the points that beat the best one so far. It inscribes a large simplex in that
 polytope and LLL-reduces the integer directions by their width over the simplex. If even the thinnest is
-wide, rounding a point near the top gives an integer point that at least halves the gap to the linear
+wide, rounding a point near the top gives an integer point that at least halves the gap to the dual
 bound. If rounding fails, the thinnest direction meets 2^O(n) lattice hyperplanes, and each is searched in
 one dimension less.
 
@@ -88,8 +88,8 @@ class Polytope:
                 general.append(cut)
         self._envelopes = [_Envelope(i, j, cuts) for (i, j, _), cuts in pairs.items() if len(cuts) > 2]
         general += [cut for cuts in pairs.values() if len(cuts) <= 2 for cut in cuts]
-        self._waiting = _Rows(general[_ALWAYS_CHECKED:])
-        self._active = _Rows(_cuts(box) + general[:_ALWAYS_CHECKED])
+        self._waiting = _CutMatrix(general[_ALWAYS_CHECKED:])
+        self._active = _CutMatrix(_cuts(box) + general[:_ALWAYS_CHECKED])
 
     def broken(self, point: Any, extra: Cut) -> Cut | None:
         """Return a row that the point breaks by much, or ``None``; ``extra`` counts as a row.
@@ -108,7 +108,7 @@ class Polytope:
         if not found:
             return None
         cut = max(found, key=self._depth)[1]
-        self._active = _Rows([*self._active.cuts, cut])
+        self._active = _CutMatrix([*self._active.cuts, cut])
         return cut
 
     def _depth(self, found: tuple[int, Cut]) -> float:
@@ -117,7 +117,7 @@ class Polytope:
         return math.log2(excess) - math.log2(1 + sum(map(mul, map(abs, cut), self._ranges)))
 
 
-class _Rows:
+class _CutMatrix:
     """Rows that are checked in one matrix product."""
 
     def __init__(self, cuts: list[Cut]) -> None:
@@ -200,7 +200,9 @@ def improving_points(
         raise InputError(f"the objective and every row need {size} coefficients, one for each of the bounds")
     if all(low <= high for low, high in bounds):
         whole = _Slice(_identity(size + 1), _identity(size + 1))
-        yield from _Search(objective, Polytope(rows, bounds), programs).explore(whole, record or Slicing())
+        yield from _HyperplaneSearch(objective, Polytope(rows, bounds), programs).explore(
+            whole, record or Slicing()
+        )
 
 
 def _identity(size: int) -> Any:
@@ -248,7 +250,7 @@ class _Slice:
         return _Slice(fmpz_mat(embed), fmpz_mat(self.project.tolist()[1:]))
 
 
-class _Search:
+class _HyperplaneSearch:
     def __init__(self, objective: Sequence[int], polytope: Polytope, programs: float) -> None:
         self.objective, self.polytope, self.programs = objective, polytope, programs
         #: The least value that is still of interest.
