@@ -94,8 +94,8 @@ def _fields(value: Any, names: tuple[str, ...], what: str) -> list[Any]:
         given = list(value)
         if 1 <= len(given) <= len(names) + 1:
             return [*given, None, None][: len(names)]
-    kind = "LinearConstraint" if "A" in names else "Bounds"
-    raise InputError(f"{what} must be a {kind} or a tuple ({', '.join(names)})")
+    expected = "LinearConstraint" if "A" in names else "Bounds"
+    raise InputError(f"{what} must be a {expected} or a tuple ({', '.join(names)})")
 
 
 def _block(constraint: Any, names: list[str], what: str) -> list[Row]:
@@ -134,13 +134,13 @@ def _variables(count: int, integrality: Any, bounds: Any, allow_empty: bool) -> 
     lows, highs = _sides(low, count, "bounds.lb", -1), _sides(high, count, "bounds.ub", 1)
     model = Model()
     for place, entry in enumerate(_spread(0 if integrality is None else integrality, count, "integrality")):
-        kind, name = to_integer(entry, f"integrality[{place}]"), f"x{place}"
-        if kind not in range(4):
+        code, name = to_integer(entry, f"integrality[{place}]"), f"x{place}"
+        if code not in range(4):
             raise InputError(
                 f"integrality[{place}] must be 0 (continuous), 1 (integer), "
                 "2 (semi-continuous) or 3 (semi-integer)"
             )
-        integer, semi = bool(kind & _INTEGER), bool(kind & _SEMI)
+        integer, semi = bool(code & _INTEGER), bool(code & _SEMI)
         if semi or allow_empty:
             model.variables[name], rows = declared(name, lows[place], highs[place], integer, semi)
             model.rows += rows
@@ -182,21 +182,21 @@ def _paired_bounds(bounds: Any, count: int) -> Any:
     return [[end if end == end else None for end in interval] for interval in pairs.reshape(-1, 2).T]
 
 
-def _linprog_rows(matrix: Any, sides: Any, names: list[str], kind: str) -> list[Row]:
+def _linprog_rows(matrix: Any, sides: Any, names: list[str], suffix: str) -> list[Row]:
     """Read ``A_ub`` and ``b_ub``, or ``A_eq`` and ``b_eq``."""
-    values = dense([] if sides is None else sides, f"b_{kind}").squeeze()
-    is_absent = matrix is None or (not is_sparse(matrix) and not dense(matrix, f"A_{kind}").size)
+    values = dense([] if sides is None else sides, f"b_{suffix}").squeeze()
+    is_absent = matrix is None or (not is_sparse(matrix) and not dense(matrix, f"A_{suffix}").size)
     try:
-        rows = [] if is_absent else _block((matrix, None, None), names, f"A_{kind}")
+        rows = [] if is_absent else _block((matrix, None, None), names, f"A_{suffix}")
     except InputError as error:
-        raise InputError(str(error).replace(f"A_{kind}.A", f"A_{kind}")) from None
+        raise InputError(str(error).replace(f"A_{suffix}.A", f"A_{suffix}")) from None
     if values.ndim > 1 or values.size != len(rows):
-        raise InputError(f"A_{kind} has {len(rows)} rows, and b_{kind} has the shape {values.shape}")
-    highs = _sides(values, len(rows), f"b_{kind}", int(kind == "ub"))
-    if kind == "eq" and None in highs:
+        raise InputError(f"A_{suffix} has {len(rows)} rows, and b_{suffix} has the shape {values.shape}")
+    highs = _sides(values, len(rows), f"b_{suffix}", int(suffix == "ub"))
+    if suffix == "eq" and None in highs:
         raise InputError("b_eq: expected a number, not None")
     return [
-        Row(f"{kind}{place}", row.terms, high if kind == "eq" else None, high)
+        Row(f"{suffix}{place}", row.terms, high if suffix == "eq" else None, high)
         for place, (row, high) in enumerate(zip(rows, highs))
     ]
 
@@ -232,7 +232,7 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     Returns
     -------
     Program
-        Its variables are ``x0, x1, ...`` and its rows ``c0, c1, ...``, in the order given. A gap between 0
+        Its variables are ``x0, x1, ...`` and its rows ``c0, c1, ...``, in the order given. A hole between 0
         and the bounds of ``x0`` is a further row, ``x0:semi``.
 
     Examples
@@ -244,7 +244,7 @@ def from_milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraint
     return with_floats(lambda: read_arrays(c, integrality, bounds, constraints, allow_empty=False))
 
 
-def minimized(model: Model, holder: str) -> Terms:
+def _minimized(model: Model, holder: str) -> Terms:
     """Return the objective as one to minimise; ``holder`` has no place for a constant."""
     terms = model.objective or {}
     if () in terms:
@@ -291,14 +291,14 @@ def _matrix(rows: list[dict[int, float]], width: int) -> Any:
     return csr_array((values, places), shape=(len(rows), width))
 
 
-def _ends(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, Any]:
+def _bound_arrays(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, Any]:
     return (
         np.array([_double(low, what, -math.inf) for what, low, _ in ranges]),
         np.array([_double(high, what, math.inf) for what, _, high in ranges]),
     )
 
 
-def _outside_gap(domain: Domain, start: Number, end: Number) -> tuple[Domain, bool] | None:
+def _outside_hole(domain: Domain, start: Number, end: Number) -> tuple[Domain, bool] | None:
     """Return the values not strictly between ``start`` and ``end``: a range, and whether 0 is one more."""
     low, high, integer = domain
     if integer:
@@ -314,15 +314,15 @@ def _outside_gap(domain: Domain, start: Number, end: Number) -> tuple[Domain, bo
     return (below, True) if above[:2] == (0, 0) else None
 
 
-def _without_gaps(model: Model) -> tuple[Model, set[str]]:
-    """Turn gap rows into bounds, and return the variables that may be 0 besides."""
+def _without_holes(model: Model) -> tuple[Model, set[str]]:
+    """Turn the rows of holes into bounds, and return the variables that may be 0 besides."""
     variables, rows, semis = dict(model.variables), [], set()
     for row in model.rows:
-        gap = as_hole(row)
-        if gap and gap[0] not in semis and (outside := _outside_gap(variables[gap[0]], *gap[1:])):
-            variables[gap[0]], is_semi = outside
+        hole = as_hole(row)
+        if hole and hole[0] not in semis and (outside := _outside_hole(variables[hole[0]], *hole[1:])):
+            variables[hole[0]], is_semi = outside
             if is_semi:
-                semis.add(gap[0])
+                semis.add(hole[0])
         else:
             rows.append(row)
     return Model(variables, rows, model.objective, model.maximize), semis
@@ -332,7 +332,7 @@ def to_milp(program: Program) -> dict[str, Any]:
     """Return the keyword arguments with which ``scipy.optimize.milp`` solves a linear program.
 
     Columns are in the order of ``program.bounds()``. An objective to maximise is negated. A row
-    with a number such as 1/3 is multiplied by its common denominator. The gap of a semi-continuous
+    with a number such as 1/3 is multiplied by its common denominator. The hole of a semi-continuous
     or semi-integer variable goes into ``integrality``.
 
     Returns
@@ -353,12 +353,12 @@ def to_milp(program: Program) -> dict[str, Any]:
     >>> arguments["c"].tolist(), arguments["constraints"][1].tolist()
     ([1.0, 0.5], [6.0])
     """
-    model, semis = _without_gaps(model_of(program, "milp"))
+    model, semis = _without_holes(model_of(program, "milp"))
     if not model.variables:
         raise InputError("milp needs at least one variable")
     columns = {name: place for place, name in enumerate(model.variables)}
     costs = np.zeros(len(columns))
-    for place, cost in _linear(minimized(model, "milp"), columns, "the objective").items():
+    for place, cost in _linear(_minimized(model, "milp"), columns, "the objective").items():
         costs[place] = cost
     rows = [
         row if all(map(_fits, (*row.terms.values(), row.low, row.high))) else _model.cleared(row)
@@ -372,10 +372,10 @@ def to_milp(program: Program) -> dict[str, Any]:
     return {
         "c": costs,
         "integrality": np.array(integrality),
-        "bounds": _ends(
+        "bounds": _bound_arrays(
             [(f"a bound of {name}", *variable[:2]) for name, variable in model.variables.items()]
         ),
-        "constraints": (matrix, *_ends([(f"row {row.name}", row.low, row.high) for row in rows])),
+        "constraints": (matrix, *_bound_arrays([(f"row {row.name}", row.low, row.high) for row in rows])),
     }
 
 
@@ -393,7 +393,7 @@ def from_qubo(matrix: Any) -> Program:
     return with_floats(lambda: _read_matrix(matrix))
 
 
-def _read_matrix(matrix: Any) -> _model.Model:
+def _read_matrix(matrix: Any) -> Model:
     (height, width), entries = matrix_entries(matrix, "matrix")
     if height != width:
         raise InputError(f"matrix must be square, and is {height} by {width}")
@@ -401,7 +401,7 @@ def _read_matrix(matrix: Any) -> _model.Model:
     objective = _model.collect(
         (_model.monomial((names[place], 1) for place in {i, j}), value) for i, j, value in entries
     )
-    return _model.Model(dict.fromkeys(names, _model.BINARY), [], objective)
+    return Model(dict.fromkeys(names, _model.BINARY), [], objective)
 
 
 def to_qubo(program: Program) -> Any:
@@ -430,15 +430,15 @@ def to_qubo(program: Program) -> Any:
             raise InputError(f"a QUBO has only 0/1 variables, and {name} is not one")
     places = {name: place for place, name in enumerate(model.variables)}
     folded = _model.collect(
-        (tuple((name, 1) for name, _ in key), value) for key, value in minimized(model, "a QUBO").items()
+        (tuple((name, 1) for name, _ in key), value) for key, value in _minimized(model, "a QUBO").items()
     )
     entries: dict[tuple[int, int], Number] = {}
     for key, value in folded.items():
         if len(key) > 2:
             product = "*".join(name for name, _ in key)
             raise InputError(f"a QUBO multiplies at most two variables, and the objective has {product}")
-        interval = [places[name] for name, _ in key]
-        entries[min(interval), max(interval)] = value
+        indices = [places[name] for name, _ in key]
+        entries[min(indices), max(indices)] = value
     require("polynomial_bytes", 8 * len(places) ** 2, f"a dense matrix for {len(places)} variables")
     whole = [value for value in entries.values() if isinstance(value, int)]
     fits = len(whole) == len(entries) and sum(map(abs, whole)) < 2**63

@@ -7,13 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Container, Hashable, Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from polykern.core import model as _model
 from polykern.core.conditions import exclusion_row
 from polykern.core.errors import InputError
+from polykern.core.intervals import Range
 from polykern.core.limits import require
-from polykern.core.model import Domain, Model, Row, Terms, cleared, names_in, objective_row, product
+from polykern.core.model import Domain, Model, Row, Terms, cleared, names_in, objective_row, primed, product
 from polykern.core.numbers import Floats, Number, format_number, shorten, to_number
 from polykern.core.rows import all_terms
 from polykern.formats.conditions import SET_SUFFIX, OrderedSet
@@ -52,19 +53,18 @@ def as_value(value: Number) -> int | float:
     return int(value) if isinstance(value, int) else nearest_double(value)
 
 
-_Ends: TypeAlias = tuple[Number | None, Number | None]
 _ROW_REMEDY = 'give max_bits=53 or less, or keep="optimum" if it is a big M'
 _OBJECTIVE_REMEDY = "give objective_bits=53 or less"
 _BOUND_REMEDY = "max_bits does not shorten bounds, so give the variable tighter ones"
 
 
-class Changes(NamedTuple):
+class ModelChanges(NamedTuple):
     """A compressed model against its original. Each new number is an integer that a double holds."""
 
     #: Variables that the original lacks.
     carries: dict[str, Domain]
-    #: The new lower and upper bound of each variable that has one; ``None`` for an end that stays.
-    bounds: dict[str, _Ends]
+    #: The new lower and upper bound of each variable that has one; ``None`` for a bound that stays.
+    bounds: dict[str, Range]
     #: All constraints of the result, under distinct names. No new one is a range.
     rows: list[Row]
     #: The names of those that stay as the library holds them.
@@ -77,13 +77,6 @@ class Changes(NamedTuple):
     remark: str = ""
 
 
-def unused_name(name: str, taken: Container[str]) -> str:
-    """Return the name, with primes appended while it is taken."""
-    while name in taken:
-        name += "'"
-    return name
-
-
 def _require_doubles(numbers: Iterable[Number | None], is_new: bool, what: str, remedy: str) -> None:
     """Refuse a number past 2**53, unless it stays as it was and stands for a double."""
     for number in numbers:
@@ -94,7 +87,7 @@ def _require_doubles(numbers: Iterable[Number | None], is_new: bool, what: str, 
             )
 
 
-def _require_all_doubles(result: Model, changes: Changes) -> None:
+def _require_all_doubles(result: Model, changes: ModelChanges) -> None:
     for name, domain in result.variables.items():
         what = f"a bound of {shorten(name)}"
         _require_doubles(domain[:2], name in changes.carries, what, _BOUND_REMEDY)
@@ -106,7 +99,7 @@ def _require_all_doubles(result: Model, changes: Changes) -> None:
     _require_doubles(coefficients, changes.objective is not None, "the objective", _OBJECTIVE_REMEDY)
 
 
-def _new_bounds(original: Model, result: Model) -> tuple[dict[str, _Ends], list[Row]]:
+def _new_bounds(original: Model, result: Model) -> tuple[dict[str, Range], list[Row]]:
     """Return the bounds that changed. One that is a fraction, from snapping, is a whole one and a row."""
     bounds, rows = {}, []
     for name, old in original.variables.items():
@@ -128,19 +121,19 @@ def _named_rows(original: Model, rows: list[Row]) -> tuple[list[Row], set[str]]:
             named.append(row)
             continue
         for part in unranged(row):
-            named.append(cleared(part)._replace(name=unused_name(row.name, taken)))
+            named.append(cleared(part)._replace(name=primed(row.name, taken)))
             taken.add(named[-1].name)
     return named, kept
 
 
-def changes_of(original: Model, result: Model, conditions: Container[str], in_doubles: bool) -> Changes:
+def changes_of(original: Model, result: Model, conditions: Container[str], in_doubles: bool) -> ModelChanges:
     """Compare the two models, or refuse a number. Rows named in ``conditions`` are no constraints."""
     constraints = [row for row in result.rows if row.name not in conditions or not row.terms]
     bounds, bound_rows = _new_bounds(original, result)
     rows, kept = _named_rows(original, constraints + bound_rows)
     is_kept = result.objective == original.objective
     used = {name for terms in all_terms(result) for name in names_in(terms)}
-    changes = Changes(
+    changes = ModelChanges(
         carries={name: domain for name, domain in result.variables.items() if name not in original.variables},
         bounds=bounds,
         rows=rows,
@@ -156,7 +149,7 @@ def changes_of(original: Model, result: Model, conditions: Container[str], in_do
 def declared(
     name: str, low: Number | None, high: Number | None, integer: bool, semi: bool = False
 ) -> tuple[Domain, list[Row]]:
-    """Return a variable as a file would declare it, with the rows for a gap or for an empty range."""
+    """Return a variable as a file would declare it, with the rows for a hole or for an empty domain."""
     declarations = Declarations(Doubts())
     declarations.low[name], declarations.high[name] = low, high
     if integer:
@@ -205,7 +198,7 @@ class Bridge(ABC):
         self.floats: Floats = {}
 
     @abstractmethod
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         """Return a new model of the library: the source with these changes, and with its conditions."""
 
     def read_back(self, result: Any) -> Model:
@@ -223,7 +216,7 @@ class Bridge(ABC):
         return self.program().solve(**options)
 
     def _row_name(self, wanted: str) -> str:
-        name = unused_name(wanted, self._row_names)
+        name = primed(wanted, self._row_names)
         self._row_names.add(name)
         return name
 

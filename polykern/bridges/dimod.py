@@ -7,10 +7,10 @@ from typing import Any
 
 import dimod
 
-from polykern.bridges.bridge import Bridge, Changes, unused_name
+from polykern.bridges.bridge import Bridge, ModelChanges
 from polykern.core.conditions import hole_row
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import BINARY, Domain, Terms, collect, monomial
+from polykern.core.model import BINARY, Domain, Terms, collect, monomial, primed
 from polykern.core.numbers import shorten, to_number, to_solver_bound
 from polykern.core.rows import is_bounded
 from polykern.formats.writing import relation
@@ -20,15 +20,15 @@ _NO_BOUND = 1e30
 _SENSES = {"<=": "<=", "=": "==", ">=": ">="}
 
 
-def _plain(label: Any) -> Any:
+def _without_numpy(label: Any) -> Any:
     """Put Python's numbers and strings in place of NumPy's, which dimod takes for the same labels."""
     if isinstance(label, tuple):
-        return tuple(map(_plain, label))
+        return tuple(map(_without_numpy, label))
     return label.item() if type(label).__module__ == "numpy" else label
 
 
 def _text(label: Hashable) -> str:
-    return str(_plain(label)) or "''"
+    return str(_without_numpy(label)) or "''"
 
 
 def _names(labels: list[Hashable]) -> dict[Hashable, str]:
@@ -37,7 +37,7 @@ def _names(labels: list[Hashable]) -> dict[Hashable, str]:
     names = {}
     for label in labels:
         is_name = isinstance(label, str) and label != ""
-        names[label] = str(label) if is_name else unused_name(_text(label), taken)
+        names[label] = str(label) if is_name else primed(_text(label), taken)
         taken.add(names[label])
     return names
 
@@ -59,10 +59,8 @@ def _add_carry(model: Any, name: str, domain: Domain) -> None:
     if domain == BINARY:
         model.add_variable(dimod.BINARY, name)
     elif not domain.integer:
-        low, high = (
-            -_NO_BOUND if domain.low is None else domain.low,
-            _NO_BOUND if domain.high is None else domain.high,
-        )
+        low = -_NO_BOUND if domain.low is None else domain.low
+        high = _NO_BOUND if domain.high is None else domain.high
         model.add_variable(dimod.REAL, name, lower_bound=low, upper_bound=high)
     elif is_bounded(domain):
         model.add_variable(dimod.INTEGER, name, lower_bound=domain.low, upper_bound=domain.high)
@@ -128,7 +126,7 @@ class DimodBridge(Bridge):
         low, high = None if sense == "<=" else side, None if sense == ">=" else side
         self._constraints[self.add_constraint(name, self._terms(constraint.lhs, what), low, high)] = label
 
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         labels = {name: label for label, name in self.labels.items()}
         labels |= {name: name for name in changes.carries}
         if isinstance(self.source, dimod.ConstrainedQuadraticModel):
@@ -144,7 +142,7 @@ class DimodBridge(Bridge):
             (model.add_linear if len(factors) == 1 else model.add_quadratic)(*factors, bias)
         return model
 
-    def _add_variables(self, model: Any, changes: Changes) -> None:
+    def _add_variables(self, model: Any, changes: ModelChanges) -> None:
         for label, name in self.labels.items():
             vartype = self._vartype(label)
             if vartype in (dimod.BINARY, dimod.SPIN):
@@ -157,7 +155,7 @@ class DimodBridge(Bridge):
         for name, domain in changes.carries.items():
             _add_carry(model, name, domain)
 
-    def _constrained(self, changes: Changes, labels: dict[str, Hashable]) -> Any:
+    def _constrained(self, changes: ModelChanges, labels: dict[str, Hashable]) -> Any:
         source, model = self.source, dimod.ConstrainedQuadraticModel()
         self._add_variables(model, changes)
         if changes.objective is None:
@@ -178,6 +176,6 @@ class DimodBridge(Bridge):
             if self._vartype(labels[name]) in (dimod.BINARY, dimod.SPIN):
                 for sense, end in zip((">=", "<="), interval):
                     if end is not None:
-                        label = unused_name(f"{name}:bound", model.constraints)
+                        label = primed(f"{name}:bound", model.constraints)
                         model.add_constraint_from_iterable([(labels[name], 1)], sense, end, label)
         return model

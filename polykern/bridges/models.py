@@ -28,7 +28,7 @@ _NO_BOX: Any = object()
 
 
 def _library_of(value: Any) -> str | None:
-    packages = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    packages = (cls.__module__.partition(".")[0] for cls in type(value).__mro__)
     return next((package for package in packages if package in _BRIDGES), None)
 
 
@@ -124,16 +124,16 @@ def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> 
 
 def _with_own_doubles(compression: Compression[Program], written: Model) -> Model:
     """Return the result with the library's own doubles wherever only their reading has changed them."""
-    result, posed = model_of(compression.program), compression._compressed_model()
-    own = {meant.name: (meant, row) for meant, row in zip(posed.rows, written.rows)}
+    result, compressed = model_of(compression.program), compression._compressed_model()
+    own = {meant.name: (meant, row) for meant, row in zip(compressed.rows, written.rows)}
     rows = [own[row.name][1] if row.name in own and own[row.name][0] == row else row for row in result.rows]
     variables = {
         name: written.variables[name]
-        if domain == posed.variables.get(name) and not domain.integer
+        if domain == compressed.variables.get(name) and not domain.integer
         else domain
         for name, domain in result.variables.items()
     }
-    objective = written.objective if result.objective == posed.objective else result.objective
+    objective = written.objective if result.objective == compressed.objective else result.objective
     return Model(variables, rows, objective, result.maximize)
 
 

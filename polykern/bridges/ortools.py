@@ -10,16 +10,26 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from polykern.bridges.bridge import Bridge, Changes, limited_product, unused_name
+from polykern.bridges.bridge import Bridge, ModelChanges, limited_product
 from polykern.core import model as _model
 from polykern.core.conditions import as_indicator, hole_row
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.intervals import terms_range
-from polykern.core.model import Model, Monomial, Row, Terms, collect, is_linear, less_constant, monomial
+from polykern.core.model import (
+    Model,
+    Monomial,
+    Row,
+    Terms,
+    collect,
+    is_linear,
+    less_constant,
+    monomial,
+    primed,
+)
 from polykern.core.numbers import Number, shorten, to_number
 from polykern.core.rows import row_times
 
-#: What a domain holds for an open end.
+#: What a domain holds for an infinite bound.
 _LEAST, _MOST = -(2**63), 2**63 - 1
 #: How many literals of each kind of clause must be true.
 _CLAUSES = {"bool_or": (1, None), "at_most_one": (None, 1), "exactly_one": (1, 1)}
@@ -51,7 +61,7 @@ def _shape(row: Row) -> Hashable:
     return frozenset(row.terms.items()), row.low, row.high
 
 
-def _kind_of(constraint: Any) -> str | None:
+def _type_of(constraint: Any) -> str | None:
     tests = (name for name in dir(constraint) if name.startswith("has_"))
     return next((name.removeprefix("has_") for name in tests if getattr(constraint, name)()), None)
 
@@ -84,7 +94,7 @@ class OrtoolsBridge(Bridge):
     def _read_variable(self, index: int, variable: Any) -> None:
         name, domain = variable.name or f"x{index}", list(variable.domain) or [1, 0]
         if name in self.model.variables:
-            name = unused_name(f"{name}#{index}", self.model.variables)
+            name = primed(f"{name}#{index}", self.model.variables)
         self.labels[index] = name
         self.add_variable(name, domain[0], domain[-1], True)
         if len(domain) > 2:
@@ -109,30 +119,30 @@ class OrtoolsBridge(Bridge):
     def _count(self, literals: Iterable[int]) -> Terms:
         return collect(pair for index in literals for pair in self._literal(index).items())
 
-    def _plain_rows(self, constraint: Any, name: str) -> list[Row]:
-        domain = "linear" if constraint.has_linear() else _kind_of(constraint)
-        body: Any = domain and getattr(constraint, domain)
-        if domain == "linear":
+    def _unenforced_rows(self, constraint: Any, name: str) -> list[Row]:
+        constraint_type = "linear" if constraint.has_linear() else _type_of(constraint)
+        body: Any = constraint_type and getattr(constraint, constraint_type)
+        if constraint_type == "linear":
             return _in_domain(self._sum(body), list(body.domain))
-        if domain == "int_prod":
+        if constraint_type == "int_prod":
             product: Terms = {(): -1}
             for factor in body.exprs:
                 product = limited_product(product, self._sum(factor, factor.offset))
             target = self._sum(body.target, body.target.offset)
             return [_model.make_row("", collect([*target.items(), *product.items()]), 0, 0)]
-        if domain == "bool_and":
+        if constraint_type == "bool_and":
             return [_model.make_row("", self._count(body.literals), len(body.literals), None)]
-        if domain in _CLAUSES:
-            return [_model.make_row("", self._count(body.literals), *_CLAUSES[domain])]
-        if domain is None:
+        if constraint_type in _CLAUSES:
+            return [_model.make_row("", self._count(body.literals), *_CLAUSES[constraint_type])]
+        if constraint_type is None:
             return []
         raise InputError(
-            f"constraint {shorten(name)} is of the kind {domain}, which we cannot take; "
+            f"constraint {shorten(name)} is of the kind {constraint_type}, which we cannot take; "
             "we take linear rows, products, bool_or, bool_and, at_most_one and exactly_one"
         )
 
     def _read(self, constraint: Any, name: str) -> list[Row]:
-        rows, literals = self._plain_rows(constraint, name), list(constraint.enforcement_literal)
+        rows, literals = self._unenforced_rows(constraint, name), list(constraint.enforcement_literal)
         if not literals:
             return rows
         if constraint.has_bool_or():  # still a clause
@@ -156,7 +166,7 @@ class OrtoolsBridge(Bridge):
             self.model.objective = limited_product(self._sum(goal, goal.offset), {(): scale})
             self.model.maximize = scale < 0
 
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         writer = _Writer(self.source, self.model, changes)
         for constraint, names in zip(self.source.Proto().constraints, self._rows):
             if names and changes.kept.issuperset(names):
@@ -199,7 +209,7 @@ class OrtoolsBridge(Bridge):
 class _Writer:
     """A copy of a model that gets new constraints. Its variables keep their indices: the old ones serve."""
 
-    def __init__(self, source: Any, model: Model, changes: Changes) -> None:
+    def __init__(self, source: Any, model: Model, changes: ModelChanges) -> None:
         self.result, self.changes, self.maximize = source.clone(), changes, model.maximize
         self.proto = self.result.Proto()
         self.proto.constraints.clear()
@@ -217,10 +227,10 @@ class _Writer:
 
     def _tighten(self, name: str, low: Number | None, high: Number | None) -> None:
         domain = self.proto.variables[self.indices[name]].domain
-        interval = list(domain)
-        low, high = interval[0] if low is None else low, interval[-1] if high is None else high
+        values = list(domain)
+        low, high = values[0] if low is None else low, values[-1] if high is None else high
         self.box[name] = _model.Domain(low, high)
-        if len(interval) > 2:  # the holes stay as they are
+        if len(values) > 2:  # the holes stay as they are
             self._add_row(Row(f"{name}_bound", {((name, 1),): 1}, low, high))
         else:
             domain.clear()
@@ -231,7 +241,7 @@ class _Writer:
             return self.indices[key[0][0]]
         if key not in self.products:
             factors = [name for name, exponent in key for _ in range(exponent)]
-            name = self.products[key] = unused_name("*".join(factors), self.indices)
+            name = self.products[key] = primed("*".join(factors), self.indices)
             self._add_variable(name, *terms_range({key: 1}, self.box))
             target, *parts = (
                 self.result.get_int_var_from_proto_index(self.indices[x]) for x in (name, *factors)

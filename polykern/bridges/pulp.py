@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from polykern.bridges.bridge import Bridge, Changes, as_value, nearest_double
+from polykern.bridges.bridge import Bridge, ModelChanges, as_value, nearest_double
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Terms, collect
 from polykern.core.numbers import shorten, to_number, to_solver_bound
@@ -157,17 +157,14 @@ class PulpBridge(Bridge):
         if sense not in _SENSES.values():
             raise InputError(f"{what} has the sense {sense!r}, which is none of <=, == and >=")
         side = to_solver_bound(-constraint.constant, what, -sense)
-        low, high = (
-            None if sense == pulp.LpConstraintLE else side,
-            None if sense == pulp.LpConstraintGE else side,
-        )
+        low = None if sense == pulp.LpConstraintLE else side
+        high = None if sense == pulp.LpConstraintGE else side
         self._constraints[self.add_constraint(name, _terms(constraint, what), low, high)] = constraint
 
     def solve(self, options: Mapping[str, Any]) -> Solution:
         solution = super().solve(options)
         for name, variable in self._variables.items():
             variable.varValue = None if solution.point is None else as_value(solution.point[name])
-        for name, variable in self._variables.items():
             variable.dj = nearest_double(solution.reduced_costs[name]) if solution.reduced_costs else None
         for name, constraint in self._constraints.items():
             constraint.pi = nearest_double(solution.duals[name]) if solution.duals else None
@@ -176,7 +173,7 @@ class PulpBridge(Bridge):
             _assign_status(self.source, solution)
         return solution
 
-    def _new_variables(self, problem: Any, changes: Changes) -> dict[str, Any]:
+    def _new_variables(self, problem: Any, changes: ModelChanges) -> dict[str, Any]:
         variables = {}
         for name, old in self._variables.items():
             low, high = changes.bounds.get(name, (None, None))
@@ -187,7 +184,7 @@ class PulpBridge(Bridge):
             variables[name] = _new_variable(problem, name, low, high, category)
         return variables
 
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         problem = pulp.LpProblem(self.source.name, self.source.sense)
         variables = self._new_variables(problem, changes)
 

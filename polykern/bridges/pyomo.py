@@ -15,7 +15,7 @@ from pyomo.core.expr import SumExpression
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
-from polykern.bridges.bridge import Bridge, Changes, as_value, limited_product, nearest_double
+from polykern.bridges.bridge import Bridge, ModelChanges, as_value, limited_product, nearest_double
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Row, Terms, collect, monomial, names_in
@@ -121,20 +121,8 @@ class Expander:
 
 _READ = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.SOSConstraint}
 #: These restrict nothing by themselves.
-_PASSIVE = {
-    pyo.BooleanVar,
-    pyo.BuildAction,
-    pyo.BuildCheck,
-    pyo.Expression,
-    pyo.ExternalFunction,
-    pyo.Param,
-    pyo.RangeSet,
-    pyo.Set,
-    pyo.SetOf,
-    pyo.Suffix,
-    ContinuousSet,
-    Port,
-}
+_PASSIVE = {pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, pyo.Expression, pyo.ExternalFunction, pyo.Param}
+_PASSIVE |= {pyo.RangeSet, pyo.Set, pyo.SetOf, pyo.Suffix, ContinuousSet, Port}
 
 
 def _require_readable(block: Any) -> None:
@@ -266,7 +254,7 @@ class PyomoBridge(Bridge):
         self._import("rc", self._variables, solution.reduced_costs or {})
         return solution
 
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         if self.source.parent_block() is not None:
             raise InputError(f"compress takes a whole model, and {shorten(self.source.name)} is a block")
         copies: dict[Any, Any] = {}

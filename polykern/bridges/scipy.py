@@ -155,14 +155,14 @@ def _sensitivities(model: Model, solution: Solution) -> dict[str, Any]:
     """Return the residuals and the marginals under ``linprog``'s names, as far as the solution has them."""
     point, duals, costs = solution.point or {}, solution.duals, solution.reduced_costs
     parts: dict[str, Any] = {}
-    for name, domain in (("ineqlin", "ub"), ("eqlin", "eq")):
-        rows = [row for row in model.rows if row.name.startswith(domain)]
+    for name, prefix in (("ineqlin", "ub"), ("eqlin", "eq")):
+        rows = [row for row in model.rows if row.name.startswith(prefix)]
         residuals = (None if high is None else high - evaluate(terms, point) for _, terms, _, high in rows)
         parts[name] = residuals, None if duals is None else [duals[row.name] for row in rows]
     for name, place, sign in (("lower", 0, 1), ("upper", 1, -1)):
-        interval = {variable: domain[place] for variable, domain in model.variables.items()}
-        gaps = [None if end is None else sign * (point.get(x, 0) - end) for x, end in interval.items()]
-        parts[name] = gaps, None if costs is None else [costs[x] * (sign * costs[x] > 0) for x in interval]
+        bounds = {variable: domain[place] for variable, domain in model.variables.items()}
+        slacks = [None if end is None else sign * (point.get(x, 0) - end) for x, end in bounds.items()]
+        parts[name] = slacks, None if costs is None else [costs[x] * (sign * costs[x] > 0) for x in bounds]
     return {
         name: {
             "residual": None if solution.value is None else _doubles(residuals),

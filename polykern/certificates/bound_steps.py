@@ -37,7 +37,7 @@ class Flows:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._curved = set(names_in(k for row in all_rows(model) for k in row.terms if not is_variable(k)))
+        self._nonlinear = set(names_in(k for row in all_rows(model) for k in row.terms if not is_variable(k)))
         #: The positions of the rows that hold each variable as a term of its own.
         self.rows_of: dict[str, list[int]] = {name: [] for name in model.variables}
         for position, row in enumerate(model.rows):
@@ -50,7 +50,9 @@ class Flows:
     def may_be_arc(self, name: str) -> bool:
         """Tell whether a variable is linear, has a lower bound, and costs no more when it is lower."""
         return (
-            name not in self._curved and self._model.variables[name].low is not None and self._cost(name) >= 0
+            name not in self._nonlinear
+            and self._model.variables[name].low is not None
+            and self._cost(name) >= 0
         )
 
     def harmed_by_less(self, name: str) -> list[int]:
@@ -71,8 +73,8 @@ class Flows:
             len(places) == len(nodes) and all(node.factor for node in nodes), "a node is empty or repeated"
         )
         arcs = [self._arc(name, nodes, places, meter) for name in dict.fromkeys(names)]
-        domains = {self._model.variables[name].integer for name in names}
-        demand(len(domains) == 1, "its arcs are not all integer or all continuous")
+        integrality = {self._model.variables[name].integer for name in names}
+        demand(len(integrality) == 1, "its arcs are not all integer or all continuous")
         lows = {((name, 1),): self._model.variables[name].low or 0 for name in names}
         supplies: list[Number] = []
         demands: list[Number] = []
@@ -85,7 +87,7 @@ class Flows:
                 raise CertificateError(f"the demand of row {shorten(title)} has no bound")
             side -= sum(value * lows[key] for key, value in terms.items() if key in lows)
             for amounts, amount in ((supplies, most - side), (demands, side - least)):
-                amounts.append(max(0, math.ceil(amount) if domains == {True} else amount))
+                amounts.append(max(0, math.ceil(amount) if integrality == {True} else amount))
             if low != high:
                 arcs.append(_Arc(None, _OUTSIDE, place) if low is None else _Arc(None, place, _OUTSIDE))
 
@@ -100,16 +102,16 @@ class Flows:
             if name is not None:
                 (demanded, can_leave), (supplied, can_enter) = ahead[head], behind[tail]
                 most = min(demanded + can_leave * supplied, supplied + can_enter * demanded)
-                top, old = math.ceil(lows[((name, 1),)] + most), box[name]
-                if old.high is None or top < old.high:
-                    found[name] = old._replace(high=top)
+                high_bound, old = math.ceil(lows[((name, 1),)] + most), box[name]
+                if old.high is None or high_bound < old.high:
+                    found[name] = old._replace(high=high_bound)
         return found
 
     def _arc(self, name: str, nodes: Sequence[Multiple], places: Mapping[int, int], meter: Meter) -> _Arc:
         """Return a variable as an arc, or refuse it."""
         demand(name in self.rows_of, f"there is no variable {shorten(name)}")
         meter.spend(20 + 4 * len(self.rows_of[name]))
-        ends = [
+        incidences = [
             (nodes[places[k]].factor * self._model.rows[k].terms[((name, 1),)], places[k])
             for k in self.rows_of[name]
             if k in places
@@ -117,10 +119,10 @@ class Flows:
         if not (
             self.may_be_arc(name)
             and all(k in places for k in self.harmed_by_less(name))
-            and sorted(sign for sign, _ in ends) in ([-1], [1], [-1, 1])
+            and sorted(sign for sign, _ in incidences) in ([-1], [1], [-1, 1])
         ):
             raise CertificateError(f"{shorten(name)} is no arc")
-        return _Arc(name, dict(ends).get(-1, _OUTSIDE), dict(ends).get(1, _OUTSIDE))
+        return _Arc(name, dict(incidences).get(-1, _OUTSIDE), dict(incidences).get(1, _OUTSIDE))
 
 
 def _last_first(nodes: Sequence[int], arcs: Sequence[tuple[int, int]]) -> Iterator[tuple[int, set[int]]]:
@@ -153,7 +155,7 @@ def _within_reach(amounts: list[Number], arcs: list[tuple[int, int]]) -> dict[in
 
 
 class BoundRules:
-    """What steps imply in one model. ``rows`` are its rows, and perhaps a cutoff after them."""
+    """The bounds that steps imply in one model. ``rows`` are its rows, and perhaps a cutoff after them."""
 
     def __init__(self, model: Model, rows: Sequence[Row], only_optimal: bool = False) -> None:
         """With ``only_optimal``, a step may cut off a point if that leaves a better one."""

@@ -15,7 +15,14 @@ from typing import NamedTuple
 
 from polykern.certificates.fields import Meter, demand
 from polykern.core.errors import CertificateError
-from polykern.core.intervals import Range, monomial_range, terms_range, times, without_binary_powers
+from polykern.core.intervals import (
+    Range,
+    intersection,
+    monomial_range,
+    terms_range,
+    times,
+    without_binary_powers,
+)
 from polykern.core.limits import require_bits
 from polykern.core.model import (
     Domain,
@@ -37,9 +44,9 @@ from polykern.core.numbers import Number, shorten, simplest
 
 
 class Multiple(NamedTuple):
-    """``factor * variable * (row - side)``: with the row's upper side if the factor is positive.
+    """A multiple of a row: ``factor * variable * (row - side)``, with the upper side if ``factor > 0``.
 
-    Without a ``variable`` it is a plain multiple. With one, that is never negative or the row is an equality.
+    Without a ``variable`` that factor is 1. With one, it is never negative or the row is an equality.
     """
 
     row: int
@@ -137,28 +144,18 @@ def implied_bounds(row: Row, variables: Mapping[str, Domain], meter: Meter) -> d
     return found
 
 
-def intersection(first: Range, second: Range) -> Range:
-    """Intersect two ranges; the ends of an empty result cross."""
-    (low, high), (other_low, other_high) = first, second
-    if low is None or (other_low is not None and other_low > low):
-        low = other_low
-    if high is None or (other_high is not None and other_high < high):
-        high = other_high
-    return low, high
-
-
-def _left_for_each(side: Number | None, interval: list[Number | None]) -> list[Number | None]:
-    """Return the side less the ends of all other terms, for each term."""
-    if side is None or (unbounded := interval.count(None)) > 1:
-        return [None] * len(interval)
-    left = side - sum(filter(None, interval))
-    return [left if end is None else None if unbounded else left + end for end in interval]
+def _left_for_each(side: Number | None, bounds: list[Number | None]) -> list[Number | None]:
+    """Return, for each term, the side less the activity bounds of all other terms."""
+    if side is None or (unbounded := bounds.count(None)) > 1:
+        return [None] * len(bounds)
+    left = side - sum(filter(None, bounds))
+    return [left if end is None else None if unbounded else left + end for end in bounds]
 
 
 def _factor_ranges(
     key: Monomial, allowed: Range, value: Number, variables: Mapping[str, Domain]
 ) -> Iterator[tuple[str, Range, Number]]:
-    """Bound each variable of a term that lies in a range: by two ends, and a positive divisor of both."""
+    """Bound each variable of a term that lies in a range: by two numbers, and a positive divisor."""
     low, high = allowed
     if is_variable(key):
         yield (key[0][0], allowed, value) if value > 0 else (key[0][0], times(-1, allowed), -value)
@@ -221,8 +218,8 @@ def ellipsoid_bounds(row: Row, variables: Mapping[str, Domain], meter: Meter) ->
 def _highest(middle: Fraction, square: Number, inwards: bool) -> int:
     """Round ``middle + sqrt(square)`` down; or else to an integer that is no smaller."""
     scale = middle.denominator
-    floor = (middle.numerator + math.isqrt(math.floor(square * scale * scale))) // scale
-    return floor if inwards else floor + 1
+    below = (middle.numerator + math.isqrt(math.floor(square * scale * scale))) // scale
+    return below if inwards else below + 1
 
 
 def _blocks(terms: Terms) -> Iterator[list[str]]:
@@ -251,17 +248,12 @@ def _centred(names: list[str], terms: Terms, meter: Meter) -> dict[str, tuple[Fr
     if any(terms.get(((name, 2),), 0) <= 0 for name in names):
         return None
     meter.spend(size * size)
-    rows = [
-        [
-            *(
-                int(2 * terms[((x, 2),)] if x == y else terms.get(((min(x, y), 1), (max(x, y), 1)), 0))
-                for y in names
-            ),
-            *(int(x == y) for y in names),
-        ]
-        for x in names
-    ]
-    bits = size * max(abs(entry) for each in rows for entry in each).bit_length()
+
+    def entry(x: str, y: str) -> int:
+        return int(2 * terms[((x, 2),)] if x == y else terms.get(((min(x, y), 1), (max(x, y), 1)), 0))
+
+    rows = [[entry(x, y) for y in names] + [int(x == y) for y in names] for x in names]
+    bits = size * max(abs(value) for each in rows for value in each).bit_length()
     meter.spend(size**3, bits, bits)
     minor = 1
     for place in range(size):
@@ -274,10 +266,6 @@ def _centred(names: list[str], terms: Terms, meter: Meter) -> dict[str, tuple[Fr
         ]
         minor = pivot
     slopes = [terms.get(((name, 1),), 0) for name in names]
-    return {
-        name: (
-            Fraction(-sum(a * b for a, b in zip(each[size:], slopes)), minor),
-            Fraction(2 * each[size + k], minor),
-        )
-        for k, (name, each) in enumerate(zip(names, rows))
-    }
+    centres = (Fraction(-sum(a * b for a, b in zip(each[size:], slopes)), minor) for each in rows)
+    diagonal = (Fraction(2 * each[size + k], minor) for k, each in enumerate(rows))
+    return dict(zip(names, zip(centres, diagonal)))

@@ -88,8 +88,8 @@ class Certificate:
         return ", ".join(parts)
 
     def _claim(self) -> str:
-        if isinstance(equivalent := self._data.get("answer"), dict):
-            return f"the status {shorten(str(equivalent.get('status')))}"
+        if isinstance(answer := self._data.get("answer"), dict):
+            return f"the status {shorten(str(answer.get('status')))}"
         points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
         if self.substituted:
             points += f" without {shorten(', '.join(self.substituted))}"

@@ -1,4 +1,4 @@
-"""What a replay did to a program, as plain data for the second look."""
+"""The record of a replay: each change that a certificate makes to a program, for the second look."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class BoundChange(NamedTuple):
 
 
 class Substituted(NamedTuple):
-    """The original before its substitutions, each of those with its row, and what became of each row."""
+    """The original before its substitutions, the definitions with their rows, and each row after them."""
 
     original: Model
     definitions: Sequence[tuple[int, str, Terms]]
@@ -46,7 +46,7 @@ class RowChange(NamedTuple):
 
 
 @dataclass
-class Changes:
+class ReplayRecord:
     """The program that a certificate proves, and how it came from the original."""
 
     #: The original after its substitutions. The changes below are changes to this.

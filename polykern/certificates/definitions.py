@@ -161,7 +161,7 @@ class Substitution:
         title, terms, low, high = self.row_at(position)
         key, (least, most, integer) = ((name, 1),), self.variables[name]
         refusal = f"row {shorten(title)} does not define {shorten(name)}"
-        demand(_is_plain_in(terms, name), f"{refusal}, which must occur there alone and to the first power")
+        demand(_is_linear_in(terms, name), f"{refusal}, which must occur there alone and to the first power")
         side = high if low is None else low
         demand(side is not None and high in (None, side), f"{refusal}: it must have one side")
         rest = [((), side or 0), *((other, -value) for other, value in terms.items() if other != key)]
@@ -174,18 +174,18 @@ class Substitution:
         most = None if most is None or (highest is not None and highest <= most) else most
         if low != high:
             goal = self.objective.terms
-            is_floor = (low is not None) == (terms[key] > 0)
+            is_lower_bound = (low is not None) == (terms[key] > 0)
             demand(
                 self.rows_of[name] == {position}
                 and self.objective.keys_of[name] == {key}
-                and is_floor == ((goal[key] > 0) != self._source.maximize),
+                and is_lower_bound == ((goal[key] > 0) != self._source.maximize),
                 f"{refusal}: nothing but the objective may hold it, and that must press it against the row",
             )
             demand(
-                self.relaxing or (least if is_floor else most) is None,
+                self.relaxing or (least if is_lower_bound else most) is None,
                 f"{refusal}: its bound may come first",
             )
-            least, most = (None, most) if is_floor else (least, None)
+            least, most = (None, most) if is_lower_bound else (least, None)
         return value, make_row(title, {} if least is None and most is None else value, least, most)
 
     def define(self, position: int, name: str, meter: Meter) -> None:
@@ -214,7 +214,7 @@ class Substitution:
         return Model(dict(self.variables), rows, objective, self._source.maximize)
 
 
-def _is_plain_in(terms: Terms, name: str) -> bool:
+def _is_linear_in(terms: Terms, name: str) -> bool:
     return [key for key in terms for other, _ in key if other == name] == [((name, 1),)]
 
 

@@ -12,6 +12,7 @@ from polykern.core.intervals import Range, monomial_range, times, total
 from polykern.core.limits import require
 from polykern.core.model import BINARY, Domain, Monomial, Row, Terms, cleared, make_row, row_bits
 from polykern.core.numbers import Number, shorten
+from polykern.core.rows import is_integral
 
 
 def split_row(
@@ -30,7 +31,7 @@ def split_row(
         {key: digit for key, value in terms.items() if (digit := _digit(value, place, shift))}
         for place in range(count)
     ]
-    continuous = [place for place, layer in enumerate(layers) if not _is_integral(layer, variables)]
+    continuous = [place for place, layer in enumerate(layers) if not is_integral(layer, variables)]
     chains = [("", low, True, True)] if low == high else [("ge", low, True, False), ("le", high, False, True)]
     rows, carries = [], {}
     for tag, side, above, below in chains:
@@ -49,8 +50,8 @@ def split_row(
                     None if least is None else math.floor(least) >> shift,
                     None if most is None else -(-math.ceil(most) >> shift),
                 )
-                kind = Domain(*span, integer=not continuous or continuous[-1] <= place)
-                carry, new = _carry(f"{prefix}{tag}{place}", kind, binary)
+                domain = Domain(*span, integer=not continuous or continuous[-1] <= place)
+                carry, new = _carry(f"{prefix}{tag}{place}", domain, binary)
                 carries.update(new)
                 for key, value in carry.items():
                     body[key] = body.get(key, 0) - value * (1 << shift)
@@ -64,8 +65,8 @@ def split_row(
 
 def _require_room(name: str, count: int, ranges: Mapping[Monomial, Range], binary: bool) -> None:
     """Refuse digit rows past the limits; a carry is as long as the ranges of the monomials."""
-    interval = (end.numerator.bit_length() for pair in ranges.values() for end in pair if end is not None)
-    length = max(interval, default=0) + len(ranges).bit_length() + 1
+    lengths = (end.numerator.bit_length() for pair in ranges.values() for end in pair if end is not None)
+    length = max(lengths, default=0) + len(ranges).bit_length() + 1
     terms = count * (len(ranges) + 4 + 4 * length * binary)
     require("terms", terms, f"the number of terms in the digit rows of {shorten(name)}")
     require("polynomial_bytes", terms * length // 4, f"the size of the digit rows of {shorten(name)}")
@@ -80,12 +81,8 @@ def _nonzero(terms: Terms) -> Terms:
     return {key: value for key, value in terms.items() if value}
 
 
-def _is_integral(terms: Terms, variables: Mapping[str, Domain]) -> bool:
-    return all(variables[name].integer for key in terms for name, _ in key)
-
-
 def _carry(name: str, domain: Domain, binary: bool) -> tuple[Terms, dict[str, Domain]]:
-    """Return terms that take every value of ``kind``, and their variables."""
+    """Return terms that take every value of ``domain``, and their variables."""
     if not binary or not domain.integer or domain.low is None or domain.high is None:
         return {((name, 1),): 1}, {name: domain}
     names = [f"{name}_{place}" for place in range(int(domain.high - domain.low).bit_length())]

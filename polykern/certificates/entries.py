@@ -7,7 +7,7 @@ from typing import Any, NotRequired, TypedDict
 
 from polykern.certificates.bounds import Multiple
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
-from polykern.certificates.steps import Proof, rules_in
+from polykern.certificates.steps import RowProof, rules_in
 from polykern.core.limits import require
 from polykern.core.model import Monomial, monomial
 from polykern.core.numbers import Number
@@ -37,7 +37,7 @@ class Digits(TypedDict):
 
 
 class Entry(TypedDict, total=False):
-    """How one row, or the objective, changes."""
+    """What a certificate says of one row, or of the objective."""
 
     #: The row's position; the objective has none.
     row: int
@@ -49,9 +49,9 @@ class Entry(TypedDict, total=False):
     groups: list[int]
     #: The positions of linear rows; only the points that meet them matter.
     within: list[int]
-    #: Multiples of equality rows, to subtract before the row is posed.
+    #: Multiples of equality rows, to subtract before the row's subproblem is built.
     subtract: list[Multiple]
-    #: Whether the row is an indicator, whose own row is posed in its place.
+    #: Whether the row is an indicator, whose inner row is compressed in its place.
     indicator: bool
     #: The position of its proof.
     proof: int
@@ -73,7 +73,7 @@ class Contents(TypedDict):
     """A whole certificate, but for its format and version."""
 
     bounds: list[BoundStep]
-    proofs: list[Proof]
+    proofs: list[RowProof]
     rows: list[Entry]
     objective: NotRequired[Entry | None]
     #: The non-zero values of the feasible point that gives the cutoff.

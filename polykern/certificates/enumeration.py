@@ -26,9 +26,9 @@ from polykern.core.errors import CertificateError
 from polykern.core.model import between
 
 #: The values of the rows that are begun and not yet complete.
-_State: TypeAlias = tuple[int, ...]
+_Activities: TypeAlias = tuple[int, ...]
 #: For each variable in turn and each state before it: its values, each with the state that follows.
-_Diagram: TypeAlias = list[dict[_State, list[tuple[int, _State]]]]
+_Diagram: TypeAlias = list[dict[_Activities, list[tuple[int, _Activities]]]]
 # A node is charged for its memory too.
 _NODE = 8
 
@@ -99,11 +99,8 @@ def short_vectors(columns: Sequence[Column], norm: int, meter: Meter) -> Listing
 def _diagram(feasible: FeasiblePoints, meter: Meter) -> _Diagram:
     """Go through the variables, and keep the values after which every row can still hold."""
     holding: list[dict[int, int]] = [{} for _ in feasible.box]
-    lows, highs, lengths = (
-        [0] * len(feasible.rows),
-        [0] * len(feasible.rows),
-        [len(terms) for terms, _, _ in feasible.rows],
-    )
+    lows, highs = [0] * len(feasible.rows), [0] * len(feasible.rows)
+    lengths = [len(terms) for terms, _, _ in feasible.rows]
     for place, (terms, _, _) in enumerate(feasible.rows):
         for variable, weight in terms:
             holding[variable][place] = weight
@@ -111,28 +108,20 @@ def _diagram(feasible: FeasiblePoints, meter: Meter) -> _Diagram:
             lows[place], highs[place] = lows[place] + interval[0], highs[place] + interval[1]
 
     layers: _Diagram = []
-    states: Iterable[_State] = [()]
+    states: Iterable[_Activities] = [()]
     begun: list[int] = []
     for (low, high), weights in zip(feasible.box, holding):
         checks = []  # for each row that holds this variable: the range that its value must then be in
         for place, weight in weights.items():
             interval = sorted((weight * low, weight * high))
-            lows[place], highs[place], lengths[place] = (
-                lows[place] - interval[0],
-                highs[place] - interval[1],
-                lengths[place] - 1,
-            )
+            lows[place], highs[place] = lows[place] - interval[0], highs[place] - interval[1]
+            lengths[place] -= 1
             _, least, most = feasible.rows[place]
-            checks.append(
-                (
-                    place,
-                    weight,
-                    None if least is None else least - highs[place],
-                    None if most is None else most - lows[place],
-                )
-            )
+            least = None if least is None else least - highs[place]
+            most = None if most is None else most - lows[place]
+            checks.append((place, weight, least, most))
         following = [place for place in dict.fromkeys([*begun, *weights]) if lengths[place]]
-        layer: dict[_State, list[tuple[int, _State]]] = {}
+        layer: dict[_Activities, list[tuple[int, _Activities]]] = {}
         for state in states:
             meter.spend((high - low + 1) * (4 + len(following) // 2 + 2 * len(checks)), bits(state))
             before, layer[state] = dict(zip(begun, state)), []
@@ -151,7 +140,7 @@ def _diagram(feasible: FeasiblePoints, meter: Meter) -> _Diagram:
 
 def _pruned(layers: _Diagram) -> int:
     """Take out the values that lead to no point, and count the points."""
-    counts: dict[_State, int] = {(): 1}
+    counts: dict[_Activities, int] = {(): 1}
     for layer in reversed(layers):
         for state, moves in layer.items():
             layer[state] = [move for move in moves if counts.get(move[1])]
@@ -160,19 +149,16 @@ def _pruned(layers: _Diagram) -> int:
 
 
 def count_points(feasible: FeasiblePoints, meter: Meter) -> int:
-    """Count the points of a region, without listing them."""
+    """Count the feasible points, without listing them."""
     return _pruned(_diagram(feasible, meter))
 
 
 def allowed_vectors(feasible: FeasiblePoints, meter: Meter) -> Listing:
-    """List the values of a region's monomials at each of its points."""
-    is_linear = all(len(key) == 1 and key[0][1] == 1 for key in feasible.monomials)
-    if is_linear:
+    """List the values of the monomials at each feasible point."""
+    if all(len(key) == 1 and key[0][1] == 1 for key in feasible.monomials):
         return _points(feasible, {key[0][0]: column for column, key in enumerate(feasible.monomials)}, meter)
-    points, listing = (
-        _points(feasible, {variable: variable for variable in range(len(feasible.box))}, meter),
-        Listing(),
-    )
+    points = _points(feasible, {variable: variable for variable in range(len(feasible.box))}, meter)
+    listing = Listing()
     size = max(
         sum(n * max(map(abs, feasible.box[variable])).bit_length() for variable, n in key)
         for key in feasible.monomials
@@ -195,12 +181,12 @@ def allowed_vectors(feasible: FeasiblePoints, meter: Meter) -> Listing:
 
 
 def _points(feasible: FeasiblePoints, columns: dict[int, int], meter: Meter) -> Listing:
-    """List a region's points in some of its variables, which ``columns`` numbers."""
+    """List the feasible points in some of their variables, which ``columns`` numbers."""
     layers, listing = _diagram(feasible, meter), Listing()
     meter.spend(_NODE * _pruned(layers))
-    standing: dict[_State, list[int]] = {(): [0]}
+    standing: dict[_Activities, list[int]] = {(): [0]}
     for variable, layer in enumerate(layers):
-        following: dict[_State, list[int]] = {}
+        following: dict[_Activities, list[int]] = {}
         for state, nodes in standing.items():
             # The value 0 comes last, so that it can take the list itself and not a copy.
             moves = sorted(layer[state], key=lambda move: move[0] == 0)
@@ -221,17 +207,17 @@ def _points(feasible: FeasiblePoints, columns: dict[int, int], meter: Meter) -> 
 #: A column and a multiple of its unit vector, which a test vector takes or leaves.
 Item: TypeAlias = tuple[int, int]
 #: If the keys' sum is in the first window, the values' sum is to be in the second.
-Claim: TypeAlias = tuple[Window, Window]
+Implication: TypeAlias = tuple[Window, Window]
 # A table's entry is charged for its memory too.
 _ENTRY = 16
 
 
-def zones(kind: str, side: int) -> list[Window]:
+def zones(sense: str, side: int) -> list[Window]:
     """List the sets of sums that a side tells apart."""
-    if kind in (AT_MOST, AT_LEAST):
-        last = side - (kind == AT_LEAST)
+    if sense in (AT_MOST, AT_LEAST):
+        last = side - (sense == AT_LEAST)
         return [(None, last), (last + 1, None)]
-    return [(side, side)] if kind == EQUAL else [(None, side - 1), (side, side), (side + 1, None)]
+    return [(side, side)] if sense == EQUAL else [(None, side - 1), (side, side), (side + 1, None)]
 
 
 def halves(subproblem: Subproblem) -> tuple[list[int], list[Item], list[Item]]:
@@ -292,10 +278,14 @@ def _best_pair(first: list[tuple[int, int]], second: list[tuple[int, int]], wind
             yield value + queue[0][1]
 
 
-def broken_claim(
-    subproblem: Subproblem, keys: Sequence[int], values: Sequence[int], claims: Sequence[Claim], meter: Meter
+def broken_implication(
+    subproblem: Subproblem,
+    keys: Sequence[int],
+    values: Sequence[int],
+    implications: Sequence[Implication],
+    meter: Meter,
 ) -> int | None:
-    """Return ``values . b`` for a test vector that breaks a claim, or ``None``. The points are not used."""
+    """Return ``values . b`` for a test vector that breaks an implication, or ``None``."""
     demand(all(column.is_finite() for column in subproblem.columns), "a search holds an unbounded variable")
     length = sum((high - low).bit_length() for low, high, _ in subproblem.columns)
     meter.spend(4 * length, length, length)
@@ -305,7 +295,7 @@ def broken_claim(
         first, second = (
             _table(part, keys, [sign * v for v in values], subproblem.norm, meter) for part in parts
         )
-        for (low, high), allowed in claims:
+        for (low, high), allowed in implications:
             if (limit := allowed[sign > 0]) is None:
                 continue
             window = (None if low is None else low - key_offset, None if high is None else high - key_offset)
@@ -355,13 +345,15 @@ def misordered(old: Sequence[int], new: Sequence[int]) -> tuple[int, int] | None
 def _keeps_order(
     subproblem: Subproblem, equivalent: Subproblem, old: Sequence[int], new: Sequence[int]
 ) -> bool:
-    return (subproblem.kinds, subproblem.sides, equivalent.sides) == ((SIGN,), (0,), (0,)) and not misordered(
-        old, new
-    )
+    return (subproblem.senses, subproblem.sides, equivalent.sides) == (
+        (SIGN,),
+        (0,),
+        (0,),
+    ) and not misordered(old, new)
 
 
 def agrees_on_points(subproblem: Subproblem, equivalent: Subproblem, meter: Meter) -> bool:
-    """Tell whether ``answer`` answers the question at every point."""
+    """Tell whether two sets of weights are equivalent at every point of the box."""
     points = subproblem.points
     if points is None:
         return False
@@ -371,8 +363,8 @@ def agrees_on_points(subproblem: Subproblem, equivalent: Subproblem, meter: Mete
         return _keeps_order(subproblem, equivalent, old, new)
     return all(
         between(before, *old_zone) == between(after, *new_zone)
-        for kind, old_side, new_side in zip(subproblem.kinds, subproblem.sides, equivalent.sides)
-        for old_zone, new_zone in zip(zones(kind, old_side), zones(kind, new_side))
+        for sense, old_side, new_side in zip(subproblem.senses, subproblem.sides, equivalent.sides)
+        for old_zone, new_zone in zip(zones(sense, old_side), zones(sense, new_side))
         for before, after in zip(old, new)
     )
 
@@ -380,30 +372,30 @@ def agrees_on_points(subproblem: Subproblem, equivalent: Subproblem, meter: Mete
 def _keeps_zones(
     subproblem: Subproblem,
     equivalent: Subproblem,
-    holds: Callable[[Subproblem, Subproblem, list[Claim]], bool],
+    holds: Callable[[Subproblem, Subproblem, list[Implication]], bool],
 ) -> bool:
-    """Tell whether two rows put every sum in the same zones; ``holds`` tests claims from one to the other."""
-    claims = [
-        claim
-        for kind, old_side, new_side in zip(subproblem.kinds, subproblem.sides, equivalent.sides)
-        for claim in zip(zones(kind, new_side), zones(kind, old_side))
+    """Tell whether two rows put every sum in the same zones; ``holds`` tests implications between them."""
+    implications = [
+        implication
+        for sense, old_side, new_side in zip(subproblem.senses, subproblem.sides, equivalent.sides)
+        for implication in zip(zones(sense, new_side), zones(sense, old_side))
     ]
     # The zones of an equality do not cover all sums, so its claim is checked both ways.
-    converse = [(old, new) for new, old in claims] if EQUAL in subproblem.kinds else []
-    return holds(equivalent, subproblem, claims) and (not converse or holds(subproblem, equivalent, converse))
+    converse = [(old, new) for new, old in implications] if EQUAL in subproblem.senses else []
+    return holds(equivalent, subproblem, implications) and (
+        not converse or holds(subproblem, equivalent, converse)
+    )
 
 
 def agrees_on_box(subproblem: Subproblem, equivalent: Subproblem, meter: Meter) -> bool:
-    """Tell whether ``answer`` answers the question on every vector within the ranges and the norm."""
+    """Tell whether two sets of weights are equivalent on every vector within the ranges and the norm."""
     indices = [index for index, pair in enumerate(zip(subproblem.weights, equivalent.weights)) if any(pair)]
     subproblem, equivalent = subproblem.restricted(indices), equivalent.restricted(indices)
-    return _keeps_zones(
-        subproblem,
-        equivalent,
-        lambda keys, values, claims: (
-            broken_claim(subproblem, keys.weights, values.weights, claims, meter) is None
-        ),
-    )
+
+    def holds(keys: Subproblem, values: Subproblem, implications: list[Implication]) -> bool:
+        return broken_implication(subproblem, keys.weights, values.weights, implications, meter) is None
+
+    return _keeps_zones(subproblem, equivalent, holds)
 
 
 def listed_vectors(subproblem: Subproblem, meter: Meter) -> tuple[Listing, Listing]:
@@ -419,7 +411,7 @@ def listed_vectors(subproblem: Subproblem, meter: Meter) -> tuple[Listing, Listi
 
 
 def agrees_on_lists(subproblem: Subproblem, equivalent: Subproblem, meter: Meter) -> bool:
-    """Tell whether ``answer`` answers the question on the vectors that :func:`listed_vectors` gives."""
+    """Tell whether two sets of weights are equivalent on what :func:`listed_vectors` gives."""
     lists = listed_vectors(subproblem, meter)
     meter.spend(_ENTRY * sum(len(listing.leaves) for listing in lists))
     sums = {
@@ -429,13 +421,13 @@ def agrees_on_lists(subproblem: Subproblem, equivalent: Subproblem, meter: Meter
     if subproblem.feasible is not None and subproblem.feasible.order:
         return _keeps_order(subproblem, equivalent, sums[subproblem.weights][0], sums[equivalent.weights][0])
 
-    def holds(keys: Subproblem, values: Subproblem, claims: list[Claim]) -> bool:
+    def holds(keys: Subproblem, values: Subproblem, implications: list[Implication]) -> bool:
         for sign in (1, -1):
             first, second = (
                 sorted(zip(own, (sign * value for value in other)))
                 for own, other in zip(sums[keys.weights], sums[values.weights])
             )
-            for window, allowed in claims:
+            for window, allowed in implications:
                 if (limit := allowed[sign > 0]) is not None:
                     meter.spend(len(first) + len(second))
                     if any(best > sign * limit for best in _best_pair(first, second, window)):

@@ -1,9 +1,12 @@
 """The lexicographic decomposition of a row: a leading form decides, and a remainder breaks its ties.
 
-The lattice holds the vectors ``z = (b on the link's columns, one indicator for each side)``. The *probe*
-is the row with its low bits shifted out. A test vector on which the probe is within ``radius`` of a side
-is short under the embedding, and enumeration shows that every short vector is spanned by the first
-``ties`` vectors of the basis. Elsewhere the row and the top form both have the probe's sign.
+A *level* is a leading form with the evidence that it decides: a unit that outweighs the remainder, or a
+*lattice gap*, which shows that no test vector comes near a side without lying on a tie.
+
+The lattice holds the vectors ``z = (b on the level's columns, one 0/1 entry for each side)``. The *probe* is
+the row with its low bits shifted out. A test vector on which the probe is within ``radius`` of a side is
+short under the embedding, and enumeration shows that every short vector is spanned by the first ``ties``
+vectors of the basis. Elsewhere the row and the leading form both have the probe's sign.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ from math import gcd, isqrt
 from typing import NamedTuple
 
 from polykern.certificates.fields import Meter, demand
-from polykern.certificates.steps import Gap, Levels, Link, Proof, weights_by_column
+from polykern.certificates.steps import LatticeGap, Level, LevelsStep, RowProof, weights_by_column
 from polykern.certificates.subproblem import (
     AT_LEAST,
     AT_MOST,
@@ -30,7 +33,7 @@ from polykern.core.numbers import Number
 
 
 class Form:
-    """Weights by column and one side for each of the question's; zero at first."""
+    """A sparse linear form on a subproblem's columns, with a number for each side; zero at first."""
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.subproblem = subproblem
@@ -42,7 +45,7 @@ class Form:
 
     @classmethod
     def of(cls, subproblem: Subproblem) -> Form:
-        """Return the question's own weights and sides."""
+        """Return the subproblem's own weights and sides."""
         return cls(subproblem).add(1, dict(enumerate(subproblem.weights)), subproblem.sides)
 
     def add(self, factor: int, weights: Mapping[int, int], sides: Sequence[int]) -> Form:
@@ -66,7 +69,7 @@ class Form:
             self._high += times * weight * (high if weight > 0 else low)
 
     def is_bounded(self) -> bool:
-        """Tell whether every column of the form has both ends."""
+        """Tell whether every column of the form has both bounds."""
         return not self._open
 
     def extent(self) -> Window:
@@ -77,25 +80,25 @@ class Form:
 
     def outweighed_by(self, strictly: bool = False) -> int | None:
         """Return the least unit whose non-zero multiples decide every side, whatever this form adds."""
-        kinds = [SIGN] * len(self.sides) if strictly else self.subproblem.kinds
-        return least_unit(self.extent(), self.sides, kinds)
+        senses = [SIGN] * len(self.sides) if strictly else self.subproblem.senses
+        return least_unit(self.extent(), self.sides, senses)
 
     def dense(self) -> Subproblem:
-        """Return the question about this form."""
+        """Return the subproblem that has this form as its weights and sides."""
         width = len(self.subproblem.weights)
         return self.subproblem.with_numbers(
             (self.weights.get(index, 0) for index in range(width)), self.sides
         )
 
 
-def least_unit(extent: Window, sides: Sequence[int], kinds: Sequence[str]) -> int | None:
+def least_unit(extent: Window, sides: Sequence[int], senses: Sequence[str]) -> int | None:
     """Return the least positive unit that outweighs a form of this extent; ``None`` if it is unbounded."""
     low, high = extent
     if low is None or high is None:
         return None
     return max(
-        max(1, high - side + (kind != AT_MOST), side - low + (kind != AT_LEAST))
-        for side, kind in zip(sides, kinds)
+        max(1, high - side + (sense != AT_MOST), side - low + (sense != AT_LEAST))
+        for side, sense in zip(sides, senses)
     )
 
 
@@ -105,23 +108,23 @@ _PRECISION = 32
 class Embedding(NamedTuple):
     """A map under which the test vectors near a side are short."""
 
-    #: The question on the link's columns, with the probe as its weights and sides.
+    #: The subproblem on the level's columns, with the probe as its weights and sides.
     probe: Subproblem
-    #: One for each column, and a last one for the indicators.
+    #: One for each column, and a last one for the entries of the sides.
     scales: Sequence[int]
     radius: int
     centred: bool
 
     def image(self, vector: Sequence[int]) -> list[int]:
         """Embed a lattice vector."""
-        indicators = vector[len(self.probe.columns) :]
-        shift = sum(indicators) * self.centred
+        side_entries = vector[len(self.probe.columns) :]
+        shift = sum(side_entries) * self.centred
         return [
             *(
                 scale * (2 * entry - (low + high) * shift)
                 for scale, entry, (low, high, _) in zip(self.scales, vector, self.probe.columns)
             ),
-            *(self.scales[-1] * entry for entry in indicators),
+            *(self.scales[-1] * entry for entry in side_entries),
             dot(signed(self.probe.weights, self.probe.sides), vector),
         ]
 
@@ -143,12 +146,12 @@ def signed(weights: Sequence[int], sides: Sequence[int]) -> list[int]:
     return [*weights, *(-side for side in sides)]
 
 
-def probe_of(rest: Form, indices: Sequence[int], shift: int) -> Subproblem:
+def probe_of(remainder: Form, indices: Sequence[int], shift: int) -> Subproblem:
     """Return the row on some columns, divided by ``2**shift`` and rounded."""
     half = (1 << shift) >> 1
-    weights = ((rest.weights.get(index, 0) + half) >> shift for index in indices)
-    return rest.subproblem.restricted(indices).with_numbers(
-        weights, ((side + half) >> shift for side in rest.sides)
+    weights = ((remainder.weights.get(index, 0) + half) >> shift for index in indices)
+    return remainder.subproblem.restricted(indices).with_numbers(
+        weights, ((side + half) >> shift for side in remainder.sides)
     )
 
 
@@ -161,14 +164,16 @@ def follows(form: Form, unit: int, indices: Sequence[int], embedding: Embedding)
 
 
 def may_tie(ties: Sequence[Sequence[int]], count: int) -> bool:
-    """Tell whether these can span a test vector, whose indicators (after ``count`` entries) sum to 1."""
+    """Tell whether these can span a test vector, whose entries for the sides (after ``count``) sum to 1."""
     return gcd(*(sum(vector[count:]) for vector in ties)) == 1
 
 
-def rest_past_gap(rest: Form, top: Mapping[int, int], sides: Sequence[int], gap: Gap, meter: Meter) -> Form:
-    """Check that ``top`` decides as ``rest`` does wherever it is off a side; return what breaks its ties."""
-    subproblem, indices = rest.subproblem, list(top)
-    count, size = len(indices), bits([*rest.weights.values(), *rest.sides])
+def remainder_past_gap(
+    remainder: Form, leading: Mapping[int, int], sides: Sequence[int], gap: LatticeGap, meter: Meter
+) -> Form:
+    """Check by a lattice gap that a leading form decides off its sides; return the new remainder."""
+    subproblem, indices = remainder.subproblem, list(leading)
+    count, size = len(indices), bits([*remainder.weights.values(), *remainder.sides])
     width = count + len(sides)
     demand(
         all(subproblem.columns[index].is_finite() for index in indices),
@@ -176,14 +181,16 @@ def rest_past_gap(rest: Form, top: Mapping[int, int], sides: Sequence[int], gap:
     )
     shift, scales = gap["shift"], gap["scales"]
     demand(shift <= size, "shift in the certificate is out of range")
-    embedding = Embedding(probe_of(rest, indices, shift), scales, gap["radius"], gap["centred"])
+    embedding = Embedding(probe_of(remainder, indices, shift), scales, gap["radius"], gap["centred"])
     scale, unit = gap["ratio"]
-    meter.spend(8 * len(rest.weights), size)
-    meter.spend(8 * width, bits([scale, unit, *scales]), max(size, bits([*top.values(), *sides, *scales])))
-    demand(follows(rest, 1 << shift, indices, embedding), "the row strays from its probe")
+    meter.spend(8 * len(remainder.weights), size)
+    meter.spend(
+        8 * width, bits([scale, unit, *scales]), max(size, bits([*leading.values(), *sides, *scales]))
+    )
+    demand(follows(remainder, 1 << shift, indices, embedding), "the row strays from its probe")
     demand(
-        follows(Form(subproblem).add(scale, top, sides), unit, indices, embedding),
-        "the top strays from the probe",
+        follows(Form(subproblem).add(scale, leading, sides), unit, indices, embedding),
+        "the leading form strays from the probe",
     )
 
     basis = gap["basis"]
@@ -202,11 +209,17 @@ def rest_past_gap(rest: Form, top: Mapping[int, int], sides: Sequence[int], gap:
         return Form(subproblem)
     demand("rest" in gap, "rest in the certificate is missing")
     kept = gap["rest"]
-    dropped = [old - new for old, new in zip([*(rest.weights.get(i, 0) for i in indices), *rest.sides], kept)]
-    for form in (signed([*top.values()], sides), signed(dropped[:count], dropped[count:])):
+    dropped = [
+        old - new
+        for old, new in zip([*(remainder.weights.get(i, 0) for i in indices), *remainder.sides], kept)
+    ]
+    for form in (signed([*leading.values()], sides), signed(dropped[:count], dropped[count:])):
         meter.spend(width**2, bits(form), max(map(bits, basis)))
-        demand(not any(dot(form, vector) for vector in ties), "the top or the rest changes the ties")
-    return rest.add(-1, dict(zip(indices, dropped)), dropped[count:])
+        demand(
+            not any(dot(form, vector) for vector in ties),
+            "the leading form or the remainder changes the ties",
+        )
+    return remainder.add(-1, dict(zip(indices, dropped)), dropped[count:])
 
 
 def _orthogonalized(vectors: list[list[int]], meter: Meter) -> list[list[int]]:
@@ -262,33 +275,37 @@ def _all_long(table: list[list[int]], ties: int, square_bound: int, meter: Meter
     return True
 
 
-class Top(NamedTuple):
-    """The top form of one link, as a question on its own columns."""
+class LeadingForm(NamedTuple):
+    """The leading form of one level, as a subproblem on its own columns."""
 
     indices: list[int]
     subproblem: Subproblem
 
 
-def split_off(rest: Form, link: Link, meter: Meter) -> tuple[Top, Form]:
-    """Check one link against the form that is left; return its top and what is left then."""
-    subproblem = rest.subproblem
-    weights, sides = weights_by_column(link), link["sides"]
+def split_off(remainder: Form, level: Level, meter: Meter) -> tuple[LeadingForm, Form]:
+    """Check one level against the remainder so far; return its leading form and the new remainder."""
+    subproblem = remainder.subproblem
+    weights, sides = weights_by_column(level), level["sides"]
     demand(all(subproblem.columns[index].integer for index in weights), "a level holds a continuous variable")
-    if "gap" in link:
-        rest = rest_past_gap(rest, weights, sides, link["gap"], meter)
+    if "gap" in level:
+        remainder = remainder_past_gap(remainder, weights, sides, level["gap"], meter)
     else:
-        scale, unit = link.get("scale", 1), link["unit"]
+        scale, unit = level.get("scale", 1), level["unit"]
         if scale > 1:
             meter.spend(
-                4 * len(rest.weights) + 4, bits([*rest.weights.values(), *rest.sides]), scale.bit_length()
+                4 * len(remainder.weights) + 4,
+                bits([*remainder.weights.values(), *remainder.sides]),
+                scale.bit_length(),
             )
-            rest = Form(subproblem).add(scale, rest.weights, rest.sides)
-        _charge(rest, weights, unit, meter)
-        needed = rest.add(-unit, weights, sides).outweighed_by()
-        demand(needed is not None and needed <= unit, "the rest of a level can outweigh its unit")
-    kinds = tuple(EQUAL if kind == EQUAL else SIGN for kind in subproblem.kinds)
-    top = subproblem.restricted(list(weights)).with_numbers(weights.values(), sides)._replace(kinds=kinds)
-    return Top(list(weights), top), rest
+            remainder = Form(subproblem).add(scale, remainder.weights, remainder.sides)
+        _charge(remainder, weights, unit, meter)
+        needed = remainder.add(-unit, weights, sides).outweighed_by()
+        demand(needed is not None and needed <= unit, "the remainder of a level can outweigh its unit")
+    senses = tuple(EQUAL if sense == EQUAL else SIGN for sense in subproblem.senses)
+    leading = (
+        subproblem.restricted(list(weights)).with_numbers(weights.values(), sides)._replace(senses=senses)
+    )
+    return LeadingForm(list(weights), leading), remainder
 
 
 def _charge(form: Form, weights: dict[int, int], unit: int, meter: Meter) -> None:
@@ -299,17 +316,17 @@ def _charge(form: Form, weights: dict[int, int], unit: int, meter: Meter) -> Non
 
 
 def recombined(
-    subproblem: Subproblem, step: Levels, run: Callable[[Subproblem, Proof], Subproblem], meter: Meter
+    subproblem: Subproblem, step: LevelsStep, run: Callable[[Subproblem, RowProof], Subproblem], meter: Meter
 ) -> Subproblem:
-    """Split off every link, answer each top and the last rest, and stack them as tightly as possible."""
-    rest, tops = Form.of(subproblem), []
-    for link in step["links"]:
-        top, rest = split_off(rest, link, meter)
-        tops.append(Top(top.indices, run(top.subproblem, link.get("proof", []))))
-    total = Form.of(run(rest.dense(), step.get("proof", [])))
-    for indices, equivalent in reversed(tops):
+    """Split off every level, shrink each leading form and the remainder, and stack them tightly."""
+    remainder, leading_forms = Form.of(subproblem), []
+    for level in step["links"]:
+        leading, remainder = split_off(remainder, level, meter)
+        leading_forms.append(LeadingForm(leading.indices, run(leading.subproblem, level.get("proof", []))))
+    total = Form.of(run(remainder.dense(), step.get("proof", [])))
+    for indices, equivalent in reversed(leading_forms):
         unit, weights = total.outweighed_by() or 0, dict(zip(indices, equivalent.weights))
-        demand(unit, "an unbounded variable lies below the top level")
+        demand(unit, "an unbounded variable lies below the first level")
         _charge(total, weights, unit, meter)
         total.add(unit, weights, equivalent.sides)
     return total.dense()

@@ -1,6 +1,6 @@
 """Linearizing a model: conditions become indicator constraints, and products McCormick's rows.
 
-A product may have one factor of any kind. The others are bounded integers, and are written in binary.
+A product may have one factor with any domain. The others are bounded integers, and are written in binary.
 """
 
 from __future__ import annotations
@@ -24,13 +24,14 @@ from polykern.core.model import (
     is_linear,
     is_variable,
     make_row,
+    primed,
 )
 from polykern.core.numbers import Number, shorten
-from polykern.core.rows import is_bounded, span
+from polykern.core.rows import is_discrete, span
 
 
 class IndicatorForm(NamedTuple):
-    """A model, and rows that hold only where their switch has a value. The model has the switches."""
+    """A model with indicator constraints beside its rows. The model has their binary variables."""
 
     model: Model
     indicators: list[Indicator]
@@ -45,20 +46,18 @@ def _with_idle_side(row: Row, variables: dict[str, Domain]) -> Row:
 
 
 def indicator_form(source: Model) -> IndicatorForm:
-    """Take the conditions out of a model's rows. Its points are the source's, with the new switches added."""
+    """Turn the rows that are conditions into indicators, with new binary variables where needed."""
     model = Model(dict(source.variables), [], source.objective, source.maximize)
     indicators: list[Indicator] = []
     allowing: dict[str, str] = {}
 
     def new_binary() -> str:
-        name = f"switch{len(model.variables)}"
-        while name in model.variables:
-            name += "'"
+        name = primed(f"switch{len(model.variables)}", model.variables)
         model.variables[name] = BINARY
         return name
 
     def allows(name: str, row: Row) -> Terms:
-        """Return the switch that lets a variable be non-zero."""
+        """Return the binary variable that lets a variable be non-zero."""
         if name not in allowing:
             allowing[name] = new_binary()
             indicators.append(Indicator(allowing[name], 0, Row(row.name, {((name, 1),): 1}, 0, 0)))
@@ -71,11 +70,11 @@ def indicator_form(source: Model) -> IndicatorForm:
             indicators.append(indicator)
         elif pair := as_exclusion(_with_idle_side(row, source.variables)):
             model.rows.append(Row(row.name, allows(pair[0], row) | allows(pair[1], row), None, 1))
-        elif gap := as_hole(row):
-            terms: Terms = {((gap[0], 1),): 1}
+        elif hole := as_hole(row):
+            terms: Terms = {((hole[0], 1),): 1}
             binary = new_binary()
-            indicators.append(Indicator(binary, 0, Row(row.name, terms, None, gap[1])))
-            indicators.append(Indicator(binary, 1, Row(row.name, terms, gap[2], None)))
+            indicators.append(Indicator(binary, 0, Row(row.name, terms, None, hole[1])))
+            indicators.append(Indicator(binary, 1, Row(row.name, terms, hole[2], None)))
         else:
             model.rows.append(row)
     return IndicatorForm(model, indicators)
@@ -91,7 +90,7 @@ def big_m_rows(indicator: Indicator, variables: dict[str, Domain]) -> Iterator[R
         if end is None:
             yield None
         elif (end > side) == is_upper and end != side:
-            # The side moves to the end of the range when the switch leaves its value.
+            # The side moves to the end of the range when the binary variable leaves its value.
             slope: Number = end - side if value else side - end
             limit = end if value else side
             body = collect([*terms.items(), (((binary, 1),), slope)])
@@ -111,13 +110,7 @@ def linearized(source: Model) -> Model | None:
 
 def nonlinear_factors(key: Monomial, variables: dict[str, Domain]) -> list[str]:
     """List the factors of a monomial that are no bounded integers; a power counts twice."""
-    domains = ((name, exponent, variables[name]) for name, exponent in key)
-    return [
-        name
-        for name, n, domain in domains
-        if not (domain.integer and is_bounded(domain))
-        for _ in range(min(n, 2))
-    ]
+    return [name for name, n in key if not is_discrete([((name, n),)], variables) for _ in range(min(n, 2))]
 
 
 def mccormick_rows(result: Monomial, binary: Monomial, factor: Monomial, domain: Domain) -> Iterator[Row]:
@@ -134,7 +127,7 @@ def linear_form(source: Model) -> IndicatorForm:
     An indicator whose terms have bounds becomes a row with a big M.
     """
     model, indicators = indicator_form(source)
-    products, rows = _Products(model, indicators), list(model.rows)
+    products, rows = _ProductVariables(model, indicators), list(model.rows)
     for position, (name, terms, low, high) in enumerate(rows):
         model.rows[position] = Row(name, products.linear(terms), low, high)
     model.objective = products.linear(model.objective or {})
@@ -147,7 +140,7 @@ def linear_form(source: Model) -> IndicatorForm:
     return IndicatorForm(model, waiting)
 
 
-class _Products:
+class _ProductVariables:
     """Adds a variable for each product to a model, with the rows and indicators that define it."""
 
     def __init__(self, model: Model, indicators: list[Indicator]) -> None:
@@ -161,9 +154,7 @@ class _Products:
 
     def _new(self, domain: Domain) -> Monomial:
         require("terms", len(self._variables), "writing the products as linear rows")
-        name = f"product{len(self._variables)}"
-        while name in self._variables:
-            name += "'"
+        name = primed(f"product{len(self._variables)}", self._variables)
         self._variables[name] = domain
         return ((name, 1),)
 
@@ -172,10 +163,10 @@ class _Products:
 
     def _column(self, key: Monomial) -> Monomial:
         """Return the variable of a monomial, built up from its widest factor."""
-        curved = nonlinear_factors(key, self._variables)
-        if len(curved) > 1:
-            raise CertificateError(f"a product of {shorten(curved[0])} has no linear form")
-        widths = {name: math.inf if name in curved else span(self._variables[name]) for name, _ in key}
+        nonlinear = nonlinear_factors(key, self._variables)
+        if len(nonlinear) > 1:
+            raise CertificateError(f"a product of {shorten(nonlinear[0])} has no linear form")
+        widths = {name: math.inf if name in nonlinear else span(self._variables[name]) for name, _ in key}
         powers: dict[str, int] = {}
         column: Monomial = ()
         for name, exponent in sorted(key, key=lambda factor: widths[factor[0]], reverse=True):
@@ -202,7 +193,7 @@ class _Products:
         return result
 
     def _times_binary(self, binary: Monomial, column: Monomial) -> Monomial:
-        """Return a variable for a switch times a column, with the rows of McCormick."""
+        """Return a variable for a binary variable times a column, with McCormick's rows."""
         low, high, is_integer = self._variables[column[0][0]]
         result = self._new(Domain(low and min(low, 0), high and max(high, 0), is_integer))
         self._model.rows += mccormick_rows(result, binary, column, Domain(low, high))

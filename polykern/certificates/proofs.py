@@ -1,10 +1,17 @@
-"""Running a proof: a list of steps, each of which turns a question into an answer to it."""
+"""Running the proof for one row: steps that each replace its weights by equivalent ones."""
 
 from __future__ import annotations
 
 from polykern.certificates import enumeration, levels
 from polykern.certificates.fields import Meter, demand, typed
-from polykern.certificates.steps import Factor, Proof, Search, Step, read_step, weights_by_column
+from polykern.certificates.steps import (
+    EnumerationStep,
+    FactorStep,
+    RowProof,
+    RowStep,
+    read_step,
+    weights_by_column,
+)
 from polykern.certificates.subproblem import (
     Subproblem,
     bits,
@@ -24,14 +31,14 @@ _LONG_BITS, _EUCLID_STEPS = 100_000, 100
 
 
 class Checker:
-    """Runs proofs about one row. Whatever a step returns answers the question that it was given."""
+    """Runs proofs about one row. Whatever a step returns is equivalent to what it was given."""
 
     def __init__(self, subproblem: Subproblem) -> None:
         # Passes over a long row are free, so that the limit need not grow with the row.
         self.meter = Meter(allowance=500 * _length(subproblem))
         self._depth = 0
 
-    def run(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
+    def run(self, subproblem: Subproblem, proof: RowProof) -> Subproblem:
         """Apply the steps of a proof in turn. Nothing about the proof is trusted, not even its types."""
         self._depth += 1
         try:
@@ -47,7 +54,7 @@ class Checker:
         finally:
             self._depth -= 1
 
-    def _apply(self, subproblem: Subproblem, step: Step) -> Subproblem:
+    def _apply(self, subproblem: Subproblem, step: RowStep) -> Subproblem:
         if step["rule"] == "reduce":
             if not _has_short_gcd(subproblem.weights):
                 self.meter.spend(1, bits(subproblem.weights), bits(subproblem.weights))
@@ -67,7 +74,7 @@ class Checker:
             return self._homogenized(subproblem, step["proof"])
         return self._searched(subproblem, step)
 
-    def _factored(self, subproblem: Subproblem, step: Factor) -> Subproblem:
+    def _factored(self, subproblem: Subproblem, step: FactorStep) -> Subproblem:
         parts, factors = [weights_by_column(part) for part in step["parts"]], step["factors"]
         for part in parts:
             self.meter.spend(4 * len(part), bits(part.values()), bits(factors))
@@ -76,7 +83,7 @@ class Checker:
         return self._in_parts(subproblem, parts, factors, step["proof"])
 
     def _in_parts(
-        self, subproblem: Subproblem, parts: list[dict[int, int]], factors: list[int], proof: Proof
+        self, subproblem: Subproblem, parts: list[dict[int, int]], factors: list[int], proof: RowProof
     ) -> Subproblem:
         equivalent = self.run(in_parts(subproblem, parts, factors), proof)
         for part in parts:
@@ -84,19 +91,19 @@ class Checker:
         weights = combination(parts, equivalent.weights, len(subproblem.weights))
         return subproblem.with_numbers(weights, equivalent.sides)
 
-    def _shifted(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
+    def _shifted(self, subproblem: Subproblem, proof: RowProof) -> Subproblem:
         moved, offsets = shifted(subproblem)
         equivalent = self.run(moved, proof)
         self.meter.spend(len(offsets), bits(offsets), bits(subproblem.weights + equivalent.weights))
         back = dot(equivalent.weights, offsets)
         return subproblem.with_numbers(equivalent.weights, (side + back for side in equivalent.sides))
 
-    def _homogenized(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
-        # The zero vector is a test vector there, so the answer's own side is 0.
+    def _homogenized(self, subproblem: Subproblem, proof: RowProof) -> Subproblem:
+        # The zero vector is a test vector there, so the result's own side is 0.
         numbers, width = self.run(homogenized(subproblem), proof).weights, len(subproblem.weights)
         return subproblem.with_numbers(numbers[:width], numbers[width:])
 
-    def _searched(self, subproblem: Subproblem, step: Search) -> Subproblem:
+    def _searched(self, subproblem: Subproblem, step: EnumerationStep) -> Subproblem:
         equivalent = subproblem.with_numbers(step["weights"], step["sides"])
         searched = subproblem if step["norm"] else subproblem._replace(norm=None)
         if step["rule"] == "sums":
@@ -125,5 +132,5 @@ def _has_short_gcd(numbers: tuple[int, ...]) -> bool:
 
 
 def _length(subproblem: Subproblem) -> int:
-    """Return the work of one pass over a question."""
+    """Return the work of one pass over a subproblem."""
     return len(subproblem.weights) + sum(map(int.bit_length, subproblem.weights + subproblem.sides)) // 1024

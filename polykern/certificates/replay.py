@@ -1,4 +1,7 @@
-"""The two claims that keep less than all: a cutoff from a feasible point, and an objective with a loss."""
+"""Replaying a certificate: applying its substitutions, bounds and proofs to the original program.
+
+Two claims keep less than all: a cutoff from a feasible point, and a rounded objective with a loss.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from typing import Any, TypeAlias
 
 from polykern.certificates.bound_steps import BoundRules
 from polykern.certificates.bounds import bounds_meter, upper_bound
-from polykern.certificates.changes import BoundChange, Changes, Rounding, RowChange, Substituted
+from polykern.certificates.changes import BoundChange, ReplayRecord, Rounding, RowChange, Substituted
 from polykern.certificates.definitions import substitution_by
 from polykern.certificates.digits import split_row
 from polykern.certificates.entries import (
@@ -27,7 +30,7 @@ from polykern.certificates.proofs import Checker
 from polykern.certificates.row_subproblems import SubproblemBuilder, demand_no_circle
 from polykern.certificates.subproblem import Subproblem
 from polykern.core.errors import CertificateError, LimitError
-from polykern.core.intervals import without_binary_powers
+from polykern.core.intervals import is_empty, without_binary_powers
 from polykern.core.model import (
     Domain,
     Model,
@@ -43,6 +46,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, common_denominator, shorten, simplest
+from polykern.core.rows import is_integral
 from polykern.core.runtime import in_bulk
 
 
@@ -50,11 +54,7 @@ def cutoff_row(model: Model, point: Mapping[str, Number]) -> Row:
     """Return the row that says that the objective is at least as good as at a point."""
     objective = model.objective or {}
     value = evaluate(objective, point)
-    return (
-        make_row("cutoff", objective, value, None)
-        if model.maximize
-        else make_row("cutoff", objective, None, value)
-    )
+    return make_row("cutoff", objective, *((value, None) if model.maximize else (None, value)))
 
 
 def proved_loss(model: Model, fit: Fit, box: Mapping[str, Domain]) -> Number:
@@ -82,13 +82,13 @@ def proved_loss(model: Model, fit: Fit, box: Mapping[str, Domain]) -> Number:
 
 def _step(terms: Terms, box: Mapping[str, Domain]) -> Number:
     """Return a number that divides the difference of any two values; 0 if we know none."""
-    if not all(box[name].integer for name in names_in(terms)):
+    if not is_integral(terms, box):
         return 0
     values = [value for key, value in terms.items() if key]
     return Fraction(math.gcd(*(value.numerator for value in values)), common_denominator(values))
 
 
-#: Checked answers, by question and by the position of the proof.
+#: The outcomes of checked proofs, by subproblem and by the position of the proof.
 Equivalents: TypeAlias = dict[tuple[Subproblem, int], Subproblem]
 
 
@@ -104,12 +104,14 @@ def about(subject: str) -> Iterator[None]:
 
 
 def replay(original: Model, data: Mapping[str, Any], equivalents: Equivalents | None = None) -> Model:
-    """Return the program that the certificate proves; ``answers`` holds proofs that need no second check."""
+    """Return the program that the certificate proves; ``equivalents`` need no second check."""
     return changes_by(original, data, equivalents).proved
 
 
 @in_bulk()
-def changes_by(original: Model, data: Mapping[str, Any], equivalents: Equivalents | None = None) -> Changes:
+def changes_by(
+    original: Model, data: Mapping[str, Any], equivalents: Equivalents | None = None
+) -> ReplayRecord:
     """Replay a certificate, and return the program that it proves with a record of each change."""
     source, substituted = original, None
     if steps := read_substitutions(data, len(original.rows)):
@@ -125,16 +127,16 @@ def changes_by(original: Model, data: Mapping[str, Any], equivalents: Equivalent
 
 
 class _Replay:
-    """First the point and the bounds, then each row in its turn, then the objective."""
+    """One replay: first the point and the bounds, then each row in its turn, then the objective."""
 
     def __init__(self, original: Model, contents: Contents, equivalents: Equivalents) -> None:
         self.original, self.contents, self.equivalents = original, contents, equivalents
         self.entries = {entry["row"]: entry for entry in contents["rows"]}
         self.inferred = dict(original.variables)
         self.builder = SubproblemBuilder(original)
-        self.changes = Changes(original, Model({}, [], original.objective, original.maximize))
+        self.changes = ReplayRecord(original, Model({}, [], original.objective, original.maximize))
 
-    def run(self) -> Changes:
+    def run(self) -> ReplayRecord:
         result = self.changes.proved
         demand_no_circle(self.original, self.entries)
         self._infer_bounds()
@@ -173,7 +175,7 @@ class _Replay:
                 for name in names:
                     demand(name in found, f"it does not bound {shorten(name)}")
                     low, high, _ = box[name] = found[name]
-                    demand(low is None or between(low, None, high), f"it leaves {shorten(name)} no value")
+                    demand(not is_empty(low, high), f"it leaves {shorten(name)} no value")
             sources: list[tuple[Row, Number | None]] = [(rows[step["row"]], None)] if "row" in step else []
             sources += [(rows[position], factor) for position, factor, _ in step.get("multiples", [])]
             self.changes.bounds.append(
@@ -220,7 +222,7 @@ class _Replay:
         self.changes.objective, self.changes.proved.objective = change, change.new.terms
 
     def _rewritten(self, row: Row, entry: Entry) -> RowChange:
-        """Pose a row as its entry says, run its proof, and return the row that the answer stands for."""
+        """Build a row's subproblem as its entry says, run its proof, and return the equivalent row."""
         if "proof" not in entry:
             return RowChange(row, row)
         box = self.inferred if entry["inferred"] else self.original.variables

@@ -1,11 +1,13 @@
 """Building a row's compression subproblem from its box and from the other constraints.
 
-Each is sound only while those rows keep their meaning, so no row may lean on one that leans on it.
+Using other constraints is sound only while those keep their meaning, so no two rows may rely on each other.
 """
 
 from __future__ import annotations
 
 import graphlib
+import itertools
+import operator
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,7 +26,7 @@ from polykern.certificates.subproblem import (
 )
 from polykern.core.conditions import Indicator, as_indicator, indicator_row
 from polykern.core.errors import CertificateError
-from polykern.core.intervals import monomial_range, without_binary_powers
+from polykern.core.intervals import is_empty, monomial_range, without_binary_powers
 from polykern.core.model import (
     BINARY,
     Domain,
@@ -41,27 +43,28 @@ from polykern.core.model import (
     names_in,
 )
 from polykern.core.numbers import shorten, simplest
+from polykern.core.rows import is_discrete, is_integral, span
 
 #: A box with more points than this is never listed.
 MOST_POINTS = 1 << 22
 
 
 class RowSubproblem(NamedTuple):
-    """A question, the row's monomials as written, and the position among those of each column."""
+    """A row's subproblem, its monomials as written, and the position among those of each column."""
 
     monomials: Sequence[Monomial]
     positions: Sequence[int]
     subproblem: Subproblem
-    #: The indicator whose own row the question is about, if any.
+    #: The indicator whose inner row the subproblem is about, if any.
     indicator: Indicator | None = None
 
     def row(self, name: str, equivalent: Subproblem) -> Row:
-        """Return the row that an answer stands for."""
+        """Return the row that equivalent weights stand for."""
         weights = [0] * len(self.positions)
         for position, weight in zip(self.positions, equivalent.weights):
             weights[position] = weight
         terms: Terms = {key: weight for key, weight in zip(self.monomials, weights) if weight}
-        sides = dict(zip(equivalent.kinds, equivalent.sides))
+        sides = dict(zip(equivalent.senses, equivalent.sides))
         low, high = sides.get(AT_LEAST, sides.get(EQUAL)), sides.get(AT_MOST, sides.get(EQUAL))
         row = Row(name, terms, low, high)
         return row if self.indicator is None else indicator_row(self.indicator._replace(row=row))
@@ -89,7 +92,7 @@ def column_of(
         low, high, integer = variables[monomial[0][0]]
     else:
         low, high = monomial_range(monomial, variables)
-        integer = all(variables[name].integer for name, _ in monomial)
+        integer = is_integral([monomial], variables)
     if count is not None:
         low, high = 0, count if high is None else min(high, count)
     if order:
@@ -99,15 +102,12 @@ def column_of(
 
 def points_of(monomials: Sequence[Monomial], variables: Mapping[str, Domain], order: bool) -> Points | None:
     """Describe the box of some monomials, if it is small enough to list."""
-    box, size = [], 1
-    names = names_in(monomials)
-    for low, high, integer in (variables[name] for name in names):
-        if not integer or low is None or high is None or (size := size * int(high - low + 1)) > MOST_POINTS:
-            return None
-        box.append((int(low), int(high)))
-    positions = {name: position for position, name in enumerate(names)}
-    keys = tuple(tuple(sorted((positions[name], n) for name, n in key)) for key in monomials)
-    return Points(keys, tuple(box), order)
+    if not is_discrete(monomials, variables):
+        return None
+    sizes = (int(span(variables[name])) + 1 for name in names_in(monomials))
+    if any(size > MOST_POINTS for size in itertools.accumulate(sizes, operator.mul)):
+        return None
+    return Points(*feasible_points_of(monomials, variables, (), order)[:2], order)
 
 
 def feasible_points_of(
@@ -137,15 +137,15 @@ def shape_of(row: Row, variables: Mapping[str, Domain]) -> Hashable:
 def build_subproblem(
     row: Row, variables: Mapping[str, Domain], count: int | None = None, within: Sequence[Row] = ()
 ) -> RowSubproblem:
-    """Return the question of a row; a row without sides is an objective, whose order is kept.
+    """Return the subproblem of a row; a row without sides is an objective, whose order is kept.
 
     With ``count``, the row is linear in non-negative integers that add up to at most that. Only the
     points that meet the rows ``within`` matter. Columns are sorted by weight and range, so that rows of one
-    shape ask one question.
+    shape share one subproblem.
     """
     _, terms, low, high = cleared(row._replace(terms=_merged(row.terms, variables)))
     order = low is None and high is None
-    if low is not None and high is not None and low > high:
+    if is_empty(low, high):
         terms, low, high = {}, 1, None
     keys, values = list(terms), list(map(int, terms.values()))
     shared: dict[Column, Column] = {}
@@ -158,7 +158,7 @@ def build_subproblem(
     feasible = feasible_points_of([keys[k] for k in positions], variables, within, order) if within else None
     subproblem = Subproblem(weights, (0,), (SIGN,), columns, None, points, feasible)
     if not order:
-        sides = {kind: int(side) for kind, side in ((AT_LEAST, low), (AT_MOST, high)) if side is not None}
+        sides = {sense: int(side) for sense, side in ((AT_LEAST, low), (AT_MOST, high)) if side is not None}
         if low == high:
             sides = {EQUAL: sides[AT_MOST]}
         elif len(sides) == 2:
@@ -167,7 +167,7 @@ def build_subproblem(
                 del sides[AT_LEAST]
             elif most is not None and most <= sides[AT_MOST]:
                 del sides[AT_MOST]
-        subproblem = subproblem._replace(sides=tuple(sides.values()), kinds=tuple(sides))
+        subproblem = subproblem._replace(sides=tuple(sides.values()), senses=tuple(sides))
     return RowSubproblem(
         keys, positions, subproblem._replace(norm=None if count is None else count * (1 + order))
     )
@@ -187,7 +187,7 @@ def count_of(row: Row, variables: Mapping[str, Domain]) -> int | None:
 
 
 def demand_no_circle(model: Model, entries: Mapping[int, Entry]) -> None:
-    """Refuse entries among which some rows lean on each other."""
+    """Refuse entries among which some rows rely on each other."""
     try:
         graphlib.TopologicalSorter(
             {position: supporting_rows(entry) for position, entry in entries.items()}
@@ -198,7 +198,7 @@ def demand_no_circle(model: Model, entries: Mapping[int, Entry]) -> None:
 
 
 class SubproblemBuilder:
-    """Poses rows of one model as their entries say."""
+    """Builds the subproblems of one model's rows as their entries say."""
 
     def __init__(self, model: Model) -> None:
         self._model, self._meter = model, bounds_meter(model)
@@ -206,7 +206,7 @@ class SubproblemBuilder:
         self._shapes: dict[Hashable, RowSubproblem] = {}
 
     def built(self, source: Row, entry: Entry, box: Mapping[str, Domain]) -> RowSubproblem:
-        """Return the question of a row or of the objective."""
+        """Return the subproblem of a row or of the objective."""
         indicator = None
         if entry.get("indicator"):
             indicator = as_indicator(source, box)

@@ -1,6 +1,6 @@
 """The steps of a proof, as types, and reading one from untrusted JSON.
 
-A step is plain JSON data, so the engine builds it, the certificate stores it and the checker reads it without
+A step is JSON data, so the engine builds it, the certificate stores it and the checker reads it without
 conversion. Reading checks the types and lengths of one step; a proof inside it is read when it is run.
 """
 
@@ -13,24 +13,24 @@ from polykern.certificates.subproblem import Subproblem
 from polykern.core.errors import CertificateError
 
 
-class Reduce(TypedDict):
+class ReduceStep(TypedDict):
     """Fold fixed columns, settle decided sides, and divide by the gcd."""
 
     rule: Literal["reduce"]
 
 
-class Cap(TypedDict):
+class CapStep(TypedDict):
     """Cap the weights from the low end (``sign`` 1) or the high end (-1) of the row's range."""
 
     rule: Literal["cap"]
     sign: int
 
 
-class Substitute(TypedDict):
-    """Answer the question in other coordinates, which the checker derives, by ``proof``."""
+class CoordinateStep(TypedDict):
+    """Shrink the weights in other coordinates, which the checker derives, by ``proof``."""
 
     rule: Literal["merge", "shift", "homogenize"]
-    proof: Proof
+    proof: RowProof
 
 
 class SparseForm(TypedDict):
@@ -40,16 +40,16 @@ class SparseForm(TypedDict):
     weights: list[int]
 
 
-class Factor(TypedDict):
-    """The row is a combination of ``parts``; answer it in their values, by ``proof``."""
+class FactorStep(TypedDict):
+    """The row is a combination of ``parts``; shrink its ``factors``, by ``proof``."""
 
     rule: Literal["factor"]
     parts: list[SparseForm]
     factors: list[int]
-    proof: Proof
+    proof: RowProof
 
 
-class Gap(TypedDict):
+class LatticeGap(TypedDict):
     """A lattice's evidence that no test vector comes near a side; see :mod:`polykern.certificates.levels`."""
 
     shift: int
@@ -62,36 +62,36 @@ class Gap(TypedDict):
     rest: NotRequired[list[int]]
 
 
-class Link(SparseForm):
-    """A top form, with the ``unit`` or the ``gap`` that sets it above the rest, and its own proof."""
+class Level(SparseForm):
+    """One level: a leading form, the ``unit`` or ``gap`` that sets it above the remainder, and its proof."""
 
     sides: list[int]
     unit: NotRequired[int]
     scale: NotRequired[int]
-    gap: NotRequired[Gap]
-    proof: NotRequired[Proof]
+    gap: NotRequired[LatticeGap]
+    proof: NotRequired[RowProof]
 
 
-class Levels(TypedDict):
-    """Split off each link's top, answer the last rest by ``proof``, and stack the answers."""
+class LevelsStep(TypedDict):
+    """Split off each level in ``links``, shrink the last remainder by ``proof``, and stack the results."""
 
     rule: Literal["levels"]
-    links: list[Link]
-    proof: NotRequired[Proof]
+    links: list[Level]
+    proof: NotRequired[RowProof]
 
 
-class Search(TypedDict):
+class EnumerationStep(TypedDict):
     """Take these numbers, after trying them on every test vector; the rule says how those are listed."""
 
     rule: Literal["search", "points", "listed", "sums"]
     weights: list[int]
     sides: list[int]
-    #: ``False`` to search the columns' ranges past the question's norm too.
+    #: ``False`` to search the columns' ranges past the subproblem's norm too.
     norm: NotRequired[bool]
 
 
-Step: TypeAlias = Reduce | Cap | Substitute | Factor | Levels | Search
-Proof: TypeAlias = list[Step]
+RowStep: TypeAlias = ReduceStep | CapStep | CoordinateStep | FactorStep | LevelsStep | EnumerationStep
+RowProof: TypeAlias = list[RowStep]
 
 
 def weights_by_column(form: SparseForm) -> dict[int, int]:
@@ -99,7 +99,7 @@ def weights_by_column(form: SparseForm) -> dict[int, int]:
     return dict(zip(form["columns"], form["weights"]))
 
 
-def rules_in(proof: Proof) -> set[str]:
+def rules_in(proof: RowProof) -> set[str]:
     """Return the rules that a proof of our own uses, at any depth."""
     rules: set[str] = set()
     for step in proof:
@@ -110,27 +110,27 @@ def rules_in(proof: Proof) -> set[str]:
     return rules
 
 
-def read_step(value: Any, subproblem: Subproblem) -> Step:
-    """Return a step for this question, or refuse what is none."""
+def read_step(value: Any, subproblem: Subproblem) -> RowStep:
+    """Return a step for this subproblem, or refuse what is none."""
     data, width = typed(value, dict, "a step"), len(subproblem.weights)
     rule = data.get("rule")
     if rule == "reduce":
-        return Reduce(rule=rule)
+        return ReduceStep(rule=rule)
     if rule == "cap":
         sign = integer(data.get("sign"), "sign")
         demand(sign in (1, -1), "the sign of a cap is neither 1 nor -1")
-        return Cap(rule=rule, sign=sign)
+        return CapStep(rule=rule, sign=sign)
     if rule in ("merge", "shift", "homogenize"):
-        return Substitute(rule=rule, proof=_inner_proof(data.get("proof")))
+        return CoordinateStep(rule=rule, proof=_inner_proof(data.get("proof")))
     if rule == "factor":
         parts = [_read_form(part, width) for part in typed(data.get("parts"), list, "parts")]
         factors = integers(data.get("factors"), "factors", len(parts))
-        return Factor(rule=rule, parts=parts, factors=factors, proof=_inner_proof(data.get("proof")))
+        return FactorStep(rule=rule, parts=parts, factors=factors, proof=_inner_proof(data.get("proof")))
     if rule == "levels":
-        links = [_read_link(link, subproblem) for link in typed(data.get("links"), list, "links")]
-        return Levels(rule=rule, links=links, proof=_inner_proof(data.get("proof", [])))
+        links = [_read_level(level, subproblem) for level in typed(data.get("links"), list, "links")]
+        return LevelsStep(rule=rule, links=links, proof=_inner_proof(data.get("proof", [])))
     if rule in ("search", "points", "listed", "sums"):
-        return Search(
+        return EnumerationStep(
             rule=rule,
             weights=integers(data.get("weights"), "weights", width),
             sides=integers(data.get("sides"), "sides", len(subproblem.sides)),
@@ -139,8 +139,8 @@ def read_step(value: Any, subproblem: Subproblem) -> Step:
     raise CertificateError("a step names no known rule")
 
 
-def _inner_proof(value: Any) -> Proof:
-    return cast(Proof, typed(value, list, "a proof"))
+def _inner_proof(value: Any) -> RowProof:
+    return cast(RowProof, typed(value, list, "a proof"))
 
 
 def _read_form(value: Any, width: int) -> SparseForm:
@@ -150,24 +150,24 @@ def _read_form(value: Any, width: int) -> SparseForm:
     return SparseForm(columns=columns, weights=integers(data.get("weights"), "weights", len(columns)))
 
 
-def _read_link(value: Any, subproblem: Subproblem) -> Link:
+def _read_level(value: Any, subproblem: Subproblem) -> Level:
     form = _read_form(value, len(subproblem.weights))
     sides = integers(value.get("sides"), "sides", len(subproblem.sides))
-    link = Link(columns=form["columns"], weights=form["weights"], sides=sides)
-    link["proof"] = _inner_proof(value.get("proof", []))
+    level = Level(columns=form["columns"], weights=form["weights"], sides=sides)
+    level["proof"] = _inner_proof(value.get("proof", []))
     if "gap" in value:
-        link["gap"] = _read_gap(value["gap"], len(form["columns"]), len(sides))
+        level["gap"] = _read_gap(value["gap"], len(form["columns"]), len(sides))
     else:
-        link["scale"] = integer(value.get("scale", 1), "scale", least=1)
-        link["unit"] = integer(value.get("unit"), "unit", least=1)
-    return link
+        level["scale"] = integer(value.get("scale", 1), "scale", least=1)
+        level["unit"] = integer(value.get("unit"), "unit", least=1)
+    return level
 
 
-def _read_gap(value: Any, columns: int, sides: int) -> Gap:
+def _read_gap(value: Any, columns: int, sides: int) -> LatticeGap:
     data, width = typed(value, dict, "a gap"), columns + sides
     basis = [integers(vector, "a basis vector", width) for vector in typed(data.get("basis"), list, "basis")]
     demand(len(basis) == width, "the basis has the wrong number of vectors")
-    gap = Gap(
+    gap = LatticeGap(
         shift=integer(data.get("shift"), "shift", least=0),
         radius=integer(data.get("radius"), "radius", least=0),
         scales=integers(data.get("scales"), "scales", columns + 1, least=1),

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 #: What is kept of ``weights . b - side``: whether it is <= 0, >= 0 or == 0, or its sign.
 AT_MOST, AT_LEAST, EQUAL, SIGN = "<=", ">=", "==", "sign"
-#: The ends of a set of integers; ``None`` is an open end.
+#: The least and the largest of a set of integers; ``None`` is infinite.
 Window: TypeAlias = tuple[int | None, int | None]
 
 
 class Column(NamedTuple):
-    """The range of one entry of the test vectors; an end is a number, or ``None`` if it is open."""
+    """The domain of one entry of the test vectors; a bound is a number, or ``None`` if it is infinite."""
 
     low: Any
     high: Any
@@ -30,7 +30,7 @@ class Column(NamedTuple):
 
 
 class Points(NamedTuple):
-    """The test vectors are the monomials' values on a box; for an order, the differences of those."""
+    """Test vectors given as the monomials' values on a box; for an order, the differences of those."""
 
     monomials: tuple[tuple[tuple[int, int], ...], ...]
     box: tuple[tuple[int, int], ...]
@@ -52,23 +52,23 @@ class FeasiblePoints(NamedTuple):
 
 
 class Subproblem(NamedTuple):
-    """Weights and sides, with all that is known of the test vectors ``b``.
+    """A row's weights and sides, with all that is known of the test vectors ``b``.
 
     Every ``b`` lies in the columns' ranges, has ``|b|_1 <= norm`` and comes from ``points`` and from
-    ``region``. With a norm, every column is finite and holds 0. Other weights and sides *answer* the question
-    if, for every ``b`` and every side, they keep what that side's kind names.
+    ``feasible``. With a norm, every column is finite and holds 0. Other weights and sides are *equivalent*
+    if, for every ``b`` and every side, they keep what that side's sense names.
     """
 
     weights: tuple[int, ...]
     sides: tuple[int, ...]
-    kinds: tuple[str, ...]
+    senses: tuple[str, ...]
     columns: tuple[Column, ...]
     norm: int | None = None
     points: Points | None = None
     feasible: FeasiblePoints | None = None
 
     def with_numbers(self, weights: Iterable[int], sides: Iterable[int]) -> Subproblem:
-        """Return the question about other numbers on the same test vectors."""
+        """Return the subproblem with other numbers on the same test vectors."""
         return Subproblem(tuple(weights), tuple(sides), *self[2:])
 
     def support(self) -> list[int]:
@@ -76,13 +76,13 @@ class Subproblem(NamedTuple):
         return [index for index, weight in enumerate(self.weights) if weight]
 
     def restricted(self, indices: Sequence[int]) -> Subproblem:
-        """Keep only some columns. The region is forgotten, which only adds test vectors."""
+        """Keep only some columns. ``feasible`` is dropped, which only adds test vectors."""
         points = self.points
         if points is not None:
             points = points._replace(monomials=tuple(points.monomials[index] for index in indices))
         weights = tuple(self.weights[index] for index in indices)
         columns = tuple(self.columns[index] for index in indices)
-        return Subproblem(weights, self.sides, self.kinds, columns, self.norm, points)
+        return Subproblem(weights, self.sides, self.senses, columns, self.norm, points)
 
     def extent(self, weights: Iterable[tuple[int, int]] | None = None) -> Window:
         """Bound ``weights . b`` on the test vectors; ``weights`` are ``(column, weight)`` pairs.
@@ -106,7 +106,7 @@ class Subproblem(NamedTuple):
 def _total(terms: list[tuple[int, Any]]) -> Any:
     try:
         return sum(starmap(mul, terms))
-    except TypeError:  # an open end
+    except TypeError:  # an infinite bound
         return None
 
 
@@ -146,12 +146,12 @@ def reduced(subproblem: Subproblem) -> Subproblem:
 def _settled(subproblem: Subproblem) -> Subproblem:
     low, high = subproblem.extent()
     sides, verdicts = [], []
-    for side, kind in zip(subproblem.sides, subproblem.kinds):
-        if high is not None and side >= high + (kind != AT_MOST):
-            side = high + (kind != AT_MOST)
+    for side, sense in zip(subproblem.sides, subproblem.senses):
+        if high is not None and side >= high + (sense != AT_MOST):
+            side = high + (sense != AT_MOST)
             verdicts.append(side - high)
-        elif low is not None and side <= low - (kind != AT_LEAST):
-            side = low - (kind != AT_LEAST)
+        elif low is not None and side <= low - (sense != AT_LEAST):
+            side = low - (sense != AT_LEAST)
             verdicts.append(side - low)
         sides.append(side)
     if len(verdicts) == len(sides):
@@ -160,16 +160,16 @@ def _settled(subproblem: Subproblem) -> Subproblem:
 
 
 def _divided(subproblem: Subproblem) -> Subproblem:
-    weights, sides, kinds = subproblem[:3]
+    weights, sides, senses = subproblem[:3]
     divisor = math.gcd(*weights)
     if divisor <= 1:
         return subproblem
-    if SIGN in kinds or not all(subproblem.columns[index].integer for index in subproblem.support()):
+    if SIGN in senses or not all(subproblem.columns[index].integer for index in subproblem.support()):
         divisor = math.gcd(divisor, *sides)
-    elif kinds == (EQUAL,) and sides[0] % divisor:
+    elif senses == (EQUAL,) and sides[0] % divisor:
         return subproblem.with_numbers([0] * len(weights), [1])
     rounded = [
-        -(-side // divisor) if kind == AT_LEAST else side // divisor for side, kind in zip(sides, kinds)
+        -(-side // divisor) if sense == AT_LEAST else side // divisor for side, sense in zip(sides, senses)
     ]
     return subproblem.with_numbers((weight // divisor for weight in weights), rounded)
 
@@ -186,7 +186,10 @@ def saturated(subproblem: Subproblem, sign: int) -> Subproblem:
     reached = AT_LEAST if sign > 0 else AT_MOST
     cap = max(
         1,
-        *(sign * (side - end) + (kind != reached) for side, kind in zip(subproblem.sides, subproblem.kinds)),
+        *(
+            sign * (side - end) + (sense != reached)
+            for side, sense in zip(subproblem.sides, subproblem.senses)
+        ),
     )
     if cap >= max(map(abs, subproblem.weights), default=0):
         return subproblem
@@ -210,7 +213,7 @@ def combination(parts: Sequence[Mapping[int, int]], factors: Sequence[int], widt
 def in_parts(
     subproblem: Subproblem, parts: Sequence[Mapping[int, int]], factors: Sequence[int]
 ) -> Subproblem:
-    """Return the question whose columns are the values of ``parts``, and whose weights are ``factors``."""
+    """Return the subproblem whose columns are the values of ``parts``, and whose weights are ``factors``."""
     columns = tuple(
         Column(*subproblem.extent(part.items()), all(subproblem.columns[index].integer for index in part))
         for part in parts
@@ -219,7 +222,7 @@ def in_parts(
     if norm is not None:
         sizes = [{index: abs(entry) for index, entry in part.items()} for part in parts]
         norm *= max(combination(sizes, [1] * len(parts), len(subproblem.weights)), default=0)
-    return Subproblem(tuple(factors), subproblem.sides, subproblem.kinds, columns, norm)
+    return Subproblem(tuple(factors), subproblem.sides, subproblem.senses, columns, norm)
 
 
 def equal_parts(subproblem: Subproblem) -> tuple[list[dict[int, int]], list[int]]:
@@ -233,7 +236,7 @@ def equal_parts(subproblem: Subproblem) -> tuple[list[dict[int, int]], list[int]
 
 
 def shifted(subproblem: Subproblem) -> tuple[Subproblem, list[int]]:
-    """Move each column by the least integer that brings it to 0; return that question, and the offsets."""
+    """Move each column by the least integer that brings it to 0; return that subproblem, and the offsets."""
     offsets, columns = [], []
     for low, high, integer in subproblem.columns:
         offset = math.floor(max(0, low or 0)) + math.ceil(min(0, high or 0))
@@ -243,11 +246,11 @@ def shifted(subproblem: Subproblem) -> tuple[Subproblem, list[int]]:
         )
     total = dot(subproblem.weights, offsets)
     sides = tuple(side - total for side in subproblem.sides)
-    return Subproblem(subproblem.weights, sides, subproblem.kinds, tuple(columns), subproblem.norm), offsets
+    return Subproblem(subproblem.weights, sides, subproblem.senses, tuple(columns), subproblem.norm), offsets
 
 
 def homogenized(subproblem: Subproblem) -> Subproblem:
-    """Make the sides columns and admit the unit vectors, so that an answer keeps every number's sign."""
+    """Make the sides columns and admit the unit vectors, so that every number keeps its sign."""
     columns = tuple(
         Column(low if low is None else min(low, 0), high if high is None else max(high, 1), integer)
         for low, high, integer in subproblem.columns

@@ -7,19 +7,19 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import TypeAlias
 
-from polykern.certificates.bounds import intersection
 from polykern.certificates.certificate import Certificate
 from polykern.certificates.fields import demand
 from polykern.certificates.replay import about, changes_by
 from polykern.certificates.second_look import second_look
 from polykern.core.errors import CertificateError
-from polykern.core.intervals import terms_range, times, without_binary_powers
+from polykern.core.intervals import intersection, terms_range, times, without_binary_powers
 from polykern.core.model import Domain, Model, Monomial, Row, Terms, between, is_linear, objective_row
-from polykern.core.numbers import Number, common_denominator, format_decimal, shorten, simplest
+from polykern.core.numbers import Number, format_decimal, shorten, simplest
+from polykern.core.rows import primitive_scale
 from polykern.core.runtime import in_bulk
 
 #: Terms with coprime integer coefficients, and their upper side.
-_Half: TypeAlias = tuple[frozenset[tuple[Monomial, int]], Number]
+_Inequality: TypeAlias = tuple[frozenset[tuple[Monomial, int]], Number]
 
 
 def _is_bound(row: Row) -> bool:
@@ -48,30 +48,28 @@ def _flattened(model: Model) -> tuple[Model, dict[str, Domain]]:
         model = Model(model.variables, rows, model.objective, model.maximize)
 
 
-def _half(terms: Terms, side: Number, sign: int) -> _Half:
-    factor = sign * common_denominator(terms.values())
-    whole = {key: int(value * factor) for key, value in terms.items()}
-    divisor = math.gcd(*whole.values()) or 1
-    primitive = frozenset((key, value // divisor) for key, value in whole.items())
-    return primitive, simplest(Fraction(side * factor, divisor)) if terms else -(side * sign < 0)
+def _inequality(terms: Terms, side: Number, sign: int) -> _Inequality:
+    factor = sign * primitive_scale(terms.values())
+    whole = frozenset((key, int(value * factor)) for key, value in terms.items())
+    return whole, simplest(side * factor) if terms else -(side * sign < 0)
 
 
-def _halves(model: Model) -> Iterator[tuple[_Half, str]]:
+def _inequalities(model: Model) -> Iterator[tuple[_Inequality, str]]:
     for row in model.rows:
         if not _is_bound(row):
             for sign, side in ((-1, row.low), (1, row.high)):
                 if side is not None:
-                    yield _half(row.terms, side, sign), row.name
+                    yield _inequality(row.terms, side, sign), row.name
 
 
-def _always_holds(half: _Half, box: Mapping[str, Domain]) -> bool:
-    most = terms_range(dict(half[0]), box)[1]
-    return most is not None and between(most, None, half[1])
+def _always_holds(inequality: _Inequality, box: Mapping[str, Domain]) -> bool:
+    most = terms_range(dict(inequality[0]), box)[1]
+    return most is not None and between(most, None, inequality[1])
 
 
-def _goal(model: Model, box: Mapping[str, Domain]) -> _Half:
+def _goal(model: Model, box: Mapping[str, Domain]) -> _Inequality:
     terms = without_binary_powers(objective_row(model.objective or {}).terms, box)
-    return _half(terms, 0, -1 if model.maximize else 1)
+    return _inequality(terms, 0, -1 if model.maximize else 1)
 
 
 def _culprits(name: str, *models: Model) -> str:
@@ -89,20 +87,20 @@ def compare(proved: Model, result: Model) -> None:
     (proved, box), (result, other_box) = _flattened(proved), _flattened(result)
     for name, domain in box.items():
         if domain != other_box[name]:
-            part = "bounds are" if domain.integer == other_box[name].integer else "kind is"
+            part = "bounds are" if domain.integer == other_box[name].integer else "integrality is"
             raise CertificateError(
                 f"variable {shorten(name)}: its {part} not as the certificate proves"
                 + _culprits(name, proved, result)
             )
-    expected, given = dict(_halves(proved)), dict(_halves(result))
-    for halves, others, complaint in (
+    expected, given = dict(_inequalities(proved)), dict(_inequalities(result))
+    for inequalities, others, complaint in (
         (given, expected, "it is not a row that the certificate proves"),
         (expected, given, "the result lacks it"),
     ):
-        for half, name in halves.items():
-            if half not in others:
+        for inequality, name in inequalities.items():
+            if inequality not in others:
                 with about(f"row {shorten(name)}"):
-                    demand(_always_holds(half, box), complaint)
+                    demand(_always_holds(inequality, box), complaint)
     demand(
         _goal(proved, box) == _goal(result, box),
         "the objective: it is not the one that the certificate proves",

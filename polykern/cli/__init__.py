@@ -30,7 +30,7 @@ _COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         # -1/2 and -1e30 are numbers too, and no flag starts with a digit.
@@ -42,7 +42,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     description = "Make the coefficients of an integer polynomial program small, with a certificate."
-    parser = _Parser(prog="polykern", description=description, allow_abbrev=False)
+    parser = _ArgumentParser(prog="polykern", description=description, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"polykern {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():

@@ -33,8 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("only one of the two files can be standard input")
     program = read(arguments.input, arguments.format)
     certificate = Certificate.load(arguments.certificate)
-    posed = program.widen(arguments.tolerance) if arguments.tolerance else program
-    solution = check(posed, certificate, snap=arguments.snap)
+    widened = program.widen(arguments.tolerance) if arguments.tolerance else program
+    solution = check(widened, certificate, snap=arguments.snap)
     print(f"checked: {solution.status}{as_written(program, certificate, arguments.snap)}")
     for line in listed(solution.snapped):
         print(line)

@@ -27,9 +27,8 @@ from polykern.cli.start import read_start
 from polykern.compression import report
 from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
-from polykern.core.conditions import is_binary
 from polykern.core.errors import FormatError, InputError
-from polykern.core.model import Row, all_rows, cleared, degree
+from polykern.core.model import Row, all_rows, cleared, degree, is_binary
 from polykern.core.numbers import as_json, common_denominator, format_number, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.saving import is_standard_output, write_files

@@ -70,8 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
 def _of_problem(problem: Any, effort: str) -> tuple[Any, str, dict[str, Any]]:
     """Return the kernel's instance, the report as text, and its facts."""
     kernel = problem.kernel(effort=effort)
-    solution = _plain(kernel.lift(kernel.instance.solve())) if kernel.answer else None
-    steps = [{"rule": rule, "kind": kind, "removed": _plain(removed)} for rule, kind, removed in kernel.steps]
+    solution = _for_json(kernel.lift(kernel.instance.solve())) if kernel.answer else None
+    steps = [
+        {"rule": rule, "kind": kind, "removed": _for_json(removed)} for rule, kind, removed in kernel.steps
+    ]
     text = str(kernel) if solution is None else f"{kernel}\nsolution: {_brief(solution)}"
     return kernel.instance, text, {"answer": kernel.answer, "solution": solution, "steps": steps}
 
@@ -112,7 +114,7 @@ def _sizes(instance: Any) -> dict[str, Any]:
     return sizes | {name: format_number(value) for name, value in sides.items()}
 
 
-def _plain(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
     """Prepare for JSON. This command writes 2^53 itself as a number."""
     return as_json(value, plain_below=2**53 + 1)
 

@@ -106,9 +106,9 @@ def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> 
     from polykern.programs.answers import explaining, seconds_left
 
     clock = explaining(clock) if arguments.time_limit is None else clock
-    posed = program._as_read(program._reading(arguments.snap))
+    solved = program._as_read(program._reading(arguments.snap))
     try:
-        return (posed.widen(arguments.tolerance) if arguments.tolerance else posed).conflict(
+        return (solved.widen(arguments.tolerance) if arguments.tolerance else solved).conflict(
             seconds_left(clock)
         )
     except (OutOfReachError, SolverError):

@@ -45,8 +45,8 @@ def read_start(path: str, model: Model) -> dict[str, Number]:
         return point
     from polykern.presolve.heuristics import completed
 
-    region = normalized(model)
-    if region is None or (exact := completed(region, point)) is None:
+    simplified = normalized(model)
+    if simplified is None or (exact := completed(simplified, point)) is None:
         raise FormatError("the start has rounded values; solve with --exact or --json", label(path))
     return exact
 

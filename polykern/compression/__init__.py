@@ -1,1 +1,1 @@
-"""A plain Model in; a smaller Model, its certificate and its report out."""
+"""Compressing a model: smaller coefficients, with a certificate and a report."""

@@ -1,4 +1,4 @@
-"""The main job, on a plain model: find a box, pose each row in it, answer each shape once, and certify."""
+"""The main job: tighten the domains, build each row's subproblem, solve each distinct one, and certify."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ from polykern.core.clock import Clock
 from polykern.core.errors import InputError
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
+    Assignment,
     Domain,
     Model,
     Row,
@@ -54,7 +55,6 @@ from polykern.presolve.heuristics import find_point
 from polykern.presolve.numerics import TOLERANCE_BITS, WIDE, big_m_of, is_troublesome, is_wide
 from polykern.presolve.propagation import Propagation, tighten_by_sums
 
-Point = Mapping[str, Number]
 # Rows with continuous variables gain few bits from reduced costs, so past this many we solve no LP for those.
 _MANY_CONTINUOUS = 10_000
 
@@ -104,23 +104,25 @@ def _reduced_tasks(
     executor: Executor | None,
     progress: bool | None,
 ) -> tuple[list[Task], ProofTable]:
-    """Pose every row, have the questions answered, and adopt the answers that are smaller."""
+    """Build and solve every row's subproblem, and adopt the results that are smaller."""
     effort, planning_clock = effort_named(options.effort), timing.clock.part(2 / 5)
     tasks = planned_tasks(
         model, positions_of(model, range(len(model.rows))), box, effort.listed, planning_clock
     )
     if options.keeps_values and model.objective is not None and not _must_shrink(tasks[0].row, options):
-        tasks[0].attempts, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
-    # Adopting, replaying and reporting take about as long as posing did. Rounding an objective comes later.
+        tasks[0].candidates, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
+    # Adopting, replaying and reporting take about as long as planning did. Rounding an objective comes later.
     left = timing.clock.left() - min(2 * planning_clock.elapsed(), timing.for_rows)
     clock = Clock(left if options.objective_bits is None else left / 2)
     results, past_budget, is_late = reduce_all(subproblems_of(tasks), effort, executor, progress, clock)
     for task in tasks if past_budget or is_late else ():
-        subproblems = [attempt.built.subproblem for attempt in task.attempts]
+        subproblems = [candidate.built.subproblem for candidate in task.candidates]
         task.past_budget = not past_budget.isdisjoint(subproblems)
         if not is_late.isdisjoint(subproblems):
             task.obstacle = TOO_LATE
-            task.attempts = [attempt for attempt in task.attempts if attempt.built.subproblem in results]
+            task.candidates = [
+                candidate for candidate in task.candidates if candidate.built.subproblem in results
+            ]
     if any(task.obstacle == TOO_LATE for task in tasks):
         timing.cut_short("the work on the rows")
     return tasks, adopt(model, tasks, results, objective_needs_fewer_bits=True)
@@ -141,7 +143,7 @@ def _objective_map(model: Model, result: Model, contents: Contents) -> tuple[Num
     return objective_map(difference(model.objective or {}, zero), result)
 
 
-def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Point | None, tuple[str, ...]]:
+def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Assignment | None, tuple[str, ...]]:
     """Return the start or, where a cutoff is wanted, the best point that we find; and why there is none."""
     if options.keep == "optimum" and not objective_row(model.objective or {}).terms:
         return None, ("there is no objective, so every solution is optimal, and all are kept",)
@@ -156,9 +158,9 @@ def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Point 
     return point, ()
 
 
-def _best_point(model: Model, timing: Timing) -> Point | None:
+def _best_point(model: Model, timing: Timing) -> Assignment | None:
     """Return the point that the search ends with or, under a time limit, the last that it reported."""
-    heard: list[Point | None] = [None]
+    heard: list[Assignment | None] = [None]
     clock = timing.share(2 / 3)
     listen = None if clock.left() == math.inf else report
     point = timing.in_worker("the search for a point", clock, find_point, model, listen, listen=heard.append)
@@ -166,11 +168,11 @@ def _best_point(model: Model, timing: Timing) -> Point | None:
 
 
 @in_bulk()
-def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Propagation:
+def _inferred_box(model: Model, point: Assignment | None, options: Options, timing: Timing) -> Propagation:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
     bits = options.objective_bits
     is_rounded = bits is not None and row_bits(objective_row(model.objective or {})) > bits
-    # Networks spare most of the LPs. But those give narrower ranges, and a loss grows with each range.
+    # Networks spare most of the LPs. But those give tighter domains, and a loss grows with each range.
     propagation = Propagation(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
     if propagation.is_cut_short:
         timing.cut_short("the search for bounds")
@@ -220,7 +222,11 @@ def _fit_if_too_long(
 
 @in_bulk()
 def _enter_bounds(
-    contents: Contents, model: Model, tasks: Iterable[Task], propagation: Propagation, point: Point | None
+    contents: Contents,
+    model: Model,
+    tasks: Iterable[Task],
+    propagation: Propagation,
+    point: Assignment | None,
 ) -> None:
     """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
     wanted = {
@@ -228,7 +234,7 @@ def _enter_bounds(
     }
     # A solver that passes bounds from row to row would not find these.
     wanted.update(
-        name for name in propagation.enclosed if _is_narrower(propagation.box[name], model.variables[name])
+        name for name in propagation.enclosed if _is_halved(propagation.box[name], model.variables[name])
     )
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
@@ -239,8 +245,8 @@ def _enter_bounds(
         contents["point"] = {name: value for name, value in point.items() if value}
 
 
-def _is_narrower(inferred: Domain, declared: Domain) -> bool:
-    """Tell whether a range with both ends is at most half as wide as the declared one."""
+def _is_halved(inferred: Domain, declared: Domain) -> bool:
+    """Tell whether an inferred bounded domain is at most half as wide as the declared one."""
     return not is_bounded(declared) or 2 * span(inferred) <= span(declared)
 
 
@@ -319,10 +325,10 @@ def compress_weights(
     tasks = planned_tasks(model, positions_of(model, rows, objective), model.variables)
     results = {subproblem: keeping_signs(subproblem, level, strict) for subproblem in subproblems_of(tasks)}
     for task in tasks:
-        for _, built in list(task.attempts) if strict else ():
+        for _, built in list(task.candidates) if strict else ():
             new = built.row("", results[built.subproblem].equivalent)
             if len(new.terms) != len(task.row.terms) or not is_smaller(new, task.row):
-                task.obstacle, task.attempts = results[built.subproblem].obstacle, []
+                task.obstacle, task.candidates = results[built.subproblem].obstacle, []
     table = adopt(model, tasks, results)
     contents = contents_of(tasks, table)
     result = replay(model, contents, table.equivalents)

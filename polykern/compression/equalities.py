@@ -1,9 +1,10 @@
 """Subtracting multiples of equalities from a row, which leaves its value at feasible points unchanged.
 
-Each function returns one factor for each of the others. Any factors are right, so floating point may guess.
-
 Where x + y + z = 1, the terms 1001x + 1000y + 1003z are 1001 - y + 2z. For degree 2, an equality times a
 variable is 0 as well, which removes a penalty term.
+
+Each ``by_...`` function takes a target vector and some others, and returns a factor for each of the others.
+Any factors are right, so floating point may guess.
 """
 
 from __future__ import annotations
@@ -21,19 +22,9 @@ from polykern.certificates.subproblem import bits
 from polykern.compression.engine.integer_matrices import nearest
 from polykern.core.clock import Work
 from polykern.core.intervals import monomial_range, without_binary_powers
-from polykern.core.model import (
-    Domain,
-    Model,
-    Monomial,
-    Row,
-    Terms,
-    degree,
-    is_linear,
-    is_variable,
-    names_in,
-)
+from polykern.core.model import Domain, Model, Monomial, Row, Terms, degree, is_linear, is_variable, names_in
 from polykern.core.numbers import Number, absolute, simplest
-from polykern.core.rows import is_bounded, primitive_scale, row_times
+from polykern.core.rows import is_bounded, is_integral, primitive_scale, row_times, rows_by_variable
 
 # The products may have this many times the terms of the polynomial.
 _GROWTH = 8
@@ -57,7 +48,7 @@ def products_for(
             return
         if not is_linear(source.terms):
             continue
-        free = [key[0][0] for key in source.terms if not _is_zero(box[key[0][0]])]
+        free = [key[0][0] for key in source.terms if box[key[0][0]][:2] != (0, 0)]
         shared = Counter(partner for name in free for partner in partners.get(name, ()))
         room -= shared.total() // 4
         for variable, count in shared.items():
@@ -70,26 +61,25 @@ def products_for(
                     yield position, variable, each
 
 
-def _is_zero(domain: Domain) -> bool:
-    return domain.low == domain.high == 0
-
-
-Vector: TypeAlias = Mapping[int, int]
+SparseVector: TypeAlias = Mapping[int, int]
 #: Pairs of an entry of the vector and the entry of another in the same place.
-_Pairs: TypeAlias = list[tuple[int, int]]
+_EntryPairs: TypeAlias = list[tuple[int, int]]
 
 _SWEEPS = 6
 _GRADIENT_STEPS = 200
 
 
-def subtract(target: dict[int, int], other: Vector, factor: int) -> None:
+def subtract(target: dict[int, int], other: SparseVector, factor: int) -> None:
     """Subtract a multiple of one vector from another, in place."""
     for index, entry in other.items():
         target[index] = target.get(index, 0) - factor * entry
 
 
 def _descend(
-    target: Vector, others: Sequence[Vector], best_factor: Callable[[_Pairs], int], size: Callable[[Any], int]
+    target: SparseVector,
+    others: Sequence[SparseVector],
+    best_factor: Callable[[_EntryPairs], int],
+    size: Callable[[Any], int],
 ) -> list[int]:
     """Subtract the best multiple of each other vector in turn, while that lowers the size on its support."""
     left, factors = dict(target), [0] * len(others)
@@ -110,19 +100,19 @@ def _ratio(pair: tuple[int, int]) -> int:
     return nearest(pair[0], pair[1]) if pair[1] > 0 else nearest(-pair[0], -pair[1])
 
 
-def _median(pairs: _Pairs) -> int:
+def _median(pairs: _EntryPairs) -> int:
     ratios = sorted((_ratio(pair), abs(pair[1])) for pair in pairs)
     left = Fraction(sum(weight for _, weight in ratios), 2)
     return next(ratio for ratio, weight in ratios if (left := left - weight) <= 0)
 
 
-def _midrange(pairs: _Pairs) -> int:
+def _midrange(pairs: _EntryPairs) -> int:
     heaviest = max(abs(entry) for _, entry in pairs)
     ratios = [_ratio(pair) for pair in pairs if 2 * abs(pair[1]) > heaviest]
     return (min(ratios) + max(ratios)) // 2
 
 
-def by_medians(target: Vector, others: Sequence[Vector]) -> list[int]:
+def by_medians(target: SparseVector, others: Sequence[SparseVector]) -> list[int]:
     """Lower the sum of the entries' sizes. This leaves zeros, and keeps common divisors.
 
     >>> by_medians({0: 1001, 1: 1000, 2: 1003}, [{0: 1, 1: 1, 2: 1}])
@@ -131,12 +121,12 @@ def by_medians(target: Vector, others: Sequence[Vector]) -> list[int]:
     return _descend(target, others, _median, sum)
 
 
-def by_midranges(target: Vector, others: Sequence[Vector]) -> list[int]:
+def by_midranges(target: SparseVector, others: Sequence[SparseVector]) -> list[int]:
     """Lower the largest entries."""
     return _descend(target, others, _midrange, max)
 
 
-def by_least_squares(target: Vector, others: Sequence[Vector]) -> list[int]:
+def by_least_squares(target: SparseVector, others: Sequence[SparseVector]) -> list[int]:
     """Come near the least sum of squares, also where the others overlap. Each round gains some dozen bits."""
     left, factors = dict(target), [0] * len(others)
     places = {
@@ -182,7 +172,7 @@ def _least_squares(rows: Any, columns: Any, entries: Any, target: Any, width: in
     return np.nan_to_num(solution / lengths, posinf=0, neginf=0)
 
 
-_Method = Callable[[Vector, Sequence[Vector]], list[int]]
+_Reduction = Callable[[SparseVector, Sequence[SparseVector]], list[int]]
 #: Terms of rows and equalities that all the searches of one program may look at.
 _WORK = 600_000
 # A row may get this many times its terms.
@@ -192,7 +182,7 @@ _FILL = 2
 class _Zero(NamedTuple):
     """Terms that are constant on the feasible points, as coprime integers, and their multiple."""
 
-    vector: Vector
+    vector: SparseVector
     multiple: Multiple
 
 
@@ -201,29 +191,22 @@ class Equalities:
 
     def __init__(self, model: Model, box: Mapping[str, Domain]) -> None:
         self._rows, self._box, self._work = model.rows, box, Work(_WORK)
-        self._holding: dict[str, list[int]] = {}
-        for position, row in enumerate(model.rows):
-            if row.low is not None and row.low == row.high and len(row.terms) > 1:
-                for name in names_in(row.terms):
-                    self._holding.setdefault(name, []).append(position)
+        equations = (pair for pair in enumerate(model.rows) if pair[1].low is not None)
+        self._holding = rows_by_variable((k, r) for k, r in equations if r.low == r.high and len(r.terms) > 1)
         #: A number for each monomial that can change, and ``None`` for one that cannot.
         self._index: dict[Monomial, int | None] = {}
         self._products: set[int] = set()
 
     def may_shrink(self, terms: Terms) -> bool:
         """Tell whether to try: beside a continuous variable, a big M that is in no equality will stay."""
-        if all(self._box[name].integer for key in terms for name, _ in key):
+        if is_integral(terms, self._box):
             return True
         largest = max(terms, key=lambda key: absolute(terms[key]))
         return any(name in self._holding for name, _ in largest)
 
     def for_exact(self, terms: Terms, allowed: Callable[[int], bool]) -> list[Multiple]:
         """Return multiples of allowed rows that leave fewer bits or far fewer distinct numbers; or none."""
-        plans: list[list[_Method]] = [
-            [by_medians],
-            [by_least_squares, by_medians],
-        ]
-        return self._best(terms, filter(allowed, self._touching(terms)), plans, _exact_size)
+        return self._best(terms, filter(allowed, self._touching(terms)), by_medians, _exact_size)
 
     def for_rounding(self, terms: Terms) -> list[Multiple]:
         """Return multiples that make the largest coefficient smaller, and bring in no unbounded variable."""
@@ -231,24 +214,16 @@ class Equalities:
         bounded = (
             k for k in self._touching(terms) if all(is_bounded(box[name]) for name in names_in(rows[k].terms))
         )
-        plans: list[list[_Method]] = [
-            [by_midranges],
-            [by_least_squares, by_midranges],
-        ]
         self._work = Work(_WORK)
-        return self._best(terms, bounded, plans, lambda values: (max(map(abs, values), default=0),))
+        return self._best(terms, bounded, by_midranges, lambda values: (max(map(abs, values), default=0),))
 
     def _touching(self, terms: Terms) -> list[int]:
         return sorted({position for name in names_in(terms) for position in self._holding.get(name, ())})
 
     def _best(
-        self,
-        terms: Terms,
-        positions: Iterable[int],
-        plans: list[list[_Method]],
-        size: Callable[[list[int]], tuple[int, ...]],
+        self, terms: Terms, positions: Iterable[int], last: _Reduction, size: Callable[[list[int]], Any]
     ) -> list[Multiple]:
-        """Run each plan, on the products first and then on the rows, and return the multiples of the best."""
+        """Try a method alone and after least squares, products before rows; return the best multiples."""
         top = degree(terms)
         positions = [k for k in positions if degree(self._rows[k].terms) <= top] if self._work.add(0) else []
         if not positions:
@@ -259,12 +234,14 @@ class Equalities:
             self._zero(k, name, row.terms)
             for k, name, row in products_for(terms, positions, self._rows, self._box)
         ]
-        plain = [self._zero(k, "", without_binary_powers(self._rows[k].terms, self._box)) for k in positions]
-        self._work.add(len(terms) + sum(len(zero.vector) for zero in products + plain))
+        unmultiplied = [
+            self._zero(k, "", without_binary_powers(self._rows[k].terms, self._box)) for k in positions
+        ]
+        self._work.add(len(terms) + sum(len(zero.vector) for zero in products + unmultiplied))
         least, best = size(list(target.values())), []
-        for plan in plans:
+        for plan in ([last], [by_least_squares, last]):
             left, multiples = dict(target), []
-            for zeros, measured in ((products, self._products.__contains__), (plain, lambda _: True)):
+            for zeros, measured in ((products, self._products.__contains__), (unmultiplied, lambda _: True)):
                 views = [{i: entry for i, entry in zero.vector.items() if measured(i)} for zero in zeros]
                 totals = [0] * len(zeros)
                 for method in plan if zeros else ():

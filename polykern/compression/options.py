@@ -50,7 +50,7 @@ def checked(options: Options) -> Options:
 
 #: What the report says of a row that the clock kept from its turn.
 TOO_LATE = "the time limit came first"
-# Posing, answering, replaying and reporting on simple rows take as long as this many passes over them.
+# Planning, shrinking, replaying and reporting on simple rows take as long as this many passes over them.
 _PASSES = 70
 _SAMPLE = 2000
 

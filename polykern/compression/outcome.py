@@ -31,7 +31,7 @@ class RowReport(NamedTuple):
     lower_bound : int or None
         Where the LP ran on an inequality or the objective: a proved lower bound on the largest
         coefficient of any other, on these monomials, that treats the points of the box alike; or,
-        where the row leans on others, the points that those allow.
+        where the row relies on others, the points that those allow.
     method : str
         The methods that were used; empty if the row stayed as written.
     note : str
@@ -102,7 +102,7 @@ def _lower_bound(task: Task) -> int | None:
 
 
 def _is_two_sided(task: Task) -> bool:
-    return task.built is not None and task.built.subproblem.kinds in ((EQUAL,), (AT_LEAST, AT_MOST))
+    return task.built is not None and task.built.subproblem.senses in ((EQUAL,), (AT_LEAST, AT_MOST))
 
 
 def _note(task: Task, largest: int, bits: int, effort: str, may_keep_less: bool) -> str:

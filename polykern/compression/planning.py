@@ -1,13 +1,13 @@
 """Choosing each row's subproblem: its box, and the other rows that it may rely on.
 
-No circle can arise. Rows that merely count lean on none; an equality leans on those and on earlier ones;
-any other row on those and on any equality; and only the objective on all.
+No cycle can arise. Cardinality rows rely on none; an equality relies on those and on earlier equalities; any
+other row on those and on any equality; and only the objective on all.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from polykern.certificates.entries import Entry
 from polykern.certificates.enumeration import count_points
@@ -15,7 +15,7 @@ from polykern.certificates.fields import Meter
 from polykern.certificates.row_subproblems import SubproblemBuilder, count_of, feasible_points_of
 from polykern.compression.equalities import Equalities
 from polykern.compression.options import TOO_LATE
-from polykern.compression.tasks import OBJECTIVE, Attempt, Position, Task
+from polykern.compression.tasks import OBJECTIVE, Candidate, Position, Task
 from polykern.core.clock import Clock, Work
 from polykern.core.conditions import as_hole, as_indicator, indicator_row
 from polykern.core.errors import LimitError
@@ -32,7 +32,7 @@ from polykern.core.model import (
     objective_row,
     row_size,
 )
-from polykern.core.rows import is_discrete, span
+from polykern.core.rows import is_discrete, rows_by_variable, span
 from polykern.core.runtime import in_bulk
 
 # Of the count rows that hold a row's first variable, this many of the longest are tried.
@@ -42,7 +42,7 @@ _SHORT, _GROUP_SHARE = 16, 4
 
 
 class Counts:
-    """The count rows of a program: those that say that some non-negative integers add up to at most k."""
+    """The cardinality rows of a program, which say that some non-negative integers add up to at most k."""
 
     def __init__(self, model: Model) -> None:
         self._rows = model.rows
@@ -96,15 +96,8 @@ _SHARE = 4
 class PointCounter:
     """The linear rows on bounded integers of a program, and the work that is left for counting points."""
 
-    def __init__(
-        self,
-        model: Model,
-        box: Mapping[str, Domain],
-        is_group: Callable[[Row], bool],
-        most: int,
-        clock: Clock,
-    ) -> None:
-        """A group is a row that leans on no other; ``most`` is how many points can be listed."""
+    def __init__(self, model: Model, box: Mapping[str, Domain], most: int, clock: Clock) -> None:
+        """A group is a row that relies on no other; ``most`` is how many points can be listed."""
         self._rows, self._box, self._most, self._work = model.rows, box, most, Work(_PROGRAM_WORK)
         self._clock = clock
         self._usable = [
@@ -112,14 +105,12 @@ class PointCounter:
             for position, row in enumerate(model.rows)
             if len(row.terms) > 1 and is_linear(row.terms) and is_discrete(row.terms, box)
         ]
-        self._groups_of: dict[str, list[int]] = {}
-        for position in self._usable:
-            if is_group(model.rows[position]):
-                for name in names_in(model.rows[position].terms):
-                    self._groups_of.setdefault(name, []).append(position)
+        self._groups_of = rows_by_variable(
+            (k, model.rows[k]) for k in self._usable if is_cardinality(model.rows[k])
+        )
 
     def best_for(self, row: Row, is_objective: bool) -> list[int]:
-        """Return the positions of rows that leave few points, or none. The objective may lean on any row."""
+        """Return the positions of rows that leave few points, or none. The objective may rely on any row."""
         if self._work.is_spent() or not is_discrete(row.terms, self._box):
             return []
         names = names_in(row.terms)
@@ -167,17 +158,17 @@ def _cost_of_a_point(row: Row) -> int:
 
 
 # A row with equal coefficients and a side below this many of them is not worth turning into bounds.
-_PLAIN_SIDE = 1024
+_CARDINALITY_SIDE = 1024
 # Coefficients of this many bits are small enough without the work of looking at other rows.
 _SMALL_BITS = 4
 # Subtracting equalities cannot be stopped, and is begun only if there is this much time.
 _SECONDS_A_TERM = 1e-4
 
 
-def is_plain(row: Row, size: tuple[int, int, int] | None = None) -> bool:
+def is_cardinality(row: Row, size: tuple[int, int, int] | None = None) -> bool:
     """Tell whether a row merely counts: its coefficients are all of one size, and its sides are small."""
     largest, side, total = size or row_size(row)
-    return total == largest * len(row.terms) and side < _PLAIN_SIDE * max(1, largest)
+    return total == largest * len(row.terms) and side < _CARDINALITY_SIDE * max(1, largest)
 
 
 @in_bulk()
@@ -188,13 +179,15 @@ def planned_tasks(
     most_points: int | None = None,
     clock: Clock | None = None,
 ) -> list[Task]:
-    """Pose the rows at some positions. With ``most_points`` to list, they may lean on more than a count."""
+    """Build the subproblems of some rows. With ``most_points``, they may rely on more than a count."""
     clock = clock or Clock()
     planner, tasks = _Planner(model, inferred, most_points, clock), []
     for position in positions:
         row = objective_row(model.objective or {}) if position == OBJECTIVE else model.rows[position]
         size = row_size(row)
-        tasks.append(Task(position, row, model.variables if is_plain(row, size) else inferred, size, new=row))
+        tasks.append(
+            Task(position, row, model.variables if is_cardinality(row, size) else inferred, size, new=row)
+        )
     # The work for looking at other rows is limited, so the largest rows come first.
     for task in sorted(tasks, key=lambda task: -max(task.size[:2]).bit_length()):
         if clock.left() <= 0:
@@ -203,7 +196,7 @@ def planned_tasks(
         try:
             planner.build_subproblem(task)
         except LimitError as error:
-            task.obstacle = "" if task.attempts else str(error)
+            task.obstacle = "" if task.candidates else str(error)
     return tasks
 
 
@@ -211,34 +204,26 @@ class _Planner:
     def __init__(
         self, model: Model, inferred: Mapping[str, Domain], most_points: int | None, clock: Clock
     ) -> None:
-        self.clock = clock
-        self.model, self.inferred, self.builder, self.counts = (
-            model,
-            inferred,
-            SubproblemBuilder(model),
-            Counts(model),
-        )
+        self.model, self.inferred, self.clock = model, inferred, clock
+        self.builder, self.counts = SubproblemBuilder(model), Counts(model)
         self.equalities = None if most_points is None else Equalities(model, inferred)
-        self.point_counter = (
-            PointCounter(model, inferred, is_plain, most_points, clock) if most_points else None
-        )
+        self.point_counter = PointCounter(model, inferred, most_points, clock) if most_points else None
 
     def build_subproblem(self, task: Task) -> None:
         """Give a task its attempts."""
         row = task.row
-        is_straight = is_linear(row.terms)
-        if task.position != OBJECTIVE and (
-            row[2:] == (None, None) or (not is_straight and self._is_gap(row))
-        ):
+        is_nonlinear_row = task.position != OBJECTIVE and not is_linear(row.terms)
+        is_free_row = task.position != OBJECTIVE and row[2:] == (None, None)
+        if is_free_row or (is_nonlinear_row and self._is_hole(row)):
             return
         entry = Entry()
-        if not is_straight and task.position != OBJECTIVE and (inner := self._inner_row(row)):
+        if is_nonlinear_row and (inner := self._inner_row(row)):
             entry["indicator"], row = True, inner
-        if is_plain(task.row, task.size) or task.position in self.counts.limits:
-            self._attempt(task, entry)
+        if is_cardinality(task.row, task.size) or task.position in self.counts.limits:
+            self._add_candidate(task, entry)
             return
         is_large = (row_size(row) if entry else task.size)[0].bit_length() > _SMALL_BITS
-        self._attempt(task, {**entry, **self._supports(task, row, is_large)})
+        self._add_candidate(task, {**entry, **self._supports(task, row, is_large)})
         if self.equalities and is_large and not entry and self.equalities.may_shrink(row.terms):
             if self.clock.left() < len(row.terms) * _SECONDS_A_TERM:
                 task.obstacle = TOO_LATE
@@ -247,18 +232,18 @@ class _Planner:
             if multiples:
                 entry = Entry(subtract=multiples)
                 row = self.builder.less_equalities(row, entry, self.inferred)
-                self._attempt(
+                self._add_candidate(
                     task, {**entry, **self._supports(task, row, row_size(row)[0].bit_length() > _SMALL_BITS)}
                 )
 
-    def _attempt(self, task: Task, entry: Entry) -> None:
+    def _add_candidate(self, task: Task, entry: Entry) -> None:
         rows, declared = task.rows_used_by(entry, self.model), self.model.variables
         if any(task.box[name] != declared[name] for row in rows for key in row.terms for name, _ in key):
             entry = {"inferred": True, **entry}
-        task.attempts.append(Attempt(entry, self.builder.built(task.row, entry, task.box)))
+        task.candidates.append(Candidate(entry, self.builder.built(task.row, entry, task.box)))
 
     def _supports(self, task: Task, row: Row, is_large: bool) -> Entry:
-        """Return the counts and the region for a row."""
+        """Return the cardinality rows, and the rows with few feasible points, that a row relies on."""
         entry, counting = Entry(), self.counts.best_for(row, self.inferred)
         if len(counting) == 1:
             entry["count"] = counting[0]
@@ -274,7 +259,7 @@ class _Planner:
     def _may_subtract(self, task: Task, other: int) -> bool:
         if task.position == OBJECTIVE or task.row.low != task.row.high:
             return True
-        return other < task.position or other in self.counts.limits or is_plain(self.model.rows[other])
+        return other < task.position or other in self.counts.limits or is_cardinality(self.model.rows[other])
 
     def _inner_row(self, row: Row) -> Row | None:
         """Return the linear row of an indicator, which is compressed so that formats can write it as one."""
@@ -284,7 +269,7 @@ class _Planner:
             return None
         return indicator.row if as_indicator(row, self.inferred) == indicator else None
 
-    def _is_gap(self, row: Row) -> bool:
-        """Tell whether a row is the gap in a semi-continuous range, which both its ends must mark exactly."""
-        gap = as_hole(row)
-        return gap is not None and all(between(end, *self.model.variables[gap[0]][:2]) for end in gap[1:])
+    def _is_hole(self, row: Row) -> bool:
+        """Tell whether a row is the hole in a semi-continuous domain, whose edges must stay exact."""
+        hole = as_hole(row)
+        return hole is not None and all(between(end, *self.model.variables[hole[0]][:2]) for end in hole[1:])

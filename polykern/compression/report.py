@@ -35,7 +35,7 @@ from polykern.presolve.numerics import (
 #: Of the rows that are large or changed, this many are shown unless the caller says otherwise.
 SHOWN = 30
 _HEADER = ("row", "terms", "before", "after", "coefficient", "needs", "method, or why it stayed")
-_QUESTIONS = {
+_CRITERIA = {
     "cpsat": "fits CP-SAT's 64-bit activity limit",
     "doubles": "doubles hold it exactly",
     "tolerances": "a floating-point solver's tolerances can be trusted",
@@ -75,7 +75,7 @@ def _one_row_a_shape(model: Model) -> Model:
 def verdicts(model: Model, asked_keep: str = "all") -> list[str]:
     """Say which solvers can take a program, and for each that cannot, why and what helps."""
     return [
-        f"{_QUESTIONS[key]}: " + ("yes" if obstacle is None else f"no ({obstacle})")
+        f"{_CRITERIA[key]}: " + ("yes" if obstacle is None else f"no ({obstacle})")
         for key, obstacle in obstacles(model, asked_keep).items()
     ]
 

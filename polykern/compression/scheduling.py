@@ -1,4 +1,4 @@
-"""Many questions under one budget, on any executor, with the same answers however they are run."""
+"""Solving many subproblems under one budget, on any executor, with the same results however they run."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from polykern.core.limits import Limits, current, limits
 from polykern.core.runtime import is_watched
 from polykern.core.worker import OWN, call, report
 
-#: The arguments of one call of the engine: a question, an effort, and the result to go on from.
+#: The arguments of one call of the engine: a subproblem, an effort, and the result to go on from.
 _Call: TypeAlias = tuple[Subproblem, Effort, Result | None]
 # Calls are sent off in batches of about this much work, which outweighs the cost of sending.
 _BATCH_WORK = 100_000
@@ -113,7 +113,7 @@ class _Rounds:
     def __init__(self, executor: Executor | None, clock: Clock) -> None:
         self.executor, self.clock = executor, clock
         self.results: dict[Subproblem, Result] = {}
-        #: The questions of the calls that the clock stopped.
+        #: The subproblems of the calls that the clock stopped.
         self.late: set[Subproblem] = set()
 
     def run(self, calls: Sequence[_Call], costs: Sequence[int], advance: Callable[[], Any]) -> int:
@@ -132,7 +132,7 @@ class _Rounds:
     def run_within(
         self, budget: int, waiting: list[tuple[_Call, int]], advance: Callable[[], Any]
     ) -> list[Subproblem]:
-        """Run calls, the last first, while a budget lasts; return the questions that it did not reach.
+        """Run calls, the last first, while a budget lasts; return the subproblems that it did not reach.
 
         They run in waves. A wave is what fits by estimate; its true cost decides what the next one has.
         """
@@ -150,7 +150,7 @@ def _fast_cost(subproblem: Subproblem) -> int:
 
 
 class Reductions(NamedTuple):
-    """The results, the questions that a budget did not reach, and those that the clock did not."""
+    """The results, the subproblems that a budget did not reach, and those that the clock did not."""
 
     results: dict[Subproblem, Result]
     past_budget: set[Subproblem]
@@ -164,36 +164,26 @@ def reduce_all(
     progress: bool | None,
     clock: Clock,
 ) -> Reductions:
-    """Return a result for each question; only a late one may have none.
+    """Return a result for each subproblem; only a late one may have none.
 
-    Every question gets the exact rules and short lattices. One budget goes to the lattices of long rows, and
-    then another to the oracle and LP, each to the largest rows first.
+    Every subproblem gets the exact rules and short lattices. One budget goes to the lattices of long rows,
+    and then another to the oracle and LP, each to the largest rows first.
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise InputTypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
     rounds, is_timed = _Rounds(executor, clock), clock.left() < math.inf
     # A call that the clock stops gives nothing, so under a limit something cheaper comes first.
-    fallbacks = {
-        subproblem: by_rules(subproblem) for subproblem in subproblems if is_timed and clock.left() > 0
-    }
-    long = [
-        subproblem
-        for subproblem in subproblems
-        if is_long(subproblem) and first_effort(subproblem, effort) is FAST
-    ]
-    long.sort(key=lambda subproblem: -bits(subproblem.weights))
+    fallbacks = {each: by_rules(each) for each in subproblems if is_timed and clock.left() > 0}
+    long = [each for each in subproblems if is_long(each) and first_effort(each, effort) is FAST]
+    long.sort(key=lambda each: -bits(each.weights))
 
     def run_short(others: list[Subproblem], advance: Callable[[], Any]) -> None:
-        calls: list[_Call] = [
-            (subproblem, SHORT_LATTICES if is_long(subproblem) else FAST, None) for subproblem in others
-        ]
+        calls: list[_Call] = [(each, SHORT_LATTICES if is_long(each) else FAST, None) for each in others]
         rounds.run(calls, list(map(_fast_cost, others)), advance)
 
     with _progress(progress, len(subproblems), "rules and lattices") as advance:
         run_short(list(filterfalse(set(long).__contains__, subproblems)), advance)
-        waiting: list[tuple[_Call, int]] = [
-            ((subproblem, FAST, None), _fast_cost(subproblem)) for subproblem in reversed(long)
-        ]
+        waiting: list[tuple[_Call, int]] = [((each, FAST, None), _fast_cost(each)) for each in reversed(long)]
         past_budget = rounds.run_within(effort.lattice_work, waiting, advance)
         run_short(past_budget, advance)
 
@@ -202,9 +192,9 @@ def reduce_all(
         [effort_named("default"), effort] if is_timed and effort is effort_named("max") else [effort]
     ):
         waiting = []
-        for subproblem in reversed(subproblems):
-            if subproblem in fast and (cost := may_improve(subproblem, fast[subproblem], level)):
-                waiting.append(((subproblem, level, fast[subproblem]), cost))
+        for each in reversed(subproblems):
+            if each in fast and (cost := may_improve(each, fast[each], level)):
+                waiting.append(((each, level, fast[each]), cost))
         waiting.sort(key=lambda each: fast[each[0][0]].size())
         with _progress(progress, len(waiting), "oracle and LP") as advance:
             unreached = rounds.run_within(level.program_work, waiting, advance)

@@ -1,4 +1,4 @@
-"""One row on its way through compression: posed as one or two questions, and then given its best answer."""
+"""The state of one row during compression: its one or two subproblems, and the result that it adopts."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Final, Literal, NamedTuple, TypeAlias
 from polykern.certificates.entries import Contents, Entry, Fit, supporting_rows
 from polykern.certificates.replay import Equivalents
 from polykern.certificates.row_subproblems import RowSubproblem
-from polykern.certificates.steps import Proof, Reduce, rules_in
+from polykern.certificates.steps import ReduceStep, RowProof, rules_in
 from polykern.certificates.subproblem import Subproblem, reduced
 from polykern.compression.engine.job import Result
 from polykern.core.model import Domain, Model, Row, is_smaller, names_in, row_bits, row_size, unit_bits
@@ -21,8 +21,8 @@ OBJECTIVE: Final = "objective"
 Position: TypeAlias = int | Literal["objective"]
 
 
-class Attempt(NamedTuple):
-    """One way to pose a row: what its entry would say, and the question that this gives."""
+class Candidate(NamedTuple):
+    """One subproblem for a row, with what the row's entry in the certificate would say."""
 
     entry: Entry
     built: RowSubproblem
@@ -34,30 +34,29 @@ class Task:
 
     position: Position
     row: Row
-    #: The bounds under which it is posed.
+    #: The bounds under which its subproblems are built.
     box: Mapping[str, Domain]
     #: The sizes of its largest coefficient, its largest side and all coefficients.
     size: tuple[int, int, int]
     #: The row as it will be written, before any digits.
     new: Row
-    #: The row as it is, and perhaps less some equalities. None if there is nothing to ask, or an
-    #: ``obstacle``.
-    attempts: list[Attempt] = field(default_factory=list)
+    #: The row as it is, and perhaps less some equalities. Empty if it is to stay as it is.
+    candidates: list[Candidate] = field(default_factory=list)
     #: What the certificate says of it; empty if it stays as written.
     entry: Entry = field(default_factory=Entry)
-    #: The question whose result was taken, or else the first, with that result.
+    #: The subproblem whose result was taken, or else the first, with that result.
     built: RowSubproblem | None = None
     result: Result | None = None
     digits: list[Row] = field(default_factory=list)
     #: For an objective: the rounded one that takes its place.
     fit: Fit | None = None
-    #: The limit that kept it from being posed.
+    #: The limit that kept its subproblem from being built.
     obstacle: str = ""
     #: Whether the program's budget ran out before its turn.
     past_budget: bool = False
 
     def rows_used_by(self, entry: Entry, model: Model) -> list[Row]:
-        """List the rows whose box an entry's question takes: this one, and those that it leans on."""
+        """List the rows whose box an entry's subproblem takes: this one, and those that it relies on."""
         return [self.row, *(model.rows[position] for position in supporting_rows(entry, counts=False))]
 
     def names_needing_bounds(self, model: Model) -> list[str]:
@@ -79,15 +78,15 @@ def positions_of(model: Model, rows: Iterable[int], objective: bool = True) -> l
 
 
 def subproblems_of(tasks: Iterable[Task]) -> list[Subproblem]:
-    """List the distinct questions; rows of one shape ask the same."""
-    return list(dict.fromkeys(attempt.built.subproblem for task in tasks for attempt in task.attempts))
+    """List the distinct subproblems; rows of one shape share one."""
+    return list(dict.fromkeys(candidate.built.subproblem for task in tasks for candidate in task.candidates))
 
 
 class ProofTable:
-    """The proofs of a certificate, each stored once, with the answers that the checker got from them."""
+    """The proofs of a certificate, each stored once, with what the checker got from them."""
 
     def __init__(self) -> None:
-        self.proofs: list[Proof] = []
+        self.proofs: list[RowProof] = []
         self.equivalents: Equivalents = {}
         self._places: dict[tuple[Subproblem, Subproblem], int] = {}
 
@@ -113,11 +112,11 @@ def _improves(new: Row, task: Task, model: Model, needs_fewer_bits: bool) -> boo
     return row_bits(new) <= TOLERANCE_BITS < removed_bits and is_no_larger
 
 
-def _candidates(subproblem: Subproblem, best: Result) -> Iterator[Result]:
+def _results_to_try(subproblem: Subproblem, best: Result) -> Iterator[Result]:
     yield best
     # Small coefficients can cost a large side, where a variable is far from 0. The gcd alone never does.
     if best.proof and not best.obstacle:
-        yield Result(reduced(subproblem), [Reduce(rule="reduce")], ("gcd",), best.bound)
+        yield Result(reduced(subproblem), [ReduceStep(rule="reduce")], ("gcd",), best.bound)
 
 
 @in_bulk()
@@ -134,13 +133,13 @@ def adopt(
     table = ProofTable()
     for task in tasks:
         needs_fewer_bits, chosen = objective_needs_fewer_bits and task.position == OBJECTIVE, None
-        for entry, built in task.attempts:
+        for entry, built in task.candidates:
             best = results[built.subproblem]
             if task.built is None:
                 task.built, task.result = built, best
-            for result in _candidates(built.subproblem, best):
+            for result in _results_to_try(built.subproblem, best):
                 new = built.row(task.row.name, result.equivalent)
-                # Leaning on equalities changes which terms a row has, so it too must gain a bit.
+                # Subtracting equalities changes which terms a row has, so it too must gain a bit.
                 if _improves(new, task, model, needs_fewer_bits) and (
                     "subtract" not in entry or row_bits(new) < row_bits(task.new)
                 ):

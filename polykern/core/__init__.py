@@ -1,1 +1,1 @@
-"""Exact numbers, the plain Model, intervals, limits, errors and files: what every layer uses."""
+"""What every layer uses: exact numbers, the model, interval arithmetic, limits, errors and processes."""

@@ -1,4 +1,4 @@
-"""Limits on time and on work: the clock, the deadline that long loops look at, and the work count."""
+"""Limits on time and on work: a clock, a deadline that long loops check, and a deterministic work count."""
 
 from __future__ import annotations
 

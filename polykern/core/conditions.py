@@ -1,12 +1,12 @@
-"""Indicator, exclusion and gap conditions, which are ordinary polynomial rows of certain shapes.
+"""Indicator constraints, complementarity and holes in a domain, all written as polynomial rows.
 
 ===================================  =========================
 The condition                        Its row
 ===================================  =========================
 if b is 1, then a·x <= c             b·(a·x − c) <= 0
 if b is 0, then a·x <= c             (1 − b)·(a·x − c) <= 0
-x and y are not both non-zero        x·y == 0
-x is not strictly between p and q    (x − p)·(x − q) >= 0
+x·y is 0 (an exclusion)              x·y == 0
+x is not in (p, q) (a hole)          (x − p)·(x − q) >= 0
 ===================================  =========================
 
 The recognisers look at a row's shape alone: its name, its scale and the order of its terms do not matter.
@@ -19,23 +19,29 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from polykern.core import model as _model
 from polykern.core.errors import InputError
-from polykern.core.model import Domain, Row, Terms, between, collect, degree, less_constant, monomial
+from polykern.core.model import (
+    Domain,
+    Row,
+    Terms,
+    between,
+    collect,
+    degree,
+    is_binary,
+    less_constant,
+    make_row,
+    monomial,
+    product,
+)
 from polykern.core.numbers import Number, simplest
 
 
 class Indicator(NamedTuple):
-    """``row`` must hold wherever the 0/1 variable ``switch`` has ``value``, which is 0 or 1."""
+    """An indicator constraint: ``row`` must hold wherever the binary ``variable`` has ``value``."""
 
     variable: str
     value: int
     row: Row
-
-
-def is_binary(domain: Domain) -> bool:
-    """Tell whether a variable takes no values but 0 and 1; it may be fixed at one of them."""
-    return domain.integer and domain.low in (0, 1) and domain.high in (0, 1)
 
 
 def _where(terms: Terms, binary: str, value: int) -> Terms:
@@ -48,13 +54,11 @@ def _where(terms: Terms, binary: str, value: int) -> Terms:
 
 
 def indicator_on(row: Row, binary: str) -> Indicator | None:
-    """Return the indicator that a row of any degree is, if one value of ``switch`` makes it a true constant.
+    """Return a row of any degree as an indicator on a binary variable, if it is one.
 
-    The caller knows that ``switch`` is a 0/1 variable.
+    It is one if it always holds at one value of that variable.
     """
-    cases = [
-        _model.make_row(row.name, _where(row.terms, binary, value), row.low, row.high) for value in (0, 1)
-    ]
+    cases = [make_row(row.name, _where(row.terms, binary, value), row.low, row.high) for value in (0, 1)]
     for value in (1, 0):
         idle = cases[1 - value]
         if not idle.terms and between(0, idle.low, idle.high):
@@ -65,17 +69,17 @@ def indicator_on(row: Row, binary: str) -> Indicator | None:
 def as_indicator(row: Row, variables: Mapping[str, Domain]) -> Indicator | None:
     """Return the indicator with a linear row that a row of degree 2 is, or ``None``.
 
-    The inner row has the name, the scale and the missing sides of ``row``, and does not hold the switch.
-    It is a range if ``row`` is one. Of two variables that could be the switch, the first by name is taken.
+    The inner row has the name, the scale and the missing sides of ``row``, and lacks the binary variable.
+    It is a range if ``row`` is one. Of two binary variables that would do, the first by name is taken.
 
     >>> b_x, b = (("b", 1), ("x", 1)), (("b", 1),)
     >>> as_indicator(Row("r", {b_x: 2, b: -6}, None, 0), {"b": Domain(0, 1), "x": Domain(0, 9)})
     Indicator(variable='b', value=1, row=Row(name='r', terms={(('x', 1),): 2}, low=None, high=6))
     """
-    product = next((key for key in row.terms if len(key) == 2), None)
-    if product is None or degree(row.terms) != 2:
+    pair = next((key for key in row.terms if len(key) == 2), None)
+    if pair is None or degree(row.terms) != 2:
         return None
-    for name, _ in product:
+    for name, _ in pair:
         found = indicator_on(row, name) if is_binary(variables[name]) else None
         if found is not None and degree(found.row.terms) == 1:
             return found
@@ -85,7 +89,7 @@ def as_indicator(row: Row, variables: Mapping[str, Domain]) -> Indicator | None:
 def indicator_row(indicator: Indicator) -> Row:
     """Return the polynomial row of an indicator whose own row has one side, or is an equality.
 
-    The result is linear if the inner row has no terms. A switch within the inner row counts as its value.
+    The result is linear if the inner row has no terms. In that row, the binary variable counts as its value.
     """
     binary, value, (name, terms, low, high) = indicator
     side = high if low is None else low
@@ -93,9 +97,8 @@ def indicator_row(indicator: Indicator) -> Row:
         raise InputError(f"row {name}: an indicator's row must have one side, or be an equality")
     excess = _where(less_constant(terms, side), binary, value)
     literal: Terms = {((binary, 1),): 1} if value else {(): 1, ((binary, 1),): -1}
-    return _model.make_row(
-        name, _model.product(literal, excess), None if low is None else 0, None if high is None else 0
-    )
+    sides = None if low is None else 0, None if high is None else 0
+    return make_row(name, product(literal, excess), *sides)
 
 
 def as_exclusion(row: Row) -> tuple[str, str] | None:
@@ -127,15 +130,15 @@ def as_hole(row: Row) -> tuple[str, Number, Number] | None:
     if len(row.terms) > 2 or degree(row.terms) != 2:
         return None
     name = next(iter(row.terms))[0][0]
-    square, plain = ((name, 2),), ((name, 1),)
-    if not row.terms.keys() <= {square, plain}:
+    square, linear = ((name, 2),), ((name, 1),)
+    if not row.terms.keys() <= {square, linear}:
         return None
     leading = row.terms[square]
     side, other_side = (row.low, row.high) if leading > 0 else (row.high, row.low)
     if side is None or other_side is not None:
         return None
     # The row is (x - middle)^2 >= reach.
-    middle = Fraction(-row.terms.get(plain, 0), 2 * leading)
+    middle = Fraction(-row.terms.get(linear, 0), 2 * leading)
     reach = Fraction(side, leading) + middle * middle
     radius = _square_root(reach) if reach > 0 else None
     if radius is None:

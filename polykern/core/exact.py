@@ -1,6 +1,6 @@
 """The numbers that users are given: an ``int`` and a ``Fraction`` whose division never rounds.
 
-Inside the package numbers are plain, which is faster; :func:`exact` wraps them on their way out.
+Inside the package numbers are Python's own, which is faster; :func:`exact` wraps them on their way out.
 """
 
 from __future__ import annotations
@@ -20,13 +20,13 @@ T = TypeVar("T")
 
 
 def exact(number: T) -> T:
-    """Return the same number with a division that is exact; what is no plain number, such as ``None``, stays.
+    """Return the same number with an exact division; anything else, such as ``None``, stays.
 
     >>> exact(1) / 3, (exact(5) + 1) / 3, exact(2) ** -1, exact(None)
     (Fraction(1, 3), 2, Fraction(1, 2), None)
     """
-    kind = _WRAPPERS.get(type(number))
-    return number if kind is None else cast(T, kind(number))
+    cls = _WRAPPERS.get(type(number))
+    return number if cls is None else cast(T, cls(number))
 
 
 def exact_values(point: Mapping[str, T]) -> dict[str, T]:
@@ -45,36 +45,21 @@ def exact_ufunc(number: Any, ufunc: Any, method: str, *operands: Any, **options:
     if operation and is_residue:
         return np.frompyfunc(operation, 2, 1)(*(np.array(each, object) for each in operands))
     bases = {ExactInteger: int, ExactFraction: Fraction} | ({type(number): int} if is_residue else {})
-    plain = [bases[type(each)](each) if type(each) in bases else each for each in operands]
-    is_whole = all(isinstance(each, int) or np.asarray(each).dtype.kind in "iu" for each in plain)
+    unwrapped = [bases[type(each)](each) if type(each) in bases else each for each in operands]
+    is_whole = all(isinstance(each, int) or np.asarray(each).dtype.kind in "iu" for each in unwrapped)
     if operation in (operator.add, operator.sub, operator.mul) and is_whole:
-        result = ufunc(*(np.asarray(each).astype(object) for each in plain))
+        result = ufunc(*(np.asarray(each).astype(object) for each in unwrapped))
         return result.astype(np.int64) if (abs(result) < 2**63).all() else result
-    return getattr(ufunc, method)(*plain, **options)
+    return getattr(ufunc, method)(*unwrapped, **options)
 
 
-_OPERATORS = {
-    ufunc: getattr(operator, name or ufunc)
-    for ufunc, _, name in (
-        each.partition(":")
-        for each in [
-            "add",
-            "subtract:sub",
-            "multiply:mul",
-            "divide:truediv",
-            "floor_divide:floordiv",
-            "remainder:mod",
-            "power:pow",
-            "left_shift:lshift",
-            "right_shift:rshift",
-            "equal:eq",
-            "not_equal:ne",
-            "less:lt",
-            "less_equal:le",
-            "greater:gt",
-            "greater_equal:ge",
-        ]
-    )
+#: Python's operator for each of NumPy's functions.
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    **{"add": operator.add, "subtract": operator.sub, "multiply": operator.mul, "power": operator.pow},
+    **{"divide": operator.truediv, "floor_divide": operator.floordiv, "remainder": operator.mod},
+    **{"left_shift": operator.lshift, "right_shift": operator.rshift},
+    **{"equal": operator.eq, "not_equal": operator.ne, "less": operator.lt, "less_equal": operator.le},
+    **{"greater": operator.gt, "greater_equal": operator.ge},
 }
 
 
@@ -131,7 +116,7 @@ class ExactFraction(Fraction):
     if sys.version_info < (3, 12):
 
         def __format__(self, specification: str) -> str:
-            """Take the formats of a float, as later Pythons do: a quotient of two results used to be one."""
+            """Take the formats of a float, as ``Fraction`` does from Python 3.12 on."""
             if re.search(r"\.\d+f$", specification):
                 with localcontext(prec=self.numerator.bit_length() + 1000):
                     return format(Decimal(self.numerator) / self.denominator, specification)
@@ -144,8 +129,8 @@ _WRAPPERS: dict[type, Callable[[Any], Any]] = {int: ExactInteger, Fraction: Exac
 
 def _is_integer(value: Any) -> bool:
     """Tell Python's and NumPy's integers from all others, which have a division of their own."""
-    kind = type(value)
-    return kind in (int, ExactInteger, bool) or (kind.__module__ == "numpy" and isinstance(value, Integral))
+    cls = type(value)
+    return cls in (int, ExactInteger, bool) or (cls.__module__ == "numpy" and isinstance(value, Integral))
 
 
 def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -160,10 +145,10 @@ def _keeping_exact(method: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
-def _inherit(kind: type, one_sided: str, two_sided: str) -> None:
+def _inherit(cls: type, one_sided: str, two_sided: str) -> None:
     """Give a subclass these operators of its base, with their results wrapped."""
     for name in [*one_sided.split(), *two_sided.split(), *(f"r{name}" for name in two_sided.split())]:
-        setattr(kind, f"__{name}__", _keeping_exact(getattr(kind, f"__{name}__")))
+        setattr(cls, f"__{name}__", _keeping_exact(getattr(cls, f"__{name}__")))
 
 
 _UNARY, _BINARY = "neg pos abs round floor ceil trunc", "add sub mul floordiv mod divmod"

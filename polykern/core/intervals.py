@@ -1,4 +1,4 @@
-"""The range of a monomial or a sum of terms over a box; ``None`` is an open end."""
+"""Interval arithmetic: the range of a monomial or a polynomial over a box. ``None`` is an infinite bound."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from polykern.core.limits import require_bits
-from polykern.core.model import Domain, Monomial, Terms, collect
+from polykern.core.model import Domain, Monomial, Terms, collect, is_binary
 from polykern.core.numbers import Number, power
 
 Range: TypeAlias = tuple[Number | None, Number | None]
@@ -25,17 +25,17 @@ def _product_range(one: Range, other: Range) -> Range:
     if one == other == (0, 1):
         return one
     finite: list[Number] = []
-    open_ends = set()
+    infinite_signs = set()
     for a, a_side in zip(one, (-1, 1)):
         for b, b_side in zip(other, (-1, 1)):
             if a == 0 or b == 0:
                 finite.append(0)
             elif a is None or b is None:
-                open_ends.add(((a or a_side) > 0) == ((b or b_side) > 0))
+                infinite_signs.add(((a or a_side) > 0) == ((b or b_side) > 0))
             else:
                 finite.append(a * b)
                 require_bits(finite[-1].numerator.bit_length(), "the range of a monomial")
-    return None if False in open_ends else min(finite), None if True in open_ends else max(finite)
+    return None if False in infinite_signs else min(finite), None if True in infinite_signs else max(finite)
 
 
 def monomial_range(monomial: Monomial, variables: Mapping[str, Domain]) -> Range:
@@ -77,8 +77,8 @@ def terms_range(terms: Terms, variables: Mapping[str, Domain]) -> Range:
     least: Number | None = 0
     most: Number | None = 0
     for key, value in terms.items():  # every row passes through here, so this is spelled out
-        is_plain = len(key) == 1 and key[0][1] == 1
-        low, high = variables[key[0][0]][:2] if is_plain else monomial_range(key, variables)
+        is_single = len(key) == 1 and key[0][1] == 1
+        low, high = variables[key[0][0]][:2] if is_single else monomial_range(key, variables)
         if value < 0:
             low, high = high, low
         if value:
@@ -92,11 +92,22 @@ def without_binary_powers(terms: Terms, variables: Mapping[str, Domain]) -> Term
     if not [key for key in terms for _, exponent in key if exponent > 1]:
         return terms
 
-    def is_binary(name: str) -> bool:
-        low, high, integer = variables[name]
-        return integer and low in (0, 1) and high in (0, 1)
-
     return collect(
-        (tuple((name, 1 if is_binary(name) else exponent) for name, exponent in key), value)
+        (tuple((name, 1 if is_binary(variables[name]) else exponent) for name, exponent in key), value)
         for key, value in terms.items()
     )
+
+
+def intersection(first: Range, second: Range) -> Range:
+    """Intersect two ranges; the bounds of an empty result cross."""
+    (low, high), (other_low, other_high) = first, second
+    if low is None or (other_low is not None and other_low > low):
+        low = other_low
+    if high is None or (other_high is not None and other_high < high):
+        high = other_high
+    return low, high
+
+
+def is_empty(low: Number | None, high: Number | None) -> bool:
+    """Tell whether two bounds cross."""
+    return low is not None and high is not None and low > high

@@ -1,9 +1,9 @@
-"""A program as plain data: what readers, solvers and the checker exchange."""
+"""The model: a program as simple data, which readers, solvers and the checker exchange."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -15,10 +15,12 @@ from polykern.core.numbers import Number, common_denominator, format_number, pow
 Monomial: TypeAlias = tuple[tuple[str, int], ...]
 #: Non-zero coefficients by monomial. A ``Terms`` is never changed once it is shared.
 Terms: TypeAlias = dict[Monomial, Number]
+#: A value for each variable, by name.
+Assignment: TypeAlias = Mapping[str, Number]
 
 
 class Domain(NamedTuple):
-    """Bounds (``None`` for no bound) and kind. Build one with :func:`make_domain`."""
+    """The values of a variable: its bounds (``None`` for no bound), and whether it is an integer."""
 
     low: Number | None
     high: Number | None
@@ -32,7 +34,7 @@ class RoundedDomain(Domain):
 
 
 class Row(NamedTuple):
-    """``low <= terms <= high``. The terms hold no constant; a side may be ``None``. Names may repeat."""
+    """A constraint ``low <= terms <= high``. The terms hold no constant, and a side may be ``None``."""
 
     name: str
     terms: Terms
@@ -62,13 +64,13 @@ BINARY = Domain(0, 1)
 
 
 def make_domain(name: str, low: Number | None, high: Number | None, integer: bool = True) -> Domain:
-    """Return a variable, an integer one with its bounds rounded inwards; refuse an empty range."""
+    """Return a domain, an integer one with its bounds rounded inwards; refuse an empty one."""
     least = math.ceil(low) if integer and low is not None else low
     most = math.floor(high) if integer and high is not None else high
     if low is not None and high is not None and least > most:  # type: ignore[operator]
         interval = " and ".join(shorten(format_number(end)) for end in (low, high))
-        kind = "integer value" if integer else "value"
-        raise InputError(f"variable {name} has no {kind} between its bounds {interval}")
+        noun = "integer value" if integer else "value"
+        raise InputError(f"variable {name} has no {noun} between its bounds {interval}")
     if least == low and most == high:
         return Domain(least, most, integer)
     rounded = RoundedDomain(least, most, integer)
@@ -76,9 +78,21 @@ def make_domain(name: str, low: Number | None, high: Number | None, integer: boo
     return rounded
 
 
+def is_binary(domain: Domain) -> bool:
+    """Tell whether a variable takes no values but 0 and 1; it may be fixed at one of them."""
+    return domain.integer and domain.low in (0, 1) and domain.high in (0, 1)
+
+
 def written_bounds(domain: Domain) -> tuple[Number | None, Number | None]:
     """Return a variable's bounds as they were before an integer's were rounded."""
     return getattr(domain, "written", None) or domain[:2]
+
+
+def primed(name: str, taken: Container[str]) -> str:
+    """Return the name, with primes appended while it is taken."""
+    while name in taken:
+        name += "'"
+    return name
 
 
 def monomial(factors: Iterable[tuple[str, int]]) -> Monomial:
@@ -217,16 +231,16 @@ def degree(terms: Iterable[Monomial]) -> int:
 
 
 def is_variable(key: Monomial) -> bool:
-    """Tell whether a monomial is a plain variable."""
+    """Tell whether a monomial is one variable to the first power."""
     return len(key) == 1 and key[0][1] == 1
 
 
 def is_linear(terms: Iterable[Monomial]) -> bool:
-    """Tell whether every monomial is a plain variable."""
+    """Tell whether every monomial is one variable to the first power."""
     return all(map(is_variable, terms))
 
 
-def evaluate(terms: Terms, point: Mapping[str, Number]) -> Number:
+def evaluate(terms: Terms, point: Assignment) -> Number:
     """Return the exact value at a point."""
     top, bottom = 0, 1  # they are cancelled once, at the end: on long fractions that is most of the cost
     for key, value in terms.items():
@@ -250,7 +264,7 @@ def between(value: Number, low: Number | None, high: Number | None) -> bool:
     return (low is None or low <= value) and (high is None or value <= high)
 
 
-def first_failure(model: Model, point: Mapping[str, Number]) -> str | None:
+def first_failure(model: Model, point: Assignment) -> str | None:
     """Name the first bound, integrality or row that a point does not meet."""
     for name, (low, high, integer) in model.variables.items():
         if not between(point[name], low, high):
@@ -263,12 +277,12 @@ def first_failure(model: Model, point: Mapping[str, Number]) -> str | None:
     return None
 
 
-def is_feasible(model: Model, point: Mapping[str, Number]) -> bool:
+def is_feasible(model: Model, point: Assignment) -> bool:
     """Tell whether a point meets every bound, integrality and row."""
     return first_failure(model, point) is None
 
 
-def cost_at(model: Model, point: Mapping[str, Number]) -> Number:
+def cost_at(model: Model, point: Assignment) -> Number:
     """Return the objective at a point, negated if it is maximised: less is better."""
     value = evaluate(model.objective or {}, point)
     return -value if model.maximize else value

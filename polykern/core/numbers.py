@@ -229,7 +229,7 @@ def as_number(value: Any) -> Number | None:
         return value
     if type(value) is Fraction:
         return simplest(value)
-    package, kind = type(value).__module__.partition(".")[0], type(value).__name__
+    package, type_name = type(value).__module__.partition(".")[0], type(value).__name__
     if package == "sympy":
         if getattr(value, "is_Rational", False):
             return simplest(Fraction(int(value.p), int(value.q)))
@@ -238,22 +238,19 @@ def as_number(value: Any) -> Number | None:
         # A SymPy Float of a double's precision stands for that double.
         return as_number(float(value)) if value._prec == 53 and float(value) == value else _finite(str(value))
     if package == "flint":
-        return (
-            simplest(Fraction(int(value.numerator), int(value.denominator)))
-            if kind in ("fmpz", "fmpq")
-            else None
-        )
+        is_rational = type_name in ("fmpz", "fmpq")
+        return simplest(Fraction(int(value.numerator), int(value.denominator))) if is_rational else None
     if isinstance(value, numbers.Integral):
         return operator.index(value)
     if isinstance(value, numbers.Rational):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, float):
         return _of_float(float.__repr__(value), value)
-    if package == "numpy" and kind == "float32":
+    if package == "numpy" and type_name == "float32":
         return _of_float(str(value), float(value), is_single=True)
     if isinstance(value, Decimal) or (package == "numpy" and isinstance(value, numbers.Real)):
         return _finite(str(value))
-    if package == "numpy" and kind in ("bool", "bool_"):
+    if package == "numpy" and type_name in ("bool", "bool_"):
         return int(value)
     return None
 

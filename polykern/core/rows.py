@@ -1,14 +1,15 @@
-"""Plain forms of rows and models, with the same points."""
+"""Queries on domains and rows, and the normalization of a model, which keeps its feasible points."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from itertools import chain, filterfalse
 
 from polykern.core.clock import stop_if_late
-from polykern.core.intervals import terms_range, without_binary_powers
+from polykern.core.intervals import is_empty, terms_range, without_binary_powers
 from polykern.core.model import (
     BINARY,
     Domain,
@@ -33,6 +34,16 @@ from polykern.core.runtime import in_bulk
 def is_bounded(domain: Domain) -> bool:
     """Tell whether a variable has both bounds."""
     return domain.low is not None and domain.high is not None
+
+
+def is_fixed(domain: Domain) -> bool:
+    """Tell whether a variable has exactly one value."""
+    return domain.low is not None and domain.low == domain.high
+
+
+def is_integral(terms: Iterable[Monomial], variables: Mapping[str, Domain]) -> bool:
+    """Tell whether the terms hold only integer variables."""
+    return all(variables[name].integer for key in terms for name, _ in key)
 
 
 def is_discrete(terms: Iterable[Monomial], variables: Mapping[str, Domain]) -> bool:
@@ -68,6 +79,15 @@ def all_terms(model: Model) -> list[Terms]:
     return [model.objective or {}, *(each.terms for each in model.rows)]
 
 
+def rows_by_variable(rows: Iterable[tuple[int, Row]]) -> defaultdict[str, list[int]]:
+    """Return, for each variable, the positions of those of some numbered rows that hold it."""
+    positions = defaultdict(list)
+    for position, row in rows:
+        for name in names_in(row.terms):
+            positions[name].append(position)
+    return positions
+
+
 def unbounded_names(model: Model) -> list[str]:
     """List the variables that lack a bound."""
     return [name for name, domain in model.variables.items() if not is_bounded(domain)]
@@ -75,8 +95,7 @@ def unbounded_names(model: Model) -> list[str]:
 
 def continuous_names(model: Model) -> list[str]:
     """List the continuous variables that have more than one value."""
-    domains = model.variables.items()
-    return [name for name, (low, high, integer) in domains if not integer and (low is None or low != high)]
+    return [name for name, domain in model.variables.items() if not domain.integer and not is_fixed(domain)]
 
 
 def is_finite(model: Model) -> bool:
@@ -105,10 +124,6 @@ def primitive(source: Row) -> Row:
     return Row(source.name, terms, *(side and simplest(side * scale) for side in (source.low, source.high)))
 
 
-def _is_past(first: Number | None, second: Number | None) -> bool:
-    return first is not None and second is not None and first > second
-
-
 def trimmed(source: Row, variables: Mapping[str, Domain]) -> list[Row] | None:
     """Return a row in coprime integers, less the sides that always hold, or ``None`` if it never holds.
 
@@ -116,10 +131,10 @@ def trimmed(source: Row, variables: Mapping[str, Domain]) -> list[Row] | None:
     """
     name, terms, low, high = primitive(source)
     is_whole = type(low or 0) is type(high or 0) is int
-    if not is_whole and all(variables[each].integer for each in names_in(terms)):
+    if not is_whole and is_integral(terms, variables):
         low, high = None if low is None else math.ceil(low), None if high is None else math.floor(high)
     least, most = terms_range(terms, variables)
-    if _is_past(low, high) or _is_past(low, most) or _is_past(least, high):
+    if is_empty(low, high) or is_empty(low, most) or is_empty(least, high):
         return None
     if low is not None and least is not None and low <= least:
         low = None
@@ -158,9 +173,7 @@ def fixed(model: Model, values: Mapping[str, Number]) -> Model:
 
 def objective_map(old: Terms, model: Model) -> tuple[Number, Number] | None:
     """Return a and b if some terms are a times a model's objective plus b, throughout its box."""
-    values = {
-        name: low for name, (low, high, _) in model.variables.items() if low is not None and low == high
-    }
+    values = {name: domain.low or 0 for name, domain in model.variables.items() if is_fixed(domain)}
     old, new = (
         without_binary_powers(substituted(each, values), model.variables)
         for each in (old, model.objective or {})
@@ -174,15 +187,15 @@ def objective_map(old: Terms, model: Model) -> tuple[Number, Number] | None:
 
 @in_bulk()
 def normalized(model: Model, fixing_unused: bool = True) -> Model | None:
-    """Return a minimisation with trimmed rows and a primitive objective, or ``None`` if a row cannot hold.
+    """Return the model as a minimisation in coprime integers, or ``None`` if a row cannot hold.
 
-    Variables with one value are put in, and those that occur nowhere are given the value nearest to zero.
+    Redundant sides go, fixed variables are put in, and unused ones are fixed at the value nearest to zero.
     """
     used = {name for terms in all_terms(model) for key in terms for name, _ in key}
     values = {
         name: clamped(0, domain)
         for name, domain in model.variables.items()
-        if (fixing_unused and name not in used) or (domain.low is not None and domain.low == domain.high)
+        if (fixing_unused and name not in used) or is_fixed(domain)
     }
     model = fixed(model, values)
     rows: list[Row] = []
@@ -208,26 +221,23 @@ def row_times(source: Row, factor: Terms, variables: Mapping[str, Domain]) -> li
 
 
 def is_linear_program(model: Model) -> bool:
-    """Tell whether a model has no product, and no integer variable with a choice."""
-    is_real = all(
-        not integer or (low is not None and low == high) for low, high, integer in model.variables.values()
-    )
+    """Tell whether a model has no product, and no integer variable that is not fixed."""
+    is_real = all(not domain.integer or is_fixed(domain) for domain in model.variables.values())
     return is_real and all(is_linear(filter(None, terms)) for terms in all_terms(model))
 
 
 def choice_rows(model: Model) -> list[int]:
-    """List the rows by which exactly one, or else at most one, of some 0/1 variables is 1. None overlap."""
+    """List disjoint set-partitioning rows, and then set-packing rows: at most one variable is 1."""
     found: list[int] = []
     taken: set[Monomial] = set()
-    for position, (_, terms, low, high) in sorted(
-        enumerate(model.rows), key=lambda pair: pair[1].low != pair[1].high
-    ):
+    equations_first = sorted(enumerate(model.rows), key=lambda pair: pair[1].low != pair[1].high)
+    for position, (_, terms, low, high) in equations_first:
         sign = next(iter(terms.values()))
         is_choice = (high == 1 if sign == 1 else low == -1) and all(value == sign for value in terms.values())
-        is_binary = (
-            is_choice and is_linear(terms) and all(model.variables[key[0][0]] == BINARY for key in terms)
+        is_choice = (
+            is_choice and is_linear(terms) and all(model.variables[x] == BINARY for ((x, _),) in terms)
         )
-        if is_binary and taken.isdisjoint(terms):
+        if is_choice and taken.isdisjoint(terms):
             found.append(position)
             taken.update(terms)
     return found

@@ -196,7 +196,7 @@ def load(module: str, extra: str, purpose: str) -> None:
 
 
 def _import(module: str) -> None:
-    importlib.import_module(module)
+    importlib.import_module(module)  # a module cannot be sent back, so this returns nothing
 
 
 def _send(kind: str, content: Any) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from polykern.core.conditions import Indicator, as_exclusion, as_hole, indicator_row, is_binary
+from polykern.core.conditions import Indicator, as_exclusion, as_hole, indicator_row
 from polykern.core.errors import FormatError
-from polykern.core.model import Model, Row
+from polykern.core.model import Model, Row, is_binary
 from polykern.core.numbers import Number, shorten
 from polykern.formats.writing import has_side, is_decimal, unranged
 

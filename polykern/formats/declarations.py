@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from polykern.core.conditions import exclusion_row, hole_row, is_binary
+from polykern.core.conditions import exclusion_row, hole_row
 from polykern.core.errors import FormatError, InputError
 from polykern.core.limits import require
-from polykern.core.model import Domain, Model, Row, make_domain
+from polykern.core.model import Domain, Model, Row, is_binary, make_domain
 from polykern.core.numbers import Number, shorten
 from polykern.formats.conditions import GAP_SUFFIX, SET_SUFFIX, ordered_set
 from polykern.formats.doubts import Doubts

@@ -19,7 +19,7 @@ from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from polykern.core import model as _model
-from polykern.core.conditions import as_indicator, is_binary
+from polykern.core.conditions import as_indicator
 from polykern.core.errors import FormatError
 from polykern.core.intervals import without_binary_powers
 from polykern.core.limits import require
@@ -33,6 +33,7 @@ from polykern.core.model import (
     between,
     collect,
     degree,
+    is_binary,
     make_domain,
     names_in,
     objectives,

@@ -18,6 +18,7 @@ import numpy as np
 from polykern.certificates.bounds import Multiple, upper_bound
 from polykern.certificates.fields import Meter
 from polykern.core.errors import LimitError, OutOfReachError
+from polykern.core.intervals import is_empty
 from polykern.core.model import Domain, Model, Row, Terms
 from polykern.core.numbers import Number
 from polykern.lp.equations import Array, Scaled, quotient
@@ -43,7 +44,7 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    """HiGHS at work on one linear program."""
+    """Runs HiGHS on one linear program, to propose bases."""
 
     def __init__(self, model: Model) -> None:
         steps = 1000 + _STEPS_A_COLUMN * (len(model.rows) + len(model.variables))
@@ -186,10 +187,10 @@ def decide(
     >>> decide(Model({"x": Domain(0, None, False)}, [Row("c", {x: 3}, 1, None)], {x: 2})).multiples
     [Multiple(row=0, factor=Fraction(-2, 3), variable='')]
     """
-    if any(low is not None and high is not None and low > high for low, high, _ in model.variables.values()):
+    if any(is_empty(low, high) for low, high, _ in model.variables.values()):
         return Verdict("infeasible")
     for place, (_, _, low, high) in enumerate(model.rows):
-        if low is not None and high is not None and low > high:
+        if is_empty(low, high):
             return Verdict("infeasible", None, [Multiple(place, 1), Multiple(place, -1)])
     if len(model.rows) > _FEW_ROWS:
         return _Descent(model, listen).run(math.inf if work is None else work)
@@ -211,7 +212,7 @@ def _by_simplex(model: Model, start: Mapping[str, Number] | None, work: int | No
 
 
 class _Descent:
-    """The way from the first basis of HiGHS to one that proves a status."""
+    """Iterative refinement, from the first basis of HiGHS to one that proves a status."""
 
     def __init__(self, model: Model, listen: Callable[[float | Verdict], object] | None) -> None:
         self._model, self._listen = model, listen

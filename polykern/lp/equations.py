@@ -37,7 +37,7 @@ class Scaled(NamedTuple):
     unit: Any
 
 
-class Matrix(NamedTuple):
+class SparseMatrix(NamedTuple):
     """A sparse matrix of integers, by the row, the column and the value of each entry."""
 
     rows: Array
@@ -46,8 +46,8 @@ class Matrix(NamedTuple):
     height: int
     width: int
 
-    def transposed(self) -> Matrix:
-        return Matrix(self.columns, self.rows, self.values, self.width, self.height)
+    def transposed(self) -> SparseMatrix:
+        return SparseMatrix(self.columns, self.rows, self.values, self.width, self.height)
 
     def times(self, vector: Array) -> Array:
         """Return the product with a vector."""
@@ -56,11 +56,11 @@ class Matrix(NamedTuple):
         np.add.at(product, self.rows[used], self.values[used] * vector[self.columns[used]])
         return product
 
-    def part(self, rows: Array, columns: Array) -> Matrix:
+    def part(self, rows: Array, columns: Array) -> SparseMatrix:
         """Return the rows and the columns that two masks select."""
         kept = rows[self.rows] & columns[self.columns]
         places = (np.cumsum(rows) - 1)[self.rows[kept]], (np.cumsum(columns) - 1)[self.columns[kept]]
-        return Matrix(*places, self.values[kept], int(rows.sum()), int(columns.sum()))
+        return SparseMatrix(*places, self.values[kept], int(rows.sum()), int(columns.sum()))
 
 
 def zeros(length: int) -> Array:
@@ -105,7 +105,7 @@ numbers.Rational.register(_LowestTerms)
 
 
 def quotient(entry: Any, unit: Any) -> Number:
-    """Return an entry of a vector over its unit, as a plain number."""
+    """Return an entry of a vector over its unit, as an ``int`` or a ``Fraction``."""
     if not entry or (type(entry) is int and unit == 1):
         return int(entry)
     value = fmpq(entry) / unit
@@ -126,7 +126,7 @@ _MOST_PIVOT_BITS = 250
 _DENSE_FILL, _DENSE_SHARE = 100, 1 / 150
 
 
-class _Line(NamedTuple):
+class _PivotLine(NamedTuple):
     """The row or the column of a pivot, with its other entries as they were when the pivot was taken."""
 
     place: int
@@ -134,7 +134,7 @@ class _Line(NamedTuple):
     values: list[Any]
 
 
-class _Dense:
+class _DenseBlock:
     """The rows and the columns that are left once they have filled in, inverted by FLINT modulo each prime.
 
     Raises ``ZeroDivisionError`` unless they are square and regular.
@@ -180,18 +180,18 @@ class _Shortest:
         return None
 
 
-class Factors:
+class LUFactors:
     """The LU factors of a regular part of a matrix, as large as there is one.
 
     Raises :class:`OutOfReachError` past ``most_work`` multiplications, or, unless it is modular, once the
     fractions grow long.
     """
 
-    def __init__(self, matrix: Matrix, is_modular: bool, most_work: float) -> None:
+    def __init__(self, matrix: SparseMatrix, is_modular: bool, most_work: float) -> None:
         self.is_modular, self.work = is_modular, len(matrix.values)
         self._shape = matrix.height, matrix.width
-        self._pivots: list[tuple[Any, _Line, _Line]] = []
-        self._dense: _Dense | None = None
+        self._pivots: list[tuple[Any, _PivotLine, _PivotLine]] = []
+        self._dense: _DenseBlock | None = None
         rows: list[dict[int, Any]] = [{} for _ in range(matrix.height)]
         holders: list[set[int]] = [set() for _ in range(matrix.width)]
         for i, j, value in zip(matrix.rows.tolist(), matrix.columns.tolist(), matrix.values.tolist()):
@@ -214,7 +214,7 @@ class Factors:
                 if not is_modular or self.work > most_work:
                     raise OutOfReachError("the equations fill in too much")
                 with contextlib.suppress(ZeroDivisionError):
-                    self._dense = _Dense(rows, holders)
+                    self._dense = _DenseBlock(rows, holders)
                     break
                 may_invert = False
             holders[j].remove(i)
@@ -243,9 +243,9 @@ class Factors:
             raise OutOfReachError("the fractions grow too long")
         return inverse
 
-    def _line(self, place: int, entries: dict[int, Any]) -> _Line:
+    def _line(self, place: int, entries: dict[int, Any]) -> _PivotLine:
         kept = {other: value for other, entry in entries.items() if (value := self._reduced(entry))}
-        return _Line(place, list(kept), list(kept.values()))
+        return _PivotLine(place, list(kept), list(kept.values()))
 
     def _eliminate(
         self, i: int, j: int, pivot: Any, rows: list[dict[int, Any]], holders: list[set[int]]
@@ -299,12 +299,12 @@ _MOST_WORK = 3_000_000
 class Equations:
     """A matrix, factored once to solve for many sides. If it is singular, a regular part stands for it."""
 
-    def __init__(self, matrix: Matrix, most_work: float = math.inf) -> None:
+    def __init__(self, matrix: SparseMatrix, most_work: float = math.inf) -> None:
         self._matrix = matrix
         try:
-            self._factors = Factors(matrix, is_modular=False, most_work=most_work)
+            self._factors = LUFactors(matrix, is_modular=False, most_work=most_work)
         except OutOfReachError:
-            self._factors = Factors(matrix, is_modular=True, most_work=most_work)
+            self._factors = LUFactors(matrix, is_modular=True, most_work=most_work)
         #: The rows and the columns of the regular part.
         self.rows, self.columns = self._factors.pivots()
         #: About the multiplications so far.
@@ -394,7 +394,9 @@ def solve_sparse(equations: Iterable[tuple[Mapping[int, Number], Number]]) -> di
         columns += [places.setdefault(unknown, len(places)) for unknown in coefficients]
         values += whole
         sides.append(whole_side)
-    matrix = Matrix(np.array(rows, int), np.array(columns, int), vector(values), len(sides), len(places))
+    matrix = SparseMatrix(
+        np.array(rows, int), np.array(columns, int), vector(values), len(sides), len(places)
+    )
     try:
         entries, unit = Equations(matrix, _MOST_WORK).solve(vector(sides))
     except OutOfReachError:

@@ -1,7 +1,7 @@
 """A basis of a linear program in exact arithmetic: its vertex, its duals, what they prove, and a pivot.
 
 Each row has a *column* for its activity, after those of the variables, so that the rows are equations and
-every inequality is the end of a column's range. The basis is factored afresh after a pivot, so this is for
+every inequality is a bound on a column. The basis is factored afresh after a pivot, so this is for
 the last few steps, where simplex.py is for small programs.
 """
 
@@ -18,8 +18,8 @@ from polykern.core.numbers import Number, common_denominator
 from polykern.lp.equations import (
     Array,
     Equations,
-    Matrix,
     Scaled,
+    SparseMatrix,
     over_one_denominator,
     quotient,
     vector,
@@ -41,24 +41,24 @@ class StandardForm:
             self.units = vector([common_denominator(row.terms.values()) for row in rows])
             pairs = zip(values, self.units[places].tolist())
             values = [value.numerator * (unit // value.denominator) for value, unit in pairs]
-        self.matrix = Matrix(places, loaded.columns, np.array(values, object), len(rows), self.width)
+        self.matrix = SparseMatrix(places, loaded.columns, np.array(values, object), len(rows), self.width)
 
         lows = [interval[0] for interval in loaded.ranges] + [row.low for row in rows]
         highs = [interval[1] for interval in loaded.ranges] + [row.high for row in rows]
-        #: The ends of each column; one that is missing stands as 0.
-        self.low, self.has_low = self._ends(lows)
-        self.high, self.has_high = self._ends(highs)
+        #: The bounds of each column; one that is missing stands as 0.
+        self.low, self.has_low = self._bounds(lows)
+        self.high, self.has_high = self._bounds(highs)
         costs = zeros(len(lows))
         terms = {key: value for key, value in objective.items() if key}
         costs[[loaded.index[key] for key in terms]] = vector(terms.values())
         self.costs, self.constant = over_one_denominator(costs), vector([objective.get((), 0)])[0]
 
-    def _ends(self, given: list[Number | None]) -> tuple[Array, Array]:
-        interval = vector(given)
+    def _bounds(self, given: list[Number | None]) -> tuple[Array, Array]:
+        values = vector(given)
         present = np.array([end is not None for end in given], bool)
-        interval[~present] = 0
-        interval[self.width :] *= self.units
-        return interval, present
+        values[~present] = 0
+        values[self.width :] *= self.units
+        return values, present
 
     def least(self, weights: Array) -> Any:
         """Return the least weighted sum of the columns over their ranges, or ``None`` if there is none."""
@@ -66,8 +66,8 @@ class StandardForm:
         rising = weights[used] > 0
         if not np.where(rising, self.has_low[used], self.has_high[used]).all():
             return None
-        interval, unit = over_one_denominator(np.where(rising, self.low[used], self.high[used]))
-        return fmpq((weights[used] * interval).sum()) / unit
+        values, unit = over_one_denominator(np.where(rising, self.low[used], self.high[used]))
+        return fmpq((weights[used] * values).sum()) / unit
 
     def multiples(self, weights: Scaled) -> list[Multiple]:
         """Return the multiples of rows that stand behind the weights of their activities."""
@@ -76,7 +76,7 @@ class StandardForm:
 
 
 class Basis:
-    """The columns that are ``basic``; each other one stands at an end, the upper one if ``raised``.
+    """A simplex basis: the ``basic`` columns. Each other one is at a bound, the upper one if ``raised``.
 
     Any choice will do: columns and activities are exchanged until it is a basis.
     """
@@ -126,8 +126,8 @@ class Basis:
     @cached_property
     def vertex(self) -> Scaled:
         """The value of each column."""
-        interval = np.where(self.basic, 0, np.where(self.raised, self.form.high, self.form.low))
-        return self._completed(over_one_denominator(interval))
+        values = np.where(self.basic, 0, np.where(self.raised, self.form.high, self.form.low))
+        return self._completed(over_one_denominator(values))
 
     @cached_property
     def costs(self) -> Scaled:
@@ -136,7 +136,7 @@ class Basis:
 
     @cached_property
     def rooms(self) -> tuple[Array, Array]:
-        """How far each column may fall and rise, in the vertex's unit; 1 stands for no end."""
+        """How far each column may fall and rise, in the vertex's unit; 1 stands for no bound."""
         form, (values, unit) = self.form, self.vertex
         down, up = np.ones((2, len(values)), object)
         down[form.has_low] = values[form.has_low] - form.low[form.has_low] * unit
@@ -185,19 +185,19 @@ class Basis:
         return self._completed(self._single(column, 1 if self.costs.entries[column] < 0 else -1))
 
     def stops(self, edge: Scaled) -> Array:
-        """Return the columns that reach an end along an edge."""
+        """Return the columns that reach a bound along an edge."""
         return np.flatnonzero(
             ((edge.entries > 0) & self.form.has_high) | ((edge.entries < 0) & self.form.has_low)
         )
 
     def after_primal_step(self, entering: int, edge: Scaled) -> Basis:
-        """Follow an edge to the first end."""
+        """Follow an edge to the first bound."""
         rates = edge.entries
         leaving = min(self.stops(edge), key=lambda j: fmpq(self.rooms[int(rates[j] > 0)][j]) / abs(rates[j]))
         return self._exchanged(entering, leaving, rates[leaving] > 0)
 
     def after_dual_step(self, leaving: int, row: Scaled, by_index: bool) -> Basis:
-        """Put a violated column at its end, for the one that costs least to move, or else for the first."""
+        """Put a violated column at its bound, for the one that costs least to move, or else the first."""
         rates = row.entries
         movable = [j for j in self._lowering(rates) if j != leaving]
         if not by_index:

@@ -1,4 +1,4 @@
-"""The one wrapper of HiGHS: it takes a model with numbers of any size, and its answers are only guesses.
+"""The one wrapper of HiGHS: it takes a model with numbers of any size, and its results are only guesses.
 
 Nothing here is trusted: a caller adds up the multipliers exactly.
 """
@@ -21,6 +21,7 @@ from polykern.core.errors import SolverError
 from polykern.core.intervals import Range, monomial_range
 from polykern.core.model import Domain, Model, Monomial, Terms, term_count
 from polykern.core.numbers import Number, simplest
+from polykern.core.rows import is_integral
 from polykern.lp.equations import Array, solve_sparse
 
 #: HiGHS and SCIP count 10^20 as infinite and 10^15 as too large to compute with.
@@ -40,7 +41,7 @@ def shift_for(terms: Terms, variables: Mapping[str, Domain]) -> int:
     if not sizes:
         return 0
     is_whole = all(type(value) is int for value in terms.values())
-    if is_whole and all(variables[name].integer for key in terms for name, _ in key):
+    if is_whole and is_integral(terms, variables):
         return max(0, max(sizes) - _LARGEST_BITS)
     return max((min(sizes) + max(sizes)) // 2, max(sizes) - _LARGEST_BITS)
 
@@ -55,7 +56,7 @@ def to_float(value: Number, shift: int = 0) -> float:
 
 
 def float_bounds(low: Number | None, high: Number | None, shift: int = 0) -> tuple[float, float]:
-    """Return a range in floats. An end that is too far out is left open, which only adds points."""
+    """Return bounds in floats. One that is too far out becomes infinite, which only adds points."""
     least = -math.inf if low is None else to_float(low, shift)
     most = math.inf if high is None else to_float(high, shift)
     return least if math.isfinite(least) else -math.inf, most if math.isfinite(most) else math.inf
@@ -219,7 +220,7 @@ class HighsModel(Highs):
         ):
             self.index[key] = len(self.index)
             self.ranges.append(monomial_range(key, model.variables))
-            is_integer.append(all(model.variables[name].integer for name, _ in key))
+            is_integer.append(is_integral([key], model.variables))
         self._is_integer = np.array(is_integer, bool)
 
         #: The matrix by rows: where each starts, and the column, the value and the scaled float of an entry.
@@ -267,11 +268,11 @@ def _all_floats(values: Sequence[Number], shifts: Array) -> Array:
 
 
 def _all_bounds(ranges: Sequence[Range], shifts: Array) -> tuple[Array, Array]:
-    """Apply :func:`float_ends` to many ranges."""
+    """Apply :func:`float_bounds` to many ranges."""
 
-    def side(interval: list[Number | None], missing: float) -> Array:
-        floats = _all_floats([end or 0 for end in interval], shifts)
-        return np.where(np.array([end is None for end in interval], bool) | np.isinf(floats), missing, floats)
+    def side(bounds: list[Number | None], missing: float) -> Array:
+        floats = _all_floats([end or 0 for end in bounds], shifts)
+        return np.where(np.array([end is None for end in bounds], bool) | np.isinf(floats), missing, floats)
 
     return side([low for low, _ in ranges], -np.inf), side([high for _, high in ranges], np.inf)
 

@@ -1,6 +1,6 @@
 """The exact simplex methods: a sparse primal one, and a dense dual one whose rows come on demand.
 
-This is the simplex method on a sparse tableau with bounds, in the form of Dutertre and de Moura: every row
+The primal one works on a sparse tableau with bounds, in the form of Dutertre and de Moura: every row
 has a variable for its activity, and a non-basic variable may lie anywhere within its bounds. So it can
 start from a solver's guess, and needs no box.
 """
@@ -15,7 +15,7 @@ from flint import fmpq, fmpz_mat
 
 from polykern.certificates.bounds import Multiple
 from polykern.core.clock import Work
-from polykern.core.intervals import monomial_range
+from polykern.core.intervals import is_empty, monomial_range
 from polykern.core.model import Model, Monomial, Terms
 from polykern.core.numbers import Number
 from polykern.core.rationals import from_fmpq, to_fmpq
@@ -53,7 +53,7 @@ class Simplex:
         ranges = [monomial_range(key, model.variables) for key in self._index] + [
             row[2:] for row in model.rows
         ]
-        self._ends = [(to_fmpq(low), to_fmpq(high)) for low, high in ranges]
+        self._bounds = [(to_fmpq(low), to_fmpq(high)) for low, high in ranges]
         self._values = [fmpq(0)] * len(ranges)
         for name, value in (start or {}).items():
             self._values[self._index[((name, 1),)]] = to_fmpq(value)
@@ -69,18 +69,14 @@ class Simplex:
 
     def _shortfall(self, column: int) -> Any:
         """Return the step that takes a variable into its bounds."""
-        (low, high), value = self._ends[column], self._values[column]
-        return (
-            low - value
-            if low is not None and value < low
-            else high - value
-            if high is not None and value > high
-            else 0
-        )
+        (low, high), value = self._bounds[column], self._values[column]
+        if low is not None and value < low:
+            return low - value
+        return high - value if high is not None and value > high else 0
 
     def _room(self, column: int, upwards: bool) -> Any:
         """Return how far a variable may move; ``None`` is without end."""
-        end = self._ends[column][upwards]
+        end = self._bounds[column][upwards]
         return None if end is None else abs(end - self._values[column])
 
     def _movable(self, row: dict[int, Any], upwards: bool) -> list[int]:
@@ -112,8 +108,8 @@ class Simplex:
 
     def make_feasible(self) -> bool:
         """Move to a feasible point; return ``False`` if there is none."""
-        for place, (low, high) in enumerate(self._ends):
-            if low is not None and high is not None and low > high:
+        for place, (low, high) in enumerate(self._bounds):
+            if is_empty(low, high):
                 self.multiples = self._of_rows({place: fmpq(1)}) + self._of_rows({place: fmpq(-1)})
                 return False
         free_choices = len(self._values)  # after these, Bland's rule, which cannot cycle

@@ -1,1 +1,1 @@
-"""What solving and compression both ask of a model: tighter domains, substitutions, conflicts and a point."""
+"""What solving and compression share: bound tightening, substitutions, conflicts and primal heuristics."""

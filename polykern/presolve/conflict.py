@@ -1,4 +1,4 @@
-"""Why a program is infeasible: rows and bounds that cannot hold together, though any fewer of them can.
+"""Finding an irreducible infeasible subsystem (IIS): rows and bounds that cannot hold together.
 
 In a linear program, one row of a simplex tableau refutes it, and the constraints in that row are a minimal
 set already (Gleeson and Ryan 1990). Where integrality or products matter, constraints are deleted for as long
@@ -17,9 +17,10 @@ from typing import Any, NamedTuple, TypeAlias
 from polykern.core import worker
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import OutOfReachError
+from polykern.core.intervals import intersection
 from polykern.core.model import Domain, Model, Row, between, evaluate, is_linear, names_in
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import clamped, is_linear_program
+from polykern.core.rows import clamped, is_linear_program, rows_by_variable
 from polykern.lp.deciding import decide
 from polykern.lp.equations import over_one_denominator, vector
 
@@ -89,15 +90,9 @@ class _Constraints:
         """Return the model of some constraints, in the variables that they hold."""
         places = sorted(kept)
         held = set(names_in(key for place in places for key in self.rows[place].terms))
-        domains = {
-            name: Domain(None, None, domain.integer)
-            for name, domain in self.variables.items()
-            if name in held
-        }
+        domains = {x: Domain(None, None, domain.integer) for x, domain in self.variables.items() if x in held}
         for name, _, low, high in (self.rows[place] for place in places if place >= self.first_bound):
-            domains[name] = (
-                domains[name]._replace(high=high) if low is None else domains[name]._replace(low=low)
-            )
+            domains[name] = Domain(*intersection(domains[name][:2], (low, high)), domains[name].integer)
         return Model(domains, [self.rows[place] for place in places if place < self.first_bound])
 
     def conflict(self, kept: set[int], minimal: bool) -> InfeasibleSet:
@@ -149,10 +144,7 @@ class _Deletion:
         self.needed: set[int] = set()
         #: The same holds for each of these sets as a whole.
         self._excuses: list[set[int]] = []
-        self._holders: dict[str, list[int]] = defaultdict(list)
-        for place in sorted(kept):
-            for name in names_in(constraints.rows[place].terms):
-                self._holders[name].append(place)
+        self._holders = rows_by_variable((place, constraints.rows[place]) for place in sorted(kept))
 
     def run(self, seconds: float) -> None:
         """Delete the rows first, since bounds make a test easier; try again those whose test ran out."""
@@ -217,7 +209,7 @@ class _Deletion:
                 point[name] = before
 
     def _mends(self, row: Row, point: Mapping[str, Number]) -> list[tuple[str, Number]]:
-        """List the nearest value of each variable of a plain term that may make a missed row hold."""
+        """List, for each linear term, the nearest value of its variable that may make a violated row hold."""
         activity = evaluate(row.terms, point)
         shortfall = clamped(activity, Domain(row.low, row.high)) - activity
         mends = []

@@ -29,10 +29,10 @@ def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int,
     [(0, 't')]
     """
     continuous = continuous_names(model)
-    is_straight = len(model.objective or {}) > 2 and all(is_linear(row.terms) for row in model.rows)
-    if is_straight and not 0 < len(continuous) <= sum(row.low == row.high for row in model.rows):
+    has_linear_rows = len(model.objective or {}) > 2 and all(is_linear(row.terms) for row in model.rows)
+    if has_linear_rows and not 0 < len(continuous) <= sum(row.low == row.high for row in model.rows):
         return []
-    search = _Search(model, relaxing)
+    search = _DefinitionSearch(model, relaxing)
     search.substitute_all(search.is_carrier)
     steps = list(search.steps)
     left = [name for name in continuous if name in search.state.variables]
@@ -46,7 +46,7 @@ def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int,
     return steps
 
 
-class _Search:
+class _DefinitionSearch:
     def __init__(self, model: Model, relaxing: bool) -> None:
         # Without the bound of t, the same points are best only if t is the whole objective.
         self.state = Substitution(model, relaxing and len(model.objective or {}) == 1)
@@ -56,17 +56,17 @@ class _Search:
         self._room, self._meter = term_count(model) + _SPARE_TERMS, Meter()
 
     def is_carrier(self, name: str) -> bool:
-        """Tell whether a variable stands in one row for the whole objective, or for a curved part of it."""
+        """Tell whether a variable stands in one row for the whole objective, or for a nonlinear part."""
         state, goal = self.state, self.state.objective.terms
         if ((name, 1),) not in goal or len(state.rows_of[name]) != 1:
             return False
         domain, (position,) = state.variables[name], state.rows_of[name]
         if len(goal) - (() in goal) == 1:
             return True
-        curved = self._curved(position)
-        return bool(curved) and name not in curved and not (domain.integer and is_bounded(domain))
+        nonlinear = self._nonlinear_names(position)
+        return bool(nonlinear) and name not in nonlinear and not (domain.integer and is_bounded(domain))
 
-    def _curved(self, position: int) -> set[str]:
+    def _nonlinear_names(self, position: int) -> set[str]:
         """Return the variables of a row's products."""
         terms = self.state.row_at(position).terms
         if position not in self._products or self._products[position][0] is not terms:
@@ -89,7 +89,7 @@ class _Search:
         if (others and state.size_of(position)[0]) or self._tries[position] > _TRIES_A_ROW:
             return False
         self._tries[position] += 1
-        if name in self._curved(position):
+        if name in self._nonlinear_names(position):
             return False
         try:
             value = state.value_of(position, name)[0]

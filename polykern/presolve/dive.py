@@ -1,43 +1,35 @@
-"""Depth-first search over the integer variables, with bounds passed from row to row. Rows have any degree."""
+"""Diving: depth-first search over the integer variables with domain propagation, at any degree."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 
 from polykern.certificates.bounds import implied_bounds
 from polykern.certificates.fields import Meter
 from polykern.core.clock import Work
 from polykern.core.errors import LimitError, OutOfReachError
-from polykern.core.intervals import terms_range
+from polykern.core.intervals import is_empty, terms_range
 from polykern.core.limits import current, require
-from polykern.core.model import Domain, Model, between, is_feasible, names_in
+from polykern.core.model import Domain, Model, is_feasible
 from polykern.core.numbers import Number, shorten
-from polykern.core.rows import clamped, is_bounded
-from polykern.presolve.propagation import Propagation, may_tighten
+from polykern.core.rows import clamped, is_bounded, is_fixed, rows_by_variable
+from polykern.presolve.propagation import Propagation, RowQueue, may_tighten
 
 # After a branching, a row passes bounds on this often at most.
 _VISITS = 3
 
 
 class Dive:
-    """The search. It raises :class:`OutOfReachError` when its work is spent."""
+    """One dive. It raises :class:`OutOfReachError` when its work is spent."""
 
     def __init__(self, model: Model, work: int, falling: Collection[str] = ()) -> None:
         """The variables in ``falling`` try their largest value first."""
-        self._rows, self._box, self._work, self._falling = (
-            model.rows,
-            dict(model.variables),
-            Work(work),
-            falling,
-        )
+        self._rows, self._box = model.rows, dict(model.variables)
+        self._work, self._falling = Work(work), falling
         self._names = [name for name, domain in model.variables.items() if domain.integer]
         self._trail: list[tuple[str, Domain]] = []
-        self._rows_of: dict[str, list[int]] = {name: [] for name in model.variables}
-        for position, row in enumerate(model.rows):
-            for name in names_in(row.terms):
-                self._rows_of[name].append(position)
+        self._rows_of = rows_by_variable(enumerate(model.rows))
 
     def assignments(self) -> Iterator[dict[str, Number]]:
         """Yield values of all integer variables that no row's range rules out. Rising ones come in order."""
@@ -46,16 +38,16 @@ class Dive:
         # Each entry: how much of the trail stands, the next variable's place, and its range, if any.
         stack: list[tuple[int, int, Domain | None]] = [(len(self._trail), 0, None)]
         while stack:
-            standing, place, kind = stack.pop()
+            standing, place, domain = stack.pop()
             self._work.spend(20)
             while len(self._trail) > standing:
                 name, old = self._trail.pop()
                 self._box[name] = old
-            if kind is not None:
-                self._narrow(self._names[place], kind)
+            if domain is not None:
+                self._set_domain(self._names[place], domain)
                 if not self._propagate(self._rows_of[self._names[place]]):
                     continue
-            while place < len(self._names) and _is_fixed(self._box[self._names[place]]):
+            while place < len(self._names) and is_fixed(self._box[self._names[place]]):
                 place += 1
             if place == len(self._names):
                 yield {name: self._box[name].low or 0 for name in self._names}
@@ -63,16 +55,14 @@ class Dive:
                 parts = _parts(self._box[self._names[place]], self._names[place] in self._falling)
                 stack += [(len(self._trail), place, part) for part in reversed(parts)]
 
-    def _narrow(self, name: str, domain: Domain) -> None:
+    def _set_domain(self, name: str, domain: Domain) -> None:
         self._trail.append((name, self._box[name]))
         self._box[name] = domain
 
     def _propagate(self, positions: Iterable[int]) -> bool:
         """Tighten the box by some rows and those that they reach; tell whether all can still hold."""
-        queue = deque(positions)
-        waiting, visits = set(queue), dict.fromkeys(queue, 1)
-        while queue:
-            waiting.remove(position := queue.popleft())
+        queue = RowQueue(positions, _VISITS)
+        for position in queue:
             row = self._rows[position]
             self._work.spend(2 + len(row.terms))
             if not may_tighten(row, self._box):
@@ -84,15 +74,11 @@ class Dive:
             except LimitError:
                 continue
             pairs = [(least, row.high), (row.low, most), *(domain[:2] for domain in found.values())]
-            if any(low is not None and high is not None and low > high for low, high in pairs):
+            if any(is_empty(*pair) for pair in pairs):
                 return False
             for name, domain in found.items():
-                self._narrow(name, domain)
-                for other in self._rows_of[name]:
-                    if other not in waiting and visits.get(other, 0) < _VISITS:
-                        visits[other] = visits.get(other, 0) + 1
-                        waiting.add(other)
-                        queue.append(other)
+                self._set_domain(name, domain)
+                queue.add(self._rows_of[name])
         return True
 
 
@@ -113,10 +99,6 @@ def all_points(model: Model) -> Iterator[dict[str, Number]]:
         yield point
 
 
-def _is_fixed(domain: Domain) -> bool:
-    return domain.low is not None and domain.low == domain.high
-
-
 def _parts(domain: Domain, falling: bool) -> list[Domain]:
     """Split a range into the value to try first and the rest, a wide rest in halves."""
     low, high, _ = domain
@@ -129,4 +111,4 @@ def _parts(domain: Domain, falling: bool) -> list[Domain]:
     else:
         middle = (low + high) // 2
         parts = [(low, low), (low + 1, middle), (middle + 1, high)]
-    return [Domain(low, high) for low, high in parts if low is None or between(low, None, high)]
+    return [Domain(low, high) for low, high in parts if not is_empty(low, high)]

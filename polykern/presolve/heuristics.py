@@ -11,16 +11,16 @@ import dataclasses
 import itertools
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from polykern.certificates.answers.presolve import with_tightened_rows
-from polykern.certificates.bounds import intersection
 from polykern.certificates.linear_form import linearized
 from polykern.core.clock import Clock
 from polykern.core.errors import LimitError, OutOfReachError, SolverError
-from polykern.core.intervals import times
+from polykern.core.intervals import intersection, is_empty, times
 from polykern.core.model import (
+    Assignment,
     Domain,
     Model,
     Row,
@@ -35,14 +35,14 @@ from polykern.core.model import (
     term_count,
 )
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import clamped, fixed, nonlinear_names, normalized, substituted, within
+from polykern.core.rows import clamped, fixed, is_integral, nonlinear_names, normalized, substituted, within
 from polykern.core.runtime import in_bulk
 from polykern.lp.deciding import Verdict, decide
 from polykern.lp.highs import HighsModel
 from polykern.presolve.dive import Dive
 from polykern.presolve.local_search import improved
 from polykern.presolve.numerics import HARMFUL_BIG_M, big_m_of
-from polykern.presolve.propagation import narrowed
+from polykern.presolve.propagation import propagated
 
 _TOLERANCE = Fraction(1, 10**6)
 _DENOMINATORS = (10**2, 10**4, 10**9)
@@ -53,8 +53,8 @@ _SIMPLEX_WORK = 3_000_000
 
 def best_given(
     model: Model,
-    values: Mapping[str, Number],
-    start: Mapping[str, Number] | None = None,
+    values: Assignment,
+    start: Assignment | None = None,
     work: int | None = None,
 ) -> Verdict:
     """Minimise over the other variables, which must be continuous and then occur only linearly."""
@@ -70,12 +70,12 @@ def best_given(
             ((((name, _),), value),) = row.terms.items()
             interval = times(value if value in (1, -1) else 1 / Fraction(value), (row.low, row.high))
             low, high = intersection(variables[name][:2], interval)
-            if low is not None and high is not None and low > high:
+            if is_empty(low, high):
                 return Verdict("infeasible")
             variables[name] = Domain(low, high, False)
         elif not between(0, row.low, row.high):
             return Verdict("infeasible")
-    # Switches that are off hold most variables at 0.
+    # Binary variables at 0 hold most variables at 0.
     zeros = {name: 0 for name, (low, high, _) in variables.items() if low == high == 0}
     variables = {name: domain for name, domain in variables.items() if name not in zeros}
     rows = [row._replace(terms=substituted(row.terms, zeros)) for row in rows]
@@ -89,8 +89,8 @@ def best_given(
     return Verdict(status, {name: simplest(both[name]) for name in model.variables})
 
 
-def _roundings(model: Model, guess: Mapping[str, Number]) -> Iterator[dict[str, Number]]:
-    """Round the integer variables to the nearest, and then up: a switch at 10^-7 was meant to be on."""
+def _roundings(model: Model, guess: Assignment) -> Iterator[dict[str, Number]]:
+    """Round the integer variables to the nearest, and then up: a binary at 10^-7 was meant to be 1."""
     domains = {name: domain for name, domain in model.variables.items() if domain.integer}
     nearest = {name: clamped(round(guess[name]), domain) for name, domain in domains.items()}
     yield nearest
@@ -99,7 +99,7 @@ def _roundings(model: Model, guess: Mapping[str, Number]) -> Iterator[dict[str, 
         yield upwards
 
 
-def _in_products(model: Model, guess: Mapping[str, Number], names: list[str]) -> Iterator[dict[str, Number]]:
+def _in_products(model: Model, guess: Assignment, names: list[str]) -> Iterator[dict[str, Number]]:
     """Yield values for continuous variables in products: simple fractions, then slightly moved ones."""
     simple = [
         {name: Fraction(guess[name]).limit_denominator(most) for name in names} for most in _DENOMINATORS
@@ -110,7 +110,7 @@ def _in_products(model: Model, guess: Mapping[str, Number], names: list[str]) ->
 
 
 @in_bulk()
-def completed(model: Model, guess: Mapping[str, Number]) -> dict[str, Number] | None:
+def completed(model: Model, guess: Assignment) -> dict[str, Number] | None:
     """Return a feasible point of a minimisation near a guess, or ``None`` if we find none."""
     for integers in _roundings(model, guess):
         if len(integers) == len(model.variables):
@@ -125,18 +125,16 @@ def completed(model: Model, guess: Mapping[str, Number]) -> dict[str, Number] | 
     return None
 
 
-def is_as_good(model: Model, point: Mapping[str, Number], guess: Mapping[str, Number]) -> bool:
+def is_as_good(model: Model, point: Assignment, guess: Assignment) -> bool:
     """Tell whether a point is no worse than the guess, but for the solver's tolerance in continuous terms."""
     objective = model.objective or {}
     scale = sum(
         abs(Fraction(value)) + abs(Fraction(evaluate({key: value}, guess)))
         for key, value in objective.items()
-        if not all(model.variables[name].integer for name, _ in key)
+        if not is_integral([key], model.variables)
     )
     return evaluate(objective, point) <= evaluate(objective, guess) + 4 * _TOLERANCE * scale
 
-
-Point = dict[str, Number]
 
 #: Where a big M has no bound to cut it to, its variables are tried within these distances of 0.
 _RADII = (2**8, 2**14, 2**20, 2**30)
@@ -154,62 +152,62 @@ _DIVE_POINTS = 50
 
 
 def find_point(
-    model: Model, listen: Callable[[Point], object] | None = None, any_point: bool = False
-) -> Point | None:
+    model: Model, listen: Callable[[Assignment], object] | None = None, any_point: bool = False
+) -> Assignment | None:
     """Return the best feasible point that we find, or ``None``. It is the same with ``listen`` and without.
 
     ``listen`` gets each better point as it is found, also while HiGHS runs, so the search may be killed.
     With ``any_point``, the search ends as soon as it has one.
     """
-    best: Point | None = None
-    feasible, checker = normalized(model), _Checker(model, listen)
+    best: Assignment | None = None
+    tightened, keeper = normalized(model), _PointKeeper(model, listen)
     for _ in range(_ROUNDS):
         try:
-            feasible = feasible and narrowed(feasible, best, is_plain=True, only_optimal=True)
+            tightened = tightened and propagated(tightened, best, is_normalized=True, only_optimal=True)
         except LimitError:
             break
-        if feasible is None:
+        if tightened is None:
             break
-        before, feasible = best, with_tightened_rows(feasible)
-        checker.enter(feasible)
-        troubled = big_m_names(feasible)
+        before, tightened = best, with_tightened_rows(tightened)
+        keeper.enter(tightened)
+        troubled = big_m_names(tightened)
         if listen is not None and best is None:
             # The smallest box may hold no point, and showing that can take long.
-            for trial in itertools.islice(_trials(feasible, troubled, _RADII[1:]), bool(troubled)):
+            for trial in itertools.islice(_trials(tightened, troubled, _RADII[1:]), bool(troubled)):
                 if (
-                    hasty := checker.best_of(_guesses(trial, None, checker, is_hasty=True), None)
+                    hasty := keeper.best_of(_guesses(trial, None, keeper, is_hasty=True), None)
                 ) and any_point:
                     return hasty
-        for trial in _trials(feasible, troubled, _RADII):
-            best = checker.best_of(_guesses(trial, best, checker), best)
+        for trial in _trials(tightened, troubled, _RADII):
+            best = keeper.best_of(_guesses(trial, best, keeper), best)
             if best is not before:
                 break
         if best is None:
-            best = checker.best_of(_dived(feasible), None, tries=_DIVE_POINTS)
-        if best is not None and best is not before and nonlinear_names(feasible):
-            best = checker.best_of([improved(feasible, best)], best)
+            best = keeper.best_of(_dived(tightened), None, tries=_DIVE_POINTS)
+        if best is not None and best is not before and nonlinear_names(tightened):
+            best = keeper.best_of([improved(tightened, best)], best)
         # Only a big M or a condition gains from another round, in the smaller box.
         if best is before or any_point or not model.objective or not troubled:
             break
     return best
 
 
-class _Checker:
-    """Makes guesses exact within a region of a model, and tells a listener of each better point."""
+class _PointKeeper:
+    """Keeps guesses as exact points of the tightened model, and tells a listener of each better one."""
 
-    def __init__(self, model: Model, listen: Callable[[Point], object] | None) -> None:
-        self._model, self._region, self._listen = model, model, listen
+    def __init__(self, model: Model, listen: Callable[[Assignment], object] | None) -> None:
+        self._model, self._tightened, self._listen = model, model, listen
         self._told: Number | None = None
-        self._last: tuple[Point, Point | None] | None = None
+        self._last: tuple[Assignment, Assignment | None] | None = None
         self._resting = Clock(0)
 
-    def enter(self, feasible: Model) -> None:
-        self._region, self._last = feasible, None
+    def enter(self, tightened: Model) -> None:
+        self._tightened, self._last = tightened, None
 
-    def _exact(self, guess: Point) -> Point | None:
+    def _exact(self, guess: Assignment) -> Assignment | None:
         if self._last is not None and self._last[0] == guess:
             return self._last[1]
-        point = completed(self._region, guess)
+        point = completed(self._tightened, guess)
         if point is not None and not is_feasible(self._model, point):
             point = None
         if point is not None and self._listen is not None:
@@ -220,7 +218,9 @@ class _Checker:
         self._last = guess, point
         return point
 
-    def best_of(self, guesses: Iterable[Point], best: Point | None, tries: int = 1) -> Point | None:
+    def best_of(
+        self, guesses: Iterable[Assignment], best: Assignment | None, tries: int = 1
+    ) -> Assignment | None:
         """Make guesses exact until ``tries`` of them are feasible, and return the best point."""
         for point in map(self._exact, guesses):
             if point is not None:
@@ -234,7 +234,7 @@ class _Checker:
         """Tell whether someone listens, and HiGHS has had its share of the time since the last guess."""
         return self._listen is not None and self._resting.left() <= 0
 
-    def pass_on(self, guess: Point) -> None:
+    def pass_on(self, guess: Assignment) -> None:
         """Make a guess exact for the listener alone."""
         clock = Clock()
         self._exact(guess)
@@ -251,18 +251,21 @@ def big_m_names(model: Model) -> list[str]:
     return names_in(key for row in rows for key in row.terms)
 
 
-def _trials(feasible: Model, names: list[str], radii: Sequence[int]) -> Iterator[Model]:
+def _trials(tightened: Model, names: list[str], radii: Sequence[int]) -> Iterator[Model]:
     """Yield the model in ever larger boxes on the named variables, and then as it is."""
     for radius in radii if names else ():
-        box = {**feasible.variables, **{name: within(feasible.variables[name], 0, radius) for name in names}}
-        if box == feasible.variables:
+        box = {
+            **tightened.variables,
+            **{name: within(tightened.variables[name], 0, radius) for name in names},
+        }
+        if box == tightened.variables:
             break
-        if trial := narrowed(dataclasses.replace(feasible, variables=box)):
+        if trial := propagated(dataclasses.replace(tightened, variables=box)):
             yield with_tightened_rows(trial)
-    yield feasible
+    yield tightened
 
 
-def _slopes(model: Model, point: Mapping[str, Number] | None) -> Terms:
+def _slopes(model: Model, point: Assignment | None) -> Terms:
     """Return the objective's gradient at a point, or near the middle of the box: HiGHS gets no products."""
     goal = model.objective or {}
     if is_linear(goal):
@@ -279,7 +282,9 @@ def _slopes(model: Model, point: Mapping[str, Number] | None) -> Terms:
     )
 
 
-def _guesses(trial: Model, best: Point | None, checker: _Checker, is_hasty: bool = False) -> Iterator[Point]:
+def _guesses(
+    trial: Model, best: Assignment | None, keeper: _PointKeeper, is_hasty: bool = False
+) -> Iterator[Assignment]:
     """Yield the last points that HiGHS finds in a few nodes, best first; if hasty, it stops at the first."""
     model = linearized(dataclasses.replace(trial, objective=_slopes(trial, best)))
     if model is None or nonlinear_names(model) or not model.variables:
@@ -290,9 +295,9 @@ def _guesses(trial: Model, best: Point | None, checker: _Checker, is_hasty: bool
     untold: deque[list[float]] = deque(maxlen=1)
 
     def tell() -> None:
-        if untold and checker.has_time():
+        if untold and keeper.has_time():
             for guess in _as_points(trial, [untold.pop()]):
-                checker.pass_on(guess)
+                keeper.pass_on(guess)
 
     def take(values: list[float]) -> None:
         found.append(values)
@@ -313,7 +318,7 @@ def _guesses(trial: Model, best: Point | None, checker: _Checker, is_hasty: bool
     yield from _as_points(trial, reversed(found))
 
 
-def _as_points(trial: Model, solutions: Iterable[list[float]]) -> Iterator[Point]:
+def _as_points(trial: Model, solutions: Iterable[list[float]]) -> Iterator[Assignment]:
     for values in solutions:
         if all(map(math.isfinite, values)):
             yield {
@@ -321,10 +326,10 @@ def _as_points(trial: Model, solutions: Iterable[list[float]]) -> Iterator[Point
             }
 
 
-def _dived(feasible: Model) -> Iterator[Point]:
+def _dived(tightened: Model) -> Iterator[Assignment]:
     """Yield guesses whose integer values come from a search with exact bounds."""
-    falling = {key[0][0] for key, slope in _slopes(feasible, None).items() if slope < 0}
-    near_zero = {name: clamped(0, domain) for name, domain in feasible.variables.items()}
+    falling = {key[0][0] for key, slope in _slopes(tightened, None).items() if slope < 0}
+    near_zero = {name: clamped(0, domain) for name, domain in tightened.variables.items()}
     with contextlib.suppress(OutOfReachError):
-        for _, values in zip(range(4 * _DIVE_POINTS), Dive(feasible, _DIVE_WORK, falling).assignments()):
+        for _, values in zip(range(4 * _DIVE_POINTS), Dive(tightened, _DIVE_WORK, falling).assignments()):
             yield {**near_zero, **values}

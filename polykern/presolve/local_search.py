@@ -1,7 +1,8 @@
 """Tabu search on the polynomial itself, for good points of an integer program. It steers by floating point.
 
-A move changes one variable by 1, or changes a choice. Broken rows count by weights, which rise while they
-stay broken and fall while all hold, so the search moves along the border of the feasible points.
+A move changes one variable by 1, or moves the 1 within a set-partitioning row. Violated rows count by
+weights, which rise while they stay violated and fall while all hold, so the search follows the border of
+the feasible set.
 """
 
 from __future__ import annotations

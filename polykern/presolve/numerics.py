@@ -1,8 +1,8 @@
-"""Which numbers each kind of solver can take: sizes, tolerances and big Ms.
+"""Which numbers each solver can take: sizes, tolerances and big Ms.
 
 HiGHS and SCIP take a value within 10^-6 of an integer for that one, and a row within 10^-6 of its side, or
 of a millionth of its side, for one that holds. We ask how far that lets each row move. This is a rule of
-thumb: it proves no answer right.
+thumb: it proves no result right.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from polykern.core.model import (
     unit_bits,
 )
 from polykern.core.numbers import Number, absolute, common_denominator, format_rough, shorten, to_number
-from polykern.core.rows import magnitude
+from polykern.core.rows import is_integral, magnitude
 
 #: CP-SAT keeps every bound and activity within half of the range of a signed 64-bit integer.
 CPSAT_BITS = 62
@@ -65,16 +65,12 @@ def bound_advice(name: str, may_keep_less: bool) -> str:
     return f"give {shorten(name)} tighter bounds, or use polykern solve"
 
 
-def _whole_rows(model: Model) -> Iterator[Row]:
+def _cleared_rows(model: Model) -> Iterator[Row]:
     return map(cleared, [objective_row(model.objective or {}), *model.rows])
 
 
-def _ends(model: Model) -> list[Number]:
-    return [end for domain in model.variables.values() for end in domain[:2] if end is not None]
-
-
 def activity(terms: Terms, variables: Mapping[str, Domain]) -> Number:
-    """Bound the size of every partial sum of the terms. An open end of a monomial counts as one."""
+    """Bound the size of every partial sum of the terms. A missing bound of a monomial counts as one."""
     below: Number = 0
     above: Number = 0
     for key, value in terms.items():
@@ -86,8 +82,8 @@ def activity(terms: Terms, variables: Mapping[str, Domain]) -> Number:
 
 def largest(model: Model) -> Number:
     """Return the largest bound, coefficient, side or activity."""
-    sizes = [absolute(end) for end in _ends(model)]
-    for _, terms, low, high in _whole_rows(model):
+    sizes = [absolute(end) for domain in model.variables.values() for end in domain[:2] if end is not None]
+    for _, terms, low, high in _cleared_rows(model):
         sizes += [activity(terms, model.variables), *terms.values(), low or 0, high or 0]
     return max(max(sizes), -min(sizes))
 
@@ -99,7 +95,7 @@ def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:
             return Obstacle(
                 f"a bound of {shorten(name)} is {format_rough(size)}", bound_advice(name, may_keep_less)
             )
-    for place, row in enumerate(_whole_rows(model)):
+    for place, row in enumerate(_cleared_rows(model)):
         if (needed := max(int(activity(row.terms, model.variables)).bit_length(), row_bits(row))) <= bits:
             continue
         wide = next((name for name in names_in(row.terms) if is_wide(model.variables[name])), None)
@@ -159,12 +155,12 @@ def is_troublesome(objective: Terms) -> bool:
     That is so if two costs are within its tolerance, or if they are long numbers that were never doubles.
     """
     sizes = sorted({0, *(absolute(value) for value in objective.values())})
-    gap = min((larger - smaller for smaller, larger in itertools.pairwise(sizes)), default=1)
+    least_difference = min((larger - smaller for smaller, larger in itertools.pairwise(sizes)), default=1)
     is_long = row_bits(objective_row(objective)) > TOLERANCE_BITS + 10
     were_doubles = sizes[-1] < 2**TOLERANCE_BITS and all(
         to_number(repr(float(each))) == each for each in sizes
     )
-    return gap * 2**TOLERANCE_BITS < max(1, sizes[-1]) or (is_long and not were_doubles)
+    return least_difference * 2**TOLERANCE_BITS < max(1, sizes[-1]) or (is_long and not were_doubles)
 
 
 #: From this big M on, an integer variable's tolerance of 10^-6 moves another by half a unit.
@@ -221,7 +217,7 @@ def _obstacles(model: Model, may_keep_less: bool) -> Iterator[Obstacle]:
     finest = _finest_amount(model)
     for row in model.rows:
         if indicator := as_indicator(row, model.variables):
-            row = indicator.row  # solvers branch on its switch, and multiply nothing by it
+            row = indicator.row  # solvers branch on its binary, and multiply nothing by it
         names = names_in(row.terms)
         wide = next((name for name in names if is_wide(model.variables[name])), None)
         advice = _EXACT_SOLVER if wide is None else bound_advice(wide, may_keep_less)
@@ -245,9 +241,11 @@ def _obstacles(model: Model, may_keep_less: bool) -> Iterator[Obstacle]:
 
 def _movement(row: Row, variables: Mapping[str, Domain], finest: Number) -> str:
     """Say how far tolerances can move a row, if that is too far."""
-    by_integers = sum(_size(value) * _slope(key, variables) for key, value in row.terms.items())
-    side = max(_size(row.low or 0), _size(row.high or 0))
-    continuous = {key: _size(value) for key, value in row.terms.items() if _is_continuous(key, variables)}
+    by_integers = sum(absolute(value) * _slope(key, variables) for key, value in row.terms.items())
+    side = max(absolute(row.low or 0), absolute(row.high or 0))
+    continuous = {
+        key: absolute(value) for key, value in row.terms.items() if not is_integral([key], variables)
+    }
     if not continuous:
         # The row's value at a rounded point is a whole number of units, so less than one does no harm.
         units = (
@@ -267,14 +265,6 @@ def _movement(row: Row, variables: Mapping[str, Domain], finest: Number) -> str:
     return f"errors of 10^-6 let {shorten(key[0][0])} move by {format_rough(distance)}"
 
 
-def _size(value: Number) -> Number:
-    return absolute(value)
-
-
-def _is_continuous(key: Monomial, variables: Mapping[str, Domain]) -> bool:
-    return not all(variables[name].integer for name, _ in key)
-
-
 def _slope(key: Monomial, variables: Mapping[str, Domain]) -> int:
     """Bound how fast a monomial changes with its integer variables. A missing bound counts as 1."""
     sizes = [max(1, magnitude(variables[name])) for name, _ in key]
@@ -288,8 +278,8 @@ def _finest_amount(model: Model) -> Number:
     """Return the smallest amount, up to 1, that a side or a bound asks of a continuous variable."""
     amounts: list[Number] = [1]
     for low, high, integer in model.variables.values():
-        amounts += [_size(end) for end in (low, high) if end and not integer]
+        amounts += [absolute(end) for end in (low, high) if end and not integer]
     for _, terms, low, high in model.rows:
-        sizes = [_size(value) for key, value in terms.items() if _is_continuous(key, model.variables)]
-        amounts += [Fraction(_size(side), max(sizes)) for side in (low, high) if side and sizes]
+        sizes = [absolute(value) for key, value in terms.items() if not is_integral([key], model.variables)]
+        amounts += [Fraction(absolute(side), max(sizes)) for side in (low, high) if side and sizes]
     return min(amounts)

@@ -14,6 +14,7 @@ from polykern.certificates.fields import Meter
 from polykern.certificates.replay import cutoff_row
 from polykern.core.clock import Clock
 from polykern.core.errors import CertificateError, LimitError
+from polykern.core.intervals import is_empty
 from polykern.core.limits import current, limits
 from polykern.core.model import (
     BINARY,
@@ -28,7 +29,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import is_bounded, normalized, span
+from polykern.core.rows import is_bounded, normalized, rows_by_variable, span
 from polykern.core.runtime import in_bulk
 from polykern.lp.highs import FloatingLP
 from polykern.presolve.numerics import USEFUL_BIG_M, big_m_of, is_wide
@@ -44,13 +45,13 @@ def network_steps(model: Model, flows: Flows) -> Iterator[BoundStep]:
             if len(rows := flows.harmed_by_less(name)) <= 2
         }
         nodes = {position for rows in harmed.values() for position in rows}
-        ends = {
+        incidences = {
             name: rows for name in harmed if len(rows := [k for k in flows.rows_of[name] if k in nodes]) <= 2
         }
         factors: dict[int, Number] = {}
         for first in sorted(nodes):
             if first not in factors:
-                part, arcs = _connected(model, first, ends, factors)
+                part, arcs = _connected(model, first, incidences, factors)
                 # One equation gives nothing that it does not give as a row.
                 if arcs and (len(part) > 1 or model.rows[first].low != model.rows[first].high):
                     yield BoundStep(
@@ -59,18 +60,18 @@ def network_steps(model: Model, flows: Flows) -> Iterator[BoundStep]:
 
 
 def _connected(
-    model: Model, first: int, ends: dict[str, list[int]], factors: dict[int, Number]
+    model: Model, first: int, incidences: dict[str, list[int]], factors: dict[int, Number]
 ) -> tuple[list[int], list[str]]:
     """Follow arcs from a node, and scale each node so that the arc by which it is reached cancels."""
     part, arcs, factors[first] = [first], dict[str, None](), 1
     for position in part:
         for key, value in model.rows[position].terms.items():
-            if not is_variable(key) or (name := key[0][0]) not in ends:
+            if not is_variable(key) or (name := key[0][0]) not in incidences:
                 continue
             if not arcs:
                 factors[first] = simplest(1 / Fraction(value))
             arcs[name] = None
-            for other in ends[name]:
+            for other in incidences[name]:
                 if other not in factors:
                     factors[other] = simplest(
                         Fraction(-factors[position] * value, model.rows[other].terms[key])
@@ -84,7 +85,7 @@ _VISITS = 10
 _SPARE_BITS = 4096
 _SHORT_BITS = 16
 # The checker's work for all the ellipsoids of a model; a variable that spans no more than this needs none.
-_ELLIPSOID_WORK, _NARROW = 1_000_000, 3
+_ELLIPSOID_WORK, _SMALL_SPAN = 1_000_000, 3
 
 
 def may_tighten(row: Row, box: Mapping[str, Domain]) -> bool:
@@ -115,8 +116,29 @@ def may_tighten(row: Row, box: Mapping[str, Domain]) -> bool:
     )
 
 
+class RowQueue:
+    """The rows that wait for propagation. Each comes out at most ``most`` times, and ``skipped`` never."""
+
+    def __init__(self, positions: Iterable[int], most: int, skipped: int | None = None) -> None:
+        self._queue, self._most = deque(positions), most
+        self._waiting, self._visits = {*self._queue, skipped}, dict.fromkeys(self._queue, 1)
+
+    def __iter__(self) -> Iterator[int]:
+        while self._queue:
+            self._waiting.remove(position := self._queue.popleft())
+            yield position
+
+    def add(self, positions: Iterable[int]) -> None:
+        """Let some rows wait again."""
+        for position in positions:
+            if position not in self._waiting and self._visits.get(position, 0) < self._most:
+                self._visits[position] = self._visits.get(position, 0) + 1
+                self._waiting.add(position)
+                self._queue.append(position)
+
+
 class Propagation:
-    """A box that holds every feasible point, or with a ``point`` all that are as good, and its proof."""
+    """Tightened domains with their proof. They hold every feasible point, or all as good as ``point``."""
 
     @in_bulk()
     def __init__(
@@ -143,10 +165,7 @@ class Propagation:
         self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal=True), _ELLIPSOID_WORK
         sizes = list(map(row_bits, self.rows))
         self._longest = _SPARE_BITS + 2 * max(sizes, default=0)
-        self._rows_of: dict[str, list[int]] = {}
-        for position, row in enumerate(self.rows):
-            for name in names_in(row.terms):
-                self._rows_of.setdefault(name, []).append(position)
+        self._rows_of = rows_by_variable(enumerate(self.rows))
         # The bound that a big M gives is mostly beaten by another row's, so those rows wait.
         order = sorted(range(len(model.rows)), key=lambda position: sizes[position] > _SHORT_BITS)
         self._propagate(order, skipped=self.cutoff)
@@ -193,18 +212,13 @@ class Propagation:
 
     def _propagate(self, positions: Iterable[int], skipped: int | None = None) -> None:
         """Pass bounds from row to row, starting at these."""
-        queue = deque(positions)
-        waiting, visits = {*queue, skipped}, dict.fromkeys(queue, 1)
-        while queue and self._clock.left() > 0:
-            waiting.remove(position := queue.popleft())
-            if not may_tighten(self.rows[position], self.box):
-                continue
-            for name in self._apply(BoundStep(row=position, variables=[])):
-                for other in self._rows_of[name]:
-                    if other not in waiting and visits.get(other, 0) < _VISITS:
-                        visits[other] = visits.get(other, 0) + 1
-                        waiting.add(other)
-                        queue.append(other)
+        queue = RowQueue(positions, _VISITS, skipped)
+        for position in queue:
+            if self._clock.left() <= 0:
+                return
+            if may_tighten(self.rows[position], self.box):
+                for name in self._apply(BoundStep(row=position, variables=[])):
+                    queue.add(self._rows_of[name])
 
     def _apply(self, step: BoundStep, meter: Meter | None = None) -> list[str]:
         """Enter in a step the variables that its source bounds, and record it if there are any."""
@@ -215,7 +229,7 @@ class Propagation:
             )
         except (CertificateError, LimitError):
             found = {}
-        if any(low is not None and high is not None and low > high for low, high, _ in found.values()):
+        if any(is_empty(low, high) for low, high, _ in found.values()):
             self.infeasible, found = True, {}
         for name, domain in found.items():
             if all((end or 0).numerator.bit_length() <= self._longest for end in domain[:2]):
@@ -243,18 +257,18 @@ class Propagation:
 
 
 def _is_roomy(domain: Domain) -> bool:
-    return not is_bounded(domain) or span(domain) > _NARROW
+    return not is_bounded(domain) or span(domain) > _SMALL_SPAN
 
 
-def narrowed(
+def propagated(
     model: Model,
     point: Mapping[str, Number] | None = None,
-    is_plain: bool = False,
+    is_normalized: bool = False,
     only_optimal: bool = False,
 ) -> Model | None:
-    """Return the plain model within its inferred bounds, or ``None`` if those show it infeasible."""
+    """Return the normalized model within its propagated domains, or ``None`` if it is infeasible."""
     propagation = Propagation(model, point, only_optimal)
-    if is_plain and not propagation.infeasible and propagation.box == model.variables:
+    if is_normalized and not propagation.infeasible and propagation.box == model.variables:
         return model
     return (
         None if propagation.infeasible else normalized(dataclasses.replace(model, variables=propagation.box))
@@ -267,14 +281,14 @@ _Listener = Callable[[list[Multiple]], object] | None
 
 
 def tighten_by_sums(propagation: Propagation, wanted: Iterable[str], listen: _Listener = None) -> None:
-    """Bound the wanted variables that are still wide; with a cutoff, fix variables by their reduced costs.
+    """Tighten wide domains by LPs (OBBT); with a cutoff, also fix variables by their reduced costs.
 
     ``listen`` gets each sum that gained.
     """
     wanted = [name for name in wanted if is_wide(propagation.box[name])]
     if propagation.infeasible or (not wanted and propagation.cutoff is None):
         return
-    search = _Search(propagation, listen)
+    search = _LPBoundSearch(propagation, listen)
     if propagation.cutoff is not None:
         search.by_reduced_costs(propagation.cutoff)
     search.bound_together(wanted)
@@ -283,7 +297,7 @@ def tighten_by_sums(propagation: Propagation, wanted: Iterable[str], listen: _Li
             search.bound_alone(name, sign)
 
 
-class _Search:
+class _LPBoundSearch:
     def __init__(self, propagation: Propagation, listen: _Listener) -> None:
         self.propagation, self._listen, box = propagation, listen, propagation.box
         rows = [
@@ -332,7 +346,7 @@ class _Search:
             self._minimize(terms, [])
 
     def bound_alone(self, name: str, sign: int) -> None:
-        """Bound one variable from below (``sign`` 1) or from above, if that end is far out."""
+        """Bound one variable from below (``sign`` 1) or from above, if that bound is far out."""
         low, high, _ = domain = self.propagation.box[name]
         if is_wide(domain._replace(high=0) if sign > 0 else domain._replace(low=0)) and (
             low is None or low != high

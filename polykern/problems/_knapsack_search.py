@@ -44,7 +44,7 @@ class _Class:
 
 
 def best_by_weights(weights: list[int], profits: list[int], capacity: int, enough: int | None) -> list[int]:
-    """Answer as ``best_items`` does; all numbers are positive.
+    """Return what ``best_items`` does; all numbers are positive.
 
     The program has a count x and a profit g for each weight, and a row g ≤ line(x) for each item.
     Rows are added only where an optimum shows that they are missing.
@@ -94,12 +94,12 @@ def best_items(
 
     Given ``enough``, return any that have that much; if none do, any that fit.
     """
-    question = weights, profits, capacity, enough
-    attempts = [lambda: _expanding_core(*question, Work(work // 50))]
+    instance = weights, profits, capacity, enough
+    attempts = [lambda: _expanding_core(*instance, Work(work // 50))]
     if len(set(weights)) <= FEW_WEIGHTS:
-        attempts.append(lambda: best_by_weights(*question))
+        attempts.append(lambda: best_by_weights(*instance))
     halves = [lambda: _meet_in_the_middle(weights, profits, capacity, Work(work))]
-    core = [lambda: _expanding_core(*question, Work(work))]
+    core = [lambda: _expanding_core(*instance, Work(work))]
     return first_in_reach(*attempts, *(halves + core if len(weights) <= 44 else core + halves))
 
 

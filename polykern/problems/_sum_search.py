@@ -14,7 +14,7 @@ from polykern.core.errors import OutOfReachError
 from polykern.core.numbers import entry_type
 
 #: Finds positions among positive, increasing numbers with a sum from ``low`` to ``high``; 0 < low <= high.
-Method: TypeAlias = Callable[[list[int], int, int], list[int] | None]
+SumSearch: TypeAlias = Callable[[list[int], int, int], list[int] | None]
 
 #: The most distinct sizes for which the fixed-dimension solver is asked early, and is asked at all.
 FEW_SIZES, MOST_SIZES = 12, 20
@@ -77,9 +77,9 @@ def _in_fixed_dimension(numbers: list[int], counts: list[int], low: int, high: i
 
 
 def counts_by(
-    method: Method, numbers: list[int], counts: list[int], low: int, high: int, work: int
+    method: SumSearch, numbers: list[int], counts: list[int], low: int, high: int, work: int
 ) -> list[int] | None:
-    """Put a question with counts and signs to a method for single positive numbers.
+    """Reduce an instance with counts and signs to one of single positive numbers, for a method.
 
     Every negative number is taken at first; to give it back is then the choice.
     """
@@ -120,7 +120,7 @@ def _any_method(values: list[int], low: int, high: int, work: int) -> list[int] 
     return first_in_reach(lambda: _mostly_greedy(values, low, high, exact), lambda: exact(values, low, high))
 
 
-def _mostly_greedy(values: list[int], low: int, high: int, exact: Method) -> list[int]:
+def _mostly_greedy(values: list[int], low: int, high: int, exact: SumSearch) -> list[int]:
     """Choose all but a few numbers greedily, and those few exactly; this never proves a no.
 
     Many short numbers have many solutions, and a few more of them than they have bits usually hold one.

@@ -83,8 +83,8 @@ def solution_of(
             return interruption.answer
 
     def solve(allowances: tolerance.Allowances) -> Solution:
-        posed = tolerance.widened(model, share) if share else tolerance.with_allowances(model, allowances)
-        found = solution_from(posed, solve_in_order(posed, solve_stage))
+        relaxed = tolerance.widened(model, share) if share else tolerance.with_allowances(model, allowances)
+        found = solution_from(relaxed, solve_in_order(relaxed, solve_stage))
         proof = found.certificate and recorded(
             found.certificate, reading.snaps, allowances, share or earlier_share
         )

@@ -64,15 +64,12 @@ def verify(
     Traceback (most recent call last):
     polykern.core.errors.CertificateError: row extra: it is not a row that the certificate proves
     """
-    for name, value, kind in (
-        ("original", original, Program),
-        ("result", result, Program),
-        ("certificate", certificate, Certificate),
-    ):
-        if not isinstance(value, kind):
-            reader = "read" if kind is Program else "Certificate.load"
+    arguments = {"original": original, "result": result, "certificate": certificate}
+    for (name, value), expected in zip(arguments.items(), (Program, Program, Certificate)):
+        if not isinstance(value, expected):
+            reader = "read" if expected is Program else "Certificate.load"
             raise InputTypeError(
-                f"{name} must be a {kind.__name__}, not {type(value).__name__}; {reader} opens a file"
+                f"{name} must be a {expected.__name__}, not {type(value).__name__}; {reader} opens a file"
             )
     allowed = to_number(loss, "loss")
     if allowed < 0:

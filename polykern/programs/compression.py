@@ -92,14 +92,8 @@ class Compression(Generic[P]):
         )
 
     def _plain(self) -> Compressed:
-        return Compressed(
-            first_rank(self.original._model),
-            first_rank(self.program._model),
-            self.certificate,
-            self.rows,
-            self.max_bits,
-            self._findings,
-        )
+        models = first_rank(self.original._model), first_rank(self.program._model)
+        return Compressed(*models, self.certificate, self.rows, self.max_bits, self._findings)
 
     def _text(self, rows: int | None, fold: bool) -> str:
         changes = listed(self.original.snapped, whole=rows is None)
@@ -141,14 +135,8 @@ class Compression(Generic[P]):
         return report.latex(self._plain())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (
-            self.original,
-            self.program,
-            self.certificate,
-            [tuple(row) for row in self.rows],
-            self.max_bits,
-            self._findings._asdict(),
-        )
+        rows, findings = [tuple(row) for row in self.rows], self._findings._asdict()
+        return _unpickle, (self.original, self.program, self.certificate, rows, self.max_bits, findings)
 
 
 def _unpickle(

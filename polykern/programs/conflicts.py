@@ -38,9 +38,9 @@ class Conflict:
             f"conflict: no point meets {size} together{doubt}",
             *(f"  row {printable(name)}" for name in self.rows),
         ]
-        interval = {"min": "lower", "max": "upper"}
+        words = {"min": "lower", "max": "upper"}
         return "\n".join(
-            [*lines, *(f"  the {interval[end]} bound of {printable(name)}" for name, end in self.bounds)]
+            [*lines, *(f"  the {words[end]} bound of {printable(name)}" for name, end in self.bounds)]
         )
 
 

@@ -10,7 +10,7 @@ from polykern.core.printing import counted, name_latex, relation, terms_latex, w
 from polykern.rings import Polynomial, PolynomialRing
 from polykern.rings.polynomials.terms import as_printed
 
-# A notebook shows this many rows, terms of a row and variables of a kind, and counts the rest.
+# A notebook shows this many rows, terms of a row and variables of a domain, and counts the rest.
 _SHOWN = 12
 
 
@@ -30,7 +30,7 @@ def summary(model: Model) -> str:
     )
 
 
-def _by_kind(model: Model) -> dict[Domain, list[str]]:
+def _by_domain(model: Model) -> dict[Domain, list[str]]:
     groups: dict[Domain, list[str]] = {}
     for name, domain in model.variables.items():
         groups.setdefault(domain, []).append(name)
@@ -51,7 +51,7 @@ def text(model: Model, ring: PolynomialRing) -> str:
         for name, terms, low, high in model.rows:
             lines.append(f"  {name or None}: {relation(repr(ring._from_terms(terms)), low, high)}")
     lines.append("variables")
-    for (low, high, integer), names in _by_kind(model).items():
+    for (low, high, integer), names in _by_domain(model).items():
         lines.append(f"  {relation(', '.join(names), low, high)}  {'integer' if integer else 'real'}")
     return "\n".join(map(printable, lines))
 
@@ -73,7 +73,7 @@ def latex(model: Model, ring: PolynomialRing) -> str:
         lines.append(f"{heading} & {body} & ({word_latex(row.name)})")
     if len(model.rows) > _SHOWN:
         lines.append(rf"& \text{{({counted(len(model.rows) - _SHOWN, 'more constraint')})}} &")
-    groups = list(_by_kind(model).items())
+    groups = list(_by_domain(model).items())
     for (low, high, integer), names in groups[:_SHOWN]:
         listed = ", ".join(map(name_latex, names[:_SHOWN]))
         if len(names) > _SHOWN:

@@ -39,8 +39,8 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
     for rank, terms in enumerate(model.later_objectives, 2):
         if "optimal" not in (last.status, last.solver_status) or last.point is None:
             break
-        interval = (last.value, None) if model.maximize else (None, last.value)
-        held = make_row(f"objective {rank - 1}", stage.objective or {}, *interval)
+        sides = (last.value, None) if model.maximize else (None, last.value)
+        held = make_row(f"objective {rank - 1}", stage.objective or {}, *sides)
         stage = dataclasses.replace(stage, rows=[*stage.rows, held], objective=terms)
         last = solve(stage)
         if last.solver_status == "infeasible" and not last.proved:  # the last point meets it
@@ -54,17 +54,8 @@ def solve_in_order(model: Model, solve: Callable[[Model], Answer]) -> Answer:
     whose = " and ".join(filter(None, dict.fromkeys(trusted)))
     status = last.status if proved else "unknown" if best.point is None else "feasible"
     believed = last.status if last.proved and not proved else last.solver_status
-    return type(first)(
-        status,
-        value,
-        best.point,
-        proved,
-        last.solver,
-        reason,
-        first.bound,
-        trusted=whose,
-        solver_status=believed,
-    )
+    answer = type(first)(status, value, best.point, proved, last.solver, reason, first.bound)
+    return answer._replace(trusted=whose, solver_status=believed)
 
 
 def require_same_priorities(original: Model, result: Model) -> None:

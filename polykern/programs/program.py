@@ -54,7 +54,7 @@ class Program:
         Its generators are the variables. Without one, make variables by :meth:`new_variable`.
     bounds
         ``u`` for {-u..u} in every variable, ``(low, high)`` for all, or ``{variable: (low, high)}``.
-        ``None``, for an end or for a variable, is no bound; so is leaving a variable out.
+        ``None``, for one bound or for a variable, is no bound; so is leaving a variable out.
     real
         The generators that are continuous. All others are integer.
 
@@ -99,12 +99,12 @@ class Program:
             source._name_of(key) for key in ([real] if isinstance(real, str | Polynomial) else real)
         }
         if isinstance(bounds, Mapping):
-            interval = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
+            by_name = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
         else:
-            interval = dict.fromkeys(source.variable_names(), bounds)
+            by_name = dict.fromkeys(source.variable_names(), bounds)
         with self._changing() as model:
             for name in source.variable_names():
-                model.variables[name] = bounded(name, interval.get(name), name not in continuous)
+                model.variables[name] = bounded(name, by_name.get(name), name not in continuous)
 
     @classmethod
     def _from_model(
@@ -153,8 +153,7 @@ class Program:
 
     def _declare(self, name: str, domain: Domain) -> str:
         """Add a variable under this name, with primes appended while it is taken."""
-        while name in self._written.variables:
-            name += "'"
+        name = _model.primed(name, self._written.variables)
         self._growing_ring()._append(name)
         self._written.variables[name], self._meant, self._widening = domain, None, None
         return name
@@ -188,7 +187,7 @@ class Program:
         name = name or ("x" if not self._families else f"x{self._families}")
         whole = bool(binary or integer)
         with self._changing():
-            low, high = _model.written_bounds(bounded(name, (min, max), whole))
+            low, high = written_bounds(bounded(name, (min, max), whole))
         if (binary or nonnegative) and (low is None or low < 0):
             low = 0
         if binary and (high is None or high > 1):
@@ -221,25 +220,19 @@ class Program:
 
     def set_min(self, variables: Any, min: Any) -> None:
         """Set the lower bound of a variable or a family; ``None`` removes it."""
-        self._change(
-            variables,
-            lambda name, domain: bounded(name, (min, _model.written_bounds(domain)[1]), domain.integer),
-        )
+        self._change(variables, lambda name, old: bounded(name, (min, written_bounds(old)[1]), old.integer))
 
     def set_max(self, variables: Any, max: Any) -> None:
         """Set the upper bound of a variable or a family; ``None`` removes it."""
-        self._change(
-            variables,
-            lambda name, domain: bounded(name, (_model.written_bounds(domain)[0], max), domain.integer),
-        )
+        self._change(variables, lambda name, old: bounded(name, (written_bounds(old)[0], max), old.integer))
 
     def set_integer(self, variables: Any) -> None:
         """Make a variable or a family integer."""
-        self._change(variables, lambda name, domain: bounded(name, _model.written_bounds(domain)))
+        self._change(variables, lambda name, domain: bounded(name, written_bounds(domain)))
 
     def set_binary(self, variables: Any) -> None:
         """Make a variable or a family 0 or 1, whatever its bounds were."""
-        self._change(variables, lambda name, kind: BINARY)
+        self._change(variables, lambda name, domain: BINARY)
 
     def set_real(self, variables: Any) -> None:
         """Make a variable or a family continuous, within its bounds."""
@@ -517,17 +510,8 @@ class Program:
         from polykern.compression.compressor import compress_model
 
         point = None if start is None else exact_point(start, self._written.variables)
-        options = Options(
-            effort,
-            max_bits,
-            binary_carries,
-            keep,
-            point,
-            objective_bits,
-            substitute,
-            time_limit,
-            self._keeps_values,
-        )
+        options = Options(effort, max_bits, binary_carries, keep, point, objective_bits, substitute)
+        options = options._replace(time_limit=time_limit, keeps_values=self._keeps_values)
         if substitute:
             refuse_priorities(self._written, "substitute")
         if objective_bits is not None:
@@ -551,10 +535,8 @@ class Program:
             note = "the objectives after the first stay as written"
             findings = findings._replace(warnings=(*findings.warnings, note))
         smaller = Program._from_model(model, None if result.certificate.substituted else self, self._rounded)
-        smaller._meant, smaller._remark = (
-            Reading(model, (), smaller._rounded),
-            report.objective_remark(result),
-        )
+        smaller._meant = Reading(model, (), smaller._rounded)
+        smaller._remark = report.objective_remark(result)
         return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits, findings)
 
     def solve(
@@ -649,12 +631,8 @@ class Program:
     def copy(self) -> Program:
         """Return a program that can be changed without changing this one."""
         copy = self._from_model(_copied(self._written), self, self._rounded)
-        copy._strictly_compared, copy._snaps, copy._remark = (
-            self._strictly_compared,
-            self._snaps,
-            self._remark,
-        )
-        copy._widening = self._widening
+        copy._strictly_compared, copy._snaps = self._strictly_compared, self._snaps
+        copy._remark, copy._widening = self._remark, self._widening
         copy._meant = self._meant and self._meant._replace(model=_copied(self._meant.model))
         if self._default_family is not None:
             copy._default_family = self._default_family._in(copy)
@@ -680,15 +658,12 @@ class Program:
         variables = {
             name: (*written_bounds(domain), domain.integer) for name, domain in model.variables.items()
         }
-        plain = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
+        data = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
         later = (model.later_objectives,) if model.later_objectives else ()
         state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "_remark")}
         state |= {"snapped": self._snaps, "rounded": [tuple(number) for number in self._rounded.values()]}
-        return (
-            _unpickle,
-            (None if self._grows else self._ring, *plain, *later),
-            {k: v for k, v in state.items() if v} or None,
-        )
+        arguments = (None if self._grows else self._ring, *data, *later)
+        return _unpickle, arguments, {k: v for k, v in state.items() if v} or None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._snaps = state.pop("snapped", ())

@@ -11,14 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_mat
 
-from polykern.core.doubles import (
-    CHANCE,
-    PRINTED_DIGITS,
-    Ratio,
-    Rounded,
-    long_decimal,
-    meant,
-)
+from polykern.core.doubles import CHANCE, PRINTED_DIGITS, Ratio, Rounded, long_decimal, meant
 from polykern.core.model import Model, Row, Terms, make_domain, objectives, strict_row, written_bounds
 from polykern.core.numbers import Number, format_decimal, shorten, simplest
 from polykern.core.printing import counted
@@ -175,7 +168,7 @@ def _replaced(model: Model, found: Mapping[Ratio, Number]) -> Model:
     def interval(low: Number | None, high: Number | None) -> tuple[Number | None, Number | None]:
         new = low and number(low), high and number(high)
         if low is not None and high is not None and new[0] > new[1] and low <= high:  # type: ignore[operator]
-            return (new[0], new[0]) if new[0] != low else (new[1], new[1])  # the other end was as near
+            return (new[0], new[0]) if new[0] != low else (new[1], new[1])  # the other bound was as near
         return new
 
     def terms(old: Terms) -> Terms:

@@ -143,13 +143,13 @@ class Solution:
 
     def _gap_line(self) -> list[str]:
         """Return the distance to each bound, as a share of the value."""
-        interval = {
+        bounds = {
             "the solver's bound": self.solver_bound,
             "the proved one": None if self.proved else self.bound,
         }
         gaps = {
             name: Fraction(100 * (self.value - end), self.value)
-            for name, end in interval.items()
+            for name, end in bounds.items()
             if self.value and end is not None
         }
         words = [f"{format_rough(abs(gap)) if gap else 0}% to {name}" for name, gap in gaps.items()]

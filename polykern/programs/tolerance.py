@@ -1,4 +1,4 @@
-"""Letting the sides of rows give way: by a tolerance, or by the rounding of their numbers."""
+"""Relaxing the sides of rows: by a feasibility tolerance, or by the rounding of their numbers."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from polykern.core.conditions import as_exclusion, as_hole
 from polykern.core.doubles import DOUBLE_DIGITS, PRINTED_DIGITS, Ratio, Rounded
 from polykern.core.errors import InputError
 from polykern.core.intervals import monomial_range
-from polykern.core.model import Domain, Model, Monomial, Row, evaluate, is_variable, names_in
+from polykern.core.model import Domain, Model, Monomial, Row, evaluate, is_variable
 from polykern.core.numbers import (
     Number,
     absolute,
@@ -25,7 +25,7 @@ from polykern.core.numbers import (
     to_number,
 )
 from polykern.core.printing import counted
-from polykern.core.rows import clamped
+from polykern.core.rows import clamped, is_integral
 
 #: How far the sides of some rows give way, by their positions.
 Allowances: TypeAlias = dict[int, Number]
@@ -51,16 +51,14 @@ def to_tolerance(value: Any) -> Number | None:
 
 
 def _gives_way(row: Row, model: Model) -> bool:
-    """An ordered set or a semi-continuous variable is a choice, and stays as exact as an integer."""
-    return not (as_exclusion(row) or as_hole(row)) or all(
-        model.variables[name].integer for name in names_in(row.terms)
-    )
+    """Tell whether a row may be relaxed. An ordered set or a semi-continuous domain stays exact."""
+    return not (as_exclusion(row) or as_hole(row)) or is_integral(row.terms, model.variables)
 
 
 def _rest_of_side(side: Number, terms: Iterable[tuple[Monomial, Number]], model: Model) -> Number:
     """Return the size of a side, less what some terms can take up of it, the largest first."""
     for key, value in sorted(terms, key=lambda term: -absolute(term[1])):
-        is_integer = all(model.variables[name].integer for name, _ in key)
+        is_integer = is_integral([key], model.variables)
         amount = Fraction(side) / value
         side -= value * clamped(
             round(amount) if is_integer else amount, Domain(*monomial_range(key, model.variables))
@@ -72,7 +70,7 @@ def _big_ms(row: Row, model: Model) -> list[tuple[Monomial, Number]]:
     """List the terms in integer variables whose coefficients are far larger than all others of a row."""
     terms, count = sorted(row.terms.items(), key=lambda term: -absolute(term[1])), 0
     for place, ((key, value), (_, smaller)) in enumerate(itertools.pairwise(terms), 1):
-        if not all(model.variables[name].integer for name, _ in key):
+        if not is_integral([key], model.variables):
             break
         if absolute(value) >= _BIG_M_GAP * absolute(smaller):
             count = place
@@ -126,11 +124,9 @@ def rounding_allowances(model: Model, rounded: Mapping[Ratio, Rounded], share: F
     }
 
     def share_of(value: Number | None) -> Number:
-        return (
-            0
-            if value is None or type(value) is int
-            else shares.get((abs(value.numerator), value.denominator), 0)
-        )
+        if value is None or type(value) is int:
+            return 0
+        return shares.get((abs(value.numerator), value.denominator), 0)
 
     if not shares or (
         share == LAST_DIGITS and not any(domain.integer for domain in model.variables.values())
@@ -147,7 +143,7 @@ def rounding_allowances(model: Model, rounded: Mapping[Ratio, Rounded], share: F
         # Sums of doubles near 1 that should cancel leave a residue.
         has_residue = any(share_of(side) and absolute(side) < LAST_DIGITS for side in sides)
         has_residue = has_residue and all(absolute(value) > _WIDEST_AMOUNT for value in row.terms.values())
-        is_whole = all(model.variables[name].integer for key in row.terms for name, _ in key)
+        is_whole = is_integral(row.terms, model.variables)
         if share == LAST_DIGITS and not (is_whole or has_residue):
             continue
         own = {key: part for key, value in row.terms.items() if (part := share_of(value))}

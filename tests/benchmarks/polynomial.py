@@ -15,7 +15,7 @@ from polykern.core import worker
 from polykern.core.intervals import monomial_range
 from polykern.core.model import cleared, objective_row
 from polykern.presolve.definitions import helpful_definitions
-from polykern.presolve.propagation import narrowed
+from polykern.presolve.propagation import propagated
 from tests.benchmarks.tools import in_fresh_process, peak_megabytes, table
 from tests.shared import DATA
 
@@ -62,7 +62,7 @@ def cpsat(path):
 
     source = read(path)._model
     substituted = substitution_by(source, helpful_definitions(source)).model()
-    model, target, columns, start = narrowed(substituted), cp_model.CpModel(), {}, time.perf_counter()
+    model, target, columns, start = propagated(substituted), cp_model.CpModel(), {}, time.perf_counter()
     if model is None:
         return {"done": True, "value": None, "seconds": 0}
 

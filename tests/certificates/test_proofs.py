@@ -30,7 +30,7 @@ def vectors_of(subproblem):
 def verdicts(subproblem, vectors):
     sums = [sum(w * x for w, x in zip(subproblem.weights, b)) for b in vectors]
     return [
-        KEPT[kind](total - side) for kind, side in zip(subproblem.kinds, subproblem.sides) for total in sums
+        KEPT[kind](total - side) for kind, side in zip(subproblem.senses, subproblem.sides) for total in sums
     ]
 
 

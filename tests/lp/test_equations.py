@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from polykern.lp.equations import Equations, Matrix, quotient, solve_sparse, vector
+from polykern.lp.equations import Equations, SparseMatrix, quotient, solve_sparse, vector
 
 
 def random_rows(rng, size, length, bits):
@@ -23,7 +23,7 @@ def test_both_ways_round(size, length, bits):
     rng = random.Random(size)
     rows = random_rows(rng, size, length, bits)
     i, j, values = zip(*((i, j, a) for i, row in enumerate(rows) for j, a in row.items()))
-    equations = Equations(Matrix(np.array(i), np.array(j), vector(values), size, size))
+    equations = Equations(SparseMatrix(np.array(i), np.array(j), vector(values), size, size))
     columns = [{i: row[j] for i, row in enumerate(rows) if j in row} for j in range(size)]
     for transposed, lines in enumerate([rows, columns]):
         for sides in (
@@ -49,7 +49,7 @@ def test_dependent_rows_are_solved_only_if_they_agree(length, bits, kept):
 def test_unrelated_denominators_are_not_multiplied_up():
     size = 2000
     values = vector([10**15 + k for k in range(size)])
-    entries, unit = Equations(Matrix(np.arange(size), np.arange(size), values, size, size)).solve(
+    entries, unit = Equations(SparseMatrix(np.arange(size), np.arange(size), values, size, size)).solve(
         vector([1] * size)
     )
     assert unit == 1 and quotient(entries[7], unit) == Fraction(1, 10**15 + 7)

@@ -28,13 +28,13 @@ from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import all_terms, clamped, is_bounded, span
 
 #: The non-zero entries of a symmetric matrix, by row and column.
-Matrix: TypeAlias = dict[int, dict[int, Number]]
+Hessian: TypeAlias = dict[int, dict[int, Number]]
 
 
-def hessian_and_slopes(terms: Terms, columns: Mapping[str, int]) -> tuple[Matrix, dict[int, Number]]:
+def hessian_and_slopes(terms: Terms, columns: Mapping[str, int]) -> tuple[Hessian, dict[int, Number]]:
     """Return H and b for terms that are x·Hx / 2 + b·x."""
     demand(degree(terms) <= 2, "a tangent bounds only polynomials of degree 2")
-    hessian: Matrix = {}
+    hessian: Hessian = {}
     slopes: dict[int, Number] = {}
     for key, value in terms.items():
         first, last = columns[key[0][0]], columns[key[-1][0]]
@@ -46,7 +46,7 @@ def hessian_and_slopes(terms: Terms, columns: Mapping[str, int]) -> tuple[Matrix
     return hessian, slopes
 
 
-def curvature(hessian: Matrix, factor: int, squares: Sequence[Any], count: int) -> dict[int, Number]:
+def curvature(hessian: Hessian, factor: int, squares: Sequence[Any], count: int) -> dict[int, Number]:
     """Return d for ``factor`` times a Hessian (see above); a square is ``[weight, columns, form]``."""
     rest = {i: {j: factor * entry for j, entry in each.items() if j >= i} for i, each in hessian.items()}
     meter = Meter()
@@ -137,7 +137,7 @@ class LeafChecker:
             and all(value.denominator == 1 for value in self.goal.values())
         )
         self._columns = {name: place for place, name in enumerate(self.names)}
-        self._quadratics: dict[int, tuple[Matrix, dict[int, Number]]] = {}
+        self._quadratics: dict[int, tuple[Hessian, dict[int, Number]]] = {}
         #: ``_scale`` times the curvature of a row, by its position and its sign.
         self._curvatures: dict[tuple[int, int], dict[int, Number]] = {}
         self._meter = Meter()  # for all tables together
@@ -193,7 +193,7 @@ class LeafChecker:
         demand(side is not None, "a leaf has a multiple of the wrong sign")
         return side or 0
 
-    def _quadratic(self, position: int) -> tuple[Matrix, dict[int, Number]]:
+    def _quadratic(self, position: int) -> tuple[Hessian, dict[int, Number]]:
         if position not in self._quadratics or position >= self._fixed_rows:
             self._quadratics[position] = hessian_and_slopes(self._terms(position), self._columns)
         return self._quadratics[position]

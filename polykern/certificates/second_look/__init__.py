@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import itertools
 
-from polykern.certificates.changes import Changes
+from polykern.certificates.changes import ReplayRecord
 from polykern.certificates.second_look.bounds import look_at_bounds, look_at_substitutions
 from polykern.certificates.second_look.rows import (
     demand_same_order,
@@ -32,15 +32,15 @@ _MOST_POINTS = 4096
 class _Evaluator:
     """One program at a moving point. Rows with carries count as one, which holds if carries meet them."""
 
-    def __init__(self, model: Model, original: Model, changes: Changes | None = None) -> None:
+    def __init__(self, model: Model, original: Model, changes: ReplayRecord | None = None) -> None:
         declared = original.variables
         splits = [change.digits for change in changes.rows if change.digits] if changes else []
         self._chains = [DigitRows(rows, model.variables, declared) for rows in splits]
-        plain = [row for row in model.rows if all(name in declared for key in row.terms for name, _ in key)]
+        direct = [row for row in model.rows if all(name in declared for key in row.terms for name, _ in key)]
         own = [row for chain in self._chains for row in chain.own]
         goal = Row("objective", model.objective or {}, None, None)
-        self._walker = Walker([goal, *map(whole_row, plain), *own], declared)
-        self._plain, self._box = range(1, 1 + len(plain)), model.variables
+        self._walker = Walker([goal, *map(whole_row, direct), *own], declared)
+        self._direct, self._box = range(1, 1 + len(direct)), model.variables
         self._sense = -1 if model.maximize else 1
 
     def failure(self, point: dict[str, Number]) -> str | None:
@@ -51,10 +51,10 @@ class _Evaluator:
                 return f"variable {shorten(name)}"
         for name in walker.point:
             walker.move(name, point[name])
-        for place in self._plain:
+        for place in self._direct:
             if not walker.holds(place):
                 return f"row {shorten(walker.rows[place].name)}"
-        start = self._plain.stop
+        start = self._direct.stop
         for chain in self._chains:
             if not chain.can_hold(walker.values[start : start + len(chain.own)]):
                 return f"row {shorten(chain.own[0].name)}"
@@ -66,7 +66,7 @@ class _Evaluator:
         return self._sense * self._walker.values[0]
 
 
-def look_at_every_point(original: Model, result: Model, changes: Changes) -> bool:
+def look_at_every_point(original: Model, result: Model, changes: ReplayRecord) -> bool:
     """Check the promise by enumeration if the original's box is small, and tell whether it is."""
     terms = 1 + len(original.variables) + sum(len(row.terms) for row in original.rows)
     ranges = integer_ranges(original.variables.values(), min(_MOST_POINTS, _MOST_WORK // terms))
@@ -95,7 +95,7 @@ def look_at_every_point(original: Model, result: Model, changes: Changes) -> boo
     return True
 
 
-def second_look(result: Model, changes: Changes) -> None:
+def second_look(result: Model, changes: ReplayRecord) -> None:
     """Raise :class:`CertificateError` if some point shows that the result breaks the promise."""
     original = changes.source
     if changes.substituted is not None:

@@ -30,7 +30,7 @@ def look_at_network(original: Model, change: BoundChange, box: Mapping[str, Doma
     """Refuse a bound below what an arc carries if all that it reaches is served through it."""
     lows = {name: original.variables[name].low or 0 for name in change.arcs}
     # Under 1: an arc's head, the arcs that leave a node, and its demand. Under -1: the same backwards.
-    ends: dict[int, dict[str, int]] = {1: {}, -1: {}}
+    nodes_of: dict[int, dict[str, int]] = {1: {}, -1: {}}
     onward: dict[int, list[list[str | None]]] = {1: [], -1: []}
     amounts: dict[int, list[Number]] = {1: [], -1: []}
     for place, (row, factor) in enumerate(change.sources):
@@ -40,18 +40,18 @@ def look_at_network(original: Model, change: BoundChange, box: Mapping[str, Doma
         side = ((high if low is None else low) or 0) * (factor or 0) - sum(lows[x] * signs[x] for x in signs)
         rest = {key: value for key, value in terms.items() if key[0][0] not in lows}
         for way in (1, -1):
-            ends[way].update({name: place for name in signs if signs[name] == way})
+            nodes_of[way].update({name: place for name in signs if signs[name] == way})
             has_slack = low != high and (low is None) == (way < 0)
             onward[way].append([*(name for name in signs if signs[name] == -way), *[None] * has_slack])
             amounts[way].append(max(0, way * side - (Extremes(rest, box, way).least() or 0)))
 
     def reach(name: str, way: int) -> tuple[Number, bool]:
         """Return the amount ahead of an arc, and whether the outside lies that way."""
-        nodes = [ends[way].get(name)]
+        nodes = [nodes_of[way].get(name)]
         seen = set(nodes)
         for node in nodes:
             for arc in () if node is None else onward[way][node]:
-                if (other := ends[way].get(arc or "")) not in seen:
+                if (other := nodes_of[way].get(arc or "")) not in seen:
                     seen.add(other)
                     nodes.append(other)
         return sum(amounts[way][node] for node in nodes if node is not None), None in seen
@@ -120,11 +120,11 @@ _RANDOM_POINTS = 3
 
 def look_at_substitutions(substituted: Substituted, source: Model) -> None:
     """Try two corners and some random points, at which two polynomials that differ hardly ever agree."""
-    chance, ends = random.Random(0), {name: ends_of(domain) for name, domain in source.variables.items()}
-    points = [{name: pair[side] for name, pair in ends.items()} for side in (0, 1)]
+    chance, bounds = random.Random(0), {name: ends_of(domain) for name, domain in source.variables.items()}
+    points = [{name: pair[side] for name, pair in bounds.items()} for side in (0, 1)]
     for _ in range(_RANDOM_POINTS):
         points.append(
-            {name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in ends.items()}
+            {name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in bounds.items()}
         )
     for point in points:
         _look_at(substituted, source, point)

@@ -13,10 +13,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from polykern.core.model import Domain, Row
+from polykern.core.model import Assignment, Domain, Row
 from polykern.core.numbers import Number
 
-Point = dict[str, Number]
 #: Operations for the searches of one program, and those that each row has besides, for each of its terms.
 _PROGRAM_WORK, _TERM_WORK = 400_000, 16
 
@@ -28,7 +27,7 @@ class SearchBudget:
         self.searches, self.work = searches, work
 
 
-class _Item(NamedTuple):
+class _Variable(NamedTuple):
     """A variable, turned so that the first row does not fall on its ``width`` steps from ``start``."""
 
     name: str
@@ -46,7 +45,7 @@ class _OutOfWork(Exception):
 
 def where_they_differ(
     pairs: list[tuple[Row, Row]], box: Mapping[str, Domain], given: Sequence[Row], budget: SearchBudget
-) -> tuple[Point | None, bool]:
+) -> tuple[Assignment | None, bool]:
     """Look for a point at which the first row of a pair holds and the second fails; the numbers are whole.
 
     The point must meet the given rows. Also tell whether the search came to its end.
@@ -61,7 +60,7 @@ def where_they_differ(
     budget.searches -= 1
     is_complete = True
     for holding, failing, sign in tasks:
-        search = _Search(holding, failing, sign, box, given)
+        search = _KnapsackSearch(holding, failing, sign, box, given)
         search.work += share // len(tasks)
         try:
             if (point := search.run()) is not None:
@@ -73,8 +72,8 @@ def where_they_differ(
     return None, is_complete
 
 
-class _Search:
-    """For steps of the items with a weight from ``low`` to ``high``, and a gain above ``beaten``."""
+class _KnapsackSearch:
+    """Looks for steps of the items with a weight from ``low`` to ``high``, and a gain above ``beaten``."""
 
     def __init__(
         self, holding: Row, failing: Row, sign: int, box: Mapping[str, Domain], given: Sequence[Row]
@@ -104,7 +103,7 @@ class _Search:
         #: The sums of the tabled items by rising weight, each with its gain and its steps as a chain.
         self.table: list[tuple[int, int, Any]] = []
 
-    def run(self) -> Point | None:
+    def run(self) -> Assignment | None:
         if self.low is not None and self.low > self.high:
             return None
         stack: list[tuple[list[Any], list[Any]]] = [
@@ -141,10 +140,10 @@ class _Search:
 
     def _may_meet_given(self, least: list[Any], most: list[Any]) -> bool:
         """Tell whether each given row can hold within these ranges."""
-        ends = (self._point(least), self._point(most)) if self.given else ()
+        corners = (self._point(least), self._point(most)) if self.given else ()
         for _, terms, low, high in self.given:
             self._spend(3 * len(terms) + len(least))
-            ranges = [sorted(value * end[key[0][0]] for end in ends) for key, value in terms.items()]
+            ranges = [sorted(value * end[key[0][0]] for end in corners) for key, value in terms.items()]
             first, last = (sum(each[side] for each in ranges) for side in (0, 1))
             if (high is not None and first > high) or (low is not None and last < low):
                 return False
@@ -222,13 +221,13 @@ class _Search:
                 return steps
         return None
 
-    def _point(self, steps: list[Any]) -> Point:
+    def _point(self, steps: list[Any]) -> Assignment:
         return {item.name: item.start + item.direction * step for item, step in zip(self.items, steps)}
 
 
 def _items(
     holding: Row, turn: int, failing: Row, sign: int, box: Mapping[str, Domain], given: Sequence[Row]
-) -> list[_Item]:
+) -> list[_Variable]:
     """List the variables, those that gain the most for their weight first."""
     items, far = [], None
     for key in {key: None for row in (holding, failing, *given) for key in row.terms}:
@@ -241,7 +240,7 @@ def _items(
         direction = 1 if (weight or gain) > 0 else -1
         start = low if direction > 0 else high
         items.append(
-            _Item(key[0][0], start, direction, high - low, integer, direction * weight, direction * gain)
+            _Variable(key[0][0], start, direction, high - low, integer, direction * weight, direction * gain)
         )
     # Ratios that differ do so by more than this rounding takes away.
     shift = 2 * max((item.weight.bit_length() for item in items), default=0)

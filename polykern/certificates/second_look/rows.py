@@ -1,4 +1,4 @@
-"""Each changed row at points on both sides of it, and a changed objective on pairs of points."""
+"""The second look at changed rows, at points on both sides of each, and at a changed objective."""
 
 from __future__ import annotations
 
@@ -77,7 +77,9 @@ class _Tour:
         walker, names = self.walker, self.walker.names_in(place)
         for name in names:
             walker.take_best(
-                name, walker.ends(name), lambda: sign * walker.values[place] if self.is_allowed() else None
+                name,
+                walker.extreme_values(name),
+                lambda: sign * walker.values[place] if self.is_allowed() else None,
             )
         for name in names:
             start, (low, high) = walker.point[name], ends_of(walker.box[name])
@@ -97,7 +99,9 @@ class _Tour:
             return max(walker.values[place] - side, side - walker.values[place])
 
         for name in walker.names_in(place):
-            walker.take_best(name, [*walker.ends(name), *walker.crossing(name, place, side)], distance)
+            walker.take_best(
+                name, [*walker.extreme_values(name), *walker.crossing(name, place, side)], distance
+            )
             if walker.values[place] == side and not walker.box[name].integer:
                 return  # it was tried just short of the side and just past it
 
@@ -115,10 +119,10 @@ class _Tour:
         self.is_allowed()
 
 
-def integer_ranges(kinds: Iterable[Domain], most: int) -> list[range] | None:
+def integer_ranges(domains: Iterable[Domain], most: int) -> list[range] | None:
     """Return the values of each variable, if together they make at most this many points."""
     ranges, count = [], 1
-    for low, high, integer in kinds:
+    for low, high, integer in domains:
         if not integer or low is None or high is None or (count := count * int(high - low + 1)) > most:
             return None
         ranges.append(range(int(low), int(high) + 1))

@@ -32,7 +32,7 @@ def whole_row(row: Row) -> Row:
 
 
 def is_linear(terms: Terms) -> bool:
-    """Tell whether every term is a plain variable."""
+    """Tell whether every term is one variable to the first power."""
     return all(len(key) == 1 and key[0][1] == 1 for key in terms)
 
 
@@ -43,7 +43,7 @@ def ends_of(domain: Domain) -> tuple[Number, Number]:
 
 
 def is_within(value: Number, low: Number | None, high: Number | None) -> bool:
-    """Tell whether a value lies between two ends, either of which may be missing."""
+    """Tell whether a value lies between two bounds, either of which may be missing."""
     return (low is None or low <= value) and (high is None or value <= high)
 
 
@@ -70,7 +70,7 @@ class Extremes:
             self._squared = [name for name in walker.point if ((name, 2),) in terms]
             self._sweeps = _SWEPT_TERMS // len(terms)
             for name in walker.point:
-                walker.take_best(name, walker.ends(name), lambda: sign * walker.values[0])
+                walker.take_best(name, walker.extreme_values(name), lambda: sign * walker.values[0])
             return
         for ((name, _),), value in terms.items():
             end = box[name][sign * value < 0]
@@ -148,7 +148,7 @@ class Walker:
         keys = sorted(terms, key=lambda key: -abs(terms[key].numerator))
         return list(dict.fromkeys(name for key in keys for name, _ in key))
 
-    def ends(self, name: str) -> list[Number]:
+    def extreme_values(self, name: str) -> list[Number]:
         """List the values at which a variable's terms are likely to be least or largest."""
         low, high = ends_of(self.box[name])
         return [low, 0, high] if low < 0 < high else [low, high]
@@ -200,7 +200,7 @@ class _Digit(NamedTuple):
     carry_in: Number
     carry_out: Number
     #: The values of the next carry, counted in units of its smallest variable.
-    kind: Domain
+    domain: Domain
 
 
 class DigitRows:
@@ -261,8 +261,8 @@ class DigitRows:
                 low, high = (None if end is None else side for end in (row.low, row.high))
                 rows.append(Row(row.name, {key: value for key, value in terms.items() if value}, low, high))
                 terms, side, factor = {}, 0, 1
-        kinds = {(row.low is None, row.high is None) for row in rows}
-        return rows if len(kinds) == len(rows) else []
+        senses = {(row.low is None, row.high is None) for row in rows}
+        return rows if len(senses) == len(rows) else []
 
 
 def _range_of(weights: Mapping[str, Number], unit: Number, box: Mapping[str, Domain]) -> Domain:

@@ -29,7 +29,7 @@ class Oracle(Protocol):
 
 
 class Cuts:
-    """Rows ``rows @ (weights, sides) >= margins`` that every answer meets, grown by an oracle."""
+    """Rows ``rows @ (weights, sides) >= margins`` that all equivalent weights meet. An oracle adds them."""
 
     def __init__(self, subproblem: Subproblem, oracle: Oracle, cost: int, job: Job) -> None:
         self.subproblem, self.oracle, self.job, self._cost = subproblem, oracle, job, cost
@@ -70,7 +70,7 @@ class Cuts:
 
 
 class CutLP:
-    """Minimises the largest weight; after :meth:`maximize_margin`, finds the deepest point of a box."""
+    """The LP over the cuts. It minimises the largest weight, until :meth:`maximize_margin` is called."""
 
     def __init__(self, cuts: Cuts, signs: Sequence[int]) -> None:
         """``signs`` holds 1 or -1 for a weight that may be taken to keep that sign, and 0 for a free one."""
@@ -118,7 +118,7 @@ class CutLP:
     def _combined(self) -> tuple[list[int], int, int]:
         """Add up the cuts by their duals, exactly.
 
-        Every answer then has ``form . weights + spare * |side| >= need``, for its largest side.
+        All equivalent weights then have ``form . weights + spare * |side| >= need``, for their largest side.
         """
         duals = self.highs.duals()[self._caps :]
         (active,) = np.nonzero(duals > 0)
@@ -132,14 +132,14 @@ class CutLP:
         return sum(map(reach, self.cuts.subproblem.columns))
 
     def lower_bound(self) -> int:
-        """Return a number that the largest weight of every integer answer reaches."""
+        """Return a lower bound on the largest of any equivalent integer weights."""
         form, spare, need = self._combined()
         rate = sum(max(0, entry * sign) if sign else abs(entry) for entry, sign in zip(form, self.signs))
         rate += spare * self._span()
         return max(0, -((spare - need) // rate)) if rate else 0
 
     def refutes(self, lower: Sequence[int], upper: Sequence[int]) -> bool:
-        """Tell whether the duals prove that no answer has its weights in this box."""
+        """Tell whether the duals prove that this box holds no equivalent weights."""
         form, spare, need = self._combined()
         most = sum(max(entry * low, entry * high) for entry, low, high in zip(form, lower, upper))
         return most + spare * (self._span() * max(map(abs, [*lower, *upper])) + 1) < need
@@ -156,9 +156,8 @@ def side_windows(cuts: Cuts, weights: Any, chosen: Any) -> tuple[Any, Any]:
     surplus = np.einsum("cn,rn->cr", weights, rows[:, :width]) - cuts.margins[chosen]
     entries = rows[:, width:].T
     lows = [(-surplus[:, entry > 0]).max(axis=1, initial=-_NO_SIDE) for entry in entries]
-    return np.array(lows).T, np.array(
-        [surplus[:, entry < 0].min(axis=1, initial=_NO_SIDE) for entry in entries]
-    ).T
+    highs = [surplus[:, entry < 0].min(axis=1, initial=_NO_SIDE) for entry in entries]
+    return np.array(lows).T, np.array(highs).T
 
 
 def with_sides(cuts: Cuts, weights: Any) -> Any:
@@ -218,11 +217,8 @@ def rounded_weights(cuts: Cuts, point: Any, least: float, below: int, density: i
         candidates = candidates[np.abs(candidates).max(axis=1) < below]
         # Most candidates fail on the cuts that are tightest at the point.
         tightest = np.argsort((cuts.rows * point).sum(axis=1) - cuts.margins, kind="stable")
-        for chosen in (
-            tightest[: min(cuts.width // 3 + 4, 32)],
-            tightest[: min(cuts.width + 8, 128)],
-            tightest,
-        ):
+        for count in (min(cuts.width // 3 + 4, 32), min(cuts.width + 8, 128), len(tightest)):
+            chosen = tightest[:count]
             cuts.job.work.add(40 + len(candidates) * len(chosen) * cuts.width // 700)
             low, high = side_windows(cuts, candidates, chosen)
             candidates = candidates[(low <= high).all(axis=1)]
@@ -240,7 +236,7 @@ def rounded_weights(cuts: Cuts, point: Any, least: float, below: int, density: i
 
 
 def least_equivalent(relaxation: CutLP, bound: int, best: int) -> tuple[Any, bool]:
-    """Look for an answer whose largest weight is from ``bound`` to under ``best``.
+    """Look for equivalent weights whose largest is from ``bound`` to under ``best``.
 
     Return the best one found, or ``None``, and whether the search proved that nothing is smaller.
     """

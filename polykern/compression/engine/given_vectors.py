@@ -1,6 +1,6 @@
-"""The question whose test vectors are given as a list, such as a Graver basis.
+"""Compressing weights for test vectors that are given as a list, such as a Graver basis.
 
-The box around the list makes it a question that every method can answer. The oracle and the LP then see the
+The box around the list makes it a subproblem that every method takes. The oracle and the LP then see the
 list itself, which allows far smaller weights and bounds them from below.
 """
 
@@ -19,7 +19,7 @@ from polykern.compression.engine.integer_matrices import nearest, projection, ro
 from polykern.compression.engine.job import FAST, Effort, Job
 from polykern.compression.engine.oracles import demands, lowest
 from polykern.compression.engine.pipeline import uncertified_equivalent
-from polykern.compression.engine.short_rows import minimized
+from polykern.compression.engine.short_rows import minimized_by_cuts
 
 # Past this 1-norm of a vector, doubles leave the LP no room for weights. It then sees the vectors cut to so
 # many bits, which gives a guess and no bound.
@@ -110,10 +110,10 @@ def keeping_signs_on(vectors: Any, weights: Sequence[int], effort: Effort) -> tu
     seen = vectors if is_faithful else np.array(list(map(_cut_short, vectors.tolist())))
     job = Job(subproblem, effort._replace(branch=False))
     cuts = Cuts(subproblem, _GivenOracle(subproblem, seen, signs), vectors.size // 20, job)
-    top, below = _size(direction)[0], EXACT // (1 + min(norm, _LARGEST_NORM))
-    own = np.array([weight / top for weight in (*direction, 0)])
+    largest_entry, below = _size(direction)[0], EXACT // (1 + min(norm, _LARGEST_NORM))
+    own = np.array([weight / largest_entry for weight in (*direction, 0)])
     cuts.separate(own, slack=-math.inf)
-    point, bound = minimized(cuts, own, [0] * len(best), largest, min(largest, below))
+    point, bound = minimized_by_cuts(cuts, own, [0] * len(best), largest, min(largest, below))
     if bound is not None:
         if not effort.branch:
             job.work.limit = job.work.spent + _BRANCHING_WORK
@@ -126,7 +126,7 @@ def keeping_signs_on(vectors: Any, weights: Sequence[int], effort: Effort) -> tu
 
 
 def _branched(cuts: Cuts, bound: int, best: int) -> tuple[Any, int]:
-    """Look for an answer under ``best``, in a small box first if that is far; return it and a new bound."""
+    """Look for weights under ``best``, in a small box first if that is far; return them and a new bound."""
     relaxation = CutLP(cuts, [0] * cuts.width)
     while bound < best:
         cap = 4 * bound if 8 * bound < best else best

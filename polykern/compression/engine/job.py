@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from polykern.certificates.proofs import Checker
-from polykern.certificates.steps import Proof, Step
+from polykern.certificates.steps import RowProof, RowStep
 from polykern.certificates.subproblem import Subproblem
 from polykern.core.clock import Work
 from polykern.core.errors import CertificateError, InputError, LimitError
@@ -68,12 +68,12 @@ CHECKS_IN_A_UNIT = 8
 
 
 class Result(NamedTuple):
-    """An answer, with the proof that leads to it from the question."""
+    """Equivalent weights, with the proof that leads to them from the subproblem."""
 
     equivalent: Subproblem
-    proof: Proof
+    proof: RowProof
     methods: tuple[str, ...] = ()
-    #: Proved: no answer has a smaller largest weight.
+    #: Proved: no equivalent weights have a smaller largest one.
     bound: int | None = None
     #: The work that went into it.
     work: int = 0
@@ -108,11 +108,11 @@ class Job(Checker):
         self.limit_met = ""
         self._known: dict[int, tuple[Subproblem, Result]] = {}
 
-    def run(self, subproblem: Subproblem, proof: Proof) -> Subproblem:
+    def run(self, subproblem: Subproblem, proof: RowProof) -> Subproblem:
         known = self._known.get(id(proof))
         return known[1].equivalent if known and known[0] == subproblem else super().run(subproblem, proof)
 
-    def proof_of(self, subproblem: Subproblem, result: Result) -> Proof:
+    def proof_of(self, subproblem: Subproblem, result: Result) -> RowProof:
         """Return a result's proof, for use inside a step."""
         self._known[id(result.proof)] = (subproblem, result)
         return result.proof
@@ -131,7 +131,7 @@ class Job(Checker):
             del self.meter.proved[proved:]
             raise
 
-    def extend(self, start: Result, step: Step, *methods: str) -> Result | None:
+    def extend(self, start: Result, step: RowStep, *methods: str) -> Result | None:
         """Return the result of one more step, or ``None`` if the checker refuses the guess."""
         try:
             with self.trying():

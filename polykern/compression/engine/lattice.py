@@ -1,12 +1,11 @@
-"""The gap chain: one round of Frank and Tardos, with a proved lattice gap in place of an error below 1.
+"""Finding a level by lattice reduction: one round of Frank and Tardos, with a gap for an error below 1.
 
-Each round moves vectors forward to wherever that most lowers the sum of the squared Gram-Schmidt lengths
-(the deep insertions of Schnorr and Euchner, 1994, chosen by that sum). The result is only a guess at a
-better basis; the checker sees the basis itself.
+The row's bits are fed to LLL a few at a time, until enumeration can show that every test vector near a side
+is a tie. The leading form is then the shortest vector of the dual lattice that follows the row. Floating
+point only steers; :mod:`polykern.certificates.levels` decides, and explains the lattice.
 
-The row's bits are fed to LLL a few at a time, until enumeration can show that every test vector near a
-side is a tie. The top form is then the shortest vector of the dual lattice that follows the row.
-Floating point only steers; :mod:`polykern.certificates.levels` decides.
+A long basis is also flattened: each round moves vectors forward to wherever that most lowers the sum of the
+squared Gram-Schmidt lengths (the deep insertions of Schnorr and Euchner, 1994, chosen by that sum).
 """
 
 from __future__ import annotations
@@ -20,7 +19,7 @@ import numpy as np
 from flint import fmpz_mat
 
 from polykern.certificates.levels import Embedding, Form, follows, may_tie, probe_of, signed
-from polykern.certificates.steps import Gap, Link
+from polykern.certificates.steps import LatticeGap, Level
 from polykern.certificates.subproblem import bits, dot
 from polykern.compression.engine.integer_matrices import nearest, projection, rows_of
 from polykern.compression.engine.job import Effort, Job
@@ -82,11 +81,7 @@ def _dual(form: Sequence[int], embedding: Embedding) -> list[int]:
 def _errors(duals: Any, embedding: Embedding) -> Any:
     """Estimate the most that each dual vector, less its part along the probe, takes on a test vector."""
     columns, radius, norm = embedding.probe.columns, embedding.radius, embedding.probe.norm
-    sizes = [
-        high - low if embedding.centred else 2 * reach(column)
-        for column in columns
-        for low, high, _ in [column]
-    ]
+    sizes = [column.high - column.low if embedding.centred else 2 * reach(column) for column in columns]
     halves = np.array([scale * size / radius for scale, size in zip(embedding.scales, sizes)])
     body = np.abs(duals[:, : len(columns)]) * halves
     if norm is not None and not embedding.centred:
@@ -97,20 +92,15 @@ def _errors(duals: Any, embedding: Embedding) -> Any:
     )
 
 
-def small_top(
-    rest: Form,
-    indices: list[int],
-    embedding: Embedding,
-    basis: Any,
-    ties: int,
-    frame: Any,
-    triangle: Any,
-    effort: Effort,
+def small_leading_form(
+    remainder: Form, state: _ReducedLattice, effort: Effort
 ) -> tuple[list[int], list[int]] | None:
     """Return a form that vanishes on the ties and follows the probe, and its ratio to the probe.
 
     For each of many scales, Babai's nearest plane rounds the scaled probe into the dual lattice.
     """
+    indices, embedding, ties = state.indices, state.embedding, state.ties
+    frame, triangle = state.frame, state.triangle
     width, lengths = len(triangle), np.abs(np.diagonal(triangle))[ties:]
     least, most = math.log2(0.5 / lengths.max()), math.log2(2 * width / lengths.min())
     scales = np.exp2(np.linspace(least, most, int(min(most - least, 12) * effort.scales)))
@@ -127,21 +117,21 @@ def small_top(
     probe = _dual(signed(embedding.probe.weights, embedding.probe.sides), embedding)
     scale = embedding.radius << bits(embedding.probe.weights) + 16
     for chosen in list(ranked)[:_EXACT_TRIES]:
-        top = [
-            entry for (entry,) in rows_of(basis.solve(fmpz_mat(width, 1, [int(value) for value in chosen])))
-        ]
-        unit = nearest(scale * dot(_dual(top, embedding), probe), dot(probe, probe))
-        form = Form(rest.subproblem).add(scale, dict(zip(indices, top)), [-t for t in top[len(indices) :]])
+        (leading,) = rows_of(state.basis.solve(fmpz_mat(width, 1, list(map(int, chosen)))).transpose())
+        unit = nearest(scale * dot(_dual(leading, embedding), probe), dot(probe, probe))
+        form = Form(remainder.subproblem).add(
+            scale, dict(zip(indices, leading)), [-t for t in leading[len(indices) :]]
+        )
         if unit > 0 and follows(form, unit, indices, embedding):
-            return top, [scale, unit]
+            return leading, [scale, unit]
     return None
 
 
-def rest_of(
-    rest: Form, indices: list[int], embedding: Embedding, basis: list[list[int]], ties: int
+def remainder_of(
+    remainder: Form, indices: list[int], embedding: Embedding, basis: list[list[int]], ties: int
 ) -> list[int]:
     """Return short weights and sides that equal the row on the first ``ties`` vectors of the basis."""
-    row = signed([rest.weights[index] for index in indices], rest.sides)
+    row = signed([remainder.weights[index] for index in indices], remainder.sides)
     if not any(dot(row, vector) for vector in basis[:ties]):
         return [0] * len(row)
     vanishing = rows_of(fmpz_mat(basis).inv().transpose())[ties:]
@@ -156,20 +146,20 @@ def rest_of(
 
 # A vector counts as a tie if the row is this many bits below the gap on it.
 _TIE_BITS = 10
-# Depths at which a top is sought, once a gap is in sight.
+# Depths at which a leading form is sought, once a gap is in sight.
 _TRIES = 24
 
 
-def entropy(rest: Form, indices: list[int]) -> list[float]:
+def entropy(remainder: Form, indices: list[int]) -> list[float]:
     """Return, for each prefix of some columns, about the logarithm of the number of its test vectors."""
-    columns, norm = rest.subproblem.columns, rest.subproblem.norm
+    columns, norm = remainder.subproblem.columns, remainder.subproblem.norm
     sums = accumulate(math.log2(columns[index].high - columns[index].low + 1) for index in indices)
     if norm is None:
         return list(sums)
     return [min(box, math.log2(math.comb(n + norm, n)) + min(n, norm)) for n, box in enumerate(sums, 1)]
 
 
-class _State(NamedTuple):
+class _ReducedLattice(NamedTuple):
     """The lattice with the row's bits fed down to ``2**depth``, reduced."""
 
     depth: int
@@ -187,8 +177,8 @@ class _State(NamedTuple):
 class _Feeder:
     """Reduces the lattice at any depth, starting from a basis that was reduced at a depth nearby."""
 
-    def __init__(self, rest: Form, order: list[int], outside: list[int], whole: bool, job: Job) -> None:
-        self.rest, self.order, self.outside, self.whole, self.job = rest, order, outside, whole, job
+    def __init__(self, remainder: Form, order: list[int], outside: list[int], whole: bool, job: Job) -> None:
+        self.remainder, self.order, self.outside, self.whole, self.job = remainder, order, outside, whole, job
 
     def window(self, depth: int) -> int:
         """Count the columns that are not negligible at this depth."""
@@ -198,10 +188,10 @@ class _Feeder:
             (n for n, size in enumerate(self.outside) if n and size.bit_length() < depth), len(self.order)
         )
 
-    def at(self, depth: int, near: _State | None) -> _State:
+    def at(self, depth: int, near: _ReducedLattice | None) -> _ReducedLattice:
         indices = self.order[: max(self.window(depth), len(near.indices) if near else 0)]
         shift, embedding = self._embedding(depth, indices)
-        count, width = len(indices), len(indices) + len(self.rest.sides)
+        count, width = len(indices), len(indices) + len(self.remainder.sides)
         rows = units = [[int(i == j) for j in range(width)] for i in range(width)]
         if near is not None:
             old = len(near.indices)
@@ -211,7 +201,7 @@ class _Feeder:
         basis = fmpz_mat(rows)
         images, transform = (basis * fmpz_mat([embedding.image(unit) for unit in units])).lll(transform=True)
         self.job.work.add(150 + width**4 // 150 + 3 * width**2)
-        state = self._judged(_State(depth, shift, indices, embedding, transform * basis), images)
+        state = self._judged(_ReducedLattice(depth, shift, indices, embedding, transform * basis), images)
         # A flatter basis lengthens the last vectors by about a hundredth of a bit for each dimension.
         tail = state.triangle[state.ties :, state.ties :] / _reach(embedding)
         worth = len(tail) >= self.job.effort.flattened and _is_promising(
@@ -225,7 +215,7 @@ class _Feeder:
             return flat if flat.promising or not state.promising else state
         return state
 
-    def _judged(self, state: _State, images: Any) -> _State:
+    def _judged(self, state: _ReducedLattice, images: Any) -> _ReducedLattice:
         """Orthogonalise in floating point, and guess whether the basis shows a gap."""
         width, radius = images.nrows(), state.embedding.radius
         floats = np.array([int(entry) / radius for entry in images.entries()]).reshape(width, width + 1)
@@ -237,7 +227,7 @@ class _Feeder:
         return state._replace(ties=ties, frame=frame, triangle=upper.T, promising=promising)
 
     def _embedding(self, depth: int, indices: list[int]) -> tuple[int, Embedding]:
-        subproblem = self.rest.subproblem
+        subproblem = self.remainder.subproblem
         columns = [subproblem.columns[index] for index in indices]
         total = sum(map(reach, columns))
         radius_bits = (8 * (total + 1)).bit_length()
@@ -250,14 +240,14 @@ class _Feeder:
             widths = [max(1, math.isqrt(64 * squares // len(columns)))] * len(columns)
         scales = [max(1, radius * (1 if centred else 4) // max(1, width)) for width in widths]
         # Where the zero vector lies at the centre and is a tie, the indicator has nothing to tell apart.
-        idle = not any(self.rest.sides) and not (centred and any(low + high for low, high, _ in columns))
+        idle = not any(self.remainder.sides) and not (centred and any(low + high for low, high, _ in columns))
         return shift, Embedding(
-            probe_of(self.rest, indices, shift), [*scales, 1 if idle else radius], radius, centred
+            probe_of(self.remainder, indices, shift), [*scales, 1 if idle else radius], radius, centred
         )
 
     def _ties(self, basis: Any, indices: list[int], depth: int) -> int:
         """Count the first vectors of the basis on which the row is far below the gap."""
-        row = signed([self.rest.weights[index] for index in indices], self.rest.sides)
+        row = signed([self.remainder.weights[index] for index in indices], self.remainder.sides)
         vectors = ([int(basis[i, j]) for j in range(len(row))] for i in range(len(row)))
         near = list(takewhile(lambda vector: abs(dot(row, vector)) < 1 << max(0, depth - _TIE_BITS), vectors))
         if self.whole and may_tie(near, len(indices)):
@@ -286,39 +276,39 @@ def _is_promising(tail: Any, effort: Effort) -> bool:
 
 
 def _longest_window(
-    rest: Form, order: list[int], outside: list[int], whole: bool, floor: int, effort: Effort
+    remainder: Form, order: list[int], outside: list[int], whole: bool, lowest: int, effort: Effort
 ) -> int:
     """Return the most columns on which a gap above ``2**floor`` can be hoped for."""
     longest = 0
-    for count, needed in enumerate(entropy(rest, order[: effort.longest]), 1):
+    for count, needed in enumerate(entropy(remainder, order[: effort.longest]), 1):
         if count > effort.speculative_length:
             needed += count * (count / 60 + 0.8)
-        room = outside[0].bit_length() - max(floor, outside[count].bit_length())
+        room = outside[0].bit_length() - max(lowest, outside[count].bit_length())
         if needed < room and (count == len(order) or not whole):
             longest = count
     return longest
 
 
-def gap_links(rest: Form, job: Job, to_beat: int | None = None) -> Iterator[Link]:
-    """Propose links, each deeper than the last; with ``to_beat``, on the whole row and of fewer bits."""
-    columns, whole = rest.subproblem.columns, to_beat is not None
-    if any(not reach(columns[index]) and columns[index][:2] != (0, 0) for index in rest.weights):
+def lattice_levels(remainder: Form, job: Job, to_beat: int | None = None) -> Iterator[Level]:
+    """Propose levels, each deeper than the last; with ``to_beat``, on the whole row and of fewer bits."""
+    columns, whole = remainder.subproblem.columns, to_beat is not None
+    if any(not reach(columns[index]) and columns[index][:2] != (0, 0) for index in remainder.weights):
         return
-    masses = {index: abs(weight) * reach(columns[index]) for index, weight in rest.weights.items()}
+    masses = {index: abs(weight) * reach(columns[index]) for index, weight in remainder.weights.items()}
     order = sorted((index for index in masses if columns[index].integer), key=lambda index: -masses[index])
     fixed = sum(mass for index, mass in masses.items() if not columns[index].integer)
     outside = list(accumulate((masses[index] for index in reversed(order)), initial=fixed))[::-1]
-    # A top form has about the bits that are fed, plus those of the ranges.
-    floor = max(2, fixed.bit_length(), 0 if to_beat is None else bits(rest.weights.values()) - to_beat)
-    longest = _longest_window(rest, order, outside, whole, floor, job.effort)
+    # A leading form has about the bits that are fed, plus those of the ranges.
+    lowest = max(2, fixed.bit_length(), 0 if to_beat is None else bits(remainder.weights.values()) - to_beat)
+    longest = _longest_window(remainder, order, outside, whole, lowest, job.effort)
     if longest < 2 or (whole and fixed):
         return
-    feeder = _Feeder(rest, order, outside, whole, job)
-    floor = max(floor, (8 * sum(reach(columns[index]) for index in order[:longest]) + 8).bit_length() - 1)
+    feeder = _Feeder(remainder, order, outside, whole, job)
+    lowest = max(lowest, (8 * sum(reach(columns[index]) for index in order[:longest]) + 8).bit_length() - 1)
     state, depth, tries = None, outside[0].bit_length(), 0
-    while depth > floor + 1:
+    while depth > lowest + 1:
         above, count = depth, feeder.window(depth - 8)
-        depth = max(floor + 1, depth - min(48, 4 + count))
+        depth = max(lowest + 1, depth - min(48, 4 + count))
         while feeder.window(depth) > longest and depth < above:
             depth += 1
         if depth == above:
@@ -330,33 +320,35 @@ def gap_links(rest: Form, job: Job, to_beat: int | None = None) -> Iterator[Link
                 (middle, middle.depth, above) if middle.promising else (state, depth, middle.depth)
             )
         while state.promising:
-            if link := _link(rest, state, job):
-                yield link
+            if level := _level(remainder, state, job):
+                yield level
             depth, tries = depth - 1 - count // 8, tries + 1
-            if depth <= floor or tries == _TRIES or feeder.window(depth) > longest:
+            if depth <= lowest or tries == _TRIES or feeder.window(depth) > longest:
                 return
             state = feeder.at(depth, state)
 
 
-def _link(rest: Form, state: _State, job: Job) -> Link | None:
+def _level(remainder: Form, state: _ReducedLattice, job: Job) -> Level | None:
     count, embedding = len(state.indices), state.embedding
     job.work.add(800 + (count + 1) ** 4 // 40 + job.effort.nodes * 4 * (count > 24))
-    found = small_top(
-        rest, state.indices, embedding, state.basis, state.ties, state.frame, state.triangle, job.effort
-    )
-    if found is None:
+    if (found := small_leading_form(remainder, state, job.effort)) is None:
         return None
-    top, ratio = found
+    leading, ratio = found
     basis = rows_of(state.basis)
-    gap: Gap = {
-        "shift": state.shift,
-        "radius": embedding.radius,
-        "scales": list(embedding.scales),
-        "centred": embedding.centred,
-        "ratio": ratio,
-        "basis": basis,
-        "ties": state.ties,
-    }
+    gap = LatticeGap(
+        shift=state.shift,
+        radius=embedding.radius,
+        scales=list(embedding.scales),
+        centred=embedding.centred,
+        ratio=ratio,
+        basis=basis,
+        ties=state.ties,
+    )
     if may_tie(basis[: state.ties], count):
-        gap["rest"] = rest_of(rest, state.indices, embedding, basis, state.ties)
-    return {"columns": state.indices, "weights": top[:count], "sides": [-t for t in top[count:]], "gap": gap}
+        gap["rest"] = remainder_of(remainder, state.indices, embedding, basis, state.ties)
+    return {
+        "columns": state.indices,
+        "weights": leading[:count],
+        "sides": [-t for t in leading[count:]],
+        "gap": gap,
+    }

@@ -1,4 +1,4 @@
-"""Levels in near-linear time: a common divisor or near-divisor that the rest of the row cannot outweigh.
+"""Finding levels in near-linear time: a divisor or near-divisor that the remainder cannot outweigh.
 
 On [0, 100]^2, 10001x + 9999y <= 105000 is 10000(x + y) + (x - y) <= 105000, so x + y <= 10.
 """
@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from flint import fmpz
 
 from polykern.certificates.levels import Form, least_unit
-from polykern.certificates.steps import Link
+from polykern.certificates.steps import Level
 from polykern.certificates.subproblem import AT_LEAST, AT_MOST, Column, Window
 from polykern.compression.engine.integer_matrices import nearest
 from polykern.core.numbers import Number
@@ -23,47 +23,47 @@ def reach(column: Column) -> int:
     return math.ceil(size)
 
 
-def _digits(extent: Window, sides: Sequence[int], kinds: Sequence[str], unit: int) -> list[int] | None:
-    """Return multiples of the unit for the sides, such that it outweighs a rest of this extent."""
+def _digits(extent: Window, sides: Sequence[int], senses: Sequence[str], unit: int) -> list[int] | None:
+    """Return multiples of the unit for the sides, such that it outweighs a remainder of this extent."""
     low, high = extent
     if low is None or high is None or high - low > 2 * unit:
         return None
     digits = []
-    for side, kind in zip(sides, kinds):
+    for side, sense in zip(sides, senses):
         middle = nearest(2 * side - low - high, 2 * unit)
         near = (middle, middle - 1, middle + 1)
-        fitting = [t for t in near if (least_unit(extent, [side - t * unit], [kind]) or 0) <= unit]
+        fitting = [t for t in near if (least_unit(extent, [side - t * unit], [sense]) or 0) <= unit]
         if not fitting:
             return None
         digits.append(fitting[0])
     return digits
 
 
-def is_open(extent: Window, sides: Sequence[int], kinds: Sequence[str]) -> bool:
+def is_open(extent: Window, sides: Sequence[int], senses: Sequence[str]) -> bool:
     """Tell whether a form of this extent may fall on both sides of some side."""
     low, high = extent
     return any(
-        (low is None or low + (kind == AT_LEAST) <= side)
-        and (high is None or side <= high - (kind == AT_MOST))
-        for side, kind in zip(sides, kinds)
+        (low is None or low + (sense == AT_LEAST) <= side)
+        and (high is None or side <= high - (sense == AT_MOST))
+        for side, sense in zip(sides, senses)
     )
 
 
-def _link(top: dict[int, int], digits: list[int], unit: int) -> Link:
-    return {"columns": list(top), "weights": list(top.values()), "sides": digits, "unit": unit}
+def _level(leading: dict[int, int], digits: list[int], unit: int) -> Level:
+    return {"columns": list(leading), "weights": list(leading.values()), "sides": digits, "unit": unit}
 
 
-def exact_links(rest: Form) -> list[Link]:
-    """Return a link for each run of large weights whose gcd outweighs all smaller ones."""
-    subproblem, weights = rest.subproblem, rest.weights
+def exact_levels(remainder: Form) -> list[Level]:
+    """Return a level for each run of large weights whose gcd outweighs all smaller ones."""
+    subproblem, weights = remainder.subproblem, remainder.weights
     columns, norm = subproblem.columns, subproblem.norm
 
     def rank(index: int) -> tuple[bool, bool, int]:
         return not columns[index].integer, columns[index].is_finite(), -abs(weights[index])
 
     order = sorted(weights, key=rank)
-    below = Form(subproblem._replace(norm=None)).add(1, weights, rest.sides)
-    links, sides, start, unit = [], rest.sides, 0, 0
+    below = Form(subproblem._replace(norm=None)).add(1, weights, remainder.sides)
+    links, sides, start, unit = [], remainder.sides, 0, 0
     for position, index in enumerate(order[:-1]):
         unit = int(fmpz(unit).gcd(weights[index]))  # Python's takes quadratic time
         if unit == 1 or not columns[index].integer:
@@ -75,20 +75,20 @@ def exact_links(rest: Form) -> list[Link]:
         if norm is not None and low is not None and high is not None:
             most = norm * abs(weights[order[position + 1]])
             low, high = max(low, -most), min(high, most)
-        if (digits := _digits((low, high), sides, subproblem.kinds, unit)) is not None:
-            links.append(_link({i: weights[i] // unit for i in order[start : position + 1]}, digits, unit))
+        if (digits := _digits((low, high), sides, subproblem.senses, unit)) is not None:
+            links.append(_level({i: weights[i] // unit for i in order[start : position + 1]}, digits, unit))
             sides, start, unit = [side - unit * t for side, t in zip(sides, digits)], position + 1, 0
-            if not is_open((low, high), sides, subproblem.kinds):
+            if not is_open((low, high), sides, subproblem.senses):
                 break
     return links
 
 
-def near_link(rest: Form) -> Link | None:
-    """Return a link whose unit nearly divides every weight, if continued fractions find one."""
-    subproblem = rest.subproblem
+def near_level(remainder: Form) -> Level | None:
+    """Return a level whose unit nearly divides every weight, if continued fractions find one."""
+    subproblem = remainder.subproblem
     sizes = [
         (abs(w), reach(subproblem.columns[i]))
-        for i, w in rest.weights.items()
+        for i, w in remainder.weights.items()
         if subproblem.columns[i].integer
     ]
     sizes.sort(reverse=True)
@@ -97,34 +97,40 @@ def near_link(rest: Form) -> Link | None:
     tried = set()
     # A true multiplier is followed by a huge partial quotient, so the strictest test goes first.
     for sharpness in (spread << 32, spread << 8, spread // 2, 8):
-        top = _top_multiplier(sizes, max(sharpness, 4), total // spread + 1) if len(sizes) > 1 else None
-        if top is None or top in tried:
+        multiplier = (
+            _multiplier_of_largest(sizes, max(sharpness, 4), total // spread + 1) if len(sizes) > 1 else None
+        )
+        if multiplier is None or multiplier in tried:
             continue
-        tried.add(top)
+        tried.add(multiplier)
         largest = sizes[0][0]
         digits = {
-            i: nearest(w * top, largest) for i, w in rest.weights.items() if subproblem.columns[i].integer
+            i: nearest(w * multiplier, largest)
+            for i, w in remainder.weights.items()
+            if subproblem.columns[i].integer
         }
         digits = {index: digit for index, digit in digits.items() if digit}
-        for unit in _units(rest, digits):
-            errors = ((i, w - unit * digits.get(i, 0)) for i, w in rest.weights.items())
+        for unit in _units(remainder, digits):
+            errors = ((i, w - unit * digits.get(i, 0)) for i, w in remainder.weights.items())
             sides = (
-                _digits(subproblem.extent(errors), rest.sides, subproblem.kinds, unit) if unit > 1 else None
+                _digits(subproblem.extent(errors), remainder.sides, subproblem.senses, unit)
+                if unit > 1
+                else None
             )
             if sides is not None:
-                return _link(digits, sides, unit)
+                return _level(digits, sides, unit)
     return None
 
 
-def _top_multiplier(sizes: list[tuple[int, int]], sharpness: int, excess: int) -> int | None:
+def _multiplier_of_largest(sizes: list[tuple[int, int]], sharpness: int, excess: int) -> int | None:
     """Return how many units the largest weight holds, if every weight is near a multiple of the unit."""
-    largest, top, error = sizes[0][0], 1, 0
+    largest, multiplier, error = sizes[0][0], 1, 0
     for weight, room in sizes:
-        factor, miss = _convergent(weight * top % largest, largest, sharpness)
-        top, error = top * factor, error * factor + miss * room
-        if error > 8 * excess * largest or 4 * top > largest:
+        factor, miss = _convergent(weight * multiplier % largest, largest, sharpness)
+        multiplier, error = multiplier * factor, error * factor + miss * room
+        if error > 8 * excess * largest or 4 * multiplier > largest:
             return None
-    return top
+    return multiplier
 
 
 def _convergent(numerator: int, denominator: int, sharpness: int) -> tuple[int, int]:
@@ -138,17 +144,17 @@ def _convergent(numerator: int, denominator: int, sharpness: int) -> tuple[int, 
     return factor, miss
 
 
-def _units(rest: Form, digits: dict[int, int]) -> Iterator[int]:
+def _units(remainder: Form, digits: dict[int, int]) -> Iterator[int]:
     """Propose units: a round number, which leaves lower levels clean, then the one with the least error."""
-    columns = rest.subproblem.columns
+    columns = remainder.subproblem.columns
     ratios = sorted(
-        (nearest(abs(rest.weights[i]), abs(digit)), abs(digit) * (reach(columns[i]) or 1 << 64))
+        (nearest(abs(remainder.weights[i]), abs(digit)), abs(digit) * (reach(columns[i]) or 1 << 64))
         for i, digit in digits.items()
     )
     left = sum(mass for _, mass in ratios) // 2
     median = next(ratio for ratio, mass in ratios if (left := left - mass) < 0)
     spread = max(1, ratios[-1][0] - ratios[0][0])
-    # A unit that is round only by chance would mix an unrelated number into the rest.
+    # A unit that is round only by chance would mix an unrelated number into the remainder.
     rarity = max(200, min(1 << 30, median // (100 * spread)))
     for base in (10, 2):
         step = base ** math.ceil(math.log(rarity * spread, base))

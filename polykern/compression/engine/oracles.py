@@ -2,7 +2,6 @@
 
 Which side of the row a vector lies on is settled once, in exact integers. Candidates are then floats.
 
-Its work depends on how many vectors there are, and not on how long the row is.
 """
 
 from __future__ import annotations
@@ -16,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polykern.certificates.enumeration import (
-    Claim,
+    Implication,
     Item,
     Listing,
-    broken_claim,
+    broken_implication,
     halves,
     listed_vectors,
     values_at,
@@ -31,7 +30,7 @@ _LARGEST_NORM = 64
 
 
 class Demand(NamedTuple):
-    """Wherever ``direction * (w.b - side) >= margin``, the same must hold of an answer."""
+    """A condition on new weights: wherever ``direction * (w.b - side) >= margin``, the same holds of them."""
 
     side: int
     direction: int
@@ -40,7 +39,7 @@ class Demand(NamedTuple):
 
 def is_order(subproblem: Subproblem) -> bool:
     """Tell whether the test vectors come in opposite pairs around a side of 0."""
-    if subproblem.sides != (0,) or subproblem.kinds[0] in (AT_LEAST, AT_MOST):
+    if subproblem.sides != (0,) or subproblem.senses[0] in (AT_LEAST, AT_MOST):
         return False
     if listed := subproblem.feasible or subproblem.points:
         return listed.order
@@ -48,11 +47,11 @@ def is_order(subproblem: Subproblem) -> bool:
 
 
 def demands(subproblem: Subproblem) -> list[Demand]:
-    """List what an answer must meet."""
+    """List the conditions that equivalent weights must meet."""
     pairs = {AT_MOST: [(1, 1), (-1, 0)], AT_LEAST: [(1, 0), (-1, 1)]}
     both = [(1, 1), (1, 0)] if is_order(subproblem) else [(1, 1), (1, 0), (-1, 1), (-1, 0)]
     return [
-        Demand(side, *pair) for side, kind in enumerate(subproblem.kinds) for pair in pairs.get(kind, both)
+        Demand(side, *pair) for side, sense in enumerate(subproblem.senses) for pair in pairs.get(sense, both)
     ]
 
 
@@ -87,11 +86,8 @@ def table_size(subproblem: Subproblem, most: int) -> int | None:
             before, up, down = counts, 0, 0
             for index, multiple in group:
                 rises = multiple * subproblem.weights[index] > 0
-                up, down, spread = (
-                    up + abs(multiple) * rises,
-                    down + abs(multiple) * (not rises),
-                    spread + weight * abs(multiple),
-                )
+                up, down = up + abs(multiple) * rises, down + abs(multiple) * (not rises)
+                spread += weight * abs(multiple)
                 if norm is None:
                     counts = [min(before[0] * (up + down + 1), spread)]
                 else:
@@ -125,14 +121,14 @@ class _Half:
             parents[1, position[len(states) :]] = np.arange(len(moved))
             self.parents.append(parents)
             states = both[order[first]]
-        interval = np.searchsorted(
+        starts = np.searchsorted(
             states, np.array([used * span - span // 2 for used in range((subproblem.norm or 0) + 2)], dtype)
         )
         #: For each norm used: the position of its first state, and its sums in rising order.
         self.classes = {
-            used: (int(interval[used]), states[interval[used] : interval[used + 1]] - used * span)
-            for used in range(len(interval) - 1)
-            if interval[used] < interval[used + 1]
+            used: (int(starts[used]), states[starts[used] : starts[used + 1]] - used * span)
+            for used in range(len(starts) - 1)
+            if starts[used] < starts[used + 1]
         }
 
     def least(self, candidate: Any) -> tuple[Any, list[Any]]:
@@ -154,7 +150,7 @@ class _Half:
 
 
 class BoxOracle:
-    """Meets in the middle; where sums coincide, the halves are dynamic programs."""
+    """The oracle for a box, which meets in the middle. Where sums coincide, it is a dynamic program."""
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.start, *parts = halves(subproblem)
@@ -210,7 +206,7 @@ class BoxOracle:
 
 
 class PointOracle:
-    """Lists the points of a small box, however many monomials there are."""
+    """The oracle that lists the points of a small box, however many monomials there are."""
 
     def __init__(self, subproblem: Subproblem, points: Points) -> None:
         self.demands = demands(subproblem)
@@ -285,7 +281,10 @@ class _Tree:
 
 
 class ListOracle:
-    """Each test vector is one of a first list plus one of a second; for an order of points, a difference."""
+    """The oracle for listed test vectors. Its work depends on their number, not on the row's length.
+
+    Each is one of a first list plus one of a second; for an order of points, a difference.
+    """
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.demands, self._width, meter = demands(subproblem), len(subproblem.weights), Meter()
@@ -335,9 +334,9 @@ class ListOracle:
 
 
 def witness(
-    subproblem: Subproblem, keys: Sequence[int], values: Sequence[int], claims: Sequence[Claim]
+    subproblem: Subproblem, keys: Sequence[int], values: Sequence[int], implications: Sequence[Implication]
 ) -> list[int] | None:
-    """Return a vector in the question's ranges that breaks a claim, or ``None``.
+    """Return a vector in the subproblem's ranges that breaks an implication, or ``None``.
 
     The search reports only a value, so the vector is spelled out in that value's lowest digits.
     """
@@ -346,17 +345,12 @@ def witness(
     *places, unit = accumulate((high - low + 1 for low, high, _ in subproblem.columns), mul, initial=1)
     start = dot(places, (low for low, _, _ in subproblem.columns))
     coded = [value * unit + place for value, place in zip(values, places)]
-    widened: list[Claim] = [
-        (
-            window,
-            (
-                None if low is None else low * unit + start,
-                None if high is None else (high + 1) * unit + start - 1,
-            ),
-        )
-        for window, (low, high) in claims
-    ]
-    if (found := broken_claim(subproblem, keys, coded, widened, meter)) is None:
+    widened: list[Implication] = []
+    for window, (low, high) in implications:
+        least = None if low is None else low * unit + start
+        most = None if high is None else (high + 1) * unit + start - 1
+        widened.append((window, (least, most)))
+    if (found := broken_implication(subproblem, keys, coded, widened, meter)) is None:
         return None
     return [
         low + (found - start) // place % (high - low + 1)

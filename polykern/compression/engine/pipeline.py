@@ -1,7 +1,7 @@
-"""Splitting a row into levels: tops, each of which outweighs all that follows, and a rest.
+"""Shrinking the weights of one subproblem: the order in which the methods run, and `frank_tardos`.
 
-First the exact rules, then structure (equal weights, hidden numbers, levels and lattice gaps), then the
-oracle and LP. Each part that structure splits off is a question of its own, and goes through the same order.
+First the exact rules, then structure (equal weights, hidden numbers and levels), then the oracle and LP. Each
+part that structure splits off is a subproblem of its own, and goes through the same order.
 """
 
 from __future__ import annotations
@@ -12,7 +12,15 @@ from itertools import islice
 from typing import Any
 
 from polykern.certificates.levels import Form, split_off
-from polykern.certificates.steps import Factor, Levels, Link, SparseForm, Step, Substitute
+from polykern.certificates.steps import (
+    CoordinateStep,
+    EnumerationStep,
+    FactorStep,
+    Level,
+    LevelsStep,
+    RowStep,
+    SparseForm,
+)
 from polykern.certificates.subproblem import (
     SIGN,
     Column,
@@ -46,57 +54,61 @@ from polykern.core.numbers import integers, to_integer, to_number
 from polykern.core.runtime import in_bulk
 
 _GAP_TRIES = 6
-# Up to this many weights have a near-divisor by chance, with a far larger top than a lattice finds.
+# Up to this many weights have a near-divisor by chance, with a far larger leading form than a lattice finds.
 _FEW_WEIGHTS = 16
 
 
-class Chain:
-    """The links that are split off a row, top first, each with its top as a question, and the rest."""
+class Decomposition:
+    """A row's lexicographic decomposition so far: its levels, the highest first, and the remainder."""
 
     def __init__(self, subproblem: Subproblem, job: Job) -> None:
         self.job = job
-        self.rest = Form.of(subproblem)
-        self.links: list[tuple[Link, Subproblem]] = []
+        self.remainder = Form.of(subproblem)
+        self.links: list[tuple[Level, Subproblem]] = []
 
-    def _add(self, link: Link) -> bool:
-        # A refused link must leave the rest as it was, and only a gap is a guess.
-        rest = Form.of(self.rest.dense()) if "gap" in link else self.rest
+    def _add(self, level: Level) -> bool:
+        # A refused level must leave the remainder as it was, and only a lattice gap is a guess.
+        remainder = Form.of(self.remainder.dense()) if "gap" in level else self.remainder
         try:
             with self.job.trying():
-                top, self.rest = split_off(rest, link, self.job.meter)
+                leading, self.remainder = split_off(remainder, level, self.job.meter)
         except CertificateError:
-            if "gap" not in link:
+            if "gap" not in level:
                 raise
             return False
-        self.links.append((link, top.subproblem))
+        self.links.append((level, leading.subproblem))
         return True
 
     def add_gap(self, to_beat: int | None = None) -> bool:
-        """Split off one link by a lattice; with ``to_beat``, one without a rest that may have fewer bits."""
+        """Split off one level by a lattice; with ``to_beat``, one of fewer bits that leaves no remainder."""
         try:
-            return any(map(self._add, islice(lattice.gap_links(self.rest, self.job, to_beat), _GAP_TRIES)))
+            return any(
+                map(self._add, islice(lattice.lattice_levels(self.remainder, self.job, to_beat), _GAP_TRIES))
+            )
         except LimitError:
             return False
 
     def is_one_gap(self) -> bool:
-        """Tell whether a single gap accounts for the whole row."""
-        return len(self.links) == 1 and "gap" in self.links[0][0] and not self.rest.weights
+        """Tell whether a single lattice approximation accounts for the whole row."""
+        return len(self.links) == 1 and "gap" in self.links[0][0] and not self.remainder.weights
 
     def _is_open(self) -> bool:
-        rest = self.rest
-        return bool(rest.weights) and levels.is_open(rest.extent(), rest.sides, rest.subproblem.kinds)
+        remainder = self.remainder
+        return bool(remainder.weights) and levels.is_open(
+            remainder.extent(), remainder.sides, remainder.subproblem.senses
+        )
 
     def grow(self, use_lattice: bool, to_the_end: bool) -> None:
-        """Split off links, cheapest first.
+        """Split off levels, cheapest first.
 
-        Once the cheap ones are used up, the rest is left for a question of its own, unless ``to_the_end``.
+        Once the cheap ones are used up, the remainder is left as a new subproblem, unless ``to_the_end``.
         """
-        gaps_left = len(self.rest.weights) if use_lattice else 0
+        gaps_left = len(self.remainder.weights) if use_lattice else 0
         while self._is_open():
-            links, doubtful = levels.exact_links(self.rest), False
-            if not links and (near := levels.near_link(self.rest)):
+            links, doubtful = levels.exact_levels(self.remainder), False
+            if not links and (near := levels.near_level(self.remainder)):
                 links = [near]
-                doubtful = len(self.rest.weights) <= _FEW_WEIGHTS and bits(near["weights"]) > 4
+                doubtful = len(self.remainder.weights) <= _FEW_WEIGHTS and bits(near["weights"]) > 4
             if not links or doubtful:
                 if self.links and not to_the_end:
                     return
@@ -106,14 +118,14 @@ class Chain:
             if not links:
                 return
             try:
-                for link in links:
-                    self._add(link)
+                for level in links:
+                    self._add(level)
             except LimitError:
                 self.links.clear()
                 return
 
 
-# Below this depth of questions within questions, a chain of links goes on without asking further ones.
+# Below this depth of nested subproblems, a decomposition goes on to its end without opening further ones.
 _DEEPEST = 8
 # Up to this length a lattice finds hidden numbers by itself.
 _SHORT = 16
@@ -121,7 +133,7 @@ _SHORT = 16
 _NEAR = 2
 # From this length on, even a gcd is first held against the checker's limit.
 _HUGE_BITS = 1_000_000
-# A limit is worth naming only where the answer is longer than this.
+# A limit is worth naming only where the weights are longer than this.
 _WORD_BITS = 64
 
 
@@ -131,7 +143,7 @@ def compress(subproblem: Subproblem, effort: Effort, start: Result | None = None
     if start is not None and short_rows.cost(start.equivalent, effort) is not None:
         # The checker must afford the earlier steps too.
         job.meter.spent = start.checking
-        best = short_rows.improved(subproblem, start, job)
+        best = short_rows.shrunk_by_oracle(subproblem, start, job)
         if best.equivalent == start.equivalent and first_effort(subproblem, effort) is SHORT_LATTICES:
             best = None  # the lattice that was left out may yet help
     if best is None:
@@ -191,13 +203,13 @@ def _wants_large_sample(weights: Collection[int]) -> bool:
 
 
 def equivalent(subproblem: Subproblem, effort: Effort) -> Result:
-    """Return the smallest answer that we find to one question; it is never larger than the fast one."""
+    """Return the smallest equivalent weights that we find; they are never larger than the fast ones."""
     fast = compress(subproblem, first_effort(subproblem, effort))
     return fast if may_improve(subproblem, fast, effort) is None else compress(subproblem, effort, fast)
 
 
 def uncertified_equivalent(subproblem: Subproblem, effort: Effort) -> Result:
-    """Return :func:`answer` for a caller who gets no certificate, so with no limit on checking."""
+    """Return :func:`equivalent` for a caller who gets no certificate, so with no limit on checking."""
     best = equivalent(subproblem, effort)
     if not best.obstacle:
         return best
@@ -206,32 +218,28 @@ def uncertified_equivalent(subproblem: Subproblem, effort: Effort) -> Result:
 
 
 def by_rules(subproblem: Subproblem) -> Result:
-    """Return the answer of the exact rules alone."""
+    """Return the result of the exact rules alone."""
     return _by_rules(Result(subproblem, []), Job(subproblem, FAST))
 
 
-def by_textbook(subproblem: Subproblem, step: Step | None = None) -> Result:
-    """Return the answer of the 1987 algorithm, however large; ``step`` is its decomposition, if at hand."""
+def by_textbook(subproblem: Subproblem, step: RowStep | None = None) -> Result:
+    """Return the result of the 1987 algorithm, however large; ``step`` is its decomposition, if at hand."""
     proof = [step or textbook.textbook_step(subproblem)]
     job = Job(subproblem, FAST)
     return Result(job.run(subproblem, proof), proof, ("textbook",), checking=job.meter.spent)
 
 
 def keeping_signs(subproblem: Subproblem, effort: Effort, strict: bool) -> Result:
-    """Return an answer in which no weight changes sign; with ``strict``, none becomes zero either."""
+    """Return equivalent weights of which none changes sign; with ``strict``, none becomes zero either."""
     best = equivalent(subproblem, effort)
     pairs = ((old, new) for old, new in zip(subproblem.weights, best.equivalent.weights) if old)
     if all((new > 0) == (old > 0) if new else not strict for old, new in pairs):
         return best
     inner = equivalent(homogenized(subproblem), effort)
     numbers, width = inner.equivalent.weights, len(subproblem.weights)
-    step = Substitute(rule="homogenize", proof=inner.proof)
-    return Result(
-        subproblem.with_numbers(numbers[:width], numbers[width:]),
-        [step],
-        inner.methods,
-        obstacle=inner.obstacle,
-    )
+    step = CoordinateStep(rule="homogenize", proof=inner.proof)
+    signed = subproblem.with_numbers(numbers[:width], numbers[width:])
+    return Result(signed, [step], inner.methods, obstacle=inner.obstacle)
 
 
 def _is_tiny(subproblem: Subproblem) -> bool:
@@ -240,13 +248,13 @@ def _is_tiny(subproblem: Subproblem) -> bool:
 
 
 def _shrunk(subproblem: Subproblem, job: Job, depth: int, oracle: bool) -> Result:
-    """Try every method; ``oracle`` lets this question, or else those within it, use the oracle and LP."""
+    """Try every method; ``oracle`` lets this subproblem, or else those within it, use the oracle and LP."""
     best = _by_rules(Result(subproblem, []), job)
     # One LP on the whole beats several on its parts.
     inner = oracle and short_rows.cost(best.equivalent, job.effort) is None
     if not _is_tiny(best.equivalent):
         best = _by_structure(best, job, depth, inner)
-    return short_rows.improved(subproblem, best, job) if oracle else best
+    return short_rows.shrunk_by_oracle(subproblem, best, job) if oracle else best
 
 
 def _by_rules(best: Result, job: Job) -> Result:
@@ -266,25 +274,21 @@ def _by_rules(best: Result, job: Job) -> Result:
             break
     if best.equivalent.norm == 1 and not any(best.equivalent.sides):
         signs = [(weight > 0) - (weight < 0) for weight in best.equivalent.weights]
-        best = smaller(
-            best,
-            job.extend(
-                best, {"rule": "search", "weights": signs, "sides": [*best.equivalent.sides]}, "signs"
-            ),
-        )
+        step = EnumerationStep(rule="search", weights=signs, sides=[*best.equivalent.sides])
+        best = smaller(best, job.extend(best, step, "signs"))
     return best
 
 
 def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
-    """Look for parts of the row that can be answered one by one."""
+    """Look for parts of the row that can be shrunk one by one."""
     subproblem = start.equivalent
     job.work.add(20 * len(subproblem.weights))
     if any((low or 0) > _NEAR or (high or 0) < -_NEAR for low, high, _ in subproblem.columns):
-        step = Substitute(rule="shift", proof=[])
+        step = CoordinateStep(rule="shift", proof=[])
         return smaller(start, _through(start, step, shifted(subproblem)[0], job, depth, oracle))
     parts, factors = equal_parts(subproblem)
     if len(parts) < len(subproblem.weights) and depth < 2 * _DEEPEST:
-        step = Substitute(rule="merge", proof=[])
+        step = CoordinateStep(rule="merge", proof=[])
         return smaller(start, _through(start, step, in_parts(subproblem, parts, factors), job, depth, oracle))
 
     best, hidden = start, None
@@ -294,16 +298,16 @@ def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
         hidden = hidden_parts(subproblem.weights, thorough)
     if hidden:
         forms = [SparseForm(columns=list(part), weights=list(part.values())) for part in hidden[0]]
-        factor = Factor(rule="factor", parts=forms, factors=hidden[1], proof=[])
+        factor = FactorStep(rule="factor", parts=forms, factors=hidden[1], proof=[])
         inner = in_parts(subproblem, *hidden)
         best = smaller(best, _through(start, factor, inner, job, depth, oracle, "hidden numbers"))
 
-    chain = Chain(subproblem, job)
-    chain.grow(use_lattice=not hidden, to_the_end=depth >= _DEEPEST)
-    best = smaller(best, _stacked(start, chain, depth, oracle))
+    split = Decomposition(subproblem, job)
+    split.grow(use_lattice=not hidden, to_the_end=depth >= _DEEPEST)
+    best = smaller(best, _stacked(start, split, depth, oracle))
     if best is start:
         return best
-    if not chain.is_one_gap():
+    if not split.is_one_gap():
         best = _by_one_gap(start, best, job, depth, oracle)
     if (
         best.equivalent.support() != subproblem.support()
@@ -315,52 +319,56 @@ def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
 
 
 def _by_one_gap(start: Result, best: Result, job: Job, depth: int, oracle: bool) -> Result:
-    """Try to beat stacked levels, which keep ties apart that no test vector tells apart, by a single gap.
+    """Try one lattice approximation in place of the decomposition, which may keep needless tie-breaks.
 
     It is cheap to find in the row as given if the levels were chance, and in their stack if they were not.
     """
     for source in (start, best):
-        chain = Chain(source.equivalent, job)
-        if chain.add_gap(to_beat=bits(best.equivalent.weights)):
-            return smaller(best, _stacked(source, chain, depth, oracle))
+        split = Decomposition(source.equivalent, job)
+        if split.add_gap(to_beat=bits(best.equivalent.weights)):
+            return smaller(best, _stacked(source, split, depth, oracle))
     return best
 
 
 def _through(
     start: Result,
-    step: Substitute | Factor,
+    step: CoordinateStep | FactorStep,
     subproblem: Subproblem,
     job: Job,
     depth: int,
     oracle: bool,
     *methods: str,
 ) -> Result | None:
-    """Answer the question that a step asks in other coordinates, and enter that proof in the step."""
+    """Shrink the subproblem that a step states in other coordinates, and enter that proof in the step."""
     inner = _shrunk(subproblem, job, depth + 1, oracle)
     step["proof"] = job.proof_of(subproblem, inner)
     result = job.extend(start, step, *methods, *inner.methods)
     return result and _by_rules(result, job)
 
 
-def _stacked(start: Result, chain: Chain, depth: int, oracle: bool) -> Result | None:
-    """Answer each top of a chain and its rest, and stack the answers."""
-    if not chain.links:
+def _stacked(start: Result, split: Decomposition, depth: int, oracle: bool) -> Result | None:
+    """Shrink each leading form of a decomposition and its remainder, and stack the results."""
+    if not split.links:
         return None
-    job, links, methods = chain.job, [], []
-    for link, top in chain.links:
-        inner = Result(top, [])
-        if "gap" in link or depth >= _DEEPEST:
+    job, links, methods = split.job, [], []
+    for level, leading in split.links:
+        inner = Result(leading, [])
+        if "gap" in level or depth >= _DEEPEST:
             if oracle:
-                inner = short_rows.improved(top, _by_rules(inner, job), job)
-        elif not _is_tiny(top):
-            inner = _shrunk(top, job, depth + 1, oracle)
+                inner = short_rows.shrunk_by_oracle(leading, _by_rules(inner, job), job)
+        elif not _is_tiny(leading):
+            inner = _shrunk(leading, job, depth + 1, oracle)
         if inner.proof:
-            link["proof"] = job.proof_of(top, inner)
-        links.append(link)
-        methods += ["lattice" if "gap" in link else "levels", *inner.methods]
-    rest = chain.rest.dense()
-    inner = _shrunk(rest, job, depth + 1, oracle) if depth < _DEEPEST else _by_rules(Result(rest, []), job)
-    step = Levels(rule="levels", links=links, proof=job.proof_of(rest, inner))
+            level["proof"] = job.proof_of(leading, inner)
+        links.append(level)
+        methods += ["lattice" if "gap" in level else "levels", *inner.methods]
+    remainder = split.remainder.dense()
+    inner = (
+        _shrunk(remainder, job, depth + 1, oracle)
+        if depth < _DEEPEST
+        else _by_rules(Result(remainder, []), job)
+    )
+    step = LevelsStep(rule="levels", links=links, proof=job.proof_of(remainder, inner))
     result = job.extend(start, step, *methods, *inner.methods)
     return result and _by_rules(result, job)
 
@@ -395,11 +403,6 @@ def frank_tardos(w: Iterable[Any], N: int, method: str = "best", *, effort: str 
     A. Frank and E. Tardos, "An application of simultaneous Diophantine approximation in combinatorial
     optimization", Combinatorica 7 (1987), 49-65.
     """
-    from polykern.compression.engine.job import smaller
-
-    pass
-    from polykern.compression.engine.textbook import step_within
-
     if getattr(w, "is_Matrix", False):
         w = list(w)
     if isinstance(w, str | bytes | Mapping | set | frozenset) or not isinstance(w, Iterable):
@@ -419,6 +422,6 @@ def frank_tardos(w: Iterable[Any], N: int, method: str = "best", *, effort: str 
     affordable = (
         length <= _TEXTBOOK_LENGTH[effort] and bits(weights) + length * norm.bit_length() <= _TEXTBOOK_BITS
     )
-    if affordable and (step := step_within(subproblem, bits(best.equivalent.weights) + 1)):
+    if affordable and (step := textbook.step_within(subproblem, bits(best.equivalent.weights) + 1)):
         best = smaller(best, by_textbook(subproblem, step))
     return list(best.equivalent.weights)

@@ -1,9 +1,10 @@
-"""Rounding the row itself, for a polynomial whose few points have monomials too large for the LP.
-
-On {0, ..., 20}, any polynomial with positive coefficients has the order of its leading term.
+"""Shrinking a row whose test vectors an oracle can search: by an LP, or by rounding the row itself.
 
 Minimise the largest weight over the test vectors met so far, ask the oracle for those that the optimum gets
 wrong, and repeat; then scale and round until the oracle accepts. The checker repeats the search.
+
+A polynomial whose few points have monomials too large for the LP is rounded instead. On {0, ..., 20}, any
+polynomial with positive coefficients has the order of its leading term.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ import numpy as np
 
 from polykern.certificates.enumeration import count_points, count_short_vectors, values_at
 from polykern.certificates.fields import Meter
-from polykern.certificates.steps import Search
+from polykern.certificates.steps import EnumerationStep
 from polykern.certificates.subproblem import (
     AT_LEAST,
     AT_MOST,
@@ -51,11 +52,11 @@ def is_listable(subproblem: Subproblem) -> bool:
     return subproblem.points is not None and subproblem.points.size() <= MOST_POINTS
 
 
-def _side(kind: str, side: int, old: Sequence[int], new: Sequence[int]) -> int:
+def _side(sense: str, side: int, old: Sequence[int], new: Sequence[int]) -> int:
     """Return the side that new values need, if any will do."""
-    if kind == AT_MOST:
+    if sense == AT_MOST:
         return max((b for a, b in zip(old, new) if a <= side), default=min(new) - 1)
-    if kind == AT_LEAST:
+    if sense == AT_LEAST:
         return min((b for a, b in zip(old, new) if a >= side), default=max(new) + 1)
     below = max((b for a, b in zip(old, new) if a < side), default=min(new) - 2)
     return next((b for a, b in zip(old, new) if a == side), below + 1)
@@ -79,7 +80,7 @@ def rounded_on_points(start: Result, job: Job) -> Result | None:
             sides = (
                 [0]
                 if points.order
-                else [_side(*pair, old, new) for pair in zip(subproblem.kinds, subproblem.sides)]
+                else [_side(*pair, old, new) for pair in zip(subproblem.senses, subproblem.sides)]
             )
             if result := job.extend(
                 start, {"rule": "points", "weights": weights, "sides": sides}, "rounding"
@@ -97,8 +98,8 @@ _METHODS = {"listed": "allowed points", "sums": "short sums"}
 _LARGEST_ENTRY = 1 << 30
 
 
-class _Plan(NamedTuple):
-    """How the oracle sees a question: some of its columns, moved so that each holds 0."""
+class _OracleView(NamedTuple):
+    """How the oracle sees a subproblem: some of its columns, moved so that each holds 0."""
 
     subproblem: Subproblem
     indices: list[int]
@@ -108,19 +109,21 @@ class _Plan(NamedTuple):
     rule: Literal["search", "points", "listed", "sums"]
 
 
-def _plan(subproblem: Subproblem, effort: Effort) -> _Plan | None:
+def _view(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     if not effort.has_oracle:
         return None
-    plans = (method(subproblem, effort) for method in (_by_region, _by_points, _by_halves, _by_short_sums))
-    return next(filter(None, plans), None)
+    views = (
+        method(subproblem, effort) for method in (_by_feasible_points, _by_points, _by_halves, _by_short_sums)
+    )
+    return next(filter(None, views), None)
 
 
 def _has_short_entries(
     box: Iterable[tuple[int, int]], monomials: Iterable[tuple[tuple[int, int], ...]]
 ) -> bool:
-    interval = [max(-low, high) for low, high in box]
-    entries = (math.prod(min(interval[i], _LARGEST_ENTRY) ** min(n, 32) for i, n in key) for key in monomials)
-    return max([0, *interval, *entries]) < _LARGEST_ENTRY
+    sizes = [max(-low, high) for low, high in box]
+    entries = (math.prod(min(sizes[i], _LARGEST_ENTRY) ** min(n, 32) for i, n in key) for key in monomials)
+    return max([0, *sizes, *entries]) < _LARGEST_ENTRY
 
 
 @functools.lru_cache(maxsize=16)
@@ -128,7 +131,7 @@ def _size_of(feasible: FeasiblePoints) -> int:
     return count_points(feasible, Meter())
 
 
-def _by_region(subproblem: Subproblem, effort: Effort) -> _Plan | None:
+def _by_feasible_points(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     feasible, count = subproblem.feasible, len(subproblem.weights)
     if (
         feasible is None
@@ -136,10 +139,10 @@ def _by_region(subproblem: Subproblem, effort: Effort) -> _Plan | None:
         or not _has_short_entries(feasible.box, feasible.monomials)
     ):
         return None
-    return _Plan(subproblem, list(range(count)), [0] * count, _size_of(feasible), "listed")
+    return _OracleView(subproblem, list(range(count)), [0] * count, _size_of(feasible), "listed")
 
 
-def _by_short_sums(subproblem: Subproblem, effort: Effort) -> _Plan | None:
+def _by_short_sums(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     """Under a norm, each test vector is the sum of two of half the norm."""
     norm, count = subproblem.norm, len(subproblem.weights)
     if norm is None or norm > _LARGEST_NORM or count > _LONGEST_LISTED:
@@ -147,28 +150,28 @@ def _by_short_sums(subproblem: Subproblem, effort: Effort) -> _Plan | None:
     size = sum(count_short_vectors(subproblem.columns, half) for half in (norm // 2, norm - norm // 2))
     if size > effort.listed // (1 + bits(subproblem.weights) // 2048):
         return None
-    return _Plan(subproblem._replace(feasible=None), list(range(count)), [0] * count, size, "sums")
+    return _OracleView(subproblem._replace(feasible=None), list(range(count)), [0] * count, size, "sums")
 
 
 def is_listed(subproblem: Subproblem, effort: Effort) -> bool:
     """Tell whether the oracle will list the test vectors, at a cost that their length does not decide."""
-    plan = (
-        _plan(subproblem, effort) if subproblem.norm is not None or subproblem.feasible is not None else None
+    view = (
+        _view(subproblem, effort) if subproblem.norm is not None or subproblem.feasible is not None else None
     )
-    return plan is not None and plan.rule in ("listed", "sums")
+    return view is not None and view.rule in ("listed", "sums")
 
 
-def _by_points(subproblem: Subproblem, effort: Effort) -> _Plan | None:
+def _by_points(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     points, count = subproblem.points, len(subproblem.weights)
     if points is None or (points.order and subproblem.sides != (0,)):
         return None
     size = points.size() * (16 + count) // 32
     if max(size, 3 * points.size()) > effort.table or not _has_short_entries(points.box, points.monomials):
         return None
-    return _Plan(subproblem._replace(feasible=None), list(range(count)), [0] * count, size, "points")
+    return _OracleView(subproblem._replace(feasible=None), list(range(count)), [0] * count, size, "points")
 
 
-def _by_halves(subproblem: Subproblem, effort: Effort) -> _Plan | None:
+def _by_halves(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     indices = subproblem.support()
     # Where many weights are equal, the LP is better spent on the row with those merged.
     if len(indices) > 1000 or len(indices) > max(64, 2 * len(set(map(abs, subproblem.weights)))):
@@ -179,13 +182,13 @@ def _by_halves(subproblem: Subproblem, effort: Effort) -> _Plan | None:
     for norm in dict.fromkeys((part.norm, None)):
         view = part._replace(norm=norm)
         if size := table_size(view, effort.table // (1 + bits(part.weights) // 512)):
-            return _Plan(view, indices, offsets, size, "search")
+            return _OracleView(view, indices, offsets, size, "search")
     return None
 
 
-def _oracle(plan: _Plan) -> BoxOracle | PointOracle | ListOracle:
-    subproblem = plan.subproblem
-    if plan.rule in ("listed", "sums"):
+def _oracle(view: _OracleView) -> BoxOracle | PointOracle | ListOracle:
+    subproblem = view.subproblem
+    if view.rule in ("listed", "sums"):
         return ListOracle(subproblem)
     if subproblem.points is not None:
         return PointOracle(subproblem, subproblem.points)
@@ -200,13 +203,13 @@ def _oracle(plan: _Plan) -> BoxOracle | PointOracle | ListOracle:
 
 
 def cost(subproblem: Subproblem, effort: Effort) -> int | None:
-    """Estimate the work of the oracle and LP on a question; ``None`` if it is out of their reach."""
-    plan = _plan(subproblem, effort)
-    return None if plan is None else min(effort.row_work, 4000 + 4 * plan.size + 3 * len(plan.indices) ** 3)
+    """Estimate the work of the oracle and LP on a subproblem; ``None`` if it is out of their reach."""
+    view = _view(subproblem, effort)
+    return None if view is None else min(effort.row_work, 4000 + 4 * view.size + 3 * len(view.indices) ** 3)
 
 
-def improved(asked: Subproblem, start: Result, job: Job) -> Result:
-    """Improve an answer to ``asked``, and bound the minimum from below. If the LP fails, ``start`` stands."""
+def shrunk_by_oracle(asked: Subproblem, start: Result, job: Job) -> Result:
+    """Improve a result for ``asked``, and bound the minimum from below. If the LP fails, ``start`` stands."""
     if (
         is_listable(start.equivalent)
         and bits(start.equivalent.weights) > 1
@@ -217,49 +220,49 @@ def improved(asked: Subproblem, start: Result, job: Job) -> Result:
     if (
         bits(subproblem.weights) <= 1
         or not job.work.add(0)
-        or (plan := _plan(subproblem, job.effort)) is None
+        or (view := _view(subproblem, job.effort)) is None
     ):
         return start
-    part = plan.subproblem
-    job.work.add(2000 + 2 * plan.size)
+    part = view.subproblem
+    job.work.add(2000 + 2 * view.size)
     try:
-        oracle = _oracle(plan)
+        oracle = _oracle(view)
     except LimitError:  # then the checker could not list the test vectors either
         return start
-    cuts = Cuts(part, oracle, plan.size, job)
+    cuts = Cuts(part, oracle, view.size, job)
     largest = start.size()[0]
     own = np.array([number / largest for number in part.weights + part.sides])
     cuts.separate(own, slack=-math.inf)
 
     def accepted(point: Any) -> Result | None:
         numbers = [int(number) for number in point]
-        weights = dict(zip(plan.indices, numbers))
-        step = Search(
-            rule=plan.rule,
+        weights = dict(zip(view.indices, numbers))
+        step = EnumerationStep(
+            rule=view.rule,
             weights=[weights.get(index, 0) for index in range(len(subproblem.weights))],
-            sides=[side + dot(numbers, plan.offsets) for side in numbers[cuts.width :]],
+            sides=[side + dot(numbers, view.offsets) for side in numbers[cuts.width :]],
         )
         if part.norm != subproblem.norm:
             step["norm"] = False
-        return job.extend(start, step, _METHODS.get(plan.rule, "LP"))
+        return job.extend(start, step, _METHODS.get(view.rule, "LP"))
 
     if (guess := _lone_solution(cuts)) and (result := accepted(guess)):
         return result
     norm = oracle.norm if isinstance(oracle, ListOracle) else sum(map(reach, part.columns))
     # On a box, a weight of the other sign belongs to a column that does not matter, and may as well be 0.
     signs = [0 if part.points or part.feasible else 1 if weight > 0 else -1 for weight in part.weights]
-    point, bound = minimized(cuts, own, signs, largest, min(largest, EXACT // (1 + norm)))
+    point, bound = minimized_by_cuts(cuts, own, signs, largest, min(largest, EXACT // (1 + norm)))
     result = smaller(start, None if point is None else accepted(point))
-    # The bound is about all answers only if the oracle saw exactly the test vectors.
+    # The bound is about all equivalent weights only if the oracle saw exactly the test vectors.
     faithful = part.norm == asked.norm and (part.points is not None) == (asked.points is not None)
-    faithful = faithful and plan.rule != "sums"  # those may take one term twice
+    faithful = faithful and view.rule != "sums"  # those may take one term twice
     return result._replace(bound=bound) if faithful else result
 
 
 def _lone_solution(cuts: Cuts) -> list[int] | None:
     """Guess a row of signs for an equality that seems to have no solution, or only one, at a corner."""
     subproblem, ties = cuts.subproblem, set(map(tuple, cuts.ties[0]))
-    if subproblem.kinds != (EQUAL,) or len(ties) > 1:
+    if subproblem.senses != (EQUAL,) or len(ties) > 1:
         return None
     if not ties:
         return [0] * cuts.width + [1]
@@ -268,10 +271,12 @@ def _lone_solution(cuts: Cuts) -> list[int] | None:
     return [*signs, dot(signs, tie)] if all(signs) else None
 
 
-def minimized(cuts: Cuts, own: Any, signs: list[int], largest: int, below: int) -> tuple[Any, int | None]:
+def minimized_by_cuts(
+    cuts: Cuts, own: Any, signs: list[int], largest: int, below: int
+) -> tuple[Any, int | None]:
     """Return integer weights and sides under ``below``, or ``None``, and a lower bound where the LP ran.
 
-    ``own`` is the direction of a known answer, whose largest weight is ``largest``.
+    ``own`` is the direction of known equivalent weights, whose largest is ``largest``.
     """
     job = cuts.job
     relaxation = CutLP(cuts, signs) if cuts.width <= _WIDEST_LP else None

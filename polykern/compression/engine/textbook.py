@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpz_mat
 
-from polykern.certificates.steps import Link, Step
+from polykern.certificates.steps import Level, RowStep
 from polykern.certificates.subproblem import Subproblem, bits, homogenized
 from polykern.compression.engine.integer_matrices import nearest, rows_of
 from polykern.compression.engine.levels import reach
@@ -79,34 +79,38 @@ def exceeds_theorem(subproblem: Subproblem, size: int) -> bool:
     return size > 4 * r**3 + r * (r + 2) * (_norm_limit(subproblem).bit_length() - 1)
 
 
-def textbook_step(subproblem: Subproblem) -> Step:
-    """Return the decomposition of a question with finite columns, as one step."""
+def textbook_step(subproblem: Subproblem) -> RowStep:
+    """Return the decomposition of a subproblem with finite columns, as one step."""
     if any(subproblem.sides):
         return {"rule": "homogenize", "proof": [textbook_step(homogenized(subproblem))]}
-    return {"rule": "levels", "links": list(_links(subproblem))}
+    return {"rule": "levels", "links": list(_levels(subproblem))}
 
 
-def step_within(subproblem: Subproblem, size: int) -> Step | None:
-    """For a side of 0, return the same step, or ``None`` at the first top of more than ``size`` bits."""
+def step_within(subproblem: Subproblem, size: int) -> RowStep | None:
+    """For a side of 0, return the same step, or ``None`` at the first level of more than ``size`` bits."""
     links = []
-    for link in _links(subproblem):
-        if bits(link["weights"]) > size:
+    for level in _levels(subproblem):
+        if bits(level["weights"]) > size:
             return None
-        links.append(link)
+        links.append(level)
     return {"rule": "levels", "links": links}
 
 
-def _links(subproblem: Subproblem) -> Iterator[Link]:
+def _levels(subproblem: Subproblem) -> Iterator[Level]:
     limit = max(2, _norm_limit(subproblem))
-    rest = {index: subproblem.weights[index] for index in subproblem.support()}
-    while rest:
-        unit, r = max(map(abs, rest.values())), len(rest)
+    remainder = {index: subproblem.weights[index] for index in subproblem.support()}
+    while remainder:
+        unit, r = max(map(abs, remainder.values())), len(remainder)
         # The first reduced vector gives q <= 2^(r^2) N^r with |q w / unit - p| <= 1 / N in every entry.
         stretch = limit ** (r + 1) << -(-r * (r + 1) // 4)
-        rows = [[unit, *(stretch * weight for weight in rest.values())]]
-        rows += [[stretch * unit * (i == j) for j in range(-1, r)] for i in range(r)]
-        scale = abs(int(fmpz_mat(rows).lll()[0, 0])) // unit
-        top = {index: nearest(scale * weight, unit) for index, weight in rest.items()}
+        scale = multipliers([stretch * weight for weight in remainder.values()], stretch * unit, unit)[0]
+        leading = {index: nearest(scale * weight, unit) for index, weight in remainder.items()}
         sides = [0] * len(subproblem.sides)
-        yield Link(columns=list(top), weights=list(top.values()), sides=sides, scale=scale, unit=unit)
-        rest = {index: left for index, weight in rest.items() if (left := scale * weight - unit * top[index])}
+        yield Level(
+            columns=list(leading), weights=list(leading.values()), sides=sides, scale=scale, unit=unit
+        )
+        remainder = {
+            index: left
+            for index, weight in remainder.items()
+            if (left := scale * weight - unit * leading[index])
+        }

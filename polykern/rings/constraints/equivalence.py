@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from polykern.certificates.enumeration import Claim, misordered, values_at, zones
+from polykern.certificates.enumeration import Implication as Claim
+from polykern.certificates.enumeration import misordered, values_at, zones
 from polykern.certificates.fields import Meter
 from polykern.certificates.row_subproblems import build_subproblem, column_of, points_of
 from polykern.certificates.subproblem import SIGN, Subproblem, Window, bits

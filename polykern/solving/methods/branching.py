@@ -21,9 +21,9 @@ import numpy as np
 from polykern.certificates.answers.leaves import Leaf, leaf_of
 from polykern.certificates.answers.presolve import DualBound
 from polykern.certificates.linear_form import IndicatorForm, linear_form
-from polykern.core.conditions import Indicator, is_binary
+from polykern.core.conditions import Indicator
 from polykern.core.intervals import Range
-from polykern.core.model import BINARY, Domain, Model, Row, evaluate, make_row, names_in, scaled
+from polykern.core.model import BINARY, Domain, Model, Row, evaluate, is_binary, make_row, names_in, scaled
 from polykern.core.numbers import Number, common_denominator
 from polykern.core.rows import clamped, is_bounded, span, substituted
 from polykern.core.worker import report

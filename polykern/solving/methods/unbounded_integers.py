@@ -22,7 +22,7 @@ from polykern.core.model import Domain, Model, Terms, names_in
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import magnitude, nonlinear_names, unbounded_names
 from polykern.lp.simplex import Simplex
-from polykern.presolve.propagation import narrowed
+from polykern.presolve.propagation import propagated
 from polykern.solving.method import (
     OWN_PROCESS,
     Bound,
@@ -166,11 +166,11 @@ def _plan(structure: Structure, request: Request) -> Plan | None:
 
 def _better(turn: Turn, model: Model) -> Model | None:
     """Keep to the points that beat the best so far, in the bounds that single rows then prove."""
-    presolved = narrowed(
+    presolved = propagated(
         dataclasses.replace(model, rows=[*model.rows, *cutoff_rows(model, turn.budget().cutoff)])
     )
     if presolved and unbounded_names(presolved) and nonlinear_names(presolved):
-        return narrowed(polynomial_bounds(presolved))
+        return propagated(polynomial_bounds(presolved))
     return presolved
 
 
@@ -181,7 +181,7 @@ def _run(turn: Turn) -> None:
     for radius in _LINEAR_RADII if is_linear else _NONLINEAR_RADII:
         if presolved is None or not unbounded_names(presolved):
             break
-        if trial := narrowed(trial_box(presolved, centre, radius)):
+        if trial := propagated(trial_box(presolved, centre, radius)):
             turn.solve(trial, for_points=True)
         presolved = _better(turn, model)
         if presolved and unbounded_names(presolved):
@@ -189,11 +189,11 @@ def _run(turn: Turn) -> None:
                 None,
                 {},
             )
-            presolved = presolved and narrowed(presolved)
+            presolved = presolved and propagated(presolved)
     if presolved and unbounded_names(presolved):
         if turn.structure.has_point and not known and turn.structure.may_be_unbounded:
             return  # the point may have a ray; if not, this method gets another turn
-        presolved = narrowed(_box_of_an_optimum(turn, presolved))
+        presolved = propagated(_box_of_an_optimum(turn, presolved))
     found = presolved and turn.solve(presolved)
     cutoff = turn.budget().cutoff
     turn.report(

@@ -14,7 +14,7 @@ import daqp
 import numpy as np
 from flint import fmpq_mat
 
-from polykern.certificates.answers.leaves import OBJECTIVE, Leaf, Matrix, curvature, hessian_and_slopes
+from polykern.certificates.answers.leaves import OBJECTIVE, Hessian, Leaf, curvature, hessian_and_slopes
 from polykern.core.clock import Work
 from polykern.core.model import Model, Terms, degree
 from polykern.core.numbers import integers
@@ -73,7 +73,7 @@ def rounded_squares(hessian: Any, shift: int, columns: Sequence[int], weights: A
     return [[1 << shift, places[form != 0].tolist(), form[form != 0].tolist()] for form in whole]
 
 
-def exact_squares(hessian: Matrix, pivots: Sequence[int]) -> tuple[list[Any], Matrix] | None:
+def exact_squares(hessian: Hessian, pivots: Sequence[int]) -> tuple[list[Any], Hessian] | None:
     """Return squares that take some columns out of a Hessian exactly, and what they leave of it.
 
     Return ``None`` if no change to the diagonal of the other columns makes it positive semidefinite.
@@ -181,7 +181,7 @@ class ConvexRelaxation:
             position, sign, shift, sign * hessian, sign * slopes, sign * to_float(side, shift), curvatures
         )
 
-    def _rounded_squares(self, hessian: Matrix, shift: int) -> list[Any]:
+    def _rounded_squares(self, hessian: Hessian, shift: int) -> list[Any]:
         """Where the matrix is not definite, a variable's bend costs the square of its width."""
         if not (used := sorted(hessian)):
             return []

@@ -39,8 +39,8 @@ class Check(NamedTuple):
 class Network:
     """A normalized model on bounded integers, as a cost network with a node for each variable.
 
-    With ``grouping``, the variables of a set-packing or set-partitioning row (a *choice*) share one node. Each
-    variable then lacks the values that a row on it alone rules out.
+    With ``grouping``, the variables of a set-packing or set-partitioning row (a *choice*) share one node.
+    Each variable then lacks the values that a row on it alone rules out.
     """
 
     def __init__(self, model: Model, grouping: bool = True) -> None:
