@@ -18,7 +18,7 @@ from polykern.bridges.scipy import milp as milp
 from polykern.certificates import Certificate as Certificate
 from polykern.compression.engine.pipeline import frank_tardos as frank_tardos
 from polykern.compression.engine.textbook import simultaneous_approximation as simultaneous_approximation
-from polykern.compression.outcome import RowReport as RowReport
+from polykern.compression.report import RowReport as RowReport
 from polykern.core import moved as _moved
 from polykern.core.doubles import NoiseWarning as NoiseWarning
 from polykern.core.errors import CertificateError as CertificateError

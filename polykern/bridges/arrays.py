@@ -24,7 +24,7 @@ from polykern.core.numbers import (
     to_solver_bound,
 )
 from polykern.programs.program import Program, model_of
-from polykern.programs.readings import from_floats
+from polykern.programs.snapping import from_floats
 
 #: An entry of ``integrality`` is a sum of these.
 _INTEGER, _SEMI = 1, 2

@@ -22,8 +22,7 @@ from polykern.formats.declarations import Declarations
 from polykern.formats.doubts import Doubts
 from polykern.formats.writing import unranged
 from polykern.programs.program import Program
-from polykern.programs.readings import from_floats
-from polykern.programs.snapping import all_numbers
+from polykern.programs.snapping import all_numbers, from_floats
 from polykern.programs.solution import Solution
 
 #: Every integer up to this size is a double.

@@ -1,4 +1,4 @@
-"""The certificate as a value and as a file."""
+"""The certificate's format: its entries as types, reading them from untrusted JSON, and the file."""
 
 from __future__ import annotations
 
@@ -6,14 +6,227 @@ import json
 import os
 import sys
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
-from polykern.certificates.entries import Contents, read_loss, read_substitutions, version_for
-from polykern.certificates.fields import rational, sequence, typed
+from polykern.certificates.bounds import BoundStep, Multiple
+from polykern.certificates.fields import demand, integer, rational, sequence, typed
+from polykern.certificates.steps import RowProof, rules_in
 from polykern.core.errors import CertificateError, FormatError, InputError, InputTypeError
 from polykern.core.limits import current, require
+from polykern.core.model import Monomial, monomial
 from polykern.core.numbers import Number, as_json, format_decimal, shorten
 from polykern.core.saving import PathLike, write_files
+
+
+class Digits(TypedDict):
+    """Split a row in base ``2**(bits - 1)``; the carries are named by ``prefix``, and may be 0/1."""
+
+    bits: int
+    prefix: str
+    binary: bool
+
+
+class Entry(TypedDict, total=False):
+    """What a certificate says of one row, or of the objective."""
+
+    #: The row's position; the objective has none.
+    row: int
+    #: Whether the proof uses the inferred box, and not the declared one.
+    inferred: bool
+    #: The position of a row that bounds the sum of this row's variables.
+    count: int
+    #: The positions of several rows that do so together.
+    groups: list[int]
+    #: The positions of linear rows; only the points that meet them matter.
+    within: list[int]
+    #: Multiples of equality rows, to subtract before the row's subproblem is built.
+    subtract: list[Multiple]
+    #: Whether the row is an indicator, whose inner row is compressed in its place.
+    indicator: bool
+    #: The position of its proof.
+    proof: int
+    digits: Digits
+
+
+class Fit(TypedDict):
+    """An objective of short integers; ``scale`` times it is near the original."""
+
+    terms: list[tuple[Monomial, int]]
+    scale: Number
+    #: The multiples of rows that bound the rounding error from above, and its negative.
+    above: list[Multiple]
+    below: list[Multiple]
+    loss: Number
+
+
+class Contents(TypedDict):
+    """A whole certificate, but for its format and version."""
+
+    bounds: list[BoundStep]
+    proofs: list[RowProof]
+    rows: list[Entry]
+    objective: NotRequired[Entry | None]
+    #: The non-zero values of the feasible point that gives the cutoff.
+    point: NotRequired[dict[str, Number]]
+    fit: NotRequired[Fit]
+    #: The position of a row and the variable that it defines. All else is about the program without those.
+    substitute: NotRequired[list[tuple[int, str]]]
+
+
+def supporting_rows(entry: Entry, counts: bool = True) -> list[int]:
+    """List the positions of the rows that an entry takes for granted; perhaps without those that count."""
+    positions = [*entry.get("within", []), *(multiple.row for multiple in entry.get("subtract", []))]
+    if counts:
+        positions += [entry["count"]] if "count" in entry else entry.get("groups", [])
+    return list(dict.fromkeys(positions))
+
+
+def _version_of_fields(contents: Contents) -> int:
+    if "substitute" in contents or any("arcs" in step or "ellipsoid" in step for step in contents["bounds"]):
+        return 3
+    entries = [*contents["rows"], contents.get("objective") or Entry()]
+    is_second = (
+        "point" in contents
+        or "fit" in contents
+        or any("multiples" in step for step in contents["bounds"])
+        or any(name in entry for entry in entries for name in ("groups", "within", "subtract", "indicator"))
+    )
+    return 2 if is_second else 1
+
+
+def version_for(contents: Contents) -> int:
+    """Return the first version of the format that can say all this."""
+    has_sums = any("sums" in rules_in(proof) for proof in contents["proofs"])
+    return max(_version_of_fields(contents), 2 if has_sums else 1)
+
+
+def read_substitutions(data: Mapping[str, Any], rows: int) -> list[tuple[int, str]]:
+    """Return the definitions that a certificate substitutes, in a program with this many rows."""
+    pairs = (
+        sequence(each, "a substitution", 2) for each in typed(data.get("substitute", []), list, "substitute")
+    )
+    return [(_position(row, rows), typed(name, str, "a name")) for row, name in pairs]
+
+
+def read_point(data: Mapping[str, Any]) -> dict[str, Number] | None:
+    """Return the point of a certificate that keeps only the optimum."""
+    if "point" not in data:
+        return None
+    return {name: rational(value, "a value") for name, value in typed(data["point"], dict, "point").items()}
+
+
+def read_loss(data: Mapping[str, Any]) -> Number:
+    """Return the loss that a certificate claims."""
+    return rational(typed(data["fit"], dict, "fit").get("loss"), "loss") if "fit" in data else 0
+
+
+def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
+    """Return what a certificate says of a program with this many rows after its substitutions, or refuse."""
+    proofs, point = typed(data.get("proofs"), list, "proofs"), read_point(data)
+    sources = rows if point is None else rows + 1
+    contents = Contents(
+        bounds=[read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")],
+        proofs=proofs,
+        rows=[],
+    )
+    for value in typed(data.get("rows"), list, "rows"):
+        entry = _read_entry(value, rows, len(proofs))
+        entry["row"] = _position(value.get("row"), rows)
+        contents["rows"].append(entry)
+    named = {entry["row"] for entry in contents["rows"]}
+    demand(len(named) == len(contents["rows"]), "the certificate names a row twice")
+    if data.get("objective") is not None:
+        contents["objective"] = _read_entry(data["objective"], rows, len(proofs))
+    if point is not None:
+        contents["point"] = point
+    if "fit" in data:
+        demand("objective" not in contents, "the certificate changes the objective twice")
+        contents["fit"] = _read_fit(data["fit"], rows)
+    needed = 3 if "substitute" in data else _version_of_fields(contents)
+    demand(data.get("version") not in range(needed), "the certificate says more than its version can")
+    return contents
+
+
+def _position(value: Any, rows: int) -> int:
+    return integer(value, "the position of a row", least=0, below=rows)
+
+
+def read_bound_step(value: Any, rows: int) -> BoundStep:
+    """Return a step that takes bounds from this many rows, or refuse it."""
+    data = typed(value, dict, "a bound")
+    names = _read_names(data.get("variables"), "variables")
+    demand(names, "a step bounds no variable")
+    if "multiples" not in data:
+        step = BoundStep(row=_position(data.get("row"), rows), variables=names)
+        if typed(data.get("ellipsoid", False), bool, "ellipsoid"):
+            step["ellipsoid"] = True
+        return step
+    step = BoundStep(multiples=_read_multiples(data["multiples"], rows), variables=names)
+    demand(not any(each.variable for each in step["multiples"]), "a bound multiplies a row by a variable")
+    if "arcs" in data:
+        step["arcs"] = _read_names(data["arcs"], "arcs")
+    return step
+
+
+def _read_names(value: Any, what: str) -> list[str]:
+    return [typed(name, str, "a name") for name in typed(value, list, what)]
+
+
+def _read_multiples(value: Any, rows: int) -> list[Multiple]:
+    triples = (sequence(each, "a multiple", 3) for each in typed(value, list, "multiples"))
+    return [
+        Multiple(_position(row, rows), rational(factor, "a multiplier"), typed(variable, str, "a name"))
+        for row, factor, variable in triples
+    ]
+
+
+def _read_monomial(value: Any) -> Monomial:
+    pairs = (sequence(each, "a factor", 2) for each in sequence(value, "a monomial"))
+    key = monomial((typed(name, str, "a name"), integer(n, "an exponent", least=1)) for name, n in pairs)
+    demand(key, "the fitted objective has a constant term")
+    require("exponent", max(exponent for _, exponent in key), "an exponent of the fitted objective")
+    return key
+
+
+def _read_fit(value: Any, rows: int) -> Fit:
+    data = typed(value, dict, "fit")
+    pairs = (sequence(each, "a term", 2) for each in typed(data.get("terms"), list, "terms"))
+    terms = [(_read_monomial(key), integer(number, "a coefficient")) for key, number in pairs]
+    demand(len(dict(terms)) == len(terms), "the fitted objective names a monomial twice")
+    demand(all(number for _, number in terms), "the fitted objective has a term of 0")
+    scale = rational(data.get("scale"), "scale")
+    demand(scale > 0, "the scale of the fitted objective is not positive")
+    above, below = _read_multiples(data.get("above"), rows), _read_multiples(data.get("below"), rows)
+    return Fit(terms=terms, scale=scale, above=above, below=below, loss=rational(data.get("loss"), "loss"))
+
+
+def _read_entry(value: Any, rows: int, proofs: int) -> Entry:
+    data = typed(value, dict, "a row")
+    entry = Entry(inferred=typed(data.get("inferred", False), bool, "inferred"))
+    if "count" in data:
+        entry["count"] = _position(data["count"], rows)
+    if "groups" in data:
+        entry["groups"] = [_position(each, rows) for each in typed(data["groups"], list, "groups")]
+    if "within" in data:
+        entry["within"] = [_position(each, rows) for each in typed(data["within"], list, "within")]
+    if "subtract" in data:
+        entry["subtract"] = _read_multiples(data["subtract"], rows)
+    if "indicator" in data:
+        entry["indicator"] = typed(data["indicator"], bool, "indicator")
+    if "proof" in data:
+        entry["proof"] = integer(data["proof"], "the position of a proof", least=0, below=proofs)
+    if "digits" in data:
+        entry["digits"] = _read_digits(data["digits"])
+    return entry
+
+
+def _read_digits(value: Any) -> Digits:
+    data = typed(value, dict, "digits")
+    prefix = typed(data.get("prefix"), str, "prefix")
+    demand(len(prefix) <= 100, "the prefix of a row's carries is too long")
+    bits = integer(data.get("bits"), "bits", least=2)
+    return Digits(bits=bits, prefix=prefix, binary=typed(data.get("binary"), bool, "binary"))
+
 
 FORMAT, VERSIONS = "polykern-certificate", (1, 2, 3, 4)
 #: What a compression can keep: every feasible point, or every optimal one.

@@ -11,12 +11,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from polykern.certificates.bound_steps import BoundRules
-from polykern.certificates.bounds import bounds_meter, upper_bound
-from polykern.certificates.changes import BoundChange, ReplayRecord, Rounding, RowChange, Substituted
-from polykern.certificates.definitions import substitution_by
-from polykern.certificates.digits import split_row
-from polykern.certificates.entries import (
+from polykern.certificates.bounds import BoundRules, bounds_meter, upper_bound
+from polykern.certificates.certificate import (
     Contents,
     Digits,
     Entry,
@@ -25,6 +21,9 @@ from polykern.certificates.entries import (
     read_substitutions,
     supporting_rows,
 )
+from polykern.certificates.changes import BoundChange, ReplayRecord, Rounding, RowChange, Substituted
+from polykern.certificates.definitions import substitution_by
+from polykern.certificates.digits import split_row
 from polykern.certificates.fields import CheckerLimitError, demand
 from polykern.certificates.proofs import Checker
 from polykern.certificates.row_subproblems import SubproblemBuilder, demand_no_circle

@@ -12,7 +12,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from polykern.certificates.bounds import bounds_meter, combined
-from polykern.certificates.entries import Entry, supporting_rows
+from polykern.certificates.certificate import Entry, supporting_rows
 from polykern.certificates.fields import demand
 from polykern.certificates.subproblem import (
     AT_LEAST,

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import dataclasses
 import json
 import os
 import re
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
@@ -23,17 +24,27 @@ from polykern.cli.paths import (
     check_output,
     formats_of,
 )
-from polykern.cli.start import read_start
 from polykern.compression import report
 from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
-from polykern.core.errors import FormatError, InputError
-from polykern.core.model import Row, all_rows, cleared, degree, is_binary
-from polykern.core.numbers import as_json, common_denominator, format_number, shorten, to_integer, to_seconds
+from polykern.core.errors import FormatError, InputError, InputTypeError
+from polykern.core.model import Model, Row, all_rows, cleared, degree, is_binary
+from polykern.core.numbers import (
+    ROUNDED_MARK,
+    Number,
+    as_json,
+    common_denominator,
+    format_number,
+    shorten,
+    to_integer,
+    to_number,
+    to_seconds,
+)
 from polykern.core.printing import counted
+from polykern.core.rows import normalized
 from polykern.core.saving import is_standard_output, write_files
 from polykern.formats import files
-from polykern.formats.text import decode
+from polykern.formats.text import decode, label, read_text
 from polykern.programs.checking import verify
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program
@@ -196,3 +207,77 @@ def run(arguments: argparse.Namespace) -> int:
     is_taken = any(map(is_standard_output, (arguments.output, arguments.certificate)))
     print(printed, file=sys.stderr if is_taken else sys.stdout)
     return 0
+
+
+_HEADING = re.compile(
+    r"(solution status|objective value|status|value|bound|gap|reason|snapped|violation|trusted):"
+    r"|=obj=|solver's bound "
+)
+_ENTRY = re.compile(r"(.+?)(?:\s*[=,;]\s*|\s+)([^\s=,;]+)(?:\s+\(obj:[^)]*\))?")
+
+
+def read_start(path: str, model: Model) -> dict[str, Number]:
+    """Read the point of ``--start``: JSON, or a variable and its value a line, as solvers write them.
+
+    A variable that the file leaves out is 0. Where ``polykern solve`` has marked values as rounded,
+    exact ones are solved for again.
+    """
+    text, point, variables = read_text(path), {}, model.variables
+    if not text.strip():
+        raise FormatError("the start is empty", label(path))
+    for line, name, value in (
+        _start_from_json(text, path)
+        if text.lstrip().startswith("{")
+        else _start_from_lines(text, path, variables)
+    ):
+        if name not in variables:
+            raise FormatError(f"the program has no variable {shorten(name)}", label(path), line)
+        if name in point:
+            raise FormatError(f"{shorten(name)} has a value already", label(path), line)
+        try:
+            point[name] = to_number(value, f"the value of {shorten(name)}")
+        except (InputError, InputTypeError) as error:
+            raise FormatError(str(error), label(path), line) from None
+    point = {name: point.get(name, 0) for name in variables}
+    if not any(line.endswith(ROUNDED_MARK) and not _HEADING.match(line) for line in text.splitlines()):
+        return point
+    from polykern.presolve.heuristics import completed
+
+    simplified = normalized(model)
+    if simplified is None or (exact := completed(simplified, point)) is None:
+        raise FormatError("the start has rounded values; solve with --exact or --json", label(path))
+    return exact
+
+
+def _start_from_json(text: str, path: str) -> Iterator[tuple[int | None, str, Any]]:
+    """Read ``{name: value}``, or what ``polykern solve --json`` prints. Decimals stay exact, as text."""
+    try:
+        pairs = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=tuple)
+    except json.JSONDecodeError as error:
+        raise FormatError(f"the start is not JSON: {error.msg}", label(path), error.lineno) from None
+    except RecursionError:
+        raise FormatError("the start is nested too deeply", label(path)) from None
+    if "point" in (fields := dict(pairs)) and isinstance(fields["point"], tuple | None):
+        if fields["point"] is None:
+            raise FormatError("this answer has no point", label(path))
+        pairs = fields["point"]
+    return ((None, name, value) for name, value in pairs)
+
+
+def _start_from_lines(
+    text: str, path: str, variables: Container[str]
+) -> Iterator[tuple[int | None, str, Any]]:
+    """Read a variable and its value a line. ``#`` opens a comment, unless it opens a variable's name."""
+    for number, line in enumerate((each.strip(" \t,;") for each in text.splitlines()), 1):
+        match = _ENTRY.fullmatch(line.removesuffix(ROUNDED_MARK).rstrip())
+        is_comment = line.startswith("#") and not (match and match[1] in variables)
+        if not line or is_comment or _HEADING.match(line):
+            continue
+        try:
+            # A name such as flow[a,b] need not be quoted, so csv only takes the quotes off.
+            cells = match.groups() if match else ()
+            name, value = (",".join(*csv.reader([cell])) if cell[0] == '"' else cell for cell in cells)
+        except (csv.Error, ValueError):
+            cause = f"expected a variable and its value, found {shorten(line)!r}"
+            raise FormatError(cause, label(path), number) from None
+        yield number, name, value

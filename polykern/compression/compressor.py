@@ -7,18 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
-from polykern.certificates.bound_steps import sources_of
-from polykern.certificates.bounds import bounds_meter, combined
+from polykern.certificates.bounds import bounds_meter, combined, sources_of
+from polykern.certificates.certificate import Contents, Digits, Entry, read_substitutions
 from polykern.certificates.definitions import lifted, substitution_by
 from polykern.certificates.digits import split_row
-from polykern.certificates.entries import Contents, Digits, Entry, read_substitutions
 from polykern.certificates.replay import replay
 from polykern.compression.engine.job import effort_named
 from polykern.compression.engine.pipeline import keeping_signs
 from polykern.compression.objective_rounding import fit_objective, report_better_fits
 from polykern.compression.options import TOO_LATE, Options, Timing, checked
-from polykern.compression.outcome import Compressed, Findings, RowReport, report_on
-from polykern.compression.planning import planned_tasks
+from polykern.compression.report import Compressed, Findings, RowReport, report_on
 from polykern.compression.scheduling import reduce_all
 from polykern.compression.tasks import (
     OBJECTIVE,
@@ -26,6 +24,7 @@ from polykern.compression.tasks import (
     Task,
     adopt,
     contents_of,
+    planned_tasks,
     positions_of,
     subproblems_of,
 )

@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from polykern.certificates.bounds import Multiple, bounds_meter, combined
-from polykern.certificates.entries import Fit
+from polykern.certificates.certificate import Fit
 from polykern.certificates.replay import proved_loss
 from polykern.compression.engine.integer_matrices import nearest
 from polykern.compression.engine.textbook import multipliers

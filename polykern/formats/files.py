@@ -24,7 +24,7 @@ from polykern.formats.text import decode, encode, extension, label, located, rea
 from polykern.formats.wcnf import OLD_WCNF, WCNF
 from polykern.formats.writing import has_side
 from polykern.programs.program import Program, model_of
-from polykern.programs.readings import from_file
+from polykern.programs.snapping import from_file
 
 _FORMATS = {
     "opb": OPB,

@@ -7,9 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from polykern.certificates.bound_steps import BoundRules, Flows, sources_of
-from polykern.certificates.bounds import Multiple, bounds_meter
-from polykern.certificates.entries import BoundStep
+from polykern.certificates.bounds import BoundRules, BoundStep, Flows, Multiple, bounds_meter, sources_of
 from polykern.certificates.fields import Meter
 from polykern.certificates.replay import cutoff_row
 from polykern.core.clock import Clock

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import heapq
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, islice
 from typing import Any, Self
 
+from polykern.core.clock import Work
 from polykern.core.errors import InputError
 from polykern.core.model import Model, Row
 from polykern.core.numbers import Number, integers, to_integer, to_number
 from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_members, number_list, set_list, shown
 from polykern.problems._problem import Kernel, Problem, in_order, removal
-from polykern.problems._set_search import light_hitting_set
 from polykern.problems.sunflowers import by_size, disjoint_petals, distinct, thinned
 
 
@@ -160,3 +161,60 @@ def _in_fixed_order(sets: Iterable[Any]) -> list[frozenset[Hashable]]:
 def _ordered(elements: Iterable[Any]) -> list[Hashable]:
     """List elements in an order that does not depend on the hashes of this run."""
     return sorted(elements, key=lambda each: (0, each) if isinstance(each, int) else (1, repr(each)))
+
+
+def light_hitting_set(
+    sets: list[list[int]], weights: list[int], k: int, budget: int, work: int
+) -> list[int] | None:
+    """Return at most ``k`` elements within the budget that meet every set, or ``None``.
+
+    Each node takes or forbids the most frequent element of the smallest sets, so there are at most
+    dᵏ leaves.
+    """
+    steps = Work(work)
+    negative = sorted((e for e, weight in enumerate(weights) if weight < 0), key=weights.__getitem__)
+    stack: list[tuple[list[list[int]], frozenset[int]]] = [(sets, frozenset())]
+    while stack:
+        unmet, chosen = stack.pop()
+        steps.spend(100 + 6 * sum(map(len, unmet)) + len(chosen) + min(k, len(negative)))
+        unmet = sorted(unmet, key=len)
+        if unmet and not unmet[0]:
+            continue
+        forced = {members[0] for members in unmet if len(members) == 1}
+        if forced:
+            chosen |= forced
+            unmet = [members for members in unmet if forced.isdisjoint(members)]
+        more, price = _least_needed(unmet, weights)
+        if len(chosen) + more > k:
+            continue
+        bonus = list(islice((e for e in negative if e not in chosen), min(k - len(chosen), len(negative))))
+        if price + sum(weights[element] for element in chain(chosen, bonus)) > budget:
+            continue
+        if not unmet:
+            return sorted(chain(chosen, bonus))
+        frequency = Counter(chain.from_iterable(unmet))
+        candidates = (e for members in unmet if len(members) == len(unmet[0]) for e in members)
+        pivot = max(candidates, key=frequency.__getitem__)
+        stack.append(([[e for e in m if e != pivot] if pivot in m else m for m in unmet], chosen))
+        stack.append(([members for members in unmet if pivot not in members], chosen | {pivot}))
+    return None
+
+
+def _least_needed(sets: list[list[int]], weights: list[int]) -> tuple[int, int]:
+    """Bound the size and the positive weight of a hitting set from below, by greedy dual solutions."""
+    used: set[int] = set()
+    spent: set[int] = set()
+    paid: dict[int, int] = {}
+    count = price = 0
+    for members in sets:
+        if used.isdisjoint(members):
+            used.update(members)
+            count += 1
+        if spent.isdisjoint(members):
+            share = max(0, min(weights[element] - paid.get(element, 0) for element in members))
+            price += share
+            for element in members:
+                paid[element] = paid.get(element, 0) + share
+                if paid[element] >= weights[element]:
+                    spent.add(element)
+    return count, price

@@ -12,8 +12,7 @@ from polykern.core.limits import require
 from polykern.core.numbers import integers, to_integer
 from polykern.problems._arguments import listed, require_type, shown
 from polykern.problems._problem import DEFAULT_WORK
-from polykern.problems._sum_search import SumList, SumTable, counts_by
-from polykern.problems.subset_sum import Selection, SubsetSum
+from polykern.problems.subset_sum import Selection, SubsetSum, SumList, SumTable, counts_by
 
 
 class SatReduction:

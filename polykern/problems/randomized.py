@@ -15,8 +15,7 @@ from flint import fmpz
 from polykern.core.errors import InputError
 from polykern.core.numbers import integers, to_integer, to_number
 from polykern.problems._arguments import require_type, shown
-from polykern.problems._sum_search import powers_of_two, recounted
-from polykern.problems.subset_sum import SubsetRangeSum, SubsetSum
+from polykern.problems.subset_sum import SubsetRangeSum, SubsetSum, powers_of_two, recounted
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, Self
 
+from polykern.core.clock import Work
 from polykern.core.errors import InputTypeError
 from polykern.core.model import Model, Row
 from polykern.core.numbers import integers, to_integer
 from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, number_list, require_length, set_list, shown
 from polykern.problems._problem import Kernel, Problem, removal, renumbered
-from polykern.problems._set_search import heavy_packing
 from polykern.problems.sunflowers import distinct, thinned
 
 
@@ -143,3 +143,52 @@ class SetPacking(Problem[list[int]]):
             raise self._out_of_reach()
         *weights, target = integers([*self.weights, self.target])
         return heavy_packing(self.sets, weights, self.k, target, self.exact, work)
+
+
+def heavy_packing(
+    sets: Sequence[frozenset[Hashable]], weights: list[int], k: int, target: int, exact: bool, work: int
+) -> list[int] | None:
+    """Return exactly or at most ``k`` disjoint sets that reach the target, or ``None``.
+
+    Each node takes or drops the heaviest set that is still free. Unless ``exact``, no weight may be negative.
+    """
+    steps = Work(work)
+    order = sorted(range(len(sets)), key=weights.__getitem__, reverse=True)
+    stack: list[tuple[list[int], tuple[int, ...], int]] = [(order, (), 0)]
+    while stack:
+        free, chosen, weight = stack.pop()
+        missing = k - len(chosen)
+        if weight >= target and not (exact and missing):
+            return sorted(chosen)
+        steps.spend(50 + 4 * len(free) + len(chosen))
+        leaders = _leaders(sets, free, missing, steps)
+        if not leaders or (exact and len(leaders) < missing):
+            continue
+        if weight + sum(weights[index] for index in leaders) < target:
+            continue
+        first, rest = free[0], free[1:]
+        stack.append((rest, chosen, weight))
+        apart = [index for index in rest if sets[first].isdisjoint(sets[index])]
+        stack.append((apart, (*chosen, first), weight + weights[first]))
+    return None
+
+
+def _leaders(sets: Sequence[frozenset[Hashable]], free: list[int], most: int, steps: Work) -> list[int]:
+    """Group sets that share an element, and return the first set of up to ``most`` groups.
+
+    A packing has at most one set of each group, so its i-th heaviest is no heavier than the i-th leader.
+    """
+    leaders: list[int] = []
+    cores: list[frozenset[Hashable]] = []
+    for index in free:
+        if len(leaders) == most:
+            break
+        steps.spend(4 + len(cores))
+        for number, core in enumerate(cores):
+            if not core.isdisjoint(sets[index]):
+                cores[number] = core & sets[index]
+                break
+        else:
+            leaders.append(index)
+            cores.append(sets[index])
+    return leaders

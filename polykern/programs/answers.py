@@ -13,7 +13,7 @@ from polykern.core.model import Model, evaluate, objectives
 from polykern.core.numbers import Number
 from polykern.programs import tolerance
 from polykern.programs.priorities import solve_in_order
-from polykern.programs.readings import Reading, recorded
+from polykern.programs.snapping import Reading, recorded
 from polykern.programs.solution import Solution
 from polykern.solving.solver import Answer, Interrupted, solve_model
 

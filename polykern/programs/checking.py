@@ -15,7 +15,7 @@ from polykern.core.model import evaluate
 from polykern.core.numbers import to_number
 from polykern.programs.priorities import first_rank, require_same_priorities
 from polykern.programs.program import Program, model_of
-from polykern.programs.readings import as_certified
+from polykern.programs.snapping import as_certified
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import widened
 

@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
 from polykern.compression import compressor, report
-from polykern.compression.outcome import Compressed, Findings, RowReport
+from polykern.compression.report import Compressed, Findings, RowReport
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model
 from polykern.core.numbers import Number

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.compression import report
 from polykern.compression.options import Options
-from polykern.compression.outcome import Compressed
+from polykern.compression.report import Compressed
 from polykern.core import model as _model
 from polykern.core.clock import Clock
 from polykern.core.doubles import Ratio, Rounded
@@ -24,8 +24,7 @@ from polykern.programs.compression import Compression
 from polykern.programs.conflicts import Conflict, conflict_of
 from polykern.programs.family import VariableFamily, exact_point
 from polykern.programs.priorities import first_rank, refuse_priorities
-from polykern.programs.readings import Reading, from_floats, reading_of, recorded
-from polykern.programs.snapping import Snap, long_decimals
+from polykern.programs.snapping import Reading, Snap, from_floats, long_decimals, reading_of, recorded
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import (
     LAST_DIGITS,
@@ -414,7 +413,7 @@ class Program:
         >>> [tuple(point.values()) for point in p.feasible_points()]
         [(0, 5), (3, 4), (4, 3), (5, 0)]
         """
-        from polykern.presolve.dive import all_points
+        from polykern.presolve.heuristics import all_points
 
         return [exact_values(point) for point in all_points(self._model)]
 

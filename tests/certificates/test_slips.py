@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from polykern import QQ, CertificateError, PolynomialRing, Program, verify
-from polykern.certificates import bound_steps, bounds, definitions, levels, replay, subproblem
+from polykern.certificates import bounds, definitions, levels, replay, subproblem
 from polykern.certificates.second_look.linear import SearchBudget, where_they_differ
 from polykern.core.model import Domain, Row, between, evaluate
 from tests.benchmarks.tools import one_row
@@ -164,7 +164,7 @@ ELSEWHERE = {
     ),
     "only the next demand": (
         in_a_network,
-        bound_steps._within_reach,
+        bounds._within_reach,
         "amounts[node] + sum(",
         "amounts[node] + 0 * sum(",
     ),

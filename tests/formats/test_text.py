@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from polykern.cli.start import read_start
+from polykern.cli.compress import read_start
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
 from polykern.core.limits import limits
 from polykern.core.model import Domain, Model

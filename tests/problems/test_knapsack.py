@@ -7,9 +7,7 @@ import pytest
 
 from polykern import OutOfReachError
 from polykern.core.clock import Work
-from polykern.problems import Knapsack
-from polykern.problems import _knapsack_search as _concave
-from polykern.problems import _knapsack_search as _pareto
+from polykern.problems import Knapsack, knapsack
 from tests.problems import oracles
 from tests.problems.oracles import draw_numbers, key, near, seeded, solutions, some_sum, total
 from tests.shared import DATA, needs_data
@@ -96,9 +94,9 @@ def test_each_search_agrees_with_the_textbook_table(scale):
         best = best_profit(weights, profits, capacity)
         question = [weight * scale for weight in weights], profits, capacity * scale + scale - 1
         for items in (
-            _pareto._expanding_core(*question, None, Work(10**7)),
-            _pareto._expanding_core(*question, best, Work(10**7)),
-            _pareto._meet_in_the_middle(*question, Work(10**7)),
+            knapsack._expanding_core(*question, None, Work(10**7)),
+            knapsack._expanding_core(*question, best, Work(10**7)),
+            knapsack._meet_in_the_middle(*question, Work(10**7)),
         ):
             assert total(weights, items) <= capacity and total(profits, items) == best
 
@@ -117,7 +115,7 @@ def test_few_weights_with_negative_and_zero_weights_and_profits():
 
 def test_the_profit_of_one_weight_is_the_least_of_its_lines_and_not_the_largest():
     profits = [9, 7, 7, 4, 1]
-    own = _concave._Class(1, list(range(5)), profits)
+    own = knapsack._Class(1, list(range(5)), profits)
     for count in range(6):
         own.refine(count)
     values = [[slope * count + offset for slope, offset in own.lines.items()] for count in range(6)]

@@ -5,8 +5,7 @@ import pytest
 
 from polykern import OutOfReachError
 from polykern.core.clock import Work
-from polykern.problems import SubsetSum
-from polykern.problems import _sum_search as _sums
+from polykern.problems import SubsetSum, subset_sum
 from tests.problems import oracles
 from tests.problems.oracles import draw_numbers, near, seeded, solutions, some_sum, subsets, total
 
@@ -64,7 +63,7 @@ def test_a_size_of_multiplicity_one_stays_one_item():
 
 @pytest.mark.parametrize("count", range(35))
 def test_binary_splitting_reaches_exactly_the_counts_up_to_the_multiplicity(count):
-    parts = [copies for _, copies in _sums.powers_of_two([count])]
+    parts = [copies for _, copies in subset_sum.powers_of_two([count])]
     assert len(parts) == count.bit_length()
     assert set(map(sum, subsets(parts))) == set(range(count + 1))
 
@@ -117,9 +116,9 @@ def test_each_search_agrees_with_enumeration(scale):
         low = rng.randint(1, sum(values))
         high = min(sum(values), low + rng.randrange(4 * scale))
         possible = any(low <= sum(chosen) <= high for chosen in subsets(values))
-        results = [_sums.meet_in_the_middle(values, low, high, Work(10**6))]
+        results = [subset_sum.meet_in_the_middle(values, low, high, Work(10**6))]
         if scale == 1:
-            results.append(_sums.SumTable(values, high, Work(10**6)).find(low, high))
+            results.append(subset_sum.SumTable(values, high, Work(10**6)).find(low, high))
         for items in results:
             assert (items is not None) == possible
             assert not possible or (low <= total(values, items) <= high and len(set(items)) == len(items))
@@ -140,7 +139,7 @@ def test_solve_compresses_when_the_numbers_as_given_are_past_its_reach():
     numbers = [unit * rng.randint(1, 60) + rng.randint(0, 9) for _ in range(40)]
     target = some_sum(rng, numbers)
     with pytest.raises(OutOfReachError):
-        _sums.counts_with_sum(numbers, [1] * 40, target, target, 10**6)
+        subset_sum.counts_with_sum(numbers, [1] * 40, target, target, 10**6)
     assert total(numbers, SubsetSum(numbers, target).solve(work=10**6)) == target
 
 

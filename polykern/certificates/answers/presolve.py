@@ -9,10 +9,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from polykern.certificates.bound_steps import BoundRules
-from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.bounds import BoundRules, bounds_meter
+from polykern.certificates.certificate import read_bound_step
 from polykern.certificates.definitions import Definition, composed, substitution_by
-from polykern.certificates.entries import read_bound_step
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import terms_range
