@@ -12,6 +12,7 @@ from polykern.bridges.bridge import LARGEST, declared, is_double
 from polykern.core import model as _model
 from polykern.core.conditions import as_hole
 from polykern.core.errors import InputError, InputTypeError
+from polykern.core.intervals import without_binary_powers
 from polykern.core.limits import require
 from polykern.core.model import Domain, Model, Row, Terms
 from polykern.core.numbers import (
@@ -86,11 +87,8 @@ def _fields(value: Any, names: tuple[str, ...], what: str) -> list[Any]:
     """Take a SciPy object apart, or the tuple of its arguments; a last ``keep_feasible`` means nothing."""
     if all(hasattr(value, name) for name in names):
         return [getattr(value, name) for name in names]
-    if (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | dict)
-        and getattr(value, "ndim", None) != 0
-    ):
+    is_scalar = isinstance(value, str | dict) or getattr(value, "ndim", None) == 0
+    if isinstance(value, Iterable) and not is_scalar:
         given = list(value)
         if 1 <= len(given) <= len(names) + 1:
             return [*given, None, None][: len(names)]
@@ -163,9 +161,8 @@ def read_arrays(c: Any, integrality: Any, bounds: Any, constraints: Any, *, allo
         raise InputError(f"c must have one dimension and at least one entry, and has the shape {costs.shape}")
     model = _variables(costs.size, integrality, bounds, allow_empty)
     names = list(model.variables)
-    objective = _model.collect(
-        (((names[place], 1),), to_number(cost, f"c[{place}]")) for place, cost in enumerate(costs.flat)
-    )
+    values = (to_number(cost, f"c[{place}]") for place, cost in enumerate(costs.flat))
+    objective = _model.collect((((name, 1),), value) for name, value in zip(names, values))
     rows = [row._replace(name=f"c{place}") for place, row in enumerate(_rows(constraints, names))]
     return Model(model.variables, rows + model.rows, objective)
 
@@ -277,10 +274,8 @@ def _linear(terms: Terms, columns: dict[str, int], what: str) -> dict[int, float
 
 
 def _matrix(rows: list[dict[int, float]], width: int) -> Any:
-    places = tuple(
-        np.array(indices, dtype=np.int32)
-        for indices in ([i for i, row in enumerate(rows) for _ in row], [j for row in rows for j in row])
-    )
+    row_indices = np.array([i for i, row in enumerate(rows) for _ in row], np.int32)
+    places = row_indices, np.array([j for row in rows for j in row], np.int32)
     values = np.array([value for row in rows for value in row.values()], dtype=float)
     try:
         from scipy.sparse import csr_array
@@ -292,10 +287,8 @@ def _matrix(rows: list[dict[int, float]], width: int) -> Any:
 
 
 def _bound_arrays(ranges: list[tuple[str, Number | None, Number | None]]) -> tuple[Any, Any]:
-    return (
-        np.array([_double(low, what, -math.inf) for what, low, _ in ranges]),
-        np.array([_double(high, what, math.inf) for what, _, high in ranges]),
-    )
+    lows = np.array([_double(low, what, -math.inf) for what, low, _ in ranges])
+    return lows, np.array([_double(high, what, math.inf) for what, _, high in ranges])
 
 
 def _outside_hole(domain: Domain, start: Number, end: Number) -> tuple[Domain, bool] | None:
@@ -369,14 +362,9 @@ def to_milp(program: Program) -> dict[str, Any]:
         (_INTEGER if domain.integer else 0) + (_SEMI if name in semis else 0)
         for name, domain in model.variables.items()
     ]
-    return {
-        "c": costs,
-        "integrality": np.array(integrality),
-        "bounds": _bound_arrays(
-            [(f"a bound of {name}", *variable[:2]) for name, variable in model.variables.items()]
-        ),
-        "constraints": (matrix, *_bound_arrays([(f"row {row.name}", row.low, row.high) for row in rows])),
-    }
+    bounds = _bound_arrays([(f"a bound of {name}", *domain[:2]) for name, domain in model.variables.items()])
+    constraints = (matrix, *_bound_arrays([(f"row {row.name}", row.low, row.high) for row in rows]))
+    return {"c": costs, "integrality": np.array(integrality), "bounds": bounds, "constraints": constraints}
 
 
 def from_qubo(matrix: Any) -> Program:
@@ -398,9 +386,7 @@ def _read_matrix(matrix: Any) -> Model:
     if height != width:
         raise InputError(f"matrix must be square, and is {height} by {width}")
     names = [f"x{place}" for place in range(width)]
-    objective = _model.collect(
-        (_model.monomial((names[place], 1) for place in {i, j}), value) for i, j, value in entries
-    )
+    objective = _model.collect((_model.monomial((names[k], 1) for k in {i, j}), n) for i, j, n in entries)
     return Model(dict.fromkeys(names, _model.BINARY), [], objective)
 
 
@@ -429,9 +415,7 @@ def to_qubo(program: Program) -> Any:
         if variable != _model.BINARY:
             raise InputError(f"a QUBO has only 0/1 variables, and {name} is not one")
     places = {name: place for place, name in enumerate(model.variables)}
-    folded = _model.collect(
-        (tuple((name, 1) for name, _ in key), value) for key, value in _minimized(model, "a QUBO").items()
-    )
+    folded = without_binary_powers(_minimized(model, "a QUBO"), model.variables)
     entries: dict[tuple[int, int], Number] = {}
     for key, value in folded.items():
         if len(key) > 2:

@@ -132,14 +132,10 @@ def changes_of(original: Model, result: Model, conditions: Container[str], in_do
     rows, kept = _named_rows(original, constraints + bound_rows)
     is_kept = result.objective == original.objective
     used = {name for terms in all_terms(result) for name in names_in(terms)}
-    changes = ModelChanges(
-        carries={name: domain for name, domain in result.variables.items() if name not in original.variables},
-        bounds=bounds,
-        rows=rows,
-        kept=kept,
-        objective=None if is_kept else cleared(objective_row(result.objective or {})).terms,
-        unused={name: domain for name, domain in result.variables.items() if name not in used},
-    )
+    carries = {name: domain for name, domain in result.variables.items() if name not in original.variables}
+    objective = None if is_kept else cleared(objective_row(result.objective or {})).terms
+    unused = {name: domain for name, domain in result.variables.items() if name not in used}
+    changes = ModelChanges(carries, bounds, rows, kept, objective, unused)
     if in_doubles:
         _require_all_doubles(result, changes)
     return changes

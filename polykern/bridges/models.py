@@ -43,9 +43,8 @@ def _bridge_to(model: Any) -> Bridge:
     if library is None:
         raise InputTypeError(f"expected {_TAKEN}, not {type(model).__name__}")
     with floats_as_written() as floats:
-        bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(
-            model
-        )
+        module = importlib.import_module(f"polykern.bridges.{library}")
+        bridge: Bridge = getattr(module, _BRIDGES[library])(model)
     bridge.floats = floats
     return bridge
 
@@ -127,12 +126,10 @@ def _with_own_doubles(compression: Compression[Program], written: Model) -> Mode
     result, compressed = model_of(compression.program), compression._compressed_model()
     own = {meant.name: (meant, row) for meant, row in zip(compressed.rows, written.rows)}
     rows = [own[row.name][1] if row.name in own and own[row.name][0] == row else row for row in result.rows]
-    variables = {
-        name: written.variables[name]
-        if domain == compressed.variables.get(name) and not domain.integer
-        else domain
-        for name, domain in result.variables.items()
-    }
+    variables = dict(result.variables)
+    for name, domain in result.variables.items():
+        if domain == compressed.variables.get(name) and not domain.integer:
+            variables[name] = written.variables[name]
     objective = written.objective if result.objective == compressed.objective else result.objective
     return Model(variables, rows, objective, result.maximize)
 

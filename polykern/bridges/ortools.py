@@ -146,11 +146,8 @@ class OrtoolsBridge(Bridge):
         if not literals:
             return rows
         if constraint.has_bool_or():  # still a clause
-            return [
-                _model.make_row(
-                    "", self._count([*constraint.bool_or.literals, *(~i for i in literals)]), 1, None
-                )
-            ]
+            clause = [*constraint.bool_or.literals, *(~index for index in literals)]
+            return [_model.make_row("", self._count(clause), 1, None)]
         binary = reduce(limited_product, map(self._literal, literals))
         return [part for row in rows for part in row_times(row, binary, self.model.variables)]
 
@@ -199,11 +196,9 @@ class OrtoolsBridge(Bridge):
             for row in model.rows
             for given in self._spellings.get(_shape(row)) or [row._replace(terms=expanded(row.terms))]
         ]
-        return dataclasses.replace(
-            model,
-            variables={name: domain for name, domain in model.variables.items() if name not in keys},
-            rows=[row for row in rows if row.terms or not _model.between(0, row.low, row.high)],
-        )
+        variables = {name: domain for name, domain in model.variables.items() if name not in keys}
+        rows = [row for row in rows if row.terms or not _model.between(0, row.low, row.high)]
+        return dataclasses.replace(model, variables=variables, rows=rows)
 
 
 class _Writer:
@@ -243,9 +238,8 @@ class _Writer:
             factors = [name for name, exponent in key for _ in range(exponent)]
             name = self.products[key] = primed("*".join(factors), self.indices)
             self._add_variable(name, *terms_range({key: 1}, self.box))
-            target, *parts = (
-                self.result.get_int_var_from_proto_index(self.indices[x]) for x in (name, *factors)
-            )
+            indices = (self.indices[each] for each in (name, *factors))
+            target, *parts = map(self.result.get_int_var_from_proto_index, indices)
             self.result.add_multiplication_equality(target, parts)
         return self.indices[self.products[key]]
 
@@ -261,9 +255,8 @@ class _Writer:
         if indicator:
             binary = self.indices[indicator.variable]
             constraint.enforcement_literal.append(binary if indicator.value else ~binary)
-            for read in row_times(
-                indicator.row, _literal(((indicator.variable, 1),), indicator.value), self.box
-            ):
+            literal = _literal(((indicator.variable, 1),), indicator.value)
+            for read in row_times(indicator.row, literal, self.box):
                 self.spellings.setdefault(_shape(read), []).append(row)
 
     def finish(self) -> None:

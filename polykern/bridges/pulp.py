@@ -11,7 +11,7 @@ import pulp
 
 from polykern.bridges.bridge import Bridge, ModelChanges, as_value, nearest_double
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Terms, collect
+from polykern.core.model import Terms, collect, less_constant
 from polykern.core.numbers import shorten, to_number, to_solver_bound
 from polykern.formats.writing import relation
 from polykern.programs.solution import Solution
@@ -135,9 +135,7 @@ class PulpBridge(Bridge):
         self.model.maximize = source.sense == pulp.LpMaximize
         if source.objective is not None:
             constant = to_number(source.objective.constant, "the objective")
-            self.model.objective = collect(
-                [*_terms(source.objective, "the objective").items(), ((), constant)]
-            )
+            self.model.objective = less_constant(_terms(source.objective, "the objective"), -constant)
 
     def _read_variable(self, variable: Any) -> None:
         if not isinstance(variable, pulp.LpVariable) or not variable.name:

@@ -209,9 +209,8 @@ class PyomoBridge(Bridge):
             low, high = variable.bounds
         except ValueError as error:
             raise InputError(f"{what}: {error}") from None
-        self.add_variable(
-            name, to_solver_bound(low, what, -1), to_solver_bound(high, what, 1), variable.is_integer()
-        )
+        bounds = to_solver_bound(low, what, -1), to_solver_bound(high, what, 1)
+        self.add_variable(name, *bounds, variable.is_integer())
 
     def _side(self, side: Any, direction: int, what: str) -> Number | None:
         value = None if side is None else pyo.value(side, exception=False)
@@ -282,9 +281,8 @@ class PyomoBridge(Bridge):
             model.add_component(unique_component_name(model, "digit_rows"), further)
         if changes.objective is not None:
             objective = copies[id(self._objectives[0])]
-            model.add_component(
-                unique_component_name(model, "original_objective"), pyo.Expression(expr=objective.expr)
-            )
+            original = pyo.Expression(expr=objective.expr)
+            model.add_component(unique_component_name(model, "original_objective"), original)
             objective.set_value(_sum(changes.objective, variables))
             objective.parent_component().doc = f"compressed; {changes.remark}"
         self._freeze(model, copies)

@@ -60,9 +60,7 @@ def _checked(options: Any, known: tuple[str, ...]) -> dict[str, Any]:
 def _status(solution: Solution) -> int:
     """Return SciPy's code, which stands for a solver's word where there is no proof."""
     word = solution.status if solution.proved else solution.solver_status
-    if (word == "infeasible" and solution.point is not None) or (
-        word == "optimal" and solution.point is None
-    ):
+    if word == ("optimal" if solution.point is None else "infeasible"):
         word = None
     return _STATUSES.get(word or "", _TIME_LIMIT if "time limit" in solution.reason else _OTHER)
 

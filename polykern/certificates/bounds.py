@@ -107,18 +107,18 @@ def bounds_meter(model: Model) -> Meter:
     return Meter(allowance=1000 * sum(len(row.terms) for row in all_rows(model)))
 
 
-def _length(numbers: Iterable[Number | None]) -> int:
+def length_of(numbers: Iterable[Number | None]) -> int:
     """Return the most bits of any number, above and below its fraction bar."""
     sizes = [n.numerator.bit_length() + n.denominator.bit_length() for n in numbers if n is not None]
     return max(sizes, default=0)
 
 
 def _charge(row: Row, variables: Mapping[str, Domain], meter: Meter) -> None:
-    own = _length([*row.terms.values(), row.low, row.high])
+    own = length_of([*row.terms.values(), row.low, row.high])
     if linear := is_linear(row.terms):
-        size = _length([end for key in row.terms for end in variables[key[0][0]][:2]])
+        size = length_of([end for key in row.terms for end in variables[key[0][0]][:2]])
     else:
-        size = max(sum(n * _length(variables[name][:2]) for name, n in key) for key in row.terms)
+        size = max(sum(n * length_of(variables[name][:2]) for name, n in key) for key in row.terms)
     meter.spend(20 * len(row.terms) + 40, size + own)
     meter.spend(2 * len(row.terms), size, own if linear else own + size)
     meter.spend(2, own, own)
@@ -306,29 +306,22 @@ class Flows:
 
     def may_be_arc(self, name: str) -> bool:
         """Tell whether a variable is linear, has a lower bound, and costs no more when it is lower."""
-        return (
-            name not in self._nonlinear
-            and self._model.variables[name].low is not None
-            and self._cost(name) >= 0
-        )
+        has_lower_bound = self._model.variables[name].low is not None
+        return name not in self._nonlinear and has_lower_bound and self._cost(name) >= 0
 
     def harmed_by_less(self, name: str) -> list[int]:
         """List the rows that may fail when a variable is lowered."""
         rows, key = self._model.rows, ((name, 1),)
-        return [
-            k
-            for k in self.rows_of[name]
-            if (rows[k].low if rows[k].terms[key] > 0 else rows[k].high) is not None
-        ]
+        sides = ((k, rows[k].low if rows[k].terms[key] > 0 else rows[k].high) for k in self.rows_of[name])
+        return [k for k, side in sides if side is not None]
 
     def bounds(
         self, nodes: Sequence[Multiple], names: Sequence[str], box: Mapping[str, Domain], meter: Meter
     ) -> dict[str, Domain]:
         """Return the arcs whose upper bounds a network tightens. A scaled node is inflow less outflow."""
         places = {node.row: place for place, node in enumerate(nodes)}
-        demand(
-            len(places) == len(nodes) and all(node.factor for node in nodes), "a node is empty or repeated"
-        )
+        are_distinct = len(places) == len(nodes)
+        demand(are_distinct and all(node.factor for node in nodes), "a node is empty or repeated")
         arcs = [self._arc(name, nodes, places, meter) for name in dict.fromkeys(names)]
         integrality = {self._model.variables[name].integer for name in names}
         demand(len(integrality) == 1, "its arcs are not all integer or all continuous")
@@ -349,9 +342,8 @@ class Flows:
                 arcs.append(_Arc(None, _OUTSIDE, place) if low is None else _Arc(None, place, _OUTSIDE))
 
         free = [(tail, head) for name, tail, head in arcs if name is None or not self._cost(name)]
-        demand(
-            len(list(_last_first([*range(len(nodes)), _OUTSIDE], free))) > len(nodes), "a cycle costs nothing"
-        )
+        acyclic = list(_last_first([*range(len(nodes)), _OUTSIDE], free))
+        demand(len(acyclic) > len(nodes), "a cycle costs nothing")
         ahead = _within_reach(demands, [(tail, head) for _, tail, head in arcs])
         behind = _within_reach(supplies, [(head, tail) for _, tail, head in arcs])
         found = {}
@@ -368,16 +360,10 @@ class Flows:
         """Return a variable as an arc, or refuse it."""
         demand(name in self.rows_of, f"there is no variable {shorten(name)}")
         meter.spend(20 + 4 * len(self.rows_of[name]))
-        incidences = [
-            (nodes[places[k]].factor * self._model.rows[k].terms[((name, 1),)], places[k])
-            for k in self.rows_of[name]
-            if k in places
-        ]
-        if not (
-            self.may_be_arc(name)
-            and all(k in places for k in self.harmed_by_less(name))
-            and sorted(sign for sign, _ in incidences) in ([-1], [1], [-1, 1])
-        ):
+        entries = ((k, self._model.rows[k].terms[((name, 1),)]) for k in self.rows_of[name] if k in places)
+        incidences = [(nodes[places[k]].factor * entry, places[k]) for k, entry in entries]
+        may_fall = self.may_be_arc(name) and all(k in places for k in self.harmed_by_less(name))
+        if not may_fall or sorted(sign for sign, _ in incidences) not in ([-1], [1], [-1, 1]):
             raise CertificateError(f"{shorten(name)} is no arc")
         return _Arc(name, dict(incidences).get(-1, _OUTSIDE), dict(incidences).get(1, _OUTSIDE))
 

@@ -85,12 +85,11 @@ def _version_of_fields(contents: Contents) -> int:
     if "substitute" in contents or any("arcs" in step or "ellipsoid" in step for step in contents["bounds"]):
         return 3
     entries = [*contents["rows"], contents.get("objective") or Entry()]
-    is_second = (
-        "point" in contents
-        or "fit" in contents
-        or any("multiples" in step for step in contents["bounds"])
-        or any(name in entry for entry in entries for name in ("groups", "within", "subtract", "indicator"))
+    has_sums = any("multiples" in step for step in contents["bounds"])
+    has_fields = any(
+        name in each for each in entries for name in ("groups", "within", "subtract", "indicator")
     )
+    is_second = "point" in contents or "fit" in contents or has_sums or has_fields
     return 2 if is_second else 1
 
 
@@ -102,9 +101,8 @@ def version_for(contents: Contents) -> int:
 
 def read_substitutions(data: Mapping[str, Any], rows: int) -> list[tuple[int, str]]:
     """Return the definitions that a certificate substitutes, in a program with this many rows."""
-    pairs = (
-        sequence(each, "a substitution", 2) for each in typed(data.get("substitute", []), list, "substitute")
-    )
+    given = typed(data.get("substitute", []), list, "substitute")
+    pairs = (sequence(each, "a substitution", 2) for each in given)
     return [(_position(row, rows), typed(name, str, "a name")) for row, name in pairs]
 
 
@@ -124,11 +122,8 @@ def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     """Return what a certificate says of a program with this many rows after its substitutions, or refuse."""
     proofs, point = typed(data.get("proofs"), list, "proofs"), read_point(data)
     sources = rows if point is None else rows + 1
-    contents = Contents(
-        bounds=[read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")],
-        proofs=proofs,
-        rows=[],
-    )
+    bounds = [read_bound_step(step, sources) for step in typed(data.get("bounds"), list, "bounds")]
+    contents = Contents(bounds=bounds, proofs=proofs, rows=[])
     for value in typed(data.get("rows"), list, "rows"):
         entry = _read_entry(value, rows, len(proofs))
         entry["row"] = _position(value.get("row"), rows)
@@ -293,9 +288,8 @@ class Certificate:
         parts = [self._claim()]
         if snapped := self.snapped:
             old, new = (shorten(format_decimal(each)) for each in snapped[0])
-            parts.append(
-                f"with {old} snapped to {new}" + f" and {len(snapped) - 1} more" * (len(snapped) > 1)
-            )
+            more = f" and {len(snapped) - 1} more" if len(snapped) > 1 else ""
+            parts.append(f"with {old} snapped to {new}{more}")
         if "allowances" in self._data.get("reading", {}):
             parts.append("where rows give way by the rounding of their numbers")
         return ", ".join(parts)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from polykern.certificates.bounds import bounds_meter
+from polykern.certificates.bounds import bounds_meter, length_of
 from polykern.certificates.fields import Meter, demand
 from polykern.core.clock import stop_if_late
 from polykern.core.intervals import terms_range
@@ -50,16 +50,14 @@ def composed(terms: Terms, values: Mapping[str, Terms], meter: Meter) -> Terms:
         part: Terms = {tuple(factor for factor in key if factor[0] not in values): value}
         for name, exponent in key:
             for _ in range(exponent if name in values else 0):
-                meter.spend(4 + 4 * len(part) * len(values[name]), _size(part), _size(values[name]))
+                meter.spend(
+                    4 + 4 * len(part) * len(values[name]),
+                    length_of(part.values()),
+                    length_of(values[name].values()),
+                )
                 part = product(part, values[name])
         pairs += part.items()
     return collect(pairs)
-
-
-def _size(terms: Terms) -> int:
-    return max(
-        (abs(v.numerator).bit_length() + v.denominator.bit_length() for v in terms.values()), default=0
-    )
 
 
 def lifted(definitions: Sequence[Definition], point: Mapping[str, Number]) -> dict[str, Number]:
@@ -146,9 +144,8 @@ class Substitution:
     def size_of(self, position: int) -> tuple[bool, int]:
         """Tell whether a row is an inequality, and count its terms."""
         _, terms, low, high = self._rows[position]
-        return low is None or low != high, len(
-            self._sums[position].terms if position in self._sums else terms
-        )
+        terms = self._sums[position].terms if position in self._sums else terms
+        return low is None or low != high, len(terms)
 
     @property
     def rows(self) -> list[Row]:
@@ -181,10 +178,8 @@ class Substitution:
                 and is_lower_bound == ((goal[key] > 0) != self._source.maximize),
                 f"{refusal}: nothing but the objective may hold it, and that must press it against the row",
             )
-            demand(
-                self.relaxing or (least if is_lower_bound else most) is None,
-                f"{refusal}: its bound may come first",
-            )
+            bound = least if is_lower_bound else most
+            demand(self.relaxing or bound is None, f"{refusal}: its bound may come first")
             least, most = (None, most) if is_lower_bound else (least, None)
         return value, make_row(title, {} if least is None and most is None else value, least, most)
 
@@ -205,11 +200,7 @@ class Substitution:
 
     def model(self) -> Model:
         """Return the model that is left, without the defining rows that say nothing any more."""
-        rows = [
-            each
-            for position, each in enumerate(self.rows)
-            if position not in self._rewritten or (each.low, each.high) != (None, None)
-        ]
+        rows = [row for k, row in enumerate(self.rows) if k not in self._rewritten or row[2:] != (None, None)]
         objective = self._source.objective and self.objective.in_order()
         return Model(dict(self.variables), rows, objective, self._source.maximize)
 

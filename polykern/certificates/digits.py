@@ -43,9 +43,8 @@ def split_row(
             digit = _digit(side, place, shift)
             body = {**layer, **carry}
             if place < count - 1:
-                least, most = total(
-                    [*(times(layer[key], ranges[key]) for key in layer), span, (-digit, -digit)]
-                )
+                parts = [times(layer[key], ranges[key]) for key in layer]
+                least, most = total([*parts, span, (-digit, -digit)])
                 span = (
                     None if least is None else math.floor(least) >> shift,
                     None if most is None else -(-math.ceil(most) >> shift),
@@ -55,11 +54,8 @@ def split_row(
                 carries.update(new)
                 for key, value in carry.items():
                     body[key] = body.get(key, 0) - value * (1 << shift)
-            rows.append(
-                make_row(
-                    f"{name}_{tag}{place}", _nonzero(body), digit if above else None, digit if below else None
-                )
-            )
+            sides = digit if above else None, digit if below else None
+            rows.append(make_row(f"{name}_{tag}{place}", _nonzero(body), *sides))
     return rows, carries
 
 

@@ -172,9 +172,8 @@ def allowed_vectors(feasible: FeasiblePoints, meter: Meter) -> Listing:
         for variable in point:
             meter.spend(4 * len(starting.get(variable, ())) + 4, size, size)
             for column in starting.get(variable, ()):
-                if value := math.prod(
-                    [point.get(factor, 0) ** n for factor, n in feasible.monomials[column]]
-                ):
+                powers = [point.get(factor, 0) ** n for factor, n in feasible.monomials[column]]
+                if value := math.prod(powers):
                     nodes = listing.extended(nodes, column, value, meter)
         listing.leaves += nodes
     return listing
@@ -245,11 +244,8 @@ def _table(
     tables: dict[int, dict[int, int]] = {0: {0: 0}}
     size = 4 * (bits(keys) + bits(values))
     for index, multiple in items:
-        cost, key_step, value_step = (
-            abs(multiple) * (norm is not None),
-            multiple * keys[index],
-            multiple * values[index],
-        )
+        cost = abs(multiple) * (norm is not None)
+        key_step, value_step = multiple * keys[index], multiple * values[index]
         for used in sorted((used for used in tables if used + cost <= (norm or 0)), reverse=True):
             meter.spend(_ENTRY * len(tables[used]) + _ENTRY, size)
             source, target = list(tables[used].items()), tables.setdefault(used + cost, {})
@@ -292,18 +288,16 @@ def broken_implication(
     start, *parts = halves(subproblem)
     key_offset, value_offset = dot(keys, start), dot(values, start)
     for sign in (1, -1):
-        first, second = (
-            _table(part, keys, [sign * v for v in values], subproblem.norm, meter) for part in parts
-        )
+        signed = [sign * value for value in values]
+        first, second = (_table(part, keys, signed, subproblem.norm, meter) for part in parts)
         for (low, high), allowed in implications:
             if (limit := allowed[sign > 0]) is None:
                 continue
             window = (None if low is None else low - key_offset, None if high is None else high - key_offset)
             for used, table in first.items():
                 meter.spend(len(second))
-                for other in (
-                    other for also, other in second.items() if used + also <= (subproblem.norm or 0)
-                ):
+                fitting = (other for also, other in second.items() if used + also <= (subproblem.norm or 0))
+                for other in fitting:
                     meter.spend(len(table) + len(other) + _ENTRY, bits(keys) + bits(values))
                     best = max(_best_pair(table, other, window), default=None)
                     if best is not None and best > sign * (limit - value_offset):
@@ -325,9 +319,8 @@ def values_at(points: Points, weights: Sequence[int], meter: Meter) -> list[int]
             exponent = monomial[0][1] if monomial and monomial[0][0] == variable else 0
             size = max(size, bits(table[:1] + table[-1:]))
             meter.spend(2 * count, 8 * size, 8 * exponent * (max(-low, high) - 1).bit_length())
-            spread = [
-                factor * entry for factor in (x**exponent for x in range(low, high + 1)) for entry in table
-            ]
+            powers = (x**exponent for x in range(low, high + 1))
+            spread = [factor * entry for factor in powers for entry in table]
             later = monomial[1:] if exponent else monomial
             merged[later] = list(map(int.__add__, merged[later], spread)) if later in merged else spread
         tables = merged
@@ -345,11 +338,14 @@ def misordered(old: Sequence[int], new: Sequence[int]) -> tuple[int, int] | None
 def _keeps_order(
     subproblem: Subproblem, equivalent: Subproblem, old: Sequence[int], new: Sequence[int]
 ) -> bool:
-    return (subproblem.senses, subproblem.sides, equivalent.sides) == (
-        (SIGN,),
-        (0,),
-        (0,),
-    ) and not misordered(old, new)
+    keeps_sign = subproblem.senses == (SIGN,) and subproblem.sides == equivalent.sides == (0,)
+    return keeps_sign and not misordered(old, new)
+
+
+def _zone_pairs(subproblem: Subproblem, equivalent: Subproblem) -> list[Implication]:
+    """Pair each zone of the new sides with the zone of the old ones that it stands for."""
+    sides = zip(subproblem.senses, subproblem.sides, equivalent.sides)
+    return [pair for sense, old, new in sides for pair in zip(zones(sense, new), zones(sense, old))]
 
 
 def agrees_on_points(subproblem: Subproblem, equivalent: Subproblem, meter: Meter) -> bool:
@@ -363,8 +359,7 @@ def agrees_on_points(subproblem: Subproblem, equivalent: Subproblem, meter: Mete
         return _keeps_order(subproblem, equivalent, old, new)
     return all(
         between(before, *old_zone) == between(after, *new_zone)
-        for sense, old_side, new_side in zip(subproblem.senses, subproblem.sides, equivalent.sides)
-        for old_zone, new_zone in zip(zones(sense, old_side), zones(sense, new_side))
+        for new_zone, old_zone in _zone_pairs(subproblem, equivalent)
         for before, after in zip(old, new)
     )
 
@@ -375,11 +370,7 @@ def _keeps_zones(
     holds: Callable[[Subproblem, Subproblem, list[Implication]], bool],
 ) -> bool:
     """Tell whether two rows put every sum in the same zones; ``holds`` tests implications between them."""
-    implications = [
-        implication
-        for sense, old_side, new_side in zip(subproblem.senses, subproblem.sides, equivalent.sides)
-        for implication in zip(zones(sense, new_side), zones(sense, old_side))
-    ]
+    implications = _zone_pairs(subproblem, equivalent)
     # The zones of an equality do not cover all sums, so its claim is checked both ways.
     converse = [(old, new) for new, old in implications] if EQUAL in subproblem.senses else []
     return holds(equivalent, subproblem, implications) and (
@@ -405,9 +396,8 @@ def listed_vectors(subproblem: Subproblem, meter: Meter) -> tuple[Listing, Listi
     norm = subproblem.norm
     if norm is None or not all(column.is_finite() for column in subproblem.columns):
         raise CertificateError("a step lists test vectors, but neither a count nor other rows make them few")
-    return short_vectors(subproblem.columns, norm - norm // 2, meter), short_vectors(
-        subproblem.columns, norm // 2, meter
-    )
+    columns = subproblem.columns
+    return short_vectors(columns, norm - norm // 2, meter), short_vectors(columns, norm // 2, meter)
 
 
 def agrees_on_lists(subproblem: Subproblem, equivalent: Subproblem, meter: Meter) -> bool:

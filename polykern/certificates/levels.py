@@ -86,9 +86,8 @@ class Form:
     def dense(self) -> Subproblem:
         """Return the subproblem that has this form as its weights and sides."""
         width = len(self.subproblem.weights)
-        return self.subproblem.with_numbers(
-            (self.weights.get(index, 0) for index in range(width)), self.sides
-        )
+        weights = (self.weights.get(index, 0) for index in range(width))
+        return self.subproblem.with_numbers(weights, self.sides)
 
 
 def least_unit(extent: Window, sides: Sequence[int], senses: Sequence[str]) -> int | None:
@@ -119,14 +118,10 @@ class Embedding(NamedTuple):
         """Embed a lattice vector."""
         side_entries = vector[len(self.probe.columns) :]
         shift = sum(side_entries) * self.centred
-        return [
-            *(
-                scale * (2 * entry - (low + high) * shift)
-                for scale, entry, (low, high, _) in zip(self.scales, vector, self.probe.columns)
-            ),
-            *(self.scales[-1] * entry for entry in side_entries),
-            dot(signed(self.probe.weights, self.probe.sides), vector),
-        ]
+        columns = zip(self.scales, vector, self.probe.columns)
+        body = [scale * (2 * entry - (low + high) * shift) for scale, entry, (low, high, _) in columns]
+        value = dot(signed(self.probe.weights, self.probe.sides), vector)
+        return [*body, *(self.scales[-1] * entry for entry in side_entries), value]
 
     def square_bound(self) -> int:
         """Bound the squared length of the image of a test vector near a side."""
@@ -150,9 +145,8 @@ def probe_of(remainder: Form, indices: Sequence[int], shift: int) -> Subproblem:
     """Return the row on some columns, divided by ``2**shift`` and rounded."""
     half = (1 << shift) >> 1
     weights = ((remainder.weights.get(index, 0) + half) >> shift for index in indices)
-    return remainder.subproblem.restricted(indices).with_numbers(
-        weights, ((side + half) >> shift for side in remainder.sides)
-    )
+    sides = ((side + half) >> shift for side in remainder.sides)
+    return remainder.subproblem.restricted(indices).with_numbers(weights, sides)
 
 
 def follows(form: Form, unit: int, indices: Sequence[int], embedding: Embedding) -> bool:
@@ -175,23 +169,18 @@ def remainder_past_gap(
     subproblem, indices = remainder.subproblem, list(leading)
     count, size = len(indices), bits([*remainder.weights.values(), *remainder.sides])
     width = count + len(sides)
-    demand(
-        all(subproblem.columns[index].is_finite() for index in indices),
-        "a lattice holds an unbounded variable",
-    )
+    is_finite = all(subproblem.columns[index].is_finite() for index in indices)
+    demand(is_finite, "a lattice holds an unbounded variable")
     shift, scales = gap["shift"], gap["scales"]
     demand(shift <= size, "shift in the certificate is out of range")
     embedding = Embedding(probe_of(remainder, indices, shift), scales, gap["radius"], gap["centred"])
     scale, unit = gap["ratio"]
     meter.spend(8 * len(remainder.weights), size)
-    meter.spend(
-        8 * width, bits([scale, unit, *scales]), max(size, bits([*leading.values(), *sides, *scales]))
-    )
+    longest = max(size, bits([*leading.values(), *sides, *scales]))
+    meter.spend(8 * width, bits([scale, unit, *scales]), longest)
     demand(follows(remainder, 1 << shift, indices, embedding), "the row strays from its probe")
-    demand(
-        follows(Form(subproblem).add(scale, leading, sides), unit, indices, embedding),
-        "the leading form strays from the probe",
-    )
+    scaled = Form(subproblem).add(scale, leading, sides)
+    demand(follows(scaled, unit, indices, embedding), "the leading form strays from the probe")
 
     basis = gap["basis"]
     ties = basis[: gap["ties"]]
@@ -199,26 +188,20 @@ def remainder_past_gap(
     if (fact := (embedding, basis, len(ties))) not in meter.proved[-8:]:
         demand(_orthogonalized(basis, meter)[-1][-1] == 1, "the basis does not span the lattice")
         images = _orthogonalized([embedding.image(vector) for vector in basis], meter)
-        demand(
-            _all_long(images, len(ties), embedding.square_bound(), meter),
-            "a short vector is not among the ties",
-        )
+        has_gap = _all_long(images, len(ties), embedding.square_bound(), meter)
+        demand(has_gap, "a short vector is not among the ties")
         meter.proved.append(fact)
 
     if not may_tie(ties, count):
         return Form(subproblem)
     demand("rest" in gap, "rest in the certificate is missing")
     kept = gap["rest"]
-    dropped = [
-        old - new
-        for old, new in zip([*(remainder.weights.get(i, 0) for i in indices), *remainder.sides], kept)
-    ]
+    numbers = [*(remainder.weights.get(index, 0) for index in indices), *remainder.sides]
+    dropped = [old - new for old, new in zip(numbers, kept)]
     for form in (signed([*leading.values()], sides), signed(dropped[:count], dropped[count:])):
         meter.spend(width**2, bits(form), max(map(bits, basis)))
-        demand(
-            not any(dot(form, vector) for vector in ties),
-            "the leading form or the remainder changes the ties",
-        )
+        keeps_ties = not any(dot(form, vector) for vector in ties)
+        demand(keeps_ties, "the leading form or the remainder changes the ties")
     return remainder.add(-1, dict(zip(indices, dropped)), dropped[count:])
 
 
@@ -292,19 +275,15 @@ def split_off(remainder: Form, level: Level, meter: Meter) -> tuple[LeadingForm,
     else:
         scale, unit = level.get("scale", 1), level["unit"]
         if scale > 1:
-            meter.spend(
-                4 * len(remainder.weights) + 4,
-                bits([*remainder.weights.values(), *remainder.sides]),
-                scale.bit_length(),
-            )
+            size = bits([*remainder.weights.values(), *remainder.sides])
+            meter.spend(4 * len(remainder.weights) + 4, size, scale.bit_length())
             remainder = Form(subproblem).add(scale, remainder.weights, remainder.sides)
         _charge(remainder, weights, unit, meter)
         needed = remainder.add(-unit, weights, sides).outweighed_by()
         demand(needed is not None and needed <= unit, "the remainder of a level can outweigh its unit")
     senses = tuple(EQUAL if sense == EQUAL else SIGN for sense in subproblem.senses)
-    leading = (
-        subproblem.restricted(list(weights)).with_numbers(weights.values(), sides)._replace(senses=senses)
-    )
+    part = subproblem.restricted(list(weights))
+    leading = part.with_numbers(weights.values(), sides)._replace(senses=senses)
     return LeadingForm(list(weights), leading), remainder
 
 

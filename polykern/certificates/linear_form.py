@@ -40,9 +40,8 @@ class IndicatorForm(NamedTuple):
 def _with_idle_side(row: Row, variables: dict[str, Domain]) -> Row:
     """Give a row back a side that its range implies: where x and y are not negative, xy <= 0 is xy == 0."""
     least, most = terms_range(row.terms, variables)
-    return row._replace(
-        low=least if row.low is None else row.low, high=most if row.high is None else row.high
-    )
+    low, high = least if row.low is None else row.low, most if row.high is None else row.high
+    return row._replace(low=low, high=high)
 
 
 def indicator_form(source: Model) -> IndicatorForm:

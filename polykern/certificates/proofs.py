@@ -108,9 +108,8 @@ class Checker:
         searched = subproblem if step["norm"] else subproblem._replace(norm=None)
         if step["rule"] == "sums":
             searched = searched._replace(feasible=None)
-        agrees = {"search": enumeration.agrees_on_box, "points": enumeration.agrees_on_points}.get(
-            step["rule"], enumeration.agrees_on_lists
-        )
+        tests = {"search": enumeration.agrees_on_box, "points": enumeration.agrees_on_points}
+        agrees = tests.get(step["rule"], enumeration.agrees_on_lists)
         demand(agrees(searched, equivalent, self.meter), "the new numbers treat some point differently")
         return equivalent
 

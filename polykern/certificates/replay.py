@@ -87,6 +87,7 @@ def _step(terms: Terms, box: Mapping[str, Domain]) -> Number:
     return Fraction(math.gcd(*(value.numerator for value in values)), common_denominator(values))
 
 
+_UNDECLARED = "it names a variable that the original lacks"
 #: The outcomes of checked proofs, by subproblem and by the position of the proof.
 Equivalents: TypeAlias = dict[tuple[Subproblem, int], Subproblem]
 
@@ -118,9 +119,8 @@ def changes_by(
             state = substitution_by(original, steps)
         values = [(position, name, each.terms) for (position, name), each in zip(steps, state.definitions)]
         source, substituted = state.model(), Substituted(original, values, state.rows)
-    changes = _Replay(
-        source, read_contents(data, len(source.rows)), {} if equivalents is None else equivalents
-    ).run()
+    contents = read_contents(data, len(source.rows))
+    changes = _Replay(source, contents, {} if equivalents is None else equivalents).run()
     changes.substituted = substituted
     return changes
 
@@ -153,9 +153,7 @@ class _Replay:
     def _cutoff(self, values: Mapping[str, Number]) -> Row:
         """Check the certificate's point, and return the row that every optimal point then meets."""
         with about("the certificate's point"):
-            demand(
-                values.keys() <= self.original.variables.keys(), "it names a variable that the original lacks"
-            )
+            demand(values.keys() <= self.inferred.keys(), _UNDECLARED)
             point = {name: values.get(name, 0) for name in self.original.variables}
             failure = first_failure(self.original, point)
             demand(failure is None, f"it does not meet {failure}")
@@ -177,17 +175,15 @@ class _Replay:
                     demand(not is_empty(low, high), f"it leaves {shorten(name)} no value")
             sources: list[tuple[Row, Number | None]] = [(rows[step["row"]], None)] if "row" in step else []
             sources += [(rows[position], factor) for position, factor, _ in step.get("multiples", [])]
-            self.changes.bounds.append(
-                BoundChange(sources, {name: box[name] for name in names}, step.get("arcs", ()))
-            )
+            bounds = {name: box[name] for name in names}
+            self.changes.bounds.append(BoundChange(sources, bounds, step.get("arcs", ())))
 
     def _new_rows(self, row: Row, entry: Entry) -> list[Row]:
         """Return the rows that take the place of one, and declare their carries."""
         change = self._rewritten(row, entry)
         if "digits" in entry:
-            change = change._replace(
-                digits=_split(change.new, entry["digits"], self.changes.proved.variables)
-            )
+            digits = _split(change.new, entry["digits"], self.changes.proved.variables)
+            change = change._replace(digits=digits)
         self.changes.rows.append(change)
         new = change.new
         if "digits" in entry:
@@ -203,9 +199,7 @@ class _Replay:
             change = self._rewritten(old, entry)
         elif fit is not None:
             terms: Terms = dict(fit["terms"])
-            demand(
-                self.inferred.keys() >= set(names_in(terms)), "it names a variable that the original lacks"
-            )
+            demand(set(names_in(terms)) <= self.inferred.keys(), _UNDECLARED)
             loss = proved_loss(self.original, fit, self.inferred)
             demand(loss <= fit["loss"], "its loss may be larger than the certificate claims")
             used = dict.fromkeys(multiple.row for multiple in (*fit["above"], *fit["below"]))
@@ -228,9 +222,8 @@ class _Replay:
         built = self.builder.built(row, entry, box)
         subproblem, place = built.subproblem, entry["proof"]
         if (subproblem, place) not in self.equivalents:
-            self.equivalents[subproblem, place] = Checker(subproblem).run(
-                subproblem, self.contents["proofs"][place]
-            )
+            proof = self.contents["proofs"][place]
+            self.equivalents[subproblem, place] = Checker(subproblem).run(subproblem, proof)
         given = [self.original.rows[position] for position in supporting_rows(entry)]
         return RowChange(row, built.row(row.name, self.equivalents[subproblem, place]), given)
 

@@ -75,13 +75,8 @@ def _merged(terms: Terms, variables: Mapping[str, Domain]) -> Terms:
     if all(exponent == 1 for key in terms for _, exponent in key):
         return terms
     first: dict[Monomial, Monomial] = {}
-    return collect(
-        (
-            first.setdefault(tuple((name, 1 if variables[name] == BINARY else n) for name, n in key), key),
-            terms[key],
-        )
-        for key in sorted(terms)
-    )
+    flat = {key: tuple((name, 1 if variables[name] == BINARY else n) for name, n in key) for key in terms}
+    return collect((first.setdefault(flat[key], key), terms[key]) for key in sorted(terms))
 
 
 def column_of(
@@ -168,9 +163,8 @@ def build_subproblem(
             elif most is not None and most <= sides[AT_MOST]:
                 del sides[AT_MOST]
         subproblem = subproblem._replace(sides=tuple(sides.values()), senses=tuple(sides))
-    return RowSubproblem(
-        keys, positions, subproblem._replace(norm=None if count is None else count * (1 + order))
-    )
+    norm = None if count is None else count * (1 + order)
+    return RowSubproblem(keys, positions, subproblem._replace(norm=norm))
 
 
 def count_of(row: Row, variables: Mapping[str, Domain]) -> int | None:
@@ -189,9 +183,7 @@ def count_of(row: Row, variables: Mapping[str, Domain]) -> int | None:
 def demand_no_circle(model: Model, entries: Mapping[int, Entry]) -> None:
     """Refuse entries among which some rows rely on each other."""
     try:
-        graphlib.TopologicalSorter(
-            {position: supporting_rows(entry) for position, entry in entries.items()}
-        ).prepare()
+        graphlib.TopologicalSorter({k: supporting_rows(entry) for k, entry in entries.items()}).prepare()
     except graphlib.CycleError as error:
         name = shorten(model.rows[error.args[1][0]].name)
         raise CertificateError(f"row {name}: it rests on a count or another row that rests on it") from None
@@ -223,9 +215,8 @@ class SubproblemBuilder:
             return build_subproblem(source, box, count, within)._replace(indicator=indicator)
         if (known := self._shapes.get(shape := (shape_of(source, box), count))) is None:
             known = self._shapes[shape] = build_subproblem(source, box, count)
-        return RowSubproblem(
-            list(source.terms) if known.monomials else [], known.positions, known.subproblem, indicator
-        )
+        monomials = list(source.terms) if known.monomials else []
+        return RowSubproblem(monomials, known.positions, known.subproblem, indicator)
 
     def less_equalities(self, source: Row, entry: Entry, box: Mapping[str, Domain]) -> Row:
         """Return a row less the multiples of equalities in its entry."""
@@ -233,9 +224,8 @@ class SubproblemBuilder:
             name, _, low, high = self._model.rows[position]
             demand(low == high, f"it subtracts row {shorten(name)}, which is no equality")
         zero = combined(entry["subtract"], self._model.rows, box, self._meter)
-        return make_row(
-            source.name, difference(without_binary_powers(source.terms, box), zero), source.low, source.high
-        )
+        terms = difference(without_binary_powers(source.terms, box), zero)
+        return make_row(source.name, terms, source.low, source.high)
 
     def _count(self, source: Row, positions: list[int]) -> int:
         """Return the limit that some rows together set on the sum of this row's variables."""

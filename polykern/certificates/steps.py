@@ -130,12 +130,10 @@ def read_step(value: Any, subproblem: Subproblem) -> RowStep:
         links = [_read_level(level, subproblem) for level in typed(data.get("links"), list, "links")]
         return LevelsStep(rule=rule, links=links, proof=_inner_proof(data.get("proof", [])))
     if rule in ("search", "points", "listed", "sums"):
-        return EnumerationStep(
-            rule=rule,
-            weights=integers(data.get("weights"), "weights", width),
-            sides=integers(data.get("sides"), "sides", len(subproblem.sides)),
-            norm=typed(data.get("norm", True), bool, "norm"),
-        )
+        weights = integers(data.get("weights"), "weights", width)
+        sides = integers(data.get("sides"), "sides", len(subproblem.sides))
+        norm = typed(data.get("norm", True), bool, "norm")
+        return EnumerationStep(rule=rule, weights=weights, sides=sides, norm=norm)
     raise CertificateError("a step names no known rule")
 
 

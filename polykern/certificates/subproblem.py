@@ -184,13 +184,8 @@ def saturated(subproblem: Subproblem, sign: int) -> Subproblem:
     if end is None:
         return subproblem
     reached = AT_LEAST if sign > 0 else AT_MOST
-    cap = max(
-        1,
-        *(
-            sign * (side - end) + (sense != reached)
-            for side, sense in zip(subproblem.sides, subproblem.senses)
-        ),
-    )
+    sides = zip(subproblem.sides, subproblem.senses)
+    cap = max(1, *(sign * (side - end) + (sense != reached) for side, sense in sides))
     if cap >= max(map(abs, subproblem.weights), default=0):
         return subproblem
     weights, offset = list(subproblem.weights), 0
@@ -241,9 +236,8 @@ def shifted(subproblem: Subproblem) -> tuple[Subproblem, list[int]]:
     for low, high, integer in subproblem.columns:
         offset = math.floor(max(0, low or 0)) + math.ceil(min(0, high or 0))
         offsets.append(offset)
-        columns.append(
-            Column(low if low is None else low - offset, high if high is None else high - offset, integer)
-        )
+        low, high = (None if bound is None else bound - offset for bound in (low, high))
+        columns.append(Column(low, high, integer))
     total = dot(subproblem.weights, offsets)
     sides = tuple(side - total for side in subproblem.sides)
     return Subproblem(subproblem.weights, sides, subproblem.senses, tuple(columns), subproblem.norm), offsets

@@ -101,10 +101,8 @@ def compare(proved: Model, result: Model) -> None:
             if inequality not in others:
                 with about(f"row {shorten(name)}"):
                     demand(_always_holds(inequality, box), complaint)
-    demand(
-        _goal(proved, box) == _goal(result, box),
-        "the objective: it is not the one that the certificate proves",
-    )
+    if _goal(proved, box) != _goal(result, box):
+        raise CertificateError("the objective: it is not the one that the certificate proves")
 
 
 @in_bulk()

@@ -76,9 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             status: int = _COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except PolykernError as error:
-        return _fail(
-            error, 1 if isinstance(error, CertificateError) and not isinstance(error, InputError) else 2
-        )
+        is_refuted = isinstance(error, CertificateError) and not isinstance(error, InputError)
+        return _fail(error, 1 if is_refuted else 2)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     except MemoryError as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from polykern.certificates import Certificate
-from polykern.cli.paths import add_snap_argument, as_written
+from polykern.cli.paths import add_input_arguments, add_snap_argument, as_written
 from polykern.core.errors import InputError
 from polykern.core.numbers import format_decimal, format_readable
 from polykern.formats.files import read
@@ -19,12 +19,11 @@ HELP = "check that CERTIFICATE, from polykern solve, proves its answer for IN"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    add("input", metavar="IN", help="the program; - is standard input")
+    add_input_arguments(parser)
     add("certificate", metavar="CERTIFICATE")
     add_snap_argument(parser)
     add("--tolerance", metavar="T", help="the tolerance that solve was given")
     add("--exact", action="store_true", help="print a long fraction whole")
-    add("--format", metavar="F", help="the format of IN, if its extension does not tell")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -18,7 +18,8 @@ from typing import Any
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
 from polykern.cli.paths import (
-    add_format_arguments,
+    add_input_arguments,
+    add_output_format_argument,
     add_snap_argument,
     check_certificate_path,
     check_output,
@@ -60,7 +61,7 @@ _BINARY_FORMATS = ("opb", "wbo", "wcnf", "old-wcnf")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    add("input", metavar="IN", help="the program; - is standard input")
+    add_input_arguments(parser)
     add("-o", "--output", metavar="OUT", help="write the result; - is standard output")
     add("--certificate", metavar="FILE", help="write the certificate")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to try")
@@ -75,7 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rows", metavar="N", help="how many rows to show; by default up to 12 that are large or changed")
     add("--force", action="store_true", help="allow OUT to be IN")
     add_snap_argument(parser)
-    add_format_arguments(parser)
+    add_output_format_argument(parser)
 
 
 @contextmanager
@@ -144,12 +145,10 @@ def _written(program: Program, path: str, target: str) -> tuple[bytes, list[str]
     notes = []
     if files.needs_integer_objective(program, target):
         factor = common_denominator((program._model.objective or {}).values())
-        notes.append(
-            f"the objective is multiplied by {shorten(format_number(factor))}: the format has no fractions"
-        )
-        whole = dataclasses.replace(
-            program._model, objective=cleared(Row("", program._model.objective or {}, None, None)).terms
-        )
+        shown = shorten(format_number(factor))
+        notes.append(f"the objective is multiplied by {shown}: the format has no fractions")
+        goal = cleared(Row("", program._model.objective or {}, None, None))
+        whole = dataclasses.replace(program._model, objective=goal.terms)
         remark = "; then ".join(filter(None, [program._remark, notes[-1]]))
         program = Program._from_model(whole)
         program._remark = remark
@@ -182,14 +181,8 @@ def run(arguments: argparse.Namespace) -> int:
         contents.append((arguments.output, data))
         result = files.parse(data, arguments.output, target)
     original = compression.original
-    verify(
-        program,
-        result,
-        Certificate.from_json(proof),
-        keep=compression.keep,
-        loss=compression.loss,
-        substitute=True,
-    )
+    certificate = Certificate.from_json(proof)
+    verify(program, result, certificate, keep=compression.keep, loss=compression.loss, substitute=True)
     if arguments.certificate is not None:
         contents.append((arguments.certificate, proof))
     write_files(contents)
@@ -225,11 +218,9 @@ def read_start(path: str, model: Model) -> dict[str, Number]:
     text, point, variables = read_text(path), {}, model.variables
     if not text.strip():
         raise FormatError("the start is empty", label(path))
-    for line, name, value in (
-        _start_from_json(text, path)
-        if text.lstrip().startswith("{")
-        else _start_from_lines(text, path, variables)
-    ):
+    is_json = text.lstrip().startswith("{")
+    entries = _start_from_json(text, path) if is_json else _start_from_lines(text, path, variables)
+    for line, name, value in entries:
         if name not in variables:
             raise FormatError(f"the program has no variable {shorten(name)}", label(path), line)
         if name in point:

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 import argparse
 
+from polykern.cli.paths import add_input_arguments
 from polykern.compression.report import verdicts
 from polykern.core.model import all_rows, row_bits
 from polykern.core.numbers import shorten
 from polykern.core.printing import counted
-from polykern.formats.files import FORMATS, read
+from polykern.formats.files import read
 from polykern.programs.priorities import first_rank
 from polykern.programs.snapping import listed
 
 HELP = "describe a program: its size, its largest rows, which solvers can take it, and its structure"
 _SHOWN = 5
 
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument("input", metavar="IN", help="the program; - is standard input")
-    parser.add_argument(
-        "--format", metavar="F", help=f"where the extension does not tell: {', '.join(FORMATS)}"
-    )
+add_arguments = add_input_arguments
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -71,9 +71,7 @@ def _of_problem(problem: Any, effort: str) -> tuple[Any, str, dict[str, Any]]:
     """Return the kernel's instance, the report as text, and its facts."""
     kernel = problem.kernel(effort=effort)
     solution = _for_json(kernel.lift(kernel.instance.solve())) if kernel.answer else None
-    steps = [
-        {"rule": rule, "kind": kind, "removed": _for_json(removed)} for rule, kind, removed in kernel.steps
-    ]
+    steps = [step._asdict() | {"removed": _for_json(step.removed)} for step in kernel.steps]
     text = str(kernel) if solution is None else f"{kernel}\nsolution: {_brief(solution)}"
     return kernel.instance, text, {"answer": kernel.answer, "solution": solution, "steps": steps}
 

@@ -20,11 +20,15 @@ from polykern.formats.text import label
 from polykern.programs.program import Program
 
 
-def add_format_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the flags that name the formats of IN and OUT."""
-    parser.add_argument(
-        "--format", metavar="F", help=f"where an extension does not tell: {', '.join(FORMATS)}"
-    )
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare IN, and the flag that names its format."""
+    names = ", ".join(FORMATS)
+    parser.add_argument("input", metavar="IN", help="the program; - is standard input")
+    parser.add_argument("--format", metavar="F", help=f"where an extension does not tell: {names}")
+
+
+def add_output_format_argument(parser: argparse.ArgumentParser) -> None:
+    """Declare the flag that names the format of OUT."""
     parser.add_argument("--output-format", metavar="F", help="the format of OUT, whatever its extension")
 
 
@@ -83,15 +87,9 @@ def formats_of(arguments: argparse.Namespace) -> tuple[str, str]:
     if named and arguments.output and own in (None, named) and (source := _by_extension(arguments.input)):
         return source, named
     source = format_of(arguments.input, named)
-    if (
-        own is None
-        and arguments.output not in (None, "-")
-        and not named
-        and os.path.splitext(arguments.output)[1]
-    ):
-        format_of(
-            arguments.output
-        )  # raises: an extension that names no format is more likely a slip than a wish
+    has_extension = arguments.output is not None and os.path.splitext(arguments.output)[1]
+    if own is None and has_extension and not named:
+        format_of(arguments.output)  # raises: an extension that names no format is more likely a slip
     return source, own or source
 
 
@@ -109,11 +107,8 @@ def check_certificate_path(path: str | None, sources: Iterable[str | None]) -> N
     if path is not None and not is_standard_output(path) and os.path.isfile(path):
         with open(path, "rb") as stream:
             head = stream.read(200)
-        if (
-            head.strip()
-            and FORMAT.encode() not in head
-            and (_by_extension(path) or not path.endswith(".json"))
-        ):
+        is_other_file = head.strip() and FORMAT.encode() not in head
+        if is_other_file and (_by_extension(path) or not path.endswith(".json")):
             raise FormatError(
                 "this file is no certificate, so it is not replaced; give --certificate a new name", path
             )

@@ -10,7 +10,7 @@ import os
 import sys
 
 from polykern.certificates.certificate import Certificate
-from polykern.cli.paths import add_snap_argument, check_certificate_path
+from polykern.cli.paths import add_input_arguments, add_snap_argument, check_certificate_path
 from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
 from polykern.core.errors import FormatError, InputError, OutOfReachError, SolverError
@@ -26,10 +26,16 @@ from polykern.solving.solver import Interrupted, prepare
 HELP = "solve a program, check the answer exactly, and prove it where that is in reach"
 
 
+_JSON_FIELDS = (
+    "status value point proved solver_status solver reason bound solver_bound trusted objective_values duals "
+    "reduced_costs snapped violations"
+)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    add("input", metavar="IN", help="the program; - is standard input")
+    add_input_arguments(parser)
     add(
         "--solver",
         choices=list(SOLVERS),
@@ -48,7 +54,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_snap_argument(parser)
     add("--tolerance", metavar="T", help="let each side of a row give way by T * max(1, |side|)")
     add("--exact", action="store_true", help="print long fractions whole")
-    add("--format", metavar="F", help="the format of IN, if its extension does not tell")
     add("--json", action="store_true", help="print the answer as JSON")
 
 
@@ -108,31 +113,17 @@ def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> 
     clock = explaining(clock) if arguments.time_limit is None else clock
     solved = program._as_read(program._reading(arguments.snap))
     try:
-        return (solved.widen(arguments.tolerance) if arguments.tolerance else solved).conflict(
-            seconds_left(clock)
-        )
+        relaxed = solved.widen(arguments.tolerance) if arguments.tolerance else solved
+        return relaxed.conflict(seconds_left(clock))
     except (OutOfReachError, SolverError):
         return None
 
 
 def _as_json(solution: Solution, conflict: Conflict | None) -> str:
-    return json.dumps(
-        {
-            "status": solution.status,
-            "value": None if solution.value is None else format_number(solution.value),
-            "point": as_json(solution.point),
-            "proved": solution.proved,
-            "solver_status": solution.solver_status,
-            "solver": solution.solver,
-            "reason": solution.reason,
-            "bound": None if solution.bound is None else format_number(solution.bound),
-            "solver_bound": None if solution.solver_bound is None else format_number(solution.solver_bound),
-            "trusted": solution.trusted,
-            "objective_values": list(map(format_number, solution.objective_values)),
-            "duals": as_json(solution.duals),
-            "reduced_costs": as_json(solution.reduced_costs),
-            "snapped": as_json([change._asdict() for change in solution.snapped]),
-            "violations": as_json(solution.violations),
-            "conflict": conflict and dataclasses.asdict(conflict),
-        }
-    )
+    data = {name: as_json(getattr(solution, name)) for name in _JSON_FIELDS.split()}
+    # These numbers are strings even where they are small.
+    for name in ("value", "bound", "solver_bound"):
+        data[name] = None if data[name] is None else format_number(getattr(solution, name))
+    data["objective_values"] = list(map(format_number, solution.objective_values))
+    data["snapped"] = as_json([change._asdict() for change in solution.snapped])
+    return json.dumps(data | {"conflict": conflict and dataclasses.asdict(conflict)})

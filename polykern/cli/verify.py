@@ -6,7 +6,13 @@ import argparse
 
 from polykern.certificates import Certificate
 from polykern.certificates.certificate import KEEPS
-from polykern.cli.paths import add_format_arguments, add_snap_argument, as_written, formats_of
+from polykern.cli.paths import (
+    add_input_arguments,
+    add_output_format_argument,
+    add_snap_argument,
+    as_written,
+    formats_of,
+)
 from polykern.core.errors import InputError
 from polykern.core.numbers import to_number
 from polykern.formats.files import read
@@ -17,21 +23,20 @@ HELP = "check that OUT has the solutions of IN, and an objective that orders the
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    parser.add_argument("input", metavar="IN", help="the original program")
-    parser.add_argument("output", metavar="OUT", help="the compressed program")
-    parser.add_argument("certificate", metavar="CERTIFICATE")
-    parser.add_argument(
+    add = parser.add_argument
+    add_input_arguments(parser)
+    add("output", metavar="OUT", help="the compressed program")
+    add("certificate", metavar="CERTIFICATE")
+    add(
         "--keep",
         choices=KEEPS,
         default="all",
         help="optimum: accept a result that lacks feasible points which are not optimal",
     )
-    parser.add_argument("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
-    parser.add_argument(
-        "--substitute", action="store_true", help="accept a result without variables that rows define"
-    )
+    add("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
+    add("--substitute", action="store_true", help="accept a result without variables that rows define")
     add_snap_argument(parser)
-    add_format_arguments(parser)
+    add_output_format_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -105,9 +105,8 @@ def _reduced_tasks(
 ) -> tuple[list[Task], ProofTable]:
     """Build and solve every row's subproblem, and adopt the results that are smaller."""
     effort, planning_clock = effort_named(options.effort), timing.clock.part(2 / 5)
-    tasks = planned_tasks(
-        model, positions_of(model, range(len(model.rows))), box, effort.listed, planning_clock
-    )
+    positions = positions_of(model, range(len(model.rows)))
+    tasks = planned_tasks(model, positions, box, effort.listed, planning_clock)
     if options.keeps_values and model.objective is not None and not _must_shrink(tasks[0].row, options):
         tasks[0].candidates, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
     # Adopting, replaying and reporting take about as long as planning did. Rounding an objective comes later.
@@ -119,9 +118,7 @@ def _reduced_tasks(
         task.past_budget = not past_budget.isdisjoint(subproblems)
         if not is_late.isdisjoint(subproblems):
             task.obstacle = TOO_LATE
-            task.candidates = [
-                candidate for candidate in task.candidates if candidate.built.subproblem in results
-            ]
+            task.candidates = [each for each in task.candidates if each.built.subproblem in results]
     if any(task.obstacle == TOO_LATE for task in tasks):
         timing.cut_short("the work on the rows")
     return tasks, adopt(model, tasks, results, objective_needs_fewer_bits=True)
@@ -151,9 +148,8 @@ def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Assign
     if options.keep == "all":
         return None, ()
     if (point := _best_point(model, timing)) is None:
-        return None, (
-            "no feasible point was found, so all solutions are kept; if you have one, give --start",
-        )
+        warning = "no feasible point was found, so all solutions are kept; if you have one, give --start"
+        return None, (warning,)
     return point, ()
 
 
@@ -178,11 +174,8 @@ def _inferred_box(model: Model, point: Assignment | None, options: Options, timi
     wide = {name for name, domain in propagation.box.items() if is_wide(domain)}
     wanted = []
     if point is not None and wide:
-        large = (
-            row
-            for row in model.rows
-            if row_bits(row) > TOLERANCE_BITS or big_m_of(row, propagation.box) >= WIDE
-        )
+        box = propagation.box
+        large = (row for row in model.rows if row_bits(row) > TOLERANCE_BITS or big_m_of(row, box) >= WIDE)
         wanted += names_in(key for row in large for key in row.terms)
     if is_rounded:
         wanted += names_in(model.objective or {})
@@ -228,19 +221,15 @@ def _enter_bounds(
     point: Assignment | None,
 ) -> None:
     """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
-    wanted = {
-        name for name, domain in model.variables.items() if _is_much_tighter(propagation.box[name], domain)
-    }
+    inferred, declared = propagation.box, model.variables
+    wanted = {name for name in declared if _is_much_tighter(inferred[name], declared[name])}
     # A solver that passes bounds from row to row would not find these.
-    wanted.update(
-        name for name in propagation.enclosed if _is_halved(propagation.box[name], model.variables[name])
-    )
+    wanted.update(name for name in propagation.enclosed if _is_halved(inferred[name], declared[name]))
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
     contents["bounds"] = propagation.steps_for(wanted)
-    if point is not None and any(
-        "arcs" in step or propagation.cutoff in sources_of(step) for step in contents["bounds"]
-    ):
+    uses_point = ("arcs" in step or propagation.cutoff in sources_of(step) for step in contents["bounds"])
+    if point is not None and any(uses_point):
         contents["point"] = {name: value for name, value in point.items() if value}
 
 
@@ -251,12 +240,10 @@ def _is_halved(inferred: Domain, declared: Domain) -> bool:
 
 def _is_much_tighter(inferred: Domain, declared: Domain) -> bool:
     """Tell whether a declared bound is large enough to defeat a solver, and the inferred one is shorter."""
-    return any(
-        old is not None
-        and new is not None
-        and int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length())
-        for new, old in zip(inferred[:2], declared[:2])
+    pairs = (
+        (new, old) for new, old in zip(inferred[:2], declared[:2]) if new is not None and old is not None
     )
+    return any(int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length()) for new, old in pairs)
 
 
 def plan_digits(tasks: list[Task], box: Mapping[str, Domain], max_bits: int, binary: bool) -> None:
@@ -335,9 +322,8 @@ def compress_weights(
     for task in tasks:
         if task.position != OBJECTIVE:
             result.rows[task.position] = _with_sides_of(task.row, task.new, model)
-    return Compressed(
-        model, result, Certificate._of(contents), tuple(report_on(task, effort) for task in tasks)
-    )
+    reports = tuple(report_on(task, effort) for task in tasks)
+    return Compressed(model, result, Certificate._of(contents), reports)
 
 
 def _with_sides_of(old: Row, new: Row, model: Model) -> Row:

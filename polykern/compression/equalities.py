@@ -53,9 +53,8 @@ def products_for(
         room -= shared.total() // 4
         for variable, count in shared.items():
             least = box[variable].low
-            if 2 * count >= len(free) - 1 and (
-                source.low == source.high or (least is not None and least >= 0)
-            ):
+            keeps_sense = source.low == source.high or (least is not None and least >= 0)
+            if 2 * count >= len(free) - 1 and keeps_sense:
                 room -= len(source.terms)
                 for each in row_times(source, {((variable, 1),): 1}, box):
                     yield position, variable, each
@@ -129,15 +128,12 @@ def by_midranges(target: SparseVector, others: Sequence[SparseVector]) -> list[i
 def by_least_squares(target: SparseVector, others: Sequence[SparseVector]) -> list[int]:
     """Come near the least sum of squares, also where the others overlap. Each round gains some dozen bits."""
     left, factors = dict(target), [0] * len(others)
-    places = {
-        index: place for place, index in enumerate({index: None for other in others for index in other})
-    }
+    indices = dict.fromkeys(index for other in others for index in other)
+    places = {index: place for place, index in enumerate(indices)}
     shifts = [bits(other.values()) for other in others]
     rows = np.array([places[index] for other in others for index in other], np.intp)
     columns = np.array([place for place, other in enumerate(others) for _ in other], np.intp)
-    entries = np.array(
-        [entry / (1 << shift) for other, shift in zip(others, shifts) for entry in other.values()]
-    )
+    entries = np.array([n / (1 << shift) for other, shift in zip(others, shifts) for n in other.values()])
     while places:
         size = bits(left.get(index, 0) for index in places)
         floats = np.array([left.get(index, 0) / (1 << size) for index in places])
@@ -212,7 +208,7 @@ class Equalities:
         """Return multiples that make the largest coefficient smaller, and bring in no unbounded variable."""
         rows, box = self._rows, self._box
         bounded = (
-            k for k in self._touching(terms) if all(is_bounded(box[name]) for name in names_in(rows[k].terms))
+            k for k in self._touching(terms) if all(is_bounded(box[x]) for x in names_in(rows[k].terms))
         )
         self._work = Work(_WORK)
         return self._best(terms, bounded, by_midranges, lambda values: (max(map(abs, values), default=0),))
@@ -230,10 +226,8 @@ class Equalities:
             return []
         terms = without_binary_powers(terms, self._box)
         target, scale = self._vector(terms)
-        products = [
-            self._zero(k, name, row.terms)
-            for k, name, row in products_for(terms, positions, self._rows, self._box)
-        ]
+        multiplied = products_for(terms, positions, self._rows, self._box)
+        products = [self._zero(k, name, row.terms) for k, name, row in multiplied]
         unmultiplied = [
             self._zero(k, "", without_binary_powers(self._rows[k].terms, self._box)) for k in positions
         ]
@@ -263,10 +257,8 @@ class Equalities:
         """Return the terms that can change as coprime integers, and the factor that makes them so."""
         entries = {index: value for key, value in terms.items() if (index := self._number(key)) is not None}
         scale = primitive_scale(entries.values())
-        return {
-            index: value.numerator * scale.numerator // (value.denominator * scale.denominator)
-            for index, value in entries.items()
-        }, scale
+        top, bottom = scale.as_integer_ratio()
+        return {i: n.numerator * top // (n.denominator * bottom) for i, n in entries.items()}, scale
 
     def _number(self, key: Monomial) -> int | None:
         if key not in self._index:

@@ -135,13 +135,8 @@ def _fit(
     above, below = _multiples(model, difference(goal, terms, scale), box) if by_rows else ([], [])
     above += subtracted
     below += [multiple._replace(factor=-multiple.factor) for multiple in subtracted]
-    fit = Fit(
-        terms=[(key, int(value)) for key, value in terms.items()],
-        scale=scale,
-        above=above,
-        below=below,
-        loss=0,
-    )
+    whole = [(key, int(value)) for key, value in terms.items()]
+    fit = Fit(terms=whole, scale=scale, above=above, below=below, loss=0)
     fit["loss"] = rounded_up(proved_loss(model, fit, box), _LOSS_DIGITS)
     return fit
 
@@ -177,14 +172,11 @@ def _multiples(
     program = FloatingLP(Model(dict(box), [row for _, _, row in sources], error), _LP_WORK)
     for place, sign in enumerate((-1, 1)):
         terms = {key: sign * value for key, value in error.items()}
-        program.minimize(
-            {key: simplest(Fraction(round(value / unit * 2**20), 2**20)) for key, value in terms.items()}
-        )
+        rounded = {key: simplest(Fraction(round(n / unit * 2**20), 2**20)) for key, n in terms.items()}
+        program.minimize(rounded)
         best = lower_bound(terms, [], model.rows, box) or 0
         for attempt in (program.multiples, program.exact_multiples):
-            multiples = [
-                Multiple(sources[k][0], factor * unit, sources[k][1]) for k, factor, _ in attempt() or []
-            ]
+            multiples = [Multiple(sources[k][0], n * unit, sources[k][1]) for k, n, _ in attempt() or []]
             bound = lower_bound(terms, multiples, model.rows, box)
             if bound is not None:
                 found[place] = multiples if bound > best else []

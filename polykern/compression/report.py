@@ -225,6 +225,7 @@ class Compressed(NamedTuple):
 
 #: Of the rows that are large or changed, this many are shown unless the caller says otherwise.
 SHOWN = 30
+_LEGEND = "before, after: bits of the largest coefficient or side"
 _HEADER = ("row", "terms", "before", "after", "coefficient", "needs", "method, or why it stayed")
 _CRITERIA = {
     "cpsat": "fits CP-SAT's 64-bit activity limit",
@@ -322,10 +323,8 @@ def objective_remark(compression: Compressed) -> str:
     if mapping is None:
         return "the objective's values changed: evaluate the original at your solver's point"
     scale, offset = mapping
-    return (
-        f"old objective = {_short(scale)} * new objective {'-' if offset < 0 else '+'} "
-        f"{_short(absolute(offset))}"
-    )
+    sign = "-" if offset < 0 else "+"
+    return f"old objective = {_short(scale)} * new objective {sign} {_short(absolute(offset))}"
 
 
 def _is_large(row: RowReport) -> bool:
@@ -365,13 +364,9 @@ def _table(rows: Sequence[RowReport]) -> tuple[list[tuple[str, ...]], list[str]]
     """Return the cells and their legend; the columns on lower bounds appear only where there is one."""
     table = [_HEADER, *map(_cells, rows)]
     if any(row.lower_bound is not None for row in rows):
-        return table, [
-            "before, after: bits of the largest coefficient or side; coefficient: without the side",
-            "needs: proved for the coefficients of any equivalent row on the same monomials",
-        ]
-    return [cells[:4] + cells[6:] for cells in table], [
-        "before, after: bits of the largest coefficient or side"
-    ]
+        needs = "needs: proved for the coefficients of any equivalent row on the same monomials"
+        return table, [f"{_LEGEND}; coefficient: without the side", needs]
+    return [cells[:4] + cells[6:] for cells in table], [_LEGEND]
 
 
 def _closing_lines(compression: Compressed) -> list[str]:
@@ -384,12 +379,9 @@ def text(compression: Compressed, most: int | None, fold: bool = False) -> str:
     rows, rest = _chosen(compression, most, fold)
     table, legend = _table(rows)
     widths = [max(map(len, column)) for column in zip(*table)]
-    lines = [
-        "  ".join(
-            [name.ljust(widths[0]), *(cell.rjust(width) for cell, width in zip(numbers, widths[1:])), story]
-        )
-        for name, *numbers, story in table
-    ]
+    lines = []
+    for name, *numbers, story in table:
+        lines.append("  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), story]))
     body = [*lines, *rest, *legend] if rows else rest
     return "\n".join([headline(compression), *body, *_closing_lines(compression)])
 
@@ -414,15 +406,9 @@ def data(compression: Compressed) -> dict[str, Any]:
     """Return the report as JSON data; numbers that can be large are strings."""
     findings = compression.findings
     found = obstacles(compression.model, findings.asked_keep)
-    rows = [
-        {
-            **row._asdict(),
-            "largest": _exactly(row.largest),
-            "lower_bound": _exactly(row.lower_bound),
-            "is_minimal": row.is_minimal,
-        }
-        for row in compression.rows
-    ]
+    rows = [row._asdict() | {"is_minimal": row.is_minimal} for row in compression.rows]
+    for row in rows:
+        row.update(largest=_exactly(row["largest"]), lower_bound=_exactly(row["lower_bound"]))
     return {
         "bits_before": model_bits(compression.original),
         "bits_after": model_bits(compression.model),

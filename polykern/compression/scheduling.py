@@ -11,7 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from polykern.certificates.subproblem import Subproblem, bits
 from polykern.compression.engine.job import FAST, SHORT_LATTICES, Effort, Result, effort_named
-from polykern.compression.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve
+from polykern.compression.engine.pipeline import (
+    by_rules,
+    compress_subproblem,
+    first_effort,
+    is_long,
+    may_improve,
+)
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
@@ -30,7 +36,7 @@ _EARLY_SECONDS = 0.1
 
 def _run_batch(calls: Sequence[_Call], in_force: Limits) -> list[Result]:
     with limits(**in_force._asdict()):
-        return [compress(*each) for each in calls]
+        return [compress_subproblem(*each) for each in calls]
 
 
 def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Call]]:
@@ -46,7 +52,7 @@ def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Cal
 
 def _report_each(calls: Sequence[_Call]) -> None:
     for each in calls:
-        report(compress(*each))
+        report(compress_subproblem(*each))
 
 
 def _run(
@@ -59,7 +65,7 @@ def _run(
     """Pass on the results in the order of the calls, until the clock runs out."""
     if executor is None and clock.left() == math.inf:
         for each in calls:
-            take(compress(*each))
+            take(compress_subproblem(*each))
     elif calls and clock.left() > 0:
         with suppress(TimeUp):
             if executor is None:
@@ -188,9 +194,8 @@ def reduce_all(
         run_short(past_budget, advance)
 
     fast, unreached = dict(rounds.results), []
-    for level in (
-        [effort_named("default"), effort] if is_timed and effort is effort_named("max") else [effort]
-    ):
+    is_staged = is_timed and effort is effort_named("max")
+    for level in [effort_named("default"), effort] if is_staged else [effort]:
         waiting = []
         for each in reversed(subproblems):
             if each in fast and (cost := may_improve(each, fast[each], level)):
@@ -198,6 +203,5 @@ def reduce_all(
         waiting.sort(key=lambda each: fast[each[0][0]].size())
         with _progress(progress, len(waiting), "oracle and LP") as advance:
             unreached = rounds.run_within(level.program_work, waiting, advance)
-    return Reductions(
-        fallbacks | rounds.results, {*unreached, *(() if effort.has_oracle else past_budget)}, rounds.late
-    )
+    left_out = {*unreached, *(() if effort.has_oracle else past_budget)}
+    return Reductions(fallbacks | rounds.results, left_out, rounds.late)

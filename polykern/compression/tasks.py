@@ -174,9 +174,8 @@ def adopt(
             for result in _results_to_try(built.subproblem, best):
                 new = built.row(task.row.name, result.equivalent)
                 # Subtracting equalities changes which terms a row has, so it too must gain a bit.
-                if _improves(new, task, model, needs_fewer_bits) and (
-                    "subtract" not in entry or row_bits(new) < row_bits(task.new)
-                ):
+                gains = "subtract" not in entry or row_bits(new) < row_bits(task.new)
+                if gains and _improves(new, task, model, needs_fewer_bits):
                     task.new, task.built, task.result, chosen = new, built, result, entry
                     break
         if chosen is not None and task.built is not None and task.result is not None:
@@ -231,11 +230,8 @@ class Counts:
             return []
         # A count widens every range down to 0, so it is of no use where one starts higher.
         least, most = terms_range(dict.fromkeys(row.terms, 1), box)
-        return (
-            chosen
-            if least == 0 and (most is None or sum(map(self.limits.__getitem__, chosen)) < most)
-            else []
-        )
+        limit = sum(self.limits[position] for position in chosen)
+        return chosen if least == 0 and (most is None or limit < most) else []
 
     def _groups_for(self, row: Row) -> list[int]:
         """Cover a long row by count rows, if those allow only a small part of its terms."""
@@ -266,14 +262,10 @@ class PointCounter:
         """A group is a row that relies on no other; ``most`` is how many points can be listed."""
         self._rows, self._box, self._most, self._work = model.rows, box, most, Work(_PROGRAM_WORK)
         self._clock = clock
-        self._usable = [
-            position
-            for position, row in enumerate(model.rows)
-            if len(row.terms) > 1 and is_linear(row.terms) and is_discrete(row.terms, box)
-        ]
-        self._groups_of = rows_by_variable(
-            (k, model.rows[k]) for k in self._usable if is_cardinality(model.rows[k])
-        )
+        linear = ((k, row) for k, row in enumerate(model.rows) if len(row.terms) > 1 and is_linear(row.terms))
+        usable = {k: row for k, row in linear if is_discrete(row.terms, box)}
+        self._usable = list(usable)
+        self._groups_of = rows_by_variable((k, row) for k, row in usable.items() if is_cardinality(row))
 
     def best_for(self, row: Row, is_objective: bool) -> list[int]:
         """Return the positions of rows that leave few points, or none. The objective may rely on any row."""
@@ -281,10 +273,8 @@ class PointCounter:
             return []
         names = names_in(row.terms)
         sizes = {name: int(span(self._box[name])) + 1 for name in names}
-        most = min(
-            self._most,
-            math.prod(min(size, self._most * _SHARE) for size in list(sizes.values())[:1000]) // _SHARE,
-        )
+        in_box = math.prod(min(size, self._most * _SHARE) for size in list(sizes.values())[:1000])
+        most = min(self._most, in_box // _SHARE)
         for positions, work in self._choices(names, is_objective):
             rows = [self._rows[position] for position in positions]
             covered = set(names_in(key for each in rows for key in each.terms))
@@ -351,9 +341,8 @@ def planned_tasks(
     for position in positions:
         row = objective_row(model.objective or {}) if position == OBJECTIVE else model.rows[position]
         size = row_size(row)
-        tasks.append(
-            Task(position, row, model.variables if is_cardinality(row, size) else inferred, size, new=row)
-        )
+        box = model.variables if is_cardinality(row, size) else inferred
+        tasks.append(Task(position, row, box, size, new=row))
     # The work for looking at other rows is limited, so the largest rows come first.
     for task in sorted(tasks, key=lambda task: -max(task.size[:2]).bit_length()):
         if clock.left() <= 0:
@@ -398,9 +387,8 @@ class _Planner:
             if multiples:
                 entry = Entry(subtract=multiples)
                 row = self.builder.less_equalities(row, entry, self.inferred)
-                self._add_candidate(
-                    task, {**entry, **self._supports(task, row, row_size(row)[0].bit_length() > _SMALL_BITS)}
-                )
+                is_large = row_size(row)[0].bit_length() > _SMALL_BITS
+                self._add_candidate(task, {**entry, **self._supports(task, row, is_large)})
 
     def _add_candidate(self, task: Task, entry: Entry) -> None:
         rows, declared = task.rows_used_by(entry, self.model), self.model.variables

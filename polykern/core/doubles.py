@@ -89,11 +89,9 @@ def rounded_float(shortest: int | Fraction, double: float, is_single: bool) -> R
         return None
     digits = _significant(top, bottom)
     is_long = digits > _SINGLE_DIGITS if is_single else digits >= _FEWEST_DIGITS
-    return (
-        Rounded(top, bottom, abs(float(double)), digits, is_single)
-        if is_long and bottom.bit_length() <= 1000
-        else None
-    )
+    if not is_long or bottom.bit_length() > 1000:
+        return None
+    return Rounded(top, bottom, abs(float(double)), digits, is_single)
 
 
 def _convergent(top: int, bottom: int, distance: float, largest: float) -> Ratio | None:
@@ -159,11 +157,8 @@ def _meant_by_single(binary: Fraction, bits: int) -> tuple[Fraction, float] | No
 def _meant_in_binary(number: Rounded) -> Fraction | None:
     """Return the short binary number that prints so, or else what that number stood for as a ``float32``."""
     mantissa, exponent = math.frexp(number.double)
-    nearest = (
-        math.ldexp(round(mantissa * 2**_BINARY_BITS) / 2, exponent + 1 - _BINARY_BITS)
-        if exponent < 1024
-        else 0
-    )
+    rounded = round(mantissa * 2**_BINARY_BITS) / 2
+    nearest = math.ldexp(rounded, exponent + 1 - _BINARY_BITS) if exponent < 1024 else 0
     share = number.error() / number.double
     if abs(nearest / number.double - 1) > share or not (number.is_single or number.is_printed()):
         return None

@@ -149,12 +149,8 @@ def scaled(source: Row, factor: Number) -> Row:
 def strict_row(source: Row) -> Row:
     """Return the row that holds at the integer points at which one holds strictly."""
     name, terms, low, high = scaled(source, common_denominator(source.terms.values()))
-    weak = StrictRow(
-        name,
-        terms,
-        None if low is None else math.floor(low) + 1,
-        None if high is None else math.ceil(high) - 1,
-    )
+    low, high = None if low is None else math.floor(low) + 1, None if high is None else math.ceil(high) - 1
+    weak = StrictRow(name, terms, low, high)
     weak.written = source
     return weak
 

@@ -297,9 +297,8 @@ def has_lost_digits(value: Any) -> bool:
     rounded = rounded_float(_finite(str(value)), float(value), is_single)
     if rounded is None or not (is_single or rounded.digits >= DOUBLE_DIGITS):
         return False
-    return meant(rounded) is None and (
-        rounded.bottom == 1 or Fraction(rounded.double) != Fraction(*rounded[:2])
-    )
+    is_exact = rounded.bottom != 1 and Fraction(rounded.double) == Fraction(*rounded[:2])
+    return meant(rounded) is None and not is_exact
 
 
 def to_number(value: Any, what: str = "a number") -> Number:

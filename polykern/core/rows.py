@@ -174,10 +174,8 @@ def fixed(model: Model, values: Mapping[str, Number]) -> Model:
 def objective_map(old: Terms, model: Model) -> tuple[Number, Number] | None:
     """Return a and b if some terms are a times a model's objective plus b, throughout its box."""
     values = {name: domain.low or 0 for name, domain in model.variables.items() if is_fixed(domain)}
-    old, new = (
-        without_binary_powers(substituted(each, values), model.variables)
-        for each in (old, model.objective or {})
-    )
+    old = without_binary_powers(substituted(old, values), model.variables)
+    new = without_binary_powers(substituted(model.objective or {}, values), model.variables)
     key = next(filter(None, new), None)
     scale = 1 if key is None else simplest(Fraction(old.get(key, 0), new[key]))
     if any(old.get(key, 0) != scale * new.get(key, 0) for key in (*old, *new) if key):
@@ -234,9 +232,7 @@ def choice_rows(model: Model) -> list[int]:
     for position, (_, terms, low, high) in equations_first:
         sign = next(iter(terms.values()))
         is_choice = (high == 1 if sign == 1 else low == -1) and all(value == sign for value in terms.values())
-        is_choice = (
-            is_choice and is_linear(terms) and all(model.variables[x] == BINARY for ((x, _),) in terms)
-        )
+        is_choice = is_choice and all(is_variable(x) and model.variables[x[0][0]] == BINARY for x in terms)
         if is_choice and taken.isdisjoint(terms):
             found.append(position)
             taken.update(terms)

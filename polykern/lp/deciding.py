@@ -175,9 +175,8 @@ class Basis:
     def value(self) -> Number:
         """Return the objective at the vertex."""
         form, (values, unit) = self.form, self.vertex
-        return quotient(
-            fmpq((form.costs.entries * values).sum()) / (unit * form.costs.unit) + form.constant, 1
-        )
+        total = fmpq((form.costs.entries * values).sum())
+        return quotient(total / (unit * form.costs.unit) + form.constant, 1)
 
     def bound(self) -> Number | None:
         """Return the bound that the reduced costs prove, if any."""
@@ -199,9 +198,8 @@ class Basis:
 
     def stops(self, edge: Scaled) -> Array:
         """Return the columns that reach a bound along an edge."""
-        return np.flatnonzero(
-            ((edge.entries > 0) & self.form.has_high) | ((edge.entries < 0) & self.form.has_low)
-        )
+        rises, falls = edge.entries > 0, edge.entries < 0
+        return np.flatnonzero((rises & self.form.has_high) | (falls & self.form.has_low))
 
     def after_primal_step(self, entering: int, edge: Scaled) -> Basis:
         """Follow an edge to the first bound."""
@@ -294,9 +292,8 @@ class Proposer:
         floats = _floats(basis.costs.entries, costs + self._dual_zoom)
         sides = np.zeros(height), np.zeros(height)
         highs = Highs(floats, ranges, sides, matrix, None, self._options | {"presolve": "off"})
-        highs.set_basis(
-            np.select([basis.basic, basis.raised, form.has_low], [1, 2, 0], 3), np.zeros(height, int)
-        )
+        codes = np.select([basis.basic, basis.raised, form.has_low], [1, 2, 0], 3)
+        highs.set_basis(codes, np.zeros(height, int))
         proposal = self._proposal(highs, highs.run(), form)
         return proposal._replace(basis=basis) if proposal.basis.key() == basis.key() else proposal
 
@@ -448,9 +445,8 @@ class _Descent:
                 if verdict.status != "unknown":
                     return verdict
             if step is None:
-                step = self._step(
-                    proposal if proposal.basis is basis else Proposal("unknown", basis, None), by_index
-                )
+                current = proposal if proposal.basis is basis else Proposal("unknown", basis, None)
+                step = self._step(current, by_index)
             if isinstance(step, Verdict):
                 return step
             proposal = Proposal("unknown", step(), None)
@@ -493,10 +489,8 @@ class _Descent:
         self._known = known
 
     def _named(self, values: Scaled) -> dict[str, Number]:
-        return {
-            name: quotient(entry, values.unit)
-            for name, entry in zip(self._model.variables, values.entries.tolist())
-        }
+        entries = (quotient(entry, values.unit) for entry in values.entries.tolist())
+        return dict(zip(self._model.variables, entries))
 
 
 def _chosen(columns: Array, sizes: Array, by_index: bool) -> int:

@@ -153,9 +153,8 @@ class _DenseBlock:
         given, residues = fmpz_mat([[sides[place] for place in places]]), []
         for prime, inverse in zip(_PRIMES, self._inverses):
             line = nmod_mat(given, prime)
-            residues.append(
-                map(int, (line * inverse if transposed else inverse * line.transpose()).entries())
-            )
+            product = line * inverse if transposed else inverse * line.transpose()
+            residues.append(map(int, product.entries()))
         for unknown, each in zip(unknowns, zip(*residues)):
             solution[unknown] = sum(map(mul, each, _IDEMPOTENTS)) % MODULUS
 
@@ -205,9 +204,8 @@ class LUFactors:
             if fill := (len(rows[i]) - 1) * (len(holders[j]) - 1):
                 column = short_columns.first() or 0
                 row = min(holders[column], key=lambda i: len(rows[i]))
-                fill, i, j = min(
-                    (fill, i, j), ((len(rows[row]) - 1) * (len(holders[column]) - 1), row, column)
-                )
+                column_fill = (len(rows[row]) - 1) * (len(holders[column]) - 1)
+                fill, i, j = min((fill, i, j), (column_fill, row, column))
             left = matrix.height - len(self._pivots)
             if may_invert and fill > _DENSE_FILL + _DENSE_SHARE * left**2:
                 self.work += left**3 // 50 + left**2
@@ -394,9 +392,8 @@ def solve_sparse(equations: Iterable[tuple[Mapping[int, Number], Number]]) -> di
         columns += [places.setdefault(unknown, len(places)) for unknown in coefficients]
         values += whole
         sides.append(whole_side)
-    matrix = SparseMatrix(
-        np.array(rows, int), np.array(columns, int), vector(values), len(sides), len(places)
-    )
+    shape = len(sides), len(places)
+    matrix = SparseMatrix(np.array(rows, int), np.array(columns, int), vector(values), *shape)
     try:
         entries, unit = Equations(matrix, _MOST_WORK).solve(vector(sides))
     except OutOfReachError:

@@ -200,9 +200,8 @@ class Highs:
         where, columns = np.nonzero(rows)
         starts, values = np.searchsorted(where, np.arange(len(rows))), rows[where, columns].astype(float)
         sides = least.astype(float), np.full(len(rows), np.inf)
-        self._solver.addRows(
-            len(rows), *sides, len(values), starts.astype(np.int32), columns.astype(np.int32), values
-        )
+        entries = starts.astype(np.int32), columns.astype(np.int32), values
+        self._solver.addRows(len(rows), *sides, len(values), *entries)
 
 
 class HighsModel(Highs):
@@ -215,9 +214,8 @@ class HighsModel(Highs):
         self.index: dict[Monomial, int] = {((name, 1),): place for place, name in enumerate(model.variables)}
         self.ranges: list[Range] = [domain[:2] for domain in domains]
         is_integer = [domain.integer for domain in domains]
-        for key in itertools.filterfalse(
-            self.index.__contains__, [*keys, *filter(None, model.objective or ())]
-        ):
+        monomials = [*keys, *filter(None, model.objective or ())]
+        for key in itertools.filterfalse(self.index.__contains__, monomials):
             self.index[key] = len(self.index)
             self.ranges.append(monomial_range(key, model.variables))
             is_integer.append(is_integral([key], model.variables))
@@ -240,9 +238,7 @@ class HighsModel(Highs):
         lengths = np.diff(starts)
         shifts, firsts = np.zeros(len(lengths), int), starts[:-1][lengths > 0]
         if values:
-            sizes = np.array(
-                [value.numerator.bit_length() - value.denominator.bit_length() for value in values]
-            )
+            sizes = np.array([n.numerator.bit_length() - n.denominator.bit_length() for n in values])
             is_whole = np.array([type(value) is int for value in values]) & self._is_integer[columns]
             least, most = np.minimum.reduceat(sizes, firsts), np.maximum.reduceat(sizes, firsts)
             wanted = np.where(np.logical_and.reduceat(is_whole, firsts), 0, (least + most) // 2)
@@ -334,11 +330,8 @@ class FloatingLP(HighsModel):
         yield multiples
         # A variable without a bound must cancel exactly, which simple fractions often do.
         unit = min((abs(Fraction(multiple.factor)) for multiple in multiples), default=1)
-        ratios = (
-            (row, (Fraction(factor) / unit).limit_denominator(_SIMPLE_DENOMINATOR))
-            for row, factor, _ in multiples
-        )
-        yield self._usable(ratios)
+        ratios = ((row, Fraction(factor) / unit) for row, factor, _ in multiples)
+        yield self._usable((row, ratio.limit_denominator(_SIMPLE_DENOMINATOR)) for row, ratio in ratios)
 
     def _whole(self, values: Array, cost_shift: int) -> tuple[list[tuple[int, int]], int]:
         top = math.frexp(np.abs(values).max(initial=0))[1] - _MULTIPLIER_BITS

@@ -19,6 +19,7 @@ from polykern.core.intervals import is_empty, monomial_range
 from polykern.core.model import Model, Monomial, Terms
 from polykern.core.numbers import Number
 from polykern.core.rationals import from_fmpq, to_fmpq
+from polykern.core.rows import all_terms
 
 _COST = -1  # the tableau's row for the objective
 
@@ -46,13 +47,10 @@ class Simplex:
         self._names = list(model.variables)
         self._work = Work(math.inf if work is None else work)
         keys: list[Monomial] = [((name, 1),) for name in model.variables]
-        keys += [
-            key for terms in (model.objective or {}, *(row.terms for row in model.rows)) for key in terms
-        ]
+        keys += [key for terms in all_terms(model) for key in terms]
         self._index = {key: position for position, key in enumerate(dict.fromkeys(keys))}
-        ranges = [monomial_range(key, model.variables) for key in self._index] + [
-            row[2:] for row in model.rows
-        ]
+        ranges = [monomial_range(key, model.variables) for key in self._index]
+        ranges += [row[2:] for row in model.rows]
         self._bounds = [(to_fmpq(low), to_fmpq(high)) for low, high in ranges]
         self._values = [fmpq(0)] * len(ranges)
         for name, value in (start or {}).items():

@@ -98,11 +98,8 @@ class _Constraints:
     def conflict(self, kept: set[int], minimal: bool) -> InfeasibleSet:
         places = sorted(kept)
         bounds = (self.rows[place] for place in places if place >= self.first_bound)
-        return InfeasibleSet(
-            [place for place in places if place < self.first_bound],
-            [(name, "max" if low is None else "min") for name, _, low, _ in bounds],
-            minimal,
-        )
+        rows = [place for place in places if place < self.first_bound]
+        return InfeasibleSet(rows, [(x, "max" if low is None else "min") for x, _, low, _ in bounds], minimal)
 
     def missed(self, places: Iterable[int], point: Mapping[str, Number]) -> set[int]:
         """Return those of some constraints that a point does not meet."""
@@ -127,9 +124,8 @@ def _linear_conflict(model: Model) -> list[int] | None:
         for key, value in zip(terms, factor * vector(terms.values())):
             total[key[0][0]] += value
     # The sum of the multiples is positive on the box: at the lower bound of a positive term, and so on.
-    return rows + [
-        k for k, (name, _, low, _) in bounds if (total[name] < 0 if low is None else total[name] > 0)
-    ]
+    used = [k for k, (name, _, low, _) in bounds if (total[name] < 0 if low is None else total[name] > 0)]
+    return rows + used
 
 
 class _Deletion:

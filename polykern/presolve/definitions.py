@@ -38,9 +38,7 @@ def helpful_definitions(model: Model, relaxing: bool = False) -> list[tuple[int,
     left = [name for name in continuous if name in search.state.variables]
     equations = sum(row.low is not None and row.low == row.high for row in search.state.rows)
     if left and len(left) <= equations and len(left) < len(search.state.variables):
-        search.substitute_all(
-            lambda name: not search.state.variables[name].integer or search.is_carrier(name)
-        )
+        search.substitute_all(lambda x: not search.state.variables[x].integer or search.is_carrier(x))
         if search.state.variables.keys().isdisjoint(left):
             return search.steps
     return steps

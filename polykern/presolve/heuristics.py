@@ -37,7 +37,7 @@ from polykern.core.model import (
     names_in,
     term_count,
 )
-from polykern.core.numbers import Number, shorten, simplest
+from polykern.core.numbers import Number, absolute, shorten, simplest
 from polykern.core.rows import (
     clamped,
     fixed,
@@ -171,7 +171,7 @@ def best_given(
     """Minimise over the other variables, which must be continuous and then occur only linearly."""
     rest = fixed(model, values)
     variables = {
-        name: domain._replace(integer=False) for name, domain in model.variables.items() if name not in values
+        x: domain._replace(integer=False) for x, domain in model.variables.items() if x not in values
     }
     rows: list[Row] = []
     for row in rest.rows:
@@ -212,9 +212,7 @@ def _roundings(model: Model, guess: Assignment) -> Iterator[dict[str, Number]]:
 
 def _in_products(model: Model, guess: Assignment, names: list[str]) -> Iterator[dict[str, Number]]:
     """Yield values for continuous variables in products: simple fractions, then slightly moved ones."""
-    simple = [
-        {name: Fraction(guess[name]).limit_denominator(most) for name in names} for most in _DENOMINATORS
-    ]
+    simple = [{x: Fraction(guess[x]).limit_denominator(most) for x in names} for most in _DENOMINATORS]
     moved = [{name: value * factor for name, value in simple[-1].items()} for factor in _SHRINKINGS]
     for values in simple + moved if names else [{}]:
         yield {name: clamped(simplest(value), model.variables[name]) for name, value in values.items()}
@@ -239,11 +237,8 @@ def completed(model: Model, guess: Assignment) -> dict[str, Number] | None:
 def is_as_good(model: Model, point: Assignment, guess: Assignment) -> bool:
     """Tell whether a point is no worse than the guess, but for the solver's tolerance in continuous terms."""
     objective = model.objective or {}
-    scale = sum(
-        abs(Fraction(value)) + abs(Fraction(evaluate({key: value}, guess)))
-        for key, value in objective.items()
-        if not is_integral([key], model.variables)
-    )
+    continuous = [(key, value) for key, value in objective.items() if not is_integral([key], model.variables)]
+    scale = sum(absolute(value) + absolute(evaluate({key: value}, guess)) for key, value in continuous)
     return evaluate(objective, point) <= evaluate(objective, guess) + 4 * _TOLERANCE * scale
 
 
@@ -285,9 +280,8 @@ def find_point(
         if listen is not None and best is None:
             # The smallest box may hold no point, and showing that can take long.
             for trial in itertools.islice(_trials(tightened, troubled, _RADII[1:]), bool(troubled)):
-                if (
-                    hasty := keeper.best_of(_guesses(trial, None, keeper, is_hasty=True), None)
-                ) and any_point:
+                hasty = keeper.best_of(_guesses(trial, None, keeper, is_hasty=True), None)
+                if hasty and any_point:
                     return hasty
         for trial in _trials(tightened, troubled, _RADII):
             best = keeper.best_of(_guesses(trial, best, keeper), best)
@@ -354,21 +348,15 @@ class _PointKeeper:
 
 def big_m_names(model: Model) -> list[str]:
     """List the variables of the rows that have a big M or a product."""
-    rows = (
-        row
-        for row in model.rows
-        if big_m_of(row, model.variables) >= HARMFUL_BIG_M or not is_linear(row.terms)
-    )
+    box = model.variables
+    rows = (row for row in model.rows if big_m_of(row, box) >= HARMFUL_BIG_M or not is_linear(row.terms))
     return names_in(key for row in rows for key in row.terms)
 
 
 def _trials(tightened: Model, names: list[str], radii: Sequence[int]) -> Iterator[Model]:
     """Yield the model in ever larger boxes on the named variables, and then as it is."""
     for radius in radii if names else ():
-        box = {
-            **tightened.variables,
-            **{name: within(tightened.variables[name], 0, radius) for name in names},
-        }
+        box = tightened.variables | {name: within(tightened.variables[name], 0, radius) for name in names}
         if box == tightened.variables:
             break
         if trial := propagated(dataclasses.replace(tightened, variables=box)):
@@ -382,10 +370,7 @@ def _slopes(model: Model, point: Assignment | None) -> Terms:
     if is_linear(goal):
         return goal
     if point is None:
-        point = {
-            name: Fraction((domain.low or 0) + (domain.high or 0), 2)
-            for name, domain in model.variables.items()
-        }
+        point = {x: Fraction((low or 0) + (high or 0), 2) for x, (low, high, _) in model.variables.items()}
     return collect(
         (((name, 1),), evaluate({tuple((x, n - (x == name)) for x, n in key): value * exponent}, point))
         for key, value in goal.items()
@@ -418,23 +403,21 @@ def _guesses(
         nonlocal asks
         tell()
         asks -= 1
-        return (is_hasty and (bool(found) or asks <= 0)) or (
-            asks <= 0 and (bool(found) or -asks > _PATIENCE * allowed)
-        )
+        if is_hasty:
+            return bool(found) or asks <= 0
+        return asks <= 0 and (bool(found) or -asks > _PATIENCE * allowed)
 
     with contextlib.suppress(SolverError):
-        HighsModel(model, True, {"mip_max_nodes": _NODES, "mip_rel_gap": 0.0}).branch_and_bound(
-            take, is_spent
-        )
+        highs = HighsModel(model, True, {"mip_max_nodes": _NODES, "mip_rel_gap": 0.0})
+        highs.branch_and_bound(take, is_spent)
     yield from _as_points(trial, reversed(found))
 
 
 def _as_points(trial: Model, solutions: Iterable[list[float]]) -> Iterator[Assignment]:
     for values in solutions:
         if all(map(math.isfinite, values)):
-            yield {
-                name: int(x) if x.is_integer() else Fraction(x) for name, x in zip(trial.variables, values)
-            }
+            exact = (int(x) if x.is_integer() else Fraction(x) for x in values)
+            yield dict(zip(trial.variables, exact))
 
 
 def _dived(tightened: Model) -> Iterator[Assignment]:

@@ -65,6 +65,10 @@ def bound_advice(name: str, may_keep_less: bool) -> str:
     return f"give {shorten(name)} tighter bounds, or use polykern solve"
 
 
+def _far_bound(name: str, size: Number, may_keep_less: bool) -> Obstacle:
+    return Obstacle(f"a bound of {shorten(name)} is {format_rough(size)}", bound_advice(name, may_keep_less))
+
+
 def _cleared_rows(model: Model) -> Iterator[Row]:
     return map(cleared, [objective_row(model.objective or {}), *model.rows])
 
@@ -92,9 +96,7 @@ def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:
     """Name the first bound, number or activity that has more bits than allowed."""
     for name, domain in model.variables.items():
         if (size := max(max(end or 0, -(end or 0)) for end in domain[:2])) >= 1 << bits:
-            return Obstacle(
-                f"a bound of {shorten(name)} is {format_rough(size)}", bound_advice(name, may_keep_less)
-            )
+            return _far_bound(name, size, may_keep_less)
     for place, row in enumerate(_cleared_rows(model)):
         if (needed := max(int(activity(row.terms, model.variables)).bit_length(), row_bits(row))) <= bits:
             continue
@@ -102,14 +104,10 @@ def _too_large(model: Model, bits: int, may_keep_less: bool) -> Obstacle | None:
         if wide is not None and (may_keep_less or row_bits(row) <= TOLERANCE_BITS):
             advice = bound_advice(wide, may_keep_less)
         else:
-            advice = (
-                f"--max-bits {TOLERANCE_BITS} splits it"
-                if place
-                else f"--objective-bits {TOLERANCE_BITS} rounds it"
-            )
-        return Obstacle(
-            f"{f'row {shorten(row.name)}' if place else 'the objective'} reaches {needed} bits", advice
-        )
+            flag, effect = ("--max-bits", "splits") if place else ("--objective-bits", "rounds")
+            advice = f"{flag} {TOLERANCE_BITS} {effect} it"
+        subject = f"row {shorten(row.name)}" if place else "the objective"
+        return Obstacle(f"{subject} reaches {needed} bits", advice)
     return None
 
 
@@ -128,14 +126,12 @@ def cpsat_obstacle(model: Model, may_keep_less: bool = False) -> Obstacle | None
         if not integer:
             return Obstacle(f"{shorten(name)} is continuous", "use another solver")
         if low is None or high is None:
-            return Obstacle(
-                f"{shorten(name)} lacks a bound", f"give {shorten(name)} bounds, or use polykern solve"
-            )
+            advice = f"give {shorten(name)} bounds, or use polykern solve"
+            return Obstacle(f"{shorten(name)} lacks a bound", advice)
         widths += max(high, 0) - min(low, 0)
         if widths >= (2 << CPSAT_BITS) - 1:
-            return Obstacle(
-                f"the ranges up to {shorten(name)} add up past 63 bits", bound_advice(name, may_keep_less)
-            )
+            cause = f"the ranges up to {shorten(name)} add up past 63 bits"
+            return Obstacle(cause, bound_advice(name, may_keep_less))
     return _too_large(model, CPSAT_BITS, may_keep_less)
 
 
@@ -157,9 +153,7 @@ def is_troublesome(objective: Terms) -> bool:
     sizes = sorted({0, *(absolute(value) for value in objective.values())})
     least_difference = min((larger - smaller for smaller, larger in itertools.pairwise(sizes)), default=1)
     is_long = row_bits(objective_row(objective)) > TOLERANCE_BITS + 10
-    were_doubles = sizes[-1] < 2**TOLERANCE_BITS and all(
-        to_number(repr(float(each))) == each for each in sizes
-    )
+    were_doubles = sizes[-1] < 2**TOLERANCE_BITS and all(to_number(repr(float(n))) == n for n in sizes)
     return least_difference * 2**TOLERANCE_BITS < max(1, sizes[-1]) or (is_long and not were_doubles)
 
 
@@ -222,9 +216,8 @@ def _obstacles(model: Model, may_keep_less: bool) -> Iterator[Obstacle]:
         wide = next((name for name in names if is_wide(model.variables[name])), None)
         advice = _EXACT_SOLVER if wide is None else bound_advice(wide, may_keep_less)
         if has_carry(row):
-            yield Obstacle(
-                f"row {shorten(row.name)} is a digit row, which presolve may join again", _EXACT_SOLVER
-            )
+            cause = f"row {shorten(row.name)} is a digit row, which presolve may join again"
+            yield Obstacle(cause, _EXACT_SOLVER)
         elif cause := _movement(row, model.variables, finest):
             yield Obstacle(f"row {shorten(row.name)}: {cause}", advice)
     goal = objective_row(model.objective or {})
@@ -233,31 +226,21 @@ def _obstacles(model: Model, may_keep_less: bool) -> Iterator[Obstacle]:
         yield Obstacle(cause, f"--objective-bits {TOLERANCE_BITS} rounds it, with a proved loss")
     for name, domain in model.variables.items():
         if magnitude(domain) >> _WIDEST_BITS:
-            yield Obstacle(
-                f"a bound of {shorten(name)} is {format_rough(magnitude(domain))}",
-                bound_advice(name, may_keep_less),
-            )
+            yield _far_bound(name, magnitude(domain), may_keep_less)
 
 
 def _movement(row: Row, variables: Mapping[str, Domain], finest: Number) -> str:
     """Say how far tolerances can move a row, if that is too far."""
     by_integers = sum(absolute(value) * _slope(key, variables) for key, value in row.terms.items())
     side = max(absolute(row.low or 0), absolute(row.high or 0))
-    continuous = {
-        key: absolute(value) for key, value in row.terms.items() if not is_integral([key], variables)
-    }
+    continuous = {key: absolute(n) for key, n in row.terms.items() if not is_integral([key], variables)}
     if not continuous:
         # The row's value at a rounded point is a whole number of units, so less than one does no harm.
-        units = (
-            (by_integers + max(1, side))
-            * _TOLERANCE
-            * common_denominator([*row.terms.values(), row.low, row.high])
-        )
-        return (
-            f"errors of 10^-6 can move it by {format_rough(units)} of its units"
-            if row.terms and units >= 1
-            else ""
-        )
+        denominator = common_denominator([*row.terms.values(), row.low, row.high])
+        units = (by_integers + max(1, side)) * _TOLERANCE * denominator
+        if not row.terms or units < 1:
+            return ""
+        return f"errors of 10^-6 can move it by {format_rough(units)} of its units"
     key = min(continuous, key=continuous.__getitem__)
     distance = (by_integers + max(1, side if by_integers else 0)) * _TOLERANCE / continuous[key]
     if distance < _HARMLESS * finest:
@@ -269,9 +252,7 @@ def _slope(key: Monomial, variables: Mapping[str, Domain]) -> int:
     """Bound how fast a monomial changes with its integer variables. A missing bound counts as 1."""
     sizes = [max(1, magnitude(variables[name])) for name, _ in key]
     value = math.prod(size ** min(exponent, 64) for size, (_, exponent) in zip(sizes, key))
-    return sum(
-        exponent * value // size for size, (name, exponent) in zip(sizes, key) if variables[name].integer
-    )
+    return sum(n * value // size for size, (name, n) in zip(sizes, key) if variables[name].integer)
 
 
 def _finest_amount(model: Model) -> Number:

@@ -27,7 +27,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import is_bounded, normalized, rows_by_variable, span
+from polykern.core.rows import is_bounded, is_fixed, normalized, rows_by_variable, span
 from polykern.core.runtime import in_bulk
 from polykern.lp.highs import FloatingLP
 from polykern.presolve.numerics import USEFUL_BIG_M, big_m_of, is_wide
@@ -52,9 +52,8 @@ def network_steps(model: Model, flows: Flows) -> Iterator[BoundStep]:
                 part, arcs = _connected(model, first, incidences, factors)
                 # One equation gives nothing that it does not give as a row.
                 if arcs and (len(part) > 1 or model.rows[first].low != model.rows[first].high):
-                    yield BoundStep(
-                        multiples=[Multiple(k, factors[k]) for k in part], arcs=arcs, variables=[]
-                    )
+                    nodes_used = [Multiple(k, factors[k]) for k in part]
+                    yield BoundStep(multiples=nodes_used, arcs=arcs, variables=[])
 
 
 def _connected(
@@ -71,9 +70,8 @@ def _connected(
             arcs[name] = None
             for other in incidences[name]:
                 if other not in factors:
-                    factors[other] = simplest(
-                        Fraction(-factors[position] * value, model.rows[other].terms[key])
-                    )
+                    entry = model.rows[other].terms[key]
+                    factors[other] = simplest(Fraction(-factors[position] * value, entry))
                     part.append(other)
     return part, list(arcs)
 
@@ -109,9 +107,8 @@ def may_tighten(row: Row, box: Mapping[str, Domain]) -> bool:
             if first is not None and value * (last - first) > widest:
                 widest = value * (last - first)
     is_open = bool(open_below or open_above)
-    return (row.high is not None and open_below < 2 and (is_open or least + widest > row.high)) or (
-        row.low is not None and open_above < 2 and (is_open or most - widest < row.low)
-    )
+    by_high = row.high is not None and open_below < 2 and (is_open or least + widest > row.high)
+    return by_high or (row.low is not None and open_above < 2 and (is_open or most - widest < row.low))
 
 
 class RowQueue:
@@ -222,9 +219,8 @@ class Propagation:
         """Enter in a step the variables that its source bounds, and record it if there are any."""
         spent = self._meter.spent
         try:
-            found = (
-                self._rules.implied_by(step, self.box, meter or self._meter) if self._clock.left() > 0 else {}
-            )
+            is_late = self._clock.left() <= 0
+            found = {} if is_late else self._rules.implied_by(step, self.box, meter or self._meter)
         except (CertificateError, LimitError):
             found = {}
         if any(is_empty(low, high) for low, high, _ in found.values()):
@@ -268,9 +264,8 @@ def propagated(
     propagation = Propagation(model, point, only_optimal)
     if is_normalized and not propagation.infeasible and propagation.box == model.variables:
         return model
-    return (
-        None if propagation.infeasible else normalized(dataclasses.replace(model, variables=propagation.box))
-    )
+    tightened = dataclasses.replace(model, variables=propagation.box)
+    return None if propagation.infeasible else normalized(tightened)
 
 
 # Work for all the linear programs of one model.
@@ -298,12 +293,10 @@ def tighten_by_sums(propagation: Propagation, wanted: Iterable[str], listen: _Li
 class _LPBoundSearch:
     def __init__(self, propagation: Propagation, listen: _Listener) -> None:
         self.propagation, self._listen, box = propagation, listen, propagation.box
-        rows = [
-            row
-            if big_m_of(row, box) < USEFUL_BIG_M or position == propagation.cutoff
-            else Row(row.name, {}, None, None)
-            for position, row in enumerate(propagation.rows)
-        ]
+        rows = list(propagation.rows)
+        for position, row in enumerate(rows):
+            if big_m_of(row, box) >= USEFUL_BIG_M and position != propagation.cutoff:
+                rows[position] = Row(row.name, {}, None, None)
         self.program = FloatingLP(Model(dict(box), rows), _WORK // 2)
 
     def _gains(self, multiples: list[Multiple]) -> bool:
@@ -335,18 +328,13 @@ class _LPBoundSearch:
     def bound_together(self, names: list[str]) -> None:
         """Bound at once the variables that lack one bound, by how far they can move away from the other."""
         box = self.propagation.box
-        terms: Terms = {
-            ((name, 1),): 1 if box[name].low is None else -1
-            for name in names
-            if (box[name].low is None) != (box[name].high is None)
-        }
+        one_sided = (name for name in names if (box[name].low is None) != (box[name].high is None))
+        terms: Terms = {((name, 1),): 1 if box[name].low is None else -1 for name in one_sided}
         if len(terms) > 1:
             self._minimize(terms, [])
 
     def bound_alone(self, name: str, sign: int) -> None:
         """Bound one variable from below (``sign`` 1) or from above, if that bound is far out."""
-        low, high, _ = domain = self.propagation.box[name]
-        if is_wide(domain._replace(high=0) if sign > 0 else domain._replace(low=0)) and (
-            low is None or low != high
-        ):
+        domain = self.propagation.box[name]
+        if is_wide(domain._replace(high=0) if sign > 0 else domain._replace(low=0)) and not is_fixed(domain):
             self._minimize({((name, 1),): sign}, [])

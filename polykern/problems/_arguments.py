@@ -20,7 +20,7 @@ def shown(value: object) -> str:
     return shorten(format_number(value)) if isinstance(value, Number) else reprlib.repr(value)
 
 
-def listed(values: Any, what: str) -> list[Any]:
+def as_list(values: Any, what: str) -> list[Any]:
     """Return the entries of an argument whose order matters."""
     if isinstance(values, dict) and values.keys() == set(range(len(values))):
         return [values[position] for position in range(len(values))]
@@ -40,7 +40,7 @@ def number_list(values: Any, what: str) -> list[Number]:
     """Return a list of exact numbers."""
     return [
         value if type(value) is int else to_number(value, f"{what}[{index}]")
-        for index, value in enumerate(listed(values, what))
+        for index, value in enumerate(as_list(values, what))
     ]
 
 
@@ -52,7 +52,7 @@ def require_length(values: list[Any], what: str, others: list[Any], other: str) 
 
 def set_list(sets: Any) -> list[frozenset[Hashable]]:
     """Return the argument ``sets`` as a list of frozen sets."""
-    entries = listed(sets, "sets")
+    entries = as_list(sets, "sets")
     family: list[frozenset[Hashable]] = []
     try:
         with in_bulk():
@@ -167,7 +167,7 @@ def most_that_fit(sizes: Iterable[Number], capacity: Number) -> int:
     return bisect_right(list(accumulate(sorted(sizes))), capacity)
 
 
-def values_at(point: Any, names: Iterable[str]) -> list[int]:
+def integers_at(point: Any, names: Iterable[str]) -> list[int]:
     """Read variables from a solver's result or from a mapping."""
     try:
         return [to_integer(point[name], name) for name in names]
@@ -177,4 +177,4 @@ def values_at(point: Any, names: Iterable[str]) -> list[int]:
 
 def ones_at(point: Any, name: str, count: int) -> list[int]:
     """Return the positions at which a family of 0/1 variables is 1."""
-    return [index for index, value in enumerate(values_at(point, family(name, count))) if value]
+    return [index for index, value in enumerate(integers_at(point, family(name, count))) if value]

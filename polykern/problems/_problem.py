@@ -9,28 +9,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from polykern.certificates import Certificate
 from polykern.compression.engine.job import effort_named
 from polykern.core.clock import Clock, TimeUp, deadline, first_in_reach
 from polykern.core.errors import InputError, OutOfReachError
-from polykern.core.model import Model, model_bits
+from polykern.core.model import Model
 from polykern.core.numbers import to_integer, to_seconds
 from polykern.problems._arguments import shown
 from polykern.programs.compression import Compression
 from polykern.programs.program import Program, compress_rows
 
-
-class _Instance(Protocol):
-    """What a kernel asks of a problem."""
-
-    def is_solution(self, solution: Any) -> bool: ...
-
-    def _summary(self) -> str: ...
-
-
-P = TypeVar("P", bound=_Instance)
+P = TypeVar("P", bound="Problem[Any]")
 
 
 class Step(NamedTuple):
@@ -123,10 +114,7 @@ class Kernel(Generic[P]):
     def __str__(self) -> str:
         lines = [f"original: {self.original._summary()}", *(f"  {step}" for step in self.steps)]
         if self.compression is not None:
-            before, after = (
-                model_bits(self.compression.original._model),
-                model_bits(self.compression.program._model),
-            )
+            before, after = self.compression.original.bits(), self.compression.program.bits()
             lines.append(f"  weights: {before:,} -> {after:,} bits, certified")
         for row in self.compression.rows if self.compression else ():
             if "past the limit" in row.note:
@@ -205,7 +193,7 @@ class Problem(ABC, Generic[S]):
             How hard to compress, as in ``Program.compress``.
         """
         effort_named(effort)  # refuses an unknown one, even where the rules leave nothing to compress
-        return compressed(self._reduce(), effort)
+        return with_compressed_weights(self._reduce(), effort)
 
     def solve(self, *, work: int = DEFAULT_WORK, time_limit: float | None = None) -> S | None:
         """Return a solution, or ``None`` if there is none. Without a target or budget it is an optimal one.
@@ -302,19 +290,15 @@ def _copy(witness: S, _: object) -> S:
     return copy.deepcopy(witness) if nested else copy.copy(witness)
 
 
-def compressed(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
+def with_compressed_weights(kernel: Kernel[Any], effort: str) -> Kernel[Any]:
     """Compress the weights of a reduced instance; its solutions stay exactly the same."""
     if kernel.answer is not None:
         return kernel
     problem = kernel.instance
     model = problem._weights_model()
-    compression = compress_rows(
-        Program._from_model(model),
-        list(range(problem._weighted_sums - (model.objective is not None))),
-        objective=model.objective is not None,
-        effort=effort,
-        strict=problem._strict,
-    )
+    has_objective = model.objective is not None
+    rows, program = range(problem._weighted_sums - has_objective), Program._from_model(model)
+    compression = compress_rows(program, rows, objective=has_objective, effort=effort, strict=problem._strict)
     return replace(kernel, instance=problem._reweighted(compression.program._model), compression=compression)
 
 
@@ -328,7 +312,7 @@ def _searched(kernel: Kernel[Any], work: int) -> Any:
     except OutOfReachError:
         if not problem._pseudopolynomial:
             raise
-    smaller = compressed(kernel, "fast").instance
+    smaller = with_compressed_weights(kernel, "fast").instance
     if vars(smaller) == vars(problem):
         raise OutOfReachError
     return smaller._search(work)

@@ -91,12 +91,9 @@ class BinPacking(Problem[list[list[int]]]):
         It allows one item more than can fit: such sets still overflow afterwards, and so do larger ones.
         """
         names = _arguments.family("take", len(self.sizes))
-        rows = [
-            Row("capacity", _arguments.weighted_sum(names, self.sizes), None, self.capacity),
-            _arguments.count_row(
-                "count", names, None, _arguments.most_that_fit(self.sizes, self.capacity) + 1
-            ),
-        ]
+        most = _arguments.most_that_fit(self.sizes, self.capacity) + 1
+        capacity = Row("capacity", _arguments.weighted_sum(names, self.sizes), None, self.capacity)
+        rows = [capacity, _arguments.count_row("count", names, None, most)]
         return Model(_arguments.binaries(names), rows)
 
     def _reweighted(self, model: Model) -> Self:

@@ -91,9 +91,8 @@ class HittingSet(Problem[list[Hashable]]):
         return [elements[index] for index in _arguments.ones_at(point, "take", len(elements))]
 
     def _summary(self) -> str:
-        return (
-            f"HittingSet with {len(self.sets):,} sets, {len(self.weights):,} elements and k = {shown(self.k)}"
-        )
+        counts = f"{len(self.sets):,} sets, {len(self.weights):,} elements"
+        return f"HittingSet with {counts} and k = {shown(self.k)}"
 
     def _numbered_sets(self) -> list[list[int]]:
         position = {element: index for index, element in enumerate(self.weights)}
@@ -121,16 +120,12 @@ class HittingSet(Problem[list[Hashable]]):
         # k elements cannot meet k + 1 petals, so they meet the core, and every set that contains it.
         thin = thinned(sets, range(len(sets)), k + 1, ordered=False)
         kept = distinct(sets, sorted(thin))
-        steps = [
-            *removal(
-                "contains the core of a sunflower", "sets", filterfalse(thin.__contains__, range(len(sets)))
-            ),
-            *removal("equal to an earlier set", "sets", sorted(thin.difference(kept))),
-        ]
+        thinned_out = filterfalse(thin.__contains__, range(len(sets)))
+        steps = removal("contains the core of a sunflower", "sets", thinned_out)
+        steps += removal("equal to an earlier set", "sets", sorted(thin.difference(kept)))
         sizes = by_size(sets, kept)
-        if any(
-            len(disjoint_petals(sets, group, frozenset(), k + 1)) > k for group in [chain(*sizes), *sizes]
-        ):
+        groups = [chain(*sizes), *sizes]
+        if any(len(disjoint_petals(sets, group, frozenset(), k + 1)) > k for group in groups):
             return self._decided(steps, "more than k sets are disjoint", None)
         # An element in no set is of use only if its weight is negative, and then only the k lightest are.
         needed = set().union(*(sets[index] for index in kept))

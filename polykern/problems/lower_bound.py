@@ -10,7 +10,7 @@ from polykern.core.clock import Work
 from polykern.core.errors import InputError, InputTypeError, OutOfReachError
 from polykern.core.limits import require
 from polykern.core.numbers import integers, to_integer
-from polykern.problems._arguments import listed, require_type, shown
+from polykern.problems._arguments import as_list, require_type, shown
 from polykern.problems._problem import DEFAULT_WORK
 from polykern.problems.subset_sum import Selection, SubsetSum, SumList, SumTable, counts_by
 
@@ -44,7 +44,7 @@ class SatReduction:
     """
 
     def __init__(self, clauses: Iterable[Iterable[int]], variables: int | None = None) -> None:
-        self.clauses = [_literals(c, f"clauses[{i}]") for i, c in enumerate(listed(clauses, "clauses"))]
+        self.clauses = [_literals(c, f"clauses[{i}]") for i, c in enumerate(as_list(clauses, "clauses"))]
         if long := [index for index, clause in enumerate(self.clauses) if len(clause) > 3]:
             raise InputError(
                 f"clauses[{long[0]}] has {len(self.clauses[long[0]])} literals; 3-SAT allows three"
@@ -64,9 +64,8 @@ class SatReduction:
     def subset(self, assignment: Mapping[int, bool] | Iterable[int]) -> list[int]:
         """Turn a satisfying assignment, ``{variable: value}`` or its true literals, into a solution."""
         if isinstance(assignment, Mapping):
-            assignment = [
-                to_integer(v, "assignment", 1) * (1 if true else -1) for v, true in assignment.items()
-            ]
+            values = assignment.items()
+            assignment = [to_integer(v, "assignment", 1) * (1 if true else -1) for v, true in values]
         literals = set(_literals(assignment, "assignment"))
         if sorted(map(abs, literals)) != list(range(1, self.variables + 1)):
             raise InputError(f"assignment must give one value to each variable from 1 to {self.variables}")
@@ -152,6 +151,5 @@ def heavy_light(problem: SubsetSum, *, bits: int | None = None, work: int = DEFA
 def _cheapest_split(values: list[int]) -> int:
     """Return how many of the increasing numbers to call light, so that table and subsets are both few."""
     sizes = [0, *(value.bit_length() for value in values)]
-    return min(
-        range(len(sizes)), key=lambda light: max(sizes[light] + math.log2(light + 1), len(values) - light)
-    )
+    costs = [max(size + math.log2(light + 1), len(values) - light) for light, size in enumerate(sizes)]
+    return costs.index(min(costs))

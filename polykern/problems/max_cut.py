@@ -98,9 +98,8 @@ class MaxCut(Problem[list[Hashable]]):
             return side if self.is_solution(side) else None
         if self.target is not None:
             model = self._cut_model()
-            if self.is_solution(
-                side := self.solution_from(improved(model, dict.fromkeys(model.variables, 0)))
-            ):
+            side = self.solution_from(improved(model, dict.fromkeys(model.variables, 0)))
+            if self.is_solution(side):
                 return side
         raise self._out_of_reach()
 
@@ -145,9 +144,8 @@ class MaxCut(Problem[list[Hashable]]):
         goal, rows = Row("target", _arguments.weighted_sum(cuts, edges.values()), self.target, None), []
         for cut, (u, v) in zip(cuts, edges):
             # Together these say that cut is 1 exactly if the two sides differ.
-            for number, (*signs, high) in enumerate(
-                [(1, -1, -1, 0), (-1, 1, -1, 0), (-1, -1, 1, 0), (1, 1, 1, 2)]
-            ):
+            links = [(1, -1, -1, 0), (-1, 1, -1, 0), (-1, -1, 1, 0), (1, 1, 1, 2)]
+            for number, (*signs, high) in enumerate(links):
                 terms = _arguments.weighted_sum((cut, sides[u], sides[v]), signs)
                 rows.append(Row(f"link[{u},{v},{number}]", terms, None, high))
         return _arguments.with_goal(rows, sides + cuts, goal, maximize=True)

@@ -72,9 +72,8 @@ class SetPacking(Problem[list[int]]):
         if chosen is None or len(chosen) > self.k or (self.exact and len(chosen) < self.k):
             return False
         elements = [element for index in chosen for element in self.sets[index]]
-        return len(set(elements)) == len(elements) and (
-            self.target is None or sum(self.weights[i] for i in chosen) >= self.target
-        )
+        is_heavy = self.target is None or sum(self.weights[index] for index in chosen) >= self.target
+        return len(set(elements)) == len(elements) and is_heavy
 
     def solution_from(self, point: Any) -> list[int]:
         """Return the sets whose variable ``take[i]`` is 1 at a point of ``program()``."""
@@ -118,11 +117,10 @@ class SetPacking(Problem[list[int]]):
         petals = max((len(sets[index]) for index in different), default=0) * (k - 1) + 1
         thin = thinned(sets, different, petals, ordered=True)
         replaceable = (index for index in different if index not in thin)
+        repeated = set(order).difference(empty, different)
         steps = (
             *removal("adds no weight", "sets", sorted(light)),
-            *removal(
-                "equal to a set that is no lighter", "sets", sorted(set(order).difference(empty, different))
-            ),
+            *removal("equal to a set that is no lighter", "sets", sorted(repeated)),
             *removal("contains the core of a sunflower that is no lighter", "sets", sorted(replaceable)),
         )
         kept = sorted([*empty, *thin])
@@ -133,9 +131,8 @@ class SetPacking(Problem[list[int]]):
         heaviest = sorted((weights[index] for index in kept), reverse=True)[:k]
         if self.target is not None and sum(heaviest) < self.target:
             return self._decided(steps, "the k heaviest sets miss the target", None)
-        instance = type(self)(
-            [sets[i] for i in kept], [weights[i] for i in kept], min(k, len(kept)), self.target, self.exact
-        )
+        sets, weights = [sets[index] for index in kept], [weights[index] for index in kept]
+        instance = type(self)(sets, weights, min(k, len(kept)), self.target, self.exact)
         return Kernel(self, instance, None, steps, (partial(renumbered, kept, ()),))
 
     def _search(self, work: int) -> list[int] | None:

@@ -22,8 +22,16 @@ from polykern.core.errors import InputError, OutOfReachError
 from polykern.core.model import Domain, Model, Row
 from polykern.core.numbers import Number, entry_type, integers, to_integer, to_number
 from polykern.problems import _arguments
-from polykern.problems._arguments import chosen_indices, listed, number_list, require_length
-from polykern.problems._problem import DEFAULT_WORK, Kernel, Problem, Step, compressed, removal, renumbered
+from polykern.problems._arguments import as_list, chosen_indices, number_list, require_length
+from polykern.problems._problem import (
+    DEFAULT_WORK,
+    Kernel,
+    Problem,
+    Step,
+    removal,
+    renumbered,
+    with_compressed_weights,
+)
 
 Selection: TypeAlias = list[int] | dict[int, int]
 
@@ -59,7 +67,7 @@ class SubsetSum(Problem[Selection]):
         self.target = to_number(target, "target")
         self.multiplicities: list[int] | None = None
         if multiplicities is not None:
-            counts = enumerate(listed(multiplicities, "multiplicities"))
+            counts = enumerate(as_list(multiplicities, "multiplicities"))
             self.multiplicities = [to_integer(count, f"multiplicities[{item}]", 0) for item, count in counts]
             require_length(self.multiplicities, "multiplicities", self.numbers, "numbers")
 
@@ -75,13 +83,12 @@ class SubsetSum(Problem[Selection]):
             counts = {item: operator.index(solution[item]) for item in items}
         except TypeError:
             return False
-        return all(0 <= count <= self.multiplicities[item] for item, count in counts.items()) and (
-            sum(self.numbers[item] * count for item, count in counts.items()) == self.target
-        )
+        are_available = all(0 <= count <= self.multiplicities[item] for item, count in counts.items())
+        return are_available and sum(self.numbers[item] * n for item, n in counts.items()) == self.target
 
     def solution_from(self, point: Any) -> Selection:
         """Return the items or counts that the variables ``take[i]`` give at a point of ``program()``."""
-        return self._selection(_arguments.values_at(point, _arguments.family("take", len(self.numbers))))
+        return self._selection(_arguments.integers_at(point, _arguments.family("take", len(self.numbers))))
 
     def kernel(self, effort: str = "default", *, encoding: str | None = None) -> Kernel[Self]:
         """Merge equal numbers, then solve or compress.
@@ -116,7 +123,7 @@ class SubsetSum(Problem[Selection]):
             with suppress(OutOfReachError):
                 witness = kernel.lift(kernel.instance._search(DEFAULT_WORK))
                 kernel = self._decided(kernel.steps, "few sizes and many items: solved", witness)
-        kernel = compressed(kernel, effort)
+        kernel = with_compressed_weights(kernel, effort)
         if encoding == "multiplicities" or (encoding is None and self.multiplicities is not None):
             return kernel
         counted = kernel.instance
@@ -141,9 +148,8 @@ class SubsetSum(Problem[Selection]):
         return Model(variables, [Row("target", terms, self.target, self.target)])
 
     def _reweighted(self, model: Model) -> Self:
-        numbers, target, _ = _arguments.numbers_of(
-            model.rows[0], _arguments.family("take", len(self.numbers))
-        )
+        names = _arguments.family("take", len(self.numbers))
+        numbers, target, _ = _arguments.numbers_of(model.rows[0], names)
         return type(self)(numbers, target, self.multiplicities)
 
     def _trivial(self, answer: bool) -> Self:
@@ -165,21 +171,15 @@ class SubsetSum(Problem[Selection]):
                 large.append(item)
             else:
                 groups.setdefault(number, []).append(item)
-        steps = [
-            *removal("adds nothing", "items", idle),
-            *removal("too large for the target", "items", large),
-            *removal(
-                "merged with an equal number", "items", (i for same in groups.values() for i in same[1:])
-            ),
-        ]
+        repeated = (item for same in groups.values() for item in same[1:])
+        steps = removal("adds nothing", "items", idle) + removal("too large for the target", "items", large)
+        steps += removal("merged with an equal number", "items", repeated)
         sizes, merged = list(groups), [sum(counts[item] for item in same) for same in groups.values()]
         capped = usable_counts(sizes, merged, target, target)
         if capped != merged:
             steps.append(Step("multiplicities lowered to what the target allows"))
-        if (
-            sum(size * count for size, count in zip(sizes, capped) if (size > 0) == (target > 0)) // target
-            < 1
-        ):
+        farthest = sum(size * count for size, count in zip(sizes, capped) if (size > 0) == (target > 0))
+        if abs(farthest) < abs(target):
             return self._decided(steps, "all numbers together miss the target", None)
         if target % math.gcd(*sizes):
             return self._decided(steps, "a common divisor of the numbers does not divide the target", None)
@@ -259,12 +259,9 @@ class SubsetRangeSum(Problem[list[int]]):
             return self._decided([], "the empty sum is in the range", [])
         usable = usable_counts(numbers, [1] * len(numbers), low, high)
         kept = [item for item, number in enumerate(numbers) if number and usable[item]]
-        steps = (
-            *removal("adds nothing", "items", (item for item, number in enumerate(numbers) if not number)),
-            *removal(
-                "too large for the range", "items", (i for i, n in enumerate(numbers) if n and not usable[i])
-            ),
-        )
+        idle = (item for item, number in enumerate(numbers) if not number)
+        large = (item for item, number in enumerate(numbers) if number and not usable[item])
+        steps = (*removal("adds nothing", "items", idle), *removal("too large for the range", "items", large))
         if sum(max(numbers[i], 0) for i in kept) < low or sum(min(numbers[i], 0) for i in kept) > high:
             return self._decided(steps, "all numbers together miss the range", None)
         instance = type(self)([self.numbers[item] for item in kept], self.low, self.high)
@@ -463,10 +460,8 @@ class SumList:
         """Allow one more number."""
         value, sums = self.values[position], self.sums
         self.least += value
-        without, with_it = (
-            sums[sums.searchsorted(self.least) :],
-            sums[: sums.searchsorted(self.high - value, "right")],
-        )
+        without = sums[sums.searchsorted(self.least) :]
+        with_it = sums[: sums.searchsorted(self.high - value, "right")]
         self.steps.spend(200 + 2 * self.cost * (len(without) + len(with_it)))
         merged = np.sort(np.concatenate([without, with_it + value]), kind="stable")
         first = np.ones(len(merged), bool)

@@ -56,9 +56,8 @@ class VertexCover(Problem[list[Hashable]]):
         return self._hitting_set().solution_from(point)
 
     def _hitting_set(self) -> HittingSet:
-        return HittingSet(
-            list(self.graph.edges()), dict(self.graph.nodes(data="weight")), self.k, self.budget
-        )
+        weights = dict(self.graph.nodes(data="weight"))
+        return HittingSet(list(self.graph.edges()), weights, self.k, self.budget)
 
     def _from_hitting_set(self, problem: HittingSet) -> Self:
         import networkx
@@ -163,9 +162,8 @@ def half_integral_reduction(graph: Any) -> HalfIntegralReduction:
     for vertex, index in free.items():
         network.add_edge(source, 2 * index, capacity=weights[index])
         network.add_edge(2 * index + 1, sink, capacity=weights[index])
-        network.add_edges_from(
-            ((2 * index, 2 * free[v] + 1) for v in graph[vertex] if v in free), capacity=uncut
-        )
+        arcs = ((2 * index, 2 * free[other] + 1) for other in graph[vertex] if other in free)
+        network.add_edges_from(arcs, capacity=uncut)
     _, (near, _) = networkx.minimum_cut(network, source, sink)
     halves = {vertex: (2 * index not in near) + (2 * index + 1 in near) for vertex, index in free.items()}
     taken = [vertex for vertex in vertices if halves.get(vertex, 2) == 2]

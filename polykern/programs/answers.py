@@ -85,9 +85,8 @@ def solution_of(
     def solve(allowances: tolerance.Allowances) -> Solution:
         relaxed = tolerance.widened(model, share) if share else tolerance.with_allowances(model, allowances)
         found = solution_from(relaxed, solve_in_order(relaxed, solve_stage))
-        proof = found.certificate and recorded(
-            found.certificate, reading.snaps, allowances, share or earlier_share
-        )
+        given = share or earlier_share
+        proof = found.certificate and recorded(found.certificate, reading.snaps, allowances, given)
         found = dataclasses.replace(found, snapped=reading.snaps, certificate=proof)
         return with_violations(found, model) if share or allowances else found
 
@@ -99,9 +98,8 @@ def solution_of(
         if is_infeasible and (allowances := reading.allowances(part)) and allowances != tried:
             solution = solve(tried := allowances)
     if solution.violations and share is None:
-        missed = (
-            f"the point misses {tolerance.described(solution.violations)}, within the rounding of its numbers"
-        )
+        rows = tolerance.described(solution.violations)
+        missed = f"the point misses {rows}, within the rounding of its numbers"
         solution = dataclasses.replace(solution, reason="; ".join(filter(None, [solution.reason, missed])))
     for interruption in interruptions:
         interruption.solution = solution

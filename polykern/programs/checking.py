@@ -80,9 +80,8 @@ def verify(
         raise CertificateError("a loss in the first objective changes the ties that the later ones break")
     if certificate.substituted and model.later_objectives:
         raise CertificateError("a substitution takes one objective, and the original has several")
-    verify_models(
-        first_rank(model), first_rank(result._written), certificate, keep_named(keep), allowed, substitute
-    )
+    models = first_rank(model), first_rank(result._written)
+    verify_models(*models, certificate, keep_named(keep), allowed, substitute)
 
 
 def check(program: Program, certificate: Certificate, *, snap: bool | None = None) -> Solution:
@@ -129,8 +128,7 @@ def check(program: Program, certificate: Certificate, *, snap: bool | None = Non
     status, point = checked_answer(model, answer)
     value = evaluate(model.objective or {}, point) if point is not None and status == "optimal" else None
     duals = duals_of(model, answer["proof"]) if status == "optimal" else None
-    solution = solution_from(
-        model, Answer(status, value, point, True, "", "", value, None, certificate, "", None, *duals or ())
-    )
+    found = Answer(status, value, point, True, "", "", value, None, certificate, "", None, *duals or ())
+    solution = solution_from(model, found)
     solution = dataclasses.replace(solution, snapped=reading.snaps or program._snaps)
     return solution if share or model is reading.model else with_violations(solution, reading.model)

@@ -87,9 +87,8 @@ class Compression(Generic[P]):
 
     def _compressed_model(self) -> Model:
         """Return the model that was compressed: the original as it was meant, with its allowances."""
-        return with_allowances(
-            self.original._model, dict(self.certificate._data.get("reading", {}).get("allowances", []))
-        )
+        allowances = self.certificate._data.get("reading", {}).get("allowances", [])
+        return with_allowances(self.original._model, dict(allowances))
 
     def _plain(self) -> Compressed:
         models = first_rank(self.original._model), first_rank(self.program._model)
@@ -112,9 +111,8 @@ class Compression(Generic[P]):
         {'x': 4, 't': 8}
         """
         model = self.original._model
-        values = exact_point(
-            point, [name for name in model.variables if name in self.program._model.variables]
-        )
+        kept = [name for name in model.variables if name in self.program._model.variables]
+        values = exact_point(point, kept)
         return exact_values(compressor.lift(model, self.certificate, values))
 
     def report(self, rows: int | None = None) -> str:

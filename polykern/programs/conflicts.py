@@ -34,14 +34,11 @@ class Conflict:
     def __str__(self) -> str:
         size = f"{counted(len(self.rows), 'row')} and {counted(len(self.bounds), 'bound')}"
         doubt = "" if self.minimal else "; perhaps not all are needed: allow more time (--time-limit)"
-        lines = [
-            f"conflict: no point meets {size} together{doubt}",
-            *(f"  row {printable(name)}" for name in self.rows),
-        ]
+        lines = [f"conflict: no point meets {size} together{doubt}"]
+        lines += [f"  row {printable(name)}" for name in self.rows]
         words = {"min": "lower", "max": "upper"}
-        return "\n".join(
-            [*lines, *(f"  the {words[end]} bound of {printable(name)}" for name, end in self.bounds)]
-        )
+        lines += [f"  the {words[end]} bound of {printable(name)}" for name, end in self.bounds]
+        return "\n".join(lines)
 
 
 def conflict_of(model: Model, clock: Clock) -> Conflict | None:

@@ -78,11 +78,9 @@ def latex(model: Model, ring: PolynomialRing) -> str:
         listed = ", ".join(map(name_latex, names[:_SHOWN]))
         if len(names) > _SHOWN:
             listed += r", \ldots"
-        lines.append(
-            rf"& {relation(listed, low, high, latex=True)} & \text{{{'integer' if integer else 'real'}}}"
-        )
+        integrality = "integer" if integer else "real"
+        lines.append(rf"& {relation(listed, low, high, latex=True)} & \text{{{integrality}}}")
     if len(groups) > _SHOWN:
-        lines.append(
-            rf"& \text{{({counted(sum(len(names) for _, names in groups[_SHOWN:]), 'more variable')})}} &"
-        )
+        more = sum(len(names) for _, names in groups[_SHOWN:])
+        lines.append(rf"& \text{{({counted(more, 'more variable')})}} &")
     return r"$$\begin{array}{lll} " + r" \\ ".join(lines) + r" \end{array}$$"

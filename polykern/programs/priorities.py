@@ -63,9 +63,7 @@ def require_same_priorities(original: Model, result: Model) -> None:
 
     def costs(model: Model) -> list[Terms]:
         sign = -1 if model.maximize else 1
-        return [
-            {key: sign * value for key, value in terms.items() if key} for terms in model.later_objectives
-        ]
+        return [{key: sign * n for key, n in terms.items() if key} for terms in model.later_objectives]
 
     before, after = costs(original), costs(result)
     if len(before) != len(after):

@@ -94,9 +94,8 @@ class Program:
         self._strictly_compared: frozenset[str] = frozenset()
         source = ring or PolynomialRing(QQ, [])
         require_ordered(source, "a program")
-        continuous = {
-            source._name_of(key) for key in ([real] if isinstance(real, str | Polynomial) else real)
-        }
+        keys = [real] if isinstance(real, str | Polynomial) else real
+        continuous = {source._name_of(key) for key in keys}
         if isinstance(bounds, Mapping):
             by_name = {source._name_of(name): pair for name, pair in ends_by_name(bounds).items()}
         else:
@@ -300,9 +299,8 @@ class Program:
         rows = self._written.rows
         if not self._row_names:
             self._row_names = {row.name for row in rows}
-        free = (
-            each for number in itertools.count(len(rows) + 1) if (each := f"c{number}") not in self._row_names
-        )
+        numbered = (f"c{number}" for number in itertools.count(len(rows) + 1))
+        free = (each for each in numbered if each not in self._row_names)
         self._row_names.add(name := name or next(free))
         return name
 
@@ -654,9 +652,7 @@ class Program:
 
     def __reduce__(self) -> tuple[Any, ...]:
         model = self._written
-        variables = {
-            name: (*written_bounds(domain), domain.integer) for name, domain in model.variables.items()
-        }
+        variables = {x: (*written_bounds(domain), domain.integer) for x, domain in model.variables.items()}
         data = (variables, [tuple(row) for row in model.rows], model.objective, model.maximize)
         later = (model.later_objectives,) if model.later_objectives else ()
         state = {name: getattr(self, name) for name in ("_strictly_compared", "_default_family", "_remark")}

@@ -145,9 +145,8 @@ def _restore_along(group: list[Rounded], found: dict[Ratio, Number], rule: _Rule
         group = [number for number in group if number[:2] not in found]
         sample = group[:_SAMPLE]
         parts = sample, sample[: len(sample) // 2], sample[len(sample) // 2 :]  # a stray number spoils one
-        if not any(
-            _restore_with(_common_denominator(part), group, found, rule) for part in parts if len(part) > 1
-        ):
+        denominators = (_common_denominator(part) for part in parts if len(part) > 1)
+        if not any(_restore_with(shared, group, found, rule) for shared in denominators):
             return
 
 
@@ -157,9 +156,8 @@ def _open_groups(
     """Give the groups with several long decimals, of which some are not explained yet."""
     for values in _groups(model):
         sizes = dict.fromkeys((abs(top), bottom) for top, bottom in _ratios(values))
-        group = [
-            numbers[size] for size in sizes if size in numbers and numbers[size].digits >= PRINTED_DIGITS
-        ]
+        rounded = (numbers[size] for size in sizes if size in numbers)
+        group = [number for number in rounded if number.digits >= PRINTED_DIGITS]
         if len(group) > 1 and any(number[:2] not in found for number in group):
             yield group
 
@@ -301,10 +299,8 @@ def as_certified(
     wanted = {absolute(old).as_integer_ratio(): new for old, new in certificate.snapped}
     pairs = [sequence(pair, "an allowance", 2) for pair in sequence(data.get("allowances", []), "allowances")]
     allowances = {integer(k, "a row", 0, len(model.rows)): rational(n, "an allowance") for k, n in pairs}
-    demand(
-        snap is not False or not (wanted or allowances),
-        "the certificate does not take the numbers as written",
-    )
+    if snap is False:
+        demand(not (wanted or allowances), "the certificate does not take the numbers as written")
     if snap and not wanted:  # before version 4 there was no record, and the rule had only its first part
         wanted = restorations(model, from_file(model), thorough=True, rule=meant_by_double)
     meant, snaps = restored(model, wanted)

@@ -107,10 +107,8 @@ class Solution:
         """Pickles up to version 3 hold a solver's word as the status, and "unknown" beside a point."""
         if not state["proved"] and "solver_status" not in state:
             believed = None if state["status"] == "unknown" else state["status"]
-            state |= {
-                "status": "unknown" if state["point"] is None else "feasible",
-                "solver_status": believed,
-            }
+            status = "unknown" if state["point"] is None else "feasible"
+            state |= {"status": status, "solver_status": believed}
         vars(self).update(state)
 
     __iter__ = None  # else Python would try s[0], s[1], ...

@@ -60,9 +60,8 @@ def _rest_of_side(side: Number, terms: Iterable[tuple[Monomial, Number]], model:
     for key, value in sorted(terms, key=lambda term: -absolute(term[1])):
         is_integer = is_integral([key], model.variables)
         amount = Fraction(side) / value
-        side -= value * clamped(
-            round(amount) if is_integer else amount, Domain(*monomial_range(key, model.variables))
-        )
+        domain = Domain(*monomial_range(key, model.variables))
+        side -= value * clamped(round(amount) if is_integer else amount, domain)
     return absolute(side)
 
 
@@ -92,12 +91,10 @@ def widened(model: Model, share: Number, with_big_ms: bool = False) -> Model:
         big_ms = _big_ms(row, model) if side and absolute(side) > 1 and not with_big_ms else []
         return share * max(1, min(absolute(side or 0), _rest_of_side(side or 0, big_ms, model)))
 
-    rows = [
-        _widened_row(row, allowance(row.low, row), allowance(row.high, row))
-        if _gives_way(row, model)
-        else row
-        for row in model.rows
-    ]
+    rows = list(model.rows)
+    for place, row in enumerate(rows):
+        if _gives_way(row, model):
+            rows[place] = _widened_row(row, allowance(row.low, row), allowance(row.high, row))
     return dataclasses.replace(model, rows=rows)
 
 
@@ -128,9 +125,8 @@ def rounding_allowances(model: Model, rounded: Mapping[Ratio, Rounded], share: F
             return 0
         return shares.get((abs(value.numerator), value.denominator), 0)
 
-    if not shares or (
-        share == LAST_DIGITS and not any(domain.integer for domain in model.variables.values())
-    ):
+    has_integers = any(domain.integer for domain in model.variables.values())
+    if not shares or (share == LAST_DIGITS and not has_integers):
         return {}
     of_bounds = {
         name: error

@@ -85,11 +85,8 @@ def look_at_bounds(
 
 
 def _look_past(row: Row, bounds: Mapping[str, Domain], box: Mapping[str, Domain]) -> None:
-    sides = [
-        (Extremes(row.terms, box, sign), sign * side)
-        for sign, side in ((1, row.high), (-1, row.low))
-        if side is not None
-    ]
+    limits = ((1, row.high), (-1, row.low))
+    sides = [(Extremes(row.terms, box, sign), sign * side) for sign, side in limits if side is not None]
     for name, new in bounds.items():
         for value in _just_outside(new, box[name]):
             if all(is_within(side, extremes.least(name, value), None) for extremes, side in sides):
@@ -124,7 +121,7 @@ def look_at_substitutions(substituted: Substituted, source: Model) -> None:
     points = [{name: pair[side] for name, pair in bounds.items()} for side in (0, 1)]
     for _ in range(_RANDOM_POINTS):
         points.append(
-            {name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in bounds.items()}
+            {x: low + chance.randint(0, math.floor(high - low)) for x, (low, high) in bounds.items()}
         )
     for point in points:
         _look_at(substituted, source, point)
@@ -148,10 +145,8 @@ def _look_at(substituted: Substituted, source: Model, point: dict[str, Number]) 
     for position, name, _ in reversed(definitions):
         old, new, (low, high, integer) = original.rows[position], rows[position], original.variables[name]
         is_allowed = is_within(point[name], low, high) and (not integer or point[name].denominator == 1)
-        if uses[position] == 1 and (
-            0 not in _slacks(old, point)
-            or is_allowed != is_within(value_at(new.terms, point), new.low, new.high)
-        ):
+        holds = is_within(value_at(new.terms, point), new.low, new.high)
+        if uses[position] == 1 and (0 not in _slacks(old, point) or is_allowed != holds):
             raise refusal(f"row {shorten(old.name)}", f"it does not define {shorten(name)} so", point)
         if not is_allowed:
             return  # the earlier definitions took its bounds for granted

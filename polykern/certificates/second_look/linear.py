@@ -86,9 +86,8 @@ class _KnapsackSearch:
         self.is_complete = True
         weight = sum(item.weight * item.direction * item.start for item in self.items)
         self.low: Any = None if low is None else low - weight
-        self.high: Any = (
-            sum(item.weight * item.width for item in self.items) if high is None else high - weight
-        )
+        heaviest = sum(item.weight * item.width for item in self.items)
+        self.high: Any = heaviest if high is None else high - weight
         self.beaten: Any = beaten - sum(item.gain * item.direction * item.start for item in self.items)
         self.work = _TERM_WORK * (len(self.items) + 4)
         # On integers, a sum is a multiple of the gcd.
@@ -106,9 +105,8 @@ class _KnapsackSearch:
     def run(self) -> Assignment | None:
         if self.low is not None and self.low > self.high:
             return None
-        stack: list[tuple[list[Any], list[Any]]] = [
-            ([0] * len(self.items), [item.width for item in self.items])
-        ]
+        widths = [item.width for item in self.items]
+        stack: list[tuple[list[Any], list[Any]]] = [([0] * len(widths), widths)]
         while stack:
             least, most = stack.pop()
             self._spend(2 * len(least) + 20)
@@ -175,10 +173,8 @@ class _KnapsackSearch:
         self.table = [(0, 0, None)]
         if self.given or not all(item.integer for item in self.items):
             return
-        allowed, points = (
-            self.work // 2,
-            math.prod(min(int(item.width), 2**20) + 1 for item in self.items[:64]),
-        )
+        allowed = self.work // 2
+        points = math.prod(min(int(item.width), 2**20) + 1 for item in self.items[:64])
         for k, item in sorted(enumerate(self.items), key=lambda pair: pair[1].weight):
             table, left, count = self.table, int(item.width), 1
             if len(table) ** 2 > 64 * points:
@@ -239,9 +235,8 @@ def _items(
         weight, gain = turn * holding.terms.get(key, 0), sign * failing.terms.get(key, 0)
         direction = 1 if (weight or gain) > 0 else -1
         start = low if direction > 0 else high
-        items.append(
-            _Variable(key[0][0], start, direction, high - low, integer, direction * weight, direction * gain)
-        )
+        weight, gain = direction * weight, direction * gain
+        items.append(_Variable(key[0][0], start, direction, high - low, integer, weight, gain))
     # Ratios that differ do so by more than this rounding takes away.
     shift = 2 * max((item.weight.bit_length() for item in items), default=0)
     return sorted(

@@ -76,11 +76,8 @@ class _Tour:
         """Go to where a row is least (``sign`` 1) or largest, and one step from there in each variable."""
         walker, names = self.walker, self.walker.names_in(place)
         for name in names:
-            walker.take_best(
-                name,
-                walker.extreme_values(name),
-                lambda: sign * walker.values[place] if self.is_allowed() else None,
-            )
+            values = walker.extreme_values(name)
+            walker.take_best(name, values, lambda: sign * walker.values[place] if self.is_allowed() else None)
         for name in names:
             start, (low, high) = walker.point[name], ends_of(walker.box[name])
             for value in (start - 1, start + 1):
@@ -99,9 +96,8 @@ class _Tour:
             return max(walker.values[place] - side, side - walker.values[place])
 
         for name in walker.names_in(place):
-            walker.take_best(
-                name, [*walker.extreme_values(name), *walker.crossing(name, place, side)], distance
-            )
+            values = [*walker.extreme_values(name), *walker.crossing(name, place, side)]
+            walker.take_best(name, values, distance)
             if walker.values[place] == side and not walker.box[name].integer:
                 return  # it was tried just short of the side and just past it
 
@@ -175,9 +171,8 @@ def look_at_row(
 
     def compare(walker: Walker) -> None:
         holds = walker.holds(OLD)
-        if holds != walker.holds(NEW) or (
-            change.digits and holds != digits.can_hold(walker.values[2 : len(rows)])
-        ):
+        digits_differ = change.digits and holds != digits.can_hold(walker.values[2 : len(rows)])
+        if holds != walker.holds(NEW) or digits_differ:
             raise refusal(subject, "the original and the result differ", walker.point)
 
     tour = _Tour(rows, change.given, box, compare)
@@ -257,9 +252,8 @@ def _compute_order(change: RowChange, box: Mapping[str, Domain], loss: Number) -
     old, new = whole_row(change.old._replace(high=loss)), whole_row(change.new._replace(high=0))
     pairs = [(new, old)] if loss else [(new, old), (old, new)]
     # Two points that meet the given rows need not have this difference, so with those it shows nothing.
-    step, is_complete = where_they_differ(
-        pairs, steps, (), SearchBudget(work=0) if change.given else SearchBudget()
-    )
+    budget = SearchBudget(work=0) if change.given else SearchBudget()
+    step, is_complete = where_they_differ(pairs, steps, (), budget)
     if step is not None and not change.given:
         raise refusal("the objective", "the result orders two points differently, whose difference is", step)
     return is_complete and step is None

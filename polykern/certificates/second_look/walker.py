@@ -214,9 +214,7 @@ class DigitRows:
             incoming = [value for name, value in carries.items() if name in seen]
             outgoing = {name: -value for name, value in carries.items() if name not in seen}
             seen.update(carries)
-            own = row._replace(
-                terms={key: value for key, value in row.terms.items() if key[0][0] in declared}
-            )
+            own = row._replace(terms={key: n for key, n in row.terms.items() if key[0][0] in declared})
             unit = min(outgoing.values(), default=0)
             self._digits.append(_Digit(own, min(incoming, default=0), unit, _range_of(outgoing, unit, box)))
         self.own = [digit.own for digit in self._digits]

@@ -61,9 +61,8 @@ class Cuts:
         """Add the test vectors on which weights and sides miss their margin by over ``slack``; count them."""
         self.job.work.add(self._cost // 25 + 300 + 30 * self.width)
         weights, added = point[: self.width].astype(float), 0
-        for (side, direction, margin), vectors in zip(
-            self.oracle.demands, self.oracle.worst(weights, min(self.width + 8, _MOST_CUTS))
-        ):
+        worst = self.oracle.worst(weights, min(self.width + 8, _MOST_CUTS))
+        for (side, direction, margin), vectors in zip(self.oracle.demands, worst):
             missed = direction * ((vectors * weights).sum(axis=1) - point[self.width + side]) < margin - slack
             added += self._add(vectors[missed], side, direction, margin)
         return added
@@ -81,9 +80,8 @@ class CutLP:
         lower[-2:] = upper[-1] = 0
         self._units, none = np.eye(2, self.count + 2, self.count), np.zeros(0)
         options = {"presolve": "off", "simplex_iteration_limit": 50_000, "small_matrix_value": 1e-9}
-        self.highs = Highs(
-            self._units[0], (lower, upper), (none, none), (np.zeros(1), none, none), None, options
-        )
+        no_rows = (none, none), (np.zeros(1), none, none)
+        self.highs = Highs(self._units[0], (lower, upper), *no_rows, None, options)
         caps = [(index, d) for index, sign in enumerate(signs) for d in (1, -1) if d * sign >= 0]
         rows = np.zeros((len(caps), self.count + 2))
         for row, (index, direction) in zip(rows, caps):

@@ -86,14 +86,11 @@ def _from_sample(weights: Sequence[int], size: int, prime: int) -> _Parts | None
 def _hidden_numbers(sample: list[int], prime: int) -> tuple[list[int], int] | None:
     """Return the hidden numbers of a sample and the bits of its multipliers, if its relations show a gap."""
     count, large = len(sample), max(map(abs, sample)) > prime
-    vectors = (
-        [[weight % prime] for weight in sample] + [[prime]] if large else [[weight] for weight in sample]
-    )
+    vectors = [[weight % prime] for weight in sample] + [[prime]] if large else [[w] for w in sample]
     reduced = relations(vectors, 1 << 32)
     lengths = [dot(row, row) for row in reduced]
-    exact = next(
-        (k for k, row in enumerate(reduced) if dot(row[:count], sample) or not any(row[:count])), count
-    )
+    inexact = (k for k, row in enumerate(reduced) if dot(row[:count], sample) or not any(row[:count]))
+    exact = next(inexact, count)
     steps = [(after // before, k + 1) for k, (before, after) in enumerate(pairwise(lengths[: exact + 1]))]
     jump, short = max(steps[count // 2 : count - 2], default=(0, 0))
     if jump < 64:
@@ -106,9 +103,8 @@ def _hidden_numbers(sample: list[int], prime: int) -> tuple[list[int], int] | No
 def _expressed(weights: Sequence[int], numbers: list[int], most: int) -> tuple[list[list[int]], list[int]]:
     """Write weights in the hidden numbers by Babai's rounding, or name one that needs over ``most`` bits."""
     rank = len(numbers)
-    *ties, unit = (
-        row[:rank] for row in relations([[number] for number in numbers], 1 << bits(numbers) + 2 * rank)
-    )
+    reduced = relations([[number] for number in numbers], 1 << bits(numbers) + 2 * rank)
+    *ties, unit = (row[:rank] for row in reduced)
     divisor = dot(unit, numbers)
     slopes, denominator = projection(ties, unit)
     shift = bits(weights) + 8

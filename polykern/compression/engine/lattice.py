@@ -87,9 +87,8 @@ def _errors(duals: Any, embedding: Embedding) -> Any:
     if norm is not None and not embedding.centred:
         shares = np.clip(norm / max(map(reach, columns)) - np.arange(len(columns)), 0, 1)
         body = -np.sort(-body, axis=1) * shares
-    return body.sum(axis=1) + np.abs(duals[:, len(columns) : -1]).max(axis=1) * (
-        embedding.scales[-1] / radius
-    )
+    of_sides = np.abs(duals[:, len(columns) : -1]).max(axis=1)
+    return body.sum(axis=1) + of_sides * (embedding.scales[-1] / radius)
 
 
 def small_leading_form(
@@ -111,17 +110,15 @@ def small_leading_form(
         coordinates[:, i] = (values[:, i] - earlier) / triangle[i, i]
     duals = np.einsum("sj,ij->si", coordinates, frame)
     (passing,) = np.nonzero(_errors(duals, embedding) < duals[:, -1])
-    ranked = dict.fromkeys(
-        tuple(values[s].tolist()) for s in passing[np.argsort(duals[passing, -1], kind="stable")][:400]
-    )
+    best = passing[np.argsort(duals[passing, -1], kind="stable")][:400]
+    ranked = dict.fromkeys(tuple(values[s].tolist()) for s in best)
     probe = _dual(signed(embedding.probe.weights, embedding.probe.sides), embedding)
     scale = embedding.radius << bits(embedding.probe.weights) + 16
     for chosen in list(ranked)[:_EXACT_TRIES]:
         (leading,) = rows_of(state.basis.solve(fmpz_mat(width, 1, list(map(int, chosen)))).transpose())
         unit = nearest(scale * dot(_dual(leading, embedding), probe), dot(probe, probe))
-        form = Form(remainder.subproblem).add(
-            scale, dict(zip(indices, leading)), [-t for t in leading[len(indices) :]]
-        )
+        sides = [-entry for entry in leading[len(indices) :]]
+        form = Form(remainder.subproblem).add(scale, dict(zip(indices, leading)), sides)
         if unit > 0 and follows(form, unit, indices, embedding):
             return leading, [scale, unit]
     return None
@@ -137,9 +134,8 @@ def remainder_of(
     vanishing = rows_of(fmpz_mat(basis).inv().transpose())[ties:]
     reduced, transform = fmpz_mat([_dual(form, embedding) for form in vanishing]).lll(transform=True)
     factors, denominator = projection(rows_of(reduced), _dual(row, embedding))
-    (dropped,) = rows_of(
-        fmpz_mat([[nearest(f, denominator) for f in factors]]) * transform * fmpz_mat(vanishing)
-    )
+    rounded = fmpz_mat([[nearest(factor, denominator) for factor in factors]])
+    (dropped,) = rows_of(rounded * transform * fmpz_mat(vanishing))
     kept = [old - part for old, part in zip(row, dropped)]
     return signed(kept[: len(indices)], kept[len(indices) :])
 
@@ -184,9 +180,8 @@ class _Feeder:
         """Count the columns that are not negligible at this depth."""
         if self.whole:
             return len(self.order)
-        return next(
-            (n for n, size in enumerate(self.outside) if n and size.bit_length() < depth), len(self.order)
-        )
+        negligible = (n for n, size in enumerate(self.outside) if n and size.bit_length() < depth)
+        return next(negligible, len(self.order))
 
     def at(self, depth: int, near: _ReducedLattice | None) -> _ReducedLattice:
         indices = self.order[: max(self.window(depth), len(near.indices) if near else 0)]
@@ -195,18 +190,16 @@ class _Feeder:
         rows = units = [[int(i == j) for j in range(width)] for i in range(width)]
         if near is not None:
             old = len(near.indices)
-            rows = [row[:old] + [0] * (count - old) + row[old:] for row in near.basis.tolist()] + units[
-                old:count
-            ]
+            rows = [row[:old] + [0] * (count - old) + row[old:] for row in near.basis.tolist()]
+            rows += units[old:count]
         basis = fmpz_mat(rows)
         images, transform = (basis * fmpz_mat([embedding.image(unit) for unit in units])).lll(transform=True)
         self.job.work.add(150 + width**4 // 150 + 3 * width**2)
         state = self._judged(_ReducedLattice(depth, shift, indices, embedding, transform * basis), images)
         # A flatter basis lengthens the last vectors by about a hundredth of a bit for each dimension.
         tail = state.triangle[state.ties :, state.ties :] / _reach(embedding)
-        worth = len(tail) >= self.job.effort.flattened and _is_promising(
-            tail * 2 ** (len(tail) / 100), self.job.effort
-        )
+        effort = self.job.effort
+        worth = len(tail) >= effort.flattened and _is_promising(tail * 2 ** (len(tail) / 100), effort)
         if worth and (found := flattening(tail)):
             self.job.work.add(found[1] * width**2 // 2)
             better = fmpz_mat(units[: state.ties] + [[0] * state.ties + row for row in found[0]])
@@ -241,9 +234,8 @@ class _Feeder:
         scales = [max(1, radius * (1 if centred else 4) // max(1, width)) for width in widths]
         # Where the zero vector lies at the centre and is a tie, the indicator has nothing to tell apart.
         idle = not any(self.remainder.sides) and not (centred and any(low + high for low, high, _ in columns))
-        return shift, Embedding(
-            probe_of(self.remainder, indices, shift), [*scales, 1 if idle else radius], radius, centred
-        )
+        probe = probe_of(self.remainder, indices, shift)
+        return shift, Embedding(probe, [*scales, 1 if idle else radius], radius, centred)
 
     def _ties(self, basis: Any, indices: list[int], depth: int) -> int:
         """Count the first vectors of the basis on which the row is far below the gap."""
@@ -346,9 +338,5 @@ def _level(remainder: Form, state: _ReducedLattice, job: Job) -> Level | None:
     )
     if may_tie(basis[: state.ties], count):
         gap["rest"] = remainder_of(remainder, state.indices, embedding, basis, state.ties)
-    return {
-        "columns": state.indices,
-        "weights": leading[:count],
-        "sides": [-t for t in leading[count:]],
-        "gap": gap,
-    }
+    sides = [-entry for entry in leading[count:]]
+    return Level(columns=state.indices, weights=leading[:count], sides=sides, gap=gap)

@@ -86,37 +86,28 @@ def exact_levels(remainder: Form) -> list[Level]:
 def near_level(remainder: Form) -> Level | None:
     """Return a level whose unit nearly divides every weight, if continued fractions find one."""
     subproblem = remainder.subproblem
-    sizes = [
-        (abs(w), reach(subproblem.columns[i]))
-        for i, w in remainder.weights.items()
-        if subproblem.columns[i].integer
-    ]
+    integral = {i: weight for i, weight in remainder.weights.items() if subproblem.columns[i].integer}
+    sizes = [(abs(weight), reach(subproblem.columns[i])) for i, weight in integral.items()]
+    if len(sizes) < 2:
+        return None
     sizes.sort(reverse=True)
     total = sum(room for _, room in sizes)
     spread = max(1, total if subproblem.norm is None else min(total, subproblem.norm))
     tried = set()
     # A true multiplier is followed by a huge partial quotient, so the strictest test goes first.
     for sharpness in (spread << 32, spread << 8, spread // 2, 8):
-        multiplier = (
-            _multiplier_of_largest(sizes, max(sharpness, 4), total // spread + 1) if len(sizes) > 1 else None
-        )
+        multiplier = _multiplier_of_largest(sizes, max(sharpness, 4), total // spread + 1)
         if multiplier is None or multiplier in tried:
             continue
         tried.add(multiplier)
         largest = sizes[0][0]
-        digits = {
-            i: nearest(w * multiplier, largest)
-            for i, w in remainder.weights.items()
-            if subproblem.columns[i].integer
-        }
+        digits = {i: nearest(weight * multiplier, largest) for i, weight in integral.items()}
         digits = {index: digit for index, digit in digits.items() if digit}
         for unit in _units(remainder, digits):
             errors = ((i, w - unit * digits.get(i, 0)) for i, w in remainder.weights.items())
-            sides = (
-                _digits(subproblem.extent(errors), remainder.sides, subproblem.senses, unit)
-                if unit > 1
-                else None
-            )
+            if unit <= 1:
+                continue
+            sides = _digits(subproblem.extent(errors), remainder.sides, subproblem.senses, unit)
             if sides is not None:
                 return _level(digits, sides, unit)
     return None

@@ -75,9 +75,8 @@ def neighbours(order: Any, exact: Any) -> list[tuple[Any, Any]]:
 def table_size(subproblem: Subproblem, most: int) -> int | None:
     """Bound the entries of a :class:`BoxOracle` from above; ``None`` if that is over ``most``."""
     norm = subproblem.norm
-    if (norm or 0) > _LARGEST_NORM or sum(
-        (high - low).bit_length() for low, high, _ in subproblem.columns
-    ) > 2000:
+    length = sum((high - low).bit_length() for low, high, _ in subproblem.columns)
+    if (norm or 0) > _LARGEST_NORM or length > 2000:
         return None
     total = 0
     for items in halves(subproblem)[1:]:
@@ -107,9 +106,8 @@ class _Half:
         span = 2 * sum(abs(subproblem.weights[index] * multiple) for index, multiple in items) + 1
         states = np.zeros(1, dtype)  # the norm used, times the span, plus the sum
         for index, multiple in items:
-            moved = states + (
-                subproblem.weights[index] * multiple + span * abs(multiple) * (subproblem.norm is not None)
-            )
+            norm_step = abs(multiple) * (subproblem.norm is not None)
+            moved = states + (subproblem.weights[index] * multiple + span * norm_step)
             moved = moved[: np.searchsorted(moved, (subproblem.norm or 0) * span + span // 2, side="right")]
             both = np.concatenate([states, moved])
             order = np.argsort(both, kind="stable")
@@ -121,9 +119,8 @@ class _Half:
             parents[1, position[len(states) :]] = np.arange(len(moved))
             self.parents.append(parents)
             states = both[order[first]]
-        starts = np.searchsorted(
-            states, np.array([used * span - span // 2 for used in range((subproblem.norm or 0) + 2)], dtype)
-        )
+        least_states = [used * span - span // 2 for used in range((subproblem.norm or 0) + 2)]
+        starts = np.searchsorted(states, np.array(least_states, dtype))
         #: For each norm used: the position of its first state, and its sums in rising order.
         self.classes = {
             used: (int(starts[used]), states[starts[used] : starts[used + 1]] - used * span)
@@ -154,10 +151,7 @@ class BoxOracle:
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.start, *parts = halves(subproblem)
-        span = sum(
-            abs(weight) * (high - low)
-            for weight, (low, high, _) in zip(subproblem.weights, subproblem.columns)
-        )
+        span = dot(map(abs, subproblem.weights), (high - low for low, high, _ in subproblem.columns))
         dtype = np.int64 if span * ((subproblem.norm or 0) + 2) < 1 << 60 else object
         self.first, self.second = (_Half(subproblem, items, dtype) for items in parts)
         self.demands, offset = demands(subproblem), dot(subproblem.weights, self.start)
@@ -168,11 +162,8 @@ class BoxOracle:
             least = max(-span - 1, min(span + 1, direction * (subproblem.sides[side] - offset) + margin))
             blocks = []
             for used, (base, sums) in self.first.classes.items():
-                fitting = [
-                    part
-                    for also, part in self.second.classes.items()
-                    if used + also <= (subproblem.norm or 0)
-                ]
+                spare = (subproblem.norm or 0) - used
+                fitting = [part for also, part in self.second.classes.items() if also <= spare]
                 states = np.concatenate([start + np.arange(len(others)) for start, others in fitting])
                 keys = direction * np.concatenate([others for _, others in fitting])
                 order = np.argsort(keys, kind="stable")
@@ -193,9 +184,8 @@ class BoxOracle:
                 best_from = np.minimum.accumulate(values[::-1])[::-1]
                 totals = first[own] + best_from[starts]
                 chosen, records = lowest(totals, count), np.flatnonzero(values == best_from)
-                picks.append(
-                    (totals[chosen], own[chosen], others[records[np.searchsorted(records, starts[chosen])]])
-                )
+                completions = records[np.searchsorted(records, starts[chosen])]
+                picks.append((totals[chosen], own[chosen], others[completions]))
             totals, own, partners = map(np.concatenate, zip(*picks))
             chosen = lowest(totals, count)
             vectors = np.tile(np.array(self.start, np.int64), (len(chosen), 1))
@@ -211,10 +201,8 @@ class PointOracle:
     def __init__(self, subproblem: Subproblem, points: Points) -> None:
         self.demands = demands(subproblem)
         sizes = [high - low + 1 for low, high in points.box]
-        grid = (
-            np.indices(sizes[::-1]).reshape(len(sizes), -1)[::-1]
-            + np.array([low for low, _ in points.box])[:, None]
-        )
+        corner = np.array([low for low, _ in points.box])
+        grid = np.indices(sizes[::-1]).reshape(len(sizes), -1)[::-1] + corner[:, None]
         self.values = np.ones((len(points.monomials), points.size()))
         for row, monomial in zip(self.values, points.monomials):
             for variable, exponent in monomial:
@@ -226,9 +214,8 @@ class PointOracle:
             self.groups = neighbours(np.argsort(exact, kind="stable"), exact)
         else:
             for side, direction, margin in self.demands:
-                self.groups.append(
-                    (np.flatnonzero(direction * (exact - subproblem.sides[side]) >= margin), None)
-                )
+                applies = direction * (exact - subproblem.sides[side]) >= margin
+                self.groups.append((np.flatnonzero(applies), None))
 
     def worst(self, candidate: Any, count: int) -> list[Any]:
         """Return, for each demand, up to ``count`` of its vectors that come closest to breaking it."""
@@ -251,9 +238,8 @@ class _Tree:
         order = sorted(range(len(sums)), key=sums.__getitem__)
         self.exact = [sums[place] for place in order]
         self.leaves = np.array(listing.leaves, np.intp)[order]
-        self.parents, self.columns = (
-            np.array([0, *each], np.intp) for each in (listing.parents, listing.columns)
-        )
+        self.parents = np.array([0, *listing.parents], np.intp)
+        self.columns = np.array([0, *listing.columns], np.intp)
         self.entries = np.array([0, *listing.entries], np.int64)
         depths = [0]
         for parent in listing.parents:
@@ -288,9 +274,8 @@ class ListOracle:
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.demands, self._width, meter = demands(subproblem), len(subproblem.weights), Meter()
-        self._first, self._second = (
-            _Tree(each, subproblem.weights, meter) for each in listed_vectors(subproblem, meter)
-        )
+        listings = listed_vectors(subproblem, meter)
+        self._first, self._second = (_Tree(each, subproblem.weights, meter) for each in listings)
         self._pairs = None
         #: The largest 1-norm of a test vector.
         self.norm = self._first.norm + self._second.norm
@@ -304,9 +289,8 @@ class ListOracle:
         for side, direction, margin in self.demands:
             keys = [direction * value for value in self._second.exact[::direction]]
             least = direction * subproblem.sides[side] + margin
-            self._starts.append(
-                np.array([bisect_left(keys, least - direction * value) for value in self._first.exact])
-            )
+            starts = [bisect_left(keys, least - direction * value) for value in self._first.exact]
+            self._starts.append(np.array(starts))
 
     def worst(self, candidate: Any, count: int) -> list[Any]:
         """Return, for each demand, up to ``count`` of its vectors that come closest to breaking it."""
@@ -323,10 +307,8 @@ class ListOracle:
             places = np.arange(len(second))[::direction]
             values = np.append(direction * second[places], np.inf)
             best_from = np.minimum.accumulate(values[::-1])[::-1]
-            chosen, records = (
-                lowest(direction * first + best_from[starts], count),
-                np.flatnonzero(values == best_from),
-            )
+            chosen = lowest(direction * first + best_from[starts], count)
+            records = np.flatnonzero(values == best_from)
             found.append(np.zeros((len(chosen), self._width), np.int64))
             self._first.add_to(found[-1], chosen)
             self._second.add_to(found[-1], places[records[np.searchsorted(records, starts[chosen])]])

@@ -82,9 +82,8 @@ class Decomposition:
     def add_gap(self, to_beat: int | None = None) -> bool:
         """Split off one level by a lattice; with ``to_beat``, one of fewer bits that leaves no remainder."""
         try:
-            return any(
-                map(self._add, islice(lattice.lattice_levels(self.remainder, self.job, to_beat), _GAP_TRIES))
-            )
+            proposals = lattice.lattice_levels(self.remainder, self.job, to_beat)
+            return any(map(self._add, islice(proposals, _GAP_TRIES)))
         except LimitError:
             return False
 
@@ -94,9 +93,8 @@ class Decomposition:
 
     def _is_open(self) -> bool:
         remainder = self.remainder
-        return bool(remainder.weights) and levels.is_open(
-            remainder.extent(), remainder.sides, remainder.subproblem.senses
-        )
+        sides, senses = remainder.sides, remainder.subproblem.senses
+        return bool(remainder.weights) and levels.is_open(remainder.extent(), sides, senses)
 
     def grow(self, use_lattice: bool, to_the_end: bool) -> None:
         """Split off levels, cheapest first.
@@ -137,7 +135,7 @@ _HUGE_BITS = 1_000_000
 _WORD_BITS = 64
 
 
-def compress(subproblem: Subproblem, effort: Effort, start: Result | None = None) -> Result:
+def compress_subproblem(subproblem: Subproblem, effort: Effort, start: Result | None = None) -> Result:
     """Run the methods of one effort; ``start`` is the result of a lower one."""
     job, best = Job(subproblem, effort), None
     if start is not None and short_rows.cost(start.equivalent, effort) is not None:
@@ -161,9 +159,8 @@ def compress(subproblem: Subproblem, effort: Effort, start: Result | None = None
 def _within_theorem(subproblem: Subproblem, best: Result) -> Result:
     """Fall back on the textbook method if a result is past the theorem's bound, or say why that fails."""
     finite = all(column.is_finite() for column in subproblem.columns)
-    if not (
-        finite and subproblem.weights and textbook.exceeds_theorem(subproblem, bits(best.equivalent.weights))
-    ):
+    reached = bits(best.equivalent.weights)
+    if not (finite and subproblem.weights and textbook.exceeds_theorem(subproblem, reached)):
         return best
     try:
         return smaller(best, by_textbook(subproblem)._replace(work=best.work))
@@ -178,10 +175,8 @@ def first_effort(subproblem: Subproblem, effort: Effort) -> Effort:
 
 def is_long(subproblem: Subproblem) -> bool:
     """Tell whether a row has so many distinct weights that a lattice on them may take long."""
-    return (
-        len(subproblem.weights) > SHORT_LATTICES.longest
-        and len(set(map(abs, subproblem.weights))) > SHORT_LATTICES.longest
-    )
+    weights, longest = subproblem.weights, SHORT_LATTICES.longest
+    return len(weights) > longest and len(set(map(abs, weights))) > longest
 
 
 def may_improve(subproblem: Subproblem, fast: Result, effort: Effort) -> int | None:
@@ -190,9 +185,7 @@ def may_improve(subproblem: Subproblem, fast: Result, effort: Effort) -> int | N
         return None
     if (cost := short_rows.cost(fast.equivalent, effort)) is not None:
         return cost
-    finite = {
-        abs(weight) for weight, column in zip(subproblem.weights, subproblem.columns) if column.is_finite()
-    }
+    finite = {abs(w) for w, column in zip(subproblem.weights, subproblem.columns) if column.is_finite()}
     has_parts = not {"levels", "hidden numbers", "lattice"}.isdisjoint(fast.methods)
     suits_lattice = 1 < len(finite) <= FAST.longest or _wants_large_sample(finite)
     return 3 * fast.work + 300_000 if has_parts or suits_lattice or is_listable(subproblem) else None
@@ -204,8 +197,12 @@ def _wants_large_sample(weights: Collection[int]) -> bool:
 
 def equivalent(subproblem: Subproblem, effort: Effort) -> Result:
     """Return the smallest equivalent weights that we find; they are never larger than the fast ones."""
-    fast = compress(subproblem, first_effort(subproblem, effort))
-    return fast if may_improve(subproblem, fast, effort) is None else compress(subproblem, effort, fast)
+    fast = compress_subproblem(subproblem, first_effort(subproblem, effort))
+    return (
+        fast
+        if may_improve(subproblem, fast, effort) is None
+        else compress_subproblem(subproblem, effort, fast)
+    )
 
 
 def uncertified_equivalent(subproblem: Subproblem, effort: Effort) -> Result:
@@ -266,9 +263,8 @@ def _by_rules(best: Result, job: Job) -> Result:
         start = best
         # An order has its side in the middle, at least one weight away from either end.
         for sign in () if _is_tiny(best.equivalent) or is_order(best.equivalent) else (1, -1):
-            if (capped := saturated(best.equivalent, sign)) is not best.equivalent and size(
-                capped
-            ) < best.size():
+            capped = saturated(best.equivalent, sign)
+            if capped is not best.equivalent and size(capped) < best.size():
                 best = job.extend(best, {"rule": "cap", "sign": sign}, "cap") or best
         if best is start:
             break
@@ -309,11 +305,8 @@ def _by_structure(start: Result, job: Job, depth: int, oracle: bool) -> Result:
         return best
     if not split.is_one_gap():
         best = _by_one_gap(start, best, job, depth, oracle)
-    if (
-        best.equivalent.support() != subproblem.support()
-        and depth < _DEEPEST
-        and not _is_tiny(best.equivalent)
-    ):
+    lost_columns = best.equivalent.support() != subproblem.support()
+    if lost_columns and depth < _DEEPEST and not _is_tiny(best.equivalent):
         return _by_structure(best, job, depth + 1, oracle)
     return best
 
@@ -363,11 +356,10 @@ def _stacked(start: Result, split: Decomposition, depth: int, oracle: bool) -> R
         links.append(level)
         methods += ["lattice" if "gap" in level else "levels", *inner.methods]
     remainder = split.remainder.dense()
-    inner = (
-        _shrunk(remainder, job, depth + 1, oracle)
-        if depth < _DEEPEST
-        else _by_rules(Result(remainder, []), job)
-    )
+    if depth < _DEEPEST:
+        inner = _shrunk(remainder, job, depth + 1, oracle)
+    else:
+        inner = _by_rules(Result(remainder, []), job)
     step = LevelsStep(rule="levels", links=links, proof=job.proof_of(remainder, inner))
     result = job.extend(start, step, *methods, *inner.methods)
     return result and _by_rules(result, job)
@@ -419,9 +411,8 @@ def frank_tardos(w: Iterable[Any], N: int, method: str = "best", *, effort: str 
         return list(by_textbook(subproblem).equivalent.weights)
     best = uncertified_equivalent(subproblem, level)
     length = len(subproblem.support())
-    affordable = (
-        length <= _TEXTBOOK_LENGTH[effort] and bits(weights) + length * norm.bit_length() <= _TEXTBOOK_BITS
-    )
+    work = bits(weights) + length * norm.bit_length()
+    affordable = length <= _TEXTBOOK_LENGTH[effort] and work <= _TEXTBOOK_BITS
     if affordable and (step := textbook.step_within(subproblem, bits(best.equivalent.weights) + 1)):
         best = smaller(best, by_textbook(subproblem, step))
     return list(best.equivalent.weights)

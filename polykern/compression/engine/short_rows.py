@@ -70,21 +70,15 @@ def rounded_on_points(start: Result, job: Job) -> Result | None:
     largest = start.size()[0]
     lengths = sorted({round(1.3**k) for k in range(60) if 1.3**k < min(bits(subproblem.weights) - 1, 1000)})
     candidates = [[(weight > 0) - (weight < 0) for weight in subproblem.weights]]
-    candidates += [
-        [nearest(weight * ((1 << n) - 1), largest) for weight in subproblem.weights] for n in lengths
-    ]
+    candidates += [[nearest(w * ((1 << n) - 1), largest) for w in subproblem.weights] for n in lengths]
     try:
         old = values_at(points, subproblem.weights, job.meter)
         for weights in candidates:
             new = [] if points.order else values_at(points, weights, job.meter)
-            sides = (
-                [0]
-                if points.order
-                else [_side(*pair, old, new) for pair in zip(subproblem.senses, subproblem.sides)]
-            )
-            if result := job.extend(
-                start, {"rule": "points", "weights": weights, "sides": sides}, "rounding"
-            ):
+            pairs = zip(subproblem.senses, subproblem.sides)
+            sides = [0] if points.order else [_side(*pair, old, new) for pair in pairs]
+            step = EnumerationStep(rule="points", weights=weights, sides=sides)
+            if result := job.extend(start, step, "rounding"):
                 return result
     except LimitError:
         pass
@@ -112,9 +106,8 @@ class _OracleView(NamedTuple):
 def _view(subproblem: Subproblem, effort: Effort) -> _OracleView | None:
     if not effort.has_oracle:
         return None
-    views = (
-        method(subproblem, effort) for method in (_by_feasible_points, _by_points, _by_halves, _by_short_sums)
-    )
+    methods = _by_feasible_points, _by_points, _by_halves, _by_short_sums
+    views = (method(subproblem, effort) for method in methods)
     return next(filter(None, views), None)
 
 
@@ -155,9 +148,8 @@ def _by_short_sums(subproblem: Subproblem, effort: Effort) -> _OracleView | None
 
 def is_listed(subproblem: Subproblem, effort: Effort) -> bool:
     """Tell whether the oracle will list the test vectors, at a cost that their length does not decide."""
-    view = (
-        _view(subproblem, effort) if subproblem.norm is not None or subproblem.feasible is not None else None
-    )
+    may_be_few = subproblem.norm is not None or subproblem.feasible is not None
+    view = _view(subproblem, effort) if may_be_few else None
     return view is not None and view.rule in ("listed", "sums")
 
 
@@ -195,11 +187,8 @@ def _oracle(view: _OracleView) -> BoxOracle | PointOracle | ListOracle:
     # Listing a tiny box is quicker than halving it.
     monomials = tuple(((index, 1),) for index in range(len(subproblem.columns)))
     box = Points(monomials, tuple(column[:2] for column in subproblem.columns), False)
-    return (
-        PointOracle(subproblem, box)
-        if subproblem.norm is None and box.size() <= _LISTED
-        else BoxOracle(subproblem)
-    )
+    is_tiny = subproblem.norm is None and box.size() <= _LISTED
+    return PointOracle(subproblem, box) if is_tiny else BoxOracle(subproblem)
 
 
 def cost(subproblem: Subproblem, effort: Effort) -> int | None:
@@ -210,18 +199,12 @@ def cost(subproblem: Subproblem, effort: Effort) -> int | None:
 
 def shrunk_by_oracle(asked: Subproblem, start: Result, job: Job) -> Result:
     """Improve a result for ``asked``, and bound the minimum from below. If the LP fails, ``start`` stands."""
-    if (
-        is_listable(start.equivalent)
-        and bits(start.equivalent.weights) > 1
-        and not _by_points(start.equivalent, job.effort)
-    ):
+    given = start.equivalent
+    if is_listable(given) and bits(given.weights) > 1 and not _by_points(given, job.effort):
         start = smaller(start, rounded_on_points(start, job))
     subproblem = start.equivalent
-    if (
-        bits(subproblem.weights) <= 1
-        or not job.work.add(0)
-        or (view := _view(subproblem, job.effort)) is None
-    ):
+    is_worthwhile = bits(subproblem.weights) > 1 and job.work.add(0)
+    if not is_worthwhile or (view := _view(subproblem, job.effort)) is None:
         return start
     part = view.subproblem
     job.work.add(2000 + 2 * view.size)
@@ -237,11 +220,9 @@ def shrunk_by_oracle(asked: Subproblem, start: Result, job: Job) -> Result:
     def accepted(point: Any) -> Result | None:
         numbers = [int(number) for number in point]
         weights = dict(zip(view.indices, numbers))
-        step = EnumerationStep(
-            rule=view.rule,
-            weights=[weights.get(index, 0) for index in range(len(subproblem.weights))],
-            sides=[side + dot(numbers, view.offsets) for side in numbers[cuts.width :]],
-        )
+        sides = [side + dot(numbers, view.offsets) for side in numbers[cuts.width :]]
+        dense = [weights.get(index, 0) for index in range(len(subproblem.weights))]
+        step = EnumerationStep(rule=view.rule, weights=dense, sides=sides)
         if part.norm != subproblem.norm:
             step["norm"] = False
         return job.extend(start, step, _METHODS.get(view.rule, "LP"))
@@ -292,10 +273,8 @@ def minimized_by_cuts(
     if not bound and (found := with_sides(cuts, np.zeros(cuts.width, np.int64))) is not None:
         return found, bound  # the other rows decide this one
     found = rounded_weights(cuts, point, bound, below, 512 * (1 + min(64, cuts.width**2 // 16)))
-    if (
-        job.effort.branch
-        and (best := largest if found is None else int(np.abs(found[: cuts.width]).max())) <= below
-    ):
+    best = largest if found is None else int(np.abs(found[: cuts.width]).max())
+    if job.effort.branch and best <= below:
         better, proved = least_equivalent(relaxation, bound, best)
         found = found if better is None else better
         if proved:

@@ -106,11 +106,7 @@ def _levels(subproblem: Subproblem) -> Iterator[Level]:
         scale = multipliers([stretch * weight for weight in remainder.values()], stretch * unit, unit)[0]
         leading = {index: nearest(scale * weight, unit) for index, weight in remainder.items()}
         sides = [0] * len(subproblem.sides)
-        yield Level(
-            columns=list(leading), weights=list(leading.values()), sides=sides, scale=scale, unit=unit
-        )
-        remainder = {
-            index: left
-            for index, weight in remainder.items()
-            if (left := scale * weight - unit * leading[index])
-        }
+        columns, weights = list(leading), list(leading.values())
+        yield Level(columns=columns, weights=weights, sides=sides, scale=scale, unit=unit)
+        errors = {index: scale * weight - unit * leading[index] for index, weight in remainder.items()}
+        remainder = {index: error for index, error in errors.items() if error}
