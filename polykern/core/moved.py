@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import sys
 
-#: Every module that held a public class or function, or a class inside one of those, and where it is now.
+#: Every module that held a public class or function, or something that those hold, and where it is now.
 MOVED = {
     "polykern._errors": "polykern.core.errors",
     "polykern._limits": "polykern.core.limits",
@@ -15,7 +15,9 @@ MOVED = {
     "polykern.bridges.qubo": "polykern.bridges.arrays",
     "polykern.engine.diophantine": "polykern.compression.engine.textbook",
     "polykern.engine.vectors": "polykern.compression.engine.pipeline",
+    "polykern.formats.instances._files": "polykern.formats.instances.files",
     "polykern.problems._kernel": "polykern.problems._problem",
+    "polykern.problems.searches.sums": "polykern.problems.subset_sum",
     "polykern.problems.subset_range_sum": "polykern.problems.subset_sum",
     "polykern.programs.arrays": "polykern.bridges.arrays",
     "polykern.programs.outcome": "polykern.compression.report",
