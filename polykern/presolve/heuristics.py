@@ -141,7 +141,7 @@ def all_points(model: Model) -> Iterator[dict[str, Number]]:
 
 
 def _branches(domain: Domain, falling: bool) -> list[Domain]:
-    """Split a range into the value to try first and the rest, a wide rest in halves."""
+    """Split a domain into the value to try first and the others, which are halved if they are many."""
     low, high, _ = domain
     if low is None or high is None:
         first = clamped(0, domain)

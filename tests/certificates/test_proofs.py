@@ -101,7 +101,7 @@ def gap_proof():
         (lambda link: link["gap"].update(radius=link["gap"]["radius"] << 12), "short vector"),
         (lambda link: link["gap"].update(radius=0), "strays"),
         (lambda link: link["gap"].update(ties=5), "changes the ties"),
-        (lambda link: link["weights"].__setitem__(0, link["weights"][0] + 50), "top strays"),
+        (lambda link: link["weights"].__setitem__(0, link["weights"][0] + 50), "leading form strays"),
     ],
 )
 def test_each_part_of_a_gap_is_checked(change, complaint):

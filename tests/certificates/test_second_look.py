@@ -126,8 +126,18 @@ def test_a_fault_beside_a_continuous_variable_is_refused(step, monkeypatch):
 
 
 def test_it_imports_no_rule():
-    allowed = {"Model", "Monomial", "Row", "Terms", "Domain", "Number", "format_number", "shorten"}
-    allowed |= {"CertificateError", "Changes", "BoundChange", "RowChange", "Rounding", "Substituted"}
+    allowed = {
+        "Assignment",
+        "Model",
+        "Monomial",
+        "Row",
+        "Terms",
+        "Domain",
+        "Number",
+        "format_number",
+        "shorten",
+    }
+    allowed |= {"CertificateError", "ReplayRecord", "BoundChange", "RowChange", "Rounding", "Substituted"}
     for path in Path(second_look.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if (

@@ -85,15 +85,15 @@ def is_caught(program, result):
     return False
 
 
-UNIT = "max(1, high - side + (kind != AT_MOST), side - low + (kind != AT_LEAST))"
+UNIT = "max(1, high - side + (sense != AT_MOST), side - low + (sense != AT_LEAST))"
 IN_ROWS = {
-    "a side rounded up": (multiples, subproblem._divided, "kind == AT_LEAST", "kind != AT_LEAST"),
-    "a cap one short": (one_heavy, subproblem.saturated, "(kind != reached)", "(kind == reached)"),
+    "a side rounded up": (multiples, subproblem._divided, "sense == AT_LEAST", "sense != AT_LEAST"),
+    "a cap one short": (one_heavy, subproblem.saturated, "(sense != reached)", "(sense == reached)"),
     "the larger error for the sum": (rounded, replay.proved_loss, "above + below", "above, below"),
     "a level that ties": (
         two_levels,
         levels.least_unit,
-        "side - low + (kind != AT_LEAST)",
+        "side - low + (sense != AT_LEAST)",
         "(side - low) // 2",
     ),
     "a level too low": (ranked, levels.least_unit, UNIT, "max(1, (high - side) // 2)"),
@@ -106,7 +106,7 @@ def test_a_slip_that_few_points_show_is_caught(name, monkeypatch):
     slip(monkeypatch, *change)
     # Without these, a row goes on to the lattice, whose checks are not the subject.
     monkeypatch.setattr(
-        "polykern.compression.engine.pipeline.Chain.add_gap", lambda *arguments, **options: False
+        "polykern.compression.engine.pipeline.Decomposition.add_gap", lambda *arguments, **options: False
     )
     if build is one_heavy:
         monkeypatch.setattr("polykern.presolve.propagation.may_tighten", lambda *arguments: False)
@@ -153,8 +153,8 @@ ELSEWHERE = {
     "an ellipse one short": (
         within_an_ellipse,
         bounds._highest,
-        "return floor if",
-        "return floor - 1 if",
+        "return below if",
+        "return below - 1 if",
     ),
     "a sign in a definition": (
         carried,

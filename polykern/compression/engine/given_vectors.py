@@ -47,8 +47,8 @@ class _GivenOracle:
 
 
 def _signs(vectors: Any, weights: Sequence[int], norm: int) -> Any:
-    kind = np.int64 if bits(weights) + norm.bit_length() < 63 else object
-    return np.sign(vectors.astype(kind) @ np.array(weights, kind)).astype(np.int8)
+    dtype = np.int64 if bits(weights) + norm.bit_length() < 63 else object
+    return np.sign(vectors.astype(dtype) @ np.array(weights, dtype)).astype(np.int8)
 
 
 def _size(weights: Sequence[int]) -> tuple[int, int]:

@@ -270,7 +270,7 @@ def _is_promising(tail: Any, effort: Effort) -> bool:
 def _longest_window(
     remainder: Form, order: list[int], outside: list[int], whole: bool, lowest: int, effort: Effort
 ) -> int:
-    """Return the most columns on which a gap above ``2**floor`` can be hoped for."""
+    """Return the most columns on which a gap above ``2**lowest`` can be hoped for."""
     longest = 0
     for count, needed in enumerate(entropy(remainder, order[: effort.longest]), 1):
         if count > effort.speculative_length:
