@@ -92,11 +92,7 @@ def combined(
 
 
 def upper_bound(
-    terms: Terms,
-    multiples: Sequence[Multiple],
-    rows: Sequence[Row],
-    box: Mapping[str, Domain],
-    meter: Meter,
+    terms: Terms, multiples: Sequence[Multiple], rows: Sequence[Row], box: Mapping[str, Domain], meter: Meter
 ) -> Number | None:
     """Bound terms from above, on the points of a box that meet the rows; ``None`` if these fail to."""
     return terms_range(difference(terms, combined(multiples, rows, box, meter)), box)[1]

@@ -36,11 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
     add_input_arguments(parser)
-    add(
-        "--solver",
-        choices=list(SOLVERS),
-        help="by default, all that are installed and fit take turns",
-    )
+    add("--solver", choices=list(SOLVERS), help="by default, all that are installed and fit take turns")
     add("--time-limit", metavar="S", help="after S seconds, give the best point so far")
     add("--proof-time", metavar="S", help="seconds for proving a floating-point answer; inf for no limit")
     add("--threads", metavar="N", default="1", help="the cores that a solver may use")

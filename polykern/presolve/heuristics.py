@@ -163,10 +163,7 @@ _SIMPLEX_WORK = 3_000_000
 
 
 def best_given(
-    model: Model,
-    values: Assignment,
-    start: Assignment | None = None,
-    work: int | None = None,
+    model: Model, values: Assignment, start: Assignment | None = None, work: int | None = None
 ) -> Verdict:
     """Minimise over the other variables, which must be continuous and then occur only linearly."""
     rest = fixed(model, values)

@@ -150,12 +150,7 @@ ELSEWHERE = {
         "up * (up * high // divisor)",
         "up * (up * high // divisor) - 1",
     ),
-    "an ellipse one short": (
-        within_an_ellipse,
-        bounds._highest,
-        "return below if",
-        "return below - 1 if",
-    ),
+    "an ellipse one short": (within_an_ellipse, bounds._highest, "return below if", "return below - 1 if"),
     "a sign in a definition": (
         carried,
         definitions.Substitution.value_of,

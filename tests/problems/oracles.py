@@ -5,15 +5,7 @@ import random
 from collections import Counter
 from fractions import Fraction
 
-from polykern.problems import (
-    HittingSet,
-    Knapsack,
-    MaxCut,
-    SetPacking,
-    SubsetRangeSum,
-    SubsetSum,
-    VertexCover,
-)
+from polykern.problems import HittingSet, Knapsack, MaxCut, SetPacking, SubsetRangeSum, SubsetSum, VertexCover
 from polykern.programs.checking import verify
 
 

@@ -200,16 +200,7 @@ def test_what_stays():
         "1.000030517578125",
     ]
     whole = [3333333333333333, 10**16 + 1, 1e23, Fraction(10**400 + 1, 10), Fraction(10**16 + 1, 3 * 10**16)]
-    reals = [
-        math.pi,
-        2 * math.pi,
-        math.pi / 3,
-        math.e,
-        2**0.5,
-        1 - 2**-0.5,
-        2**-0.5,
-        5e-324,
-    ]
+    reals = [math.pi, 2 * math.pi, math.pi / 3, math.e, 2**0.5, 1 - 2**-0.5, 2**-0.5, 5e-324]
     program = in_rows([typed, whole, reals, [1 / 3 + 1e-14]])
     assert not program.snap().snapped and program.compress("fast")
 

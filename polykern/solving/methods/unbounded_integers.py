@@ -185,10 +185,7 @@ def _run(turn: Turn) -> None:
             turn.solve(trial, for_points=True)
         presolved = _better(turn, model)
         if presolved and unbounded_names(presolved):
-            presolved, centre = OWN_PROCESS.call(relaxation_bounds, presolved, clock=turn.clock) or (
-                None,
-                {},
-            )
+            presolved, centre = OWN_PROCESS.call(relaxation_bounds, presolved, clock=turn.clock) or (None, {})
             presolved = presolved and propagated(presolved)
     if presolved and unbounded_names(presolved):
         if turn.structure.has_point and not known and turn.structure.may_be_unbounded:

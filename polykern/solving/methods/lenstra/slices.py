@@ -158,9 +158,7 @@ class Slicing:
 
 
 def maximize(
-    objective: Sequence[int],
-    rows: Sequence[DenseRow],
-    bounds: Sequence[tuple[int, int]],
+    objective: Sequence[int], rows: Sequence[DenseRow], bounds: Sequence[tuple[int, int]]
 ) -> list[int] | None:
     """Return an integer point that maximises ``objective``, or ``None`` if no point is feasible.
 
