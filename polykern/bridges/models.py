@@ -28,7 +28,7 @@ _NO_BOX: Any = object()
 
 
 def _library_of(value: Any) -> str | None:
-    packages = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    packages = (cls.__module__.partition(".")[0] for cls in type(value).__mro__)
     return next((package for package in packages if package in _BRIDGES), None)
 
 
@@ -43,9 +43,8 @@ def _bridge_to(model: Any) -> Bridge:
     if library is None:
         raise InputTypeError(f"expected {_TAKEN}, not {type(model).__name__}")
     with floats_as_written() as floats:
-        bridge: Bridge = getattr(importlib.import_module(f"polykern.bridges.{library}"), _BRIDGES[library])(
-            model
-        )
+        module = importlib.import_module(f"polykern.bridges.{library}")
+        bridge: Bridge = getattr(module, _BRIDGES[library])(model)
     bridge.floats = floats
     return bridge
 
@@ -124,16 +123,14 @@ def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> 
 
 def _with_own_doubles(compression: Compression[Program], written: Model) -> Model:
     """Return the result with the library's own doubles wherever only their reading has changed them."""
-    result, posed = model_of(compression.program), compression._compressed_model()
-    own = {meant.name: (meant, row) for meant, row in zip(posed.rows, written.rows)}
+    result, compressed = model_of(compression.program), compression._compressed_model()
+    own = {meant.name: (meant, row) for meant, row in zip(compressed.rows, written.rows)}
     rows = [own[row.name][1] if row.name in own and own[row.name][0] == row else row for row in result.rows]
-    variables = {
-        name: written.variables[name]
-        if domain == posed.variables.get(name) and not domain.integer
-        else domain
-        for name, domain in result.variables.items()
-    }
-    objective = written.objective if result.objective == posed.objective else result.objective
+    variables = dict(result.variables)
+    for name, domain in result.variables.items():
+        if domain == compressed.variables.get(name) and not domain.integer:
+            variables[name] = written.variables[name]
+    objective = written.objective if result.objective == compressed.objective else result.objective
     return Model(variables, rows, objective, result.maximize)
 
 

@@ -15,7 +15,7 @@ from pyomo.core.expr import SumExpression
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
-from polykern.bridges.bridge import Bridge, Changes, as_value, limited_product, nearest_double
+from polykern.bridges.bridge import Bridge, ModelChanges, as_value, limited_product, nearest_double
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Row, Terms, collect, monomial, names_in
@@ -121,20 +121,8 @@ class Expander:
 
 _READ = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.SOSConstraint}
 #: These restrict nothing by themselves.
-_PASSIVE = {
-    pyo.BooleanVar,
-    pyo.BuildAction,
-    pyo.BuildCheck,
-    pyo.Expression,
-    pyo.ExternalFunction,
-    pyo.Param,
-    pyo.RangeSet,
-    pyo.Set,
-    pyo.SetOf,
-    pyo.Suffix,
-    ContinuousSet,
-    Port,
-}
+_PASSIVE = {pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, pyo.Expression, pyo.ExternalFunction, pyo.Param}
+_PASSIVE |= {pyo.RangeSet, pyo.Set, pyo.SetOf, pyo.Suffix, ContinuousSet, Port}
 
 
 def _require_readable(block: Any) -> None:
@@ -221,9 +209,8 @@ class PyomoBridge(Bridge):
             low, high = variable.bounds
         except ValueError as error:
             raise InputError(f"{what}: {error}") from None
-        self.add_variable(
-            name, to_solver_bound(low, what, -1), to_solver_bound(high, what, 1), variable.is_integer()
-        )
+        bounds = to_solver_bound(low, what, -1), to_solver_bound(high, what, 1)
+        self.add_variable(name, *bounds, variable.is_integer())
 
     def _side(self, side: Any, direction: int, what: str) -> Number | None:
         value = None if side is None else pyo.value(side, exception=False)
@@ -266,7 +253,7 @@ class PyomoBridge(Bridge):
         self._import("rc", self._variables, solution.reduced_costs or {})
         return solution
 
-    def rebuilt(self, changes: Changes) -> Any:
+    def rebuilt(self, changes: ModelChanges) -> Any:
         if self.source.parent_block() is not None:
             raise InputError(f"compress takes a whole model, and {shorten(self.source.name)} is a block")
         copies: dict[Any, Any] = {}
@@ -294,9 +281,8 @@ class PyomoBridge(Bridge):
             model.add_component(unique_component_name(model, "digit_rows"), further)
         if changes.objective is not None:
             objective = copies[id(self._objectives[0])]
-            model.add_component(
-                unique_component_name(model, "original_objective"), pyo.Expression(expr=objective.expr)
-            )
+            original = pyo.Expression(expr=objective.expr)
+            model.add_component(unique_component_name(model, "original_objective"), original)
             objective.set_value(_sum(changes.objective, variables))
             objective.parent_component().doc = f"compressed; {changes.remark}"
         self._freeze(model, copies)

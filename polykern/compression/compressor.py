@@ -1,4 +1,4 @@
-"""The main job, on a plain model: find a box, pose each row in it, answer each shape once, and certify."""
+"""The main job: tighten the domains, build each row's subproblem, solve each distinct one, and certify."""
 
 from __future__ import annotations
 
@@ -7,18 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
-from polykern.certificates.bound_steps import sources_of
-from polykern.certificates.bounds import bounds_meter, combined
+from polykern.certificates.bounds import bounds_meter, combined, sources_of
+from polykern.certificates.certificate import Contents, Digits, Entry, read_substitutions
 from polykern.certificates.definitions import lifted, substitution_by
 from polykern.certificates.digits import split_row
-from polykern.certificates.entries import Contents, Digits, Entry, read_substitutions
 from polykern.certificates.replay import replay
 from polykern.compression.engine.job import effort_named
 from polykern.compression.engine.pipeline import keeping_signs
 from polykern.compression.objective_rounding import fit_objective, report_better_fits
 from polykern.compression.options import TOO_LATE, Options, Timing, checked
-from polykern.compression.outcome import Compressed, Findings, RowReport, report_on
-from polykern.compression.planning import planned_tasks
+from polykern.compression.report import Compressed, Findings, RowReport, report_on
 from polykern.compression.scheduling import reduce_all
 from polykern.compression.tasks import (
     OBJECTIVE,
@@ -26,6 +24,7 @@ from polykern.compression.tasks import (
     Task,
     adopt,
     contents_of,
+    planned_tasks,
     positions_of,
     subproblems_of,
 )
@@ -33,6 +32,7 @@ from polykern.core.clock import Clock
 from polykern.core.errors import InputError
 from polykern.core.intervals import terms_range
 from polykern.core.model import (
+    Assignment,
     Domain,
     Model,
     Row,
@@ -54,7 +54,6 @@ from polykern.presolve.heuristics import find_point
 from polykern.presolve.numerics import TOLERANCE_BITS, WIDE, big_m_of, is_troublesome, is_wide
 from polykern.presolve.propagation import Propagation, tighten_by_sums
 
-Point = Mapping[str, Number]
 # Rows with continuous variables gain few bits from reduced costs, so past this many we solve no LP for those.
 _MANY_CONTINUOUS = 10_000
 
@@ -104,23 +103,22 @@ def _reduced_tasks(
     executor: Executor | None,
     progress: bool | None,
 ) -> tuple[list[Task], ProofTable]:
-    """Pose every row, have the questions answered, and adopt the answers that are smaller."""
+    """Build and solve every row's subproblem, and adopt the results that are smaller."""
     effort, planning_clock = effort_named(options.effort), timing.clock.part(2 / 5)
-    tasks = planned_tasks(
-        model, positions_of(model, range(len(model.rows))), box, effort.listed, planning_clock
-    )
+    positions = positions_of(model, range(len(model.rows)))
+    tasks = planned_tasks(model, positions, box, effort.listed, planning_clock)
     if options.keeps_values and model.objective is not None and not _must_shrink(tasks[0].row, options):
-        tasks[0].attempts, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
-    # Adopting, replaying and reporting take about as long as posing did. Rounding an objective comes later.
+        tasks[0].candidates, tasks[0].obstacle = [], "no solver has trouble with it, so it keeps its values"
+    # Adopting, replaying and reporting take about as long as planning did. Rounding an objective comes later.
     left = timing.clock.left() - min(2 * planning_clock.elapsed(), timing.for_rows)
     clock = Clock(left if options.objective_bits is None else left / 2)
     results, past_budget, is_late = reduce_all(subproblems_of(tasks), effort, executor, progress, clock)
     for task in tasks if past_budget or is_late else ():
-        subproblems = [attempt.built.subproblem for attempt in task.attempts]
+        subproblems = [candidate.built.subproblem for candidate in task.candidates]
         task.past_budget = not past_budget.isdisjoint(subproblems)
         if not is_late.isdisjoint(subproblems):
             task.obstacle = TOO_LATE
-            task.attempts = [attempt for attempt in task.attempts if attempt.built.subproblem in results]
+            task.candidates = [each for each in task.candidates if each.built.subproblem in results]
     if any(task.obstacle == TOO_LATE for task in tasks):
         timing.cut_short("the work on the rows")
     return tasks, adopt(model, tasks, results, objective_needs_fewer_bits=True)
@@ -141,7 +139,7 @@ def _objective_map(model: Model, result: Model, contents: Contents) -> tuple[Num
     return objective_map(difference(model.objective or {}, zero), result)
 
 
-def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Point | None, tuple[str, ...]]:
+def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Assignment | None, tuple[str, ...]]:
     """Return the start or, where a cutoff is wanted, the best point that we find; and why there is none."""
     if options.keep == "optimum" and not objective_row(model.objective or {}).terms:
         return None, ("there is no objective, so every solution is optimal, and all are kept",)
@@ -150,15 +148,14 @@ def _known_point(model: Model, options: Options, timing: Timing) -> tuple[Point 
     if options.keep == "all":
         return None, ()
     if (point := _best_point(model, timing)) is None:
-        return None, (
-            "no feasible point was found, so all solutions are kept; if you have one, give --start",
-        )
+        warning = "no feasible point was found, so all solutions are kept; if you have one, give --start"
+        return None, (warning,)
     return point, ()
 
 
-def _best_point(model: Model, timing: Timing) -> Point | None:
+def _best_point(model: Model, timing: Timing) -> Assignment | None:
     """Return the point that the search ends with or, under a time limit, the last that it reported."""
-    heard: list[Point | None] = [None]
+    heard: list[Assignment | None] = [None]
     clock = timing.share(2 / 3)
     listen = None if clock.left() == math.inf else report
     point = timing.in_worker("the search for a point", clock, find_point, model, listen, listen=heard.append)
@@ -166,22 +163,19 @@ def _best_point(model: Model, timing: Timing) -> Point | None:
 
 
 @in_bulk()
-def _inferred_box(model: Model, point: Point | None, options: Options, timing: Timing) -> Propagation:
+def _inferred_box(model: Model, point: Assignment | None, options: Options, timing: Timing) -> Propagation:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
     bits = options.objective_bits
     is_rounded = bits is not None and row_bits(objective_row(model.objective or {})) > bits
-    # Networks spare most of the LPs. But those give narrower ranges, and a loss grows with each range.
+    # Networks spare most of the LPs. But those give tighter domains, and a loss grows with each range.
     propagation = Propagation(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
     if propagation.is_cut_short:
         timing.cut_short("the search for bounds")
     wide = {name for name, domain in propagation.box.items() if is_wide(domain)}
     wanted = []
     if point is not None and wide:
-        large = (
-            row
-            for row in model.rows
-            if row_bits(row) > TOLERANCE_BITS or big_m_of(row, propagation.box) >= WIDE
-        )
+        box = propagation.box
+        large = (row for row in model.rows if row_bits(row) > TOLERANCE_BITS or big_m_of(row, box) >= WIDE)
         wanted += names_in(key for row in large for key in row.terms)
     if is_rounded:
         wanted += names_in(model.objective or {})
@@ -220,38 +214,36 @@ def _fit_if_too_long(
 
 @in_bulk()
 def _enter_bounds(
-    contents: Contents, model: Model, tasks: Iterable[Task], propagation: Propagation, point: Point | None
+    contents: Contents,
+    model: Model,
+    tasks: Iterable[Task],
+    propagation: Propagation,
+    point: Assignment | None,
 ) -> None:
     """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
-    wanted = {
-        name for name, domain in model.variables.items() if _is_much_tighter(propagation.box[name], domain)
-    }
+    inferred, declared = propagation.box, model.variables
+    wanted = {name for name in declared if _is_much_tighter(inferred[name], declared[name])}
     # A solver that passes bounds from row to row would not find these.
-    wanted.update(
-        name for name in propagation.enclosed if _is_narrower(propagation.box[name], model.variables[name])
-    )
+    wanted.update(name for name in propagation.enclosed if _is_halved(inferred[name], declared[name]))
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
     contents["bounds"] = propagation.steps_for(wanted)
-    if point is not None and any(
-        "arcs" in step or propagation.cutoff in sources_of(step) for step in contents["bounds"]
-    ):
+    uses_point = ("arcs" in step or propagation.cutoff in sources_of(step) for step in contents["bounds"])
+    if point is not None and any(uses_point):
         contents["point"] = {name: value for name, value in point.items() if value}
 
 
-def _is_narrower(inferred: Domain, declared: Domain) -> bool:
-    """Tell whether a range with both ends is at most half as wide as the declared one."""
+def _is_halved(inferred: Domain, declared: Domain) -> bool:
+    """Tell whether an inferred bounded domain is at most half as wide as the declared one."""
     return not is_bounded(declared) or 2 * span(inferred) <= span(declared)
 
 
 def _is_much_tighter(inferred: Domain, declared: Domain) -> bool:
     """Tell whether a declared bound is large enough to defeat a solver, and the inferred one is shorter."""
-    return any(
-        old is not None
-        and new is not None
-        and int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length())
-        for new, old in zip(inferred[:2], declared[:2])
+    pairs = (
+        (new, old) for new, old in zip(inferred[:2], declared[:2]) if new is not None and old is not None
     )
+    return any(int(old).bit_length() > max(TOLERANCE_BITS, int(new).bit_length()) for new, old in pairs)
 
 
 def plan_digits(tasks: list[Task], box: Mapping[str, Domain], max_bits: int, binary: bool) -> None:
@@ -319,10 +311,10 @@ def compress_weights(
     tasks = planned_tasks(model, positions_of(model, rows, objective), model.variables)
     results = {subproblem: keeping_signs(subproblem, level, strict) for subproblem in subproblems_of(tasks)}
     for task in tasks:
-        for _, built in list(task.attempts) if strict else ():
+        for _, built in list(task.candidates) if strict else ():
             new = built.row("", results[built.subproblem].equivalent)
             if len(new.terms) != len(task.row.terms) or not is_smaller(new, task.row):
-                task.obstacle, task.attempts = results[built.subproblem].obstacle, []
+                task.obstacle, task.candidates = results[built.subproblem].obstacle, []
     table = adopt(model, tasks, results)
     contents = contents_of(tasks, table)
     result = replay(model, contents, table.equivalents)
@@ -330,9 +322,8 @@ def compress_weights(
     for task in tasks:
         if task.position != OBJECTIVE:
             result.rows[task.position] = _with_sides_of(task.row, task.new, model)
-    return Compressed(
-        model, result, Certificate._of(contents), tuple(report_on(task, effort) for task in tasks)
-    )
+    reports = tuple(report_on(task, effort) for task in tasks)
+    return Compressed(model, result, Certificate._of(contents), reports)
 
 
 def _with_sides_of(old: Row, new: Row, model: Model) -> Row:

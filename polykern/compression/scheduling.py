@@ -1,4 +1,4 @@
-"""Many questions under one budget, on any executor, with the same answers however they are run."""
+"""Solving many subproblems under one budget, on any executor, with the same results however they run."""
 
 from __future__ import annotations
 
@@ -11,14 +11,20 @@ from typing import Any, NamedTuple, TypeAlias
 
 from polykern.certificates.subproblem import Subproblem, bits
 from polykern.compression.engine.job import FAST, SHORT_LATTICES, Effort, Result, effort_named
-from polykern.compression.engine.pipeline import by_rules, compress, first_effort, is_long, may_improve
+from polykern.compression.engine.pipeline import (
+    by_rules,
+    compress_subproblem,
+    first_effort,
+    is_long,
+    may_improve,
+)
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputTypeError, PolykernError, WorkerError
 from polykern.core.limits import Limits, current, limits
 from polykern.core.runtime import is_watched
 from polykern.core.worker import OWN, call, report
 
-#: The arguments of one call of the engine: a question, an effort, and the result to go on from.
+#: The arguments of one call of the engine: a subproblem, an effort, and the result to go on from.
 _Call: TypeAlias = tuple[Subproblem, Effort, Result | None]
 # Calls are sent off in batches of about this much work, which outweighs the cost of sending.
 _BATCH_WORK = 100_000
@@ -30,7 +36,7 @@ _EARLY_SECONDS = 0.1
 
 def _run_batch(calls: Sequence[_Call], in_force: Limits) -> list[Result]:
     with limits(**in_force._asdict()):
-        return [compress(*each) for each in calls]
+        return [compress_subproblem(*each) for each in calls]
 
 
 def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Call]]:
@@ -46,7 +52,7 @@ def _batches(calls: Sequence[_Call], costs: Sequence[int]) -> Iterator[list[_Cal
 
 def _report_each(calls: Sequence[_Call]) -> None:
     for each in calls:
-        report(compress(*each))
+        report(compress_subproblem(*each))
 
 
 def _run(
@@ -59,7 +65,7 @@ def _run(
     """Pass on the results in the order of the calls, until the clock runs out."""
     if executor is None and clock.left() == math.inf:
         for each in calls:
-            take(compress(*each))
+            take(compress_subproblem(*each))
     elif calls and clock.left() > 0:
         with suppress(TimeUp):
             if executor is None:
@@ -113,7 +119,7 @@ class _Rounds:
     def __init__(self, executor: Executor | None, clock: Clock) -> None:
         self.executor, self.clock = executor, clock
         self.results: dict[Subproblem, Result] = {}
-        #: The questions of the calls that the clock stopped.
+        #: The subproblems of the calls that the clock stopped.
         self.late: set[Subproblem] = set()
 
     def run(self, calls: Sequence[_Call], costs: Sequence[int], advance: Callable[[], Any]) -> int:
@@ -132,7 +138,7 @@ class _Rounds:
     def run_within(
         self, budget: int, waiting: list[tuple[_Call, int]], advance: Callable[[], Any]
     ) -> list[Subproblem]:
-        """Run calls, the last first, while a budget lasts; return the questions that it did not reach.
+        """Run calls, the last first, while a budget lasts; return the subproblems that it did not reach.
 
         They run in waves. A wave is what fits by estimate; its true cost decides what the next one has.
         """
@@ -150,7 +156,7 @@ def _fast_cost(subproblem: Subproblem) -> int:
 
 
 class Reductions(NamedTuple):
-    """The results, the questions that a budget did not reach, and those that the clock did not."""
+    """The results, the subproblems that a budget did not reach, and those that the clock did not."""
 
     results: dict[Subproblem, Result]
     past_budget: set[Subproblem]
@@ -164,50 +170,38 @@ def reduce_all(
     progress: bool | None,
     clock: Clock,
 ) -> Reductions:
-    """Return a result for each question; only a late one may have none.
+    """Return a result for each subproblem; only a late one may have none.
 
-    Every question gets the exact rules and short lattices. One budget goes to the lattices of long rows, and
-    then another to the oracle and LP, each to the largest rows first.
+    Every subproblem gets the exact rules and short lattices. One budget goes to the lattices of long rows,
+    and then another to the oracle and LP, each to the largest rows first.
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise InputTypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
     rounds, is_timed = _Rounds(executor, clock), clock.left() < math.inf
     # A call that the clock stops gives nothing, so under a limit something cheaper comes first.
-    fallbacks = {
-        subproblem: by_rules(subproblem) for subproblem in subproblems if is_timed and clock.left() > 0
-    }
-    long = [
-        subproblem
-        for subproblem in subproblems
-        if is_long(subproblem) and first_effort(subproblem, effort) is FAST
-    ]
-    long.sort(key=lambda subproblem: -bits(subproblem.weights))
+    fallbacks = {each: by_rules(each) for each in subproblems if is_timed and clock.left() > 0}
+    long = [each for each in subproblems if is_long(each) and first_effort(each, effort) is FAST]
+    long.sort(key=lambda each: -bits(each.weights))
 
     def run_short(others: list[Subproblem], advance: Callable[[], Any]) -> None:
-        calls: list[_Call] = [
-            (subproblem, SHORT_LATTICES if is_long(subproblem) else FAST, None) for subproblem in others
-        ]
+        calls: list[_Call] = [(each, SHORT_LATTICES if is_long(each) else FAST, None) for each in others]
         rounds.run(calls, list(map(_fast_cost, others)), advance)
 
     with _progress(progress, len(subproblems), "rules and lattices") as advance:
         run_short(list(filterfalse(set(long).__contains__, subproblems)), advance)
-        waiting: list[tuple[_Call, int]] = [
-            ((subproblem, FAST, None), _fast_cost(subproblem)) for subproblem in reversed(long)
-        ]
+        waiting: list[tuple[_Call, int]] = [((each, FAST, None), _fast_cost(each)) for each in reversed(long)]
         past_budget = rounds.run_within(effort.lattice_work, waiting, advance)
         run_short(past_budget, advance)
 
     fast, unreached = dict(rounds.results), []
-    for level in (
-        [effort_named("default"), effort] if is_timed and effort is effort_named("max") else [effort]
-    ):
+    is_staged = is_timed and effort is effort_named("max")
+    for level in [effort_named("default"), effort] if is_staged else [effort]:
         waiting = []
-        for subproblem in reversed(subproblems):
-            if subproblem in fast and (cost := may_improve(subproblem, fast[subproblem], level)):
-                waiting.append(((subproblem, level, fast[subproblem]), cost))
+        for each in reversed(subproblems):
+            if each in fast and (cost := may_improve(each, fast[each], level)):
+                waiting.append(((each, level, fast[each]), cost))
         waiting.sort(key=lambda each: fast[each[0][0]].size())
         with _progress(progress, len(waiting), "oracle and LP") as advance:
             unreached = rounds.run_within(level.program_work, waiting, advance)
-    return Reductions(
-        fallbacks | rounds.results, {*unreached, *(() if effort.has_oracle else past_budget)}, rounds.late
-    )
+    left_out = {*unreached, *(() if effort.has_oracle else past_budget)}
+    return Reductions(fallbacks | rounds.results, left_out, rounds.late)

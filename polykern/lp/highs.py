@@ -1,4 +1,4 @@
-"""The one wrapper of HiGHS: it takes a model with numbers of any size, and its answers are only guesses.
+"""The one wrapper of HiGHS: it takes a model with numbers of any size, and its results are only guesses.
 
 Nothing here is trusted: a caller adds up the multipliers exactly.
 """
@@ -21,6 +21,7 @@ from polykern.core.errors import SolverError
 from polykern.core.intervals import Range, monomial_range
 from polykern.core.model import Domain, Model, Monomial, Terms, term_count
 from polykern.core.numbers import Number, simplest
+from polykern.core.rows import is_integral
 from polykern.lp.equations import Array, solve_sparse
 
 #: HiGHS and SCIP count 10^20 as infinite and 10^15 as too large to compute with.
@@ -40,7 +41,7 @@ def shift_for(terms: Terms, variables: Mapping[str, Domain]) -> int:
     if not sizes:
         return 0
     is_whole = all(type(value) is int for value in terms.values())
-    if is_whole and all(variables[name].integer for key in terms for name, _ in key):
+    if is_whole and is_integral(terms, variables):
         return max(0, max(sizes) - _LARGEST_BITS)
     return max((min(sizes) + max(sizes)) // 2, max(sizes) - _LARGEST_BITS)
 
@@ -55,7 +56,7 @@ def to_float(value: Number, shift: int = 0) -> float:
 
 
 def float_bounds(low: Number | None, high: Number | None, shift: int = 0) -> tuple[float, float]:
-    """Return a range in floats. An end that is too far out is left open, which only adds points."""
+    """Return bounds in floats. One that is too far out becomes infinite, which only adds points."""
     least = -math.inf if low is None else to_float(low, shift)
     most = math.inf if high is None else to_float(high, shift)
     return least if math.isfinite(least) else -math.inf, most if math.isfinite(most) else math.inf
@@ -199,9 +200,8 @@ class Highs:
         where, columns = np.nonzero(rows)
         starts, values = np.searchsorted(where, np.arange(len(rows))), rows[where, columns].astype(float)
         sides = least.astype(float), np.full(len(rows), np.inf)
-        self._solver.addRows(
-            len(rows), *sides, len(values), starts.astype(np.int32), columns.astype(np.int32), values
-        )
+        entries = starts.astype(np.int32), columns.astype(np.int32), values
+        self._solver.addRows(len(rows), *sides, len(values), *entries)
 
 
 class HighsModel(Highs):
@@ -214,12 +214,11 @@ class HighsModel(Highs):
         self.index: dict[Monomial, int] = {((name, 1),): place for place, name in enumerate(model.variables)}
         self.ranges: list[Range] = [domain[:2] for domain in domains]
         is_integer = [domain.integer for domain in domains]
-        for key in itertools.filterfalse(
-            self.index.__contains__, [*keys, *filter(None, model.objective or ())]
-        ):
+        monomials = [*keys, *filter(None, model.objective or ())]
+        for key in itertools.filterfalse(self.index.__contains__, monomials):
             self.index[key] = len(self.index)
             self.ranges.append(monomial_range(key, model.variables))
-            is_integer.append(all(model.variables[name].integer for name, _ in key))
+            is_integer.append(is_integral([key], model.variables))
         self._is_integer = np.array(is_integer, bool)
 
         #: The matrix by rows: where each starts, and the column, the value and the scaled float of an entry.
@@ -239,9 +238,7 @@ class HighsModel(Highs):
         lengths = np.diff(starts)
         shifts, firsts = np.zeros(len(lengths), int), starts[:-1][lengths > 0]
         if values:
-            sizes = np.array(
-                [value.numerator.bit_length() - value.denominator.bit_length() for value in values]
-            )
+            sizes = np.array([n.numerator.bit_length() - n.denominator.bit_length() for n in values])
             is_whole = np.array([type(value) is int for value in values]) & self._is_integer[columns]
             least, most = np.minimum.reduceat(sizes, firsts), np.maximum.reduceat(sizes, firsts)
             wanted = np.where(np.logical_and.reduceat(is_whole, firsts), 0, (least + most) // 2)
@@ -267,11 +264,11 @@ def _all_floats(values: Sequence[Number], shifts: Array) -> Array:
 
 
 def _all_bounds(ranges: Sequence[Range], shifts: Array) -> tuple[Array, Array]:
-    """Apply :func:`float_ends` to many ranges."""
+    """Apply :func:`float_bounds` to many ranges."""
 
-    def side(interval: list[Number | None], missing: float) -> Array:
-        floats = _all_floats([end or 0 for end in interval], shifts)
-        return np.where(np.array([end is None for end in interval], bool) | np.isinf(floats), missing, floats)
+    def side(bounds: list[Number | None], missing: float) -> Array:
+        floats = _all_floats([end or 0 for end in bounds], shifts)
+        return np.where(np.array([end is None for end in bounds], bool) | np.isinf(floats), missing, floats)
 
     return side([low for low, _ in ranges], -np.inf), side([high for _, high in ranges], np.inf)
 
@@ -333,11 +330,8 @@ class FloatingLP(HighsModel):
         yield multiples
         # A variable without a bound must cancel exactly, which simple fractions often do.
         unit = min((abs(Fraction(multiple.factor)) for multiple in multiples), default=1)
-        ratios = (
-            (row, (Fraction(factor) / unit).limit_denominator(_SIMPLE_DENOMINATOR))
-            for row, factor, _ in multiples
-        )
-        yield self._usable(ratios)
+        ratios = ((row, Fraction(factor) / unit) for row, factor, _ in multiples)
+        yield self._usable((row, ratio.limit_denominator(_SIMPLE_DENOMINATOR)) for row, ratio in ratios)
 
     def _whole(self, values: Array, cost_shift: int) -> tuple[list[tuple[int, int]], int]:
         top = math.frexp(np.abs(values).max(initial=0))[1] - _MULTIPLIER_BITS

@@ -7,13 +7,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from polykern.certificates.bound_steps import BoundRules, Flows, sources_of
-from polykern.certificates.bounds import Multiple, bounds_meter
-from polykern.certificates.entries import BoundStep
+from polykern.certificates.bounds import BoundRules, BoundStep, Flows, Multiple, bounds_meter, sources_of
 from polykern.certificates.fields import Meter
 from polykern.certificates.replay import cutoff_row
 from polykern.core.clock import Clock
 from polykern.core.errors import CertificateError, LimitError
+from polykern.core.intervals import is_empty
 from polykern.core.limits import current, limits
 from polykern.core.model import (
     BINARY,
@@ -28,7 +27,7 @@ from polykern.core.model import (
     row_bits,
 )
 from polykern.core.numbers import Number, simplest
-from polykern.core.rows import is_bounded, normalized, span
+from polykern.core.rows import is_bounded, is_fixed, normalized, rows_by_variable, span
 from polykern.core.runtime import in_bulk
 from polykern.lp.highs import FloatingLP
 from polykern.presolve.numerics import USEFUL_BIG_M, big_m_of, is_wide
@@ -44,37 +43,35 @@ def network_steps(model: Model, flows: Flows) -> Iterator[BoundStep]:
             if len(rows := flows.harmed_by_less(name)) <= 2
         }
         nodes = {position for rows in harmed.values() for position in rows}
-        ends = {
+        incidences = {
             name: rows for name in harmed if len(rows := [k for k in flows.rows_of[name] if k in nodes]) <= 2
         }
         factors: dict[int, Number] = {}
         for first in sorted(nodes):
             if first not in factors:
-                part, arcs = _connected(model, first, ends, factors)
+                part, arcs = _connected(model, first, incidences, factors)
                 # One equation gives nothing that it does not give as a row.
                 if arcs and (len(part) > 1 or model.rows[first].low != model.rows[first].high):
-                    yield BoundStep(
-                        multiples=[Multiple(k, factors[k]) for k in part], arcs=arcs, variables=[]
-                    )
+                    nodes_used = [Multiple(k, factors[k]) for k in part]
+                    yield BoundStep(multiples=nodes_used, arcs=arcs, variables=[])
 
 
 def _connected(
-    model: Model, first: int, ends: dict[str, list[int]], factors: dict[int, Number]
+    model: Model, first: int, incidences: dict[str, list[int]], factors: dict[int, Number]
 ) -> tuple[list[int], list[str]]:
     """Follow arcs from a node, and scale each node so that the arc by which it is reached cancels."""
     part, arcs, factors[first] = [first], dict[str, None](), 1
     for position in part:
         for key, value in model.rows[position].terms.items():
-            if not is_variable(key) or (name := key[0][0]) not in ends:
+            if not is_variable(key) or (name := key[0][0]) not in incidences:
                 continue
             if not arcs:
                 factors[first] = simplest(1 / Fraction(value))
             arcs[name] = None
-            for other in ends[name]:
+            for other in incidences[name]:
                 if other not in factors:
-                    factors[other] = simplest(
-                        Fraction(-factors[position] * value, model.rows[other].terms[key])
-                    )
+                    entry = model.rows[other].terms[key]
+                    factors[other] = simplest(Fraction(-factors[position] * value, entry))
                     part.append(other)
     return part, list(arcs)
 
@@ -84,7 +81,7 @@ _VISITS = 10
 _SPARE_BITS = 4096
 _SHORT_BITS = 16
 # The checker's work for all the ellipsoids of a model; a variable that spans no more than this needs none.
-_ELLIPSOID_WORK, _NARROW = 1_000_000, 3
+_ELLIPSOID_WORK, _SMALL_SPAN = 1_000_000, 3
 
 
 def may_tighten(row: Row, box: Mapping[str, Domain]) -> bool:
@@ -110,13 +107,33 @@ def may_tighten(row: Row, box: Mapping[str, Domain]) -> bool:
             if first is not None and value * (last - first) > widest:
                 widest = value * (last - first)
     is_open = bool(open_below or open_above)
-    return (row.high is not None and open_below < 2 and (is_open or least + widest > row.high)) or (
-        row.low is not None and open_above < 2 and (is_open or most - widest < row.low)
-    )
+    by_high = row.high is not None and open_below < 2 and (is_open or least + widest > row.high)
+    return by_high or (row.low is not None and open_above < 2 and (is_open or most - widest < row.low))
+
+
+class RowQueue:
+    """The rows that wait for propagation. Each comes out at most ``most`` times, and ``skipped`` never."""
+
+    def __init__(self, positions: Iterable[int], most: int, skipped: int | None = None) -> None:
+        self._queue, self._most = deque(positions), most
+        self._waiting, self._visits = {*self._queue, skipped}, dict.fromkeys(self._queue, 1)
+
+    def __iter__(self) -> Iterator[int]:
+        while self._queue:
+            self._waiting.remove(position := self._queue.popleft())
+            yield position
+
+    def add(self, positions: Iterable[int]) -> None:
+        """Let some rows wait again."""
+        for position in positions:
+            if position not in self._waiting and self._visits.get(position, 0) < self._most:
+                self._visits[position] = self._visits.get(position, 0) + 1
+                self._waiting.add(position)
+                self._queue.append(position)
 
 
 class Propagation:
-    """A box that holds every feasible point, or with a ``point`` all that are as good, and its proof."""
+    """Tightened domains with their proof. They hold every feasible point, or all as good as ``point``."""
 
     @in_bulk()
     def __init__(
@@ -143,10 +160,7 @@ class Propagation:
         self._rules, self._ellipsoid_work = BoundRules(model, self.rows, only_optimal=True), _ELLIPSOID_WORK
         sizes = list(map(row_bits, self.rows))
         self._longest = _SPARE_BITS + 2 * max(sizes, default=0)
-        self._rows_of: dict[str, list[int]] = {}
-        for position, row in enumerate(self.rows):
-            for name in names_in(row.terms):
-                self._rows_of.setdefault(name, []).append(position)
+        self._rows_of = rows_by_variable(enumerate(self.rows))
         # The bound that a big M gives is mostly beaten by another row's, so those rows wait.
         order = sorted(range(len(model.rows)), key=lambda position: sizes[position] > _SHORT_BITS)
         self._propagate(order, skipped=self.cutoff)
@@ -193,29 +207,23 @@ class Propagation:
 
     def _propagate(self, positions: Iterable[int], skipped: int | None = None) -> None:
         """Pass bounds from row to row, starting at these."""
-        queue = deque(positions)
-        waiting, visits = {*queue, skipped}, dict.fromkeys(queue, 1)
-        while queue and self._clock.left() > 0:
-            waiting.remove(position := queue.popleft())
-            if not may_tighten(self.rows[position], self.box):
-                continue
-            for name in self._apply(BoundStep(row=position, variables=[])):
-                for other in self._rows_of[name]:
-                    if other not in waiting and visits.get(other, 0) < _VISITS:
-                        visits[other] = visits.get(other, 0) + 1
-                        waiting.add(other)
-                        queue.append(other)
+        queue = RowQueue(positions, _VISITS, skipped)
+        for position in queue:
+            if self._clock.left() <= 0:
+                return
+            if may_tighten(self.rows[position], self.box):
+                for name in self._apply(BoundStep(row=position, variables=[])):
+                    queue.add(self._rows_of[name])
 
     def _apply(self, step: BoundStep, meter: Meter | None = None) -> list[str]:
         """Enter in a step the variables that its source bounds, and record it if there are any."""
         spent = self._meter.spent
         try:
-            found = (
-                self._rules.implied_by(step, self.box, meter or self._meter) if self._clock.left() > 0 else {}
-            )
+            is_late = self._clock.left() <= 0
+            found = {} if is_late else self._rules.implied_by(step, self.box, meter or self._meter)
         except (CertificateError, LimitError):
             found = {}
-        if any(low is not None and high is not None and low > high for low, high, _ in found.values()):
+        if any(is_empty(low, high) for low, high, _ in found.values()):
             self.infeasible, found = True, {}
         for name, domain in found.items():
             if all((end or 0).numerator.bit_length() <= self._longest for end in domain[:2]):
@@ -243,22 +251,21 @@ class Propagation:
 
 
 def _is_roomy(domain: Domain) -> bool:
-    return not is_bounded(domain) or span(domain) > _NARROW
+    return not is_bounded(domain) or span(domain) > _SMALL_SPAN
 
 
-def narrowed(
+def propagated(
     model: Model,
     point: Mapping[str, Number] | None = None,
-    is_plain: bool = False,
+    is_normalized: bool = False,
     only_optimal: bool = False,
 ) -> Model | None:
-    """Return the plain model within its inferred bounds, or ``None`` if those show it infeasible."""
+    """Return the normalized model within its propagated domains, or ``None`` if it is infeasible."""
     propagation = Propagation(model, point, only_optimal)
-    if is_plain and not propagation.infeasible and propagation.box == model.variables:
+    if is_normalized and not propagation.infeasible and propagation.box == model.variables:
         return model
-    return (
-        None if propagation.infeasible else normalized(dataclasses.replace(model, variables=propagation.box))
-    )
+    tightened = dataclasses.replace(model, variables=propagation.box)
+    return None if propagation.infeasible else normalized(tightened)
 
 
 # Work for all the linear programs of one model.
@@ -267,14 +274,14 @@ _Listener = Callable[[list[Multiple]], object] | None
 
 
 def tighten_by_sums(propagation: Propagation, wanted: Iterable[str], listen: _Listener = None) -> None:
-    """Bound the wanted variables that are still wide; with a cutoff, fix variables by their reduced costs.
+    """Tighten wide domains by LPs (OBBT); with a cutoff, also fix variables by their reduced costs.
 
     ``listen`` gets each sum that gained.
     """
     wanted = [name for name in wanted if is_wide(propagation.box[name])]
     if propagation.infeasible or (not wanted and propagation.cutoff is None):
         return
-    search = _Search(propagation, listen)
+    search = _LPBoundSearch(propagation, listen)
     if propagation.cutoff is not None:
         search.by_reduced_costs(propagation.cutoff)
     search.bound_together(wanted)
@@ -283,15 +290,13 @@ def tighten_by_sums(propagation: Propagation, wanted: Iterable[str], listen: _Li
             search.bound_alone(name, sign)
 
 
-class _Search:
+class _LPBoundSearch:
     def __init__(self, propagation: Propagation, listen: _Listener) -> None:
         self.propagation, self._listen, box = propagation, listen, propagation.box
-        rows = [
-            row
-            if big_m_of(row, box) < USEFUL_BIG_M or position == propagation.cutoff
-            else Row(row.name, {}, None, None)
-            for position, row in enumerate(propagation.rows)
-        ]
+        rows = list(propagation.rows)
+        for position, row in enumerate(rows):
+            if big_m_of(row, box) >= USEFUL_BIG_M and position != propagation.cutoff:
+                rows[position] = Row(row.name, {}, None, None)
         self.program = FloatingLP(Model(dict(box), rows), _WORK // 2)
 
     def _gains(self, multiples: list[Multiple]) -> bool:
@@ -323,18 +328,13 @@ class _Search:
     def bound_together(self, names: list[str]) -> None:
         """Bound at once the variables that lack one bound, by how far they can move away from the other."""
         box = self.propagation.box
-        terms: Terms = {
-            ((name, 1),): 1 if box[name].low is None else -1
-            for name in names
-            if (box[name].low is None) != (box[name].high is None)
-        }
+        one_sided = (name for name in names if (box[name].low is None) != (box[name].high is None))
+        terms: Terms = {((name, 1),): 1 if box[name].low is None else -1 for name in one_sided}
         if len(terms) > 1:
             self._minimize(terms, [])
 
     def bound_alone(self, name: str, sign: int) -> None:
-        """Bound one variable from below (``sign`` 1) or from above, if that end is far out."""
-        low, high, _ = domain = self.propagation.box[name]
-        if is_wide(domain._replace(high=0) if sign > 0 else domain._replace(low=0)) and (
-            low is None or low != high
-        ):
+        """Bound one variable from below (``sign`` 1) or from above, if that bound is far out."""
+        domain = self.propagation.box[name]
+        if is_wide(domain._replace(high=0) if sign > 0 else domain._replace(low=0)) and not is_fixed(domain):
             self._minimize({((name, 1),): sign}, [])

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, Self
 
+from polykern.core.clock import Work
 from polykern.core.errors import InputTypeError
 from polykern.core.model import Model, Row
 from polykern.core.numbers import integers, to_integer
 from polykern.problems import _arguments
 from polykern.problems._arguments import chosen_indices, number_list, require_length, set_list, shown
 from polykern.problems._problem import Kernel, Problem, removal, renumbered
-from polykern.problems._set_search import heavy_packing
 from polykern.problems.sunflowers import distinct, thinned
 
 
@@ -72,9 +72,8 @@ class SetPacking(Problem[list[int]]):
         if chosen is None or len(chosen) > self.k or (self.exact and len(chosen) < self.k):
             return False
         elements = [element for index in chosen for element in self.sets[index]]
-        return len(set(elements)) == len(elements) and (
-            self.target is None or sum(self.weights[i] for i in chosen) >= self.target
-        )
+        is_heavy = self.target is None or sum(self.weights[index] for index in chosen) >= self.target
+        return len(set(elements)) == len(elements) and is_heavy
 
     def solution_from(self, point: Any) -> list[int]:
         """Return the sets whose variable ``take[i]`` is 1 at a point of ``program()``."""
@@ -118,11 +117,10 @@ class SetPacking(Problem[list[int]]):
         petals = max((len(sets[index]) for index in different), default=0) * (k - 1) + 1
         thin = thinned(sets, different, petals, ordered=True)
         replaceable = (index for index in different if index not in thin)
+        repeated = set(order).difference(empty, different)
         steps = (
             *removal("adds no weight", "sets", sorted(light)),
-            *removal(
-                "equal to a set that is no lighter", "sets", sorted(set(order).difference(empty, different))
-            ),
+            *removal("equal to a set that is no lighter", "sets", sorted(repeated)),
             *removal("contains the core of a sunflower that is no lighter", "sets", sorted(replaceable)),
         )
         kept = sorted([*empty, *thin])
@@ -133,9 +131,8 @@ class SetPacking(Problem[list[int]]):
         heaviest = sorted((weights[index] for index in kept), reverse=True)[:k]
         if self.target is not None and sum(heaviest) < self.target:
             return self._decided(steps, "the k heaviest sets miss the target", None)
-        instance = type(self)(
-            [sets[i] for i in kept], [weights[i] for i in kept], min(k, len(kept)), self.target, self.exact
-        )
+        sets, weights = [sets[index] for index in kept], [weights[index] for index in kept]
+        instance = type(self)(sets, weights, min(k, len(kept)), self.target, self.exact)
         return Kernel(self, instance, None, steps, (partial(renumbered, kept, ()),))
 
     def _search(self, work: int) -> list[int] | None:
@@ -143,3 +140,52 @@ class SetPacking(Problem[list[int]]):
             raise self._out_of_reach()
         *weights, target = integers([*self.weights, self.target])
         return heavy_packing(self.sets, weights, self.k, target, self.exact, work)
+
+
+def heavy_packing(
+    sets: Sequence[frozenset[Hashable]], weights: list[int], k: int, target: int, exact: bool, work: int
+) -> list[int] | None:
+    """Return exactly or at most ``k`` disjoint sets that reach the target, or ``None``.
+
+    Each node takes or drops the heaviest set that is still free. Unless ``exact``, no weight may be negative.
+    """
+    steps = Work(work)
+    order = sorted(range(len(sets)), key=weights.__getitem__, reverse=True)
+    stack: list[tuple[list[int], tuple[int, ...], int]] = [(order, (), 0)]
+    while stack:
+        free, chosen, weight = stack.pop()
+        missing = k - len(chosen)
+        if weight >= target and not (exact and missing):
+            return sorted(chosen)
+        steps.spend(50 + 4 * len(free) + len(chosen))
+        leaders = _leaders(sets, free, missing, steps)
+        if not leaders or (exact and len(leaders) < missing):
+            continue
+        if weight + sum(weights[index] for index in leaders) < target:
+            continue
+        first, rest = free[0], free[1:]
+        stack.append((rest, chosen, weight))
+        apart = [index for index in rest if sets[first].isdisjoint(sets[index])]
+        stack.append((apart, (*chosen, first), weight + weights[first]))
+    return None
+
+
+def _leaders(sets: Sequence[frozenset[Hashable]], free: list[int], most: int, steps: Work) -> list[int]:
+    """Group sets that share an element, and return the first set of up to ``most`` groups.
+
+    A packing has at most one set of each group, so its i-th heaviest is no heavier than the i-th leader.
+    """
+    leaders: list[int] = []
+    cores: list[frozenset[Hashable]] = []
+    for index in free:
+        if len(leaders) == most:
+            break
+        steps.spend(4 + len(cores))
+        for number, core in enumerate(cores):
+            if not core.isdisjoint(sets[index]):
+                cores[number] = core & sets[index]
+                break
+        else:
+            leaders.append(index)
+            cores.append(sets[index])
+    return leaders

@@ -15,7 +15,7 @@ from polykern.core.model import evaluate
 from polykern.core.numbers import to_number
 from polykern.programs.priorities import first_rank, require_same_priorities
 from polykern.programs.program import Program, model_of
-from polykern.programs.readings import as_certified
+from polykern.programs.snapping import as_certified
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import widened
 
@@ -64,15 +64,12 @@ def verify(
     Traceback (most recent call last):
     polykern.core.errors.CertificateError: row extra: it is not a row that the certificate proves
     """
-    for name, value, kind in (
-        ("original", original, Program),
-        ("result", result, Program),
-        ("certificate", certificate, Certificate),
-    ):
-        if not isinstance(value, kind):
-            reader = "read" if kind is Program else "Certificate.load"
+    arguments = {"original": original, "result": result, "certificate": certificate}
+    for (name, value), expected in zip(arguments.items(), (Program, Program, Certificate)):
+        if not isinstance(value, expected):
+            reader = "read" if expected is Program else "Certificate.load"
             raise InputTypeError(
-                f"{name} must be a {kind.__name__}, not {type(value).__name__}; {reader} opens a file"
+                f"{name} must be a {expected.__name__}, not {type(value).__name__}; {reader} opens a file"
             )
     allowed = to_number(loss, "loss")
     if allowed < 0:
@@ -83,9 +80,8 @@ def verify(
         raise CertificateError("a loss in the first objective changes the ties that the later ones break")
     if certificate.substituted and model.later_objectives:
         raise CertificateError("a substitution takes one objective, and the original has several")
-    verify_models(
-        first_rank(model), first_rank(result._written), certificate, keep_named(keep), allowed, substitute
-    )
+    models = first_rank(model), first_rank(result._written)
+    verify_models(*models, certificate, keep_named(keep), allowed, substitute)
 
 
 def check(program: Program, certificate: Certificate, *, snap: bool | None = None) -> Solution:
@@ -132,8 +128,7 @@ def check(program: Program, certificate: Certificate, *, snap: bool | None = Non
     status, point = checked_answer(model, answer)
     value = evaluate(model.objective or {}, point) if point is not None and status == "optimal" else None
     duals = duals_of(model, answer["proof"]) if status == "optimal" else None
-    solution = solution_from(
-        model, Answer(status, value, point, True, "", "", value, None, certificate, "", None, *duals or ())
-    )
+    found = Answer(status, value, point, True, "", "", value, None, certificate, "", None, *duals or ())
+    solution = solution_from(model, found)
     solution = dataclasses.replace(solution, snapped=reading.snaps or program._snaps)
     return solution if share or model is reading.model else with_violations(solution, reading.model)

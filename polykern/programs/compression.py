@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
 from polykern.compression import compressor, report
-from polykern.compression.outcome import Compressed, Findings, RowReport
+from polykern.compression.report import Compressed, Findings, RowReport
 from polykern.core.exact import exact, exact_values
 from polykern.core.model import Model
 from polykern.core.numbers import Number
@@ -87,19 +87,12 @@ class Compression(Generic[P]):
 
     def _compressed_model(self) -> Model:
         """Return the model that was compressed: the original as it was meant, with its allowances."""
-        return with_allowances(
-            self.original._model, dict(self.certificate._data.get("reading", {}).get("allowances", []))
-        )
+        allowances = self.certificate._data.get("reading", {}).get("allowances", [])
+        return with_allowances(self.original._model, dict(allowances))
 
     def _plain(self) -> Compressed:
-        return Compressed(
-            first_rank(self.original._model),
-            first_rank(self.program._model),
-            self.certificate,
-            self.rows,
-            self.max_bits,
-            self._findings,
-        )
+        models = first_rank(self.original._model), first_rank(self.program._model)
+        return Compressed(*models, self.certificate, self.rows, self.max_bits, self._findings)
 
     def _text(self, rows: int | None, fold: bool) -> str:
         changes = listed(self.original.snapped, whole=rows is None)
@@ -118,9 +111,8 @@ class Compression(Generic[P]):
         {'x': 4, 't': 8}
         """
         model = self.original._model
-        values = exact_point(
-            point, [name for name in model.variables if name in self.program._model.variables]
-        )
+        kept = [name for name in model.variables if name in self.program._model.variables]
+        values = exact_point(point, kept)
         return exact_values(compressor.lift(model, self.certificate, values))
 
     def report(self, rows: int | None = None) -> str:
@@ -141,14 +133,8 @@ class Compression(Generic[P]):
         return report.latex(self._plain())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (
-            self.original,
-            self.program,
-            self.certificate,
-            [tuple(row) for row in self.rows],
-            self.max_bits,
-            self._findings._asdict(),
-        )
+        rows, findings = [tuple(row) for row in self.rows], self._findings._asdict()
+        return _unpickle, (self.original, self.program, self.certificate, rows, self.max_bits, findings)
 
 
 def _unpickle(

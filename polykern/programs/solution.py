@@ -107,10 +107,8 @@ class Solution:
         """Pickles up to version 3 hold a solver's word as the status, and "unknown" beside a point."""
         if not state["proved"] and "solver_status" not in state:
             believed = None if state["status"] == "unknown" else state["status"]
-            state |= {
-                "status": "unknown" if state["point"] is None else "feasible",
-                "solver_status": believed,
-            }
+            status = "unknown" if state["point"] is None else "feasible"
+            state |= {"status": status, "solver_status": believed}
         vars(self).update(state)
 
     __iter__ = None  # else Python would try s[0], s[1], ...
@@ -143,13 +141,13 @@ class Solution:
 
     def _gap_line(self) -> list[str]:
         """Return the distance to each bound, as a share of the value."""
-        interval = {
+        bounds = {
             "the solver's bound": self.solver_bound,
             "the proved one": None if self.proved else self.bound,
         }
         gaps = {
             name: Fraction(100 * (self.value - end), self.value)
-            for name, end in interval.items()
+            for name, end in bounds.items()
             if self.value and end is not None
         }
         words = [f"{format_rough(abs(gap)) if gap else 0}% to {name}" for name, gap in gaps.items()]

@@ -30,7 +30,7 @@ def look_at_network(original: Model, change: BoundChange, box: Mapping[str, Doma
     """Refuse a bound below what an arc carries if all that it reaches is served through it."""
     lows = {name: original.variables[name].low or 0 for name in change.arcs}
     # Under 1: an arc's head, the arcs that leave a node, and its demand. Under -1: the same backwards.
-    ends: dict[int, dict[str, int]] = {1: {}, -1: {}}
+    nodes_of: dict[int, dict[str, int]] = {1: {}, -1: {}}
     onward: dict[int, list[list[str | None]]] = {1: [], -1: []}
     amounts: dict[int, list[Number]] = {1: [], -1: []}
     for place, (row, factor) in enumerate(change.sources):
@@ -40,18 +40,18 @@ def look_at_network(original: Model, change: BoundChange, box: Mapping[str, Doma
         side = ((high if low is None else low) or 0) * (factor or 0) - sum(lows[x] * signs[x] for x in signs)
         rest = {key: value for key, value in terms.items() if key[0][0] not in lows}
         for way in (1, -1):
-            ends[way].update({name: place for name in signs if signs[name] == way})
+            nodes_of[way].update({name: place for name in signs if signs[name] == way})
             has_slack = low != high and (low is None) == (way < 0)
             onward[way].append([*(name for name in signs if signs[name] == -way), *[None] * has_slack])
             amounts[way].append(max(0, way * side - (Extremes(rest, box, way).least() or 0)))
 
     def reach(name: str, way: int) -> tuple[Number, bool]:
         """Return the amount ahead of an arc, and whether the outside lies that way."""
-        nodes = [ends[way].get(name)]
+        nodes = [nodes_of[way].get(name)]
         seen = set(nodes)
         for node in nodes:
             for arc in () if node is None else onward[way][node]:
-                if (other := ends[way].get(arc or "")) not in seen:
+                if (other := nodes_of[way].get(arc or "")) not in seen:
                     seen.add(other)
                     nodes.append(other)
         return sum(amounts[way][node] for node in nodes if node is not None), None in seen
@@ -85,11 +85,8 @@ def look_at_bounds(
 
 
 def _look_past(row: Row, bounds: Mapping[str, Domain], box: Mapping[str, Domain]) -> None:
-    sides = [
-        (Extremes(row.terms, box, sign), sign * side)
-        for sign, side in ((1, row.high), (-1, row.low))
-        if side is not None
-    ]
+    limits = ((1, row.high), (-1, row.low))
+    sides = [(Extremes(row.terms, box, sign), sign * side) for sign, side in limits if side is not None]
     for name, new in bounds.items():
         for value in _just_outside(new, box[name]):
             if all(is_within(side, extremes.least(name, value), None) for extremes, side in sides):
@@ -120,11 +117,11 @@ _RANDOM_POINTS = 3
 
 def look_at_substitutions(substituted: Substituted, source: Model) -> None:
     """Try two corners and some random points, at which two polynomials that differ hardly ever agree."""
-    chance, ends = random.Random(0), {name: ends_of(domain) for name, domain in source.variables.items()}
-    points = [{name: pair[side] for name, pair in ends.items()} for side in (0, 1)]
+    chance, bounds = random.Random(0), {name: ends_of(domain) for name, domain in source.variables.items()}
+    points = [{name: pair[side] for name, pair in bounds.items()} for side in (0, 1)]
     for _ in range(_RANDOM_POINTS):
         points.append(
-            {name: low + chance.randint(0, math.floor(high - low)) for name, (low, high) in ends.items()}
+            {x: low + chance.randint(0, math.floor(high - low)) for x, (low, high) in bounds.items()}
         )
     for point in points:
         _look_at(substituted, source, point)
@@ -148,10 +145,8 @@ def _look_at(substituted: Substituted, source: Model, point: dict[str, Number]) 
     for position, name, _ in reversed(definitions):
         old, new, (low, high, integer) = original.rows[position], rows[position], original.variables[name]
         is_allowed = is_within(point[name], low, high) and (not integer or point[name].denominator == 1)
-        if uses[position] == 1 and (
-            0 not in _slacks(old, point)
-            or is_allowed != is_within(value_at(new.terms, point), new.low, new.high)
-        ):
+        holds = is_within(value_at(new.terms, point), new.low, new.high)
+        if uses[position] == 1 and (0 not in _slacks(old, point) or is_allowed != holds):
             raise refusal(f"row {shorten(old.name)}", f"it does not define {shorten(name)} so", point)
         if not is_allowed:
             return  # the earlier definitions took its bounds for granted

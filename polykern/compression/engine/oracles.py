@@ -2,7 +2,6 @@
 
 Which side of the row a vector lies on is settled once, in exact integers. Candidates are then floats.
 
-Its work depends on how many vectors there are, and not on how long the row is.
 """
 
 from __future__ import annotations
@@ -16,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polykern.certificates.enumeration import (
-    Claim,
+    Implication,
     Item,
     Listing,
-    broken_claim,
+    broken_implication,
     halves,
     listed_vectors,
     values_at,
@@ -31,7 +30,7 @@ _LARGEST_NORM = 64
 
 
 class Demand(NamedTuple):
-    """Wherever ``direction * (w.b - side) >= margin``, the same must hold of an answer."""
+    """A condition on new weights: wherever ``direction * (w.b - side) >= margin``, the same holds of them."""
 
     side: int
     direction: int
@@ -40,7 +39,7 @@ class Demand(NamedTuple):
 
 def is_order(subproblem: Subproblem) -> bool:
     """Tell whether the test vectors come in opposite pairs around a side of 0."""
-    if subproblem.sides != (0,) or subproblem.kinds[0] in (AT_LEAST, AT_MOST):
+    if subproblem.sides != (0,) or subproblem.senses[0] in (AT_LEAST, AT_MOST):
         return False
     if listed := subproblem.feasible or subproblem.points:
         return listed.order
@@ -48,11 +47,11 @@ def is_order(subproblem: Subproblem) -> bool:
 
 
 def demands(subproblem: Subproblem) -> list[Demand]:
-    """List what an answer must meet."""
+    """List the conditions that equivalent weights must meet."""
     pairs = {AT_MOST: [(1, 1), (-1, 0)], AT_LEAST: [(1, 0), (-1, 1)]}
     both = [(1, 1), (1, 0)] if is_order(subproblem) else [(1, 1), (1, 0), (-1, 1), (-1, 0)]
     return [
-        Demand(side, *pair) for side, kind in enumerate(subproblem.kinds) for pair in pairs.get(kind, both)
+        Demand(side, *pair) for side, sense in enumerate(subproblem.senses) for pair in pairs.get(sense, both)
     ]
 
 
@@ -76,9 +75,8 @@ def neighbours(order: Any, exact: Any) -> list[tuple[Any, Any]]:
 def table_size(subproblem: Subproblem, most: int) -> int | None:
     """Bound the entries of a :class:`BoxOracle` from above; ``None`` if that is over ``most``."""
     norm = subproblem.norm
-    if (norm or 0) > _LARGEST_NORM or sum(
-        (high - low).bit_length() for low, high, _ in subproblem.columns
-    ) > 2000:
+    length = sum((high - low).bit_length() for low, high, _ in subproblem.columns)
+    if (norm or 0) > _LARGEST_NORM or length > 2000:
         return None
     total = 0
     for items in halves(subproblem)[1:]:
@@ -87,11 +85,8 @@ def table_size(subproblem: Subproblem, most: int) -> int | None:
             before, up, down = counts, 0, 0
             for index, multiple in group:
                 rises = multiple * subproblem.weights[index] > 0
-                up, down, spread = (
-                    up + abs(multiple) * rises,
-                    down + abs(multiple) * (not rises),
-                    spread + weight * abs(multiple),
-                )
+                up, down = up + abs(multiple) * rises, down + abs(multiple) * (not rises)
+                spread += weight * abs(multiple)
                 if norm is None:
                     counts = [min(before[0] * (up + down + 1), spread)]
                 else:
@@ -111,9 +106,8 @@ class _Half:
         span = 2 * sum(abs(subproblem.weights[index] * multiple) for index, multiple in items) + 1
         states = np.zeros(1, dtype)  # the norm used, times the span, plus the sum
         for index, multiple in items:
-            moved = states + (
-                subproblem.weights[index] * multiple + span * abs(multiple) * (subproblem.norm is not None)
-            )
+            norm_step = abs(multiple) * (subproblem.norm is not None)
+            moved = states + (subproblem.weights[index] * multiple + span * norm_step)
             moved = moved[: np.searchsorted(moved, (subproblem.norm or 0) * span + span // 2, side="right")]
             both = np.concatenate([states, moved])
             order = np.argsort(both, kind="stable")
@@ -125,14 +119,13 @@ class _Half:
             parents[1, position[len(states) :]] = np.arange(len(moved))
             self.parents.append(parents)
             states = both[order[first]]
-        interval = np.searchsorted(
-            states, np.array([used * span - span // 2 for used in range((subproblem.norm or 0) + 2)], dtype)
-        )
+        least_states = [used * span - span // 2 for used in range((subproblem.norm or 0) + 2)]
+        starts = np.searchsorted(states, np.array(least_states, dtype))
         #: For each norm used: the position of its first state, and its sums in rising order.
         self.classes = {
-            used: (int(interval[used]), states[interval[used] : interval[used + 1]] - used * span)
-            for used in range(len(interval) - 1)
-            if interval[used] < interval[used + 1]
+            used: (int(starts[used]), states[starts[used] : starts[used + 1]] - used * span)
+            for used in range(len(starts) - 1)
+            if starts[used] < starts[used + 1]
         }
 
     def least(self, candidate: Any) -> tuple[Any, list[Any]]:
@@ -154,14 +147,11 @@ class _Half:
 
 
 class BoxOracle:
-    """Meets in the middle; where sums coincide, the halves are dynamic programs."""
+    """The oracle for a box, which meets in the middle. Where sums coincide, it is a dynamic program."""
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.start, *parts = halves(subproblem)
-        span = sum(
-            abs(weight) * (high - low)
-            for weight, (low, high, _) in zip(subproblem.weights, subproblem.columns)
-        )
+        span = dot(map(abs, subproblem.weights), (high - low for low, high, _ in subproblem.columns))
         dtype = np.int64 if span * ((subproblem.norm or 0) + 2) < 1 << 60 else object
         self.first, self.second = (_Half(subproblem, items, dtype) for items in parts)
         self.demands, offset = demands(subproblem), dot(subproblem.weights, self.start)
@@ -172,11 +162,8 @@ class BoxOracle:
             least = max(-span - 1, min(span + 1, direction * (subproblem.sides[side] - offset) + margin))
             blocks = []
             for used, (base, sums) in self.first.classes.items():
-                fitting = [
-                    part
-                    for also, part in self.second.classes.items()
-                    if used + also <= (subproblem.norm or 0)
-                ]
+                spare = (subproblem.norm or 0) - used
+                fitting = [part for also, part in self.second.classes.items() if also <= spare]
                 states = np.concatenate([start + np.arange(len(others)) for start, others in fitting])
                 keys = direction * np.concatenate([others for _, others in fitting])
                 order = np.argsort(keys, kind="stable")
@@ -197,9 +184,8 @@ class BoxOracle:
                 best_from = np.minimum.accumulate(values[::-1])[::-1]
                 totals = first[own] + best_from[starts]
                 chosen, records = lowest(totals, count), np.flatnonzero(values == best_from)
-                picks.append(
-                    (totals[chosen], own[chosen], others[records[np.searchsorted(records, starts[chosen])]])
-                )
+                completions = records[np.searchsorted(records, starts[chosen])]
+                picks.append((totals[chosen], own[chosen], others[completions]))
             totals, own, partners = map(np.concatenate, zip(*picks))
             chosen = lowest(totals, count)
             vectors = np.tile(np.array(self.start, np.int64), (len(chosen), 1))
@@ -210,15 +196,13 @@ class BoxOracle:
 
 
 class PointOracle:
-    """Lists the points of a small box, however many monomials there are."""
+    """The oracle that lists the points of a small box, however many monomials there are."""
 
     def __init__(self, subproblem: Subproblem, points: Points) -> None:
         self.demands = demands(subproblem)
         sizes = [high - low + 1 for low, high in points.box]
-        grid = (
-            np.indices(sizes[::-1]).reshape(len(sizes), -1)[::-1]
-            + np.array([low for low, _ in points.box])[:, None]
-        )
+        corner = np.array([low for low, _ in points.box])
+        grid = np.indices(sizes[::-1]).reshape(len(sizes), -1)[::-1] + corner[:, None]
         self.values = np.ones((len(points.monomials), points.size()))
         for row, monomial in zip(self.values, points.monomials):
             for variable, exponent in monomial:
@@ -230,9 +214,8 @@ class PointOracle:
             self.groups = neighbours(np.argsort(exact, kind="stable"), exact)
         else:
             for side, direction, margin in self.demands:
-                self.groups.append(
-                    (np.flatnonzero(direction * (exact - subproblem.sides[side]) >= margin), None)
-                )
+                applies = direction * (exact - subproblem.sides[side]) >= margin
+                self.groups.append((np.flatnonzero(applies), None))
 
     def worst(self, candidate: Any, count: int) -> list[Any]:
         """Return, for each demand, up to ``count`` of its vectors that come closest to breaking it."""
@@ -255,9 +238,8 @@ class _Tree:
         order = sorted(range(len(sums)), key=sums.__getitem__)
         self.exact = [sums[place] for place in order]
         self.leaves = np.array(listing.leaves, np.intp)[order]
-        self.parents, self.columns = (
-            np.array([0, *each], np.intp) for each in (listing.parents, listing.columns)
-        )
+        self.parents = np.array([0, *listing.parents], np.intp)
+        self.columns = np.array([0, *listing.columns], np.intp)
         self.entries = np.array([0, *listing.entries], np.int64)
         depths = [0]
         for parent in listing.parents:
@@ -285,13 +267,15 @@ class _Tree:
 
 
 class ListOracle:
-    """Each test vector is one of a first list plus one of a second; for an order of points, a difference."""
+    """The oracle for listed test vectors. Its work depends on their number, not on the row's length.
+
+    Each is one of a first list plus one of a second; for an order of points, a difference.
+    """
 
     def __init__(self, subproblem: Subproblem) -> None:
         self.demands, self._width, meter = demands(subproblem), len(subproblem.weights), Meter()
-        self._first, self._second = (
-            _Tree(each, subproblem.weights, meter) for each in listed_vectors(subproblem, meter)
-        )
+        listings = listed_vectors(subproblem, meter)
+        self._first, self._second = (_Tree(each, subproblem.weights, meter) for each in listings)
         self._pairs = None
         #: The largest 1-norm of a test vector.
         self.norm = self._first.norm + self._second.norm
@@ -305,9 +289,8 @@ class ListOracle:
         for side, direction, margin in self.demands:
             keys = [direction * value for value in self._second.exact[::direction]]
             least = direction * subproblem.sides[side] + margin
-            self._starts.append(
-                np.array([bisect_left(keys, least - direction * value) for value in self._first.exact])
-            )
+            starts = [bisect_left(keys, least - direction * value) for value in self._first.exact]
+            self._starts.append(np.array(starts))
 
     def worst(self, candidate: Any, count: int) -> list[Any]:
         """Return, for each demand, up to ``count`` of its vectors that come closest to breaking it."""
@@ -324,10 +307,8 @@ class ListOracle:
             places = np.arange(len(second))[::direction]
             values = np.append(direction * second[places], np.inf)
             best_from = np.minimum.accumulate(values[::-1])[::-1]
-            chosen, records = (
-                lowest(direction * first + best_from[starts], count),
-                np.flatnonzero(values == best_from),
-            )
+            chosen = lowest(direction * first + best_from[starts], count)
+            records = np.flatnonzero(values == best_from)
             found.append(np.zeros((len(chosen), self._width), np.int64))
             self._first.add_to(found[-1], chosen)
             self._second.add_to(found[-1], places[records[np.searchsorted(records, starts[chosen])]])
@@ -335,9 +316,9 @@ class ListOracle:
 
 
 def witness(
-    subproblem: Subproblem, keys: Sequence[int], values: Sequence[int], claims: Sequence[Claim]
+    subproblem: Subproblem, keys: Sequence[int], values: Sequence[int], implications: Sequence[Implication]
 ) -> list[int] | None:
-    """Return a vector in the question's ranges that breaks a claim, or ``None``.
+    """Return a vector in the subproblem's ranges that breaks an implication, or ``None``.
 
     The search reports only a value, so the vector is spelled out in that value's lowest digits.
     """
@@ -346,17 +327,12 @@ def witness(
     *places, unit = accumulate((high - low + 1 for low, high, _ in subproblem.columns), mul, initial=1)
     start = dot(places, (low for low, _, _ in subproblem.columns))
     coded = [value * unit + place for value, place in zip(values, places)]
-    widened: list[Claim] = [
-        (
-            window,
-            (
-                None if low is None else low * unit + start,
-                None if high is None else (high + 1) * unit + start - 1,
-            ),
-        )
-        for window, (low, high) in claims
-    ]
-    if (found := broken_claim(subproblem, keys, coded, widened, meter)) is None:
+    widened: list[Implication] = []
+    for window, (low, high) in implications:
+        least = None if low is None else low * unit + start
+        most = None if high is None else (high + 1) * unit + start - 1
+        widened.append((window, (least, most)))
+    if (found := broken_implication(subproblem, keys, coded, widened, meter)) is None:
         return None
     return [
         low + (found - start) // place % (high - low + 1)
