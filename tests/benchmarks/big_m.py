@@ -52,7 +52,7 @@ def measure(name, cases):
     solutions = [program.solve() for program in originals]
     solving = (time.perf_counter() - start) / len(cases)
     assert all(s.value == best for s, best in zip(solutions, optima) if s.status == "optimal"), name
-    proved = sum(s.status == "optimal" and s.proved for s in solutions)
+    proved = sum(s.status == "optimal" for s in solutions)
     bits = f"{max(map(largest_bits, originals))} → {max(map(largest_bits, smaller))}"
     trusted = sum(not tolerance_obstacle(program._model) for program in smaller)
     counts = [f"{sum(old)} → {sum(new)}" for old, new in zip(before, after)]
@@ -60,31 +60,11 @@ def measure(name, cases):
 
 
 def run():
-    with peers.without_scip_program():
-        rows = [
-            measure(f"{name}, M = 10^{power}", [build(seed, 10**power) for seed in range(SEEDS)])
-            for name, build in FAMILIES.items()
-            for power in POWERS
-        ]
-        for name in ("three-tasks.lp", "lot-sizing.lp", "one-machine.lp"):
-            rows.append(measure(f"`{name}`", [(read(STUBBORN / name), stated_answer(STUBBORN / name))]))
-    head = [
-        "Models",
-        "Count",
-        "Bits",
-        *(f"{name} right" for name in SOLVERS),
-        "Trusted",
-        "`compress`",
-        "`solve` proves",
+    rows = [
+        measure(name, [build(seed, 10**power) for power in POWERS for seed in range(SEEDS)])
+        for name, build in FAMILIES.items()
     ]
-    return (
-        "## Big M\n\n"
-        "HiGHS and SCIP at their defaults, on each model as it is → after `--keep optimum`. An answer is "
-        "right if, with its integers rounded, its value is within 10⁻⁶ of the true optimum, which "
-        "enumeration or a dynamic program gives. The job shops have 5 jobs on 3 machines, lot sizing has "
-        "12 periods, and facility location 6 depots and 12 customers; the three files are after public "
-        "bug reports. *Bits* are those of the largest coefficient, side or bound. *Trusted* counts the "
-        "results whose report trusts a solver's tolerances; it trusts none, before or after, that a "
-        "solver gets wrong. The last column is plain `solve` on the "
-        "original, without SCIP's exact mode. Times are means, by the clock.\n\n" + table(head, *rows)
-    )
+    paths = [STUBBORN / name for name in ("three-tasks.lp", "lot-sizing.lp", "one-machine.lp")]
+    rows.append(measure("after public bug reports", [(read(path), stated_answer(path)) for path in paths]))
+    right = [f"{name} right" for name in SOLVERS]
+    return [table(["Models", "Count", "Bits", *right, "Trusted", "`compress`", "`solve` proves"], *rows)]

@@ -14,7 +14,7 @@ from polykern.core.errors import LimitError
 from polykern.core.model import BINARY, Model, Row
 from polykern.formats.files import read, write
 from polykern.programs.program import Program
-from tests.benchmarks.tools import peak_megabytes, timed
+from tests.benchmarks.tools import peak_megabytes, shown, table, timed
 
 ROWS = 10_000
 CAP = 10**9
@@ -58,37 +58,31 @@ def _read_apart(path):
 
 
 def _measured(program, path):
-    runs = [(timed(write, program, path)[1], *_read_apart(path)[:2]) for _ in range(2)]
-    return tuple(map(min, zip(*runs)))
+    return timed(write, program, path)[1], *_read_apart(path)[:2]
+
+
+def formats(folder):
+    for clauses, names in ((False, ("opb", "lp", "mps", "qplib")), (True, ("wcnf",))):
+        programs = [_program(size, clauses) for size in (ROWS, 10 * ROWS)]
+        for name in names:
+            small, large = (_measured(program, Path(folder, f"a.{name}")) for program in programs)
+            cells = f"{small[0]:.2f} s", f"{small[1]:.2f} s", f"{small[2]:.0f} MB"
+            yield name.upper(), *(f"{cell} (×{ten / one:.1f})" for cell, one, ten in zip(cells, small, large))
+
+
+def refusals(folder):
+    for title, (name, make) in RUNAWAYS.items():
+        (path := Path(folder, f"a.{name}")).write_bytes(make())
+        yield shown(title, *_read_apart(path))[1:]
 
 
 def run():
-    lines = [
-        "## Model files",
-        "",
-        f"A program of {ROWS:,} binary variables and as many five-term rows with 64-bit numbers",
-        "(clauses, for WCNF) is written and read, and then one ten times the size. Times are processor",
-        "seconds, the better of two runs. Each read is in a new process capped at 1 GB, and memory is the",
-        "rise of its peak.",
-        "",
-        "| Format | Write, s | At ten times | Read, s | At ten times | Memory, MB | At ten times |",
-        "|---|---|---|---|---|---|---|",
-    ]
     with tempfile.TemporaryDirectory() as folder:
-        for clauses, formats in ((False, ("opb", "lp", "mps", "qplib")), (True, ("wcnf",))):
-            programs = [_program(size, clauses) for size in (ROWS, 10 * ROWS)]
-            for format in formats:
-                small, large = (_measured(program, Path(folder, f"a.{format}")) for program in programs)
-                cells = (f"{one:.2f} | ×{ten / one:.1f}" for one, ten in zip(small, large))
-                lines.append(f"| {format.upper()} | {' | '.join(cells)} |")
-        lines += ["", "| Runaway input | Refused by a limit | Seconds | Memory, MB |", "|---|---|---|---|"]
-        for title, (format, make) in RUNAWAYS.items():
-            path = Path(folder, f"a.{format}")
-            path.write_bytes(make())
-            seconds, memory, refused = _read_apart(path)
-            lines.append(f"| {title} | {'yes' if refused else 'no'} | {seconds:.2f} | {memory:.0f} |")
-    return "\n".join(lines) + "\n"
+        growth = table(*zip(("Format", "Writing", "Reading", "Memory"), *formats(folder)))
+        times, memory, refused = zip(*refusals(folder))
+    head = "Runaway inputs", "Refused by a limit", "Slowest", "Most memory"
+    return [growth, table(head, (len(refused), sum(refused), f"{max(times):.2f} s", f"{max(memory):.0f} MB"))]
 
 
 if __name__ == "__main__":
-    print(json.dumps(_read_here(sys.argv[1])) if sys.argv[1:] else run())
+    print(json.dumps(_read_here(sys.argv[1])))

@@ -16,6 +16,8 @@ KINDS = {
 }
 METHODS = ("textbook", "fast", "default", "max")
 LONGEST_TEXTBOOK = 40
+#: The lengths that the table lists: these of unrelated weights, and 40 of the others. The plot has all.
+LISTED = (10, 20, 40, 100)
 
 
 def measure(weights):
@@ -59,21 +61,6 @@ def draw(results):
     figure.savefig(PLOT, dpi=80, metadata={"Software": None})
 
 
-def speed():
-    times = {"textbook": 0, "fast": 0}
-    for seed in range(5):
-        weights = oracles.unrelated(random.Random(seed), 30, 4096)
-        times["textbook"] += timed(frank_tardos, weights, 31, method="textbook")[1] / 5
-        times["fast"] += timed(frank_tardos, weights, 31, effort="fast")[1] / 5
-    return (
-        '`frank_tardos` on 30 unrelated 4,096-bit weights with N = 31, mean of 5 seeds: `effort="fast"` '
-        "takes "
-        f"{seconds(times['fast'])} and the textbook method {seconds(times['textbook'])}, "
-        f"**{times['textbook'] / times['fast']:.0f} times** as long (goal: at least 10). Both include the "
-        "check."
-    )
-
-
 def run():
     frank_tardos([10**9, 3**20, 7], 4)  # loads the engine
     results = {
@@ -90,15 +77,6 @@ def run():
         )
         for name, by_length in results.items()
         for n, (found, bound) in by_length.items()
+        if n in (LISTED if name == "unrelated" else [40])
     ]
-    return "\n\n".join(
-        [
-            "## Methods compared",
-            "The order of all subset sums of r weights of 4,096 bits is kept: bits of the largest output "
-            "weight, and time. One seed each. The textbook method gets N = r + 1, and is not run past "
-            f"{LONGEST_TEXTBOOK} terms.",
-            "![Bits and time by length and kind of row](benchmarks.png)",
-            table(("Weights", "r", *METHODS, "LP bound"), *rows),
-            speed(),
-        ]
-    )
+    return [table(("Weights", "r", *METHODS, "Lower bound"), *rows)]

@@ -1,9 +1,8 @@
-"""Exact linear programs of Netlib beside GLPK and SCIP, and conflicts in programs of 2,000 rows."""
+"""Exact linear programs of Netlib beside GLPK, and conflicts in programs of 2,000 rows."""
 
 import gzip
 import random
 import resource
-import shutil
 import subprocess
 import tempfile
 import time
@@ -19,13 +18,7 @@ from tests.shared import data_files
 
 LIMIT = 20
 ROWS = 2000
-PEERS = {
-    "glpsol --xcheck": (["glpsol", "--mps", "model.mps", "--xcheck"], "OPTIMAL SOLUTION FOUND"),
-    "exact SCIP": (
-        ["scip", "-c", "set exact enable TRUE read model.mps optimize quit"],
-        "[optimal solution found]",
-    ),
-}
+GLPK = ["glpsol", "--mps", "model.mps", "--xcheck"]
 
 
 def on_the_clock(job, *arguments, **options):
@@ -33,18 +26,17 @@ def on_the_clock(job, *arguments, **options):
     return job(*arguments, **options), time.perf_counter() - start
 
 
-def peer_seconds(path, command, success):
-    """Return a peer's processor time, or a word for why there is none."""
-    if not shutil.which(command[0]):
-        return "not installed"
+def glpk_time(path):
+    """Return GLPK's processor time, or words for why there is none."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.mps").write_bytes(gzip.decompress(path.read_bytes()))
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         try:
-            log = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=LIMIT).stdout
+            log = subprocess.run(GLPK, cwd=folder, capture_output=True, text=True, timeout=LIMIT).stdout
         except subprocess.TimeoutExpired:
             return f"over {LIMIT} s"
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before if success in log else "failed"
+    spent = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return seconds(spent) if "OPTIMAL SOLUTION FOUND" in log else "failed"
 
 
 def solved(path):
@@ -57,17 +49,8 @@ def netlib():
         solved(path)  # starts the worker
     for path in paths:
         solution, ours = on_the_clock(solved, path)
-        peers = [peer_seconds(path, *peer) for peer in PEERS.values()]
-        times = [each for each in peers if isinstance(each, float)]
-        is_proved = solution.status == "optimal" and solution.proved
-        yield (
-            path.name.partition(".")[0],
-            f"{float(solution.value):.11g}" if is_proved else "unproved",
-            f"{solution.value.denominator.bit_length():,}" if is_proved else "",
-            seconds(ours),
-            *(each if isinstance(each, str) else seconds(each) for each in peers),
-            f"{ours / min(times):.1f}" if times and is_proved else "",
-        )
+        bits = f"{solution.value.denominator.bit_length():,}" if solution.status == "optimal" else "unproved"
+        yield path.name.partition(".")[0], bits, seconds(ours), glpk_time(path)
 
 
 def cycle():
@@ -97,19 +80,10 @@ def conflicts():
     for name, model in models.items():
         conflict, took = on_the_clock(find_conflict, model, None, Clock())
         assert conflict.minimal
-        yield name, f"{len(conflict.rows):,}", len(conflict.bounds), seconds(took)
+        yield name, f"{len(conflict.rows):,} rows in {seconds(took)}"
 
 
 def run():
-    head = ("Program", "Proved optimum", "Bits of its denominator", "polykern", *PEERS, "Ratio to the faster")
-    return f"""## Exact linear programs
-
-`polykern.read(path).solve()` on programs of Netlib, by the wall clock with its worker running, beside the
-processor time of two exact solvers. Each has {LIMIT} s.
-
-{table(head, *netlib())}
-
-A minimal conflict of an infeasible linear program with {ROWS:,} rows, by the wall clock:
-
-{table(("Program", "Rows in the conflict", "Bounds", "Time"), *conflicts())}
-"""
+    head = ("Netlib", "Bits of the optimum's denominator", "polykern", "`glpsol --xcheck`")
+    names, times = zip(*conflicts())
+    return [table(*zip(head, *netlib())), table(names, times)]

@@ -1,15 +1,13 @@
-"""Rows that see the other rows (counts, groups and equalities), against the project's goals."""
+"""Rows that shrink through other rows: counts, groups and equalities. The tests run all of them."""
 
 import itertools
-import random
 
-from polykern import QQ, PolynomialRing, Program, read, verify
+from polykern import QQ, PolynomialRing, Program, verify
 from polykern.problems import HittingSet
-from tests.benchmarks.tools import one_row, seconds, table, timed
+from tests.benchmarks.tools import one_row
 from tests.oracles import unrelated
-from tests.shared import DATA
 
-BITS, SEEDS = 256, 3
+BITS = 256
 
 
 def assignments(rng, size):
@@ -59,7 +57,7 @@ def penalty(rng, size):
     return program
 
 
-#: A name, a function from a random generator to a program or a problem, and the goal in bits.
+#: A name, a function from a random generator to a program or problem, and the bits that tests accept.
 CASES = [
     ("order on assignments, 6×6", lambda rng: assignments(rng, 6), 21),
     ("order on assignments, 8×8", lambda rng: assignments(rng, 8), 31),
@@ -81,32 +79,3 @@ def checked(subject):
     result = subject.compress() if isinstance(subject, Program) else subject.kernel().compression
     verify(result.original, result.program, result.certificate)
     return result.rows[0]
-
-
-def line(name, subjects, goal):
-    row, elapsed = max((timed(checked, each) for each in subjects), key=lambda pair: pair[0].largest)
-    return [
-        name,
-        row.terms,
-        row.bits_before,
-        row.largest.bit_length(),
-        goal,
-        row.method or "none",
-        seconds(elapsed),
-    ]
-
-
-def run():
-    rows = [
-        line(name, (build(random.Random(seed)) for seed in range(SEEDS)), goal) for name, build, goal in CASES
-    ]
-    if DATA.is_dir():
-        for name, goal in (("sat4j-bug-1", 10), ("QPLIB_3913", "")):
-            rows.append(line(f"the objective of `{name}`", [read(DATA / "large" / f"{name}.opb.gz")], goal))
-    return (
-        "## Rows that see the other rows\n\n"
-        f"Bits of the largest coefficient at default effort; for random rows, the worst of {SEEDS} seeds, "
-        "from unrelated numbers. An inequality's side is the mean sum of as many items as are allowed. "
-        "The time "
-        "includes `verify`.\n\n" + table(["Row", "Terms", "Before", "After", "Goal", "Method", "Time"], *rows)
-    )

@@ -3,12 +3,8 @@
 A peer's time runs from before its library is imported to its answer. Converting the file for it is left out.
 """
 
-import contextlib
 import json
 import math
-import os
-import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -29,7 +25,6 @@ def _as_file(program, folder):
         return {tuple(sorted((names[name], n) for name, n in key)): value for key, value in terms.items()}
 
     rows = [row._replace(name=f"r{place}", terms=renamed(row.terms)) for place, row in enumerate(model.rows)]
-    # Exact SCIP 10.1 reads an objective with a constant as 0.
     goal = objective_row(model.objective or {}).terms
     variables = {names[name]: kind for name, kind in model.variables.items()}
     path = Path(folder) / "model.lp"
@@ -68,27 +63,6 @@ def scip(program, seconds, gap, folder):
     if solver.getStatus() != "optimal":
         return "infeasible" if solver.getStatus() == "infeasible" else "unknown", None, start
     return "optimal", _in_order({x.name: solver.getVal(x) for x in solver.getVars()}, program), start
-
-
-def scip_exact(program, seconds, gap, folder):
-    path, equivalent = _as_file(program, folder), Path(folder) / "model.sol"
-    commands = (
-        f"set exact enable TRUE set limits time {seconds} read {path} optimize write solution "
-        f"{equivalent} quit"
-    )
-    start = time.perf_counter()
-    try:
-        done = subprocess.run(
-            [shutil.which("scip"), "-c", commands], capture_output=True, timeout=seconds + 2
-        )
-    except subprocess.TimeoutExpired:
-        return "unknown", None, start
-    if done.returncode or b"error reading file" in done.stdout or not equivalent.exists():
-        return "refused", None, start
-    text = equivalent.read_text()
-    if "optimal solution found" not in text:
-        return "infeasible" if "status: infeasible" in text else "unknown", None, start
-    return "optimal", _in_order(dict(re.findall(r"^(v\d+) +(\S+)", text, re.MULTILINE)), program), start
 
 
 def _is_bounded_integer(model):
@@ -165,7 +139,7 @@ def exact(program, seconds, gap, folder):
     return "optimal", solver.getLastSolutionFor(list(columns.values())[: len(model.variables)]), start
 
 
-PEERS = {"CP-SAT": cpsat, "HiGHS": highs, "SCIP": scip, "exact SCIP": scip_exact, "Exact": exact}
+PEERS = {"CP-SAT": cpsat, "HiGHS": highs, "SCIP": scip, "Exact": exact}
 
 
 def _value(program, values):
@@ -201,28 +175,15 @@ def ask(peer, paths, seconds, gap=False):
         ).stdout
     except subprocess.TimeoutExpired:
         return [{"status": "unknown"}] * len(paths)
-    equivalents = [json.loads(line) for line in printed.splitlines() if line.startswith('{"status"')]
-    return equivalents + [{"status": "refused"}] * (len(paths) - len(equivalents))
+    answers = [json.loads(line) for line in printed.splitlines() if line.startswith('{"status"')]
+    return answers + [{"status": "refused"}] * (len(paths) - len(answers))
 
 
-@contextlib.contextmanager
-def without_scip_program():
-    """Hide SCIP's own program, as on a machine that has only the extras."""
-    path = os.environ["PATH"]
-    os.environ["PATH"] = os.pathsep.join(
-        part for part in path.split(os.pathsep) if not shutil.which("scip", path=part)
-    )
-    try:
-        yield
-    finally:
-        os.environ["PATH"] = path
-
-
-def is_right(equivalent, optimum, tolerance=1e-6):
+def is_right(answer, optimum, tolerance=1e-6):
     """Tell whether a finished peer has the optimum, which is ``None`` for an infeasible model."""
-    if optimum is None or equivalent["status"] != "optimal" or equivalent["value"] is None:
-        return optimum is None and equivalent["status"] == "infeasible"
-    value = Fraction(equivalent["value"])
+    if optimum is None or answer["status"] != "optimal" or answer["value"] is None:
+        return optimum is None and answer["status"] == "infeasible"
+    value = Fraction(answer["value"])
     return value == optimum or (
         tolerance > 0 and math.isclose(value, optimum, rel_tol=tolerance, abs_tol=1e-6)
     )

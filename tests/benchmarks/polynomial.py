@@ -1,11 +1,8 @@
 """``solve`` beside SCIP and CP-SAT, on integer polynomial programs of MINLPLib."""
 
 import csv
-import json
 import math
 import resource
-import subprocess
-import sys
 import time
 from fractions import Fraction
 
@@ -16,15 +13,24 @@ from polykern.core.intervals import monomial_range
 from polykern.core.model import cleared, objective_row
 from polykern.presolve.definitions import helpful_definitions
 from polykern.presolve.propagation import narrowed
-from tests.benchmarks.tools import in_fresh_process, peak_megabytes, table
+from tests.benchmarks.tools import in_fresh_process, peak_megabytes, shown, table
 from tests.shared import DATA
 
 FOLDER, SECONDS, TOLERANCE = DATA / "polynomial", 10, 1e-6
+#: How the names of each family's files start. A file belongs to the first that fits.
+FAMILIES = {
+    "autocorrelation": ("autocorr",),
+    "graph partitions and tournaments": ("graphpart", "sporttournament"),
+    "portfolios and balls, convex": ("smallinv", "ball"),
+    "trim loss": ("ex126", "tl"),
+    "dense, not convex": ("cardqp", "crossdock", "edgecross", "faclay"),
+    "textbook functions and others": ("",),
+}
 
 
-def ours(path, threads=1):
+def ours(path):
     program, start = read(path), time.perf_counter()
-    s = program.solve(time_limit=SECONDS, threads=threads, snap=False, tolerance=0)
+    s = program.solve(time_limit=SECONDS, snap=False)
     elapsed = time.perf_counter() - start
     worker._stop_idle()
     megabytes = peak_megabytes() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
@@ -106,82 +112,69 @@ def is_near(value, other):
     )
 
 
-def is_wrong(equivalent, entry, sign):
+def is_wrong(answer, entry, sign):
     """Tell whether a finished run is off the known optimum, or worse than the best value seen."""
     known = None if entry["answer"] == "infeasible" else float(Fraction(entry["answer"]))
-    if not equivalent["done"] or is_near(equivalent["value"], known):
+    if not answer["done"] or is_near(answer["value"], known):
         return False
-    return (
-        entry["kind"] == "optimum" or equivalent["value"] is None or sign * equivalent["value"] > sign * known
-    )
+    return entry["kind"] == "optimum" or answer["value"] is None or sign * answer["value"] > sign * known
 
 
-def cell(equivalent):
-    if equivalent["wrong"]:
+def cell(answer):
+    if answer["wrong"]:
         return "wrong"
     return (
-        f"{equivalent['seconds']:.1f}"
-        if equivalent["done"]
+        f"{answer['seconds']:.1f}"
+        if answer["done"]
         else "–"
-        if equivalent["value"] is None
-        else f"({equivalent['value']:.7g})"
+        if answer["value"] is None
+        else f"({answer['value']:.7g})"
     )
 
 
-def command_seconds(name):
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "polykern", "solve", FOLDER / f"{name}.pip.gz", "--json"]
-    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["proved"]
-    return time.perf_counter() - start
+def measure(entry):
+    """Return the answers of polykern, SCIP and CP-SAT, with verdicts."""
+    path = str(FOLDER / f"{entry['name']}.pip.gz")
+    sign = -1 if read(path).is_maximization() else 1
+    own, peer, _ = answers = [in_fresh_process(solver, path) for solver in (ours, scip, cpsat)]
+    for answer in answers:
+        answer["wrong"] = is_wrong(answer, entry, sign)
+    differs = not own["done"] and peer["value"] is not None and not is_near(own["value"], peer["value"])
+    own["worse"] = differs and (own["value"] is None or sign * own["value"] > sign * peer["value"])
+    shown(entry["name"], *map(cell, answers), own["by"], f"{own['MB']:.0f} MB")
+    return answers
+
+
+def summary(name, results):
+    by_solver = list(zip(*results))
+    right = [[each for each in answers if each["done"] and not each["wrong"]] for answers in by_solver]
+    return [
+        name,
+        len(results),
+        *map(len, right),
+        sum(each["wrong"] for answers in by_solver for each in answers),
+        sum(each["checked"] for each in right[0]),
+        f"{max(each['seconds'] for each in right[0]):.1f} s" if right[0] else "",
+        sum(each["worse"] for each in by_solver[0]),
+    ]
 
 
 def run():
-    title = "## Polynomial programs\n\n"
-    if not FOLDER.is_dir():
-        return title + "Not run: it needs the public instances.\n"
+    results = {name: [] for name in FAMILIES}
     with open(FOLDER / "MANIFEST.tsv", encoding="utf-8") as manifest:
-        entries = list(csv.DictReader(manifest, delimiter="\t"))
-    rows, results, worse = [], [], []
-    for entry in entries:
-        path = str(FOLDER / f"{entry['name']}.pip.gz")
-        sign = -1 if read(path).is_maximization() else 1
-        own, peer, _ = equivalents = [in_fresh_process(solver, path) for solver in (ours, scip, cpsat)]
-        for equivalent in equivalents:
-            equivalent["wrong"] = is_wrong(equivalent, entry, sign)
-        if not own["done"] and peer["value"] is not None and not is_near(own["value"], peer["value"]):
-            worse += (
-                [entry["name"]] if own["value"] is None or sign * own["value"] > sign * peer["value"] else []
-            )
-        results.append(equivalents)
-        rows.append(
-            [entry["name"], *map(cell, equivalents), own["by"] + "*" * own["checked"] if own["done"] else ""]
-        )
-        print(*rows[-1], sep=" | ", flush=True)
-    right = [sum(each[k]["done"] and not each[k]["wrong"] for each in results) for k in range(3)]
-    wrong = [sum(each[k]["wrong"] for each in results) for k in range(3)]
-    threads = [
-        in_fresh_process(ours, str(FOLDER / "autocorr_bern45-23.pip.gz"), count)["seconds"]
-        for count in (1, 2)
+        for entry in csv.DictReader(manifest, delimiter="\t"):
+            family = next(name for name, starts in FAMILIES.items() if entry["name"].startswith(starts))
+            results[family].append(measure(entry))
+    results["**all**"] = [each for family in results.values() for each in family]
+    head = [
+        "Family",
+        "Files",
+        "polykern",
+        "SCIP",
+        "CP-SAT",
+        "Wrong",
+        "Certificates",
+        "Slowest proof",
+        "Worse points",
     ]
-    return (
-        f"{title}{len(entries)} programs of MINLPLib as published, with a limit of "
-        f"{SECONDS} s and one thread, in a "
-        "new process each. A cell has the seconds by the clock to the end of the search, "
-        "after reading; in brackets "
-        "the best value of an unfinished one; or – without a point. SCIP works in "
-        "floating point. CP-SAT cannot take "
-        "the files, so it gets them with the objective substituted and our bounds. A "
-        "star marks a certificate.\n\n"
-        + table(
-            ["File", "polykern", "SCIP", "CP-SAT", "Our method"],
-            *rows,
-            ["**Finished**", *right, ""],
-            ["**Wrong**", *wrong, ""],
-        )
-        + "\n\nWhere polykern does not finish, its point is "
-        + (f"worse than SCIP's on {', '.join(worse)}" if worse else "always at least as good as SCIP's")
-        + f". Its processes' peaks add up to at most {max(each[0]['MB'] for each in results):.0f} MB. "
-        f"`polykern solve` on autocorr_bern60-15 takes "
-        f"{command_seconds('autocorr_bern60-15'):.1f} s from start to end. "
-        f"Two threads solve autocorr_bern45-23 {threads[0] / threads[1]:.1f} times as fast as one.\n"
-    )
+    return [table(head, *(summary(*family) for family in results.items()))]

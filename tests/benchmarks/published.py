@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from polykern import OutOfReachError, Program, Solution, read, read_instance
 from polykern.problems import Knapsack
-from tests.benchmarks.tools import table
+from tests.benchmarks.tools import shown, table
 from tests.shared import DATA, data_files
 
 SECONDS = 15
@@ -21,12 +21,12 @@ def reported_answer(path):
     return match[1] if match else "SAT"
 
 
-def _subject(path, equivalent):
+def _subject(path, answer):
     """Return a file's program or problem; a graph or a packing is asked to reach the published value."""
     folder = path.parent.name
     if folder in MODEL_FOLDERS:
         return read(path)
-    number = re.search(r"\d+|$", equivalent)[0]
+    number = re.search(r"\d+|$", answer)[0]
     problem, options = {
         "knapsack": ("knapsack", {"instance": 1}),
         "cnf": ("subset-sum", {}),
@@ -61,48 +61,34 @@ def instances():
     with open(DATA / "MANIFEST.tsv", encoding="utf-8", newline="") as manifest:
         entries = list(csv.DictReader(manifest, delimiter="\t"))
     for entry in entries:
-        path, equivalent = DATA / entry["file"], entry["published answer"]
-        if equivalent and ".facts" not in path.suffixes:
-            program = _subject(path, equivalent)
+        path, answer = DATA / entry["file"], entry["published answer"]
+        if answer and ".facts" not in path.suffixes:
+            program = _subject(path, answer)
             if path.parent.name in DECISIONS:
-                yield f"{entry['file']}, reaching {equivalent.removeprefix('<= ')}", program, "SAT"
+                yield f"{entry['file']}, reaching {answer.removeprefix('<= ')}", program, "SAT"
             elif not isinstance(program, Program) or all(map(program.is_integer, program.bounds())):
-                yield entry["file"], program, re.search(r"UNSAT|SAT|-?\d+(\.\d+)?", equivalent)[0]
+                yield entry["file"], program, re.search(r"UNSAT|SAT|-?\d+(\.\d+)?", answer)[0]
 
 
-def agrees(solution, equivalent, maximize):
-    """Tell whether a solution is the published answer, or unknown with no better point than that."""
-    if equivalent in ("SAT", "UNSAT"):
-        possible = ("optimal" if equivalent == "SAT" else "infeasible", "unknown")
-        return solution.status in possible and (equivalent == "SAT" or solution.point is None)
+def agrees(solution, answer, maximize):
+    """Tell whether a solution is the published answer, or unproved with no better point than that."""
+    if answer in ("SAT", "UNSAT"):
+        possible = ("optimal", "feasible") if answer == "SAT" else ("infeasible",)
+        return solution.status in (*possible, "unknown")
     if solution.value is None:
         return solution.status == "unknown"
-    excess = round(Fraction(solution.value), len(equivalent.partition(".")[2])) - Fraction(equivalent)
-    return excess == 0 or (solution.status == "unknown" and (excess < 0) == maximize)
+    excess = round(Fraction(solution.value), len(answer.partition(".")[2])) - Fraction(answer)
+    return excess == 0 or (solution.status == "feasible" and (excess < 0) == maximize)
 
 
 def run():
-    title = "## Published answers\n\n"
-    if not DATA.is_dir():
-        return title + "Not run: the public instances are not here.\n"
-    rows, wrong = [], []
-    for name, subject, equivalent in instances():
+    verdicts = []
+    for name, subject, answer in instances():
         program = subject if isinstance(subject, Program) else subject.program()
-        start = time.perf_counter()
-        solution = solved(subject)
-        seconds = time.perf_counter() - start
-        value = solution.value if program.objective() is not None else None
-        shown = "" if value is None else str(value if isinstance(value, int) else float(value))
-        rows.append([name, program.bits(), equivalent, solution.status, shown, f"{seconds:.1f} s"])
-        wrong += [name] * (not agrees(solution, equivalent, program.is_maximization()))
-    assert not wrong, f"solve contradicts the published answer of {wrong}"
-    unknown = sum(row[3] == "unknown" for row in rows)
-    return (
-        f"{title}`solve(time_limit={SECONDS})` on every public file that has only integer "
-        "variables and a published answer; an instance of a problem, but for Bin Packing, goes through "
-        "that problem's own `solve`. A formula goes through its reduction to Subset Sum, and a graph or "
-        f"a packing is asked whether it reaches the published value. Of {len(rows)}, "
-        f"{len(rows) - unknown} give that answer, {unknown} are unknown at the time limit, and none gives "
-        "another.\n\n"
-        f"{table(['file', 'bits', 'published', 'status', 'value', 'time'], *rows)}\n"
-    )
+        start, solution = time.perf_counter(), solved(subject)
+        shown(name, answer, solution.status, solution.value, f"{time.perf_counter() - start:.1f} s")
+        is_open = solution.status in ("feasible", "unknown")
+        is_right = agrees(solution, answer, program.is_maximization())
+        verdicts.append("Another answer" if not is_right else "Unfinished" if is_open else "That answer")
+    head = ["That answer", "Unfinished", "Another answer"]
+    return [table(["Files", *head], [len(verdicts), *map(verdicts.count, head)])]

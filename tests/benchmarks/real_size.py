@@ -1,4 +1,4 @@
-"""``compress(keep="optimum")`` on big-M models at the size that users bring, beside HiGHS on their twins."""
+"""``solve`` and ``compress`` on big-M models at the size that users bring, beside HiGHS on their twins."""
 
 import os
 import resource
@@ -15,8 +15,60 @@ from tests.benchmarks.tools import in_fresh_process, peak_megabytes, seconds, ta
 from tests.shared import DATA
 
 GENERATOR = DATA / "mixed" / "generate.py"
-MODELS = ["fac 30 100", "fac 100 300", "lot 10 24", "lot 100 24", "job 10 10", "net 50 300", "net 500 3000"]
-LIMIT, HIGHS_LIMIT = 5, 6
+SOLVED = ["fac 100 300", "lot 3 12", "lot 100 24", "job 6 6", "job 10 10", "net 50 300", "net 500 3000"]
+COMPRESSED = ["fac 100 300", "lot 100 24", "job 10 10", "net 500 3000"]
+SOLVING_SECONDS, HIGHS_SECONDS, COMPRESSING_SECONDS = 20, 10.0, 5
+
+
+def generated(model, folder, *seed):
+    """Write a model and its twin, which has a modeller's own M, and return their paths."""
+    kind, first, second = model.split()
+    subprocess.run([sys.executable, GENERATOR, kind, first, second, *seed], check=True, cwd=folder)
+    return [str(Path(folder) / f"{kind}_{first}x{second}{end}.lp") for end in ("", "_expert")]
+
+
+def ours(path):
+    program, start = read(path), time.perf_counter()
+    s = program.solve(time_limit=SOLVING_SECONDS)
+    bounds = [None if bound is None else float(bound) for bound in (s.value, s.bound, s.solver_bound)]
+    return s.status, *bounds, time.perf_counter() - start
+
+
+def highs(path):
+    """Return its value, and its time if it finished."""
+    import highspy
+
+    solver = highspy.Highs()
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "time_limit": HIGHS_SECONDS,
+        "mip_rel_gap": 0.0,
+    }.items():
+        solver.setOptionValue(name, value)
+    solver.readModel(path)
+    start = time.perf_counter()
+    solver.run()
+    is_done, value = solver.getModelStatus().name == "kOptimal", solver.getInfo().objective_function_value
+    return (
+        value if solver.getSolution().value_valid else None,
+        time.perf_counter() - start if is_done else None,
+    )
+
+
+def solving_row(model, folder):
+    path, twin_path = generated(model, folder, "2")
+    status, value, bound, guess, elapsed = in_fresh_process(ours, path)
+    (twin, took), (plain, _) = (in_fresh_process(highs, each) for each in (twin_path, path))
+    gaps = [f"{(value - end) / value:.1%}" if None not in (value, end) else "none" for end in (bound, guess)]
+    return [
+        f"`{model}`",
+        "no point" if plain is None else f"{plain:,.0f}",
+        f"{twin:,.0f}" + (f" in {took:.1f} s" if took else ", unfinished"),
+        "no point" if value is None else f"{value:,.0f}",
+        f"{status} after {elapsed:.1f} s",
+        "" if status == "optimal" else ", ".join(gaps),
+    ]
 
 
 def processor_time():
@@ -29,7 +81,7 @@ def big_m(row):
     return max(sizes) / min(sizes)
 
 
-def compressing(path, time_limit):
+def compressing(path, twin_path, time_limit):
     """Return the processor time, the time by the clock, the memory, and each M over the modeller's."""
     program, start, began = read(path), processor_time(), time.monotonic()
     result = program.compress(keep="optimum", time_limit=time_limit)
@@ -37,58 +89,37 @@ def compressing(path, time_limit):
     megabytes = peak_megabytes() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
     verify(program, result.program, result.certificate, keep="optimum")
     new = {row.name: row for row in result.program._model.rows}
-    twins = zip(program._model.rows, read(path.replace(".lp", "_expert.lp"))._model.rows)
+    twins = zip(program._model.rows, read(twin_path)._model.rows)
     ratios = [
         float(big_m(new[old.name]) / big_m(twin)) for old, twin in twins if old != twin and old.name in new
     ]
     return spent, elapsed, megabytes, statistics.median(ratios), max(ratios)
 
 
-def solving(path):
-    import highspy
-
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "time_limit": float(HIGHS_LIMIT)}.items():
-        highs.setOptionValue(name, value)
-    highs.readModel(path)
-    start = time.process_time()
-    highs.run()
-    return time.process_time() - start, highs.getModelStatus().name == "kOptimal"
-
-
-def measure(model, folder):
-    kind, first, second = model.split()
-    subprocess.run([sys.executable, GENERATOR, kind, first, second], check=True, cwd=folder)
-    path = str(Path(folder) / f"{kind}_{first}x{second}.lp")
-    twin, is_done = in_fresh_process(solving, path.replace(".lp", "_expert.lp"))
-    spent, elapsed, megabytes, median, largest = in_fresh_process(compressing, path, None)
-    limited = ["", ""]
-    if elapsed > LIMIT:
-        _, elapsed, _, _, worst = in_fresh_process(compressing, path, LIMIT)
-        limited = [seconds(elapsed), f"{worst:.2g}"]
-    highs = seconds(twin) if is_done else f"over {HIGHS_LIMIT} s"
-    ratio = f"{spent / twin:.1f}" if is_done else ""
-    return [
-        f"`{model}`",
-        highs,
-        seconds(spent),
-        ratio,
-        f"{megabytes:.0f}",
-        f"{median:.2g}, {largest:.2g}",
-        *limited,
-    ]
+def compressing_row(model, folder):
+    paths = generated(model, folder)
+    spent, _, megabytes, median, largest = in_fresh_process(compressing, *paths, None)
+    _, elapsed, _, _, worst = in_fresh_process(compressing, *paths, COMPRESSING_SECONDS)
+    limited = f"{worst:.2g} after {seconds(elapsed)}"
+    return [f"`{model}`", seconds(spent), f"{megabytes:.0f} MB", f"{median:.2g}", f"{largest:.2g}", limited]
 
 
 def run():
-    if not GENERATOR.exists():
-        return ""
     with tempfile.TemporaryDirectory() as folder:
-        rows = [measure(model, folder) for model in MODELS]
-    head = ["Model", "HiGHS on the twin", "`compress`", "Ratio", "MB", "M", f"With {LIMIT} s: time", "M"]
-    return (
-        "## Big M at real size\n\n"
-        '`compress(keep="optimum")` on facility location, lot sizing, job shops and network design with '
-        "M = 10⁹. The *twin* has a modeller's own M. *M* is ours over the modeller's: the median and the "
-        "largest, and with a time limit the largest. Times are processor times with the worker's, but the "
-        "one with a limit is by the clock. *MB* adds the peaks of both processes.\n\n" + table(head, *rows)
-    )
+        return [
+            table(
+                ["Model", "HiGHS", "HiGHS on the twin", "`solve`", "Status", "Gaps"],
+                *(solving_row(model, folder) for model in SOLVED),
+            ),
+            table(
+                [
+                    "Model",
+                    "Time",
+                    "Peak",
+                    "Median M",
+                    "Largest M",
+                    f"With a limit of {COMPRESSING_SECONDS} s",
+                ],
+                *(compressing_row(model, folder) for model in COMPRESSED),
+            ),
+        ]

@@ -14,20 +14,17 @@ LONG = {"three levels": "levels", "unrelated": "unrelated", "near multiples of o
 def long_row(kind, count):
     program = one_row(getattr(oracles, kind)(random.Random(0), count, 900))
     one_row([10**9, 3**20, 7]).compress()  # loads the engine
-    result, time = min((timed(program.compress) for _ in range(2)), key=lambda pair: pair[1])
+    result, time = timed(program.compress)
     checking = timed(verify, program, result.program, result.certificate)[1]
     return program.bits(), result.program.bits(), time, checking, peak_megabytes()
 
 
 def long_rows():
-    rows = []
     for name, kind in LONG.items():
-        short, long = (in_fresh_process(long_row, kind, count) for count in (10_000, 100_000))
-        times = seconds(short[2]), seconds(long[2]), f"{long[2] / short[2]:.1f}", seconds(long[3])
-        rows.append((name, f"{long[0]} → {long[1]}", *times, f"{long[4]:.0f} MB"))
-    return table(
-        ("Weights", "Bits", "10,000 terms", "100,000 terms", "Ratio", "`verify`", "Peak memory"), *rows
-    )
+        tenth = in_fresh_process(long_row, kind, 10_000)[2]
+        before, after, time, checking, peak = in_fresh_process(long_row, kind, 100_000)
+        times = map(seconds, (time, tenth, checking))
+        yield f"100,000 terms, {name}", f"{before} → {after}", *times, f"{peak:.0f} MB"
 
 
 def knapsack_rows(rows, length, bits=128):
@@ -41,24 +38,12 @@ def knapsack_rows(rows, length, bits=128):
     return program
 
 
-def many_rows():
-    rows = []
-    for count, length in ((500, 5), (5000, 5), (3000, 12)):
-        program = knapsack_rows(count, length)
-        result, time = timed(program.compress)
-        checking = timed(verify, program, result.program, result.certificate)[1]
-        left = sum("budget" in row.note for row in result.rows)
-        rows.append(
-            (
-                f"{count:,}",
-                length,
-                f"{program.bits()} → {result.program.bits()}",
-                left,
-                seconds(time),
-                seconds(checking),
-            )
-        )
-    return table(("Rows", "Terms", "Bits", "Rows past the budget", "Time", "`verify`"), *rows)
+def many_rows(count=5000, length=5):
+    program, tenth = knapsack_rows(count, length), timed(knapsack_rows(count // 10, length).compress)[1]
+    result, time = timed(program.compress)
+    checking = timed(verify, program, result.program, result.certificate)[1]
+    bits = f"{program.bits()} → {result.program.bits()}"
+    return f"{count:,} rows of {length} terms", bits, *map(seconds, (time, tenth, checking)), ""
 
 
 def workers():
@@ -70,24 +55,9 @@ def workers():
         times.append(time.perf_counter() - start)
         texts.append((str(result.program), result.certificate.to_json()))
     assert texts[0] == texts[1]
-    return (
-        f"On 64 rows of 26 unrelated 256-bit terms, one worker process takes {seconds(times[0])} by the "
-        f"clock and two take {seconds(times[1])}: **{times[0] / times[1]:.2f} times** as fast (goal: at "
-        "least 1.6), with identical output."
-    )
+    return "64 rows of 26 terms, one worker and two", "", ", ".join(map(seconds, times)), "", "", ""
 
 
 def run():
-    return "\n\n".join(
-        [
-            "## Long rows and many rows",
-            "An objective of 900-bit weights on 0/1 variables, at default effort; levels have digits up to "
-            "20. Goals: three levels under 55 bits, a ratio of at most 15, and under 1 GB. Memory includes "
-            "the program itself.",
-            long_rows(),
-            "Inequalities of unrelated 128-bit numbers, no two of one shape. Every row gets the rules and "
-            "the lattice; the LP's budget goes to the largest first.",
-            many_rows(),
-            workers(),
-        ]
-    )
+    head = ("Program", "Bits", "`compress`", "At a tenth of the size", "`verify`", "Peak")
+    return [table(head, *long_rows(), many_rows(), workers())]

@@ -44,10 +44,8 @@ def given_to(solver, programs):
         paths = [Path(folder) / f"{place}.lp" for place in range(len(programs))]
         for each, path in zip(programs, paths):
             write(each, path)
-        equivalents = peers.ask(SOLVERS[solver], [paths[0], *paths], SECONDS)[
-            1:
-        ]  # the first pays for the import
-    return [(equivalent.get("rounded"), equivalent.get("seconds", 0)) for equivalent in equivalents]
+        answers = peers.ask(SOLVERS[solver], [paths[0], *paths], SECONDS)[1:]  # the first pays for the import
+    return [(answer.get("rounded"), answer.get("seconds", 0)) for answer in answers]
 
 
 def solved_by(solver, source):
@@ -55,8 +53,8 @@ def solved_by(solver, source):
     return source.solve(solver, SECONDS * 3).point, time.perf_counter() - start
 
 
-def score(equivalents, originals, optima):
-    points, times = zip(*equivalents)
+def score(answers, originals, optima):
+    points, times = zip(*answers)
     right = sum(
         point is not None and original.is_feasible(point) and original.objective_value(point) == best
         for point, original, best in zip(points, originals, optima)
@@ -78,16 +76,12 @@ def run(count=COUNT):
         for label, given in (
             ("as they are", originals),
             (f"cut to their top {KEPT_BITS} bits", cut),
-            (f"compressed, at most {max(each.bits() for each in compressed)} bits", compressed),
+            (
+                f"compressed, at most {max(each.bits() for each in compressed)} bits, in {compressing:.2f} s",
+                compressed,
+            ),
         )
     ]
     whole = [score([solved_by(s, each) for each in originals], originals, optima) for s in SOLVERS]
-    head = ["numbers", *SOLVERS.values()]
-    return (
-        "## Right answers from solvers\n\n"
-        f"Of {count} knapsacks, how many each solver takes to the true optimum, found by enumeration, "
-        f"with the mean time for one. Each has {ITEMS} items, {BITS}-bit numbers that are near multiples of "
-        "one unit, and a capacity one below a subset's weight. Solvers use one thread and no gap.\n\n"
-        f"{table(head, *rows, ['`Program.solve`, compression included', *whole])}\n\n"
-        f"Compressing took a further {compressing:.2f} s for each knapsack of the third row.\n"
-    )
+    head = [f"Of {count} knapsacks, with the numbers", *SOLVERS.values()]
+    return [table(head, *rows, ["through `Program.solve`", *whole])]

@@ -20,6 +20,12 @@ def table(*rows):
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (head, ["---"] * len(head), *body))
 
 
+def shown(*cells):
+    """Print one instance's row as it is measured, and return it. The page has only a summary of such rows."""
+    print(*cells, sep=" | ", flush=True)
+    return cells
+
+
 def seconds(value):
     return f"{value:.1f} s" if value >= 1 else f"{value * 1000:.0f} ms"
 

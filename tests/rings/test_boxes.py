@@ -109,7 +109,7 @@ def test_equivalence_meets_in_the_middle_and_never_guesses():
 
 @pytest.mark.parametrize(("count", "most"), [(1, 1), (2, 1), (3, 2), (4, 3), (5, 5)])
 def test_the_largest_minimum_weight_of_a_threshold_function(count, most):
-    """Muroga, Threshold Logic and Its Applications (1971); the benchmark goes on to six variables."""
+    """Muroga, Threshold Logic and Its Applications (1971)."""
     gens = PolynomialRing(QQ, count, "x").gens()
     cube, functions = list(itertools.product((0, 1), repeat=count)), {}
     for weights in itertools.combinations_with_replacement(range(most + 3), count):

@@ -6,7 +6,7 @@ import pytest
 
 from polykern import QQ, Program, verify
 from tests import oracles
-from tests.benchmarks import goals
+from tests.benchmarks import rows
 from tests.benchmarks.tools import one_row
 from tests.oracles import seeds
 from tests.shared import needs_data
@@ -18,13 +18,13 @@ def compressed(program, effort="default"):
     return result
 
 
-@pytest.mark.parametrize(("name", "build", "goal"), goals.RANDOM, ids=[case[0] for case in goals.RANDOM])
+@pytest.mark.parametrize(("name", "build", "goal"), rows.RANDOM, ids=[case[0] for case in rows.RANDOM])
 def test_the_goals_on_random_rows(name, build, goal):
     assert compressed(build(random.Random(99))).rows[0].largest.bit_length() <= goal
 
 
 @needs_data
-@pytest.mark.parametrize(("name", "build", "goal"), goals.PUBLIC, ids=[case[0] for case in goals.PUBLIC])
+@pytest.mark.parametrize(("name", "build", "goal"), rows.PUBLIC, ids=[case[0] for case in rows.PUBLIC])
 def test_the_goals_on_public_rows(name, build, goal):
     assert compressed(build(None)).rows[0].largest.bit_length() <= (goal or 20)
 

@@ -1,14 +1,15 @@
-"""The largest coefficient on the rows for which the project has set itself a goal."""
+"""The largest coefficient after compressing one row. The tests run all cases, and the page lists some."""
 
 import itertools
 import random
 
 from polykern import QQ, PolynomialRing, Program, read_instance, verify
 from tests import oracles
+from tests.benchmarks import other_rows
 from tests.benchmarks.tools import one_row, seconds, table, timed
 from tests.shared import DATA
 
-SEEDS = 5
+SEEDS, SEEDS_WITH_OTHER_ROWS = 5, 3
 
 
 def threshold(count):
@@ -47,6 +48,7 @@ def kidney(_):
     return one_row([int(line.split()[2]) for line in lines if line.startswith("n ")])
 
 
+#: A name, a function from a random generator to a program, and the most bits that the tests accept.
 RANDOM = [
     *(
         (f"one 0/1 inequality, {n} terms", threshold(n), goal)
@@ -70,11 +72,21 @@ PUBLIC = [
     ("the capacity row of `f8_l-d_kp_23_10000`", capacity, 2),
     ("order of the weights of `kidney_008.wclq`", kidney, ""),
 ]
+LISTED = (
+    "one 0/1 inequality, 16 terms",
+    "one 0/1 inequality, 32 terms",
+    "order of a dense QUBO, 14 variables",
+    "the EU's 65% population rule, 28 states",
+    "order on assignments, 8×8",
+    "order on at most 2 of 1,000",
+    "one inequality on at most 4 of 400",
+    "costs up to 100 on 12×12 assignments, under penalty terms",
+)
 
 
-def measured(name, build, goal, count):
+def measured(name, build):
     before, after, needs, times = [], [], [], []
-    for seed in range(count):
+    for seed in range(SEEDS):
         program = build(random.Random(seed))
         result, time = timed(program.compress)
         verify(program, result.program, result.certificate)
@@ -84,43 +96,16 @@ def measured(name, build, goal, count):
         after.append(row.largest.bit_length())
         needs.append(row.lower_bound and row.lower_bound.bit_length())
         times.append(time)
-    return name, max(before), max(after), max(needs) if all(needs) else "", goal, seconds(max(times))
+    return name, max(before), max(after), max(needs) if all(needs) else "", seconds(max(times))
 
 
-def threshold_functions(count):
-    """Return one representation of each positive threshold function, up to the order of its variables."""
-    cube, found = list(itertools.product((0, 1), repeat=count)), {}
-    for weights in itertools.combinations_with_replacement(range(2 * count + 1), count):
-        sums = [sum(itertools.compress(weights, x)) for x in cube]
-        for side in set(sums) - {0}:
-            table_ = tuple(total >= side for total in sums)
-            found.setdefault(table_, (weights, side))
-    return found.values()
-
-
-def minimum_weights(count):
-    """Return how many functions there are, and their largest minimum weight."""
-    gens, most, functions = PolynomialRing(QQ, count, "x").gens(), 0, threshold_functions(count)
-    for weights, side in functions:
-        blurred = sum((1000 * weight + k) * x for k, (weight, x) in enumerate(zip(weights, gens)))
-        most = max(most, oracles.largest((blurred >= 1000 * side).compress((0, 1), effort="max").polynomial))
-    return len(functions), most
+def measured_with_other_rows(name, build):
+    runs = [timed(other_rows.checked, build(random.Random(seed))) for seed in range(SEEDS_WITH_OTHER_ROWS)]
+    row, elapsed = max(runs, key=lambda run: run[0].largest)
+    return name, row.bits_before, row.largest.bit_length(), "", seconds(elapsed)
 
 
 def run():
-    rows = [measured(*case, SEEDS) for case in RANDOM]
-    rows += [measured(*case, 1) for case in PUBLIC if DATA.is_dir()]
-    counts, weights = zip(*map(minimum_weights, range(1, 7)))
-    return "\n\n".join(
-        [
-            "## Goals",
-            f"Bits of the largest coefficient at default effort; for random rows, the worst of {SEEDS} "
-            "seeds. Variables are 0/1, numbers are unrelated unless the row says otherwise, and an "
-            "inequality's side is near half the sum. *Needs* is the LP's proved lower bound.",
-            table(("Row", "Before", "After", "Needs", "Goal", "Time"), *rows),
-            'With `effort="max"`, over the positive threshold functions of n variables, up to the order of '
-            "the "
-            "variables. The published largest minimum weights are 1, 1, 2, 3, 5, 9 (Muroga, 1971).",
-            table(("n", *range(1, 7)), ("Functions", *counts), ("Largest minimum weight", *weights)),
-        ]
-    )
+    rows = [measured(name, build) for name, build, _ in RANDOM + PUBLIC if name in LISTED]
+    rows += [measured_with_other_rows(name, build) for name, build, _ in other_rows.CASES if name in LISTED]
+    return [table(("Row", "Before", "After", "Lower bound", "Time"), *rows)]
