@@ -73,7 +73,9 @@ def formats(folder):
 def refusals(folder):
     for title, (name, make) in RUNAWAYS.items():
         (path := Path(folder, f"a.{name}")).write_bytes(make())
-        yield shown(title, *_read_apart(path))[1:]
+        elapsed, memory, refused = _read_apart(path)
+        shown(title, f"{elapsed:.2f} s", f"{memory:.0f} MB", "refused" if refused else "read")
+        yield elapsed, memory, refused
 
 
 def run():
