@@ -7,12 +7,10 @@ signs it is the conformal order, in which Graver bases are minimal.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-
-from polykern.toric.meter import BasisMeter
 
 Array: TypeAlias = Any
 Rows: TypeAlias = list[list[int]]
@@ -159,8 +157,8 @@ class _Block:
 class DivisorTable:
     """A list of vectors, in which divisors are looked up. Its tables are made when they are first needed."""
 
-    def __init__(self, divisors: Array, meter: BasisMeter) -> None:
-        self._divisors, self._meter = divisors, meter
+    def __init__(self, divisors: Array, spend: Callable[[int], None] = lambda work: None) -> None:
+        self._divisors, self._spend = divisors, spend
         self._blocks: dict[int, _Block] = {}
 
     def first(self, vectors: Array) -> Array:
@@ -169,7 +167,7 @@ class DivisorTable:
         if not len(divisors) or not len(vectors):
             return found
         if (work := len(divisors) * nanoseconds(vectors)) <= _FEW:
-            self._meter.spend(20 + work // 200)
+            self._spend(20 + work // 200)
             ends = vectors[:, None]
             fits = ((np.minimum(ends, 0) <= divisors) & (divisors <= np.maximum(ends, 0))).all(axis=2)
             return np.where(fits.any(axis=1), fits.argmax(axis=1), -1)
@@ -177,13 +175,13 @@ class DivisorTable:
         while len(waiting) and start < len(divisors):
             end = start + (_LONGEST_BLOCK if start else _FIRST_BLOCK)
             if start not in self._blocks:
-                self._meter.spend(100 + nanoseconds(divisors[start:end]) // 20)
+                self._spend(100 + nanoseconds(divisors[start:end]) // 20)
                 self._blocks[start] = _Block(divisors[start:end])
             block = self._blocks[start]
             step = 1 + _WORDS_AT_ONCE // (block.words * vectors.shape[1])
             for part in (waiting[at : at + step] for at in range(0, len(waiting), step)):
                 chosen = vectors[part]
-                self._meter.spend(block.work(chosen))
+                self._spend(block.work(chosen))
                 places = block.first(chosen)
                 found[part] = np.where(places < 0, -1, start + places)
             waiting, start = waiting[found[waiting] < 0], end

@@ -121,8 +121,8 @@ def reduced_basis(
         degrees = arrays.norms(batch)
         batch = batch[np.lexsort([degrees[:, 1], degrees[:, 0]])]
         # Leads stay minimal: a binomial whose lead is not goes back to be reduced.
-        is_new = DivisorTable(batch[:, 0], meter).first(batch[:, 0]) == np.arange(len(batch))
-        stays = DivisorTable(batch[is_new, 0], meter).first(basis[:, 0]) < 0
+        is_new = DivisorTable(batch[:, 0], meter.spend).first(batch[:, 0]) == np.arange(len(batch))
+        stays = DivisorTable(batch[is_new, 0], meter.spend).first(basis[:, 0]) < 0
         parts = [waiting, batch[~is_new], basis[~stays]]
         basis = arrays.compact(np.concatenate([basis[stays], batch[is_new]]))
         size = _COPIES * (basis.size * arrays.entry_bytes(basis) + waiting.size * arrays.entry_bytes(waiting))
@@ -141,7 +141,7 @@ class Rewriting:
 
     def __init__(self, basis: Array, meter: BasisMeter) -> None:
         self._leads, self._steps = basis[:, 0], basis[:, 0] - basis[:, 1]
-        self._divisors, self._meter = DivisorTable(self._leads, meter), meter
+        self._divisors, self._meter = DivisorTable(self._leads, meter.spend), meter
         self._largest = arrays.largest(basis)
         meter.spend(30 + arrays.nanoseconds(basis) // 300)
 

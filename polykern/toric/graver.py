@@ -103,7 +103,7 @@ def _lifted(vectors: Array, meter: BasisMeter) -> Array:
         meter.expect(later * (len(sizes) - later // 2) * (1 + vectors.shape[1] // 33) // _PAIRS_IN_A_UNIT)
         vectors = vectors.astype(arrays.type_for(max(top, arrays.largest(vectors))))
         short = vectors[lengths <= known]
-        divisors = DivisorTable(np.stack([short, -short], axis=1).reshape(-1, vectors.shape[1]), meter)
+        divisors = DivisorTable(np.stack([short, -short], axis=1).reshape(-1, vectors.shape[1]), meter.spend)
         window = _Window(short[short[:, -1] != 0], known, divisors, meter)
         vectors, known = window.closure(vectors, lengths <= top), top
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import heapq
-import importlib
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
+
+import flint
 
 from polykern.core.errors import InputTypeError, LimitError
 from polykern.core.limits import require
@@ -16,14 +17,13 @@ from polykern.core.numbers import integers
 from polykern.rings.base.base_rings import ZZ
 from polykern.rings.base.flint_types import INTEGER, Domain, FlintType
 from polykern.rings.base.residues import ResidueRing
-from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.ideals.groebner import hilbert, trial
 from polykern.rings.ideals.groebner.algebra import LARGEST_ALGEBRA, FiniteAlgebra, fglm
 from polykern.rings.ideals.groebner.buchberger import buchberger, degrevlex_basis, interreduced
-from polykern.rings.ideals.groebner.exponents import Dense, lead_first, leads_of
+from polykern.rings.ideals.groebner.exponents import Dense, exponents_of, lead_first, leads_of
 from polykern.rings.polynomials.divisibility import normalised
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.flattening import flat_ring, lifted, lowered
-from polykern.rings.polynomials.guard import capped
 from polykern.rings.polynomials.orders import TermOrder, restricted, weight_rows
 from polykern.rings.polynomials.sparse_division import SparseDivisors
 from polykern.rings.polynomials.terms import leading
@@ -61,39 +61,38 @@ def restored(ring: PolynomialRing, value: Any) -> Any:
 
 def to_dense(f: Polynomial, names: Sequence[str]) -> Dense:
     """Return a multiple of f with integer coefficients, by its exponents in these variables."""
+    require("polynomial_bytes", 8 * len(names) * f._count(), f"a polynomial in {len(names)} variables")
+    if (frame := f._frame) is not None and f._sparse is None and frame.names == tuple(names) != ():
+        raw = f._raw
+        values = (
+            map(int, raw.coeffs())
+            if f._ring._characteristic
+            else flint.fmpq_poly(raw.coeffs()).numer().coeffs()
+        )
+        return dict(zip(exponents_of(raw), values))
     terms = f._terms()
-    require("polynomial_bytes", 8 * len(names) * len(terms), f"a polynomial in {len(names)} variables")
     keys = (tuple([exponents.get(name, 0) for name in names]) for exponents in map(dict, terms))
     return dict(zip(keys, cleared(f._ring, list(terms.values()))))
 
 
-def from_dense(ring: PolynomialRing, names: Sequence[str], f: Dense) -> Polynomial:
-    """Return the polynomial with these terms."""
+def from_dense(ring: PolynomialRing, names: Sequence[str], f: Dense, divisor: Any = None) -> Polynomial:
+    """Return the polynomial with these terms, perhaps divided by a value such as they have."""
     if not ring._base._flint_type:
         element = ring._base._domain.element
-        return ring._from_pairs((monomial(zip(names, key)), element(value)) for key, value in f.items())
+        g = ring._from_pairs((monomial(zip(names, key)), element(value)) for key, value in f.items())
+        return g if divisor is None else g / element(divisor)
     frame = ring._frame or ring._frame_over(names)
     if frame.names != tuple(names):
         position = {name: at for at, name in enumerate(names)}
         sources = [position.get(name) for name in frame.names]
         f = {tuple([0 if at is None else key[at] for at in sources]): value for key, value in f.items()}
-    return ring._from_raw(frame, frame.context.from_dict(f))
-
-
-def run(ring: PolynomialRing, operation: Callable[[], T], what: str = "a Gröbner basis") -> T:
-    """Run an algorithm of ``groebner/`` with its memory capped."""
-    if not ring._base._flint_type:
-        # These run in Python, which counts their terms.
-        return operation()
-    if ring._characteristic:
-        # Each child would import NumPy anew, and out of its own allowance.
-        importlib.import_module("polykern.rings.ideals.groebner.modular")
-    return capped(operation, what)
+    raw = frame.context.from_dict(f)
+    return ring._from_raw(frame, raw if divisor is None or divisor == 1 else raw / divisor)
 
 
 def monic_basis(ring: PolynomialRing, names: Sequence[str], basis: Iterable[Dense]) -> list[Polynomial]:
-    """Return dictionaries as monic polynomials."""
-    return [from_dense(ring, names, f).monic() for f in basis]
+    """Return dictionaries, each with its leading term first, as monic polynomials."""
+    return [from_dense(ring, names, f, next(iter(f.values()))) for f in basis]
 
 
 def evident_basis(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Polynomial] | None:
@@ -136,7 +135,7 @@ def basis_of(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Pol
         graded = degrevlex_basis(given, len(names), field)
         return graded if order == "degrevlex" else _reordered(graded, order, field)
 
-    return monic_basis(ring, names, run(ring, operation))
+    return monic_basis(ring, names, trial.run(operation))
 
 
 def graded_dense(basis: Sequence[Polynomial], names: Sequence[str]) -> list[Dense]:
@@ -150,7 +149,7 @@ def basis_from_graded(ring: PolynomialRing, graded: Sequence[Polynomial]) -> lis
     if not names:
         return list(map(ring, graded))
     given, order = graded_dense(graded, names), order_of(ring, names)
-    return monic_basis(ring, names, run(ring, lambda: _reordered(given, order, field)))
+    return monic_basis(ring, names, trial.run(lambda: _reordered(given, order, field)))
 
 
 def _reordered(graded: Sequence[Dense], order: TermOrder, field: FlintType | Domain) -> list[Dense]:
@@ -188,7 +187,7 @@ def basis_of_binomials(
     turns them into differences, which ``polykern.toric`` knows. With ``dropped``, return the basis in
     degrevlex of the polynomials without the ring's first so many variables; those must all occur.
     """
-    if any(len(f._terms()) > 2 for f in generators) or not (names := occurring(ring, generators)):
+    if any(f._count() > 2 for f in generators) or not (names := occurring(ring, generators)):
         return None
     from polykern.toric import binomials
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from polykern.rings.ideals import bases
 from polykern.rings.ideals.bases import from_dense, occurring, to_dense
-from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.ideals.groebner import hilbert, trial
 from polykern.rings.ideals.groebner.buchberger import buchberger
 from polykern.rings.ideals.groebner.exponents import Dense, degree_of, homogenized, widened
 from polykern.rings.polynomials.coercion import moved
@@ -77,7 +77,7 @@ def intersection(first: Ideal, second: Ideal, divide: bool = False) -> list[Poly
 
     def basis_of(given: list[Dense], series: Any) -> list[Dense]:
         if base._is_field and any(len(f) > 2 for f in given):
-            return bases.run(ring, lambda: buchberger(given, wider._order, base._domain, series))
+            return trial.run(lambda: buchberger(given, wider._order, base._domain, series))
         ideal = wider.ideal([from_dense(wider, wider._names, f) for f in given])
         return [to_dense(f, wider._names) for f in ideal._basis]
 

@@ -13,7 +13,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
-from polykern.rings.ideals.bases import cleared, from_dense, occurring, restored, run, to_dense
+from polykern.rings.base.base_rings import QQ
+from polykern.rings.ideals.bases import cleared, from_dense, occurring, restored, to_dense
+from polykern.rings.ideals.groebner import trial
 from polykern.rings.ideals.groebner.buchberger import buchberger, reducer_for
 from polykern.rings.ideals.groebner.exponents import Dense, leads_of, unit
 from polykern.rings.polynomials.orders import TermOrder
@@ -65,7 +67,7 @@ def cofactors(f: Polynomial, generators: Sequence[Polynomial]) -> list[Polynomia
         reducer.load(buchberger(tagged.elements, tagged.order, field, is_wanted=lambda lead: lead[0] > 0))
         return reducer.normal_forms([tagged.marked(f)])[0]
 
-    rest, scale = run(ring, remainder)
+    rest, scale = trial.run(remainder)
     divisor = restored(ring, -scale * tagged.scale(f))
     return [part / divisor for part in tagged.row(rest)]
 
@@ -86,7 +88,9 @@ def syzygies(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[lis
         is_graded = all(g.is_homogeneous() for g in generators)
         return _minimal(found, [0, *tagged.weights], basis_of) if is_graded else found
 
-    return list(map(tagged.row, run(ring, relations, "a syzygy module")))
+    rows = map(tagged.row, trial.run(relations, "a syzygy module"))
+    signed = ((row, ring._base is QQ and next(filter(None, row)).lc() < 0) for row in rows)
+    return [[-f for f in row] if is_negative else row for row, is_negative in signed]
 
 
 def _minimal(

@@ -28,6 +28,7 @@ from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.constraints.box_arguments import require_ordered
 from polykern.rings.ideals import bases
+from polykern.rings.ideals.groebner import trial
 from polykern.rings.ideals.groebner.algebra import FiniteAlgebra
 from polykern.rings.ideals.groebner.exponents import unit
 from polykern.rings.polynomials.orders import TermOrder
@@ -122,7 +123,7 @@ def real_solutions(ideal: Ideal, width: Any = None) -> list[dict[Polynomial, Int
 def _in_quotient(ideal: Ideal, task: Callable[[FiniteAlgebra], Any], what: str) -> Any:
     ring, order = ideal._ring, TermOrder("degrevlex", ideal._ring.ngens())
     basis = bases.graded_dense(ideal._in_degrevlex._basis, ring._names)
-    return bases.run(ring, lambda: task(FiniteAlgebra(basis, order, ring._base._flint_type)), what)
+    return trial.run(lambda: task(FiniteAlgebra(basis, order, ring._base._flint_type)), what)
 
 
 def _parametrization(ideal: Ideal, tries: int | None = None) -> list[Any]:

@@ -15,6 +15,7 @@ from polykern.core.errors import InputTypeError
 from polykern.rings.ideals import bases
 from polykern.rings.ideals.decomposition import components
 from polykern.rings.ideals.decomposition.dense_ideals import DenseIdeal, DenseRing
+from polykern.rings.ideals.groebner import trial
 from polykern.rings.polynomials.flattening import flat_ring, lifted, lowered
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def _computed(ideal: Ideal, task: Task[T], what: str) -> tuple[list[str], T]:
     names = bases.occurring(ideal._ring, basis)
     ring, elements = DenseRing(len(names), ideal.base_ring()._flint_type), bases.graded_dense(basis, names)
     least = max(len(names) - min(len(ideal._non_zero), len(basis)), 0)
-    return names, bases.run(ideal._ring, lambda: task(DenseIdeal(ring, elements), least), what)
+    return names, trial.run(lambda: task(DenseIdeal(ring, elements), least), what)
 
 
 def _ideals(ideal: Ideal, task: Task[Iterable[DenseIdeal]], what: str) -> list[Ideal]:

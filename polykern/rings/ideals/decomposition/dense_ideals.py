@@ -9,7 +9,7 @@ from typing import Any
 
 from polykern.rings.base.flint_types import INTEGER, FlintType
 from polykern.rings.ideals.elimination import dense_intersection
-from polykern.rings.ideals.groebner import hilbert
+from polykern.rings.ideals.groebner import hilbert, trial
 from polykern.rings.ideals.groebner.algebra import LARGEST_ALGEBRA, FiniteAlgebra
 from polykern.rings.ideals.groebner.buchberger import buchberger, degrevlex_basis, interreduced, reducer_for
 from polykern.rings.ideals.groebner.exponents import (
@@ -17,6 +17,7 @@ from polykern.rings.ideals.groebner.exponents import (
     Exponents,
     degree_of,
     divisors,
+    exponents_of,
     homogenized,
     leads_of,
     ordering,
@@ -26,8 +27,13 @@ from polykern.rings.ideals.groebner.exponents import (
 )
 from polykern.rings.ideals.groebner.reducers import Reducer
 from polykern.rings.polynomials import kronecker
-from polykern.rings.polynomials.frame import Frame
+from polykern.rings.polynomials.frame import Frame, dense_count
 from polykern.rings.polynomials.orders import TermOrder
+
+
+def _words(raw: Any) -> int:
+    """Count the machine words of a polynomial's coefficients."""
+    return sum(1 + int(value).bit_length() // 64 for value in raw.coeffs())
 
 
 class DenseRing:
@@ -49,10 +55,12 @@ class DenseRing:
     def dense(self, raw: Any) -> Dense:
         """Return the dictionary, with the leading term first."""
         values = map(int, raw.coeffs()) if self.field.characteristic else raw.coeffs()
-        return dict(zip([tuple(map(int, key)) for key in raw.monoms()], values))
+        return dict(zip(exponents_of(raw), values))
 
     def product(self, factors: Iterable[Dense]) -> Dense:
-        return self.dense(math.prod(map(self.raw, factors), start=self.raw(self.one)))
+        raws = list(map(self.raw, factors))
+        trial.reserve(math.prod(map(_words, raws)))
+        return self.dense(math.prod(raws, start=self.raw(self.one)))
 
     def are_proportional(self, f: Dense, g: Dense) -> bool:
         if f.keys() != g.keys():
@@ -67,11 +75,13 @@ class DenseRing:
         for key, value in f.items():
             parts.setdefault(key[-1], {})[key[:-1]] = value
         raw = self.raw(last)
+        trial.reserve(len(f) * min(_words(raw), trial.ALLOWANCE) ** min(max(parts), 20) + max(parts))
         return self.dense(sum(self.raw(part) * raw**power for power, part in parts.items()))
 
     def factors(self, f: Dense) -> list[tuple[Dense, int]]:
         """List the irreducible factors with their multiplicities, the simplest first."""
         raw = self.raw(f)
+        trial.reserve(_words(raw) * dense_count(raw.degrees(), raw.total_degree()) * int(raw.total_degree()))
         try:
             found = raw.factor()[1]
         except OverflowError:

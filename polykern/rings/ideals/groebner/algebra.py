@@ -10,6 +10,7 @@ import flint
 
 from polykern.core.limits import require
 from polykern.rings.base.flint_types import FlintType, modular
+from polykern.rings.ideals.groebner import trial
 from polykern.rings.ideals.groebner.buchberger import reducer_for
 from polykern.rings.ideals.groebner.exponents import (
     Dense,
@@ -36,6 +37,8 @@ class FiniteAlgebra:
         self.monomials = [m for layer in standard_monomials(leads_of(basis), self.count) for m in layer]
         self.size = len(self.monomials)
         require("polynomial_bytes", _ENTRY_BYTES * self.size**2, "a matrix of multiplication")
+        bits = max(abs(value) for f in basis for value in f.values()).bit_length()
+        trial.reserve(self.size**3 * (1 + (bits if field.characteristic else bits * self.size) // 64))
         self.place = {monomial: at for at, monomial in enumerate(self.monomials)}
         self._reducer = reducer_for(order, field)
         self._reducer.load(basis)

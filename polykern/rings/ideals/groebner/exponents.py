@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import operator
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 from polykern.core.limits import require
 from polykern.rings.polynomials.orders import TermOrder, weight_rows
@@ -14,6 +16,18 @@ Exponents: TypeAlias = tuple[int, ...]
 Dense: TypeAlias = dict[Exponents, Any]
 #: A critical pair: the lcm of two leading monomials, and the positions of the two in the basis.
 Pair: TypeAlias = tuple[Exponents, int, int]
+
+
+class Step(NamedTuple):
+    """What is reduced in one degree."""
+
+    degree: int
+    pairs: Sequence[Pair]
+    given: Sequence[Dense]
+    #: A bound on the number of new elements, if the Hilbert series gives one.
+    most: int | None
+    #: A remainder is dropped if there is this, and it says no to the leading monomial.
+    is_wanted: Callable[[Exponents], bool] | None
 
 
 class Packing:
@@ -102,13 +116,27 @@ def divisors(monomial: Exponents) -> list[Exponents]:
     return [shifted(monomial, position, -1) for position, exponent in enumerate(monomial) if exponent]
 
 
+def exponents_of(raw: Any, start: int = 0, end: int | None = None) -> Iterator[Exponents]:
+    """Yield the monomials of a FLINT polynomial, perhaps in a range of its variables only."""
+    flat, count = (
+        list(map(operator.index, itertools.chain.from_iterable(raw.monoms()))),
+        raw.context().nvars(),
+    )
+    return zip(*[flat[at::count] for at in range(count)[start:end]])
+
+
 def degree_of(f: Dense) -> int:
     return max(map(sum, f))
 
 
 def ordering(order: TermOrder, degree: int) -> Packing:
     """Return a packing that compares monomials up to some degree as the order does."""
-    return Packing(order._size(), degree, weight_rows(order))
+    return _ordering(order, order._size(), (1 << degree.bit_length()) - 1)
+
+
+@functools.lru_cache(maxsize=64)
+def _ordering(order: TermOrder, count: int, degree: int) -> Packing:
+    return Packing(count, degree, weight_rows(order))
 
 
 def minimal(monomials: Collection[Exponents], order: TermOrder) -> list[Exponents]:

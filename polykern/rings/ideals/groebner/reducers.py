@@ -2,53 +2,69 @@
 
 from __future__ import annotations
 
-import abc
+import bisect
+import contextlib
 import heapq
 import itertools
+import math
 import operator
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 import flint
 
 from polykern.core.limits import current, require, require_bits
-from polykern.rings.base.flint_types import INTEGER, Domain
-from polykern.rings.ideals.groebner.exponents import Dense, Exponents, Packing, Pair
+from polykern.rings.base.flint_types import INTEGER, Domain, FlintType
+from polykern.rings.ideals.groebner import trial
+from polykern.rings.ideals.groebner.exponents import (
+    Dense,
+    Exponents,
+    Pair,
+    Step,
+    exponents_of,
+    leads_of,
+    ordering,
+)
 from polykern.rings.polynomials.orders import NATIVE, TermOrder, weight_rows
 
+if TYPE_CHECKING:
+    from polykern.rings.ideals.groebner.multimodular import ManyPrimes
+
+T = TypeVar("T")
 #: Coefficients by packed monomials. In the basis, the leading term comes first.
 _Row: TypeAlias = dict[int, Any]
-#: A leading monomial, its coefficient, and the other terms.
-_Divisor: TypeAlias = tuple[int, Any, list[tuple[int, Any]]]
+#: An element's size, its leading monomial, its coefficient, and the other terms.
+_Divisor: TypeAlias = tuple[int, int, Any, list[tuple[int, Any]]]
 #: The key of a term that nothing reduces, and that so records by what a remainder was scaled.
 _MARKER = -1
 _STEPS_UNCHECKED = 16
+#: So many useless pairs tell the time for the others; and less time than this is not worth a matrix.
+_SAMPLES, _SECONDS_FOR_A_MATRIX = 3, 0.01
+#: The operations on terms past which FLINT or NumPy is faster than Python: in a step, and for each monomial.
+_SMALL_STEP, _SMALL_SHARE = 3000, 12
 
 
-class Reducer(abc.ABC):
+class Reducer(Protocol):
     """A growing list of polynomials, by which others are reduced."""
 
-    #: A remainder is dropped if this says no to its leading monomial.
-    is_wanted: Callable[[Exponents], bool]
-    _basis: list[Any]
-
-    @abc.abstractmethod
-    def _dense(self, element: Any) -> Dense: ...
-
-    def element(self, position: int) -> Dense:
-        return self._dense(self._basis[position])
-
-    @abc.abstractmethod
-    def load(self, basis: Iterable[Dense]) -> None:
+    def load(self, basis: Sequence[Dense]) -> None:
         """Start from these polynomials."""
 
-    @abc.abstractmethod
+    def extend(self, step: Step) -> list[Exponents]:
+        """Add the remainders of one degree, and return their leads, of which none divides a later one."""
+
+    def elements(self, positions: Sequence[int]) -> list[Dense]:
+        """List some elements."""
+
     def normal_forms(self, polynomials: Sequence[Dense]) -> list[tuple[Dense, Any]]:
         """Return each remainder, and its denominator. No divisor may be constant."""
 
-    @abc.abstractmethod
-    def extend(self, pairs: Sequence[Pair], given: Sequence[Dense], most: int | None) -> list[Exponents]:
-        """Add the remainders of one degree, in echelon form, and return their leads: ``most`` at most."""
+    def reduced(self, positions: Sequence[int]) -> list[Dense]:
+        """List some elements with their tails reduced."""
+        basis = self.elements(positions)
+        tails = self.normal_forms([dict(itertools.islice(f.items(), 1, None)) for f in basis])
+        return [{m: f[m] * scale} | tail for f, m, (tail, scale) in zip(basis, leads_of(basis), tails)]
 
 
 class IntegerReducer(Reducer):
@@ -60,16 +76,24 @@ class IntegerReducer(Reducer):
     """
 
     def __init__(self, order: TermOrder) -> None:
+        trial.reserve()
         self._rows = [] if order in NATIVE else weight_rows(order)
         # A last variable marks a term that nothing reduces, and so records by what a remainder was scaled.
         count = len(self._rows) + order._size() + 1
         self._context = INTEGER.context(("x", count), "lex" if self._rows else str(order))
         self._marker = self._context.gen(count - 1)
         self._basis: list[Any] = []
-        self._divisors = self._vector([])
+        self._order = order
+        self._primes: ManyPrimes | None = None
+        #: The elements that have been dictionaries, since FLINT is slow to list its terms.
+        self._known: dict[int, Dense] = {}
+        #: What useless pairs are expected to take, after a step under primes.
+        self._wasted: list[float] = []
+        self._append([])
 
     def _carried(self, exponents: Exponents) -> Exponents:
-        return (*[sum(map(operator.mul, row, exponents)) for row in self._rows], *exponents, 0)
+        forms = [sum(map(operator.mul, row, exponents)) for row in self._rows] if self._rows else ()
+        return (*forms, *exponents, 0)
 
     def _exponents(self, carried: Sequence[Any]) -> Exponents:
         return tuple(map(int, carried[len(self._rows) : -1]))
@@ -78,39 +102,74 @@ class IntegerReducer(Reducer):
         return self._context.from_dict({self._carried(key): value for key, value in f.items()})
 
     def _dense(self, raw: Any) -> Dense:
-        return dict(zip(map(self._exponents, raw.monoms()), raw.coeffs()))
+        return dict(zip(exponents_of(raw, len(self._rows), -1), map(int, raw.coeffs())))
 
-    def _vector(self, raws: list[Any]) -> Any:
-        return flint.fmpz_mpoly_vec(raws, self._context)
+    def _append(self, raws: list[Any]) -> None:
+        self._basis += raws
+        require("terms", sum(map(len, self._basis)), "a Gröbner basis")
+        # The shortest divisor is taken, as in F4.
+        self._divisors = flint.fmpz_mpoly_vec(sorted(self._basis, key=len), self._context)
 
-    def load(self, basis: Iterable[Dense]) -> None:
-        self._basis = list(map(self._raw, basis))
-        self._divisors = self._vector(self._basis)
+    def load(self, basis: Sequence[Dense]) -> None:
+        self._known = dict(enumerate(basis))
+        self._append(list(map(self._raw, basis)))
 
-    def _s_polynomials(self, pairs: Sequence[Pair]) -> Iterator[Any]:
-        term = self._context.term
-        for lcm, i, j in pairs:
-            f, g, top = self._basis[i], self._basis[j], self._carried(lcm)
-            a, b = f.leading_coefficient(), g.leading_coefficient()
-            multiple = term(a.lcm(b), top)
-            yield multiple / term(a, f.monomial(0)) * f - multiple / term(b, g.monomial(0)) * g
+    def elements(self, positions: Sequence[int]) -> list[Dense]:
+        self._known |= {at: self._dense(self._basis[at]) for at in positions if at not in self._known}
+        return [self._known[at] for at in positions]
 
-    def extend(self, pairs: Sequence[Pair], given: Sequence[Dense], most: int | None) -> list[Exponents]:
+    def _s_polynomial(self, lcm: Exponents, i: int, j: int) -> Any:
+        f, g, term = self._basis[i], self._basis[j], self._context.term
+        a, b = f.leading_coefficient(), g.leading_coefficient()
+        multiple = term(a.lcm(b), self._carried(lcm))
+        return multiple / term(a, f.monomial(0)) * f - multiple / term(b, g.monomial(0)) * g
+
+    def _remainder(self, raw: Any, others: list[Any]) -> Any:
+        vector = self._divisors if others is self._basis else flint.fmpz_mpoly_vec(others, self._context)
+        return raw.reduction_primitive_part(vector) if raw and others else raw.primitive()[1]
+
+    def _insert(self, raw: Any, new: list[Any], step: Step) -> bool:
+        """Add a remainder to a reduced echelon form, and tell whether it was of use."""
+        raw = self._remainder(self._remainder(raw, self._basis), new)
+        if not raw or (step.is_wanted and not step.is_wanted(self._exponents(raw.monomial(0)))):
+            return False
+        require_bits(raw.leading_coefficient().bit_length(), "a coefficient of a Gröbner basis")
+        lead = raw.monomial(0)
+        new[:] = [*(self._remainder(other, [raw]) if other[lead] else other for other in new), raw]
+        return True
+
+    def _many_primes(self) -> ManyPrimes:
+        from polykern.rings.ideals.groebner.multimodular import ManyPrimes
+
+        primes = self._primes = self._primes or ManyPrimes(self._order)
+        if fresh := self.elements(range(len(primes.supports.leads), len(self._basis))):
+            primes.append(fresh)
+        return primes
+
+    def extend(self, step: Step) -> list[Exponents]:
+        """Reduce pair by pair, until the useless pairs take so long that primes are worth a try.
+
+        Time only chooses the way to the one reduced basis; so not where dropped remainders leave a choice.
+        """
         new: list[Any] = []
-        for raw in itertools.chain(map(self._raw, given), self._s_polynomials(pairs)):
-            raw = raw.reduction_primitive_part(self._divisors) if self._basis else raw.primitive()[1]
-            for other in new:
-                raw = _eliminated(raw, other)
-            if raw and self.is_wanted(self._exponents(raw.monomial(0))):
-                raw = raw.primitive()[1]
-                require_bits(raw.leading_coefficient().bit_length(), "a coefficient of a Gröbner basis")
-                new = [*(_eliminated(other, raw) for other in new), raw]
-                if len(new) == most:
+        waiting, wasted, self._wasted = list(step.pairs[::-1]), self._wasted, []
+        enough = math.inf if step.is_wanted else _SECONDS_FOR_A_MATRIX
+        while waiting and len(new) != step.most:
+            seconds = len(waiting) * sum(wasted[-_SAMPLES:]) / _SAMPLES
+            if len(wasted) >= _SAMPLES and seconds > enough:
+                (found, useful), enough = self._many_primes().tried(step, seconds), 2 * seconds
+                if found is not None:
+                    new, self._wasted = list(map(self._raw, found)), [1.5 * each for each in wasted]
+                    self._known |= () if step.given else enumerate(found, len(self._basis))
                     break
+                waiting += useful[::-1]
+            start = time.process_time()
+            if not self._insert(self._s_polynomial(*waiting.pop()), new, step):
+                wasted.append(time.process_time() - start)
+        for f in step.given:
+            self._insert(self._raw(f), new, step)
         if new:
-            self._basis += new
-            require("terms", sum(map(len, self._basis)), "a Gröbner basis")
-            self._divisors = self._vector(self._basis)
+            self._append(new)
         return [self._exponents(raw.monomial(0)) for raw in new]
 
     def normal_forms(self, polynomials: Sequence[Dense]) -> list[tuple[Dense, Any]]:
@@ -122,21 +181,12 @@ class IntegerReducer(Reducer):
         return forms
 
 
-def _eliminated(f: Any, g: Any) -> Any:
-    """Return the primitive combination of f and g that lacks the leading monomial of g."""
-    a, b = f[g.monomial(0)], g.leading_coefficient()
-    if not a:
-        return f
-    common = a.gcd(b)
-    return (f * (b // common) - g * (a // common)).primitive()[1]
-
-
 class GenericReducer(Reducer):
     """A list of polynomials, monic or over rational functions primitive, by which others are reduced."""
 
     def __init__(self, order: TermOrder, domain: Domain) -> None:
         self._has_gcd = domain.has_gcd
-        self._packing = Packing(order._size(), 2 * order._size() * current().exponent, weight_rows(order))
+        self._packing = ordering(order, 2 * order._size() * current().exponent)
         self._basis: list[_Row] = []
         self._divisors: list[_Divisor] = []
         self._chosen: dict[int, _Divisor | None] = {}
@@ -162,20 +212,30 @@ class GenericReducer(Reducer):
             common = common.gcd(value)
         return {key: value / common for key, value in row.items()}
 
-    def _index(self) -> None:
-        rows = sorted(self._basis, key=lambda row: self._size(row.values()))
-        self._divisors = [(*lead, tail) for lead, *tail in (row.items() for row in rows)]
+    def _index(self, position: int) -> None:
+        """Take a new or changed element among the divisors, which ascend by size."""
+        (lead, scale), *tail = (row := self._basis[position]).items()
+        self._divisors = [each for each in self._divisors if each[1] != lead]
+        bisect.insort(self._divisors, (self._size(row.values()), lead, scale, tail))
         self._chosen = {}
 
-    def load(self, basis: Iterable[Dense]) -> None:
+    def load(self, basis: Sequence[Dense]) -> None:
         self._basis = [self._normalised(self._row(f)) for f in basis]
-        self._index()
+        self._divisors = []
+        for at in range(len(basis)):
+            self._index(at)
+
+    def elements(self, positions: Sequence[int]) -> list[Dense]:
+        return [self._dense(self._basis[at]) for at in positions]
+
+    def _spend(self, factor: Any, count: int) -> None:
+        """Note that so many terms are multiplied by a factor."""
 
     def _divisor(self, key: int) -> _Divisor | None:
         """Return the smallest element that reduces a monomial."""
         if key not in self._chosen:
             guards = self._packing.guards
-            self._chosen[key] = next((each for each in self._divisors if not (key - each[0]) & guards), None)
+            self._chosen[key] = next((each for each in self._divisors if not (key - each[1]) & guards), None)
         return self._chosen[key]
 
     def _remainder(self, row: _Row, kept: int = _MARKER) -> _Row:
@@ -188,12 +248,13 @@ class GenericReducer(Reducer):
                 continue
             if key in (kept, _MARKER) or (divisor := self._divisor(key)) is None:
                 continue
-            (lead, scale, tail), factor = divisor, -row.pop(key)
+            (_, lead, scale, tail), factor = divisor, -row.pop(key)
             if self._has_gcd:
                 common = factor.gcd(scale)
                 factor, scale = factor / common, scale / common
                 if not scale.is_one():
                     row = dict(zip(row, map(scale.__mul__, row.values())))
+            self._spend(factor, len(tail))
             shift = key - lead
             for other, value in tail:
                 known = row.get(other := other + shift)
@@ -218,18 +279,21 @@ class GenericReducer(Reducer):
                     row[key] = value * factor if known is None else known + value * factor
             yield row
 
-    def extend(self, pairs: Sequence[Pair], given: Sequence[Dense], most: int | None) -> list[Exponents]:
+    def extend(self, step: Step) -> list[Exponents]:
         start = len(self._basis)
-        for row in itertools.chain(map(self._row, given), self._s_polynomials(pairs)):
+        for row in itertools.chain(map(self._row, step.given), self._s_polynomials(step.pairs)):
             rest = self._remainder(row)
-            if rest and self.is_wanted(self._packing.unpack(lead := next(iter(rest)))):
+            lead = next(iter(rest), _MARKER)
+            if rest and (not step.is_wanted or step.is_wanted(self._packing.unpack(lead))):
                 self._basis.append(self._normalised(rest))
-                self._index()
+                self._index(len(self._basis) - 1)
                 for at, other in enumerate(self._basis[start:-1], start):
                     if lead in other:
                         self._basis[at] = self._normalised(self._remainder(dict(other), next(iter(other))))
-                self._index()
-                if len(self._basis) - start == most:
+                        self._index(at)
+                if len(self._basis) - start == step.most and all(
+                    sum(self._packing.unpack(next(iter(row)))) == step.degree for row in self._basis[start:]
+                ):
                     break
         require("terms", sum(self._size(row.values()) for row in self._basis), "a Gröbner basis")
         return [self._packing.unpack(next(iter(row))) for row in self._basis[start:]]
@@ -238,7 +302,72 @@ class GenericReducer(Reducer):
         forms, one = [], next(iter(self._basis[0].values())) ** 0
         for f in polynomials:
             rest = self._remainder(self._row(f) | {_MARKER: one})
-            rest = self._normalised(rest) if self._has_gcd else rest
-            scale = rest.pop(_MARKER)
-            forms.append((self._dense(rest), scale))
+            # The marker comes last, and unpacks to no monomial that is in use.
+            dense = self._dense(self._normalised(rest) if self._has_gcd else rest)
+            forms.append((dense, dense.popitem()[1]))
         return forms
+
+
+class _Overrun(Exception):
+    """A step is not small."""
+
+
+class _SmallReducer(GenericReducer):
+    """The same over a prime field, on integers as the other reducers are, and for small steps only."""
+
+    def __init__(self, order: TermOrder, field: FlintType) -> None:
+        super().__init__(order, Domain(list, int))
+        self._one, self._is_rational, self.work = field.univariate([1])[0], not field.characteristic, 0
+
+    def _spend(self, factor: Any, count: int) -> None:
+        self.work += (count + 4) * (2 + factor.height_bits() // 32 if self._is_rational else 1)
+        if self.work > _SMALL_STEP + _SMALL_SHARE * min(len(self._chosen), 10**5):
+            raise _Overrun
+
+    def _row(self, f: Dense) -> _Row:
+        self._spend(self._one * max(map(abs, f.values()), default=0), len(f))
+        return {self._packing.pack(key): self._one * value for key, value in f.items()}
+
+    def _dense(self, row: _Row) -> Dense:
+        return dict(zip(map(self._packing.unpack, row), self._cleared(row.values())))
+
+    def _cleared(self, values: Collection[Any]) -> Iterable[Any]:
+        if not self._is_rational:
+            return map(int, values)
+        return map(int, flint.fmpq_mat(1, len(values), list(values)).numer_denom()[0].entries())
+
+
+class PrimeFieldReducer(Reducer):
+    """A reducer over ``QQ`` or ``GF(p)``: term by term while the steps are small, and then FLINT's or F4."""
+
+    def __init__(self, order: TermOrder, field: FlintType) -> None:
+        self._order, self._prime = order, field.characteristic
+        self._reducer: Reducer = _SmallReducer(order, field)
+
+    def _called(self, method: Callable[[Reducer], T]) -> T:
+        if isinstance(small := self._reducer, _SmallReducer):
+            small.work, count = 0, len(small._basis)
+            with contextlib.suppress(_Overrun):
+                return method(small)
+            if self._prime:
+                from polykern.rings.ideals.groebner.f4 import MatrixReducer
+            self._reducer = (
+                MatrixReducer(self._order, self._prime) if self._prime else IntegerReducer(self._order)
+            )
+            self._reducer.load(small.elements(range(count)))
+        return method(self._reducer)
+
+    def load(self, basis: Sequence[Dense]) -> None:
+        self._called(lambda reducer: reducer.load(basis))
+
+    def extend(self, step: Step) -> list[Exponents]:
+        return self._called(lambda reducer: reducer.extend(step))
+
+    def elements(self, positions: Sequence[int]) -> list[Dense]:
+        return self._reducer.elements(positions)
+
+    def normal_forms(self, polynomials: Sequence[Dense]) -> list[tuple[Dense, Any]]:
+        return self._called(lambda reducer: reducer.normal_forms(polynomials))
+
+    def reduced(self, positions: Sequence[int]) -> list[Dense]:
+        return self._called(lambda reducer: reducer.reduced(positions))
