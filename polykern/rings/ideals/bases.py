@@ -130,12 +130,10 @@ def basis_of(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[Pol
         return [g for f in flat_ideal(ring, generators)._basis if (g := lowered(f, ring))]
     names, field = occurring(ring, generators), ring._base._domain
     given, order = [to_dense(f, names) for f in generators], order_of(ring, names)
-
-    def operation() -> list[Dense]:
-        graded = degrevlex_basis(given, len(names), field)
-        return graded if order == "degrevlex" else _reordered(graded, order, field)
-
-    return monic_basis(ring, names, trial.run(operation))
+    basis = graded = trial.run(lambda: degrevlex_basis(given, len(names), field))
+    if order != "degrevlex":
+        basis = trial.run(lambda: _reordered(graded, order, field))
+    return monic_basis(ring, names, basis)
 
 
 def graded_dense(basis: Sequence[Polynomial], names: Sequence[str]) -> list[Dense]:

@@ -35,6 +35,10 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
+#: With at most so many solutions, linear algebra inverts faster than a basis does.
+_FEW_SOLUTIONS = 300
+
+
 def listed(arguments: Sequence[Any]) -> Sequence[Any]:
     """Return generators that are given one by one, as a list or as an ideal."""
     if len(arguments) != 1:
@@ -201,6 +205,10 @@ class Ideal:
         """Return the normal form of the inverse modulo this ideal, or ``None``."""
         if self._ring.ngens() == len(self._non_zero) == 1 and self._non_zero[0].degree() > 0:
             return self.reduce(f.inverse_mod(self._non_zero[0]))
+        base = self._ring._base
+        if base._flint_type and base._is_field and 1 < self.vector_space_dimension() <= _FEW_SOLUTIONS:
+            g = varieties.scaled_inverse(self, f)
+            return None if g is None else self.reduce(g / self._in_degrevlex.reduce(f * g).lc())
         wider = Ideal(self._ring, [f, *self._cheapest()._basis])
         return self.reduce(wider.lift(1)[0]) if wider.is_one() else None
 
@@ -430,10 +438,12 @@ class Ideal:
         """Return ``I : J``, the polynomials whose products with all of ``other`` lie in this ideal."""
         if not self._ring.is_integral_domain():
             raise InputTypeError(f"a quotient of ideals is not supported over {self._ring._base._name}")
-        graded = self._in_degrevlex
-        divisors = map(graded._ring.ideal, self._other(other)._non_zero)
-        parts = [self._with_basis(elimination.intersection(graded, f, divide=True)) for f in divisors]
-        return Ideal.intersection(*parts) if parts else Ideal(self._ring, 1)
+        graded, found = self._in_degrevlex, self._with_basis([self._ring.one()])
+        for g in self._other(other)._non_zero:
+            if not all(f * g in self for f in found._non_zero):
+                part = self._with_basis(elimination.intersection(graded, graded._ring.ideal(g), divide=True))
+                found = part if found.is_one() else found.intersection(part)
+        return found
 
     def saturation(self, other: Any) -> tuple[Ideal, int]:
         """Return the union of the quotients by all powers of ``other``, and the first power that gives it.

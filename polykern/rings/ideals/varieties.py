@@ -126,6 +126,13 @@ def _in_quotient(ideal: Ideal, task: Callable[[FiniteAlgebra], Any], what: str) 
     return trial.run(lambda: task(FiniteAlgebra(basis, order, ring._base._flint_type)), what)
 
 
+def scaled_inverse(ideal: Ideal, f: Polynomial) -> Polynomial | None:
+    """Return a multiple of the inverse of f modulo an ideal of dimension zero, if there is one."""
+    names, rest = ideal._ring._names, ideal._in_degrevlex.reduce(f)
+    found = _in_quotient(ideal, lambda algebra: algebra.inverse(bases.to_dense(rest, names)), "an inverse")
+    return None if found is None else bases.from_dense(ideal._ring, names, found)
+
+
 def _parametrization(ideal: Ideal, tries: int | None = None) -> list[Any]:
     def listed(algebra: FiniteAlgebra) -> list[list[Any]]:
         return [each.coeffs() for each in _univariate_representation(algebra, tries)]

@@ -88,10 +88,10 @@ def radical(ideal: DenseIdeal, least: int) -> DenseIdeal:
 
 def _nilpotents(algebra: FiniteAlgebra) -> list[Dense]:
     """List what the radical adds in dimension zero: by Seidenberg, a squarefree polynomial a variable."""
-    found = []
+    found: list[Dense] = []
     for matrix in map(algebra.multiplication, reversed(range(algebra.count))):
         part = functools.reduce(operator.mul, (f for f, _ in matrix.charpoly().factor_squarefree()[1]))
-        if part.degree() == algebra.size:
+        if part.degree() == algebra.size or (not found and algebra.is_evidently_reduced()):
             return []
         found.append(algebra.evaluated(part, matrix))
     return [f for f in found if f]

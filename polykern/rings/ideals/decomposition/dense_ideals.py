@@ -187,14 +187,9 @@ class DenseIdeal:
     def _plus_by_matrices(self, f: Dense) -> DenseIdeal:
         """In dimension zero, add the echelon form of all multiples of a normal form to the basis."""
         ring, algebra = self.ring, self.algebra
-        one, *others = algebra.monomials
-        rows = {one: ring.field.matrix(1, algebra.size, [f.get(key, 0) for key in algebra.monomials])}
-        for monomial in others:
-            position = max(at for at, exponent in enumerate(monomial) if exponent)
-            rows[monomial] = rows[shifted(monomial, position, -1)] * algebra.multiplication(position)
         columns = sorted(algebra.monomials, key=ordering(ring.order, algebra.size).pack, reverse=True)
         places = [algebra.place[key] for key in columns]
-        entries = [listed[at] for listed in (row.entries() for row in rows.values()) for at in places]
+        entries = [listed[at] for listed in algebra.multiples(f) for at in places]
         echelon, rank = ring.field.matrix(algebra.size, algebra.size, entries).rref()
         pivots, column = {}, 0
         for row in range(rank):

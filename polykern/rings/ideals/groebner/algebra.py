@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import heapq
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -47,8 +49,9 @@ class FiniteAlgebra:
     def rows(self, monomials: Sequence[Exponents]) -> Any:
         """Return the matrix with a row for each monomial: the coefficients of its normal form."""
         entries: list[Any] = [0] * (len(monomials) * self.size)
-        forms = self._reducer.normal_forms([{monomial: 1} for monomial in monomials])
-        for row, (terms, denominator) in enumerate(forms):
+        forms = iter(self._reducer.normal_forms([{m: 1} for m in monomials if m not in self.place]))
+        for row, monomial in enumerate(monomials):
+            terms, denominator = ({monomial: 1}, 1) if monomial in self.place else next(forms)
             for key, value in terms.items():
                 entry = value if denominator == 1 else flint.fmpq(value, denominator)
                 entries[row * self.size + self.place[key]] = entry
@@ -59,6 +62,30 @@ class FiniteAlgebra:
         if position not in self._matrices:
             self._matrices[position] = self.rows([shifted(m, position, 1) for m in self.monomials])
         return self._matrices[position]
+
+    def multiples(self, f: Dense) -> list[list[Any]]:
+        """List the coefficients of a normal form's product with each monomial of the basis."""
+        one, *others = self.monomials
+        rows = {one: self.field.matrix(1, self.size, [f.get(key, 0) for key in self.monomials])}
+        for monomial in others:
+            position = max(at for at, exponent in enumerate(monomial) if exponent)
+            rows[monomial] = rows[shifted(monomial, position, -1)] * self.multiplication(position)
+        return [row.entries() for row in rows.values()]
+
+    def inverse(self, f: Dense) -> Dense | None:
+        """Return a multiple of the inverse of a normal form, if it has one."""
+        matrix = self.field.matrix(self.size, self.size, [c for row in zip(*self.multiples(f)) for c in row])
+        with contextlib.suppress(ZeroDivisionError):
+            solution = matrix.solve(self.rows(self.monomials[:1]).transpose())
+            return self.polynomial(self.monomials, solution.entries())
+        return None
+
+    def is_evidently_reduced(self) -> bool:
+        """Tell whether a linear form has distinct eigenvalues modulo a prime; then nothing is nilpotent."""
+        form = functools.reduce(lambda a, b: a * 37 + b, map(self.multiplication, range(self.count)))
+        form = form if self.field.characteristic else flint.nmod_mat(form.numer_denom()[0], 2**61 - 1)
+        f = form.charpoly()
+        return bool(f.gcd(f.derivative()).degree() == 0)
 
     def cleared(self, row: Any) -> list[Any]:
         """List the entries of a multiple of a row that has integers only."""

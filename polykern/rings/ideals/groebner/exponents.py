@@ -147,7 +147,8 @@ def minimal(monomials: Collection[Exponents], order: TermOrder) -> list[Exponent
 
 def lead_first(polynomials: Sequence[Dense], order: TermOrder) -> list[Dense]:
     """Return the same polynomials, each with its leading term in this order first."""
-    rank = ordering(order, max(map(degree_of, polynomials))).pack
+    monomials = set[Exponents]().union(*polynomials)
+    rank = functools.cache(ordering(order, max(map(sum, monomials))).pack)
     return [{max(f, key=rank): 0} | f for f in polynomials]
 
 

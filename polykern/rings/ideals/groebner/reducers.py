@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import contextlib
+import functools
 import heapq
 import itertools
 import math
@@ -83,7 +84,7 @@ class IntegerReducer(Reducer):
         self._context = INTEGER.context(("x", count), "lex" if self._rows else str(order))
         self._marker = self._context.gen(count - 1)
         self._basis: list[Any] = []
-        self._order = order
+        self._order, self._carried = order, functools.cache(self._with_forms)
         self._primes: ManyPrimes | None = None
         #: The elements that have been dictionaries, since FLINT is slow to list its terms.
         self._known: dict[int, Dense] = {}
@@ -91,7 +92,7 @@ class IntegerReducer(Reducer):
         self._wasted: list[float] = []
         self._append([])
 
-    def _carried(self, exponents: Exponents) -> Exponents:
+    def _with_forms(self, exponents: Exponents) -> Exponents:
         forms = [sum(map(operator.mul, row, exponents)) for row in self._rows] if self._rows else ()
         return (*forms, *exponents, 0)
 
@@ -189,7 +190,8 @@ class GenericReducer(Reducer):
         self._packing = ordering(order, 2 * order._size() * current().exponent)
         self._basis: list[_Row] = []
         self._divisors: list[_Divisor] = []
-        self._chosen: dict[int, _Divisor | None] = {}
+        self._chosen: dict[int, _Divisor] = {}
+        self._standard: set[int] = set()
 
     def _row(self, f: Dense) -> _Row:
         return {self._packing.pack(key): value for key, value in f.items()}
@@ -217,7 +219,7 @@ class GenericReducer(Reducer):
         (lead, scale), *tail = (row := self._basis[position]).items()
         self._divisors = [each for each in self._divisors if each[1] != lead]
         bisect.insort(self._divisors, (self._size(row.values()), lead, scale, tail))
-        self._chosen = {}
+        self._standard = set()
 
     def load(self, basis: Sequence[Dense]) -> None:
         self._basis = [self._normalised(self._row(f)) for f in basis]
@@ -233,10 +235,14 @@ class GenericReducer(Reducer):
 
     def _divisor(self, key: int) -> _Divisor | None:
         """Return the smallest element that reduces a monomial."""
-        if key not in self._chosen:
-            guards = self._packing.guards
-            self._chosen[key] = next((each for each in self._divisors if not (key - each[1]) & guards), None)
-        return self._chosen[key]
+        if key in self._chosen or key in self._standard:
+            return self._chosen.get(key)
+        guards = self._packing.guards
+        for each in self._divisors:
+            if not (key - each[1]) & guards:
+                return self._chosen.setdefault(key, each)
+        self._standard.add(key)
+        return None
 
     def _remainder(self, row: _Row, kept: int = _MARKER) -> _Row:
         """Return a multiple of the remainder, largest term first. One monomial may be kept as it is."""
@@ -280,7 +286,7 @@ class GenericReducer(Reducer):
             yield row
 
     def extend(self, step: Step) -> list[Exponents]:
-        start = len(self._basis)
+        start, self._chosen = len(self._basis), {}
         for row in itertools.chain(map(self._row, step.given), self._s_polynomials(step.pairs)):
             rest = self._remainder(row)
             lead = next(iter(rest), _MARKER)
@@ -295,7 +301,7 @@ class GenericReducer(Reducer):
                     sum(self._packing.unpack(next(iter(row)))) == step.degree for row in self._basis[start:]
                 ):
                     break
-        require("terms", sum(self._size(row.values()) for row in self._basis), "a Gröbner basis")
+        require("terms", sum(each[0] for each in self._divisors), "a Gröbner basis")
         return [self._packing.unpack(next(iter(row))) for row in self._basis[start:]]
 
     def normal_forms(self, polynomials: Sequence[Dense]) -> list[tuple[Dense, Any]]:
