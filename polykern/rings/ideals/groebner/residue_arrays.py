@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Array: TypeAlias = Any
-#: A double holds a sum of ``_RUN`` products of two limbs, with a bit to spare.
-_RUN, _LIMB_BITS = 1024, 21
+#: A double holds a sum of so many products of two limbs, with a bit to spare.
+_RUN = 1024
 #: The rows in a block of a triangular system, and the blocks that are inverted together.
 _BLOCK, _BATCH = 32, 32
 
@@ -90,13 +90,14 @@ class Residues:
         return self.reduced(rows - self.product(factors, echelon)) if factors.any() else rows
 
 
-class IntegerResidues(Residues):
-    """Residues from 0 to p - 1 modulo a larger prime: words below 2^63, and else Python's integers."""
+class WordResidues(Residues):
+    """Residues from 0 to p - 1 modulo a prime below 2^63, as machine words. Both factors are cut."""
+
+    dtype: Any = np.int64
+    _limb_bits = 21
 
     def __init__(self, prime: int) -> None:
-        self.prime, self._run = prime, _RUN
-        self.dtype = np.int64 if prime < 2**63 else object
-        self._limbs = -(-prime.bit_length() // _LIMB_BITS)
+        self.prime, self._run, self._limbs = prime, _RUN, -(-prime.bit_length() // self._limb_bits)
 
     def integers(self, residues: Array) -> list[int]:
         return list(self.reduced(residues).tolist())
@@ -104,29 +105,50 @@ class IntegerResidues(Residues):
     def reduced(self, values: Array) -> Array:
         return values % self.prime
 
-    def _cut(self, values: Array) -> list[Array]:
-        places = range(0, self._limbs * _LIMB_BITS, _LIMB_BITS)
-        return [(values >> place & (1 << _LIMB_BITS) - 1).astype(float) for place in places]
+    def _cut(self, values: Array) -> Array:
+        return [(values >> 21 * place & 2**21 - 1).astype(float) for place in range(self._limbs)]
+
+    def _joined(self, sums: Array) -> Array:
+        total = 0 * sums[0]
+        for part in sums[::-1]:
+            # The quotient is below 2^23, so its guess is off by less than 1, and the words wrap round to a
+            # value between -p and p.
+            guess = np.rint((total * 2.0**21 + part) / float(self.prime)).astype(np.int64)
+            total = (total << 21) + part - guess * self.prime
+        return self.reduced(total)
 
     def _short_product(self, left: Array, right: Array) -> Array:
-        sums: list[Array] = [0] * (2 * self._limbs - 1)
+        sums = np.zeros((2 * self._limbs - 1, *left.shape[:-1], right.shape[-1]), np.int64)
         for (i, a), (j, b) in itertools.product(enumerate(self._cut(left)), enumerate(self._cut(right))):
             sums[i + j] += (a @ b).astype(np.int64)
-        total = np.zeros(sums[0].shape, self.dtype)
-        for part in reversed(sums):
-            if self.dtype is object:
-                total = (total << _LIMB_BITS) + part
-            else:
-                # The quotient is below 2^23, so its guess is off by less than 1, and the words wrap round
-                # to a value between -p and p.
-                guess = np.rint((total * 2.0**_LIMB_BITS + part) / float(self.prime)).astype(np.int64)
-                total = (total << _LIMB_BITS) + part - guess * self.prime
-        return self.reduced(total)
+        return self._joined(sums)
+
+
+class LongResidues(WordResidues):
+    """The same modulo any prime, as Python's integers, which go to and from their limbs as bytes."""
+
+    dtype = object
+    _limb_bits = 16
+
+    def _cut(self, values: Array) -> Array:
+        limbs, where = np.zeros((self._limbs, *values.shape)), values.nonzero()
+        joined = b"".join([value.to_bytes(2 * self._limbs, "little") for value in values[where].tolist()])
+        limbs[:, *where] = np.frombuffer(joined, "<u2").reshape(-1, self._limbs).T
+        return limbs
+
+    def _joined(self, sums: Array) -> Array:
+        total, where = np.zeros(sums.shape[1:], object), sums.any(axis=0).nonzero()
+        digits = np.pad(sums[:, *where], ((0, 3), (0, 0)))
+        for low, high in itertools.pairwise(digits):
+            high += low >> 16
+        strings = np.ascontiguousarray(digits.T, "<u2").view(f"V{2 * len(digits)}").ravel().tolist()
+        total[where] = [int.from_bytes(each, "little") % self.prime for each in strings]
+        return total
 
 
 def residues_modulo(prime: int) -> Residues:
     """Return the arithmetic that suits a prime."""
-    return Residues(prime) if prime < 2**32 else IntegerResidues(prime)
+    return (Residues if prime < 2**32 else WordResidues if prime < 2**63 else LongResidues)(prime)
 
 
 class Recurrence:
