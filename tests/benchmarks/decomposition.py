@@ -102,15 +102,8 @@ def run():
         for label, field in (("QQ", QQ), ("GF(32003)", GF(32003)))
     ]
     head = ("Ideal", "Field", "Components", "polykern", "primdecSY", "primdecGTZ", "Ratio")
-    return f"""## Primary decomposition
-
-From the generators, beside both of Singular's procedures, without its start; Sage calls `primdecSY`.
-The ratio is to the faster of the two, and the goal is at most 3. Ours is the better of two runs, and
-includes the child process. Where Singular lists another number of components, that is in brackets, and the
-run does not count.
-
-{table(head, *rows)}"""
+    return [table(head, *rows)]
 
 
 if __name__ == "__main__":
-    print(run())
+    print(*run(), sep="\n\n")

@@ -121,22 +121,9 @@ def run():
     bases = [*(basis_row("Graver", name) for name in GRAVER), *(basis_row("Markov", name) for name in MARKOV)]
     costs = ("A", "Bits by `frank_tardos`, fast", "Bits by `compress_costs`", "Proved smallest", "Time")
     refusals = [in_fresh_process(refusal, *case) for case in REFUSED]
-    return f"""## Toric ideals and test sets
-
-Times are the best of three runs. `elimination_ideal` and Singular's `eliminate` (one run, without its start)
-remove the t from the z − t^a, and both give a Gröbner basis in degrevlex.
-
-{table(ideals, *map(ideal_row, ELIMINATED))}
-
-4ti2's time includes its start, and the bases must agree. The goal is at most 50 times its time, or a second.
-
-{table(("Basis", "A", "Vectors", "polykern", "4ti2", "Ratio"), *bases)}
-
-Nine random cost vectors of 256 bits: the median and the range, and the median time with the Graver basis.
-`frank_tardos` gets the last of them, and the largest 1-norm of that basis.
-
-{table(costs, *map(costs_row, GRAVER))}
-
-Bases that are out of reach under the default limits, each in a fresh process:
-
-{table(("Basis", "A", "Refused after", "Peak memory"), *refusals)}"""
+    return [
+        table(ideals, *map(ideal_row, ELIMINATED)),
+        table(("Basis", "A", "Vectors", "polykern", "4ti2", "Ratio"), *bases),
+        table(costs, *map(costs_row, GRAVER)),
+        table(("Basis", "A", "Refused after", "Peak memory"), *refusals),
+    ]

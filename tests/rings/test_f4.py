@@ -11,10 +11,11 @@ import random
 import numpy as np
 import pytest
 import sympy
+import threadpoolctl
 from sympy.polys.orderings import grevlex, grlex, lex
 
 from polykern import GF, QQ, Cyclic, Katsura, LimitError, PolynomialRing, limits
-from polykern.rings.ideals.groebner import multimodular, reducers
+from polykern.rings.ideals.groebner import multimodular, reducers, trial
 from polykern.rings.ideals.groebner.residue_arrays import residues_modulo
 from tests.rings import singular
 
@@ -154,3 +155,14 @@ def test_inverses_modulo_finitely_many_points(field):
         else:
             with pytest.raises(ZeroDivisionError):
                 f.inverse_mod(ideal)
+
+
+def test_a_capped_child_has_one_thread_of_blas():
+    """With more, OpenBLAS may hang where memory is short."""
+
+    def threads():
+        trial.reserve()
+        return [pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+
+    with threadpoolctl.threadpool_limits(2):
+        assert 1 in trial.run(threads) or not threads()

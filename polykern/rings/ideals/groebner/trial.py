@@ -7,10 +7,11 @@ here. Each call of FLINT in it reserves a bound on its work, and past an allowan
 from __future__ import annotations
 
 import contextlib
+import functools
 import importlib
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from polykern.rings.polynomials.guard import capped
 
@@ -40,6 +41,13 @@ def run(operation: Callable[[], T], what: str = "a Gröbner basis") -> T:
             return operation()
     finally:
         _left.reset(token)
-    # Each child would import NumPy anew, and out of its own allowance.
+    # OpenBLAS hangs if it starts its threads in a child that is short of memory.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return capped(operation, what)
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    """Load NumPy, which each child would else do anew and out of its own memory, and find its BLAS."""
     importlib.import_module("polykern.rings.ideals.groebner.multimodular")
-    return capped(operation, what)
+    return importlib.import_module("threadpoolctl").ThreadpoolController()
