@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import sys
 from typing import Any
@@ -13,7 +14,13 @@ from polykern.core.errors import InputError
 from polykern.core.numbers import as_json, format_number, integers
 from polykern.core.saving import is_standard_output, write_files
 from polykern.formats import files
-from polykern.formats.instances.files import LAYOUTS, InstanceFile, instance_bytes, read_with_notes
+from polykern.formats.instances.files import (
+    AS_PROGRAMS,
+    LAYOUTS,
+    InstanceFile,
+    instance_bytes,
+    read_with_notes,
+)
 from polykern.formats.text import extension, label
 from polykern.programs.program import Program, compress_rows
 
@@ -84,9 +91,10 @@ def _of_program(program: Program, effort: str) -> tuple[Any, str, dict[str, Any]
 
 
 def _serialized(result: Any, output: str, reading: InstanceFile) -> bytes:
-    try:
+    name = None
+    with contextlib.suppress(InputError):
         name = files.format_of(output, extension(output))
-    except InputError:
+    if name is None or name in AS_PROGRAMS:
         return instance_bytes(result, output, like=reading.layout)
     return files.serialize(result if isinstance(result, Program) else result.program(), output, name)
 

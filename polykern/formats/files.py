@@ -6,17 +6,21 @@ import contextlib
 import os
 import traceback
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from polykern.core.errors import FormatError, InputError, InputTypeError, LimitError
+from polykern.core.model import Model
 from polykern.core.numbers import shorten
 from polykern.core.runtime import in_bulk
 from polykern.core.saving import PathLike, write_files
 from polykern.formats.doubts import Doubts, assuming
-from polykern.formats.fitting import fit, objective_fits, read_notes, restore
+from polykern.formats.fitting import Format, Notes, fit, objective_fits, read_notes, restore
+from polykern.formats.instances.files import AS_PROGRAMS, read_as_program
 from polykern.formats.lp import LP, PIP
 from polykern.formats.mps import FIXED_MPS, MPS
 from polykern.formats.naming import named_rows
+from polykern.formats.nl import read_nl
 from polykern.formats.objectives import rescale
 from polykern.formats.opb import OPB, WBO
 from polykern.formats.qplib import QPLIB
@@ -37,9 +41,15 @@ _FORMATS = {
     "old-wcnf": OLD_WCNF,
     "wbo": WBO,
 }
-_ALIASES = {"pb": "opb", "pbo": "opb", "qps": "mps", "free-mps": "mps"}
-#: The names that ``format=`` takes.
+#: The readers of the formats that are not written. Each takes a file's bytes, its path and the warnings.
+_READ_ONLY: dict[str, Callable[[bytes, PathLike, Doubts], Model]] = {
+    "nl": read_nl,
+    **{name: partial(read_as_program, name) for name in AS_PROGRAMS},
+}
+_ALIASES = {"pb": "opb", "pbo": "opb", "qps": "mps", "free-mps": "mps", "mc": "rudy", "mwvc": "vertex-cover"}
+#: The names that ``format=`` takes for writing, and those that it takes for reading.
 FORMATS = tuple(_FORMATS)
+READABLE = (*_FORMATS, *_READ_ONLY)
 
 
 def format_of(path: PathLike, format: str | None = None) -> str:
@@ -54,15 +64,23 @@ def format_of(path: PathLike, format: str | None = None) -> str:
     if format is not None:
         name = format.lower().removeprefix(".")
     name = _ALIASES.get(name, name)
-    if name in _FORMATS:
+    if name in READABLE:
         return name
-    choices = ", ".join(FORMATS)
+    choices = ", ".join(READABLE)
     if format is not None:
         raise InputError(f"there is no format {shorten(format)!r}; the formats are {choices}")
     remedy = f"give --format or format=, one of {choices}"
     if os.fspath(path) == "-":
         raise FormatError(f"standard input and output have no extension to tell the format; {remedy}")
     raise FormatError(f"the extension does not tell the format; {remedy}", label(path))
+
+
+def writable_format(path: PathLike, format: str | None = None) -> Format:
+    """Return the format that a file would be written in, or refuse one that is only read."""
+    name = format_of(path, format)
+    if name not in _FORMATS:
+        raise FormatError(f"the format {name} is only read; write one of {', '.join(FORMATS)}")
+    return _FORMATS[name]
 
 
 @contextlib.contextmanager
@@ -81,21 +99,28 @@ def needs_integer_objective(program: Program, format: str) -> bool:
 
     For such a program :func:`write` adds a variable and an equation, or in a format of integers refuses.
     """
-    return not objective_fits(model_of(program, None), _FORMATS[format_of("-", format)])
+    return not objective_fits(model_of(program, None), writable_format("-", format))
+
+
+def _restored(source: Format, text: str, doubts: Doubts) -> tuple[Model, Notes]:
+    """Return the model in the text of a format that we write too, and the notes that went into it."""
+    if not text or text.isspace():
+        raise FormatError("the file is empty", line=1)
+    model = source.read(text, doubts)
+    model.rows = named_rows(list(filter(has_side, model.rows)))
+    rescale(model, text, source.comment, source.boolean, doubts)
+    notes = read_notes(text, source.comment)
+    return restore(model, notes, source.boolean), notes
 
 
 def parse(data: bytes, path: PathLike, format: str | None = None, snap: bool | None = None) -> Program:
     """Return the program in ``data``, the bytes of the file ``path``."""
-    source, doubts = _FORMATS[format_of(path, format)], Doubts()
+    name, doubts = format_of(path, format), Doubts()
     with _working_on(path):
-        text = decode(data, path)
-        if not text or text.isspace():
-            raise FormatError("the file is empty", line=1)
-        model = source.read(text, doubts)
-        model.rows = named_rows(list(filter(has_side, model.rows)))
-        rescale(model, text, source.comment, source.boolean, doubts)
-        notes = read_notes(text, source.comment)
-        model = restore(model, notes, source.boolean)
+        if name in _FORMATS:
+            model, notes = _restored(_FORMATS[name], decode(data, path), doubts)
+        else:
+            model, notes = _READ_ONLY[name](data, path, doubts), {}
         is_exact = snap is False or ("numbers", "exact") in notes
         program = Program._from_model(model, rounded=None if is_exact else from_file(model))
         program._remark = notes.get(("objective", "remark"), "")
@@ -106,7 +131,7 @@ def parse(data: bytes, path: PathLike, format: str | None = None, snap: bool | N
 
 def serialize(program: Program, path: PathLike, format: str | None = None) -> bytes:
     """Return the bytes that :func:`write` would put in the file ``path``."""
-    model, target = model_of(program, None), _FORMATS[format_of(path, format)]
+    model, target = model_of(program, None), writable_format(path, format)
     name = "<stdout>" if os.fspath(path) == "-" else path
     with _working_on(name):
         fitted, notes = fit(model, target)
@@ -127,8 +152,9 @@ def read(
     path
         The file, plain or compressed by gzip, bzip2 or xz; ``-`` is standard input.
     format
-        ``"opb"``, ``"wbo"``, ``"lp"``, ``"pip"``, ``"mps"``, ``"fixed-mps"``, ``"qplib"`` or ``"wcnf"``.
-        By default the extension tells.
+        ``"opb"``, ``"wbo"``, ``"lp"``, ``"pip"``, ``"mps"``, ``"fixed-mps"``, ``"qplib"``, ``"wcnf"``,
+        ``"nl"`` or ``"sparse"``; or a problem or its layout, such as ``"max-cut"`` or ``"hgr"``, for the
+        program that optimises an instance. By default the extension tells.
     assume
         One reading, or several, of points on which solvers disagree, such as ``"finite"`` for a bound
         of ``1e+30``. Without it the usual reading is taken, and a :class:`FormatWarning` names the other.
@@ -170,7 +196,7 @@ def write(program: Program, path: PathLike, format: str | None = None) -> None:
     path
         The file; a last extension .gz, .bz2 or .xz compresses it, and ``-`` is standard output.
     format
-        As for :func:`read`, or ``"old-wcnf"`` for WCNF with a ``p`` line.
+        As for :func:`read`, up to ``"wcnf"``; or ``"old-wcnf"`` for WCNF with a ``p`` line.
 
     Raises
     ------

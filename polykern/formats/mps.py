@@ -520,7 +520,7 @@ def _write(model: Fitted, notes: Notes, number: Callable[[Number], str]) -> Iter
     yield "ENDATA"
 
 
-# CBC crashes on a name of 160 characters.
+# CBC takes names of 160 characters, and crashes on those of 200.
 _FREE_NAMES, _FIXED_NAMES = (Spelling(_FOREIGN, _RESERVED, longest).legal for longest in (159, 8))
 MPS = Format(
     "MPS",

@@ -8,14 +8,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from polykern.core.errors import FormatError, InputError, InputTypeError
+from polykern.core.model import Model
 from polykern.core.numbers import shorten, to_integer, to_number
 from polykern.core.saving import PathLike, write_files
+from polykern.formats.doubts import Doubts
 from polykern.formats.instances import graphs, packing, tables
 from polykern.formats.instances.sheets import Sheet
 from polykern.formats.instances.source import Source, fail
-from polykern.formats.text import encode, extension, located, read_text
+from polykern.formats.text import decode, encode, extension, located, read_text
 from polykern.problems import BinPacking, HittingSet, Knapsack, MaxCut, SetPacking, SubsetSum, VertexCover
-from polykern.programs.program import Program
+from polykern.programs.program import Program, model_of
 
 #: The layouts that each problem is read from.
 LAYOUTS = {
@@ -42,8 +44,9 @@ _HANDLERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "hgr": (graphs.read_hgr, graphs.write_hgr),
     "dimacs": (graphs.read_dimacs, graphs.write_dimacs),
     "rudy": (graphs.read_rudy, graphs.write_rudy),
+    "sparse": (graphs.read_sparse, None),
 }
-_OF_TEXT = ("pisinger-csv", "cnf", "hgr", "dimacs", "rudy")
+_OF_TEXT = ("pisinger-csv", "cnf", "hgr", "dimacs", "rudy", "sparse")
 #: The layouts that hold all of an instance of each class, the default first.
 _WRITTEN: dict[Any, tuple[str, ...]] = {
     Knapsack: ("pisinger", "jooken", "table"),
@@ -55,6 +58,15 @@ _WRITTEN: dict[Any, tuple[str, ...]] = {
     BinPacking: ("bpplib", "csp", "numbers", "table"),
 }
 _BY_EXTENSION = {"csv": "table", "dimacs": "dimacs", "col": "dimacs", "clq": "dimacs", "rudy": "rudy"}
+#: The problem and the layout of each name that ``read`` takes as a format: a problem, or a layout of one.
+AS_PROGRAMS: dict[str, tuple[str, str | None]] = {
+    **{problem: (problem, None) for problem in LAYOUTS},
+    **{layout: ("knapsack", layout) for layout in ("pisinger", "pisinger-csv", "jooken", "mknap")},
+    **{layout: ("bin-packing", layout) for layout in ("bpplib", "csp", "bpa")},
+    "rudy": ("max-cut", "rudy"),
+    "hgr": ("hitting-set", "hgr"),
+    "sparse": ("a binary quadratic program", "sparse"),
+}
 _P_LINE = re.compile(r"^[ \t]*p[ \t]+([a-z]+)[ \t]+\d", re.MULTILINE | re.IGNORECASE)
 
 
@@ -131,6 +143,24 @@ def read_with_notes(problem: str, path: PathLike, **options: Any) -> InstanceFil
     return InstanceFile(instance, layout, source.notes)
 
 
+def read_as_program(name: str, data: bytes, path: PathLike, doubts: Doubts) -> Model:
+    """Return the model of the instance in a file's bytes, as an optimisation problem where there is one."""
+    problem, layout = AS_PROGRAMS[name]
+    source = Source(problem, decode(data, path), extension(path), {"layout": layout})
+    source.optimizes = problem not in ("subset-sum", "bin-packing")
+    try:
+        instance, layout = _read(source)
+        source.finish(layout)
+    except FormatError as error:
+        hint = (
+            f"; polykern kernel {problem} takes that flag" if re.search(" (--[a-z]|-k)", error.cause) else ""
+        )
+        raise FormatError(error.cause + hint, line=error.line) from None
+    for note in source.notes:
+        doubts.warn(note, note, None)
+    return model_of(instance if isinstance(instance, Program) else instance.program(), None)
+
+
 def read_instance(
     problem: str,
     path: PathLike,
@@ -159,6 +189,7 @@ def read_instance(
         It may be compressed; ``-`` is standard input.
     k, target, capacity : number, optional
         These replace what the file states. ``target`` is also the budget; ``capacity`` is for tables.
+        Without any k or target, a graph, a set system or a knapsack is an optimisation problem.
     layout : str, optional
         By default it is told from the content.
     instance : int, optional

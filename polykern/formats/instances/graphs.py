@@ -1,4 +1,4 @@
-"""Graphs, hypergraphs and formulas, in the layouts of DIMACS, PACE and rudy.
+"""Graphs, hypergraphs, sparse matrices and formulas, in the layouts of DIMACS, PACE, rudy and Biq Mac.
 
 They number their vertices from 1, and have no place for k, a target or some weights. Lines that open
 with ``c polykern``, which other programs take for comments, hold those; the prefix may be left out.
@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 
 from polykern.core.errors import FormatError
 from polykern.core.limits import require
+from polykern.core.model import BINARY, Model, Terms, collect
 from polykern.core.numbers import Number, format_number, parse_number, shorten
 from polykern.formats.instances.source import (
     Line,
@@ -29,7 +30,9 @@ from polykern.formats.instances.source import (
     require_width,
     settings,
 )
+from polykern.formats.naming import first_names
 from polykern.problems import HittingSet, MaxCut, SatReduction, SetPacking, SubsetSum, VertexCover
+from polykern.programs.program import Program
 
 _PREFIX = "c polykern "
 _SETTINGS = ("k", "target", "budget")
@@ -165,12 +168,12 @@ def _name_lines(numbered: dict[Hashable, int], prefix: str = _PREFIX) -> Iterato
         yield from (f"{prefix}name {number} {_spelled(name)}" for name, number in numbered.items())
 
 
-def _cover_bounds(source: Source, weights: Sequence[Number]) -> tuple[Any, Number]:
-    """Return k and the budget of a covering problem; the one that is left out does not bind."""
+def _cover_bounds(source: Source, weights: Sequence[Number]) -> tuple[Any, Number | None]:
+    """Return k and the budget of a covering problem; if just one is left out, it does not bind."""
     k, budget = source.value("k"), source.value("budget")
     if budget is None:
         if k is None:
-            fail("the file states neither k nor a budget; give -k, --target or both")
+            return None, None
         return k, sum(sorted((weight for weight in weights if weight > 0), reverse=True)[: int(k)])
     if k is None:
         k = min(len(weights), max(0, budget // 1)) if set(weights) == {1} else len(weights)
@@ -206,7 +209,7 @@ def _graph_problem(
         source.notes.append("the graph is taken as it is; with --complement, covers leave its cliques")
     graph = networkx.Graph() if len(pairs) == len(edges) else networkx.MultiGraph()
     if source.problem == "max-cut":
-        target = source.required("target")
+        target = source.value("target")
         if any(weight != 1 for weight in weights):
             source.notes.append("the weights of the vertices play no part in a cut")
         graph.add_nodes_from(names)
@@ -242,6 +245,26 @@ def write_rudy(instance: MaxCut) -> Iterator[str]:
     yield from (joined(*edge) for edge in edges)
     yield from _name_lines(numbered, "")
     yield from settings(instance, "target")
+
+
+def read_sparse(source: Source) -> Program:
+    """Read a binary quadratic program of Biq Mac: ``n entries``, then lines ``i j q``.
+
+    It minimises x'Qx. Q is symmetric and one triangle is listed, so an entry off the diagonal counts twice.
+    """
+    records = _Records(source)
+    records.finish()
+    line, count, declared = records.head([], "variables", "entries")
+    require_count(declared, len(records.lines), "entries", line)
+    require_width(records.lines, "row", "column", "number")
+    names = first_names("x", count)
+    terms: Terms = {}
+    for number, cells in records.lines:
+        key = tuple(sorted({(names[_index(cell, count, "a variable", number) - 1], 1) for cell in cells[:2]}))
+        if key in terms:
+            fail("this entry or its mirror image came before; the layout lists one triangle, once", number)
+        terms[key] = len(key) * number_at(cells[2], number)
+    return Program._from_model(Model(dict.fromkeys(names, BINARY), [], collect(terms.items())))
 
 
 def _is_mirrored(edges: list[_Edge]) -> bool:
@@ -306,8 +329,16 @@ def read_hgr(source: Source) -> HittingSet | SetPacking:
     weights, stated = records.weights(records.take("set-weight"), declared), records.take("at-most")
     require_width(stated, "at-most")
     records.finish()
-    k, exact = source.required("k", "the number of sets to choose"), not (source.option("at_most") or stated)
-    target = source.value("target") if exact else source.required("target")
+    k: Any = source.value("k")
+    target, exact = source.value("target"), not (source.option("at_most") or stated)
+    if k is None:
+        return (
+            SetPacking(sets, weights)
+            if target is None
+            else SetPacking(sets, weights, declared, target, False)
+        )
+    if target is None and not exact:
+        fail("choosing no set is at most k sets; give --target")
     # Without a target, any k disjoint sets will do.
     return SetPacking(sets, weights, k, sum(sorted(weights)[:k]) if target is None else target, exact)
 

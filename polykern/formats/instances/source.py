@@ -84,6 +84,8 @@ class Source:
         self._stated: dict[str, tuple[int, Number]] = {}
         self._asked: set[str] = set()
         self._read: set[str] = set()
+        #: Whether the problem's optimisation version is wanted, whatever k, target or budget the file states.
+        self.optimizes = False
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Give the lines that are not blank, trimmed of spaces, with their numbers."""
@@ -112,6 +114,9 @@ class Source:
         if name not in self._stated:
             return given
         line, stated = self._stated[name]
+        if self.optimizes and name != "capacity":
+            self.notes.append(f"the {name} of line {line} is passed over, as an optimum is sought")
+            return None
         if given is None:
             return natural(stated, name, line) if name == "k" else stated
         if given != stated:

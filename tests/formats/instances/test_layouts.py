@@ -91,6 +91,12 @@ def test_what_is_left_out_does_not_bind(read):
     assert not read("set-packing", SAMPLES["hgr"][1], k=2, target=1, at_most=True).exact
 
 
+def test_without_k_and_target_a_problem_optimises(read):
+    assert read("max-cut", SAMPLES["rudy"][1]).program().is_maximization()
+    assert read("hitting-set", SAMPLES["hgr"][1]).program().solve().value == 2
+    assert read("set-packing", SAMPLES["hgr"][1], target=2).solve() == [0, 2]
+
+
 def test_edges_in_both_directions(read):
     edges = "e 1 2 3\ne 2 1 3\n"
     for head, options, total in [(1, {}, 3), (2, {"mirrored": "once"}, 3), (2, {"mirrored": "twice"}, 6)]:
@@ -134,7 +140,6 @@ def test_a_long_clause_keeps_its_answer(read, units, satisfiable):
         ("subset-sum", "k 1\ntarget 2\n3\n", {}, ":1: a 'k' line does not apply"),
         ("subset-sum", SAMPLES["cnf"][1], {"target": 1}, "--target does not apply"),
         ("subset-sum", "p cnf 2 1\n1 3 0\n", {}, ":2: expected a variable from 1 to 2"),
-        ("hitting-set", SAMPLES["hgr"][1], {}, "-k, --target or both"),
         ("hitting-set", SAMPLES["hgr"][1], {"k": -1}, "k must be at least 0"),
         ("hitting-set", "p hs 2 1\n0 1\n", {"k": 1}, ":2: expected an element from 1 to 2"),
         ("hitting-set", "p ds 2 1\n1 2\n", {"k": 1}, "expected 'p hs elements sets'"),
@@ -144,7 +149,6 @@ def test_a_long_clause_keeps_its_answer(read, units, satisfiable):
         ("set-packing", SAMPLES["hgr"][1], {"k": 1, "at_most": True}, "--target"),
         ("vertex-cover", "p edge 2 1\ne 1 2\nn 1 5\n", {"k": 1}, "number 2 has no weight"),
         ("vertex-cover", "p edge 1 0\nn 1 5\nn 1 6\n", {"k": 1}, ":3: number 1 has a second weight"),
-        ("max-cut", SAMPLES["rudy"][1], {}, "--target"),
         ("max-cut", SAMPLES["rudy"][1], {"target": 1, "complement": True}, "--complement does not apply"),
         ("bin-packing", SAMPLES["bpa"][1], {}, "number of bins; give it with -k"),
         ("bin-packing", "7\n7\n3\n", {"k": 1}, "--capacity"),
