@@ -1,13 +1,16 @@
 """Small inputs that once gave a crash, a false status or lost data. Each file opens with its answer."""
 
+import functools
 import itertools
 import json
 import math
 import operator
 import os
+import pickle
 import random
 import subprocess
 import sys
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -172,3 +175,45 @@ h.maximize(h.addIntegral(0, 5))
 assert h.getObjectiveValue() == 5
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    ("row", "least"),
+    [
+        (lambda x, p: x >= 1 / p, 3),
+        (lambda x, p: x >= p**-2, 9),
+        (lambda x, p: p**3 * x >= 1, 27),
+        (lambda x, p: p * x + p * 2 >= 2 - p, 3),
+    ],
+)
+def test_arithmetic_on_a_param_is_done_on_what_was_meant(row, least):
+    pyo = pytest.importorskip("pyomo.environ")
+    m = pyo.ConcreteModel()
+    m.x, m.p = pyo.Var(within=pyo.Integers, bounds=(0, 100)), pyo.Param(initialize=1 / 3, mutable=True)
+    m.c, m.o = pyo.Constraint(expr=row(m.x, m.p)), pyo.Objective(expr=m.x)
+    assert polykern.solve(m).value == least
+    for clone in (pickle.loads(pickle.dumps(polykern.compress(m))), polykern.compress(m).clone()):
+        assert polykern.solve(clone).value == least
+        with pytest.raises(ValueError, match="old value"):
+            clone.p = 4
+
+
+def test_sums_and_products_of_floats_mean_what_was_meant():
+    x = QQ["x"].gen()
+    for row, most in [
+        (0.1 * x <= 1000.4 - 1000.1, 3),
+        (-0.01 * x >= 123456.78 - 123456.82, 4),
+        (functools.reduce(operator.add, [0.1] * 1000) * x >= 100 * x, 100),
+        ((2**0.5 * x) ** 2 <= 18, 3),
+        (x <= 3 - 1e-12, 2),
+        (0.5 * x + Decimal("0.50000000000000000001") * x <= 3, 2),
+    ]:
+        p = Program(x.parent(), bounds=(0, 100))
+        p.add_constraint(row)
+        p.maximize(x)
+        s = p.solve(certificate=True)
+        assert s.value == polykern.check(p, s.certificate).value == most
+
+
+def test_arrays_come_back_with_their_rounded_fractions():
+    assert polykern.to_milp(polykern.from_milp([1 / 3], bounds=(0, 2 / 3)))["c"].tolist() == [1 / 3]

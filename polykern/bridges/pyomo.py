@@ -16,10 +16,11 @@ from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
 from polykern.bridges.bridge import Bridge, ModelChanges, as_value, limited_product, nearest_double
+from polykern.core.doubles import long_decimal, meant
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require
 from polykern.core.model import Row, Terms, collect, monomial, names_in
-from polykern.core.numbers import Number, power, shorten, to_number, to_solver_bound
+from polykern.core.numbers import Number, absolute, power, shorten, simplest, to_number, to_solver_bound
 from polykern.core.rows import all_terms, clamped
 from polykern.programs.solution import Solution
 
@@ -43,7 +44,7 @@ def _power(base: Terms, exponent: int) -> Terms:
     return result
 
 
-def _evaluated(node: Any) -> Terms:
+def _evaluated(node: Any) -> Any:
     """Return the value that Pyomo gives a leaf, or a function of constants."""
     try:
         value = nodes.value(node, exception=False)
@@ -51,7 +52,7 @@ def _evaluated(node: Any) -> Terms:
         raise InputError(f"{shorten(str(node), 80)} has no value: {error}") from None
     if value is None:
         raise InputError(f"{shorten(str(node), 80)} has no value")
-    return _constant(to_number(value, "a coefficient"))
+    return value
 
 
 class Expander:
@@ -63,6 +64,8 @@ class Expander:
     def __init__(self, name_of: Callable[[Any], str]) -> None:
         self._name_of = name_of
         self._named: dict[int, Terms] = {}
+        #: What the rounded floats among the leaves were.
+        self._meant: dict[Number, Number] = {}
         self._walker = nodes.StreamBasedExpressionVisitor(
             initializeWalker=self._enter,
             beforeChild=lambda _node, child, _place: self._enter(child),
@@ -82,11 +85,11 @@ class Expander:
         if node is None:
             raise InputError("an Expression has no value")
         if not hasattr(node, "is_expression_type"):
-            return False, _constant(to_number(node, "a coefficient"))
+            return False, self._leaf(node)
         if not node.is_expression_type():
             if node.is_variable_type() and not node.fixed:
                 return False, {((self._name_of(node), 1),): 1}
-            return False, _evaluated(node)
+            return False, self._leaf(_evaluated(node))
         if id(node) in self._named:
             return False, self._named[id(node)]
         if isinstance(node, nodes.Expr_ifExpression) and nodes.is_fixed(node.arg(0)):
@@ -94,7 +97,23 @@ class Expander:
             return False, Expander(self._name_of).terms(branch, "Expr_if")
         return True, None
 
+    def _leaf(self, value: Any) -> Terms:
+        number = to_number(value, "a coefficient")
+        rounded = isinstance(value, float) and long_decimal(*absolute(number).as_integer_ratio())
+        if rounded and (guess := meant(rounded)):
+            self._meant |= {absolute(number): simplest(guess), -absolute(number): -simplest(guess)}
+        return _constant(number)
+
     def _combined(self, node: Any, parts: list[Terms]) -> Terms:
+        """Return a node's terms. Floats are restored before arithmetic hides them, as in ``1/p``."""
+        terms = self._expanded(node, parts)
+        if self._meant and not {abs(n) for n in terms.values()} <= {
+            abs(n) for t in parts for n in t.values()
+        }:
+            return self._expanded(node, [{k: self._meant.get(n, n) for k, n in t.items()} for t in parts])
+        return terms
+
+    def _expanded(self, node: Any, parts: list[Terms]) -> Terms:
         if node.is_named_expression_type():
             self._named[id(node)] = parts[0]
             return parts[0]
@@ -115,7 +134,7 @@ class Expander:
             if isinstance(exponent, int) and exponent >= 0:
                 return _power(parts[0], exponent)
         if node.is_fixed():
-            return _evaluated(node)
+            return self._leaf(_evaluated(node))
         raise InputError(f"{shorten(str(node), 80)} is not a polynomial")
 
 
@@ -293,7 +312,7 @@ class PyomoBridge(Bridge):
         for param in self.source.component_objects(pyo.Param):
             if param.mutable:
                 copy = copies[id(param)]
-                copy._validate = _Unchanged(param.name, param.extract_values())
+                copy._validate = _Unchanged(param.name, dict(param.extract_values()))
         fixed = {name: copies[id(each)] == each.value for name, each in self._variables.items() if each.fixed}
         if fixed:
             guards = pyo.Constraint(list(fixed), rule=fixed)

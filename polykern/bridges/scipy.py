@@ -15,7 +15,6 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, evaluate
 from polykern.core.numbers import Number, to_number
 from polykern.core.printing import counted
-from polykern.core.runtime import optional
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
 from polykern.programs.tolerance import described
@@ -84,7 +83,8 @@ def _message(solution: Solution) -> str:
 
 def _solved(program: Program, options: dict[str, Any], keywords: dict[str, Any]) -> tuple[Model, Any]:
     """Return the model that was meant, and a result with the fields that both stand-ins have."""
-    optimize = optional("scipy.optimize", "scipy", "a stand-in for SciPy's solvers")
+    from scipy import optimize
+
     if "time_limit" in options:
         if "time_limit" in keywords:
             raise InputError("time_limit is given twice: in options, and as a keyword")

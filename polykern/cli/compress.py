@@ -152,6 +152,8 @@ def _written(program: Program, path: str, target: str) -> tuple[bytes, list[str]
         remark = "; then ".join(filter(None, [program._remark, notes[-1]]))
         program = Program._from_model(whole)
         program._remark = remark
+    if files.writable_format("-", target).minimizes and program.is_maximization():
+        notes.append("the objective is negated: the format only minimises")
     data = files.serialize(program, path, target)
     if renamed := _RENAMED.findall(decode(data, path)):
         notes.append(
@@ -167,6 +169,8 @@ def run(arguments: argparse.Namespace) -> int:
     shown = _count(arguments.rows, "--rows", 0)
     clock = Clock(to_seconds(arguments.time_limit, "--time-limit"))
     _check_paths(arguments)
+    if arguments.output is not None:
+        files.writable_format("-", target)
     program = files.read(arguments.input, source)
     if source == target == "lp" and any(degree(row.terms) > 2 for row in all_rows(program._model)):
         target = "pip"  # the input was PIP under the name of LP, and the output follows it

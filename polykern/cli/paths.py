@@ -15,14 +15,15 @@ from polykern.core.errors import FormatError, InputError
 from polykern.core.numbers import printable
 from polykern.core.saving import is_standard_output, require_writable
 from polykern.formats.doubts import ASSUMPTIONS, FormatWarning, assuming
-from polykern.formats.files import FORMATS, format_of
+from polykern.formats.files import READABLE, format_of
 from polykern.formats.text import label
 from polykern.programs.program import Program
+from polykern.programs.snapping import as_certified
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare IN, and the flag that names its format."""
-    names = ", ".join(FORMATS)
+    names = ", ".join(READABLE)
     parser.add_argument("input", metavar="IN", help="the program; - is standard input")
     parser.add_argument("--format", metavar="F", help=f"where an extension does not tell: {names}")
 
@@ -127,4 +128,5 @@ def _protect_input(source: str, output: str) -> None:
 
 def as_written(program: Program, certificate: Certificate, snap: bool | None) -> str:
     """Return words that say so, if a certificate takes numbers as written that would be snapped."""
-    return ", with every number as written" if not (snap or certificate.snapped) and program.snapped else ""
+    reading = as_certified(program._written, program._rounded, certificate, snap)[0]
+    return ", with every number as written" if program.snapped and not reading.snaps else ""

@@ -25,6 +25,8 @@ DOUBLE_DIGITS, _MOST_DIGITS = 15, 34
 PRINTED_DIGITS, _FEWEST_DIGITS = 12, 10
 # Arithmetic may have moved a number by this many units in the last place of its double.
 _ULPS = 8
+# A long sum may have drifted by this share.
+_DRIFT = 1e-13
 # A float32 has these bits, and holds every decimal of these digits.
 _SINGLE_BITS, _SINGLE_DIGITS = 24, 6
 # A binary number of more bits, or a fraction of more bits in a float32, may be there by chance.
@@ -44,6 +46,8 @@ class Rounded(NamedTuple):
     digits: int
     #: Whether it is the shortest decimal of a ``float32``, which ``double`` holds exactly.
     is_single: bool = False
+    #: Whether it was computed exactly from floats that could not be restored, and so has any length.
+    is_computed: bool = False
 
     def is_printed(self) -> bool:
         """Tell whether a program may print a double so. ``1.0000000000000001`` was typed on purpose."""
@@ -80,6 +84,16 @@ def long_decimal(top: int, bottom: int) -> Rounded | None:
         return None
     digits = _significant(top, bottom)
     return Rounded(top, bottom, top / bottom, digits) if digits >= _FEWEST_DIGITS else None
+
+
+def computed_decimal(top: int, bottom: int) -> Rounded | None:
+    """Return the same for a sum or product of floats, which was not typed however long it is."""
+    if bottom == 1 or max(top, bottom).bit_length() > 1000:
+        return None
+    digits = _significant(top, bottom)
+    return (
+        Rounded(top, bottom, top / bottom, digits, False, digits > 17) if digits >= _FEWEST_DIGITS else None
+    )
 
 
 def rounded_float(shortest: int | Fraction, double: float, is_single: bool) -> Rounded | None:
@@ -140,6 +154,18 @@ def _meant_by_printing(number: Rounded, shared: int) -> Fraction | None:
     return guess if guess and not _decimal_factor(guess.denominator) else None
 
 
+def _meant_after_sums(number: Rounded) -> Fraction | None:
+    """Return the short decimal that sums missed. A difference of larger doubles ends in bits that are 0."""
+    top, bottom = number.double.as_integer_ratio()
+    reach = max(2 * (top & -top) / bottom, _DRIFT * number.double)
+    for digits in range(1, _FEWEST_DIGITS):
+        text = f"{number.double:.{digits - 1}e}"
+        error = max(abs(float(text) - number.double), math.ulp(number.double))
+        if error <= reach and 10**digits * error <= CHANCE * number.double / 10:
+            return Fraction(text)
+    return None
+
+
 def _meant_by_single(binary: Fraction, bits: int) -> tuple[Fraction, float] | None:
     """Return the simplest number that a ``float32`` of so many bits stands for, and that number's bits."""
     half_unit = math.ulp(binary) * 2 ** (52 - _SINGLE_BITS)
@@ -178,10 +204,23 @@ def meant(number: Rounded, shared: int = 1) -> Fraction | None:
     """
     if number.is_single or number.bottom == 1:
         return _meant_in_binary(number)
+    if number.is_computed:
+        nearest = Fraction(repr(number.double))
+        printed = long_decimal(*nearest.as_integer_ratio())
+        return (
+            meant(printed, shared)
+            if printed and printed.digits >= DOUBLE_DIGITS
+            else None
+            if printed
+            else nearest
+        )
     guess = meant_by_double(number, shared)
     if guess is None and number.digits < DOUBLE_DIGITS:
         guess = _meant_by_printing(number, shared)
-    return guess or (_meant_in_binary(number) if shared == 1 else None)
+    if guess or shared > 1:
+        return guess
+    is_double = number.digits >= DOUBLE_DIGITS and number.is_printed()
+    return _meant_in_binary(number) or (_meant_after_sums(number) if is_double else None)
 
 
 def stands_for_infinity(size: int | Fraction | float) -> bool:

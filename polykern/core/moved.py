@@ -35,6 +35,7 @@ MOVED = {
     "polykern.rings.residues": "polykern.rings.base.residues",
     "polykern.rings.ring": "polykern.rings.polynomials.ring",
     "polykern.rings.sampling": "polykern.rings.polynomials.sampling",
+    "polykern.toric.budget": "polykern.toric.meter",
 }
 #: The classes that pickles hold under another name: today's module, the old name and the new one.
 RENAMED = [

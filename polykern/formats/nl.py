@@ -13,7 +13,7 @@ from functools import reduce
 from polykern.core import model as _model
 from polykern.core.errors import FormatError
 from polykern.core.limits import require, require_bits
-from polykern.core.model import Model, Terms, collect, monomial, rank_objectives
+from polykern.core.model import Model, Terms, collect, product, rank_objectives
 from polykern.core.numbers import Number, power, shorten, simplest
 from polykern.core.saving import PathLike
 from polykern.formats.declarations import Declarations
@@ -87,7 +87,7 @@ class _Reader:
 
     def product(self, left: Terms, right: Terms) -> Terms:
         self.grow(len(left) * len(right) - len(left) - len(right))
-        terms = collect((monomial(x + y), a * b) for x, a in left.items() for y, b in right.items())
+        terms = product(left, right)
         require("exponent", max([n for key in terms for _, n in key], default=0), "an exponent")
         bits = max([(c.numerator * c.denominator).bit_length() for c in terms.values()], default=0)
         require_bits(bits, "a product")
@@ -282,7 +282,7 @@ class _Reader:
             self.declared.low[name], self.declared.high[name] = bounds
         model = Model(maximize=self.maximized.get(0, False))
         for index, name in enumerate(self.listed_names("row", "c", rows, objectives)):
-            model.rows.append(_model.row(name, self.body("CJ", index), *self.bounds["r"][index]))
+            model.rows.append(_model.make_row(name, self.body("CJ", index), *self.bounds["r"][index]))
         model.rows = list(filter(has_side, model.rows))
         ranks = [self.body("OG", index) for index in range(objectives)]
         ranks = [

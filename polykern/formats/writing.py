@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from polykern.core.limits import require, require_bits
 from polykern.core.model import Domain, Row, Terms, is_variable, row_size, scaled
-from polykern.core.numbers import Number, common_denominator, format_decimal, format_number
+from polykern.core.numbers import Number, absolute, common_denominator, format_decimal, format_number
 
 #: A row as it is written, and the factor that it was multiplied by.
 ScaledRow: TypeAlias = tuple[Row, Number]
@@ -39,14 +39,16 @@ def in_integers(row: Row, sign: int = 1) -> ScaledRow:
 def in_decimals(row: Row) -> ScaledRow:
     """Leave a row as it is if decimals can hold it, and otherwise clear it of denominators.
 
-    If that makes its numbers large, a power of 10 brings them back: to solvers, 10^20 is infinite.
+    If that makes its numbers large, a power of 10 brings them back: to solvers, 10^20 is infinite, and
+    10^-10 is 0.
     """
     if all(map(is_decimal, (*row.terms.values(), row.low, row.high))):
         return row, 1
     whole, factor = in_integers(row)
     if max(row_size(whole)[:2]) <= _LARGEST:
         return whole, factor
-    shift = Fraction(1, 10 ** len(format_number(factor)))
+    largest = max(map(absolute, whole.terms.values()), default=1)
+    shift = Fraction(1, 10 ** min(len(format_number(factor)), len(format_number(largest)) - 1))
     return scaled(whole, shift), factor * shift
 
 

@@ -181,7 +181,7 @@ class Problem(ABC, Generic[S]):
         """
 
     def program(self) -> Program:
-        """Return the problem as a program of degree 1."""
+        """Return the problem as a program; it has degree 1, but for a maximum cut."""
         return Program._from_model(self._model())
 
     def kernel(self, effort: str = "default") -> Kernel[Self]:

@@ -139,6 +139,9 @@ class MaxCut(Problem[list[Hashable]]):
         return f"MaxCut with {len(self.graph):,} vertices and {self.graph.number_of_edges():,} edges"
 
     def _model(self) -> Model:
+        return self._cut_model() if self.target is None else self._weights_model()
+
+    def _weights_model(self) -> Model:
         edges = self._edges()
         sides, cuts = _arguments.family("side", len(self.graph)), _arguments.family("cut", len(edges))
         goal, rows = Row("target", _arguments.weighted_sum(cuts, edges.values()), self.target, None), []

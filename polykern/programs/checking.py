@@ -130,5 +130,5 @@ def check(program: Program, certificate: Certificate, *, snap: bool | None = Non
     duals = duals_of(model, answer["proof"]) if status == "optimal" else None
     found = Answer(status, value, point, True, "", "", value, None, certificate, "", None, *duals or ())
     solution = solution_from(model, found)
-    solution = dataclasses.replace(solution, snapped=reading.snaps or program._snaps)
+    solution = dataclasses.replace(solution, snapped=reading.snaps or (() if share else program._snaps))
     return solution if share or model is reading.model else with_violations(solution, reading.model)

@@ -248,7 +248,7 @@ class Program:
         for name in _model.names_in(terms):
             self._known(name)
         if getattr(value, "_has_floats", False) or isinstance(value, float):
-            self._rounded |= long_decimals(terms.values())
+            self._rounded |= long_decimals(terms.values(), from_floats=True)
         return terms
 
     def _known(self, key: Any) -> str:
@@ -290,7 +290,7 @@ class Program:
         if checked.strict:
             self._strictly_compared = self._strictly_compared.union(checked.polynomial._names())
         if checked.polynomial._has_floats:
-            self._rounded |= long_decimals(checked._sides)
+            self._rounded |= long_decimals(checked._sides, from_floats=True)
         rows = self._written.rows
         rows.append(checked._row(self._name_for_row(name or checked.name)))
 

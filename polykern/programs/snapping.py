@@ -19,6 +19,7 @@ from polykern.core.doubles import (
     PRINTED_DIGITS,
     Ratio,
     Rounded,
+    computed_decimal,
     long_decimal,
     meant,
     meant_by_double,
@@ -106,9 +107,10 @@ def all_numbers(model: Model) -> _Values:
     return chain(chain.from_iterable(map(dict.values, terms)), _sides(model), _bounds(model))
 
 
-def long_decimals(values: _Values) -> dict[Ratio, Rounded]:
+def long_decimals(values: _Values, from_floats: bool = False) -> dict[Ratio, Rounded]:
     """Return the decimals of at least 10 digits among some numbers, by size."""
-    numbers = (long_decimal(abs(top), bottom) for top, bottom in dict.fromkeys(_ratios(values)))
+    as_rounded = computed_decimal if from_floats else long_decimal
+    numbers = (as_rounded(abs(top), bottom) for top, bottom in dict.fromkeys(_ratios(values)))
     return {number[:2]: number for number in numbers if number}
 
 
@@ -248,7 +250,7 @@ def from_file(model: Model) -> dict[Ratio, Rounded]:
 def from_floats(values: Iterable[Number | None], seen: Floats) -> dict[Ratio, Rounded]:
     """Return the floats that were seen, and the long decimals that were computed from them."""
     floats = {size: number for size, number in seen.items() if number}
-    computed = long_decimals(values) if floats else {}
+    computed = long_decimals(values, from_floats=True) if floats else {}
     return {size: number for size, number in computed.items() if size not in seen} | floats
 
 
@@ -269,7 +271,8 @@ def reading_of(model: Model, rounded: Mapping[Ratio, Rounded], thorough: bool = 
 
 def _is_typed(number: Rounded) -> bool:
     """Tell whether a long decimal is one that no double prints, nor a small multiple of one."""
-    return number.digits > 18 or (number.digits > DOUBLE_DIGITS and len(repr(number.double)) < PRINTED_DIGITS)
+    is_short = number.digits > DOUBLE_DIGITS and len(repr(number.double)) < PRINTED_DIGITS
+    return not number.is_computed and (number.digits > 18 or is_short)
 
 
 def recorded(

@@ -124,7 +124,6 @@ def test_the_input_is_overwritten_only_by_force(kernel, tmp_path):
         ("knapsack", SAMPLES["pisinger-csv"][1], [], "--instance"),
         ("hitting-set", SETS, ["-k", "-1"], "k must be at least 0"),
         ("hitting-set", SETS, ["-k", "1", "--limit", "declared=3"], "declared=3"),
-        ("max-cut", "2 1\n1 2 1\n", [], "--target"),
     ],
 )
 def test_bad_input_is_one_line_and_leaves_the_output_alone(kernel, tmp_path, problem, text, flags, message):

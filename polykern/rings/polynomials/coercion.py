@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
+from polykern.core.doubles import long_decimal
 from polykern.core.errors import InputTypeError
-from polykern.core.numbers import Number, as_number, parse_number
+from polykern.core.numbers import Number, absolute, as_number, parse_number
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing
 from polykern.rings.base.residues import Residue
@@ -27,13 +28,21 @@ def is_polynomial(value: Any) -> TypeGuard[Polynomial]:
 
 
 def marked(result: T, *operands: Any) -> T:
-    """Note in a polynomial whether a float went into one of its operands, or is one."""
-    for each in operands:
-        if getattr(each, "_has_floats", False) or isinstance(each, float) or type(each).__name__ == "float32":
-            if is_polynomial(result):
-                result._has_floats = True
-            break
+    """Note in a polynomial whether a rounded float that could not be restored went into it."""
+    if is_polynomial(result) and any(
+        getattr(each, "_has_floats", 0) or _is_rounded(each) for each in operands
+    ):
+        result._has_floats = True
     return result
+
+
+def _is_rounded(value: Any) -> bool:
+    if not isinstance(value, float):
+        return type(value).__name__ == "float32"
+    return (
+        len(repr(value)) > 10
+        and long_decimal(*absolute(as_number(value) or 0).as_integer_ratio()) is not None
+    )
 
 
 def moved(f: Polynomial, ring: PolynomialRing) -> Polynomial:

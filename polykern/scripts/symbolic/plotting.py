@@ -9,8 +9,8 @@ from typing import Any
 import numpy
 
 from polykern.core.errors import InputError
-from polykern.core.optional import optional
 from polykern.core.printing import counted
+from polykern.core.runtime import optional
 from polykern.rings.base.base_rings import ring_of
 from polykern.rings.base.missing import SageObject
 from polykern.scripts.symbolic.expression import SR, sympy
