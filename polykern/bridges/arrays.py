@@ -347,12 +347,14 @@ def to_milp(program: Program) -> dict[str, Any]:
     >>> arguments["c"].tolist(), arguments["constraints"][1].tolist()
     ([1.0, 0.5], [6.0])
     """
-    model, semis = _without_holes(model_of(program, "milp"))
+    model = model_of(program, "milp")
     if not model.variables:
         raise InputError("milp needs at least one variable")
     # Rows can be cleared of denominators. The objective and the bounds get the user's own floats back.
     own = {name: domain for name, domain in program._written.variables.items() if not domain.integer}
-    model = dataclasses.replace(model, objective=program._written.objective, variables=model.variables | own)
+    model, semis = _without_holes(
+        dataclasses.replace(model, objective=program._written.objective, variables=model.variables | own)
+    )
     columns = {name: place for place, name in enumerate(model.variables)}
     costs = np.zeros(len(columns))
     for place, cost in _linear(_minimized(model, "milp"), columns, "the objective").items():
