@@ -149,6 +149,15 @@ class TabuSearch:
         self._at.move_to(x)
         self._chosen = np.array([members[np.argmax(x[members])] for members in self._groups], int)
 
+    def restart(self, values: Mapping[str, float]) -> None:
+        """Go on from the integer point nearest to some values, with one 1 in each set-partitioning row."""
+        x = np.array([values[name] for name in self._names])
+        chosen = [members[np.argmax(x[members])] for members in self._groups]
+        x = np.where(self._group_of >= 0, 0, np.clip(np.rint(x), *self._box))
+        x[chosen] = 1
+        self._stand_at(x)
+        self._weights, self._free_from[:] = self._first_weights.copy(), 0
+
     def point(self) -> dict[str, Number]:
         """Return the best point."""
         fixed = {name: domain.low or 0 for name, domain in self._model.variables.items()}

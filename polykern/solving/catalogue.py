@@ -20,6 +20,7 @@ from polykern.solving.methods import (
     linear_programs,
     rays,
     scip,
+    squares,
     unbounded_integers,
 )
 
@@ -34,6 +35,7 @@ METHODS = [
     lenstra.METHOD,
     elimination.METHOD,
     convex.METHOD,
+    squares.METHOD,
     boxes.METHOD,
     branching.METHOD,
     heuristics.LOCAL_SEARCH,

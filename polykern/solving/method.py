@@ -270,7 +270,7 @@ class Search(ABC):
 _searches: dict[Hashable, Search] = {}
 
 
-def resumed(model: Model, budget: Budget, search: type[Search], key: Hashable) -> bool:
+def resumed(model: Model, budget: Budget, search: Callable[[Model], Search], key: Hashable) -> bool:
     """Give a turn to the search that is kept under a key, or to a new one if the model has changed."""
     running = _searches.pop(key, None)
     running = running if running is not None and running.model == model else search(model)

@@ -305,7 +305,7 @@ class Turn:
         if not finished:
             raise TimeUp
 
-    def resume(self, search: type[Search]) -> None:
+    def resume(self, search: Callable[[Model], Search]) -> None:
         """Run a search in our worker, from where its last turn ended. It gets longer to stop by itself."""
         self._schedule.key = self._schedule.key or next(_keys)
         self.search(resumed, search, (self._schedule.key, search), grace=_RESUMING_GRACE)

@@ -21,7 +21,7 @@ from polykern.core.runtime import is_watched
 from polykern.solving import catalogue
 from polykern.solving.duals import duals_of
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Structure, forget_searches
-from polykern.solving.methods import boxes, convex
+from polykern.solving.methods import boxes, convex, squares
 from polykern.solving.methods.elimination import costing_of
 from polykern.solving.schedule import Schedule
 from polykern.solving.state import Claim, SearchState, presolve
@@ -278,6 +278,7 @@ def structure_of(model: Model) -> list[str]:
         *lines,
         f"few variables meet: {_meeting(structure)}",
         f"convex: {_convexity(structure)}",
+        f"dense and quadratic: {_density(structure)}",
         f"a small box: {_box(structure)}",
     ]
 
@@ -301,6 +302,12 @@ def _convexity(structure: Structure) -> str:
         return "it seems so, but perhaps for rounding; solve proves by how much"
     is_half = degree(structure.model.objective or {}) == 2 and convex.has_convex_objective(structure)
     return "the objective seems so, but not every row" if is_half else "no"
+
+
+def _density(structure: Structure) -> str:
+    if cause := squares.refusal(structure):
+        return f"no (the method of sums of squares {cause})"
+    return "yes (solve proves it by sums of squares)" if squares.is_dense(structure) else "no (few products)"
 
 
 def _box(structure: Structure) -> str:

@@ -46,7 +46,8 @@ class TreeSearch(Search, Generic[S]):
         super().__init__(model)
         self.root, self._header = Node(state, leaf_of([]), -math.inf, 0), {"steps": [], **header}
         self._order, self._numbers = itertools.count(1), 0
-        self._queue: list[tuple[DualBound, int, Node[S]]] = [(-math.inf, 0, self.root)]
+        self.queue: list[tuple[DualBound, int, Node[S]]] = [(-math.inf, 0, self.root)]
+        self._reported: list[Any] = []
         #: Whether no node was given up with a bound that is too low.
         self.is_complete = True
 
@@ -55,33 +56,42 @@ class TreeSearch(Search, Generic[S]):
         """Close a node, or return the nodes that cover it, the one to explore first at the front."""
 
     def run(self) -> bool:
-        while self._queue and not self.is_spent():
-            node = heapq.heappop(self._queue)[2]
+        while self.queue and not self.is_spent():
+            node = heapq.heappop(self.queue)[2]
             children = self.process(node)
             for child in reversed(children):
                 is_next = self.selection == "depth" or (self.selection == "plunge" and child is children[0])
-                heapq.heappush(
-                    self._queue, (-math.inf if is_next else child.bound, -next(self._order), child)
-                )
+                heapq.heappush(self.queue, (-math.inf if is_next else child.bound, -next(self._order), child))
             if node not in children:
                 del node.state
-        is_proved = not self._queue and self.is_complete
-        report(self._proof(None if is_proved and self._numbers <= _MOST_NUMBERS else self._top()))
-        if is_proved and self._numbers > _MOST_NUMBERS:
+        is_proved = not self.queue and self.is_complete
+        proof = self._proof(None if is_proved and not self.is_too_large() else self._top())
+        if proof.data["tree"] != self._reported:
+            self._reported = proof.data["tree"]
+            report(proof)
+        if is_proved and self.is_too_large():
             report(Bound(self.incumbent))
-        return not self._queue
+        return not self.queue
 
     def closes(self, node: Node[S], leaf: Leaf | None = None, bound: DualBound = -math.inf) -> bool:
         """Keep a leaf if it bounds a node better, and tell whether the node can hold no better point."""
         if leaf is not None and bound > node.bound:
             node.leaf, node.bound = leaf, bound
-            self._numbers += 2 * len(leaf["rows"]) + len(leaf.get("tangent", ((), ()))[1]) + 10
+            self._numbers += self.size_of(leaf)
         return node.bound >= self.incumbent
+
+    def size_of(self, leaf: Leaf) -> int:
+        """Return the memory that a leaf takes, in numbers."""
+        return 2 * len(leaf["rows"]) + len(leaf.get("tangent", ((), ()))[1]) + 10
+
+    def is_too_large(self) -> bool:
+        """Tell whether the tree is no longer kept, so that the search alone answers for its leaves."""
+        return self._numbers > _MOST_NUMBERS
 
     def branch(self, node: Node[S], split: list[Any], lower: S, upper: S) -> list[Node[S]]:
         """Return a node's two children. ``split`` is a column or a form, and its last value in the first."""
         children = [Node(state, node.leaf, node.bound, node.depth + 1) for state in (lower, upper)]
-        if self._numbers <= _MOST_NUMBERS:
+        if not self.is_too_large():
             node.split, node.children = split, tuple(children)
         return children
 

@@ -23,7 +23,18 @@ from polykern.certificates.answers.presolve import DualBound
 from polykern.certificates.fields import Meter, demand, integer, integers, rational, sequence, typed
 from polykern.certificates.linear_form import IndicatorForm
 from polykern.core.intervals import terms_range
-from polykern.core.model import Domain, Model, Monomial, Row, Terms, between, degree, evaluate, names_in
+from polykern.core.model import (
+    Domain,
+    Model,
+    Monomial,
+    Row,
+    Terms,
+    between,
+    collect,
+    degree,
+    evaluate,
+    names_in,
+)
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import all_terms, clamped, is_bounded, span
 
@@ -152,6 +163,35 @@ class LeafChecker:
                 self._curvatures[position, sign] = curvature(
                     hessian, sign * self._scale, forms, len(self.names)
                 )
+
+    def parts(self, split: Any) -> list[Row] | list[tuple[str, Domain]]:
+        """Return the parts where an integer variable or form is at most a value, and is above it."""
+        subject, given = sequence(split, "a split", 2)
+        value = integer(given, "a split's value")
+        if type(subject) is int:
+            name = self.names[integer(subject, "a split's variable", 0, len(self.names))]
+            low, high, is_integer = self.box[name]
+            demand(is_integer, "the tree splits a continuous variable")
+            demand(
+                between(value, low, high) and value != high, "the tree splits a variable outside its range"
+            )
+            return [(name, Domain(low, value)), (name, Domain(value + 1, high))]
+        factors = integers(subject, "a split's form", len(self.names))
+        terms = collect((((name, 1),), factor) for name, factor in zip(self.names, factors))
+        demand(all(self.box[key[0][0]].integer for key in terms), "the tree splits a continuous variable")
+        demand(terms, "the tree splits on a form of no variable")
+        return [Row("split", terms, None, value), Row("split", terms, value + 1, None)]
+
+    def enter(self, part: Row | tuple[str, Domain] | None) -> tuple[str, Domain] | None:
+        """Add a row, or give a variable a domain; return the part that undoes it. ``None`` drops a row."""
+        if part is None:
+            self.rows.pop()
+        elif isinstance(part, Row):
+            self.rows.append(part)
+        else:
+            name, old, self.box[part[0]] = part[0], self.box[part[0]], part[1]
+            return name, old
+        return None
 
     def bound(self, leaf: Any) -> DualBound:
         """Return the lower bound that a leaf proves on the objective, in the present box."""

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 from polykern.certificates.answers.leaves import LeafChecker
 from polykern.certificates.answers.presolve import DualBound, Presolved, after_step, first_presolved
+from polykern.certificates.answers.squares import SpinForm, SquaresChecker
 from polykern.certificates.definitions import composed
-from polykern.certificates.fields import Meter, demand, integer, integers, rational, sequence, typed
+from polykern.certificates.fields import Meter, demand, rational, sequence, typed
 from polykern.certificates.linear_form import IndicatorForm, linear_form
 from polykern.certificates.replay import about
-from polykern.core.model import Domain, Model, Row, Terms, between, collect, cost_at, degree, first_failure
+from polykern.core.model import Model, Terms, between, cost_at, degree, first_failure
 from polykern.core.numbers import Number, shorten
 
 #: Each variable as a polynomial in t, by its coefficients from the constant on.
@@ -59,58 +60,36 @@ def leaf_bounds(presolved: Presolved, proof: Mapping[str, Any]) -> Iterator[Dual
     if presolved.model is None:
         yield presolved.cost_bound(math.inf)
         return
-    form = linear_form(presolved.model) if proof.get("linear") else IndicatorForm(presolved.model, [])
-    leaves = LeafChecker(form, proof.get("squares"))
-    # For each split above the present node: its upper part if that is still to come, and what it replaced.
-    path: list[tuple[Row | tuple[str, Domain] | None, tuple[str, Domain] | None]] = []
+    leaves: Any
+    if "excluded" in proof:
+        leaves = SquaresChecker(SpinForm(presolved.model), proof["excluded"])
+    else:
+        form = linear_form(presolved.model) if proof.get("linear") else IndicatorForm(presolved.model, [])
+        leaves = LeafChecker(form, proof.get("squares"))
+    # For each split above the present node: the parts that are still to come, and what undoes the present
+    # one.
+    path: list[tuple[list[Any], Any]] = []
     is_covered = False
     for entry in sequence(proof.get("tree"), "the tree"):
         demand(not is_covered, "the tree goes on after its last leaf")
         if type(entry) is not dict:
-            lower, upper = _parts(entry, leaves)
-            path.append((upper, _enter(lower, leaves)))
+            first, second = leaves.parts(entry)
+            path.append(([second], leaves.enter(first)))
             continue
         yield presolved.cost_bound(leaves.bound(entry))
         is_covered = True
         while path and is_covered:
-            waiting, replaced = path.pop()
-            _enter(replaced, leaves) if replaced else leaves.rows.pop()
-            if waiting is not None:
-                path.append((None, _enter(waiting, leaves)))
+            waiting, undoing = path.pop()
+            leaves.enter(undoing)
+            if waiting:
+                path.append(([], leaves.enter(waiting[0])))
                 is_covered = False
     demand(is_covered, "the tree ends before it covers the box")
 
 
-def _enter(part: Row | tuple[str, Domain], leaves: LeafChecker) -> tuple[str, Domain] | None:
-    """Add a row, or else give a variable a range and return its old one."""
-    if isinstance(part, Row):
-        leaves.rows.append(part)
-        return None
-    name, old = part[0], leaves.box[part[0]]
-    leaves.box[name] = part[1]
-    return name, old
-
-
-def _parts(split: Any, leaves: LeafChecker) -> list[Row] | list[tuple[str, Domain]]:
-    """Return the parts where an integer variable, or an integer form, is at most a value and is above it."""
-    subject, given = sequence(split, "a split", 2)
-    value = integer(given, "a split's value")
-    if type(subject) is int:
-        name = leaves.names[integer(subject, "a split's variable", 0, len(leaves.names))]
-        low, high, is_integer = leaves.box[name]
-        demand(is_integer, "the tree splits a continuous variable")
-        demand(between(value, low, high) and value != high, "the tree splits a variable outside its range")
-        return [(name, Domain(low, value)), (name, Domain(value + 1, high))]
-    factors = integers(subject, "a split's form", len(leaves.names))
-    terms = collect((((name, 1),), factor) for name, factor in zip(leaves.names, factors))
-    demand(all(leaves.box[key[0][0]].integer for key in terms), "the tree splits a continuous variable")
-    demand(terms, "the tree splits on a form of no variable")
-    return [Row("split", terms, None, value), Row("split", terms, value + 1, None)]
-
-
 def version_of(proof: Mapping[str, Any]) -> int:
     """Return the first version of the format that has all rules of a proof."""
-    return 4 if any(step["rule"] == "spins" for step in proof.get("steps", ())) else 3
+    return 4 if "excluded" in proof or any(step["rule"] == "spins" for step in proof.get("steps", ())) else 3
 
 
 STATUSES = ("optimal", "infeasible", "unbounded")

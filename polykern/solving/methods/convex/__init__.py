@@ -14,6 +14,7 @@ from polykern.core.numbers import Number
 from polykern.core.rows import continuous_names, magnitude
 from polykern.lp.highs import from_float, to_float
 from polykern.solving.method import Evidence, Method, Plan, Request, Role, Structure
+from polykern.solving.methods import squares
 from polykern.solving.methods.convex.active_sets import exact_optimum
 from polykern.solving.methods.convex.relaxation import ConvexRelaxation, Tangent, in_floats, least_eigenvalue
 from polykern.solving.tree import Node, TreeSearch
@@ -249,7 +250,8 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
         return Plan(0.3, 8, Evidence.CHECKED, Role.PROVER)
     if not structure.is_finite:
         return "takes a program that is not convex only on bounded integers" if structure.nonlinear else None
-    return Plan(8 if structure.model.rows else 0.5, 1.5, Evidence.CHECKED, Role.PROVER)
+    is_outdone = squares.refusal(structure) is None and squares.is_dense(structure)
+    return Plan(60 if is_outdone else 8 if structure.model.rows else 0.5, 1.5, Evidence.CHECKED, Role.PROVER)
 
 
 METHOD = Method("convex", "convex branch and bound", _plan, lambda turn: turn.resume(TangentSearch))

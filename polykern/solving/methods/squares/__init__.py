@@ -1,0 +1,65 @@
+"""Sums of squares as a solving method, for quadratic programs on 0/1 variables and small integers.
+
+References
+----------
+F. Rendl, G. Rinaldi and A. Wiegele, Solving Max-Cut to optimality by intersecting semidefinite and polyhedral
+relaxations, 2010.
+N. Krislock, J. Malick and F. Roupin, BiqCrunch: a semidefinite branch-and-bound method for solving binary
+quadratic problems, 2017.
+H. Peyrl and P. Parrilo, Computing sum of squares decompositions with rational coefficients, 2008.
+"""
+
+from __future__ import annotations
+
+from polykern.core.model import Model, degree
+from polykern.core.rows import all_terms, span
+from polykern.solving.method import Evidence, Method, Plan, Request, Role, Search, Structure
+
+# Its matrices are dense.
+_MOST_SPINS, _MOST_ENTRIES, _MOST_BITS = 640, 8_000_000, 12
+# From this many products for each variable on, linear relaxations are weak.
+_DENSE = 2
+
+
+def _bits(model: Model) -> dict[str, int]:
+    return {name: int(span(domain)).bit_length() for name, domain in model.variables.items()}
+
+
+def refusal(structure: Structure) -> str | None:
+    """Say why a program cannot be written in few enough spins."""
+    if structure.degree != 2:
+        return "takes only programs of degree 2"
+    if not structure.is_finite:
+        return structure.not_integer() or "takes only variables with both bounds"
+    bits = structure.fact(_bits)
+    count = sum(bits.values())
+    if count > _MOST_SPINS or max(bits.values()) > _MOST_BITS:
+        return f"takes at most {_MOST_SPINS} bits of variables, and {_MOST_BITS} of one"
+    entries = sum(bits[key[0][0]] * bits[key[-1][0]] for terms in all_terms(structure.model) for key in terms)
+    is_large = max(4 * entries, len(structure.model.rows) * count) > _MOST_ENTRIES
+    return "takes only programs that are small enough for dense matrices" if is_large else None
+
+
+def is_dense(structure: Structure) -> bool:
+    """Tell whether the objective has many products for each bit of the variables."""
+    products = sum(degree([key]) == 2 for key in structure.model.objective or {})
+    return products >= _DENSE * sum(structure.fact(_bits).values())
+
+
+def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if cause := refusal(structure):
+        return cause
+    count = sum(structure.fact(_bits).values())
+    if is_dense(structure):
+        return Plan(0.4 + (count / 200) ** 2, 40, Evidence.CHECKED, Role.PROVER)
+    is_quadratic = degree(structure.model.objective or {}) == 2
+    return Plan(4 if is_quadratic else 12, 4 if is_quadratic else 1, Evidence.CHECKED, Role.PROVER)
+
+
+def _search(model: Model) -> Search:
+    from polykern.solving.methods.squares.search import SquaresSearch  # only the worker loads SciPy
+
+    return SquaresSearch(model)
+
+
+METHOD = Method("squares", "sums of squares", _plan, lambda turn: turn.resume(_search))
