@@ -17,6 +17,7 @@ from polykern.core.model import Model, Row, objective_row
 from polykern.core.numbers import Number, absolute
 from polykern.core.rows import all_terms, choice_rows, clamped, continuous_names, fixed, normalized
 from polykern.lp.highs import float_bounds, shift_for, to_float
+from polykern.presolve.permutations import permutation_search
 
 _FARTHEST, _MOST_FACTORS, _MOST_TERMS = 2**30, 12, 2_000_000
 _POLISHING_WORK = 1_000_000
@@ -142,8 +143,13 @@ class TabuSearch:
         self._noise = 1e-6 * sizes[0] * self._chance.random((8, 2, len(columns)))
         self._free_from = np.zeros((2, len(columns)))
         self.best, self.best_x, self.moves, self._last_gain = math.inf, x, 0, 0
+        self._permutations = permutation_search(model, columns)
         #: About the microseconds of a move.
         self.move_work = 90 + len(self._at.entry_rows) // 40
+
+    def work(self) -> int:
+        """Return about the microseconds of the search so far."""
+        return self.moves * self.move_work + (self._permutations.work if self._permutations else 0)
 
     def _stand_at(self, x: Any) -> None:
         self._at.move_to(x)
@@ -214,6 +220,13 @@ class TabuSearch:
 
     def advance(self) -> bool:
         """Make one move, or restart if gains have stopped; tell whether there is a new best point."""
+        if (
+            self._permutations
+            and self.best < math.inf
+            and self._permutations.work < 3 * self.moves * self.move_work
+        ):
+            kicks = int(self._chance.integers(2, 9)) if self._permutations.work else 0
+            self._stand_at(self._permutations.descent(self.best_x, kicks, self._chance))
         if is_better := self.move():
             self._last_gain = self.moves
         elif self.moves > self._last_gain + 500 + 4 * len(self._model.variables):
@@ -249,6 +262,6 @@ def improved(model: Model, point: Mapping[str, Number]) -> dict[str, Number]:
         return dict(point)
     with np.errstate(all="ignore"):
         search = TabuSearch(part, point, seed=0)
-        for _ in range(min(_POLISHING_WORK // search.move_work, 50 * len(part.variables))):
+        while search.work() < _POLISHING_WORK and search.moves < 50 * len(part.variables):
             search.advance()
     return search.point()

@@ -6,14 +6,14 @@ import resource
 import time
 from fractions import Fraction
 
-from polykern import Program, read
+from polykern import Program, check, read
 from polykern.certificates.definitions import substitution_by
 from polykern.core import worker
 from polykern.core.intervals import monomial_range
 from polykern.core.model import cleared, objective_row
 from polykern.presolve.definitions import helpful_definitions
 from polykern.presolve.propagation import propagated
-from tests.benchmarks.tools import in_fresh_process, peak_megabytes, shown, table
+from tests.benchmarks.tools import in_fresh_process, peak_megabytes, shown, table, timed
 from tests.shared import DATA
 
 FOLDER, SECONDS, TOLERANCE = DATA / "polynomial", 10, 1e-6
@@ -28,10 +28,11 @@ FAMILIES = {
 }
 
 
-def ours(path):
+def ours(path, limit=SECONDS):
     program, start = read(path), time.perf_counter()
-    s = program.solve(time_limit=SECONDS, snap=False)
+    s = program.solve(time_limit=limit, snap=False)
     elapsed = time.perf_counter() - start
+    checking = timed(check, program, s.certificate)[1] if s.certificate else None
     worker._stop_idle()
     megabytes = peak_megabytes() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
     value = None if s.value is None else float(s.value)
@@ -41,16 +42,17 @@ def ours(path):
         "seconds": elapsed,
         "by": s.solver,
         "MB": megabytes,
+        "checking": checking,
         "checked": bool(s.certificate),
     }
 
 
-def scip(path):
+def scip(path, limit=SECONDS):
     import pyscipopt
 
     solver = pyscipopt.Model()
     solver.hideOutput()
-    solver.setParam("limits/time", SECONDS)
+    solver.setParam("limits/time", limit)
     solver.readProblem(path)
     start = time.perf_counter()
     solver.optimize()
@@ -62,7 +64,7 @@ def scip(path):
     }
 
 
-def cpsat(path):
+def cpsat(path, limit=SECONDS):
     """CP-SAT takes no continuous or open variable, so it gets the model substituted and within its bounds."""
     from ortools.sat.python import cp_model
 
@@ -84,7 +86,7 @@ def cpsat(path):
         return cp_model.LinearExpr.weighted_sum(list(map(column, terms)), list(terms.values()))
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, SECONDS
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
     try:
         variables = {name: column(((name, 1),)) for name in model.variables}
         for _, terms, low, high in map(cleared, model.rows):

@@ -103,6 +103,8 @@ class SquaresChecker:
     def __init__(self, form: SpinForm, header: Any) -> None:
         self.form = form
         self.ties: Ties = [(spin, 1) for spin in range(form.count)]
+        if form.count > 1 and len(form.rows) < 2 * form.count and all(i or not j for i, j in form.objective):
+            self.ties = tied(self.ties, 0, 1, 1)  # with no rows and no linear terms, z is as good as -z
         #: A feasible point has at most this value; and the least value of the points that are set aside.
         self._most = sum(abs(a) if j else a for (_, j), a in form.objective.items())
         self._least: DualBound = math.inf

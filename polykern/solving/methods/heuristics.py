@@ -25,7 +25,7 @@ class LocalSearch(Search):
     def run(self) -> bool:
         start, pause, is_told = self.budget.start, Clock(0), True
         tabu = self._tabu = self._tabu or TabuSearch(self.model, start, seed=int(start is not None))
-        while self.work.add(tabu.move_work) and not self.is_spent():
+        while self.work.add(tabu.work() - self.work.spent) and not self.is_spent():
             is_told &= not tabu.advance()
             if not is_told and not self.model.objective:
                 break

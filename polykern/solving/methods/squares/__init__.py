@@ -27,13 +27,13 @@ def _bits(model: Model) -> dict[str, int]:
 
 def refusal(structure: Structure) -> str | None:
     """Say why a program cannot be written in few enough spins."""
-    if structure.degree != 2:
-        return "takes only programs of degree 2"
+    if structure.degree > 2:
+        return "takes only programs of degree 2 at most"
     if not structure.is_finite:
         return structure.not_integer() or "takes only variables with both bounds"
     bits = structure.fact(_bits)
     count = sum(bits.values())
-    if count > _MOST_SPINS or max(bits.values()) > _MOST_BITS:
+    if count > _MOST_SPINS or max(bits.values(), default=0) > _MOST_BITS:
         return f"takes at most {_MOST_SPINS} bits of variables, and {_MOST_BITS} of one"
     entries = sum(bits[key[0][0]] * bits[key[-1][0]] for terms in all_terms(structure.model) for key in terms)
     is_large = max(4 * entries, len(structure.model.rows) * count) > _MOST_ENTRIES
@@ -43,15 +43,17 @@ def refusal(structure: Structure) -> str | None:
 def is_dense(structure: Structure) -> bool:
     """Tell whether the objective has many products for each bit of the variables."""
     products = sum(degree([key]) == 2 for key in structure.model.objective or {})
-    return products >= _DENSE * sum(structure.fact(_bits).values())
+    return products > 0 and products >= _DENSE * sum(structure.fact(_bits).values())
 
 
 def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if not structure.products and request.solver != METHOD.name:
+        return None
     if cause := refusal(structure):
         return cause
     count = sum(structure.fact(_bits).values())
     if is_dense(structure):
-        return Plan(0.4 + (count / 200) ** 2, 40, Evidence.CHECKED, Role.PROVER)
+        return Plan(min(9, 0.4 + (count / 100) ** 2), 40, Evidence.CHECKED, Role.PROVER)
     is_quadratic = degree(structure.model.objective or {}) == 2
     return Plan(4 if is_quadratic else 12, 4 if is_quadratic else 1, Evidence.CHECKED, Role.PROVER)
 

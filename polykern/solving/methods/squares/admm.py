@@ -16,8 +16,8 @@ import scipy.sparse
 from polykern.lp.equations import Array
 
 single = np.float32
-STEPS, _CUT_STEPS, _SPARE_RANK = 30, 2, 10
-_RELAXATION, _DAMPING, _STRETCH = single(1.6), single(0.4), single(1.5)
+_STEPS, _CUT_STEPS, _SPARE_RANK = 30, 2, 10
+_RELAXATION, _DAMPING, _STRETCH = single(1.3), single(0.4), single(1.5)
 # The length of z₀ in the centred basis; how much of a spin's variance is scaled away; and the least mean.
 _FIRST, _WHITENING, _LEAST_MEAN = 2, 0.8, 0.3
 
@@ -131,7 +131,7 @@ def _step_sizes(matrix: Any) -> Array:
 def iterated(
     start: Iterate, costs: Array, face: Array | None, cuts: tuple[Any, Array], basis: Basis
 ) -> tuple[Iterate, Array, float, int]:
-    """Take some steps. Also return a factor of the matrix, the dual's relative size, and the decompositions."""
+    """Take some steps. Also return a factor of the matrix, the dual's size, and the decompositions."""
     size, outward, inward = len(costs), basis.outward, basis.inward
     matrix, sides = basis.cuts(*cuts)
     face = None if face is None else np.linalg.qr(inward @ face)[0].astype(single)
@@ -139,7 +139,7 @@ def iterated(
     target = (inward @ start.point @ inward.T).astype(single) - push
     transposed, steps, multipliers = matrix.T, _step_sizes(matrix), start.multipliers.astype(single)
     pushed, cone, (a, b, lengths) = transposed @ multipliers, _Cone(face), (basis.a, basis.b, basis.lengths)
-    for _ in range(STEPS):
+    for _ in range(_STEPS):
         target += push
         residual = cone.projection(target + push - costs) - target
         residual *= _RELAXATION

@@ -69,8 +69,10 @@ def violated_products(x: Array, rows: Any, first_own: int, opposite: Array, most
     values = (rows[:count] @ pulls.T).T
     values[:, first_own:][np.triu_indices(count - first_own)] = 0
     pairs = np.column_stack(np.unravel_index(_most_violated(2 * values.ravel(), most), values.shape))
+    alone = np.flatnonzero(pulls[:, 0] < -1e-4) + first_own  # however slightly a row itself is violated
+    pairs = np.concatenate([pairs + np.array([first_own, 0]), np.outer(alone[:most], [1, 0])])
     values = rows[opposite[:, 1]].multiply(pulls[opposite[:, 0] - first_own]).sum(axis=1)
-    return np.concatenate([pairs + np.array([first_own, 0]), opposite[_most_violated(2 * values, 2 * most)]])
+    return np.concatenate([pairs, opposite[_most_violated(2 * values, 2 * most)]])
 
 
 def _most_violated(slacks: Array, most: int) -> Array:

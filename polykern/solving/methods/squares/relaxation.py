@@ -21,7 +21,7 @@ SINGULAR = 1e-7
 _CUTS_A_SPIN = 6
 # The dual solution is kept this many times the size of the primal one; and more once only its feasibility
 # lags.
-_BALANCE, _LATE_BALANCE = 1.5, 12
+_BALANCE, _LATE_BALANCE = 1.5, 20
 
 
 def _entries(polynomials: list[SpinPolynomial]) -> tuple[list[int], Array, Array, Array, Array]:
@@ -133,7 +133,7 @@ class Relaxation:
                     self._separate(form, rows, chance)
                 self._round(objective, face, self._cut_rows(form, mapping, rows), cutoff)
                 left, gain = cutoff - self.values[-1], self.values[-1] - self.values[-2:][0]
-                is_slow = gain * patience < left if left > 0 else len(self.values) > 6 * patience
+                is_slow = len(self.values) > 6 * patience if self._is_late(cutoff) else gain * patience < left
                 self.is_done = self.bound > cutoff or (is_slow and len(self.values) > 2 + patience // 4)
                 if self.is_done or clock.left() <= 0:
                     break
@@ -142,6 +142,10 @@ class Relaxation:
             fresh.is_done = True
             return fresh
         return self
+
+    def _is_late(self, cutoff: float) -> bool:
+        """Tell whether the value seems to be at the cutoff, and only the dual's feasibility lags."""
+        return len(self.values) > 1 and self.values[-1] + 0.3 * self._lag > cutoff
 
     def _start(self, form: FloatingForm, objective: Array, face: Array | None) -> None:
         """Start at the shortest solution of the equations."""
@@ -158,7 +162,7 @@ class Relaxation:
         x, size = self.factor @ self.factor.T, len(self.spins)
         most, (of_sums, of_products, of_rows) = _CUTS_A_SPIN * size, self.multipliers()
         found = [self.sums[of_sums > 0], cuts.triangles(x, most, chance)]
-        if len(found[0]) and (len(self.values) > 3 or size < form.count):
+        if len(found[0]) and (len(self.values) > 3 or self.sums.shape[1] < form.count - 1):
             found.append(cuts.longer_sums(x, found[0], most, chance))
         sums = np.concatenate(found)
         keys = np.abs(sums @ chance.integers(1 << 44, size=size).astype(float))
@@ -191,7 +195,7 @@ class Relaxation:
     ) -> None:
         """Iterate, and keep the dual solution if its bound is the best so far."""
         (point, push, multipliers), size, (matrix, sides) = self.iterate, len(self.spins), cut_rows
-        is_late = len(self.values) > 1 and self.values[-1] > cutoff
+        is_late = self._is_late(cutoff)
         change = min(1.4, max(0.7, math.sqrt(self._balance / (_LATE_BALANCE if is_late else _BALANCE))))
         self.scale, self.means = self.scale * change, (self.means + np.clip(point[0], -1, 1)) / 2
         start = Iterate(point, push / change, multipliers / change)
@@ -210,6 +214,7 @@ class Relaxation:
             raise np.linalg.LinAlgError
         # An empty face holds no point, and allows any bound.
         least = min([abs(value) + abs(cutoff) + self.scale, *np.linalg.eigvalsh(on_face(slack, face))[:1]])
+        self._lag: float = -size * least
         if value + size * least > self.bound:
             parts = [self.scale * each for each in self.multipliers()]
             self.bound = value + size * least

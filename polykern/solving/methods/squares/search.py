@@ -61,6 +61,7 @@ class SquaresSearch(TreeSearch[_Part]):
         self.form, self.excluded = SpinForm(model), list[list[int]]()
         self.floating, self.checker = FloatingForm(self.form), SquaresChecker(self.form, [])
         super().__init__(model, _Part(self.checker.ties, Relaxation(self.form.count)), excluded=self.excluded)
+        self.first_ties = self.checker.ties
         self.constant, self.unit = self.form.objective.get((0, 0), 0), to_float(4, self.floating.shift)
         self.size = float(np.linalg.norm(self.floating.objective)) * math.sqrt(self.form.count) or 1.0
         self.chance, self.tabu_work = np.random.default_rng(0), 0
@@ -187,6 +188,8 @@ class SquaresSearch(TreeSearch[_Part]):
         ):
             points[flips, gains.argmax(axis=1)[flips]] *= -1
         points *= points[:, :1].copy()
+        if self.first_ties[1:2] == [(0, 1)]:
+            points[:, 1:] *= points[:, 1:2].copy()
         values = ((points @ objective) * points).sum(axis=1)
         misses = -np.minimum(self.floating.linear @ points.T + 1e-9, 0).sum(axis=0)
         order = np.lexsort((values, misses))
@@ -213,7 +216,7 @@ class SquaresSearch(TreeSearch[_Part]):
         return self.unit < _RESOLUTION * self.size and len(self.excluded) < _MOST_EXCLUDED
 
     def _offer(self, spins: list[int]) -> None:
-        """Take a point if it is feasible. If floating point cannot get past its value, exclude it by a row."""
+        """Take a point if it is feasible. If floating point cannot get past its value, exclude it."""
         if spins not in self.excluded and is_feasible(self.model, point := self.form.point(spins)):
             self.offer(point, evaluate(self.model.objective or {}, point))
             if self._must_exclude():
