@@ -86,6 +86,13 @@ def _require_doubles(numbers: Iterable[Number | None], is_new: bool, what: str, 
             )
 
 
+def require_double_objective(objective: Terms) -> None:
+    """Refuse a QUBO that doubles cannot hold."""
+    _require_doubles(
+        objective.values(), True, "the QUBO", "max_bits splits its rows, which makes it narrower"
+    )
+
+
 def _require_all_doubles(result: Model, changes: ModelChanges) -> None:
     for name, domain in result.variables.items():
         what = f"a bound of {shorten(name)}"
@@ -182,6 +189,7 @@ class Bridge(ABC):
     holds_doubles = True
     #: Whether its users read the objective's value from their solver, so that it should stay.
     keeps_values = True
+    holds_qubo = False
 
     def __init__(self, source: Any) -> None:
         self.source, self.model = source, Model()
@@ -195,6 +203,10 @@ class Bridge(ABC):
     @abstractmethod
     def rebuilt(self, changes: ModelChanges) -> Any:
         """Return a new model of the library: the source with these changes, and with its conditions."""
+
+    def as_qubo(self, names: Iterable[str], objective: Terms) -> Any:
+        """Return the library's model for a QUBO, where ``holds_qubo`` says that it has one."""
+        raise NotImplementedError
 
     def read_back(self, result: Any) -> Model:
         """Return what a model from ``rebuilt`` says."""

@@ -8,10 +8,10 @@ import os
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from polykern.bridges.bridge import Bridge, changes_of
+from polykern.bridges.bridge import Bridge, as_value, changes_of
 from polykern.certificates.verification import compare
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Model
+from polykern.core.model import Model, objective_row
 from polykern.core.numbers import floats_as_written
 from polykern.core.runtime import in_bulk
 from polykern.formats.files import read
@@ -22,14 +22,26 @@ from polykern.programs.solution import Solution
 from polykern.rings.polynomials.conversion import foreign
 
 #: The class for each library, in the module of this package that has the library's name.
-_BRIDGES = {"pulp": "PulpBridge", "pyomo": "PyomoBridge", "dimod": "DimodBridge", "ortools": "OrtoolsBridge"}
-_TAKEN = "a Program, a path, or a model of PuLP, Pyomo, dimod or OR-Tools"
+_BRIDGES = {
+    "pulp": "PulpBridge",
+    "pyomo": "PyomoBridge",
+    "dimod": "DimodBridge",
+    "ortools": "OrtoolsBridge",
+    "dicts": "DictBridge",
+}
+_TAKEN = "a Program, a path, a QUBO as a dict, or a model of PuLP, Pyomo, dimod or OR-Tools"
+_NO_BOUNDS = (
+    'this model has no room for the bounds that keep="optimum" proves, so the order of all points was kept; '
+    'keep="argmin" keeps only the optimal points, in fewer bits'
+)
 _NO_BOX: Any = object()
 
 
 def _library_of(value: Any) -> str | None:
     packages = (cls.__module__.partition(".")[0] for cls in type(value).__mro__)
-    return next((package for package in packages if package in _BRIDGES), None)
+    return next(
+        (package for package in packages if package in _BRIDGES), "dicts" if isinstance(value, dict) else None
+    )
 
 
 def _opened(model: Any) -> Any:
@@ -64,6 +76,12 @@ class _LibrarySolution(Solution):
 
     _labels: Mapping[Hashable, str] = dataclasses.field(default_factory=dict)
 
+    @property
+    def sample(self) -> dict[Hashable, int | float] | None:
+        """The point by the library's labels, in plain numbers, as dimod's ``energy`` takes it."""
+        labels = self._labels or {name: name for name in self.point or ()}
+        return None if self.point is None else {x: as_value(self.point[name]) for x, name in labels.items()}
+
     def __getitem__(self, variable: Any) -> Any:
         if _library_of(variable) == "ortools" and getattr(variable, "index", 0) < 0:  # a negated literal
             return 1 - super().__getitem__(_name_for(~variable.index, self._labels))
@@ -76,8 +94,9 @@ def to_program(model: Any) -> Program:
     Parameters
     ----------
     model
-        A PuLP ``LpProblem``, a concrete Pyomo model or block, a dimod BQM, QM or CQM, or OR-Tools'
-        ``CpModel``. A path is read, and a :class:`Program` is copied.
+        A PuLP ``LpProblem``, a concrete Pyomo model or block, OR-Tools' ``CpModel``, a dimod BQM, QM, CQM or
+        ``BinaryPolynomial``, or a QUBO as ``{(u, v): bias}``. A path is read, and a
+        :class:`Program` is copied.
 
     Raises
     ------
@@ -116,8 +135,8 @@ def solve(model: Any, **options: Any) -> Solution:
 def _verified(compression: Compression[Program], options: Mapping[str, Any]) -> Compression[Program]:
     program = compression.original
     loss = 0 if options.get("objective_bits") is None else compression.loss
-    keep, substitute = options.get("keep", "all"), options.get("substitute", False)
-    verify(program, compression.program, compression.certificate, keep=keep, loss=loss, substitute=substitute)
+    promise = {name: options[name] for name in ("keep", "substitute", "qubo") if name in options}
+    verify(program, compression.program, compression.certificate, loss=loss, **promise)
     return compression
 
 
@@ -140,9 +159,20 @@ def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compressi
     bridge = _bridge_to(model)
     if isinstance(options.get("start"), Mapping):
         options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}
-    if not bridge.holds_bounds and options.get("keep") == "optimum":
+    if options.get("qubo") and not bridge.holds_qubo:
+        raise InputError("qubo=True gives other variables, so it needs a Program: use to_program(model)")
+    if is_ignored := not bridge.holds_bounds and options.get("keep") == "optimum" and not options.get("qubo"):
         options |= {"keep": "all", "start": None}
     compression = _verified(bridge.program().compress(**options), options)
+    findings = compression._findings
+    if is_ignored:
+        compression._findings = findings._replace(warnings=(*findings.warnings, _NO_BOUNDS))
+    if options.get("qubo"):
+        compression._findings, qubo = findings._replace(labels=bridge.labels), model_of(compression.program)
+        result = bridge.as_qubo(qubo.variables, objective_row(qubo.objective or {}).terms)
+        with floats_as_written():
+            compare(qubo, bridge.read_back(result))
+        return result, compression
     proved = _with_own_doubles(compression, bridge.model)
     changes = changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles)
     result = bridge.rebuilt(changes._replace(remark=compression.program._remark))

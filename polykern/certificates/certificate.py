@@ -137,7 +137,7 @@ def read_contents(data: Mapping[str, Any], rows: int) -> Contents:
     if "fit" in data:
         demand("objective" not in contents, "the certificate changes the objective twice")
         contents["fit"] = _read_fit(data["fit"], rows)
-    needed = 3 if "substitute" in data else _version_of_fields(contents)
+    needed = 4 if "stages" in data else 3 if "substitute" in data else _version_of_fields(contents)
     demand(data.get("version") not in range(needed), "the certificate says more than its version can")
     return contents
 
@@ -183,13 +183,28 @@ def _read_monomial(value: Any) -> Monomial:
     return key
 
 
-def _read_fit(value: Any, rows: int) -> Fit:
-    data = typed(value, dict, "fit")
-    pairs = (sequence(each, "a term", 2) for each in typed(data.get("terms"), list, "terms"))
+def read_terms(value: Any) -> list[tuple[Monomial, int]]:
+    """Return the terms of a fitted objective."""
+    pairs = (sequence(each, "a term", 2) for each in typed(value, list, "terms"))
     terms = [(_read_monomial(key), integer(number, "a coefficient")) for key, number in pairs]
     demand(len(dict(terms)) == len(terms), "the fitted objective names a monomial twice")
     demand(all(number for _, number in terms), "the fitted objective has a term of 0")
-    scale = rational(data.get("scale"), "scale")
+    return terms
+
+
+def read_stages(data: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the stages that follow the compression."""
+    stages = [typed(each, dict, "a stage") for each in sequence(data.get("stages", []), "the stages")]
+    rules = [stage.get("rule") for stage in stages]
+    demand(all(rule in ("argmin", "qubo") for rule in rules), "the certificate has an unknown stage")
+    demand(len(rules) <= 4 and rules.count("qubo") <= 1, "the certificate has too many stages")
+    demand(not (stages and "fit" in data), "the certificate has both a loss and a stage")
+    return stages
+
+
+def _read_fit(value: Any, rows: int) -> Fit:
+    data = typed(value, dict, "fit")
+    terms, scale = read_terms(data.get("terms")), rational(data.get("scale"), "scale")
     demand(scale > 0, "the scale of the fitted objective is not positive")
     above, below = _read_multiples(data.get("above"), rows), _read_multiples(data.get("below"), rows)
     return Fit(terms=terms, scale=scale, above=above, below=below, loss=rational(data.get("loss"), "loss"))
@@ -224,8 +239,12 @@ def _read_digits(value: Any) -> Digits:
 
 
 FORMAT, VERSIONS = "polykern-certificate", (1, 2, 3, 4)
-#: What a compression can keep: every feasible point, or every optimal one.
-KEEPS = ("all", "optimum")
+#: What a compression can keep, from most to least: every feasible point in its order, every optimal one and
+#: the order of those that stay, or only which points are optimal.
+KEEPS = ("all", "optimum", "argmin")
+_KEPT = dict(
+    zip(KEEPS, ("the same solutions", "every optimal solution and no new one", "the same optimal points"))
+)
 
 
 class _UnreadableError(FormatError, CertificateError):
@@ -235,7 +254,7 @@ class _UnreadableError(FormatError, CertificateError):
 def keep_named(name: Any) -> str:
     """Return the argument ``keep``, checked."""
     if not isinstance(name, str) or name not in KEEPS:
-        raise InputError(f"keep must be 'all' or 'optimum', not {shorten(repr(name))}")
+        raise InputError(f"keep must be 'all', 'optimum' or 'argmin', not {shorten(repr(name))}")
     return name
 
 
@@ -262,8 +281,13 @@ class Certificate:
 
     @property
     def keep(self) -> str:
-        """What it claims to keep: ``"all"`` feasible points, or those at the ``"optimum"``."""
-        return "optimum" if "point" in self._data else "all"
+        """What it claims to keep: ``"all"``, ``"optimum"`` or ``"argmin"``, as ``compress`` names them."""
+        return "argmin" if read_stages(self._data) else "optimum" if "point" in self._data else "all"
+
+    @property
+    def qubo(self) -> bool:
+        """Whether its result is a QUBO with variables of its own."""
+        return any(stage["rule"] == "qubo" for stage in read_stages(self._data))
 
     @property
     def loss(self) -> Number:
@@ -297,9 +321,13 @@ class Certificate:
     def _claim(self) -> str:
         if isinstance(answer := self._data.get("answer"), dict):
             return f"the status {shorten(str(answer.get('status')))}"
-        points = "the same solutions" if self.keep == "all" else "every optimal solution and no new one"
+        if self.qubo:
+            return "a QUBO whose optimal points lift onto exactly the original's"
+        points = _KEPT[self.keep]
         if self.substituted:
             points += f" without {shorten(', '.join(self.substituted))}"
+        if self.keep == "argmin":
+            return points
         if not self.loss:
             return f"{points}, in the same order"
         return f"{points}, in an order that loses at most {shorten(format_decimal(self.loss))}"

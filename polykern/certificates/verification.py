@@ -7,10 +7,13 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import TypeAlias
 
-from polykern.certificates.certificate import Certificate
+from polykern.certificates.certificate import KEEPS, Certificate
 from polykern.certificates.fields import demand
+from polykern.certificates.qubo import BitForm
 from polykern.certificates.replay import about, changes_by
 from polykern.certificates.second_look import second_look
+from polykern.certificates.second_look.optima import look_at_optima
+from polykern.certificates.stages import after_stages
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import intersection, terms_range, times, without_binary_powers
 from polykern.core.model import Domain, Model, Monomial, Row, Terms, between, is_linear, objective_row
@@ -113,10 +116,11 @@ def verify_models(
     keep: str = "all",
     loss: Number = 0,
     substitute: bool = False,
+    qubo: bool = False,
 ) -> None:
     """Raise :class:`CertificateError` unless the certificate turns ``original`` into ``result``.
 
-    ``keep``, ``loss`` and ``substitute`` are the weakest promise that is accepted.
+    ``keep``, ``loss``, ``substitute`` and ``qubo`` are the weakest promise that is accepted.
     """
     demand(
         "answer" not in certificate._data,
@@ -127,10 +131,12 @@ def verify_models(
         f"the result lacks {shorten(', '.join(certificate.substituted))}, which the certificate substitutes; "
         "to accept that, give --substitute (substitute=True)",
     )
+    demand(qubo or not certificate.qubo, "the result is a QUBO; to accept that, give --qubo (qubo=True)")
+    lost = "every feasible one" if (kept := certificate.keep) == "optimum" else "the order of the others"
     demand(
-        certificate.keep in ("all", keep),
-        "the certificate keeps the optimal points, but not every feasible one; "
-        'to accept that, give --keep optimum (keep="optimum")',
+        qubo or KEEPS.index(kept) <= KEEPS.index(keep),
+        f"the certificate keeps the optimal points, but not {lost}; "
+        f'to accept that, give --keep {kept} (keep="{kept}")',
     )
     claimed = shorten(format_decimal(certificate.loss), 100)
     demand(
@@ -138,5 +144,7 @@ def verify_models(
         f"the objective has a loss of {claimed}; to accept that, give --loss {claimed} (loss=...)",
     )
     changes = changes_by(original, certificate._data)
-    compare(changes.proved, result)
-    second_look(result, changes)
+    compare(after_stages(changes.proved, certificate._data), result)
+    second_look(changes.proved if kept == "argmin" else result, changes)
+    if kept == "argmin":
+        look_at_optima(changes.proved, result, BitForm(changes.proved).values if certificate.qubo else {})

@@ -66,7 +66,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--certificate", metavar="FILE", help="write the certificate")
     add("--effort", choices=EFFORT_NAMES, default="default", help="how hard to try")
     add("--max-bits", metavar="B", help="split rows that stay larger into digit rows with carries")
-    add("--keep", choices=KEEPS, default="all", help="optimum: keep only a box around the optimal points")
+    add(
+        "--keep",
+        choices=KEEPS,
+        default="all",
+        help="optimum: a box around the optimal points; argmin: only which points are optimal",
+    )
+    add("--qubo", action="store_true", help="write a QUBO whose optimal points lift onto exactly those of IN")
     add("--start", metavar="FILE", help="a feasible point: JSON, or a variable and its value a line")
     add("--objective-bits", metavar="B", help="round the objective to B bits if need be, with a proved loss")
     add("--substitute", action="store_true", help="take out a variable that only carries the objective")
@@ -130,6 +136,7 @@ def _compressed(
             arguments.effort,
             _count(arguments.max_bits, "--max-bits", 2),
             keep=arguments.keep,
+            qubo=arguments.qubo,
             start=start,
             objective_bits=_count(arguments.objective_bits, "--objective-bits", 1),
             binary_carries=binary,
@@ -186,13 +193,26 @@ def run(arguments: argparse.Namespace) -> int:
         result = files.parse(data, arguments.output, target)
     original = compression.original
     certificate = Certificate.from_json(proof)
-    verify(program, result, certificate, keep=compression.keep, loss=compression.loss, substitute=True)
+    verify(
+        program,
+        result,
+        certificate,
+        keep=compression.keep,
+        loss=compression.loss,
+        substitute=True,
+        qubo=arguments.qubo,
+    )
     if arguments.certificate is not None:
         contents.append((arguments.certificate, proof))
     write_files(contents)
 
     if arguments.json:
         facts = report.data(compression._plain())
+        if (bits := compression._findings.bits) is not None:
+            facts["lift"] = {
+                name: as_json({key[0][0] if key else "": n for key, n in terms.items()})
+                for name, terms in bits.items()
+            }
         if original.snapped:
             facts["snapped"] = as_json([change._asdict() for change in original.snapped])
         printed = json.dumps({**facts, "warnings": facts["warnings"] + notes})

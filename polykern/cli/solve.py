@@ -14,12 +14,21 @@ from polykern.cli.paths import add_input_arguments, add_snap_argument, check_cer
 from polykern.compression.engine.job import EFFORT_NAMES
 from polykern.core.clock import Clock
 from polykern.core.errors import FormatError, InputError, OutOfReachError, SolverError
-from polykern.core.numbers import as_json, format_number, to_seconds
+from polykern.core.numbers import (
+    as_json,
+    format_decimal,
+    format_number,
+    format_readable,
+    printable,
+    to_integer,
+    to_seconds,
+)
 from polykern.core.saving import is_standard_output
 from polykern.formats.files import read
 from polykern.programs.conflicts import Conflict
 from polykern.programs.program import Program
 from polykern.programs.solution import Solution
+from polykern.programs.tolerance import to_tolerance
 from polykern.solving.catalogue import SOLVERS
 from polykern.solving.solver import Interrupted, prepare
 
@@ -49,6 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_snap_argument(parser)
     add("--tolerance", metavar="T", help="let each side of a row give way by T * max(1, |side|)")
+    add("--all", action="store_true", help="list every optimal point")
+    add("--max-points", metavar="N", default="1000", help="with --all, refuse to list more points than this")
     add("--exact", action="store_true", help="print long fractions whole")
     add("--json", action="store_true", help="print the answer as JSON")
 
@@ -59,6 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("the answer goes to standard output, so --certificate needs a file")
     check_certificate_path(arguments.certificate, [arguments.input])
     clock = Clock(to_seconds(arguments.time_limit, "time_limit"))
+    limit = to_integer(arguments.max_points, "--max-points", 0)
     prepare(arguments.solver)
     program = read(arguments.input, arguments.format)
     try:
@@ -80,10 +92,25 @@ def run(arguments: argparse.Namespace) -> int:
         raise
     has_certificate = arguments.certificate is None or _saved(solution, arguments.certificate)
     if not arguments.json:
-        print(solution.report(arguments.exact), flush=True)
+        is_listed = arguments.all and solution.status == "optimal"
+        print(
+            (dataclasses.replace(solution, point=None) if is_listed else solution).report(arguments.exact),
+            flush=True,
+        )
     conflict = _conflict(program, arguments, clock) if solution.status == "infeasible" else None
+    points = None
+    if arguments.all:
+        from polykern.programs.answers import all_optimal
+
+        share = to_tolerance(arguments.tolerance)
+        points = all_optimal(program._reading(arguments.snap), solution, limit, clock, share)
     if arguments.json:
-        print(_as_json(solution, conflict))
+        print(_as_json(solution, conflict, points))
+    elif points:
+        number = format_decimal if arguments.exact else format_readable
+        print(f"optimal points: {len(points)}")
+        for point in points:
+            print(", ".join(f"{printable(name)} = {number(value)}" for name, value in point.items()))
     elif solution.status == "infeasible":
         print(conflict or "conflict: none was proved; allow more time (--time-limit)")
     return 0 if has_certificate else 1
@@ -115,11 +142,12 @@ def _conflict(program: Program, arguments: argparse.Namespace, clock: Clock) -> 
         return None
 
 
-def _as_json(solution: Solution, conflict: Conflict | None) -> str:
+def _as_json(solution: Solution, conflict: Conflict | None, points: object = None) -> str:
     data = {name: as_json(getattr(solution, name)) for name in _JSON_FIELDS.split()}
     # These numbers are strings even where they are small.
     for name in ("value", "bound", "solver_bound"):
         data[name] = None if data[name] is None else format_number(getattr(solution, name))
     data["objective_values"] = list(map(format_number, solution.objective_values))
     data["snapped"] = as_json([change._asdict() for change in solution.snapped])
+    data |= {} if points is None else {"points": as_json(points)}
     return json.dumps(data | {"conflict": conflict and dataclasses.asdict(conflict)})

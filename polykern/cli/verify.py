@@ -31,8 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--keep",
         choices=KEEPS,
         default="all",
-        help="optimum: accept a result that lacks feasible points which are not optimal",
+        help="optimum: accept a result that lacks points which are not optimal; argmin: or reorders them",
     )
+    add("--qubo", action="store_true", help="accept a QUBO whose optimal points lift onto those of IN")
     add("--loss", metavar="L", default="0", help="accept an objective that loses at most L")
     add("--substitute", action="store_true", help="accept a result without variables that rows define")
     add_snap_argument(parser)
@@ -52,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         result,
         certificate,
         keep=arguments.keep,
+        qubo=arguments.qubo,
         loss=loss,
         substitute=arguments.substitute,
         snap=arguments.snap,

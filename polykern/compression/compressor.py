@@ -80,7 +80,7 @@ def compress_model(
             point = _best_point(model, timing)  # only to say what share of it the loss is
 
     contents = contents_of(tasks, table)
-    _enter_bounds(contents, model, tasks, propagation, point)
+    _enter_bounds(contents, model, tasks, propagation, point, options.qubo)
     if definitions:
         contents["substitute"] = definitions
     # The result is what the checker makes of the certificate, so the two cannot drift apart.
@@ -219,12 +219,14 @@ def _enter_bounds(
     tasks: Iterable[Task],
     propagation: Propagation,
     point: Assignment | None,
+    every: bool,
 ) -> None:
-    """Enter the bounds that a change rests on or that a solver needs, and the point if they rest on it."""
+    """Enter every bound, or those that a change or a solver needs; and the point if they rest on it."""
     inferred, declared = propagation.box, model.variables
     wanted = {name for name in declared if _is_much_tighter(inferred[name], declared[name])}
     # A solver that passes bounds from row to row would not find these.
     wanted.update(name for name in propagation.enclosed if _is_halved(inferred[name], declared[name]))
+    wanted.update(name for name in declared if every and inferred[name] != declared[name])
     for task in tasks:
         wanted.update(task.names_needing_bounds(model))
     contents["bounds"] = propagation.steps_for(wanted)

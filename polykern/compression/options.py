@@ -29,6 +29,7 @@ class Options(NamedTuple):
     time_limit: Any = None
     #: Whether the objective stays as it is, unless it would trouble a solver or fewer bits are asked for.
     keeps_values: bool = False
+    qubo: bool = False
 
 
 def checked(options: Options) -> Options:
@@ -38,8 +39,11 @@ def checked(options: Options) -> Options:
         return None if value is None else to_integer(value, what, least)
 
     effort_named(options.effort)
-    if keep_named(options.keep) == "all" and options.start is not None and options.objective_bits is None:
-        raise InputError('a start is of use only with keep="optimum" (--keep optimum) or objective_bits')
+    needs_point = keep_named(options.keep) == "optimum" or options.qubo or options.objective_bits is not None
+    if options.start is not None and not needs_point:
+        raise InputError(
+            'a start is of use only with keep="optimum" (--keep optimum), qubo or objective_bits'
+        )
     return options._replace(
         max_bits=width(options.max_bits, "max_bits", 2),
         binary_carries=bool(options.binary_carries),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -12,7 +12,18 @@ from polykern.certificates.row_subproblems import shape_of
 from polykern.certificates.subproblem import AT_LEAST, AT_MOST, EQUAL
 from polykern.compression.engine.job import FAST
 from polykern.compression.tasks import OBJECTIVE, Task
-from polykern.core.model import Model, Row, between, is_linear, model_bits, names_in, row_bits, row_size
+from polykern.core.model import (
+    Model,
+    Row,
+    Terms,
+    between,
+    is_linear,
+    model_bits,
+    names_in,
+    objective_row,
+    row_bits,
+    row_size,
+)
 from polykern.core.numbers import (
     Number,
     absolute,
@@ -206,6 +217,11 @@ class Findings(NamedTuple):
     objective_map: tuple[Number, Number] | None = None
     #: Why less was done than was asked for.
     warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    #: For a QUBO, each variable of the program before it as a polynomial in its bits.
+    bits: Mapping[str, Terms] | None = None
+    #: The name of each variable of a library that knows its variables by labels.
+    labels: Mapping[Hashable, str] | None = None
 
 
 class Compressed(NamedTuple):
@@ -240,6 +256,9 @@ def headline(compression: Compressed) -> str:
     before = max((row.bits_before for row in rows), default=0)
     after = max((row.bits_after for row in rows), default=0)
     changed = sum(bool(row.method) for row in rows)
+    if compression.certificate.qubo:
+        old, new = (len(model.variables) for model in compression[:2])
+        return f"{before:,} -> {model_bits(compression.model):,} bits; {old:,} -> {counted(new, 'variable')}"
     return f"{before:,} -> {after:,} bits; {changed:,} of {counted(len(rows), 'row')} changed"
 
 
@@ -288,6 +307,10 @@ def _short(value: Number) -> str:
     return shorten(format_decimal(value), 60)
 
 
+def _signed_bits(model: Model) -> int:
+    return row_bits(objective_row(model.objective or {})) + 1
+
+
 def promises(compression: Compressed) -> list[str]:
     """Say what the result keeps, and how its objective's values relate to the original's."""
     certificate, findings = compression.certificate, compression.findings
@@ -296,6 +319,13 @@ def promises(compression: Compressed) -> list[str]:
         lines.append(f"substituted: {shorten(', '.join(names), 60)}; the other variables give the value")
     if certificate.keep == "optimum" and best is not None:
         lines.append(f"kept: every optimal solution, in the box that the value {_short(best)} proves")
+    if certificate.qubo:
+        lines.append("kept: the QUBO's optimal points lift onto exactly the original's")
+    elif certificate.keep == "argmin":
+        lines.append("kept: exactly the optimal points; the others may change their order")
+    if certificate.qubo or findings.asked_keep == "argmin":
+        lines.append(f"signed width of the objective: {counted(_signed_bits(compression.model), 'bit')}")
+    lines += findings.remarks
     if loss := certificate.loss:
         line = f"loss: an optimum of the result is at most {_short(loss)} worse than the true one"
         if best:
@@ -303,7 +333,7 @@ def promises(compression: Compressed) -> list[str]:
         elif best is None:
             line += "; no feasible point is known to compare that with"
         lines.append(line)
-    flags = ["--keep optimum"] if certificate.keep == "optimum" else []
+    flags = ["--qubo"] if certificate.qubo else [f"--keep {certificate.keep}"] * (certificate.keep != "all")
     if loss:
         flags.append(f"--loss {_short(loss)}")
     if names:
@@ -412,6 +442,10 @@ def data(compression: Compressed) -> dict[str, Any]:
     return {
         "bits_before": model_bits(compression.original),
         "bits_after": model_bits(compression.model),
+        "signed_objective_bits": _signed_bits(compression.model),
+        "variables_before": len(compression.original.variables),
+        "variables_after": len(compression.model.variables),
+        "qubo": compression.certificate.qubo,
         "keep": compression.certificate.keep,
         "loss": _exactly(compression.certificate.loss),
         "substituted": list(compression.certificate.substituted),

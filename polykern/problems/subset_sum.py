@@ -286,6 +286,7 @@ SumSearch: TypeAlias = Callable[[list[int], int, int], list[int] | None]
 
 #: The most distinct sizes for which the fixed-dimension solver is asked early, and is asked at all.
 FEW_SIZES, MOST_SIZES = 12, 20
+_LATTICE_SIZES = 200
 
 
 def usable_counts(numbers: Sequence[int], counts: Sequence[int], low: int, high: int) -> list[int]:
@@ -331,11 +332,34 @@ def counts_with_sum(
         return counts_by(partial(_any_method, work=allowed), numbers, counts, low, high, allowed)
 
     if len(numbers) > MOST_SIZES:
-        return search(work)
+        return first_in_reach(lambda: _in_lattice(numbers, counts, low, high, work), lambda: search(work))
     return first_in_reach(
         lambda: search(work // 100 if len(numbers) <= FEW_SIZES else work),
         lambda: _in_fixed_dimension(numbers, counts, low, high),
     )
+
+
+def _in_lattice(numbers: list[int], counts: list[int], low: int, high: int, work: int) -> list[int] | None:
+    """Enumerate a lattice, if the numbers are too long for a table and so long that solutions are rare."""
+    from polykern.solving.methods.equations.lattice_points import lattice_points
+
+    bits = max(map(abs, numbers)).bit_length() - (high - low).bit_length()
+    choices = sum(count.bit_length() for count in counts)
+    if (
+        len(numbers) > _LATTICE_SIZES
+        or choices <= 40
+        or bits < max(30, choices // 2)
+        or low > high
+        or 0 in counts
+    ):
+        raise OutOfReachError
+    (meter := Work(work // 3)).spend(len(numbers) ** 3 * bits // 1000)
+    bounds = [(0, count) for count in counts] + [(0, high - low)] * (low < high)
+    for found in lattice_points([[*numbers, -1][: len(bounds)]], [low], bounds):
+        if isinstance(found, list):
+            return found[: len(numbers)]
+        meter.spend(found)
+    return None
 
 
 def _in_fixed_dimension(numbers: list[int], counts: list[int], low: int, high: int) -> list[int] | None:

@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from polykern.core.clock import Clock
+from polykern.core.errors import OutOfReachError
 from polykern.core.exact import exact, exact_values
-from polykern.core.model import Model, evaluate, objectives
-from polykern.core.numbers import Number
+from polykern.core.model import Model, evaluate, is_feasible, make_row, objectives
+from polykern.core.numbers import Number, to_number
+from polykern.optima.listing import optimal_points
 from polykern.programs import tolerance
 from polykern.programs.priorities import solve_in_order
 from polykern.programs.snapping import Reading, recorded
@@ -41,8 +43,9 @@ def _duals_by_name(model: Model, duals: Any) -> dict[str, Number]:
 
 
 def solution_from(model: Model, answer: Answer) -> Solution:
-    """Return an answer as users get it. Each field of an answer is one of a solution."""
+    """Return an answer as users get it."""
     fields = answer._asdict()
+    del fields["bound_proof"]
     if fields.get("duals") is not None:
         fields["duals"] = _duals_by_name(model, fields["duals"])
     if (costs := fields.get("reduced_costs")) is not None:
@@ -106,3 +109,28 @@ def solution_of(
         interruption.add_note("The best answer so far is this exception's attribute `solution`.")
         raise interruption
     return solution
+
+
+def all_optimal(
+    reading: Reading, solution: Solution, limit: int, clock: Clock, share: Number | None = None
+) -> list[dict[str, Number]]:
+    """List the optimal points of the model that a solution is for, with a tolerance if it had one."""
+    if solution.status == "infeasible":
+        return []
+    if solution.status != "optimal" or solution.point is None:
+        cause = "the program is unbounded" if solution.proved else solution.reason
+        raise OutOfReachError(f"no point is proved optimal: {cause}")
+    point = {name: to_number(value) for name, value in solution.point.items()}
+    parts: tuple[Any, ...] = tolerance.LAST_DIGITS, tolerance.NARROW, tolerance.WIDEST
+    if any(domain.integer for domain in reading.model.variables.values()):
+        parts = parts[::2]
+    models = (tolerance.with_allowances(reading.model, reading.allowances(part)) for part in parts)
+    model = (
+        tolerance.widened(reading.model, share) if share else next(x for x in models if is_feasible(x, point))
+    )
+    *earlier, last = objectives(model) or [{}]
+    held = [make_row("rank", terms, *[evaluate(terms, point)] * 2) for terms in earlier]
+    found = optimal_points(
+        Model(model.variables, model.rows + held, last, model.maximize), point, limit, clock
+    )
+    return list(map(exact_values, found))

@@ -28,6 +28,7 @@ def verify(
     keep: str = "all",
     loss: Any = 0,
     substitute: bool = False,
+    qubo: bool = False,
     snap: bool | None = None,
 ) -> None:
     """Check that ``result`` has the feasible points of ``original``, and an objective that orders them alike.
@@ -36,8 +37,11 @@ def verify(
 
     Parameters
     ----------
-    keep : {"all", "optimum"}
+    keep : {"all", "optimum", "argmin"}
         With ``"optimum"``, also accept a result that has every optimal point but lacks other feasible ones.
+        With ``"argmin"``, accept any that has exactly the same optimal points.
+    qubo
+        Accept a QUBO whose optimal points lift onto exactly the original's.
     loss
         Accept an objective whose order is off by at most this much, in the original's units.
     substitute
@@ -78,10 +82,10 @@ def verify(
     require_same_priorities(model, result._written)
     if certificate.loss and model.later_objectives:
         raise CertificateError("a loss in the first objective changes the ties that the later ones break")
-    if certificate.substituted and model.later_objectives:
-        raise CertificateError("a substitution takes one objective, and the original has several")
+    if (certificate.substituted or certificate.keep == "argmin") and model.later_objectives:
+        raise CertificateError("this certificate takes one objective, and the original has several")
     models = first_rank(model), first_rank(result._written)
-    verify_models(*models, certificate, keep_named(keep), allowed, substitute)
+    verify_models(*models, certificate, keep_named(keep), allowed, substitute, qubo)
 
 
 def check(program: Program, certificate: Certificate, *, snap: bool | None = None) -> Solution:

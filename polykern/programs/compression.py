@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Generic, Protocol, TypeVar
 
 from polykern.certificates import Certificate
 from polykern.compression import compressor, report
 from polykern.compression.report import Compressed, Findings, RowReport
 from polykern.core.exact import exact, exact_values
-from polykern.core.model import Model
+from polykern.core.model import Model, evaluate, names_in
 from polykern.core.numbers import Number
 from polykern.programs.family import exact_point
 from polykern.programs.priorities import first_rank
@@ -43,7 +43,8 @@ class Compression(Generic[P]):
         The objective, if there is one, and then each constraint.
     max_bits : int or None
     keep : str
-        ``"all"`` if the result has every feasible point, also where less was asked for; else ``"optimum"``.
+        ``"all"`` if the result has every feasible point, also where less was asked for; else
+        ``"optimum"`` or ``"argmin"``.
     loss : int or Fraction
         A point that the result finds no worse than another is at most this much worse, in the old units.
     objective_map : tuple or None
@@ -98,10 +99,11 @@ class Compression(Generic[P]):
         changes = listed(self.original.snapped, whole=rows is None)
         return "\n".join([*changes, report.text(self._plain(), rows, fold=fold)])
 
-    def lift(self, point: Any) -> dict[str, Number]:
+    def lift(self, point: Any) -> dict[Any, Number]:
         """Return a point or a solution of ``program`` as a point of ``original``.
 
-        Substituted variables get their values, and carries are left out.
+        Substituted variables and those in a QUBO's bits get their values, and carries are left out.
+        A QUBO from dimod or from a dict takes a sample, and gives one by the original's labels.
 
         >>> from polykern import QQ, Program
         >>> p = Program(QQ["x,t"], bounds={"x": (0, 9), "t": (None, None)}, real=["t"])
@@ -110,10 +112,18 @@ class Compression(Generic[P]):
         >>> p.compress(substitute=True).lift({"x": 4})
         {'x': 4, 't': 8}
         """
-        model = self.original._model
-        kept = [name for name in model.variables if name in self.program._model.variables]
-        values = exact_point(point, kept)
-        return exact_values(compressor.lift(model, self.certificate, values))
+        model, bits, labels = self.original._model, self._findings.bits, self._findings.labels or {}
+        if isinstance(point, Mapping):
+            point = {labels.get(key, key): value for key, value in point.items()}
+        if bits is None:
+            values = exact_point(
+                point, [name for name in model.variables if name in self.program._model.variables]
+            )
+        else:
+            given = exact_point(point, names_in(key for terms in bits.values() for key in terms))
+            values = {name: evaluate(terms, given) for name, terms in bits.items()}
+        lifted = exact_values(compressor.lift(model, self.certificate, values))
+        return {label: lifted[name] for label, name in labels.items()} if labels else lifted
 
     def report(self, rows: int | None = None) -> str:
         """Return the report: with every row or with that many, large and changed ones first."""

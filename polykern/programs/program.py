@@ -415,6 +415,26 @@ class Program:
 
         return [exact_values(point) for point in all_points(self._model)]
 
+    def optimal_points(self, limit: int = 1000, time_limit: float | None = None) -> list[dict[str, Number]]:
+        """List all optimal points, in lexicographic order. An infeasible program has none.
+
+        Raises
+        ------
+        OutOfReachError
+            If there are more than ``limit``, if the program is unbounded, or if the list is not proved whole.
+
+        Examples
+        --------
+        >>> p = Program(QQ["x,y"], bounds=(-9, 9))
+        >>> p.minimize("(x*y - 2)^2")
+        >>> [tuple(point.values()) for point in p.optimal_points()]
+        [(-2, -1), (-1, -2), (1, 2), (2, 1)]
+        """
+        from polykern.programs.answers import all_optimal
+
+        most, clock = to_integer(limit, "limit", 0), Clock(to_seconds(time_limit, "time_limit"))
+        return all_optimal(self._reading(), self.solve(time_limit=time_limit), most, clock)
+
     def bits(self) -> int:
         """Return the bit length of the largest coefficient or side, each row cleared of denominators."""
         return _model.model_bits(self._model)
@@ -455,6 +475,7 @@ class Program:
         max_bits: int | None = None,
         *,
         keep: str = "all",
+        qubo: bool = False,
         start: Any = None,
         objective_bits: int | None = None,
         binary_carries: bool = False,
@@ -476,11 +497,15 @@ class Program:
         keep
             ``"all"`` keeps every feasible point. ``"optimum"`` keeps every optimal one, within the box that a
             good feasible point proves; that is what shrinks a big M on a variable without a bound.
+            ``"argmin"`` rounds the objective as far as it provably has exactly the same optimal points.
+        qubo
+            Return a QUBO whose optimal points lift onto exactly those of this program.
         start
             A feasible point for that, if you have one. Otherwise a short search looks for one.
         objective_bits
             Round the objective to this many bits, unless exact compression gets there. The result's ``loss``
-            is the most that this can cost.
+            is the most that this can cost. With ``keep="argmin"`` or ``qubo`` there is no loss: coefficients
+            are rounded so that the optimal points stay, or :class:`OutOfReachError` says that this failed.
         binary_carries
             Spell each carry in 0/1 variables, for formats and solvers that have no others.
         substitute
@@ -506,9 +531,14 @@ class Program:
         """
         from polykern.compression.compressor import compress_model
 
+        run: Callable[..., Compressed] = compress_model
+        if qubo or keep == "argmin":
+            from polykern.optima.compressor import compress_to_optima as run
+
+            refuse_priorities(self._written, "qubo" if qubo else 'keep="argmin"')
         point = None if start is None else exact_point(start, self._written.variables)
         options = Options(effort, max_bits, binary_carries, keep, point, objective_bits, substitute)
-        options = options._replace(time_limit=time_limit, keeps_values=self._keeps_values)
+        options = options._replace(time_limit=time_limit, keeps_values=self._keeps_values, qubo=bool(qubo))
         if substitute:
             refuse_priorities(self._written, "substitute")
         if objective_bits is not None:
@@ -517,7 +547,7 @@ class Program:
 
         def compressed(allowances: Allowances) -> Compressed:
             model = first_rank(with_allowances(reading.model, allowances))
-            result = compress_model(model, options, executor, progress)
+            result = run(model, options, executor, progress)
             return result._replace(certificate=recorded(result.certificate, reading.snaps, allowances))
 
         result = compressed(reading.allowances(LAST_DIGITS))
@@ -531,7 +561,8 @@ class Program:
             model = dataclasses.replace(model, later_objectives=later)
             note = "the objectives after the first stay as written"
             findings = findings._replace(warnings=(*findings.warnings, note))
-        smaller = Program._from_model(model, None if result.certificate.substituted else self, self._rounded)
+        is_alike = not (result.certificate.substituted or result.certificate.qubo)
+        smaller = Program._from_model(model, self if is_alike else None, self._rounded)
         smaller._meant = Reading(model, (), smaller._rounded)
         smaller._remark = report.objective_remark(result)
         return Compression(self.copy(), smaller, result.certificate, result.rows, result.max_bits, findings)
@@ -555,9 +586,9 @@ class Program:
         Parameters
         ----------
         solver
-            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"lenstra"``, ``"elimination"``,
-            ``"convex"`` or ``"boxes"``; docs/solving.md says what each takes. By default all that are
-            installed and fit take turns.
+            ``"cpsat"``, ``"highs"``, ``"scip"``, ``"lenstra"``, ``"elimination"``, ``"convex"``,
+            ``"squares"``, ``"sweep"`` or ``"boxes"``; docs/solving.md says what each takes. By default all
+            that are installed and fit take turns.
         time_limit
             Seconds, compression included. After them the status is "feasible" or "unknown".
         effort

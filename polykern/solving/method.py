@@ -6,7 +6,7 @@ import contextlib
 import importlib.util
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from enum import Enum, IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -44,10 +44,11 @@ class Point(NamedTuple):
 
 
 class Ray(NamedTuple):
-    """A point, and a direction in which it should improve without end. Variables that are left out stay."""
+    """A curve start + t·direction + t²·bend, which should improve without end. Variables left out stay."""
 
     start: Mapping[str, Number]
     direction: Mapping[str, Number]
+    bend: Mapping[str, Number] = {}
 
 
 class Proof(NamedTuple):
@@ -264,6 +265,30 @@ class Search(ABC):
         if value < self.incumbent:
             self.incumbent = value
             worker.report(Point(point))
+
+
+class Stepwise(Search):
+    """A search that is written as a generator."""
+
+    @abstractmethod
+    def steps(self) -> Iterator[float]:
+        """Report findings, and yield the work of each short step."""
+
+    @cached_property
+    def _steps(self) -> Iterator[float]:
+        return self.steps()
+
+    def run(self) -> bool:
+        for work in self._steps:
+            self.work.add(work)
+            if self.is_spent() or self.incumbent <= self._least:
+                return self.incumbent <= self._least
+        return True
+
+    @cached_property
+    def _least(self) -> DualBound:
+        least = terms_range(self.model.objective or {}, self.model.variables)[0]
+        return -math.inf if least is None else least
 
 
 #: In a worker: the searches that may get another turn.

@@ -17,6 +17,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from polykern.certificates.answers.statuses import in_t
+from polykern.certificates.definitions import Definition, lifted
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import LimitError, SolverError
 from polykern.core.model import Model, cost_at
@@ -41,7 +43,7 @@ from polykern.solving.method import (
     Undecided,
     resumed,
 )
-from polykern.solving.state import SearchState, presolve, presolve_with_cutoff
+from polykern.solving.state import SearchState, lifted_curve, presolve, presolve_with_cutoff
 
 _FIRST_LENGTH, _GROWTH = 1 / 16, 4
 # The first round takes a method whose best case is this many seconds; a later one takes a method whose likely
@@ -79,6 +81,8 @@ class Schedule:
         self.glimpsed: Number | None = None
         #: What the worker knows this search by, once it keeps something of it.
         self.key: int | None = None
+        #: The search ends, unproved, once a point costs less than this.
+        self.enough: Number | float = -math.inf
         self._wanted = Evidence.CHECKED if request.certificate else Evidence.SEARCH
         self._proof_clock: Clock | None = None
         #: The incumbent and the model with which each method began its last turn, if that ended by itself.
@@ -148,7 +152,7 @@ class Schedule:
 
     def plans(self) -> Plans:
         """Return the plans of the methods that can still add something, the likely winner first."""
-        if (claimed := self._claimed()) >= self._wanted:
+        if (claimed := self._claimed()) >= self._wanted or self.state.cost < self.enough:
             return {}
         offers = (
             (each, each.plan(self.structure, self.request))
@@ -283,6 +287,10 @@ class Turn:
             self._schedule.listen(finding)
         return held
 
+    def is_settled(self) -> bool:
+        """Tell whether the status is proved."""
+        return self._state.verdict()[1].evidence >= Evidence.SEARCH
+
     def glimpse(self, values: Mapping[str, Number]) -> None:
         """Show the progress that a point would be. It is neither checked nor kept."""
         self._schedule.glimpsed = self._state.presolved.cost_at(values)
@@ -316,10 +324,12 @@ class Turn:
         self._schedule.presolve(self.clock)
         return self.structure.model.rows != before.rows or self.structure.model.objective != before.objective
 
-    def solve(self, model: Model, for_points: bool = False) -> Finding | None:
+    def solve(
+        self, model: Model, for_points: bool = False, definitions: Sequence[Definition] = ()
+    ) -> Finding | None:
         """Give a part of the model to all methods, take its points and rays, and return its final bound.
 
-        ``for_points`` asks for a short look, with no proof.
+        ``for_points`` asks for a short look, with no proof. ``definitions`` give variables that it lacks.
         """
         state = SearchState(model)
         # Of a part, only a proof that it is empty can go into the whole's.
@@ -334,10 +344,14 @@ class Turn:
         def pass_on(finding: Finding | None) -> None:
             if state.incumbent is not None and state.incumbent is not passed[0]:
                 passed[0] = state.incumbent
-                self.report(Point(state.incumbent))
-            if isinstance(finding, Ray) and state.ray is not None and max(map(len, state.ray.values())) <= 2:
-                line = {name: [*values, 0, 0] for name, values in state.ray.items()}
-                self.report(Ray(*({name: values[n] for name, values in line.items()} for n in (0, 1))))
+                self.report(Point(lifted(definitions, state.incumbent)))
+            if isinstance(finding, Ray) and state.ray is not None:
+                own = {name: in_t(values) for name, values in state.ray.items()}
+                curve = lifted_curve(definitions, own, self.structure.model.variables)
+                if max(map(len, curve.values())) <= 3:
+                    self.report(
+                        Ray(*({x: [*values, 0, 0, 0][n] for x, values in curve.items()} for n in range(3)))
+                    )
 
         inner.listen = pass_on
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from polykern.compression.engine.job import effort_named
 from polykern.core import worker
 from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import MissingPackageError, SolverError
-from polykern.core.model import Model, degree, is_linear, term_count
+from polykern.core.model import Model, cost_at, degree, is_linear, term_count
 from polykern.core.numbers import Number, format_approximate, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.rows import all_terms
@@ -86,6 +86,8 @@ class Answer(NamedTuple):
     solver_status: str | None = None
     duals: list[Number] | None = None
     reduced_costs: dict[str, Number] | None = None
+    #: The proof of the best dual bound that the checker accepted, whatever the status.
+    bound_proof: Mapping[str, Any] | None = None
 
 
 class Interrupted(KeyboardInterrupt):
@@ -119,9 +121,16 @@ def request_of(
 
 
 def solve_model(
-    original: Model, request: Request, time_limit: Any = None, progress: bool | None = None
+    original: Model,
+    request: Request,
+    time_limit: Any = None,
+    progress: bool | None = None,
+    to_beat: Mapping[str, Number] | None = None,
 ) -> Answer:
-    """Solve a model; :meth:`polykern.Program.solve` explains the arguments."""
+    """Solve a model; :meth:`polykern.Program.solve` explains the arguments.
+
+    With a feasible point ``to_beat``, prove that optimal, or stop at a better one.
+    """
     clock = Clock(to_seconds(time_limit, "time_limit"))
     if term_count(original) > _WORTH_A_HEAD_START:
         prepare(request.solver)
@@ -130,6 +139,8 @@ def solve_model(
     try:
         with deadline(late):
             schedule = Schedule(SearchState(original), installed, request, clock)
+            if to_beat is not None and schedule.state.offer(dict(to_beat)):
+                schedule.enough = cost_at(original, to_beat)
     except TimeUp:
         return Answer("unknown", None, None, False, request.solver or "polykern", _TIME_UP, None)
     try:
@@ -261,7 +272,7 @@ def _answer(schedule: Schedule, why_unknown: str) -> Answer:
         claim.source if claim.evidence == Evidence.SEARCH else "",
         schedule.state.solver_status,
         *duals or (),
-    )
+    )._replace(bound_proof=state.best_proof())
 
 
 def structure_of(model: Model) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,11 +19,11 @@ from polykern.certificates.answers.presolve import (
 )
 from polykern.certificates.answers.statuses import MOST_STEPS, Curve, check_ray, in_t, leaf_bounds
 from polykern.certificates.bounds import implied_bounds
-from polykern.certificates.definitions import composed, lifted
+from polykern.certificates.definitions import Definition, composed, lifted
 from polykern.certificates.fields import Meter
 from polykern.core.clock import Clock, TimeUp, stop_if_late
 from polykern.core.errors import CertificateError, LimitError, SolverError
-from polykern.core.model import BINARY, Model, cost_at, degree, is_feasible, is_linear
+from polykern.core.model import BINARY, Model, Terms, cost_at, degree, is_feasible, is_linear
 from polykern.core.numbers import Number, absolute, simplest
 from polykern.core.rows import all_terms, clamped, continuous_names, is_linear_program, unbounded_names
 from polykern.presolve.definitions import helpful_definitions
@@ -55,6 +55,15 @@ class Claim(NamedTuple):
     evidence: Evidence
     source: str
     proof: Mapping[str, Any] | None = None
+
+
+def lifted_curve(definitions: Sequence[Definition], curve: dict[str, Terms], names: Iterable[str]) -> Curve:
+    """Return some variables' coefficients along a curve, which lacks those that were substituted."""
+    for name, _, terms in reversed(definitions):
+        curve[name] = composed(terms, curve, Meter())
+    return {
+        x: [curve[x].get((("t", n),) if n else (), 0) for n in range(degree(curve[x]) + 1)] for x in names
+    }
 
 
 class SearchState:
@@ -92,8 +101,8 @@ class SearchState:
         match finding:
             case Point(values):
                 return self._enter_point(values)
-            case Ray(start, direction):
-                return self._enter_ray(start, direction)
+            case Ray():
+                return self._enter_ray(finding)
             case Proof(data):
                 try:
                     self._enter_proof(data, source)
@@ -118,7 +127,10 @@ class SearchState:
         return {name: simplest(whole[name]) for name in self.original.variables}
 
     def _enter_point(self, values: Mapping[str, Number]) -> bool:
-        point = self.point_of(values)
+        return self.offer(self.point_of(values))
+
+    def offer(self, point: dict[str, Number]) -> bool:
+        """Keep a point of the original if it is the best so far; tell whether it is feasible."""
         if point != self.incumbent and not is_feasible(self.original, point):
             return False
         if (cost := cost_at(self.original, point)) < self.cost:
@@ -126,18 +138,17 @@ class SearchState:
             self._claims = [claim for claim in self._claims if not self._is_refuted(claim)]
         return True
 
-    def _enter_ray(self, start: Mapping[str, Number], direction: Mapping[str, Number]) -> bool:
+    def _enter_ray(self, ray: Ray) -> bool:
+        start, direction, bend = ray
         if not self._enter_point(start):
             return False
         unit = math.lcm(*(step.denominator for step in direction.values()))
-        line = {name: in_t([value, simplest(unit * direction.get(name, 0))]) for name, value in start.items()}
+        line = {
+            name: in_t([value, simplest(unit * direction.get(name, 0)), unit**2 * bend.get(name, 0)])
+            for name, value in start.items()
+        }
         try:
-            for name, _, terms in reversed(self.presolved.definitions):
-                line[name] = composed(terms, line, Meter())
-            curve = {
-                name: [line[name].get((("t", n),) if n else (), 0) for n in range(degree(line[name]) + 1)]
-                for name in self.original.variables
-            }
+            curve = lifted_curve(self.presolved.definitions, line, self.original.variables)
             check_ray(self.original, curve)
         except (CertificateError, LimitError):
             # Presolve may have dropped the bound of a substituted variable; far out, that is reached.
@@ -178,6 +189,10 @@ class SearchState:
         return "infeasible" if self.incumbent is None else "optimal", max(
             closing, key=lambda claim: claim.evidence
         )
+
+    def best_proof(self) -> Mapping[str, Any] | None:
+        """Return the proof of the best checked bound."""
+        return next((claim.proof for claim in self._claims if claim.proof is not None), None)
 
     def bounds(self) -> tuple[Number | None, Number | None]:
         """Return the proved dual bound, and a floating-point solver's if that is closer."""

@@ -53,9 +53,13 @@ def scip(path, limit=SECONDS):
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParam("limits/time", limit)
-    solver.readProblem(path)
     start = time.perf_counter()
-    solver.optimize()
+    try:
+        solver.readProblem(path)
+        start = time.perf_counter()
+        solver.optimize()
+    except Exception:  # it has no class for its refusal of numbers past 1e20
+        return {"done": False, "value": None, "seconds": time.perf_counter() - start}
     value = solver.getObjVal() if solver.getNSols() else None
     return {
         "done": solver.getStatus() in ("optimal", "infeasible"),

@@ -58,7 +58,7 @@ def test_each_solver_of_mixed_programs(solver):
     assert count_proved(models(30), solver, time_limit=5) > len(seeds(30)) / 2
 
 
-@pytest.mark.parametrize("solver", ["cpsat", "lenstra", "elimination", "convex", "squares", "boxes"])
+@pytest.mark.parametrize("solver", ["cpsat", "lenstra", "elimination", "convex", "squares", "sweep", "boxes"])
 def test_each_solver_of_integer_programs(solver):
     given = models(50, continuous=False, products=solver != "lenstra")
     assert count_proved(given, solver, time_limit=5) > len(given) / 4

@@ -2,8 +2,9 @@
 
 A leaf names ``unit`` times the objective plus multiples of rows less their sides. Each multiple is at most 0
 at a feasible point, so the least value of this sum on the leaf's box bounds the objective there. With a unit
-of 0, a positive least value shows that the box holds no feasible point. A leaf may instead give an order in
-which to eliminate the variables by dynamic programming.
+of 0, a positive least value shows that the box holds no feasible point. Products of two
+rows or bounds may be subtracted too. A leaf may instead give an order in which to eliminate the variables by
+dynamic programming, or ask for a sweep of the whole box.
 
 A quadratic sum is bounded by a tangent. Take weighted squares of linear forms from its Hessian H, and call
 what is left R. With dᵢ the diagonal entry of R less the sizes of the others in its row, R − diag(d) is
@@ -20,6 +21,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from polykern.certificates.answers.presolve import DualBound
+from polykern.certificates.answers.sweep import swept_minimum
+from polykern.certificates.bounds import length_of
 from polykern.certificates.fields import Meter, demand, integer, integers, rational, sequence, typed
 from polykern.certificates.linear_form import IndicatorForm
 from polykern.core.intervals import terms_range
@@ -32,8 +35,10 @@ from polykern.core.model import (
     between,
     collect,
     degree,
+    difference,
     evaluate,
     names_in,
+    product,
 )
 from polykern.core.numbers import Number, shorten, simplest
 from polykern.core.rows import all_terms, clamped, is_bounded, span
@@ -195,12 +200,13 @@ class LeafChecker:
 
     def bound(self, leaf: Any) -> DualBound:
         """Return the lower bound that a leaf proves on the objective, in the present box."""
-        if "order" in typed(leaf, dict, "a leaf"):
-            order = integers(leaf["order"], "a table's order", None, 0, len(self.names))
+        if "order" in typed(leaf, dict, "a leaf") or "sweep" in leaf:
             rows = [each for place, each in enumerate(self.rows) if place not in self._indicators]
-            return table_minimum(
-                Model(self.box, rows, self.goal), [self.names[column] for column in order], self._meter
-            )
+            model = Model(self.box, rows, self.goal)
+            if "sweep" in leaf:
+                return swept_minimum(model, self._meter)
+            order = integers(leaf["order"], "a table's order", None, 0, len(self.names))
+            return table_minimum(model, [self.names[column] for column in order], self._meter)
         unit = integer(leaf.get("unit"), "a leaf's unit", 0)
         positions = integers(leaf.get("rows"), "a leaf's rows", None, 0, len(self.rows))
         factors = list(zip(positions, integers(leaf.get("factors"), "a leaf's factors", len(positions))))
@@ -210,7 +216,7 @@ class LeafChecker:
         if "tangent" in leaf:
             least = self._by_tangent(factors, leaf["tangent"])
         else:
-            total: Terms = {}
+            total = self._less_products(leaf.get("products", []))
             for position, factor in factors:
                 for key, value in self._terms(position).items():
                     total[key] = total.get(key, 0) + factor * value
@@ -220,6 +226,44 @@ class LeafChecker:
         if not unit:
             return math.inf if least > sides else -math.inf
         return -((sides - least) // unit) if self.is_integral else simplest(Fraction(least - sides, unit))
+
+    def factor(self, position: int, sign: int) -> Terms:
+        """Return the slack of a row's upper side (1) or lower one (-1). The variables follow the rows.
+
+        With the sign 0, return a variable itself.
+        """
+        if position < len(self.rows):
+            demand(sign, "a product takes no side of a row")
+            terms, side = self.rows[position].terms, self._side(position, sign)
+        else:
+            name = self.names[position - len(self.rows)]
+            terms, end = {((name, 1),): 1}, self.box[name][sign > 0] if sign else 0
+            demand(end is not None, "a product takes a bound that is not there")
+            side = end or 0
+        return difference({(): side * sign}, terms, sign or -1)
+
+    def _less_products(self, products: Any) -> Terms:
+        """Return the negative of a sum of products, none of which is negative at a feasible point."""
+        total: Terms = {}
+        count = len(self.rows) + len(self.names)
+        for each in sequence(products, "a leaf's products"):
+            multiple, first, sign, second, other = integers(each, "a product", 5)
+            demand(
+                multiple >= 0 and 0 <= min(first, second) <= max(first, second) < count,
+                "a product is out of range",
+            )
+            is_zero = first < len(self.rows) and self.rows[first].low == self.rows[first].high
+            demand(
+                sign in (1, -1) and other in (1, -1, 0 if is_zero else 1),
+                "a product has a factor of either sign",
+            )
+            one, two = self.factor(first, sign), self.factor(second, other)
+            self._meter.spend(
+                4 * len(one) * len(two), length_of([*one.values(), *two.values()]), multiple.bit_length()
+            )
+            for key, value in product(one, two).items():
+                total[key] = total.get(key, 0) - multiple * value
+        return total
 
     def _terms(self, position: int) -> Terms:
         return self.goal if position == OBJECTIVE else self.rows[position].terms

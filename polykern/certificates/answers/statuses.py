@@ -89,7 +89,9 @@ def leaf_bounds(presolved: Presolved, proof: Mapping[str, Any]) -> Iterator[Dual
 
 def version_of(proof: Mapping[str, Any]) -> int:
     """Return the first version of the format that has all rules of a proof."""
-    return 4 if "excluded" in proof or any(step["rule"] == "spins" for step in proof.get("steps", ())) else 3
+    has_spins = "excluded" in proof or any(step["rule"] == "spins" for step in proof.get("steps", ()))
+    leaves = (entry for entry in proof.get("tree", ()) if type(entry) is dict)
+    return 4 if has_spins or any("sweep" in leaf or "products" in leaf for leaf in leaves) else 3
 
 
 STATUSES = ("optimal", "infeasible", "unbounded")
@@ -114,7 +116,7 @@ def checked_answer(model: Model, answer: Any) -> tuple[str, dict[str, Number] | 
             }
             check_ray(model, curve)
         else:
-            _check_bound(model, typed(answer.get("proof"), dict, "the proof"), cost)
+            check_bound(model, typed(answer.get("proof"), dict, "the proof"), cost)
         return status, point
 
 
@@ -125,7 +127,8 @@ def _by_name(answer: Mapping[str, Any], field: str, model: Model) -> dict[str, A
     return {name: values[name] for name in model.variables}
 
 
-def _check_bound(model: Model, proof: Mapping[str, Any], cost: DualBound) -> None:
+def check_bound(model: Model, proof: Mapping[str, Any], cost: DualBound) -> None:
+    """Refuse a proof unless it shows that no point costs less."""
     missing = "a feasible point" if cost == math.inf else "a better point"
     for count, bound in enumerate(leaf_bounds(first_presolved(model), proof), 1):
         demand(bound >= cost, f"leaf {count} of its tree does not rule out {missing}")

@@ -11,16 +11,17 @@ A. Schrijver, Theory of Linear and Integer Programming (1986), section 17.1.
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polykern.core.intervals import terms_range, total
-from polykern.core.model import Domain, Model, Terms, names_in
+from polykern.core.intervals import monomial_range, terms_range, total
+from polykern.core.model import Domain, Model, Row, Terms, difference, names_in
 from polykern.core.numbers import Number, shorten
-from polykern.core.rows import magnitude, nonlinear_names, unbounded_names
+from polykern.core.rows import magnitude, nonlinear_names, primitive, unbounded_names
 from polykern.lp.simplex import Simplex
 from polykern.presolve.propagation import propagated
 from polykern.solving.method import (
@@ -36,6 +37,8 @@ from polykern.solving.method import (
     cutoff_rows,
 )
 from polykern.solving.schedule import Turn
+
+_MOST_SUMS = 100
 
 
 def _closed(domain: Domain, low: Number, high: Number) -> Domain:
@@ -96,6 +99,27 @@ def polynomial_bounds(model: Model) -> Model:
                 radius = _root_radius(parts[name], least - bounds[name] - sign * side)
                 variables[name] = _closed(variables[name], -radius, radius)
     return dataclasses.replace(model, variables=variables)
+
+
+def combined_rows(model: Model) -> list[Row]:
+    """Return sums of rows in which a monomial without bounds cancels (Fourier and Motzkin), three deep."""
+    rows = [(row.terms, row.high) for row in model.rows if row.high is not None]
+    rows += [(difference({}, row.terms), -row.low) for row in model.rows if row.low is not None]
+    own, last, found = rows[:_MOST_SUMS], rows[:_MOST_SUMS], dict[Any, Row]()
+    for _ in range(3):
+        new = []
+        for (one, side), (other, limit) in itertools.product(last, own):
+            for key in (key for key in one if one[key] * other.get(key, 0) < 0):
+                if len(found) < _MOST_SUMS and None in monomial_range(key, model.variables):
+                    factor = Fraction(one[key]) / other[key]
+                    row = primitive(Row("sum", difference(one, other, factor), None, side - factor * limit))
+                    if (
+                        len(row.terms) <= max(len(one), len(other))
+                        and found.setdefault((frozenset(row.terms.items()), row.high), row) is row
+                    ):
+                        new.append((row.terms, row.high or 0))
+        last = new
+    return list(found.values())
 
 
 def relaxation_bounds(model: Model) -> tuple[Model, dict[str, int]] | None:
@@ -170,7 +194,15 @@ def _better(turn: Turn, model: Model) -> Model | None:
         dataclasses.replace(model, rows=[*model.rows, *cutoff_rows(model, turn.budget().cutoff)])
     )
     if presolved and unbounded_names(presolved) and nonlinear_names(presolved):
-        return propagated(polynomial_bounds(presolved))
+        presolved = propagated(polynomial_bounds(presolved))
+    if (
+        presolved
+        and unbounded_names(presolved)
+        and nonlinear_names(presolved)
+        and (sums := combined_rows(presolved))
+    ):
+        wider = propagated(polynomial_bounds(dataclasses.replace(presolved, rows=presolved.rows + sums)))
+        return wider and propagated(dataclasses.replace(presolved, variables=wider.variables))
     return presolved
 
 

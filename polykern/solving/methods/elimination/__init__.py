@@ -50,6 +50,7 @@ from polykern.solving.methods.elimination.network import (
     largest_entry,
     penalty_of,
 )
+from polykern.solving.methods.sweep import sweep_of
 from polykern.solving.schedule import Turn
 
 # NumPy is slow along short axes, so the last ones are laid out in full, up to this many entries.
@@ -250,8 +251,8 @@ class _Run:
 _QUICK_SECONDS = 0.05
 # Tables of long integers that take this long are worth compressing first, which makes them this much faster.
 _COMPRESSING_SECONDS, _COMPRESSING_GAIN = 0.5, 10
-# The checker redoes the tables unasked up to this much of its work.
-_CHEAP_CHECK = 100_000
+# The checker redoes the tables unasked up to this much of its work, in about so long an entry.
+_CHEAP_CHECK, _CHECKING_SECONDS = 100_000, 3e-5
 
 
 def costing_of(structure: Structure) -> Costing | None:
@@ -275,7 +276,8 @@ def _checkable_order(model: Model, work: int) -> list[int] | None:
 
 
 def _order_to_check(structure: Structure, request: Request, found: Costing) -> list[int] | None:
-    work = current().checker_work // 2 if request.certificate else _CHEAP_CHECK
+    is_needed = request.certificate and structure.fact(sweep_of) is None
+    work = current().checker_work // 2 if is_needed else _CHEAP_CHECK
     return (
         structure.fact(_checkable_order, work) if entries(found.order, found.network.sizes) < work else None
     )
@@ -290,7 +292,8 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
     if not found.is_narrow and seconds > _COMPRESSING_SECONDS:
         seconds = _COMPRESSING_SECONDS + seconds / _COMPRESSING_GAIN
     if _order_to_check(structure, request, found) is not None:
-        return Plan(seconds, math.inf, Evidence.CHECKED, Role.PROVER)
+        checking = _CHECKING_SECONDS * entries(found.order, found.network.sizes)
+        return Plan(seconds + min(checking, 0.1), math.inf, Evidence.CHECKED, Role.PROVER)
     # On linear rows, other searches are seldom slower, and ours leave a certificate.
     return Plan(seconds if structure.products else 0.1 + 5 * seconds, math.inf, Evidence.SEARCH, Role.PROVER)
 

@@ -5,31 +5,18 @@ x^2 - y^2 = 15 is (x - y)(x + y) = 15, so x - y is one of ±1, ±3, ±5 and ±15
 
 from __future__ import annotations
 
-import dataclasses
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import flint
 
-from polykern.core.clock import TimeUp
 from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, make_row, monomial, names_in
-from polykern.core.rows import is_bounded, span
-from polykern.solving.method import (
-    OWN_PROCESS,
-    Bound,
-    Evidence,
-    Method,
-    Plan,
-    Request,
-    Role,
-    Structure,
-    cutoff_rows,
-)
+from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure
+from polykern.solving.methods.equations.cases import Case, is_large, report_cases
 from polykern.solving.schedule import Turn
 
-# A solver walks through fewer values than this more quickly.
-_FEW_POINTS = 2**16
 _MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 12, 200, 24
 _SIDE_BITS = 160
 # Cases times rows.
@@ -45,20 +32,9 @@ def _plan(structure: Structure, request: Request) -> Plan | None:
 def _run(turn: Turn) -> None:
     """Solve the model once for each list of rows that can take the place of one equation."""
     model = turn.structure.model
-    if (split := OWN_PROCESS.call(_cases_of, model, clock=turn.clock)) is None:
-        return
-    others, bounds = model.rows[: split[0]] + model.rows[split[0] + 1 :], [Bound(math.inf)]
-    for rows in split[1]:
-        if turn.clock.left() <= 0:
-            raise TimeUp
-        found = turn.solve(
-            dataclasses.replace(model, rows=[*rows, *others, *cutoff_rows(model, turn.budget().cutoff)])
-        )
-        if found is None:
-            return
-        bounds += [found] if isinstance(found, Bound) else []
-    cutoff = turn.budget().cutoff
-    turn.report(Bound(math.inf if cutoff is None else cutoff, min(bound.evidence for bound in bounds)))
+    if (split := OWN_PROCESS.call(_cases_of, model, clock=turn.clock)) is not None:
+        others = model.rows[: split[0]] + model.rows[split[0] + 1 :]
+        report_cases(turn, (Case([*rows, *others]) for rows in split[1]))
 
 
 def _has_candidate(model: Model) -> bool:
@@ -80,11 +56,7 @@ def _is_worth_factoring(source: Row, model: Model) -> bool:
         return False
     if len(source.terms) > _MOST_TERMS or degree(source.terms) > _MOST_DEGREE:
         return False
-    domains = [model.variables[name] for name in names_in(source.terms)]
-    is_large = (
-        not all(map(is_bounded, domains)) or math.prod(span(domain) + 1 for domain in domains) > _FEW_POINTS
-    )
-    return is_large and len(domains) <= _MOST_VARIABLES
+    return is_large(names := names_in(source.terms), model) and len(names) <= _MOST_VARIABLES
 
 
 def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
@@ -100,6 +72,18 @@ def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
     return int(content), [(sparse(factor), int(exponent)) for factor, exponent in factors]
 
 
+def prime_factors(number: int) -> list[tuple[int, int]]:
+    """Return the primes of a number, with their exponents."""
+    return [(int(prime), int(count)) for prime, count in flint.fmpz(number).factor()]
+
+
+def divisors_of(primes: list[tuple[int, int]]) -> Iterator[int]:
+    """Yield the positive divisors of a factored number."""
+    return map(
+        math.prod, itertools.product(*([prime**k for k in range(count + 1)] for prime, count in primes))
+    )
+
+
 def _cases(source: Row, most: int) -> list[list[Row]] | None:
     side = int(source.low or 0)
     # A product that is 0 has a factor that is.
@@ -111,12 +95,10 @@ def _cases(source: Row, most: int) -> list[list[Row]] | None:
         return None
     if side % content:
         return []
-    primes = [(int(prime), int(count)) for prime, count in flint.fmpz(side // content).factor()]
+    primes = prime_factors(side // content)
     if 2 * math.prod(count + 1 for _, count in primes) > most:
         return None
-    divisors = [1, -1]
-    for prime, count in primes:
-        divisors = [divisor * prime**power for divisor in divisors for power in range(count + 1)]
+    divisors = [sign * divisor for divisor in divisors_of(primes) for sign in (1, -1)]
     cases = []
     for values in _shares(side // content, [exponent for _, exponent in factors], sorted(divisors, key=abs)):
         cases.append(

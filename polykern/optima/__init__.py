@@ -1,0 +1,1 @@
+"""Optimal points: listing them, and the roundings and QUBOs that keep exactly those."""
