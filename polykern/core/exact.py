@@ -88,7 +88,7 @@ class ExactInteger(int):
         return ExactInteger(other) / int(self) if _is_integer(other) else NotImplemented
 
     def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
-        if type(exponent) is ExactInteger and modulus is None and exponent >= 0:
+        if type(exponent) in INTEGERS and modulus is None and exponent >= 0:
             return ExactInteger(int.__pow__(self, exponent))
         if modulus is None and _is_integer(exponent) and exponent < 0:
             return exact(simplest(Fraction(int(self)) ** int(exponent)))
@@ -109,12 +109,12 @@ class ExactFraction(Fraction):
     _rational_power: ClassVar[Callable[[Number, Number], Any]]
 
     def __pow__(self, exponent: Any) -> Any:
-        base = simplest(Fraction(*self.as_integer_ratio()))
         if isinstance(exponent, Fraction) and exponent.denominator != 1:
+            base = simplest(Fraction(*self.as_integer_ratio()))
             return ExactFraction._rational_power(base, Fraction(*exponent.as_integer_ratio()))
         if isinstance(exponent, Fraction) or _is_integer(exponent):
-            return exact(Fraction(base) ** int(exponent))
-        return float(base) ** exponent if isinstance(exponent, float | complex) else NotImplemented
+            return exact(Fraction.__pow__(self, int(exponent)))
+        return float(self) ** exponent if isinstance(exponent, float | complex) else NotImplemented
 
     def __rpow__(self, base: Any) -> Any:
         if isinstance(base, Fraction) or _is_integer(base):
@@ -137,6 +137,9 @@ class ExactFraction(Fraction):
 
 
 _WRAPPERS: dict[type, Callable[[Any], Any]] = {int: ExactInteger, Fraction: ExactFraction}
+#: The classes of the integers and of the rationals, which a residue's is not among.
+INTEGERS = frozenset([int, ExactInteger])
+RATIONALS = INTEGERS | {Fraction, ExactFraction}
 
 
 def _is_integer(value: Any) -> bool:
@@ -168,6 +171,29 @@ def _with_integers_first(method: Callable[..., int], general: Callable[..., Any]
     return wrapped
 
 
+def _with_rationals_first(method: Callable[..., Any], general: Callable[..., Any]) -> Callable[..., Any]:
+    """Give an operator of fractions a short way too: its result is new, and so may change its class."""
+
+    def wrapped(self: Fraction, other: Any) -> Any:
+        if type(other) not in RATIONALS:
+            return general(self, other)
+        result = method(self, other)
+        result.__class__ = ExactFraction
+        return result
+
+    return wrapped
+
+
+def _leaving_residues(method: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Have a residue decide an equation. Python takes the one in ``8 == Mod(3, 5)`` for the integer 3."""
+
+    def wrapped(self: Any, other: Any) -> Any:
+        is_residue = type(other) not in RATIONALS and hasattr(other, "_is_polykern_residue")
+        return NotImplemented if is_residue else method(self, other)
+
+    return wrapped
+
+
 def _inherit(cls: type, one_sided: str, two_sided: str) -> None:
     """Give a subclass these operators of its base, with their results wrapped."""
     for name in [*one_sided.split(), *two_sided.split(), *(f"r{name}" for name in two_sided.split())]:
@@ -177,9 +203,11 @@ def _inherit(cls: type, one_sided: str, two_sided: str) -> None:
 _UNARY, _BINARY = "neg pos abs round floor ceil trunc", "add sub mul floordiv mod divmod"
 _inherit(ExactInteger, f"{_UNARY} invert", f"{_BINARY} lshift rshift and or xor")
 _inherit(ExactFraction, _UNARY, f"{_BINARY} truediv")
-for _name in (
-    f"__{side}{name}__"
-    for name in ["add", "sub", "mul", "floordiv", "mod", "lshift", "rshift", "and", "or", "xor"]
-    for side in ("", "r")
+for _cls, _base, _shortened, _names in (
+    (ExactInteger, int, _with_integers_first, "add sub mul floordiv mod lshift rshift and or xor"),
+    (ExactFraction, Fraction, _with_rationals_first, "add sub mul truediv"),
 ):
-    setattr(ExactInteger, _name, _with_integers_first(getattr(int, _name), getattr(ExactInteger, _name)))
+    for _name in (f"__{side}{name}__" for name in _names.split() for side in ("", "r")):
+        setattr(_cls, _name, _shortened(getattr(_base, _name), getattr(_cls, _name)))
+    for _name in ("__eq__", "__ne__"):
+        setattr(_cls, _name, _leaving_residues(getattr(_base, _name)))

@@ -155,15 +155,13 @@ def _reflected_quotient(b: Residue, a: Any) -> Any:
 
 
 def _comparison(kind: type, name: str) -> Any:
-    """Python would exchange the sides of ``2 < x``, and take the residue in ``8 == Mod(3, 5)`` for 3."""
-    usual, is_equation = getattr(kind, name), name in ("__eq__", "__ne__")
+    """Python would exchange the sides of ``2 < x``."""
+    usual, plain = getattr(kind, name), getattr(kind.__base__, name)
 
     def compare(number: Any, other: Any) -> Any:
-        if type(other) is Expression:
-            return getattr(SR(number), name)(other)
-        if type(other) is Residue and is_equation and kind is ExactInteger:
-            return getattr(other, name)(number)
-        return usual(number, other)
+        if type(other) is ExactInteger:
+            return plain(number, other)
+        return getattr(SR(number), name)(other) if type(other) is Expression else usual(number, other)
 
     return compare
 

@@ -84,7 +84,7 @@ TASKS = {
     ),
     "all rows, 200 × 200": ("A = sample(ZZ, 200)", "copy(A).rows()", "F.tolist()"),
     "equality, 200 × 200": ("A = sample(QQ, 200); B = copy(A)", "A == B", "F == F"),
-    "stack, 200 × 200": ("A = sample(ZZ, 200)", "A.stack(A)", None),
+    "stack, 200 × 200": ("A = sample(ZZ, 200)", "A.stack(A)", "type(F)(F.tolist() + F.tolist())"),
     "matrix times vector, 200 × 200": ("A = sample(ZZ, 200); v = A[0]", "A*v", None),
     "sum of vectors, length 200": ("A = sample(ZZ, 200); v = A[0]", "v + v", None),
     "dot product, length 200 over GF(p)": (f"A = sample(GF({P}), 200); v = A[0]", "v*v", None),

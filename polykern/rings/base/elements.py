@@ -157,6 +157,8 @@ class RingElement(abc.ABC):
         raise InputTypeError("use ** for a power: in Python ^ is exclusive or")
 
     def __eq__(self, other: object) -> bool:
+        if ring_of(other) is QQ and self.parent()._characteristic:
+            return False
         try:
             operand = None if isinstance(other, str) else self._operand(other)
             return NotImplemented if operand is None else not self - operand

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
-from polykern.core.exact import exact
+from polykern.core.exact import INTEGERS, exact
 from polykern.core.limits import require_bits
 from polykern.core.model import Terms
 from polykern.core.numbers import shorten
@@ -37,9 +37,9 @@ class ExtensionElement(RingElement):
         return self._parent
 
     def _operand(self, other: Any) -> Self | None:
-        return (
-            other if type(other) is type(self) and other._parent is self._parent else super()._operand(other)
-        )
+        if type(other) is type(self) and other._parent is self._parent:
+            return other
+        return self._parent._plain(other) if type(other) in INTEGERS else super()._operand(other)
 
     def _sum(self, other: Self) -> Self:
         return type(self)(self._parent, self._raw + other._raw)
@@ -48,10 +48,9 @@ class ExtensionElement(RingElement):
         return type(self)(self._parent, self._raw * other._raw % self._parent._modulus)
 
     def _power(self, exponent: int) -> Self:
-        raw, modulus = self._raw**0, self._parent._modulus
+        raw, modulus = self._parent._one, self._parent._modulus
         for bit in f"{exponent:b}":
-            if not self._parent._characteristic:
-                require_bits(2 * max(raw.numer().height_bits(), raw.denom().bit_length()), "a power")
+            require_bits(2 * max(raw.numer().height_bits(), raw.denom().bit_length()), "a power")
             raw = (raw * raw * self._raw if bit == "1" else raw * raw) % modulus
         return type(self)(self._parent, raw)
 
@@ -67,17 +66,25 @@ class ExtensionElement(RingElement):
     def __bool__(self) -> bool:
         return bool(self._raw)
 
+    def __eq__(self, other: Any) -> bool:
+        if type(other) in INTEGERS or (type(other) is type(self) and other._parent is self._parent):
+            return bool(self._raw == self._parent._plain(other)._raw)
+        return super().__eq__(other)
+
     def __hash__(self) -> int:
-        return hash(self[0] if self._raw.degree() <= 0 else tuple(self.list()))
+        return hash(self[0] if self._raw.degree() <= 0 else int(self._raw.numer()(1000003)))
 
     def __getitem__(self, exponent: int) -> Any:
-        ground = self._parent._ground
-        return ground(ground._flint_type.from_flint(self._raw[range(self._parent.degree())[exponent]]))
+        return self._parent._from_flint(self._raw[range(self._parent.degree())[exponent]])
+
+    def _coefficients(self) -> builtins.list[Any]:
+        """List the coefficients as plain numbers, up to the last that is not 0."""
+        return builtins.list(map(self._parent._ground._flint_type.from_flint, self._raw.coeffs()))
 
     def polynomial(self, name: str | None = None) -> Polynomial:
         """Return the polynomial of least degree whose value at the generator is this."""
         parent = self._parent
-        return parent._ground[[name or parent._shown_variable]](self.list())
+        return parent._ground[[name or parent._shown_variable]](self._coefficients())
 
     def vector(self) -> Vector:
         """Return the coefficients of the powers of the generator."""
@@ -85,9 +92,11 @@ class ExtensionElement(RingElement):
 
     def matrix(self) -> Matrix:
         """Return the matrix that multiplies a row of coefficients by this element."""
-        size, generator = self._parent.degree(), self._parent.gen()
-        rows = (self * generator**n for n in range(size))
-        return Matrix(self._parent._ground, size, size, (entry for row in rows for entry in row.list()))
+        parent, size, row, entries = self._parent, int(self._parent.degree()), self, []
+        for _ in range(size):
+            entries += row._coefficients() + [0] * (size - row._raw.length())
+            row = parent._from_raw(row._raw.left_shift(1))
+        return Matrix(parent._ground, size, size, entries)
 
     def charpoly(self, var: str = "x") -> Polynomial:
         """Return the characteristic polynomial over the field below."""
@@ -101,11 +110,11 @@ class ExtensionElement(RingElement):
 
     def norm(self) -> Any:
         """Return the product of the conjugates."""
-        return self.matrix().det()
+        return self._parent._from_flint(self._parent._modulus.resultant(self._raw))
 
     def trace(self) -> Any:
-        """Return the sum of the conjugates."""
-        return self.matrix().trace()
+        """Return the sum of the conjugates: by Euler's lemma, the last coefficient of this times f'."""
+        return self._parent._from_raw(self._raw * self._parent._modulus.derivative())[-1]
 
     def _as_constant(self) -> Any:
         if self._raw.degree() > 0:
@@ -132,7 +141,8 @@ class ExtensionElement(RingElement):
 
     def list(self) -> builtins.list[Any]:
         """List the coefficients of the powers of the generator, the constant first."""
-        return [self[exponent] for exponent in range(self._parent.degree())]
+        zeros = [0] * (self._parent._modulus.degree() - self._raw.length())
+        return builtins.list(map(self._parent._ground._element, self._coefficients() + zeros))
 
 
 class Extension(BaseRing):
@@ -149,6 +159,10 @@ class Extension(BaseRing):
         self._polynomial, self._generator, self._ground = polynomial, name, polynomial.base_ring()
         self._characteristic, self._cover = self._ground._characteristic, self._ground[[name]]
         self._modulus = dense(polynomial.monic(), "an extension")
+        self._one = self._modulus**0
+
+    def _from_flint(self, number: Any) -> Any:
+        return self._ground._element(self._ground._flint_type.from_flint(number))
 
     def _from_raw(self, raw: Any) -> Any:
         return self._element_class(self, raw % self._modulus)
@@ -158,7 +172,9 @@ class Extension(BaseRing):
         return (self.polynomial(),)
 
     def _plain(self, value: Any) -> Any:
-        if isinstance(value, ExtensionElement) and value._parent is self:
+        if type(value) in INTEGERS:
+            return self._element_class(self, self._one * int(value))
+        if type(value) is self._element_class and value._parent is self:
             return value
         if isinstance(value, str):
             return self._plain(self._cover.fraction_field()(value)(self.gen()))
@@ -203,7 +219,7 @@ class Extension(BaseRing):
 
     def gens(self) -> tuple[Any, ...]:
         """Return the one generator."""
-        return (self([0, 1]),)
+        return (self._from_raw(self._one.left_shift(1)),)
 
     def hom(self, images: Any, codomain: BaseRing | None = None) -> Homomorphism:
         """Return the map that sends the generator to a root of its polynomial."""

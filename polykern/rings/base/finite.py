@@ -21,6 +21,10 @@ class FiniteRing(BaseRing):
     def _unit_count(self) -> int:
         """Count the elements that have an inverse."""
 
+    @abc.abstractmethod
+    def _is_square(self, element: Any) -> bool:
+        """Tell whether an element is a square. A field also gives ``_square_root``, for one that is."""
+
     def multiplicative_generator(self) -> Any:
         """Return the first element whose powers are all the units."""
         count = self._unit_count()
@@ -82,9 +86,12 @@ class FiniteElement:
 
     def nth_root(self: Any, n: Any, all: bool = False) -> Any:
         """Return the first n-th root in the same ring, or list all."""
-        ring = self.parent()
-        power = ring[["@root"]].gen() ** to_integer(n, "the order of a root", 1)
-        roots = sorted((power - self).roots(multiplicities=False), key=ring._rank)
+        ring, order = self.parent(), to_integer(n, "the order of a root", 1)
+        if order == 2 and ring._is_field:
+            found = {root := ring._square_root(self), -root} if self.is_square() else ()
+        else:
+            found = (ring[["@root"]].gen() ** order - self).roots(multiplicities=False)
+        roots = sorted(found, key=ring._rank)
         if not all and not roots:
             raise InputError(f"{shorten(repr(self))} has no root of order {n} in {ring._name}")
         return roots if all else roots[0]
@@ -93,6 +100,6 @@ class FiniteElement:
         """Return the first square root in the same ring, or list all."""
         return self.nth_root(2, all)
 
-    def is_square(self) -> bool:
+    def is_square(self: Any) -> bool:
         """Tell whether this is a square in its ring."""
-        return bool(self.sqrt(all=True))
+        return bool(self.parent()._is_square(self))

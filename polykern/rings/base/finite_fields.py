@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import weakref
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import flint
 
@@ -30,9 +30,18 @@ class FiniteFieldElement(ExtensionElement, FiniteElement):
 
     def to_integer(self) -> int:
         """Return the integer whose digits in base p are the coefficients."""
-        return exact(sum(int(digit) * self._parent._characteristic**n for n, digit in enumerate(self.list())))
+        return exact(int(flint.fmpz_poly(self._coefficients())(self._parent._characteristic)))
 
     integer_representation = to_integer
+
+    def __hash__(self) -> int:
+        return hash(self.to_integer())
+
+    def _power(self, exponent: int) -> Self:
+        parent = self._parent
+        if exponent >> 64 and self:
+            exponent %= parent._characteristic ** int(parent.degree()) - 1
+        return type(self)(parent, self._raw.pow_mod(exponent, parent._modulus))
 
     def __lt__(self, other: Any) -> bool:
         """Compare as :meth:`to_integer` does, so that elements can be sorted."""
@@ -63,19 +72,33 @@ class FiniteField(Extension, FiniteRing):
     @functools.cached_property
     def _context(self) -> Any:
         modulus = flint.fmpz_mod_poly_ctx(self._characteristic)(list(map(int, self._modulus.coeffs())))
-        return flint.fq_default_ctx(modulus=modulus, check_prime=False, fq_type="FQ")
+        kind = "FQ" if self._characteristic >> 64 else "FQ_NMOD"
+        return flint.fq_default_ctx(modulus=modulus, check_prime=False, fq_type=kind)
+
+    def _to_context(self, element: ExtensionElement) -> Any:
+        return self._context(element._coefficients())
+
+    def _from_context(self, value: Any) -> Any:
+        return self._from_digits(list(map(int, value.to_list())))
+
+    def _from_digits(self, digits: list[int]) -> Any:
+        return FiniteFieldElement(self, self._ground._flint_type.univariate(digits))
+
+    def _is_square(self, element: FiniteFieldElement) -> bool:
+        return self._characteristic == 2 or bool(element.norm().is_square())
+
+    def _square_root(self, square: FiniteFieldElement) -> Any:
+        return self._from_context(self._to_context(square).sqrt())
+
+    def _rank(self, element: Any) -> int:
+        return int(element.to_integer())
 
     def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
         if not f.is_univariate():
             return super()._factors(f)
-        numbers = [self._context(list(map(int, value.list()))) for value in f.list()]
+        numbers = list(map(self._to_context, f.list()))
         return [
-            (
-                from_list(
-                    f._ring, only_name("factor", f), [self(list(map(int, c.to_list()))) for c in g.coeffs()]
-                ),
-                count,
-            )
+            (from_list(f._ring, only_name("factor", f), list(map(self._from_context, g.coeffs()))), count)
             for g, count in flint.fq_default_poly_ctx(self._context)(numbers).factor()[1]
         ]
 
@@ -99,7 +122,11 @@ class FiniteField(Extension, FiniteRing):
         number, prime = to_integer(n, "the number of an element", 0), self._characteristic
         if number >= self.cardinality():
             raise InputError(f"{self._name} has no element number {shorten(format_number(number))}")
-        return self([number // prime**k % prime for k in range(self.degree())])
+        digits = []
+        while number:
+            number, digit = divmod(number, prime)
+            digits.append(digit)
+        return self._from_digits(digits)
 
     fetch_int = from_integer
 

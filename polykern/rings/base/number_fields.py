@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import functools
+import math
+import operator
 import weakref
 from typing import TYPE_CHECKING, Any
 
 import flint
 
 from polykern.core.errors import InputError, InputTypeError
+from polykern.core.exact import exact
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, shorten, to_integer, to_number
 from polykern.rings.base.algebraic.field import AA, QQbar
@@ -34,8 +37,7 @@ class NumberFieldElement(ExtensionElement):
 
     def denominator(self) -> int:
         """Return the least common denominator of the coefficients."""
-        denominator: int = self.polynomial().denominator()
-        return denominator
+        return exact(int(self._raw.denom()))
 
     def is_rational(self) -> bool:
         """Tell whether this lies in ``QQ``."""
@@ -58,11 +60,10 @@ class NumberFieldElement(ExtensionElement):
 
     def conjugate(self) -> Any:
         """Return the complex conjugate, under the field's embedding, if it lies in the same field."""
-        wanted = QQbar(self._parent.gen()).conjugate()
-        for image in self._parent.polynomial().roots(self._parent, multiplicities=False):
-            if QQbar(image) == wanted:
-                return self.polynomial()(image)
-        raise InputError("complex conjugation leads out of this field: convert to QQbar first")
+        field: Any = self._parent
+        return field._from_raw(
+            sum(map(operator.mul, field._conjugate_powers, self._raw.coeffs()), 0 * self._raw)
+        )
 
     def n(self, prec: Any = None, digits: Any = None) -> Any:
         """Return an approximation, under the field's embedding."""
@@ -92,6 +93,25 @@ class AbsoluteField(Extension):
         self._embedding = embedding
 
     absolute_degree = Extension.degree
+
+    def _roots(self, f: Polynomial) -> list[tuple[Any, Any]] | None:
+        """The conjugates of a root of unity are its powers."""
+        order = int(self._modulus.numer().is_cyclotomic()) if self._modulus.denom() == 1 else 0
+        if not order or f is not self._polynomial:
+            return None
+        powers = (self.gen() ** k for k in range(order) if math.gcd(k, order) == 1)
+        return [(root, exact(1)) for root in sorted(powers, key=self._rank, reverse=True)]
+
+    @functools.cached_property
+    def _conjugate_powers(self) -> list[Any]:
+        """The powers of the generator's complex conjugate, as FLINT's polynomials."""
+        generator = self.gen()
+        wanted = QQbar(generator).conjugate()
+        images = [generator] if wanted in AA else self._polynomial.roots(self, multiplicities=False)
+        for image in images:
+            if QQbar(image) == wanted:
+                return [(image**k)._raw for k in range(self.degree())]
+        raise InputError("complex conjugation leads out of this field: convert to QQbar first")
 
     def automorphisms(self) -> list[Homomorphism]:
         """List the maps of this field to itself."""

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import flint
 
 from polykern.core.errors import DivisionError, InputError
-from polykern.core.exact import exact, exact_ufunc
+from polykern.core.exact import INTEGERS, exact, exact_ufunc
 from polykern.core.limits import require
 from polykern.core.model import Terms
 from polykern.core.numbers import Number, as_number, format_number, shorten, to_integer, to_number
@@ -27,11 +27,20 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
+def _power(base: int, exponent: int, modulus: int) -> int:
+    """Return Python's ``pow``, by FLINT where that is faster. For a negative exponent the base is a unit."""
+    if modulus < 2**30 and exponent < 2**10:
+        return pow(base, exponent, modulus)
+    return int(pow(flint.fmpz(base), exponent, modulus))
+
+
 def _modular(operation: Callable[[int, int], int], reflected: bool = False) -> Callable[[Residue, Any], Any]:
     def method(self: Residue, other: Any) -> Any:
         ring = self._field
         if type(other) is Residue:
             ring, number = ring if other._field is ring else ring._common(other._field), int(other)
+        elif type(other) in INTEGERS:
+            number = int(other)
         elif as_number(other) is None:
             return NotImplemented
         else:
@@ -85,7 +94,7 @@ class Residue(int, FiniteElement):
 
     def is_one(self) -> bool:
         """Tell whether this is 1."""
-        return self == 1
+        return int(self) == 1
 
     def is_unit(self) -> bool:
         """Tell whether this has an inverse."""
@@ -97,7 +106,8 @@ class Residue(int, FiniteElement):
 
     def inverse(self) -> Residue:
         """Return the inverse, or raise a ``ZeroDivisionError`` that gives the factor shared with n."""
-        return self**-1
+        inverse: Residue = self._field._element(self._field._inverse(int(self)))
+        return inverse
 
     __invert__ = inverse_of_unit = inverse
     __add__ = __radd__ = _modular(operator.add)
@@ -105,18 +115,18 @@ class Residue(int, FiniteElement):
     __sub__, __rsub__ = _modular(operator.sub), _modular(operator.sub, reflected=True)
 
     def __neg__(self) -> Any:
-        return self._field(-int(self))
+        return self._field._element(-int(self) % self._field._characteristic)
 
     def __pos__(self) -> Residue:
         return self
 
     def __truediv__(self, other: Any) -> Any:
-        if as_number(other) is None:
-            return NotImplemented
-        return self * (other if isinstance(other, Residue) else self._field(other)) ** -1
+        if isinstance(other, Residue):
+            return self * other.inverse()
+        return NotImplemented if as_number(other) is None else self * self._field(other).inverse()
 
     def __rtruediv__(self, other: Any) -> Any:
-        return NotImplemented if as_number(other) is None else self**-1 * other
+        return NotImplemented if as_number(other) is None else self.inverse() * other
 
     def __pow__(self, exponent: Any, modulus: Any = None) -> Residue:  # type: ignore[override]
         if modulus is not None and modulus != self.modulus():
@@ -125,16 +135,21 @@ class Residue(int, FiniteElement):
             )
         ring, count = self._field, to_integer(exponent, "an exponent")
         number = ring._inverse(int(self)) if count < 0 else int(self)
-        result: Residue = ring(pow(number, abs(count), ring._characteristic))
+        result: Residue = ring._element(_power(number, abs(count), ring._characteristic))
         return result
 
     def __eq__(self, other: object) -> bool:
-        ring = self._field
+        """Compare as Sage does: in the largest ring that both map into. A proper fraction maps into none."""
+        modulus = self._field._characteristic
         if isinstance(other, Residue):
-            return (ring._holds(other._field) or other._field._holds(ring)) and not self - other
-        if not isinstance(other, int | Fraction):
-            return NotImplemented
-        return other in ring and int(self) == int(ring._residue(other))
+            modulus = math.gcd(modulus, other._field._characteristic)
+        elif not isinstance(other, int):
+            return (
+                other.denominator == 1 and self == int(other)
+                if isinstance(other, Fraction)
+                else NotImplemented
+            )
+        return modulus > 1 and not (int(self) - int(other)) % modulus
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -159,9 +174,11 @@ class ResidueRing(FiniteRing):
         return f"Zmod({shorten(format_number(self._characteristic))})"
 
     def _inverse(self, number: int) -> int:
-        factor = math.gcd(number, self._characteristic)
+        factor = (
+            1 if self._is_field and number % self._characteristic else math.gcd(number, self._characteristic)
+        )
         if factor == 1:
-            return pow(number, -1, self._characteristic)
+            return _power(number, -1, self._characteristic)
         if factor == self._characteristic:
             raise DivisionError(f"division by zero in {self._name}")
         error = DivisionError(
@@ -173,9 +190,9 @@ class ResidueRing(FiniteRing):
 
     def _residue(self, value: Any) -> int:
         """Return the integer from 0 to n - 1 that a value stands for."""
+        if type(value) in INTEGERS or (type(value) is Residue and value._field is self):
+            return int(value) % self._characteristic
         self._require_restored(value)
-        if type(value) is int:
-            return value % self._characteristic
         if hasattr(value, "_as_constant"):
             value = value._as_constant()
         if isinstance(value, Residue) and not self._holds(value._field):
@@ -219,6 +236,16 @@ class ResidueRing(FiniteRing):
             reached *= power
             found = [(a + (b - a) * step) % reached for a, b in itertools.product(found, own)]
         return [(self(root), None) for root in sorted(found)]
+
+    def _is_square(self, element: Residue) -> bool:
+        """Modulo each prime power, a square is 0 or an even power of the prime times a square unit."""
+        for prime, count in prime_factors(self._characteristic, "the modulus"):
+            rest = int(element) % prime**count
+            while rest and not rest % prime**2:
+                rest //= prime**2
+            if rest and (rest % 8 if prime == 2 else flint.fmpz(rest).jacobi(prime)) != 1:
+                return False
+        return True
 
     def _unit_count(self) -> int:
         return math.prod(
@@ -270,6 +297,12 @@ class PrimeField(ResidueRing):
 
     def _roots(self, f: Polynomial) -> None:
         return None
+
+    def _square_root(self, square: Residue) -> Residue:
+        return self._element(int(flint.fmpz(int(square)).sqrtmod(self._characteristic)))
+
+    def _is_square(self, element: Residue) -> bool:
+        return self._characteristic == 2 or flint.fmpz(int(element)).jacobi(self._characteristic) >= 0
 
     def _unit_count(self) -> int:
         return self._characteristic - 1

@@ -27,6 +27,16 @@ def part(kind: FlintType, raw: Any, rows: Sequence[int], columns: Sequence[int])
     """Return the entries in these rows and columns."""
     if isinstance(raw, Table):
         return raw.like(raw.array.take(rows, axis=0).take(columns, axis=1))
+    if (
+        isinstance(raw, flint.nmod_mat)
+        and columns == range(raw.ncols())
+        and 8 < len(rows) <= raw.nrows() < 512
+    ):
+        # A product with rows of the identity is faster than passing the entries through Python.
+        choice = flint.nmod_mat(len(rows), raw.nrows(), raw.modulus())
+        for place in enumerate(rows):
+            choice[place] = 1
+        return choice * raw
     return kind.matrix(len(rows), len(columns), [raw[i, j] for i in rows for j in columns])
 
 
@@ -84,7 +94,7 @@ def right_kernel(kind: FlintType, raw: Any) -> Any:
     """Return the echelon basis of the v with A v = 0, as rows; over the integers, of all integer ones."""
     if isinstance(raw, flint.nmod_mat):
         columns, count = raw.nullspace()
-        return echelon(kind, part(kind, columns, range(raw.ncols()), range(count)).transpose())
+        return echelon(kind, part(kind, columns.transpose(), range(count), range(raw.ncols())))
     if kind is not INTEGER:
         # Pivots that are taken from the right leave an echelon form.
         rows = pivot_kernel(kind, part(kind, raw, range(raw.nrows()), range(raw.ncols())[::-1]))

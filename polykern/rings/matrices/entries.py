@@ -12,7 +12,7 @@ from typing import Any, Self, cast
 import flint
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
-from polykern.core.exact import ExactInteger
+from polykern.core.exact import INTEGERS
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
@@ -23,8 +23,6 @@ from polykern.rings.matrices.tables import has_variables, matrix_type
 from polykern.rings.polynomials.coercion import is_polynomial
 
 _ENTRY_BYTES = 32
-#: What FLINT takes as it is.
-_INTEGERS = frozenset([int, ExactInteger])
 _KEYWORDS = (("ring", "base_ring"), ("nrows", "rows"), ("ncols", "columns"), ("entries", "values"))
 
 
@@ -50,7 +48,7 @@ def scaled_ring(ring: BaseRing, scalar: Any) -> BaseRing:
 
 def least_ring(values: Iterable[Any]) -> BaseRing:
     """Return the least ring that holds all the values."""
-    rings = dict.fromkeys(_entry_ring(value) for value in values if type(value) not in _INTEGERS)
+    rings = dict.fromkeys(_entry_ring(value) for value in values if type(value) not in INTEGERS)
     if any(ring._characteristic for ring in rings):
         rings.pop(QQ, None)
     return common_ring(ZZ, *rings)
@@ -82,12 +80,14 @@ class Entrywise(SageObject):
     def _fill(self, ring: BaseRing, rows: int, columns: int, values: Sequence[Any]) -> None:
         require_shape(rows, columns)
         self._ring, self._kind = ring, matrix_type(ring)
-        if not (self._kind is ring._matrix_type and _INTEGERS.issuperset(map(type, values))):
+        if not INTEGERS.issuperset(map(type, values)):
             values = list(map(self._stored, values))
+        elif self._kind is not ring._matrix_type:
+            values = list(map({value: self._stored(value) for value in set(values)}.get, values))
         self._raw = self._kind.matrix(rows, columns, cast(builtins.list[Any], values))
 
     def _stored(self, value: Any) -> Any:
-        if type(value) in _INTEGERS and self._ring._matrix_type:
+        if type(value) in INTEGERS and self._ring._matrix_type:
             return self._kind.to_flint(int(value))
         return self._kind.to_flint(self._ring._plain(value))
 
@@ -160,14 +160,14 @@ class Entrywise(SageObject):
         return False
 
     def __bool__(self) -> bool:
-        return any(entry != 0 for entry in self._raw.entries())
+        return bool(self._raw)
 
     def is_zero(self) -> bool:
         """Tell whether all entries are 0."""
         return not self
 
     def _scaled(self, scalar: Any) -> Any:
-        own = self if type(scalar) in _INTEGERS else self._over(scaled_ring(self._ring, scalar))
+        own = self if type(scalar) in INTEGERS else self._over(scaled_ring(self._ring, scalar))
         return own._like(own._raw * own._stored(scalar))
 
     def __neg__(self) -> Any:
@@ -266,7 +266,7 @@ def _rows_and_ring(data: Any) -> tuple[list[Any], BaseRing]:
 
 
 def _shape_and_entries(data: list[Any], sizes: list[int]) -> tuple[int, int, list[Any]]:
-    if _INTEGERS.issuperset(map(type, data)) or not any(map(is_list, data)):
+    if INTEGERS.issuperset(map(type, data)) or not any(map(is_list, data)):
         rows = sizes[0] if sizes else min(len(data), 1)
         columns = sizes[1] if len(sizes) > 1 else len(data) // max(rows, 1)
         if rows * columns != len(data):

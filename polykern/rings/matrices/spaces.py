@@ -13,6 +13,7 @@ from polykern.core.exact import exact
 from polykern.core.numbers import to_integer
 from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.base.missing import SageObject
+from polykern.rings.matrices.elimination import pivots
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials import sampling
 
@@ -224,7 +225,11 @@ class Span(SageObject):
         return all(entry in self.base_ring() for entry in vector) and self._holds(vector)
 
     def _holds(self, vector: Any) -> bool:
-        return self._basis.stack(Vector(self.base_ring(), vector)).row_space() == self
+        """Reduce a vector by the echelon basis. Over a field, each pivot is 1."""
+        rest = Vector(self.base_ring(), vector)
+        for row, at in zip(self._basis, pivots(self._basis._raw)):
+            rest -= row * (rest[at] if row[at] == 1 else rest[at] // row[at])
+        return not rest
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Span):

@@ -85,6 +85,9 @@ class Table:
     def __eq__(self, other: Any) -> bool:
         return bool((self.array == other.array).all())
 
+    def __bool__(self) -> bool:
+        return bool((self.array != 0).any())
+
     def transpose(self) -> Table:
         return self.like(self.array.T.copy())
 
@@ -380,8 +383,4 @@ def matrix_type(ring: Any) -> FlintType:
     if ring.cardinality() <= 2**16:
         kind = _BinaryTable if prime == 2 else _LogarithmTable
         return kind.flint_type(ring, lambda e: int(e.to_integer()), functools.cache(ring.from_integer))
-    modulus = flint.fmpz_mod_poly_ctx(prime)(list(map(int, ring.modulus().list())))
-    field = flint.fq_default_ctx(modulus=modulus, check_prime=False)
-    return Table.flint_type(
-        ring, lambda e: field(list(map(int, e.list()))), lambda e: ring(list(map(int, e.to_list())))
-    )
+    return Table.flint_type(ring, ring._to_context, ring._from_context)
