@@ -88,6 +88,12 @@ def test_norms_and_traces_are_those_of_the_product(field):
         assert a.denominator() == math.lcm(*(value.denominator for value in a.list()))
 
 
+def test_the_inverse_of_a_long_element():
+    field = NumberField(3 * t**10 - t - 1, "a")
+    a = field.random_element(seed=0) ** 200
+    assert a * (1 / a) == 1 and 1 / (1 / a) == a
+
+
 def test_conjugates_of_roots_of_unity():
     for n in (1, 2, 5, 12):
         field = CyclotomicField(n)

@@ -61,7 +61,11 @@ class ExtensionElement(RingElement):
         """Return 1 divided by this."""
         if not self:
             raise DivisionError("division by zero")
-        return type(self)(self._parent, self._raw.xgcd(self._parent._modulus)[1])
+        parent, raw = self._parent, self._raw
+        if not parent._characteristic and raw.degree() > 7 and raw.numer().height_bits() > 500:
+            # Unlike the extended gcd, a linear system is solved the sooner the shorter its solution is.
+            return parent(self.matrix().solve_left([1] + [0] * (parent.degree() - 1)))
+        return type(self)(parent, raw.xgcd(parent._modulus)[1])
 
     def __bool__(self) -> bool:
         return bool(self._raw)
