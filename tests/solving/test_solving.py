@@ -168,6 +168,23 @@ def test_what_rests_on_tolerances_is_marked(solver):
     assert "feasible" in repr(s) and "tolerances" in str(s)
 
 
+@pytest.mark.parametrize("bits", [22, 30])
+def test_without_a_proof_large_inequalities_are_prepared_only_if_that_is_needed(bits, monkeypatch):
+    ring, rng, prepared = QQ["a,b,c,d,e,f,g,h"], random.Random(bits), []
+    usual = attempts.compressed_for
+    monkeypatch.setattr(attempts, "compressed_for", lambda *given: prepared.append(1) or usual(*given))
+    weights = [rng.randrange(2 ** (bits - 3), 2 ** (bits - 2)) for _ in range(8)]
+    sums = sorted(sum(w for k, w in enumerate(weights) if subset >> k & 1) for subset in range(256))
+    load = sum(w * v for w, v in zip(weights, ring.gens()))
+    p = Program(ring, bounds=(0, 1))
+    p.add_constraint(load <= sums[128] - 1000)
+    p.maximize(load)
+    best = max(total for total in sums if total <= sums[128] - 1000)
+    assert p.solve("highs", proof_time=0).value == best and not prepared
+    p.add_constraint(load + ring.gen(0) >= best + 2)
+    assert p.solve("highs", proof_time=0).point is None and prepared
+
+
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_continuous_variables_get_exact_values(solver):
     p = program((0, None), 3 * x + 7 * y + z <= 10, 7 * x - 3 * y == 2 * z, z <= 1, real=[x, y])

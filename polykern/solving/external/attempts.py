@@ -89,7 +89,15 @@ class _SolverRun:
         elif self._structure.products and is_mixed:
             model = linear_form(model).model
             self._objective = model.objective
-        is_large = request.solver and max(map(row_bits, model.rows), default=0) > TOLERANCE_BITS
+        large = [row for row in model.rows if row_bits(row) > TOLERANCE_BITS] if request.solver else []
+        # If no proof is wanted, large inequalities go to the solver as they are, until its answer fails.
+        is_hasty = (
+            bool(large and not is_mixed)
+            and request.proof_time == 0
+            and all(row.low != row.high for row in large)
+            and not has_harmful_big_m(model)
+        )
+        is_large = large and not is_hasty
         floating_costs = self._structure.fact(has_floating_costs, self._structure.scale)
         doubt = None if backend.exact else floating_doubt(model, floating_costs)
         if backend.exact or request.max_bits or (not is_mixed and (is_large or (request.solver and doubt))):
@@ -100,9 +108,9 @@ class _SolverRun:
         # Floating point is quickest on the model as it is. An exact method will have the last word.
         with contextlib.suppress(_Inexact):
             status = self._call(model, _in_small_units(model) if floating_costs else model, None)[0]
-            if doubt is None:
+            if doubt is None and (not is_hasty or status == "optimal"):
                 return status
-        if not is_mixed:
+        if not is_mixed and not is_hasty:
             raise Undecided(f"the answer of {backend.title} cannot be trusted on {doubt or 'this model'}")
         return self._run_reformulated(model, backend.sizes)
 

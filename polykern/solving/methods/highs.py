@@ -69,6 +69,8 @@ def _is_mostly_clauses(model: Model) -> bool:
 def _plan(structure: Structure, request: Request) -> Plan | str | None:
     if structure.nonlinear or not structure.is_linearizable:
         return structure.not_linear() if structure.continuous else None
+    if request.solver == "highs" and request.proof_time == 0:  # no prover waits for a turn
+        return Plan(cost=0.5, seconds=64, evidence=Evidence.FLOATING)
     if not structure.is_finite:  # it is the best that we have here, and a new start loses its search
         return Plan(cost=0.5, seconds=16, evidence=Evidence.FLOATING)
     if structure.plain_products:

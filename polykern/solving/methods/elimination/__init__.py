@@ -282,6 +282,8 @@ def _order_to_check(structure: Structure, request: Request, found: Costing) -> l
 
 
 def _plan(structure: Structure, request: Request) -> Plan | str | None:
+    if request.solver in ("highs", "scip") and request.proof_time == 0 and not structure.products:
+        return None  # it would get no turn, and costing takes long
     if (found := costing_of(structure)) is None:
         return structure.not_integer() or (
             None if structure.unbounded else "would need tables that are too large"
