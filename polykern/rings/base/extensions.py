@@ -64,7 +64,8 @@ class ExtensionElement(RingElement):
         parent, raw = self._parent, self._raw
         if not parent._characteristic and raw.degree() > 7 and raw.numer().height_bits() > 500:
             # Unlike the extended gcd, a linear system is solved the sooner the shorter its solution is.
-            return parent(self.matrix().solve_left([1] + [0] * (parent.degree() - 1)))
+            inverse: Self = parent(self.matrix().solve_left([1] + [0] * (parent.degree() - 1)))
+            return inverse
         return type(self)(parent, raw.xgcd(parent._modulus)[1])
 
     def __bool__(self) -> bool:

@@ -86,7 +86,7 @@ class Table:
         return bool((self.array == other.array).all())
 
     def __bool__(self) -> bool:
-        return bool((self.array != 0).any())
+        return any(e != 0 for e in self.array.flat) if self._dtype is object else bool(self.array.any())
 
     def transpose(self) -> Table:
         return self.like(self.array.T.copy())
