@@ -166,3 +166,12 @@ def test_a_capped_child_has_one_thread_of_blas():
 
     with threadpoolctl.threadpool_limits(2):
         assert 1 in trial.run(threads) or not threads()
+
+
+def test_matrices_in_this_process_have_one_thread_of_blas():
+    def threads():
+        return [pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+
+    with threadpoolctl.threadpool_limits(2):
+        before = threads()
+        assert (1 in trial.run(trial.one_thread()(threads)) or not before) and threads() == before

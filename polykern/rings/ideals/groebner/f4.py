@@ -16,6 +16,7 @@ import numpy as np
 from polykern.core.limits import require
 from polykern.rings.ideals.groebner.exponents import Dense, Exponents, Pair, Step
 from polykern.rings.ideals.groebner.residue_arrays import Array, Recurrence, Residues, residues_modulo
+from polykern.rings.ideals.groebner.trial import one_thread
 from polykern.rings.polynomials.orders import TermOrder, weight_rows
 from polykern.toric import arrays
 
@@ -242,6 +243,7 @@ class MatrixReducer:
         keys = np.fromiter(map(tuple, monomials.tolist()), object, len(monomials))
         return [dict(zip(keys[own].tolist(), self._field.integers(-row))) for own, row in rows]
 
+    @one_thread()
     def _remainders(self, matrix: MacaulayMatrix, negated: Array) -> list[Dense]:
         table = matrix.remainders(self._field, negated) if len(matrix.free) else np.zeros((matrix.rows, 0))
         return self._dense(matrix.free, ((row != 0, row[row != 0]) for row in table))
@@ -256,6 +258,7 @@ class MatrixReducer:
         parts = [slice(*self._supports.starts[at : at + 2]) for at in positions]
         return self._dense(self._supports.unpacked(keys), ((places[at], self._negated[at]) for at in parts))
 
+    @one_thread()
     def extend(self, step: Step) -> list[Exponents]:
         _, pairs, given, most, is_wanted = step
         field, negated, (_, matrix) = self._field, self._with(given), self._supports.matrix(pairs, given)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -44,6 +44,15 @@ def run(operation: Callable[[], T], what: str = "a Gröbner basis") -> T:
     # OpenBLAS hangs if it starts its threads in a child that is short of memory.
     with _thread_pools().limit(limits=1, user_api="blas"):
         return capped(operation, what)
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep BLAS to one thread, as a child is already: more would spin for each other on a busy machine."""
+    with (
+        contextlib.nullcontext() if _left.get() is None else _thread_pools().limit(limits=1, user_api="blas")
+    ):
+        yield
 
 
 @functools.cache
