@@ -105,19 +105,11 @@ def solution_row(name):
 
 
 def run():
-    return f"""## Parameters and algebraic numbers
-
-The reduced basis over a field of rational functions, beside Singular's `std`, in degrevlex unless named.
-In the families, a parameter is taken from each of the last generators. The goal is at most 3 times
-Singular's time. Times are CPU seconds of one run; Singular is stopped after {PATIENCE} s.
-
-{table(("System", "Polynomials", "polykern", "Singular", "Ratio"), *map(basis_row, BASES))}
-
-`variety(QQbar)`, with every coordinate printed to 16 digits, beside the numerical `solve` of Singular's
-`solve.lib` for 16 digits. The counts must agree.
-
-{table(("System", "Solutions", "polykern", "Singular", "Ratio"), *map(solution_row, SYSTEMS))}"""
+    return [
+        table(("System", "Polynomials", "polykern", "Singular", "Ratio"), *map(basis_row, BASES)),
+        table(("System", "Solutions", "polykern", "Singular", "Ratio"), *map(solution_row, SYSTEMS)),
+    ]
 
 
 if __name__ == "__main__":
-    print(run())
+    print(*run(), sep="\n\n")
