@@ -56,7 +56,7 @@ def test_arithmetic_leaves_its_fractions_alone():
 @pytest.mark.parametrize("ring", [*map(Zmod, [2, 3, 4, 8, 17, 64, 72, 81, 250]), GF(16), GF(81)], ids=str)
 def test_squares_against_enumeration(ring):
     for a in ring:
-        roots = [b for b in ring if b * b == a]
+        roots = sorted(b for b in ring if b * b == a)
         assert a.is_square() == bool(roots) and a.sqrt(all=True) == roots
 
 
