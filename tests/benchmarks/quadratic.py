@@ -1,9 +1,6 @@
-"""``solve`` on dense quadratic programs of Biq Mac and QPLIB, beside SCIP, CP-SAT and a prototype."""
+"""``solve`` on dense quadratic programs of Biq Mac and QPLIB, beside SCIP and CP-SAT."""
 
 import csv
-import statistics
-import subprocess
-import sys
 import tempfile
 
 from polykern import read, write
@@ -12,13 +9,6 @@ from tests.benchmarks.tools import in_fresh_process, shown, table
 from tests.shared import DATA
 
 FOLDER, SECONDS = DATA / "quadratic", 30
-PROTOTYPE = DATA.parent / "prototypes" / "squares.py"
-
-
-def prototype(path):
-    """Return its processor seconds with exact checks, which leave out its imports and its reading."""
-    output = subprocess.check_output([sys.executable, PROTOTYPE, path], text=True, env={"CHECK": "1"})
-    return float(output.split()[-2])
 
 
 def measure(entry):
@@ -35,17 +25,13 @@ def measure(entry):
     for answer in answers:
         answer["wrong"] = answer["done"] and not is_near(answer["value"], best)
     own["worse"] = sign * own["value"] > sign * known and not is_near(own["value"], known)
-    own["prototype"] = prototype(path) if path.suffix == ".mc" else None
-    shown(entry["file"], *map(cell, answers), own["prototype"], own["checking"], f"{own['MB']:.0f} MB")
+    shown(entry["file"], *map(cell, answers), own["checking"], f"{own['MB']:.0f} MB")
     return answers
 
 
 def summary(name, results):
     own = [answers[0] for answers in results]
-    proved, ratios = (
-        [each for each in own if each["done"]],
-        [a["seconds"] / a["prototype"] for a in own if a["prototype"]],
-    )
+    proved = [each for each in own if each["done"]]
     checked = [each["checking"] / each["seconds"] for each in proved if each["checked"]]
     return [
         name,
@@ -54,7 +40,6 @@ def summary(name, results):
         sum(each["wrong"] for answers in results for each in answers),
         len(checked),
         f"{max(each['seconds'] for each in proved):.1f} s",
-        f"{statistics.geometric_mean(ratios):.2f}" if ratios else "",
         f"{max(checked):.2f}",
         sum(each["worse"] for each in own),
         f"{max(each['MB'] for each in own):.0f}",
@@ -66,8 +51,5 @@ def run():
     with open(FOLDER / "MANIFEST.tsv", encoding="utf-8") as manifest:
         for entry in csv.DictReader(manifest, delimiter="\t"):
             results["Biq Mac graphs" if entry["file"].endswith(".mc") else "QPLIB"].append(measure(entry))
-    head = (
-        "Library|Files|polykern|SCIP|CP-SAT|Wrong|Certificates|Slowest proof|Over the "
-        "prototype|Checking|Worse points|MB"
-    )
+    head = "Library|Files|polykern|SCIP|CP-SAT|Wrong|Certificates|Slowest proof|Checking|Worse points|MB"
     return [table(head.split("|"), *(summary(*each) for each in results.items()))]

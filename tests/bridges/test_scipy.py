@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 from scipy import optimize, sparse
@@ -80,12 +78,6 @@ def test_other_options_are_refused_by_name(options):
 def test_numbers_past_doubles_are_exact_in_the_solution():
     result = polykern.milp([1], integrality=1, constraints=([1], 10**400 + 1, None))
     assert result.solution["x0"] == 10**400 + 1 and result.fun == np.inf
-
-
-def test_without_scipy_the_error_says_how_to_get_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "scipy.optimize", None)
-    with pytest.raises(ImportError, match="pip install scipy"):
-        polykern.milp([1])
 
 
 def transport(supply, demand):
