@@ -297,9 +297,9 @@ _searches: dict[Hashable, Search] = {}
 
 def resumed(model: Model, budget: Budget, search: Callable[[Model], Search], key: Hashable) -> bool:
     """Give a turn to the search that is kept under a key, or to a new one if the model has changed."""
-    running = _searches.pop(key, None)
+    running, clock = _searches.pop(key, None), Clock(budget.seconds)
     running = running if running is not None and running.model == model else search(model)
-    if not (has_ended := running.resume(budget)):
+    if not (has_ended := running.resume(budget._replace(seconds=max(0, clock.left())))):
         _searches[key] = running
     return has_ended
 

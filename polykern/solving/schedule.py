@@ -297,10 +297,11 @@ class Turn:
 
     def search(self, function: Callable[..., bool], *arguments: Any, grace: float = STOPPING_SECONDS) -> None:
         """Run ``function(model, budget, *arguments)`` in our worker; it tells whether it finished."""
-        proofs: list[Finding] = []  # they are checked once the worker has stopped, off the turn's clock
+        proofs: list[Finding] = []  # trees are checked once the worker has stopped, off the turn's clock
 
         def listen(finding: Finding) -> None:
-            (proofs.append if isinstance(finding, Proof) else self.report)(finding)
+            is_tree = isinstance(finding, Proof) and len(finding.data["tree"]) > 1
+            (proofs.append if is_tree else self.report)(finding)
 
         seconds = min(self.clock.left() + grace, self.deadline.left() + STOPPING_SECONDS)
         finished, clock = False, Clock(seconds if self.clock.left() > 0 else 0, self.clock)

@@ -65,13 +65,17 @@ class TreeSearch(Search, Generic[S]):
             if node not in children:
                 del node.state
         is_proved = not self.queue and self.is_complete
-        proof = self._proof(None if is_proved and not self.is_too_large() else self._top())
-        if proof.data["tree"] != self._reported:
-            self._reported = proof.data["tree"]
-            report(proof)
+        self.report_proof(is_proved and not self.is_too_large())
         if is_proved and self.is_too_large():
             report(Bound(self.incumbent))
         return not self.queue
+
+    def report_proof(self, whole: bool = False) -> None:
+        """Report the tree, or the top of it, if that is news."""
+        proof = self._proof(None if whole else self._top())
+        if proof.data["tree"] != self._reported:
+            self._reported = proof.data["tree"]
+            report(proof)
 
     def closes(self, node: Node[S], leaf: Leaf | None = None, bound: DualBound = -math.inf) -> bool:
         """Keep a leaf if it bounds a node better, and tell whether the node can hold no better point."""

@@ -53,7 +53,7 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
         return cause
     count = sum(structure.fact(_bits).values())
     if is_dense(structure):
-        return Plan(min(9, 0.4 + (count / 100) ** 2), 40, Evidence.CHECKED, Role.PROVER)
+        return Plan(min(3.9, 0.4 + (count / 100) ** 2), 40, Evidence.CHECKED, Role.PROVER)
     is_quadratic = degree(structure.model.objective or {}) == 2
     return Plan(4 if is_quadratic else 12, 4 if is_quadratic else 1, Evidence.CHECKED, Role.PROVER)
 

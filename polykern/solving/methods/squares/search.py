@@ -34,6 +34,8 @@ _PATIENCE, _ROOT_PATIENCE = 4, 20
 _HYPERPLANES, _TABU_SHARE = 60, 0.15
 # Past this many entries in the matrices of the open nodes, the search goes depth first.
 _MOST_ENTRIES = 15_000_000
+# On more spins, a time limit may leave no time to check the last bound, so the first is reported at once.
+_SLOW_CHECK = 200
 
 
 class _Part(NamedTuple):
@@ -71,9 +73,8 @@ class SquaresSearch(TreeSearch[_Part]):
         self._shared: dict[_SpinNode, Future[Relaxation]] = {}
 
     def run(self) -> bool:
-        self.clock = Clock(
-            max(0, self.budget.seconds - self.form.count**3 / 6e7)
-        )  # to check the root's bound
+        # Leave time to check the root's bound.
+        self.clock = Clock(max(self.budget.seconds / 4, self.budget.seconds - self.form.count**3 / 4e7))
         self._helpers: queue.SimpleQueue[str] = queue.SimpleQueue()
         for number in range(self.budget.threads):
             self._helpers.put(f"sums of squares {number}")
@@ -111,9 +112,12 @@ class SquaresSearch(TreeSearch[_Part]):
             return []
         if node is self.root and relaxation.dual is not None:
             loss = min(-excess, self.size) / 1000 + _MARGIN * self.size
+            is_first = "forms" not in node.leaf
             self.closes(
                 node, squares_leaf(relaxation, self.floating, loss), self._in_units(relaxation.bound - loss)
             )
+            if is_first and self.form.count > _SLOW_CHECK:
+                self.report_proof()
         node.bound = max(node.bound, self._in_units(relaxation.bound))
         self.selection = "depth" if len(self.queue) * self.form.count**2 > _MOST_ENTRIES else "best"
         return [node] if has_news or not relaxation.is_done else self._tie(node, *relaxation.branching_pair())
