@@ -13,13 +13,20 @@ UNRECORDED = FOLDER / "unrecorded"
 
 @pytest.mark.parametrize(
     ("model", "field", "value"),
-    [("snapped.lp", "snapped", 21), ("allowances.lp", "allowances", 2), ("spins.pip", "spins", -24)],
+    [
+        ("snapped.lp", "snapped", 21),
+        ("allowances.lp", "allowances", 2),
+        ("spins.pip", "spins", -24),
+        ("stages.pip", "sweep", Fraction(205, 4)),
+        ("cut.mc", "excluded", 25),
+        ("products.pip", "products", None),
+    ],
 )
 def test_a_stored_answer_checks_without_an_argument(model, field, value):
     certificate = Certificate.load(FOLDER / f"{field}-answer.json")
     assert '"version":4' in certificate.to_json() and f'"{field}"' in certificate.to_json()
     solution = check(read(FOLDER / model), certificate)
-    assert (solution.status, solution.value) == ("optimal", value)
+    assert (solution.status, solution.value) == ("infeasible" if value is None else "optimal", value)
 
 
 @pytest.mark.parametrize("name", ["snapped", "allowances"])
@@ -29,6 +36,14 @@ def test_a_stored_compression_verifies_but_not_for_the_numbers_as_written(name):
     verify(*programs, certificate)
     with pytest.raises(CertificateError, match="as written"):
         verify(*programs, certificate, snap=False)
+
+
+@pytest.mark.parametrize(("name", "promise"), [("argmin", {"keep": "argmin"}), ("qubo", {"qubo": True})])
+def test_stored_stages_verify(name, promise):
+    programs = read(FOLDER / "stages.pip"), read(FOLDER / f"{name}-small.pip")
+    verify(*programs, certificate := Certificate.load(FOLDER / f"{name}-compression.json"), **promise)
+    with pytest.raises(CertificateError, match="to accept that"):
+        verify(*programs, certificate)
 
 
 def test_a_certificate_lists_what_was_snapped():
