@@ -81,7 +81,8 @@ def value(polynomial, point):
     names = polynomial.parent().variable_names()
     return sum(
         coefficient * math.prod(point[name] ** n for name, n in zip(names, exponents) if n)
-        for exponents, coefficient in polynomial.dict().items()
+        for key, coefficient in polynomial.dict().items()
+        for exponents in [key if isinstance(key, tuple) else (key,)]
     )
 
 

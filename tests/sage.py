@@ -9,7 +9,11 @@ PYTHON = os.environ.get("POLYKERN_SAGE")
 needs_sage = pytest.mark.skipif(not PYTHON, reason="POLYKERN_SAGE names no Python with Sage")
 _RUNNER = """
 import sys
-from sage.all import *
+try:
+    from sage.all import *
+except ImportError:  # passagemath's wheels, one by one
+    for part in "modules flint pari ntl singular polyhedra symbolics".split():
+        exec(f"from sage.all__sagemath_{part} import *")
 from sage.repl.preparse import preparse
 x = SR.var("x")
 for line in sys.stdin.read().split("\\0"):

@@ -24,13 +24,14 @@ MOVED = {
     "polykern.programs.qubo": "polykern.bridges.arrays",
     "polykern.programs.verifying": "polykern.programs.checking",
     "polykern.rings.base_rings": "polykern.rings",
-    "polykern.rings.collected": "polykern.rings.polynomials.collected",
+    "polykern.rings.collected": "polykern.rings.polynomials.univariate_polynomial",
     "polykern.rings.constraint": "polykern.rings.constraints.constraint",
     "polykern.rings.factorization": "polykern.rings.polynomials.factorization",
     "polykern.rings.ideal": "polykern.rings.ideals.ideal",
     "polykern.rings.matrices.span": "polykern.rings.matrices.spaces",
     "polykern.rings.orders": "polykern.rings.polynomials.orders",
     "polykern.rings.polynomial": "polykern.rings.polynomials.polynomial",
+    "polykern.rings.polynomials.collected": "polykern.rings.polynomials.univariate_polynomial",
     "polykern.rings.rational_functions": "polykern.rings.polynomials.rational_functions",
     "polykern.rings.residues": "polykern.rings.base.residues",
     "polykern.rings.ring": "polykern.rings.polynomials.ring",
@@ -41,6 +42,7 @@ MOVED = {
 RENAMED = [
     ("polykern.core.model", "Variable", "Domain"),
     ("polykern.core.model", "RoundedVariable", "RoundedDomain"),
+    ("polykern.rings.polynomials.univariate_polynomial", "Collected", "UnivariatePolynomial"),
 ]
 
 

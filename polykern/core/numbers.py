@@ -294,7 +294,7 @@ def has_lost_digits(value: Any) -> bool:
     is_single = type(value).__name__ == "float32"
     if not (is_single or isinstance(value, float)) or not math.isfinite(value):
         return False
-    rounded = rounded_float(_finite(str(value)), float(value), is_single)
+    rounded = rounded_float(_finite(str(value if is_single else float(value))), float(value), is_single)
     if rounded is None or not (is_single or rounded.digits >= DOUBLE_DIGITS):
         return False
     is_exact = rounded.bottom != 1 and Fraction(rounded.double) == Fraction(*rounded[:2])

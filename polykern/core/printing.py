@@ -73,7 +73,7 @@ def name_latex(name: str) -> str:
 
 def terms_latex(pairs: _Pairs) -> str:
     """Write terms in the given order in LaTeX."""
-    return _sum(pairs, number_latex, lambda name, n: name_latex(name) + (f"^{{{n}}}" if n > 1 else ""), " ")
+    return _sum(pairs, number_latex, lambda name, n: name_latex(name) + (f"^{{{n}}}" if n != 1 else ""), " ")
 
 
 def relation(

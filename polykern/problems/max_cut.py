@@ -79,7 +79,7 @@ class MaxCut(Problem[list[Hashable]]):
         from polykern.rings import QQ, PolynomialRing
 
         names = [f"x{index}" for index in range(len(self.graph))]
-        return PolynomialRing(QQ, names)._from_terms(cut_polynomial(self._edges(), names))
+        return PolynomialRing(QQ, len(names), names)._from_terms(cut_polynomial(self._edges(), names))
 
     def _cut_model(self) -> Model:
         names = _arguments.family("side", len(self.graph))

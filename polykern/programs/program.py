@@ -159,7 +159,7 @@ class Program:
     def ring(self) -> PolynomialRing:
         """Return the ring of the variables."""
         if self._ring is None:
-            self._ring = PolynomialRing(QQ, list(self._written.variables))
+            self._ring = PolynomialRing(QQ, len(self._written.variables), list(self._written.variables))
         return self._ring
 
     def new_variable(

@@ -15,6 +15,8 @@ from polykern.rings.base.finite_fields import GF as GF
 from polykern.rings.base.number_fields import CyclotomicField as CyclotomicField
 from polykern.rings.base.number_fields import NumberField as NumberField
 from polykern.rings.base.number_fields import QuadraticField as QuadraticField
+from polykern.rings.base.real_numbers import ComplexDouble as _ComplexDouble
+from polykern.rings.base.real_numbers import RealDouble as _RealDouble
 from polykern.rings.base.residues import Integers as Integers
 from polykern.rings.base.residues import Mod as Mod
 from polykern.rings.base.residues import Zmod as Zmod
@@ -55,14 +57,18 @@ from polykern.rings.polynomials.homomorphisms import End as End
 from polykern.rings.polynomials.homomorphisms import Hom as Hom
 from polykern.rings.polynomials.orders import TermOrder as TermOrder
 from polykern.rings.polynomials.polynomial import Polynomial as Polynomial
+from polykern.rings.polynomials.power_series import LaurentSeriesRing as LaurentSeriesRing
+from polykern.rings.polynomials.power_series import O as O
+from polykern.rings.polynomials.power_series import PowerSeriesRing as PowerSeriesRing
 from polykern.rings.polynomials.rational_functions import RationalFunction as RationalFunction
 from polykern.rings.polynomials.ring import PolynomialRing as PolynomialRing
 from polykern.rings.polynomials.sampling import set_random_seed as set_random_seed
+from polykern.rings.polynomials.univariate_polynomial import UnivariatePolynomial as UnivariatePolynomial
 
 FractionField, diff = Frac, derivative
 QuotientRing, Sequence = _quotient_ring, _sequence
-RR = RDF = RealField()
-CC = CDF = ComplexField()
+RR, CC = RealField(), ComplexField()
+RDF, CDF = _RealDouble._field, _ComplexDouble._field
 FiniteField, IntegerModRing = GF, Zmod
 
 # A type checker cannot read a computed list; it takes each ``import name as name`` as public.

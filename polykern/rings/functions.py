@@ -12,6 +12,7 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactInteger, exact
 from polykern.core.numbers import shorten, to_number
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
+from polykern.rings.base.real_numbers import Rounded
 from polykern.rings.matrices.entries import least_ring
 from polykern.rings.polynomials.factorization import Factorization, prime_factors
 from polykern.rings.polynomials.ring import PolynomialRing
@@ -84,14 +85,14 @@ def sqrt(value: Any) -> Any:
 
     That of a ``float`` is a ``float``.
     """
-    if isinstance(value, float):
+    if isinstance(value, float) and not isinstance(value, Rounded):
         return value**0.5
     return QQ(value) ** Fraction(1, 2) if _is_rational(value) else _method(value, "sqrt")()
 
 
 def derivative(f: Any, *arguments: Any) -> Any:
     """Differentiate by variables, each followed by a count if more than once."""
-    return exact(0) if _is_rational(f) else _method(f, "derivative")(*arguments)
+    return exact(0) if _is_rational(f) or isinstance(f, Rounded) else _method(f, "derivative")(*arguments)
 
 
 def Frac(ring: BaseRing, *, names: Any = None) -> BaseRing:

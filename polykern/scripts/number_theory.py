@@ -10,7 +10,6 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import Any
 
 import flint
@@ -20,7 +19,8 @@ from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
-from polykern.rings import AA, QQ, ZZ, factor, gcd, lcm, sqrt
+from polykern.rings import AA, QQ, RDF, ZZ, factor, gcd, lcm, sqrt
+from polykern.rings.base.real_numbers import Rounded
 from polykern.rings.base.residues import Mod, Residue
 from polykern.scripts.symbolic.expression import SR, Expression, sympy
 
@@ -36,7 +36,7 @@ def _method_of(*kinds: type) -> Callable[[Callable[..., Any]], Callable[..., Any
         def dispatching(value: Any, *arguments: Any, **options: Any) -> Any:
             if type(value) is ExactInteger or type(value) is int:
                 return _exact(function(int(value), *arguments, **options))
-            if not isinstance(value, ExactFraction) and callable(getattr(value, name, None)):
+            if type(value) is not ExactFraction and callable(getattr(value, name, None)):
                 return getattr(value, name)(*arguments, **options)
             value = value._as_constant() if hasattr(value, "_as_constant") else value
             return _exact(function(convert(value, f"the argument of {name}"), *arguments, **options))
@@ -278,9 +278,9 @@ def _round(q: Any) -> Any:
 def round(value: Any, ndigits: Any = 0) -> Any:
     """Round to an integer, a decimal from halfway away from 0; or round to a float of so many decimals."""
     if ndigits:
-        return builtins.round(float(value), ndigits)
-    if isinstance(value, float):
-        return sign(value) * floor(abs(Fraction(value)) + Fraction(1, 2))
+        return RDF(builtins.round(float(value), ndigits))
+    if isinstance(value, float | Rounded):
+        return (value if isinstance(value, Rounded) else RDF(value)).round()
     return exact(builtins.round(value))
 
 

@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 from polykern.core.errors import InputTypeError
 from polykern.core.numbers import parse_number
-from polykern.scripts import adapters
 from polykern.scripts.sage_tokens import CLOSING, OPENING, Kind, Token, tokens_of, top_level
 
 #: The name under which ``from polykern import *`` brings ``scripts/runtime.py``.
 RUNTIME = "_sage"
+#: Methods in Sage, and attributes of Python's numbers.
+_ATTRIBUTES = {"numerator", "denominator", "real", "imag"}
 _OPERATORS = {"^": "**", "^^": "^", "\u2212": "-"}
 _BLOCKS = {"if", "elif", "else", "for", "while", "try", "except", "finally", "with", "def", "class", "async"}
 #: Python reads no longer decimal integer, if its limit is at the lowest.
@@ -244,9 +245,11 @@ def _declaration(tokens: list[Token], opening: int, source: str) -> Iterator[Edi
         return
     value, listed = tokens[texts.index("=", closing) + 1 :], ", ".join(_texts(names))
     yield _keeping_lines(source, tokens[opening].start, tokens[closing].end, "")
+    if is_series := _texts(value[-4:]) == ["[", "[", "]", "]"]:
+        yield _inserting(value[0].start, f"{RUNTIME}.series_ring(")
     yield from _expression(value, source)
-    if _texts(value[-4:]) == ["[", "[", "]", "]"]:
-        yield _inserting(value[-2].start, f"{RUNTIME}.refuse('power series')")
+    if is_series:
+        yield _keeping_lines(source, value[-4].start, value[-1].end, f", {listed!r})")
     elif _texts(value[-2:]) == ["[", "]"]:
         yield _inserting(value[-1].start, repr(listed))
     elif _ends_in_call(value):
@@ -298,10 +301,12 @@ def _field(tokens: list[Token], source: str) -> Iterator[Edit]:
 def _number(token: Token) -> str:
     """Spell a number, without quotes: Python 3.11 takes none of the enclosing kind in an f-string."""
     text = token.text.lower().removesuffix("l")
-    if "j" in text or ("r" in text and token.kind is Kind.DECIMAL):
+    if "r" in text and ("j" in text or token.kind is Kind.DECIMAL):
         return text.replace("r", "")
+    if "j" in text:
+        return f"({RUNTIME}.imaginary({text}))"
     if token.kind is Kind.DECIMAL:
-        return _decimal(text.replace("_", ""))
+        return f"({_decimal(text.replace('_', ''))})"
     digits = text.removesuffix("r")
     if not digits.startswith(("0x", "0o", "0b")):
         digits = digits.replace("_", "").lstrip("0") or "0"
@@ -310,18 +315,18 @@ def _number(token: Token) -> str:
 
 
 def _decimal(text: str) -> str:
-    """Keep a decimal a float, which means its shortest decimal, unless that would lose digits."""
-    rounded = float(text)
-    if math.isfinite(rounded) and Decimal(repr(rounded)) == Decimal(text):
-        return text
-    value = parse_number(text)
-    return f"({RUNTIME}.integer({value.numerator:#x})/{value.denominator:#x})"
+    """Make a decimal a real number: a double if that shows the same digits, and else one of enough bits."""
+    rounded, digits = float(text), len(Decimal(text).as_tuple().digits)
+    if math.isfinite(rounded) and Decimal(repr(rounded)) == Decimal(text) and digits <= 17:
+        return f"{RUNTIME}.real({text})"
+    value, bits = parse_number(text), max(int(digits * math.log2(10)) + 1, 53)
+    return f"{RUNTIME}.long_real({value.numerator:#x}, {value.denominator:#x}, {bits})"
 
 
 def _adapted_methods(tokens: list[Token]) -> Iterator[Edit]:
-    """Pass the method in a call such as ``f.coefficients()`` through the runtime."""
+    """Pass the method in a call such as ``q.numerator()`` through the runtime."""
     for at, token in enumerate(tokens):
-        is_call = token.text in adapters.NAMES and _texts(tokens[at + 1 : at + 2]) == ["("]
+        is_call = token.text in _ATTRIBUTES and _texts(tokens[at + 1 : at + 2]) == ["("]
         if is_call and at > 1 and tokens[at - 1].text == ".":
             yield _inserting(tokens[_primary_start(tokens, at - 2)].start, f"{RUNTIME}.method(")
             yield _inserting(token.end, ")")

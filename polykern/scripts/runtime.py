@@ -9,25 +9,36 @@ import sys
 import time
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
-from polykern.rings import vector
-from polykern.rings.base.approximations import RealNumber
+from polykern.rings import PowerSeriesRing, RealField, vector
+from polykern.rings.base.real_numbers import ComplexNumber, RealNumber, complex_text, real_text
 from polykern.rings.base.residues import Residue
 from polykern.rings.matrices.spaces import Listing
-from polykern.scripts.adapters import adapted
+from polykern.scripts import conventions
+from polykern.scripts.conventions import is_called_by_script
 from polykern.scripts.number_theory import inverse_mod
 from polykern.scripts.preparser import RUNTIME
 from polykern.scripts.symbolic.expression import SR, Expression
-from polykern.scripts.symbolic.printing import real_text
 
 # Looking a literal up is faster than making it anew.
-integer, method = functools.lru_cache(maxsize=1 << 12)(ExactInteger), adapted
+integer, real = (functools.lru_cache(maxsize=1 << 12)(kind) for kind in (ExactInteger, RealNumber))
+imaginary, series_ring = ComplexNumber, PowerSeriesRing
 symbols = SR.var
 _clocks: list[tuple[float, float]] = []
+
+
+def long_real(top: int, bottom: int, bits: int) -> Any:
+    """Return a decimal with more digits than a double has. It keeps them all, for a program to read."""
+    return RealField(bits)._unchanged(Fraction(top, bottom))
+
+
+def method(attribute: Any) -> Any:
+    """Return what Sage would call in the place of ``q.numerator`` or the like."""
+    return (lambda: exact(attribute)) if type(attribute) in (int, float) else attribute
 
 
 def generators(ring: Any, count: int) -> tuple[Any, ...]:
@@ -45,11 +56,6 @@ def function(value: Any, *arguments: Any) -> Any:
     return SR(value).function(*arguments)
 
 
-def refuse(what: str) -> NoReturn:
-    """Say that the syntax asks for something that is not there."""
-    raise InputError(f"polykern has no {what}")
-
-
 def progression(start: Any, end: Any, step: Any, include_end: bool) -> Iterator[Any]:
     """Yield ``start``, ``start + step`` and so on, up to ``end``; without end if that is ``None``."""
     if not step:
@@ -59,7 +65,7 @@ def progression(start: Any, end: Any, step: Any, include_end: bool) -> Iterator[
         yield from map(ExactInteger, range(start, int(end) + include_end * (1 if step > 0 else -1), step))
         return
     # A float that is off the end by rounding alone is taken to meet it.
-    slack = 1e-9 if float in (type(start), type(end), type(step)) else 0
+    slack = 1e-9 if any(isinstance(each, float) for each in (start, end, step)) else 0
     count = 0
     while end is None or (left := (end - start) / step - count) > slack or (include_end and left >= -slack):
         yield start + count * step
@@ -129,29 +135,24 @@ def _index(q: Fraction) -> int:
     return int(q.numerator)
 
 
-def _is_called_by_script() -> bool:
-    """Tell whether an operator stands in preparsed source. In a library it must keep Python's meaning."""
-    return RUNTIME in sys._getframe(2).f_globals
-
-
 def _inverse(q: Any) -> Any:
-    return exact(1) / q if _is_called_by_script() else exact(~_index(q))
+    return exact(1) / q if is_called_by_script() else exact(~_index(q))
 
 
 def _remainder(q: Fraction, modulus: Any) -> Any:
     """Modulo an integer, dividing is multiplying by the inverse."""
-    if type(modulus) in (int, ExactInteger) and _is_called_by_script():
+    if type(modulus) in (int, ExactInteger) and is_called_by_script():
         return int(q.numerator) * inverse_mod(int(q.denominator), modulus) % modulus
     return _PLAIN_REMAINDER(q, modulus)
 
 
 def _quotient(a: Residue, b: Any) -> Any:
     """Among residues, ``//`` is ``/``."""
-    return a / b if _is_called_by_script() else int.__floordiv__(a, b)
+    return a / b if is_called_by_script() else int.__floordiv__(a, b)
 
 
 def _reflected_quotient(b: Residue, a: Any) -> Any:
-    return a / b if _is_called_by_script() else int.__rfloordiv__(b, a)
+    return a / b if is_called_by_script() else int.__rfloordiv__(b, a)
 
 
 def _comparison(kind: type, name: str) -> Any:
@@ -197,6 +198,10 @@ _METHODS = [
         for kind in (ExactInteger, ExactFraction)
         for name in ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__")
     ),
+    *(
+        (ExactFraction, name, conventions.rounded_first(_comparison(ExactFraction, name)))
+        for name in ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__")
+    ),
     (ExactFraction, "__repr__", ExactFraction.__str__),
     (ExactFraction, "__index__", _index),
     (ExactFraction, "__mod__", _remainder),
@@ -204,6 +209,8 @@ _METHODS = [
     (ExactInteger, "__invert__", _inverse),
     (ExactFraction, "_rational_power", staticmethod(_rational_power)),
     (RealNumber, "__repr__", real_text),
+    (ComplexNumber, "__repr__", complex_text),
+    *conventions.METHODS,
     (Listing, "__repr__", Listing.__str__),
     (Residue, "__floordiv__", _quotient),
     (Residue, "__rfloordiv__", _reflected_quotient),

@@ -81,7 +81,7 @@ def denominator(value: Any) -> Any:
 
 def factor(value: Any, **options: Any) -> Any:
     """Factor a number, or anything else by its method."""
-    return runtime.method(value.factor)(**options) if hasattr(value, "factor") else rings_factor(value)
+    return value.factor(**options) if hasattr(value, "factor") else rings_factor(value)
 
 
 def expand(value: Any) -> Any:
@@ -194,7 +194,7 @@ def spol(f: Polynomial, g: Polynomial) -> Polynomial:
     """
     pair = Ideal([f, g])
     pair._require_field("spol")
-    ring, f, g = pair.ring(), pair.gen(0), pair.gen(1)
+    ring, f, g = pair.ring(), *pair._generators
     if not f or not g:
         raise InputError("the zero polynomial has no leading term, and so no S-polynomial")
     common = ring.monomial_lcm(f, g)
@@ -212,7 +212,7 @@ def buchberger(generators: Any) -> list[Polynomial]:
     """
     ideal = generators if isinstance(generators, Ideal) else Ideal(generators)
     ideal._require_field("buchberger")
-    basis = list(dict.fromkeys(filter(None, ideal.gens())))
+    basis = list(dict.fromkeys(ideal._non_zero))
     pairs = deque(itertools.combinations(basis, 2))
     while pairs:
         if rest := spol(*pairs.popleft()).reduce(basis):

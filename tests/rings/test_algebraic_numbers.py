@@ -160,7 +160,7 @@ def test_published_counts_of_solutions():
         (lambda: 1 / (sqrt(2) * sqrt(3) - sqrt(6)), "division by zero"),
         (lambda: float(i), "not real"),
         (lambda: QQbar(sympy.pi), "not made of radicals"),
-        (lambda: RR(10**400), "range of a double"),
+        (lambda: CC(10**400), "range of a double"),
         (lambda: QQ["x,y"].ideal("x").variety(QQbar), "dimension 1"),
         (lambda: sum(AA(2).nth_root(n) for n in (53, 59)).minpoly(), "too large"),
     ],

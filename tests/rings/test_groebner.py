@@ -95,7 +95,7 @@ def test_term_orders_as_values():
         pickle.loads(pickle.dumps(order)) == ring.term_order() and QQ["x"].term_order() + "!" == "degrevlex!"
     )
     f = ring("y^4 + 2*z^3 + 5*x")
-    assert str(f) == "5*x + 2*z^3 + y^4" and (f * f).gcd(f) == f / 5 and (-f).factor().unit() == -1
+    assert str(f) == "5*x + 2*z^3 + y^4" and (f * f).gcd(f) == f and (-f).factor().unit() == -1
     assert f.homogenize().parent().ngens() == 4
     program = Program(ring)
     assert str(program.new_variable(name="v")[0] + f) == "y^4 + 2*z^3 + 5*x + v[0]"

@@ -14,6 +14,7 @@ from polykern.rings import (
     QQ,
     RR,
     ZZ,
+    ComplexField,
     CyclotomicField,
     Frac,
     NumberField,
@@ -115,7 +116,7 @@ def test_finite_fields_against_enumeration(order):
     for _ in range(CASES):
         ideal = ring.ideal(x**3 + drawn(ring, rng), y**3 + drawn(ring, rng))
         expected = [p for p in itertools.product(elements, repeat=2) if not any(f(*p) for f in ideal.gens())]
-        assert [(point[x], point["y"]) for point in ideal.variety()] == expected
+        assert [(point[x], point["y"]) for point in ideal.variety()] == sorted(expected)
 
 
 def test_conway_polynomials_and_given_moduli():
@@ -259,11 +260,11 @@ def test_every_ring_keeps_the_promises_of_a_polynomial(base):
         (lambda: GF(9, "a")["x"].gen() * t, "do not mix"),
         (lambda: QQ(FIELDS["cubic"].gen()), "is not in QQ"),
         (lambda: QQ["a"]["a,b"], "already one of the base ring"),
-        (lambda: matrix(RR, [[1]]), "matrices over RR are not supported"),
+        (lambda: matrix(ComplexField(80), [[1]]), "no polynomials or matrices"),
         (lambda: FIELDS["cubic"]["x"]("x - a").roots(QQbar), "has no embedding"),
         (lambda: Zmod(4)["x"].ideal("x").quotient("2"), r"not supported over Zmod\(4\)"),
         (lambda: ZZ["x"].ideal("2*x").primary_decomposition(), "ZZ"),
-        (lambda: RR["x"], "polynomials over RR are not supported"),
+        (lambda: RR["x,y"]("x*y").factor(), "not supported over RR"),
         (lambda: Zmod(6)["x"]("x^2 - 1").factor(), r"not supported over Zmod\(6\)"),
         (lambda: Zmod(6)["x"]("x^2 - 1").roots(), "multiplicities=False"),
         (lambda: ZZ["x"].ideal("2*x").dimension(), "needs an ideal over a field"),

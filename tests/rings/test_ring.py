@@ -21,11 +21,13 @@ from polykern import QQ, ZZ, PolykernError, PolynomialRing
 )
 def test_names_as_in_sage(arguments, names):
     ring = PolynomialRing(QQ, *arguments)
-    assert ring.variable_names() == names and ring is QQ[names] is pickle.loads(pickle.dumps(ring))
+    assert ring.variable_names() == names and ring is pickle.loads(pickle.dumps(ring))
+    assert (ring is QQ[names]) == (len(names) > 1)
 
 
 def test_rings_differ_by_base_and_order():
-    assert len({QQ["x"], ZZ["x"], PolynomialRing(QQ, "x", order="lex"), ZZ["x"].change_ring(QQ)}) == 3
+    assert len({QQ["x"], ZZ["x"], PolynomialRing(QQ, 1, "x"), ZZ["x"].change_ring(QQ)}) == 3
+    assert QQ["x,y"] is not PolynomialRing(QQ, "x,y", order="lex")
     assert QQ["x"].term_order() == "degrevlex"
 
 

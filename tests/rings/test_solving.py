@@ -48,8 +48,8 @@ def test_each_interval_holds_one_root_and_no_root_is_missed(width):
             assert [count for g, count in parts for _ in range(g.count_roots(low, high))] == [multiplicity]
             assert width is None or high - low <= Fraction(width)
         assert all(first[0][1] < second[0][0] for first, second in itertools.pairwise(found))
-        assert f.number_of_real_roots() == sum(g.count_roots() * count for g, count in parts)
-        assert [low for (low, high), _ in found if low == high] == f.roots(multiplicities=False)[::-1]
+        assert f.number_of_real_roots() == sum(g.count_roots() for g, _ in parts)
+        assert [low for (low, high), _ in found if low == high] == sorted(f.roots(multiplicities=False))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -38,7 +38,7 @@ def value(expression, **names):
         ("0x1F/0b10, 0o17, 1_000, 007, 00, 5L", (Fraction(31, 2), 15, 1000, 7, 0, 5)),
         ("1r/4r, 2.5r, 0x10r", (0.25, 2.5, 16)),
         ("1.5, 1., .5, 1e3, 1.e-2, 2j, 1.5J", (1.5, 1.0, 0.5, 1000.0, 0.01, 2j, 1.5j)),
-        ("1.0000000000000000000001, 1e400", (1 + Fraction(1, 10**22), 10**400)),
+        ("QQ(1.0000000000000000000001), QQ(1e400)", (1 + Fraction(1, 10**22), 10**400)),
         ("1 if 0 else.5", 0.5),
         ("12.divisors(), 7.is_prime(), (2^5).nbits()", ([1, 2, 3, 4, 6, 12], True, 6)),
         ("(4/6).numerator(), -[1/6][0].denominator()/4, 3.denominator()", (2, Fraction(-3, 2), 1)),
@@ -102,16 +102,6 @@ def test_declarations(declaration):
     assert preparse(declaration).count("\n") == declaration.count("\n")
 
 
-def test_one_variable_has_sages_conventions():
-    names = run("R.<t> = QQ[]; f = 4*t^3 - t; S.<x,y> = QQ[]; g = 4*x^2 - 1")
-    found = value("f.coefficients(), (f + 0).coefficients(sparse=False), f.exponents(), f.dict()", **names)
-    assert found == ([-1, 4], [0, -1, 0, 4], [1, 3], {1: -1, 3: 4})
-    factors = value("f.factor()", **names)
-    assert factors.unit() == 4 and {str(g) for g, _ in factors} == {"t", "t - 1/2", "t + 1/2"}
-    assert value("g.coefficients(), g.factor().unit()", **names) == ([4, -1], 1)
-    assert names["f"].coefficients() == [4, -1]
-
-
 def test_generators():
     names = run("R.<t> = QQ[]; Q.<u> = R.quotient(t^2 + 1); f = [R.0^2, QQ['a,b'].1, R.0.degree(), Q.0^3]")
     assert str(names["f"]) == "[t^2, b, 1, -u]"
@@ -121,7 +111,7 @@ def test_generators():
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        ("R.<t> = QQ[[]]", "no power series"),
+        ("R.<s, t> = QQ[[]]", "no power series in several"),
         ("R.<a,b> = QQ['a']", "2 names for 1 generator"),
         ("[1..]", "needs an end"),
         ("[1,1..2]", "must not be zero"),

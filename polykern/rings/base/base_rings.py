@@ -128,12 +128,8 @@ class BaseRing(abc.ABC):
             raise InputTypeError(f"{self._name} and {other._name} do not mix: convert one with change_ring")
         return common
 
-    def _require_exact(self, what: str) -> None:
-        if not self.is_exact():
-            raise InputTypeError(
-                f"{what} over {self._name} are not supported, as arithmetic here is exact: use QQ or QQbar, "
-                f"and round at the end, as in roots({self._name}), variety({self._name}) or {self._name}(z)"
-            )
+    def _require_base(self) -> None:  # noqa: B027
+        """Refuse polynomials and matrices over this ring, if it has none."""
 
     def is_field(self) -> bool:
         """Tell whether every element but 0 has an inverse."""
@@ -316,6 +312,8 @@ class RationalRing(BaseRing):
     def _plain(self, value: Any) -> Number:
         if hasattr(value, "_as_constant"):
             value = value._as_constant()
+        if getattr(value, "_unrounded", None) is not None:
+            return self._plain(value._unrounded)
         self._require_restored(value)
         return to_number(value) if self._is_field else to_integer(value, "an element of ZZ")
 
@@ -349,10 +347,11 @@ class RationalRing(BaseRing):
         return QQ
 
     def __contains__(self, value: Any) -> bool:
-        if hasattr(value, "_is_polykern_element") and not value.parent()._variables:
-            return not value.parent()._characteristic and super().__contains__(value)
-        number = None if hasattr(value, "_is_polykern_residue") else as_number(value)
-        return number is not None and (self._is_field or isinstance(number, int))
+        if (own := ring_of(value) if hasattr(value, "parent") else None) is None:
+            number = as_number(value) if not isinstance(value, float) or math.isfinite(value) else None
+            return number is not None and (self._is_field or isinstance(number, int))
+        # As in Sage, an element of a prime field is equal to an integer, but to no fraction.
+        return not (own._characteristic and self._is_field) and super().__contains__(value)
 
     def __repr__(self) -> str:
         return "Rational Field" if self._is_field else "Integer Ring"
@@ -370,10 +369,11 @@ ZZ: BaseRing = RationalRing(is_field=False)
 
 def ring_of(value: Any) -> BaseRing | None:
     """Return the least ring that holds a number or an element; ``None`` for anything else."""
+    kind = type(value)
     if (
-        hasattr(value, "_is_polykern_residue")
-        or hasattr(value, "_is_polykern_element")
-        or hasattr(value, "_is_polykern_polynomial")
+        hasattr(kind, "_is_polykern_residue")
+        or hasattr(kind, "_is_polykern_element")
+        or hasattr(kind, "_is_polykern_polynomial")
     ):
         parent: BaseRing = value.parent()
         return parent

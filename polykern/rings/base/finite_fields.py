@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -107,7 +108,11 @@ class FiniteField(Extension, FiniteRing):
         return self.from_integer(position)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self.from_integer, range(self.cardinality()))
+        """As in Sage, a field of under 2^16 elements lists 0, and then the powers of a generator up to 1."""
+        if (count := int(self.cardinality())) >= 2**16:
+            return map(self.from_integer, range(count))
+        powers = itertools.accumulate([self.multiplicative_generator()] * (count - 1), lambda a, b: a * b)
+        return itertools.chain([self.zero()], powers)
 
     def __repr__(self) -> str:
         return (

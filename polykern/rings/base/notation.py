@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
 from polykern.core.model import Monomial
 from polykern.core.numbers import format_number, to_number
 from polykern.core.printing import number_latex, terms_latex, terms_text
+
+_ROUNDED_ONE = re.compile(r"(?<![\w.])1\.0+\*")
 
 
 def text_of(value: Any) -> str:
@@ -41,4 +44,4 @@ def sum_of(pairs: Iterable[tuple[Monomial, Any]], latex: bool = False) -> str:
         if key:
             text = text[:-1] + power if plain in ("1", "-1") else text + (" " if latex else "*") + power
         parts.append(text if not parts else f"- {text[1:]}" if text[0] == "-" else f"+ {text}")
-    return " ".join(parts) or "0"
+    return _ROUNDED_ONE.sub("", " ".join(parts)) or "0"

@@ -10,6 +10,7 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Row, between, make_row, strict_row
 from polykern.core.numbers import Number, to_bound, to_number
 from polykern.core.printing import TYPESET_TERMS, relation
+from polykern.rings.base.base_rings import QQ
 from polykern.rings.constraints import box_arguments
 from polykern.rings.polynomials.coercion import is_polynomial, marked, meet
 
@@ -21,7 +22,7 @@ class Constraint:
     """``min <= polynomial <= max``, most often made by comparing polynomials.
 
     A constant term moves to the sides. The truth value of an equation is ``False``, and that of an
-    inequality raises, so that ``0 <= f <= 3`` cannot lose half.
+    inequality with a variable raises, so that ``0 <= f <= 3`` cannot lose half.
 
     Attributes
     ----------
@@ -61,6 +62,8 @@ class Constraint:
         if whole.low is None and whole.high is None:
             raise InputError("a constraint needs a side: compare the polynomial, or give min= or max=")
         ring, sides = polynomial.parent(), (whole.low, whole.high)
+        if not ring._base.is_exact():
+            ring = ring.change_ring(QQ)
         if ring._characteristic:
             if strict or whole.low != whole.high:
                 box_arguments.require_ordered(ring, "an inequality")
@@ -104,7 +107,7 @@ class Constraint:
         value = self._polynomial(*arguments, **named)
         if value not in self._polynomial.base_ring().fraction_field():
             raise InputError("a constraint is evaluated at a number of its field for each of its variables")
-        number = to_number(value)
+        number = to_number(value._as_constant() if is_polynomial(value) else value)
         return between(number, *self._sides) and not (self._strict and number in self._sides)
 
     def _row(self, name: str = "") -> Row:
@@ -130,7 +133,7 @@ class Constraint:
         >>> (10001*x + 9999*y <= 105000).compress((0, 100))
         x + y <= 10
         """
-        return self._of_row(
+        return Constraint._of_row(
             self._polynomial.parent(), box_arguments.compressed(self._row(), self._polynomial, box, effort)
         )
 
@@ -167,6 +170,8 @@ class Constraint:
     def __bool__(self) -> bool:
         if self._is_equation():
             return False
+        if not self._polynomial:
+            return between(0, *self._sides) and not (self._strict and 0 in self._sides)
         raise InputTypeError(
             "an inequality of polynomials has no truth value; for a range, write "
             "add_constraint(f, min=0, max=3) in place of 0 <= f <= 3"
@@ -208,10 +213,48 @@ class Constraint:
         return _unpickle, (self._polynomial, *self._sides, self._strict, self._name)
 
 
+class Equation(Constraint):
+    """What ``f == g`` gives for different polynomials. It prints as ``False``, and subtracts only if used."""
+
+    __slots__ = ("_operands", "_pair")
+
+    def __init__(self, pair: tuple[Polynomial, Polynomial], operands: tuple[Any, Any]) -> None:
+        self._pair, self._operands = pair, operands
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Constraint.__slots__:
+            super().__init__(marked(self._pair[0] - self._pair[1], *self._operands), min=0, max=0)
+        return object.__getattribute__(self, name)
+
+    def _is_equation(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        return "False"
+
+    def __format__(self, specification: str) -> str:
+        return format(False, specification)
+
+    def _repr_latex_(self) -> None:
+        return None
+
+
+class _Decided(Constraint):
+    """An inequality between polynomials that differ by a constant. It prints as its truth value."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return repr(bool(self))
+
+
 def compared(f: Polynomial, other: Any, **sides: Any) -> Constraint:
     """Return the constraint that puts ``f - other`` between sides, if ``other`` is of a known kind."""
     pair = meet(f, other, widen=True)
-    return Constraint(marked(pair[0] - pair[1], f, other), **sides) if pair else NotImplemented
+    if not pair:
+        return NotImplemented  # type: ignore[no-any-return]
+    difference = marked(pair[0] - pair[1], f, other)
+    return (_Decided if difference.is_constant() else Constraint)(difference, **sides)
 
 
 def _unpickle(polynomial: Polynomial, low: Any, high: Any, strict: bool, name: str | None) -> Constraint:

@@ -293,7 +293,7 @@ def _strong_basis(ring: PolynomialRing, generators: Sequence[Polynomial]) -> lis
 
     basis: list[Polynomial] = []
     ticket = itertools.count()
-    waiting = sorted((f.degree(), next(ticket), f) for f in generators)
+    waiting = sorted((f._degree(), next(ticket), f) for f in generators)
     while waiting:
         new = normalised(strong_remainder(heapq.heappop(waiting)[2], basis))
         if not new:
@@ -301,7 +301,7 @@ def _strong_basis(ring: PolynomialRing, generators: Sequence[Polynomial]) -> lis
         outdated = [g for g in basis if divides(new, g)]
         basis = [g for g in basis if not divides(new, g)]
         for f in [*outdated, *(h for g in basis for h in _combinations(new, g))]:
-            heapq.heappush(waiting, (f.degree(), next(ticket), f))
+            heapq.heappush(waiting, (f._degree(), next(ticket), f))
         basis.append(new)
         basis = [g.lt() + strong_remainder(g - g.lt(), basis) for g in basis]
         require("terms", sum(f._count() for f in basis) + len(waiting), "a Gröbner basis")

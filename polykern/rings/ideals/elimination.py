@@ -26,11 +26,11 @@ Engine: TypeAlias = Callable[[list[Dense], Any], list[Dense]]
 def eliminated(
     ring: PolynomialRing, generators: Sequence[Polynomial], names: Collection[str]
 ) -> list[Polynomial]:
-    """Return generators of the polynomials of the ideal in which these variables do not occur."""
+    """Return a basis of the polynomials of the ideal in which these variables do not occur."""
     used = occurring(ring, generators)
     dropped, kept = [name for name in used if name in names], [name for name in used if name not in names]
     if not dropped:
-        return list(generators)
+        return [moved(f, ring) for f in ring.ideal(generators)._in_degrevlex._basis]
     order: str = TermOrder("degrevlex", len(dropped))
     if kept:
         order += TermOrder("degrevlex", len(kept))

@@ -17,6 +17,7 @@ from polykern.core.model import monomial
 from polykern.core.numbers import as_number, shorten, to_integer
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.extensions import Extension
+from polykern.rings.base.missing import SageObject
 from polykern.rings.ideals import bases, decomposition, elimination, syzygies, varieties
 from polykern.rings.ideals.groebner import hilbert
 from polykern.rings.ideals.groebner.exponents import Exponents, standard_monomials
@@ -28,7 +29,7 @@ from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomi
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.flattening import lifted, lowered
 from polykern.rings.polynomials.rational_functions import RationalFunction
-from polykern.rings.polynomials.terms import leading
+from polykern.rings.polynomials.terms import leading, primitive
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -51,7 +52,7 @@ def listed(arguments: Sequence[Any]) -> Sequence[Any]:
     return list(only) if is_list else arguments
 
 
-class Ideal:
+class Ideal(SageObject):
     """An ideal of a polynomial ring; make one with ``R.ideal(f, g)``, ``Ideal([f, g])`` or ``(f, g)*R``.
 
     Two ideals are equal if they hold the same polynomials, whatever the term orders of their rings.
@@ -88,18 +89,23 @@ class Ideal:
         return self._ring.base_ring()
 
     def gens(self) -> PolynomialSequence:
-        """List the generators, as given."""
-        return PolynomialSequence(self._generators, self._ring)
+        """List the generators, as given; in a univariate ring over a field, their monic gcd."""
+        return PolynomialSequence(self._shown, self._ring)
+
+    @property
+    def _shown(self) -> Sequence[Polynomial]:
+        is_principal = self._ring._is_univariate and self._ring._base._is_field
+        return self._basis or [self._ring.zero()] if is_principal else self._generators
 
     basis = property(gens)
 
     def gen(self, position: int = 0) -> Polynomial:
         """Return one generator."""
-        return self._generators[position]
+        return self._shown[position]
 
     def ngens(self) -> int:
         """Count the generators."""
-        return len(self._generators)
+        return len(self._shown)
 
     def change_ring(self, ring: PolynomialRing) -> Ideal:
         """Return the ideal of the same generators in another polynomial ring."""
@@ -111,6 +117,8 @@ class Ideal:
 
     @functools.cached_property
     def _evident_basis(self) -> list[Polynomial] | None:
+        if self._ring._is_univariate and self._ring._base._is_field and self._non_zero:
+            return [functools.reduce(lambda f, g: f.gcd(g), self._non_zero).monic()]
         return bases.evident_basis(self._ring, self._non_zero)
 
     @functools.cached_property
@@ -195,6 +203,14 @@ class Ideal:
         >>> QQ["x,y"].ideal("x*y - 1", "x^2").lift(1)
         [-x*y - 1, y^2]
         """
+        return (
+            Ideal(self._ring, self._shown)._cofactors(polynomial)
+            if self._ring._is_univariate
+            else self._cofactors(polynomial)
+        )
+
+    def _cofactors(self, polynomial: Any) -> list[Polynomial]:
+        """Return one for each generator as it was given."""
         self._require_field("lift")
         f = self._ring._coerced(polynomial)
         if f not in self:
@@ -203,14 +219,14 @@ class Ideal:
 
     def _inverse(self, f: Polynomial) -> Polynomial | None:
         """Return the normal form of the inverse modulo this ideal, or ``None``."""
-        if self._ring.ngens() == len(self._non_zero) == 1 and self._non_zero[0].degree() > 0:
+        if self._ring.ngens() == len(self._non_zero) == 1 and self._non_zero[0]._degree() > 0:
             return self.reduce(f.inverse_mod(self._non_zero[0]))
         base = self._ring._base
         if base._flint_type and base._is_field and 1 < self.vector_space_dimension() <= _FEW_SOLUTIONS:
             g = varieties.scaled_inverse(self, f)
             return None if g is None else self.reduce(g / self._in_degrevlex.reduce(f * g).lc())
         wider = Ideal(self._ring, [f, *self._cheapest()._basis])
-        return self.reduce(wider.lift(1)[0]) if wider.is_one() else None
+        return self.reduce(wider._cofactors(1)[0]) if wider.is_one() else None
 
     # Properties and invariants
 
@@ -234,7 +250,7 @@ class Ideal:
     def is_homogeneous(self) -> bool:
         """Tell whether homogeneous polynomials generate the ideal."""
         is_evident = all(f.is_homogeneous() for f in self._non_zero)
-        return is_evident or all(f.is_homogeneous() for f in self._cheapest()._basis)
+        return is_evident or all(moved(f, self._ring).is_homogeneous() for f in self._cheapest()._basis)
 
     @functools.cached_property
     def _series(self) -> tuple[Any, int]:
@@ -283,7 +299,7 @@ class Ideal:
         return top * hilbert.regular_numerator([1] * (self._ring.ngens() - dimension))
 
     def _graded_series(self) -> tuple[Any, int]:
-        if not self.is_homogeneous():
+        if not (self._in_degrevlex if self._ring._weights else self).is_homogeneous():
             raise InputTypeError("a Hilbert series or polynomial needs a homogeneous ideal")
         return self._series
 
@@ -339,7 +355,7 @@ class Ideal:
         count = self.gens().nvariables()
         if len(self._non_zero) <= count:
             raise InputError("the degree of semi-regularity needs more generators than variables")
-        return exact(hilbert.semi_regular_degree([f.degree() for f in self._non_zero], count))
+        return exact(hilbert.semi_regular_degree([f._degree() for f in self._non_zero], count))
 
     # New ideals
 
@@ -386,8 +402,8 @@ class Ideal:
         if compute_gb:
             f = self._ring.random_element(degree, **options)
             return f - self._cheapest().reduce(f)
-        fitting = [f for f in self._non_zero if f.degree() <= degree]
-        return self._ring.sum(f * self._ring.random_element(degree - f.degree(), **options) for f in fitting)
+        fitting = [f for f in self._non_zero if f._degree() <= degree]
+        return self._ring.sum(f * self._ring.random_element(degree - f._degree(), **options) for f in fitting)
 
     def weil_restriction(self) -> Ideal:
         """Return the ideal over the field below an extension, in variables x0, x1, ... for the parts of x."""
@@ -419,7 +435,7 @@ class Ideal:
         [x^3 - y^2]
         """
         names = set(map(self._ring._name_of, listed([variables])))
-        return Ideal(self._ring, elimination.eliminated(self._ring, self._non_zero, names))
+        return self._generated(elimination.eliminated(self._ring, self._non_zero, names))
 
     def intersection(self, *others: Any) -> Ideal:
         """Return the polynomials that lie in all the ideals."""
@@ -428,10 +444,14 @@ class Ideal:
             found = self._with_basis(elimination.intersection(found._in_degrevlex, other._in_degrevlex))
         return found
 
+    def _generated(self, basis: Sequence[Polynomial]) -> Ideal:
+        """Return the ideal of a basis, whose generators are Sage's: ascending, without fractions."""
+        return Ideal(self._ring, [primitive(moved(f, self._ring)) for f in reversed(basis)] or [0])
+
     def _with_basis(self, basis: Sequence[Polynomial]) -> Ideal:
         """Return the ideal of this ring that has a known reduced basis in degrevlex."""
-        ideal = Ideal(self._ring, [moved(f, self._ring) for f in basis])
-        ideal._in_degrevlex._basis = ideal._in_degrevlex._non_zero
+        ideal = self._generated(basis)
+        ideal._in_degrevlex._basis = [moved(f, ideal._in_degrevlex._ring) for f in basis if f]
         return ideal
 
     def quotient(self, other: Any) -> Ideal:
@@ -503,7 +523,7 @@ class Ideal:
 
     def syzygy_module(self) -> Matrix:
         """Return a matrix whose rows generate the relations between the generators."""
-        rows = syzygies.syzygies(self._ring, self._generators)
+        rows = syzygies.syzygies(self._ring, self._shown)
         return Matrix(self._ring, len(rows), self.ngens(), [entry for row in rows for entry in row])
 
     # Solving
@@ -538,10 +558,11 @@ class Ideal:
         return hash((frozenset(self._ring._index), self.dimension(), self.vector_space_dimension()))
 
     def __repr__(self) -> str:
-        return f"Ideal ({', '.join(map(repr, self._generators))}) of {self._ring}"
+        kind = "Principal ideal" if self._ring._is_univariate and self.ngens() == 1 else "Ideal"
+        return f"{kind} ({', '.join(map(repr, self._shown))}) of {self._ring}"
 
     def _repr_latex_(self) -> str:
-        return rf"$\left({', '.join(f._latex_() for f in self._generators)}\right)$"
+        return rf"$\left({', '.join(f._latex_() for f in self._shown)}\right)$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ideal, (self._ring, self._generators)

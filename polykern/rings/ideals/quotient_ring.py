@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import monomial
 from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.base.missing import SageObject
 from polykern.rings.polynomials import norms
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet
 from polykern.rings.polynomials.names import checked_names
@@ -143,10 +144,13 @@ class QuotientRing(DerivedRing):
         return QuotientRing, (self._ideal, list(self._shown._names))
 
     def __repr__(self) -> str:
+        if self._ring._is_univariate and len(self._relations) == 1:
+            place = f"in {self._shown._names[0]} over {self.base_ring()}"
+            return f"Univariate Quotient Polynomial Ring {place} with modulus {self._relations[0]}"
         return f"Quotient of {self._ring} by the ideal ({', '.join(map(repr, self._ideal.gens()))})"
 
 
-class QuotientElement(RingElement):
+class QuotientElement(RingElement, SageObject):
     """A class of polynomials, held as its normal form."""
 
     def __init__(self, parent: QuotientRing, normal_form: Polynomial) -> None:
@@ -221,7 +225,7 @@ class QuotientElement(RingElement):
         return _renamed(self._normal_form, self._parent._shown)._latex_()
 
 
-class QuotientIdeal:
+class QuotientIdeal(SageObject):
     """An ideal of a quotient ring, held as the ideal of the polynomials that map into it."""
 
     def __init__(self, ring: QuotientRing, generators: list[QuotientElement]) -> None:

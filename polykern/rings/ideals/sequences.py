@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from polykern.rings.base.base_rings import BaseRing, ring_of
+from polykern.rings.base.missing import SageObject
 from polykern.rings.ideals.bases import occurring
 from polykern.rings.matrices.entries import least_ring
 from polykern.rings.matrices.matrix import Matrix
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import is_polynomial
 from polykern.rings.polynomials.divisibility import normalised
+from polykern.rings.polynomials.substitution import substitute
 from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
-class PolynomialSequence(list[Any]):
+class PolynomialSequence(list[Any], SageObject):
     """A ``list`` of polynomials of one ring: a Gröbner basis, generators, or what :func:`Sequence` makes.
 
     Examples
@@ -55,7 +57,7 @@ class PolynomialSequence(list[Any]):
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> list[Any]:
         """Replace variables in each polynomial."""
-        return sequence([f.subs(values, **named) for f in self], self._ring if not self else None)
+        return sequence([substitute(f, values, **named) for f in self], self._ring if not self else None)
 
     def __call__(self, /, *arguments: Any, **named: Any) -> tuple[Any, ...]:
         return tuple(f(*arguments, **named) for f in self)

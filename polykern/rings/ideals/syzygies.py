@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
+from polykern.core.model import degree
 from polykern.rings.base.base_rings import QQ
 from polykern.rings.ideals.bases import cleared, from_dense, occurring, restored, to_dense
 from polykern.rings.ideals.groebner import trial
@@ -30,7 +31,7 @@ class _Tagged:
 
     def __init__(self, ring: PolynomialRing, generators: Sequence[Polynomial], names: list[str]) -> None:
         self._ring, self._names, self.rank = ring, names, len(generators)
-        self.weights = [max(g.total_degree(), 0) + 1 for g in generators] + [1] * len(names)
+        self.weights = [max(g._degree(), 0) + 1 for g in generators] + [1] * len(names)
         self.order = TermOrder(TermOrder("lex", 1) + TermOrder("wdegrevlex", self.weights))
         self.elements = [
             self.marked(g) | {unit(1 + len(self.weights), 1 + at): self.scale(g)}
@@ -85,7 +86,7 @@ def syzygies(ring: PolynomialRing, generators: Sequence[Polynomial]) -> list[lis
 
     def relations() -> list[Dense]:
         found = [f for f in reversed(basis_of(tagged.elements)) if not next(iter(f))[0]]
-        is_graded = all(g.is_homogeneous() for g in generators)
+        is_graded = all(len({degree([key]) for key in g._terms()}) <= 1 for g in generators)
         return _minimal(found, [0, *tagged.weights], basis_of) if is_graded else found
 
     rows = map(tagged.row, trial.run(relations, "a syzygy module"))

@@ -33,6 +33,7 @@ from polykern.rings.ideals.groebner.algebra import FiniteAlgebra
 from polykern.rings.ideals.groebner.exponents import unit
 from polykern.rings.polynomials.orders import TermOrder
 from polykern.rings.polynomials.real_roots import Interval, Root, checked_width, isolated
+from polykern.rings.polynomials.substitution import substitute
 from polykern.rings.polynomials.terms import leading
 
 if TYPE_CHECKING:
@@ -53,7 +54,9 @@ class Point(dict[Any, Any]):
 
 def _points(ideal: Ideal, field: BaseRing) -> list[tuple[Any, ...]]:
     """List the solutions in a field, by way of an ideal over a field that maps into it."""
-    base = ideal.base_ring()
+    base: Any = ideal.base_ring()
+    if not base.is_exact():
+        return _points(ideal.change_ring(ideal._ring.change_ring(base._held_in)), field)
     if not field._is_field:
         raise InputTypeError(f"variety is not supported over {field._name}, which is no field")
     if not base._is_field or (field._characteristic and base is QQ):
@@ -174,7 +177,7 @@ def _rational_points(ring: PolynomialRing, basis: Sequence[Polynomial]) -> list[
         longer = []
         for point in found:
             values = dict(zip(later, map(ring._base._plain, point)))
-            common = functools.reduce(lambda f, g: f.gcd(g), (f.subs(values) for f in by_first[name]))
+            common = functools.reduce(lambda f, g: f.gcd(g), (substitute(f, values) for f in by_first[name]))
             longer += [(root, *point) for root in roots(common.univariate_polynomial())]
             require("terms", len(longer), "the number of solutions")
         found = longer

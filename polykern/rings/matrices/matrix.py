@@ -26,7 +26,6 @@ from polykern.rings.matrices.spaces import MatrixSpace, Span
 from polykern.rings.matrices.tables import Table, expansion
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials.coercion import with_argument
-from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.frame import height
 
 if TYPE_CHECKING:
@@ -730,7 +729,7 @@ def sylvester_matrix(f: Polynomial, other: Any, variable: Any = None) -> Matrix:
     if not f or not g:
         raise InputError("the zero polynomial has no Sylvester matrix")
     ring, name = f._ring, f._ring._name_of(f._ring.gen(0) if variable is None else variable)
-    first, second = (Collected(h, name).list()[::-1] for h in (f, g))
+    first, second = ([h.coefficient({name: n}) for n in range(h.degree(name), -1, -1)] for h in (f, g))
     size = len(first) + len(second) - 2
     entries.require_shape(size, size)
     rows = [

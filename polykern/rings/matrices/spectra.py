@@ -33,6 +33,8 @@ def minpoly(A: Matrix, var: str | None = None) -> Polynomial:
 
 def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:
     """List the eigenvalues with their multiplicities, in the order of Sage's factors of the polynomial."""
+    if not A.base_ring().is_exact():
+        raise InputTypeError(f"this is not supported over {A.base_ring()._name}: use change_ring(QQ)")
     f, closure = A._over_field().charpoly(["@x"]), ApproximateField._closure
     own = sorted(f.roots(), key=lambda pair: (pair[1], f.base_ring()._rank(-pair[0])))
     if not extend or sum(count for _, count in own) == A.nrows():
@@ -58,11 +60,16 @@ def eigenvalues(A: Matrix, extend: bool = True) -> list[Any]:
     >>> matrix([[1, 1, 0], [1, 0, 0], [0, 0, 2]]).eigenvalues()
     [2, -0.6180339887498948?, 1.618033988749895?]
     """
+    if isinstance(field := A.base_ring(), ApproximateField):
+        return list(map(field._like, eigenvalues(A.change_ring(field._held_in), extend)))
     return [value for value, count in _spectrum(A, extend) for _ in range(count)]
 
 
 def eigenvectors_right(A: Matrix, extend: bool = True) -> list[tuple[Any, list[Vector], int]]:
     """List each eigenvalue with a basis of the v with A v = value v, and with its multiplicity."""
+    if isinstance(field := A.base_ring(), ApproximateField):
+        found = eigenvectors_right(A.change_ring(field._held_in), extend)
+        return [(z := field._like(x), [v.change_ring(z.parent()) for v in basis], n) for x, basis, n in found]
     return [
         (value, (A._over_field() - value).right_kernel().basis(), exact(count))
         for value, count in _spectrum(A, extend)
@@ -145,6 +152,7 @@ def norm(A: Matrix, p: Any = 2) -> float:
 
 def _complex(A: Matrix, what: str) -> Matrix:
     """Return the same matrix over ``ZZ``, ``QQ`` or ``QQbar``."""
+    A = A.change_ring(field._held_in) if isinstance(field := A.base_ring(), ApproximateField) else A
     if not ApproximateField._closure._holds(A.base_ring()):
         raise InputTypeError(f"{what} needs real or complex entries, not those of {A.base_ring()._name}")
     return A if A.base_ring() in (ZZ, QQ) else A.change_ring(ApproximateField._closure)

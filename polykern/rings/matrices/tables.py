@@ -369,7 +369,7 @@ def _sums_of_pivot_rows(packed: Any) -> tuple[Any, dict[int, int]]:
 @functools.lru_cache(maxsize=64)
 def matrix_type(ring: Any) -> FlintType:
     """Return FLINT's type of the matrices over a ring, or what stands in for it."""
-    ring._require_exact("vectors and matrices")
+    ring._require_base()
     prime = ring._characteristic
     if ring._matrix_type:
         return _BitTable.flint_type(ring, modular(2).to_flint, int) if prime == 2 else ring._matrix_type

@@ -11,7 +11,9 @@ from polykern.core.errors import DivisionError
 from polykern.core.model import Terms, monomial
 from polykern.core.numbers import as_number, to_integer
 from polykern.rings.base.base_rings import QQ
-from polykern.rings.polynomials.frame import require_size
+from polykern.rings.polynomials.coercion import is_polynomial, moved
+from polykern.rings.polynomials.dense import packed
+from polykern.rings.polynomials.frame import fits, require_size
 from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ def derivative_orders(ring: PolynomialRing, arguments: Sequence[Any]) -> list[tu
     if len(arguments) == 1 and isinstance(arguments[0], list):
         arguments = arguments[0]
     for argument in arguments or (None,):
-        if as_number(argument) is None:
+        if is_polynomial(argument) or as_number(argument) is None:
             parameters = ring._base._variables
             is_parameter = parameters and argument is not None and name_of(argument) in parameters
             orders.append((name_of(argument) if is_parameter else ring._name_or_only(argument), 1))
@@ -49,11 +51,17 @@ def derivative(f: Polynomial, *arguments: Any) -> Polynomial:
     for name, count in [order for order in orders if order[0] not in ring._index]:
         orders.remove((name, count))
         f = ring._from_pairs((key, value.derivative(name, count)) for key, value in f._terms().items())  # type: ignore[union-attr]
-    top, steps = f.total_degree(), sum(count for _, count in orders)
+    top, steps = f._degree(), sum(count for _, count in orders)
     if steps > top:
         return ring.zero()
-    if not ring._characteristic:
-        require_size(f._count(), f._height(tight=True) + steps * top.bit_length(), 0, "a derivative")
+    raw, growth = packed(f), steps * top.bit_length()
+    count = f._count() if raw is None else top
+    if not ring._characteristic and not fits(count, f._height() + growth, 0):
+        require_size(count, f._height(tight=True) + growth, 0, "a derivative")
+    if raw is not None:
+        for _ in range(steps):
+            raw = raw.derivative()
+        return ring._from_dense(raw)
     frame = ring._frame
     if frame is None:
         terms = f._terms()
@@ -87,6 +95,8 @@ def integral(f: Polynomial, variable: Any = None) -> Polynomial:
     if prime and any((dict(key).get(name, 0) + 1) % prime == 0 for key in f._terms()):
         raise DivisionError(f"there is no antiderivative over {f._ring._base._name}: it would divide by zero")
     ring = f._ring if prime else f._ring.change_ring(f._ring._base._common(QQ))
+    if ring._base is QQ and f._dense is not None and fits(f._degree(), f._height() + 2 * f._degree(), 8):
+        return ring._from_dense(packed(moved(f, ring)).integral())
     return ring._from_pairs(
         (monomial([*key, (name, 1)]), value * Fraction(1, dict(key).get(name, 0) + 1))
         for key, value in f._terms().items()

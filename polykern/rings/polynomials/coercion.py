@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
 from polykern.core.doubles import long_decimal
 from polykern.core.errors import InputTypeError
+from polykern.core.exact import ExactInteger
 from polykern.core.numbers import Number, absolute, as_number, parse_number
-from polykern.rings.base.base_rings import QQ, BaseRing
+from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.elements import DerivedRing
 from polykern.rings.base.residues import Residue
+from polykern.rings.polynomials import dense
 from polykern.rings.polynomials.frame import Frame
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ def _is_rounded(value: Any) -> bool:
     if not isinstance(value, float):
         return type(value).__name__ == "float32"
     return (
-        len(repr(value)) > 10
+        len(float.__repr__(value)) > 10
         and long_decimal(*absolute(as_number(value) or 0).as_integer_ratio()) is not None
     )
 
@@ -49,6 +51,14 @@ def moved(f: Polynomial, ring: PolynomialRing) -> Polynomial:
     """Return the same polynomial in a ring that holds it."""
     if ring is f._ring:
         return f
+    if (
+        f._dense is not None
+        and ring._dense_type
+        and f._ring._names == ring._names
+        and not ring._characteristic
+    ):
+        raw = f._dense.numer() if ring._base is ZZ and f._ring._base is not ZZ else f._dense
+        return ring._from_dense(ring._dense_type.univariate(raw), f._known_height)
     if f._frame is not None and f._frame is ring._frame:
         return ring._from_raw(f._frame, f._raw, f._known_height)
     return ring._from_terms(f._terms())
@@ -62,6 +72,8 @@ def over_field(f: Polynomial) -> Polynomial:
 def constant(ring: PolynomialRing, number: Number) -> Polynomial:
     """Return a number of the base ring as a polynomial."""
     frame = ring._frame
+    if ring._dense_type:
+        return dense.constant(ring, number)
     if frame is None:
         return ring._term((), number)
     bits = frame.modulus_bits or number.numerator.bit_length() + (number.denominator - 1).bit_length()
@@ -86,15 +98,19 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
     With ``widen``, a ring of all their variables is made where neither ring holds both.
     """
     ring = f._ring
-    if isinstance(other, type(f)):
+    if is_polynomial(other):
         if other._ring is ring:
             return f, other
         if ring._base._variables or other._ring._base._variables:
             return _in_ring(ring._common(other._ring), f, other)
         common = ring._common_of(f, other, widen)
         return moved(f, common), moved(other, common)
-    if hasattr(other, "_is_polykern_element"):
+    if hasattr(other, "_is_polykern_element") and not (
+        ring._is_growing and isinstance(other, Number | float)
+    ):
         own = other.parent()
+        if own is ring._base:
+            return f, constant(ring, own._plain(other))
         is_foreign = isinstance(own, DerivedRing) and not is_coefficient(own, ring)
         return None if is_foreign else _in_ring(ring.change_ring(ring._base._common(own)), f, other)
     number = as_number(other)
@@ -116,7 +132,7 @@ def is_comparable(f: Polynomial, other: Any) -> bool:
     own = f._ring._base
     base = other._field if isinstance(other, Residue) else other._ring._base if is_polynomial(other) else own
     if own._flint_type and base._flint_type:
-        return base is own or not (base._is_field and own._is_field)
+        return base._characteristic == own._characteristic or not (base._is_field and own._is_field)
     try:
         meet(f, other, widen=True)
     except InputTypeError:
@@ -140,8 +156,8 @@ def apply(
     operation: Callable[[Polynomial, Polynomial], T], f: Polynomial, other: Any, reflected: bool = False
 ) -> T:
     """Apply an operator in the common ring; with a NumPy array, to each entry."""
-    if type(other) is int:
-        other = constant(f._ring, other)
+    if type(other) is int or type(other) is ExactInteger:
+        other = constant(f._ring, int(other))
     if type(other) is type(f) and other._ring is f._ring:
         result: Any = operation(other, f) if reflected else operation(f, other)
         return cast(T, marked(result, f, other) if f._has_floats or other._has_floats else result)

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
 from polykern.core.limits import require_bits
+from polykern.rings.base.base_rings import ZZ
+from polykern.rings.polynomials import dense
 from polykern.rings.polynomials.coercion import frame_for, with_argument
 from polykern.rings.polynomials.flattening import lifted, lowered
-from polykern.rings.polynomials.frame import WORKSPACE, Frame
+from polykern.rings.polynomials.frame import WORKSPACE, Frame, dense_count
 from polykern.rings.polynomials.guard import guarded
-from polykern.rings.polynomials.terms import leading_unit
+from polykern.rings.polynomials.terms import leading, leading_unit, primitive
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -20,8 +22,10 @@ if TYPE_CHECKING:
 
 def divisor_bytes(f: Polynomial, frame: Frame) -> int:
     """Estimate the memory for finding divisors, which may be dense and have larger coefficients."""
-    degrees = [max(int(degree), 0) for degree in f._in(frame).degrees()]
-    count = math.prod(degree + 1 for degree in degrees) * (max(degrees) + 1)
+    raw = f._in(frame)
+    degrees = [max(int(degree), 0) for degree in raw.degrees()]
+    # The divisors of one term are single terms.
+    count = dense_count(degrees, raw.total_degree()) * (max(degrees) + 1) if len(raw) > 1 else 1
     return WORKSPACE * count * (frame.coefficient_bits(f._height() + sum(degrees)) // 8 + frame.term_bytes)
 
 
@@ -38,7 +42,7 @@ def _general_gcd(f: Polynomial, g: Polynomial) -> Polynomial:
         return f
     if not base._is_field:
         raise InputTypeError(f"a gcd in several variables is not supported over {base._name}")
-    f, g = sorted((f, g), key=lambda h: h.total_degree())
+    f, g = sorted((f, g), key=lambda h: h._degree())
     if not f or f.divides(g):
         return f or g
     # The ideal (f) : (g) has one generator, which is f without the gcd.
@@ -49,13 +53,17 @@ def _general_gcd(f: Polynomial, g: Polynomial) -> Polynomial:
 def gcd(f: Polynomial, other: Any) -> Polynomial:
     """Return the greatest common divisor: monic over a field, with its content over ``ZZ``.
 
+    In several variables over ``QQ`` it has coprime integer coefficients.
+
     Examples
     --------
-    >>> from polykern import QQ, ZZ
+    >>> from polykern import ZZ
     >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
     (x + 1, 2*x + 2)
     """
     f, g = with_argument(f, other)
+    if f._ring._dense_type and (found := dense.gcd(f, g)) is not None:
+        return found
     if not f._ring._base._flint_type:
         return normalised(_general_gcd(f, g))
     ring, frame = f._ring, frame_for(f, g)
@@ -69,21 +77,25 @@ def gcd(f: Polynomial, other: Any) -> Polynomial:
     bound = divisor_bytes(f, frame) + divisor_bytes(g, frame)
     (raw,) = guarded(frame, common, bound, "a greatest common divisor")
     divisor = ring._from_raw(frame, raw)
-    return divisor if ring._has_native_order else normalised(divisor)
+    return primitive(divisor if ring._has_native_order else normalised(divisor))
 
 
 def normalised(f: Polynomial) -> Polynomial:
     """Return the multiple by a unit that is monic over a field, and has a positive lead over ``ZZ``."""
+    if f and f._ring._base._is_field:
+        return f if leading(f)[1] == 1 else f.monic()
     unit = leading_unit(f)
     return f if unit == 1 else f // unit
 
 
 def lcm(f: Polynomial, other: Any) -> Polynomial:
-    """Return the least common multiple, normalised as :func:`gcd` is."""
+    """Return the least common multiple: in Sage's scale: monic in one variable over a field."""
     f, g = with_argument(f, other)
     if not f or not g:
         return f * g
-    return normalised(f // gcd(f, g) * g)
+    found, base = f // gcd(f, g) * g, f._ring._base
+    is_product = base._flint_type and (base is ZZ) == f._ring._is_univariate
+    return found if is_product else normalised(found)
 
 
 def _eliminate(
@@ -115,6 +127,8 @@ def resultant(f: Polynomial, other: Any, variable: Any = None) -> Polynomial:
     f, g = with_argument(f, other)
     name = f._ring._name_of(f._ring.gen(0) if variable is None else variable)
     base = f._ring._base
+    if f._ring._dense_type and (found := dense.resultant(f, g)) is not None:
+        return found
     if base._flint_type:
         return _eliminate(f, g, name, lambda a, b, at: a.resultant(b, at))
     if not f or not g:
@@ -122,7 +136,7 @@ def resultant(f: Polynomial, other: Any, variable: Any = None) -> Polynomial:
     if base._cover is None:
         return f._ring(f.sylvester_matrix(g, name).det())
     scale: int = f.denominator() ** g.degree(name) * g.denominator() ** f.degree(name)
-    return lowered(lifted(f.numerator()).resultant(lifted(g.numerator()), name), f._ring) // scale
+    return lowered(resultant(lifted(f.numerator()), lifted(g.numerator()), name), f._ring) // scale
 
 
 def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
@@ -130,16 +144,14 @@ def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
     name = f._ring._name_or_only(variable)
     if name not in f._names():
         return f._ring.zero()
-    if not f._ring._base._flint_type:
-        n, slope = int(f.degree(name)), f.derivative(name)
-        if f._ring._base._cover is not None:
-            scale: int = f.denominator() ** (2 * n - 2)
-            return lowered(lifted(f.numerator()).discriminant(name), f._ring) // scale
-        quotient: Polynomial = (
-            (-1) ** (n * (n - 1) // 2) * f.resultant(slope, name) // f.coefficient({name: n})
-        )
-        return quotient
-    return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))
+    n, base = int(f.degree(name)), f._ring._base
+    if base._cover is not None:
+        scale: int = f.denominator() ** (2 * n - 2)
+        return lowered(discriminant(lifted(f.numerator()), name), f._ring) // scale
+    if base._flint_type and (base._characteristic or not f._ring._dense_type):
+        return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))
+    sign: int = (-1) ** (n * (n - 1) // 2)
+    return sign * resultant(f, f.derivative(name), name) // f.coefficient({name: n})
 
 
 def subresultants(f: Polynomial, other: Any, variable: Any = None) -> list[Polynomial]:

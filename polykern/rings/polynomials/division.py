@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError
 from polykern.core.limits import current
+from polykern.rings.polynomials import dense
 from polykern.rings.polynomials.coercion import is_polynomial, moved, over_field, with_argument
 from polykern.rings.polynomials.division_bounds import Reach, division_bytes, reach, rough_reach
 from polykern.rings.polynomials.frame import NARROW, Frame
@@ -87,6 +88,8 @@ def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     f, g = with_argument(f, other)
     if not g:
         raise DivisionError("division by the zero polynomial")
+    if f._ring._dense_type and (pair := dense.quo_rem(f, g)):
+        return pair
     ring, frame = f._ring, _flint_frame(f._ring, f, g)
     if frame is None and ring.ngens() == 1 and not ring._base._flint_type and _has_unit_lead(g):
         return _long_division(f, g)
@@ -112,7 +115,7 @@ def quotient(f: Polynomial, g: Polynomial) -> Polynomial:
 def remainder(f: Polynomial, g: Polynomial) -> Polynomial:
     """Return f % g. The common case, a small division by a lead that is a unit, goes straight to FLINT."""
     ring, frame = f._ring, f._ring._frame
-    if frame is not None and ring._has_native_order and (divisor := g._in(frame)):
+    if frame is not None and ring._has_native_order and not ring._dense_type and (divisor := g._in(frame)):
         is_unit = ring._base._is_field or abs(divisor.leading_coefficient()) == 1
         if is_unit and _bytes(f, g, frame) <= current().polynomial_bytes:
             return ring._from_raw(frame, f._in(frame) % divisor)
@@ -126,7 +129,7 @@ def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
             raise DivisionError("division by zero")
         divisor = g.constant_coefficient()
         if f._ring._base._flint_type:
-            return over_field(f) * (1 / Fraction(divisor))
+            return over_field(f) * (1 / Fraction(g._terms()[()]))
         scaled: Polynomial = f * (1 / divisor)
         return scaled
     if f._ring._base._variables and not f._ring._base._is_field and not (pair := quo_rem(f, g))[1]:
@@ -150,6 +153,8 @@ class Divisors:
     def remainder(self, f: Polynomial) -> Polynomial:
         """Divide by each of the divisors in turn, until the remainder no longer changes."""
         ring = self._ring
+        if ring._dense_type and ring._base._is_field and len(self._divisors) == 1:
+            return f % self._divisors[0]
         frame = _flint_frame(ring, f, *self._divisors) if ring._base._is_field and not self._is_wide else None
         if frame is None:
             return self._sparse.divide(f)[1]
@@ -201,4 +206,4 @@ def divides(f: Polynomial, other: Any) -> bool:
 def pseudo_quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     """Divide in one variable, after multiplying by the power of the divisor's lead that avoids fractions."""
     f, g = with_argument(f, other)
-    return quo_rem(f * g.lc() ** max(f.degree() - g.degree() + 1, 0), g)
+    return quo_rem(f * g.lc() ** max(f._degree() - g._degree() + 1, 0), g)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -11,25 +12,36 @@ import flint
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.numbers import shorten, simplest, to_integer
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
-from polykern.rings.polynomials import kronecker
+from polykern.rings.polynomials import dense, kronecker
 from polykern.rings.polynomials.coercion import frame_for
 from polykern.rings.polynomials.divisibility import divisor_bytes, normalised
 from polykern.rings.polynomials.factorization import Factorization, prime_factors
 from polykern.rings.polynomials.guard import guarded
-from polykern.rings.polynomials.terms import leading
+from polykern.rings.polynomials.terms import compare, leading
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
 def _content_and_factors(f: Polynomial, squarefree: bool = False) -> tuple[Any, list[tuple[Polynomial, int]]]:
-    """Return the content with its sign, and the factors that are not constant: monic modulo a prime."""
+    """Return the content with its sign, and the factors that are not constant, each in its usual scale."""
     if not f:
         raise InputError("zero has no factorization")
-    if not f._ring._base._flint_type:
-        is_plain = f.is_constant() and f._ring._base._is_field
-        found = [] if is_plain else [(normalised(g), count) for g, count in f._ring._base._factors(f)]
-        return (f.lt() // math.prod(g.lt() ** count for g, count in found)).constant_coefficient(), found
+    ring, base = f._ring, f._ring._base
+    found = dense.factors(f, squarefree) if ring._dense_type and base.is_exact() else None
+    if found is None and base._flint_type and base.is_exact():
+        found = _flint_factors(f, squarefree)
+    if found is None:
+        found = [] if f.is_constant() and base._is_field else base._factors(f)
+    if base._flint_type and not base._characteristic and not (ring._is_univariate and base._is_field):
+        factors = [(-g if g.lc() < 0 else g, count) for g, count in found]
+    else:
+        factors = [(normalised(g), count) for g, count in found]
+    leads = math.prod((ring._term((), leading(g)[1]) ** count for g, count in factors), start=ring.one())
+    return (ring._term((), leading(f)[1]) // leads)._terms()[()], factors
+
+
+def _flint_factors(f: Polynomial, squarefree: bool) -> list[tuple[Polynomial, int]]:
     ring, frame = f._ring, frame_for(f)
     raw = f._in(frame)
     # A multiplicity travels from a child process as an exponent: as a constant it could vanish.
@@ -43,22 +55,22 @@ def _content_and_factors(f: Polynomial, squarefree: bool = False) -> tuple[Any, 
         return [part for g, count in factors for part in (g, x**count)]
 
     parts = guarded(frame, as_one_list, divisor_bytes(f, frame), "a factorization")
-    factors, content = [], Fraction(leading(f)[1])
-    for part, power in zip(parts[::2], parts[1::2]):
-        g, count = ring._from_raw(frame, part), int(power.total_degree())
-        if ring._characteristic:
-            g = g.monic()
-        elif g.lc() < 0:
-            g = -g
-        factors.append((g, count))
-        content /= leading(g)[1] ** count
-    return simplest(content), factors
+    return [
+        (ring._from_raw(frame, g), int(power.total_degree())) for g, power in zip(parts[::2], parts[1::2])
+    ]
+
+
+def factor_key(pair: tuple[Polynomial, int]) -> Any:
+    """Return what sorts factors as Sage does: by degree, by multiplicity, and then as polynomials."""
+    g, count = pair
+    return g._degree(), count * g._ring._base.is_exact(), functools.cmp_to_key(compare)(g)
 
 
 def factor(f: Polynomial, proof: bool | None = None) -> Factorization:
-    """Factor into a unit and irreducible polynomials with coprime integer coefficients.
+    """Factor into a unit and irreducible polynomials, by rising degree and then multiplicity.
 
-    Over ``ZZ`` the content is split into primes too. Over any other field the factors are monic.
+    Over a field they are monic, but in several variables over ``QQ``, where they have coprime integer
+    coefficients. Over ``ZZ`` the content is split into primes too.
     The result is always proved, whatever ``proof`` says.
 
     Examples
@@ -70,15 +82,15 @@ def factor(f: Polynomial, proof: bool | None = None) -> Factorization:
     """
     ring = f._ring
     unit, factors = _content_and_factors(f)
-    factors.sort(key=lambda pair: (pair[0].degree(), pair[0]._count(), str(pair[0]).replace("-", "*")))
     if ring._base is ZZ:
-        factors[:0] = [
+        factors += [
             (ring._term((), prime), count)
             for prime, count in prime_factors(
                 abs(int(unit)), "the content, which change_ring(QQ).factor() leaves whole,"
             )
         ]
         unit = 1 if unit > 0 else -1
+    factors.sort(key=factor_key)
     return Factorization(ring._term((), unit), factors)
 
 
@@ -136,7 +148,8 @@ def radical(f: Polynomial) -> Polynomial:
 def roots(f: Polynomial, ring: BaseRing | None = None, multiplicities: bool = True) -> list[Any]:
     """List the roots of a polynomial in one variable, in its base ring or in another.
 
-    In ``AA``, ``QQbar``, ``RR`` and ``CC`` they ascend, the real ones first; elsewhere they descend.
+    In ``AA``, ``QQbar``, ``RR`` and ``CC`` they ascend, the real ones first. Elsewhere they come in the
+    order of the monic factors.
 
     Examples
     --------
@@ -154,10 +167,12 @@ def roots(f: Polynomial, ring: BaseRing | None = None, multiplicities: bool = Tr
     pairs = base._roots(f)
     if pairs is None:
         f = f if base is ZZ and f._ring._base is QQ else f.change_ring(base)
-        linear = [(g, count) for g, count in _content_and_factors(f)[1] if g.degree() == 1]
-        found = [(-g.constant_coefficient() / g.lc(), count) for g, count in linear]
-        pairs = [(base(root), count) for root, count in found if root in base]
-        pairs.sort(key=lambda pair: base._rank(pair[0]), reverse=True)
+        if (pairs := dense.roots(f)) is None:
+            linear = [(g, count) for g, count in _content_and_factors(f)[1] if g._degree() == 1]
+            found = [(-g.constant_coefficient() / g.lc(), count) for g, count in linear]
+            pairs = [(base(root), count) for root, count in found if root in base]
+        is_by_count = multiplicities or not base._characteristic
+        pairs.sort(key=lambda pair: (pair[1] * is_by_count, base._rank(-pair[0])))
     if multiplicities and not base.is_integral_domain():
         raise InputError(f"a root in {base._name} has no multiplicity: pass multiplicities=False")
     return pairs if multiplicities else [root for root, _ in pairs]

@@ -9,6 +9,7 @@ from typing import Any
 import flint
 
 from polykern.core.errors import OutOfReachError
+from polykern.rings.base.missing import SageObject
 from polykern.rings.base.notation import is_sum, latex_of
 
 _FACTORED_BITS = 200
@@ -28,7 +29,7 @@ def prime_factors(number: int, what: str | None) -> list[tuple[int, int]]:
     return sorted(counts.items())
 
 
-class Factorization(Sequence[tuple[Any, int]]):
+class Factorization(Sequence[tuple[Any, int]], SageObject):
     """A sequence of ``(factor, multiplicity)`` pairs, and a unit.
 
     Examples

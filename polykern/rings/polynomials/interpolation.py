@@ -48,7 +48,7 @@ def _exponents_within(ring: PolynomialRing, bound: Any) -> list[tuple[int, ...]]
     if not isinstance(bound, list | tuple):
         total = to_integer(bound, "the bound on the degree", 0)
         require("terms", math.comb(ring.ngens() + total, total), "the number of monomials")
-        return [m.exponents()[0] for degree in range(total + 1) for m in ring.monomials_of_degree(degree)]
+        return [ring._exponents(*m._terms()) for n in range(total + 1) for m in ring.monomials_of_degree(n)]
     if len(bound) != ring.ngens():
         raise InputError(f"expected {ring.ngens()} bounds on the degrees, not {len(bound)}")
     counts = [to_integer(degree, "a bound on a degree", 0) + 1 for degree in bound]

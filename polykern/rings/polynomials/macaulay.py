@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
 from polykern.core.limits import require
+from polykern.core.model import degree
 from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.matrices.matrix import Matrix
 
@@ -17,17 +18,17 @@ if TYPE_CHECKING:
 
 def _matrices(ring: PolynomialRing, forms: Sequence[Polynomial]) -> tuple[Matrix, Matrix]:
     """Return Macaulay's matrix, and its minor of the monomials that several of the x_i^d_i divide."""
-    degrees = [f.degree() for f in forms]
-    powers = [x**degree for x, degree in zip(ring.gens(), degrees)]
+    degrees = [f._degree() for f in forms]
+    powers = [x**n for x, n in zip(ring.gens(), degrees)]
     monomials = ring.monomials_of_degree(sum(degrees) - len(degrees) + 1)
     require("terms", len(monomials) ** 2, "the matrix of a Macaulay resultant")
-    column_of = {m.exponents()[0]: column for column, m in enumerate(monomials)}
+    column_of = {ring._exponents(*m._terms()): column for column, m in enumerate(monomials)}
     entries: dict[tuple[int, int], Any] = {}
     shared = []
     for key, row in column_of.items():
-        first, *others = (at for at, degree in enumerate(degrees) if key[at] >= degree)
+        first, *others = (at for at, n in enumerate(degrees) if key[at] >= n)
         multiple = ring.monomial_quotient(monomials[row], powers[first]) * forms[first]
-        entries |= {(row, column_of[exponents]): value for exponents, value in multiple.dict().items()}
+        entries |= {(row, column_of[ring._exponents(m)]): value for m, value in multiple._public_terms()}
         shared += [row] if others else []
     whole = Matrix(ring._base, len(monomials), len(monomials), entries)
     return whole, whole.matrix_from_rows_and_columns(shared, shared)
@@ -52,7 +53,7 @@ def resultant(ring: PolynomialRing, *forms: Any, sparse: bool = False) -> Any:
         raise InputError(
             f"a Macaulay resultant needs {ring.ngens()} polynomials, one a variable, not {len(given)}"
         )
-    if any(f.is_constant() or not f.is_homogeneous() for f in given):
+    if any(f.is_constant() or len({degree([key]) for key in f._terms()}) > 1 for f in given):
         raise InputError("a Macaulay resultant needs homogeneous polynomials of positive degree")
     whole, minor = _matrices(ring, given)
     has_division = base._is_field or base is ZZ or isinstance(base, BaseRing._polynomial_ring)

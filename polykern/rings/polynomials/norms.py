@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from polykern.core.errors import OutOfReachError
 from polykern.rings.polynomials.flattening import flat_ring, lifted, lowered
+from polykern.rings.polynomials.substitution import substitute
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -33,7 +34,7 @@ def _irreducible(
 ) -> Iterator[Polynomial]:
     """Yield the irreducible factors of f, each once."""
     ring, variables = f._ring, f.variables()
-    if f.total_degree() == 1:
+    if f._degree() == 1:
         yield f
         return
     if tries > _MOST_SHIFTS:
@@ -44,11 +45,11 @@ def _irreducible(
         # A finite field may have too few constants.
         others = [y**n for y in variables if y != x for n in range(1, 1 + tries // 2)]
         shift = ring.sum(ring._base._random(source) * y for y in [ring.one(), *others])
-    shifted = f.subs({x: x - shift}) if shift else f
+    shifted = substitute(f, {x: x - shift}) if shift else f
     parts = norm(shifted, modulus).factor()
     for part, count in parts:
         is_whole = len(parts) == count == 1
-        shared = f if is_whole else shifted.gcd(lowered(part, ring)).subs({x: x + shift})
+        shared = f if is_whole else substitute(shifted.gcd(lowered(part, ring)), {x: x + shift})
         if count == 1:
             yield shared
         elif ring._characteristic and shared.nvariables() < len(variables):

@@ -240,6 +240,12 @@ def restricted(order: TermOrder, positions: Sequence[int]) -> TermOrder:
     return TermOrder._of(blocks or [Block("lex", ())])
 
 
+def weights(order: TermOrder) -> list[int]:
+    """List the degrees of the variables: a block's weights, or its matrix's first row if that has no 0."""
+    rows = (b.matrix[0] if b.matrix and all(b.matrix[0]) else b.weights for b in order._blocks)
+    return [weight for row in rows for weight in row]
+
+
 def weight_rows(order: TermOrder) -> list[list[int]]:
     """List the linear forms in the exponents that the order compares in turn. None has a negative entry."""
     rows, before, size = [], 0, order._size()

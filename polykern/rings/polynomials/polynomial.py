@@ -10,16 +10,16 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.model import Monomial, Terms, degree, names_in
 from polykern.core.numbers import as_number, to_integer, to_number
-from polykern.core.printing import TYPESET_TERMS, terms_latex, terms_text
+from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
-from polykern.rings.base.notation import sum_of
 from polykern.rings.base.residues import ResidueRing
 from polykern.rings.constraints import box_algebra, box_arguments
-from polykern.rings.constraints.constraint import Constraint, Unequal, compared
+from polykern.rings.constraints.constraint import Constraint, Equation, Unequal, compared
 from polykern.rings.matrices.matrix import sylvester_matrix
 from polykern.rings.polynomials import (
     arithmetic,
     calculus,
+    dense,
     divisibility,
     division,
     factoring,
@@ -31,7 +31,6 @@ from polykern.rings.polynomials import (
     univariate,
 )
 from polykern.rings.polynomials.coercion import apply, is_comparable, marked, meet, moved
-from polykern.rings.polynomials.collected import Collected
 from polykern.rings.polynomials.conversion import flint_bridge
 from polykern.rings.polynomials.frame import Frame, height
 from polykern.rings.polynomials.homomorphisms import Homomorphism
@@ -49,7 +48,7 @@ class Polynomial:
     """An immutable polynomial over any base ring, with Sage's names. Terms come largest first.
 
     ``f <= g``, ``f >= g``, ``f < g`` and ``f > g`` give a :class:`Constraint`. ``f == g`` is ``True`` for
-    the same polynomial, and otherwise a falsy constraint.
+    the same polynomial, and otherwise a constraint that is ``False`` and prints so.
 
     Examples
     --------
@@ -60,13 +59,15 @@ class Polynomial:
     (x^2 + x*y + 1/4*y^2, 4, x^2 + x*y + 1/4*y^2 - x <= 3)
     """
 
-    # Storage. A polynomial is held in at least one of three forms, and converted on demand:
+    # Storage. A polynomial is held in at least one of four forms, and converted on demand:
+    # - ``_dense``, FLINT's list of coefficients, in a univariate ring.
     # - ``_raw``, a FLINT polynomial over ``_frame``. A narrow ring has one frame for all its polynomials;
     #   in a wide ring a frame holds only the variables that occur.
     # - ``_sparse``, terms keyed by variable names.
     # - ``_pending``, a long polynomial and terms still to be added to it, so that ``sum`` takes linear time.
 
     __slots__ = (
+        "_dense",
         "_frame",
         "_has_floats",
         "_hash",
@@ -80,6 +81,7 @@ class Polynomial:
     _ring: PolynomialRing
     _frame: Frame | None
     _raw: Any
+    _dense: Any
     _sparse: Terms | None
     _pending: tuple[Polynomial, Terms] | None
     _hash: int | None
@@ -130,6 +132,19 @@ class Polynomial:
 
     def _count(self) -> int:
         return len(self._terms() if self._frame is None else self._raw)
+
+    def _degree(self) -> int:
+        """Return the total degree, with each variable counted once whatever the term order."""
+        return degree(self._terms()) if self._frame is None else int(self._raw.total_degree())
+
+    def _equals(self, other: Polynomial) -> bool:
+        """Compare with a polynomial of the same ring."""
+        if (self._dense is not None or other._dense is not None) and (pair := dense.both(self, other)):
+            return bool(pair[0] == pair[1])
+        frame = self._ring._frame
+        if frame is not None and frame in (self._frame, other._frame):
+            return bool(self._in(frame) == other._in(frame))
+        return self._terms() == other._terms()
 
     def _coefficients(self) -> list[Any]:
         return list(self._terms().values() if self._frame is None else self._raw.coeffs())
@@ -234,23 +249,19 @@ class Polynomial:
     __rxor__ = __xor__
 
     def __eq__(self, other: object) -> bool | Constraint:  # type: ignore[override]
-        if not is_comparable(self, other):
+        if isinstance(other, Polynomial) and other._ring is self._ring:
+            pair: Any = self, other
+        elif not is_comparable(self, other):
             return False
-        pair = meet(self, other, widen=True)
-        if not pair:
+        elif not (pair := meet(self, other, widen=True)):
             return NotImplemented
-        difference = pair[0] - pair[1]
-        if not difference or not difference._ring._base._flint_type:
-            return not difference
-        return Constraint(marked(difference, self, other), min=0, max=0)
+        if pair[0]._equals(pair[1]):
+            return True
+        return Equation(pair, (self, other)) if pair[0]._ring._base._flint_type else False
 
     def __ne__(self, other: object) -> Any:
-        if not is_comparable(self, other):
-            return True
-        pair = meet(self, other, widen=True)
-        if not pair:
-            return NotImplemented
-        return Unequal() if pair[0] - pair[1] else False
+        is_equal: Any = self.__eq__(other)
+        return is_equal if is_equal is NotImplemented else False if is_equal is True else Unequal()
 
     def __le__(self, other: Any) -> Constraint:
         return compared(self, other, max=0)
@@ -283,13 +294,13 @@ class Polynomial:
         base, own = self._ring._base, self._terms()
         return base._element(own[key]) if key in own else base(0)
 
-    def dict(self) -> builtins.dict[tuple[int, ...], Any]:
+    def dict(self) -> builtins.dict[Any, Any]:
         """Return ``{exponent tuple: coefficient}``."""
         return {self._ring._exponents(key): value for key, value in self._public_terms()}
 
     monomial_coefficients = dict
 
-    def exponents(self) -> list[tuple[int, ...]]:
+    def exponents(self) -> list[Any]:
         """List the exponent tuples."""
         return list(self.dict())
 
@@ -301,7 +312,7 @@ class Polynomial:
         """List the monomials."""
         return [self._ring._term(key) for key, _ in terms.in_order(self)]
 
-    def __iter__(self) -> Iterator[tuple[Any, Polynomial]]:
+    def __iter__(self) -> Iterator[Any]:
         return ((value, self._ring._term(key)) for key, value in self._public_terms())
 
     def iterator_exp_coeff(self, as_ETuples: bool = True) -> Iterator[tuple[tuple[int, ...], Any]]:
@@ -331,15 +342,19 @@ class Polynomial:
         """Count the generators that occur."""
         return len(self._names())
 
-    def total_degree(self) -> int:
-        """Return the total degree; -1 for zero."""
-        return exact(degree(self._terms()) if self._frame is None else int(self._raw.total_degree()))
+    def total_degree(self, std_grading: bool = False) -> int:
+        """Return the total degree, under the term order's weights unless ``std_grading``; -1 for zero."""
+        if std_grading or not self._ring._weights:
+            return exact(self._degree())
+        return exact(max(map(self._ring._weight, self._terms()), default=-1))
 
-    def degree(self, variable: Any = None) -> int:
+    def degree(self, variable: Any = None, std_grading: bool = False) -> int:
         """Return the total degree, or the degree in one variable; -1 for zero."""
         if variable is None:
-            return self.total_degree()
+            return self.total_degree(std_grading)
         name = self._ring._name_of(variable)
+        if self._frame is not None and name in self._frame.index:
+            return exact(int(self._raw.degrees()[self._frame.index[name]]))
         return exact(max((dict(key).get(name, 0) for key in self._terms()), default=-1))
 
     def degrees(self) -> tuple[int, ...]:
@@ -355,21 +370,24 @@ class Polynomial:
 
     def lm(self) -> Polynomial:
         """Return the leading monomial; zero for zero."""
-        return self._ring._term(terms.leading(self)[0]) if self else self
+        ring, frame = self._ring, self._frame
+        if frame is not None and ring._has_native_order and self._raw:
+            return ring._from_raw(frame, frame.context.term(exp_vec=self._raw.monomial(0)), 1)
+        return ring._term(terms.leading(self)[0]) if self else self
 
     def lt(self) -> Polynomial:
         """Return the leading term."""
         return self._ring._term(*terms.leading(self))
 
-    def leading_support(self) -> tuple[int, ...]:
+    def leading_support(self) -> Any:
         """Return the exponents of the largest monomial."""
         return self._support()[0]
 
-    def trailing_support(self) -> tuple[int, ...]:
+    def trailing_support(self) -> Any:
         """Return the exponents of the smallest monomial."""
         return self._support()[-1]
 
-    def _support(self) -> list[tuple[int, ...]]:
+    def _support(self) -> list[Any]:
         if not self:
             raise InputError("the zero polynomial has no monomial")
         return [self._ring._exponents(key) for key, _ in terms.in_order(self)]
@@ -391,19 +409,19 @@ class Polynomial:
 
     coefficient = terms.coefficient
 
-    def polynomial(self, variable: Any) -> Collected | Polynomial:
+    def polynomial(self, variable: Any) -> Polynomial:
         """Return this as a polynomial in one variable, whose coefficients are polynomials in the others."""
-        name = self._ring._name_of(variable)
-        return self if self._ring.ngens() == 1 else Collected(self, name)
+        return self._ring.univariate_ring(variable)(self)
 
     def denominator(self) -> Any:
         """Return the least common denominator of the coefficients."""
         return exact(self._ring._base._denominator(list(self._terms().values())))
 
     def numerator(self) -> Polynomial:
-        """Return this polynomial times its denominator."""
+        """Return this polynomial times its denominator; from ``QQ`` it moves to ``ZZ``."""
         denominator = self.denominator()
-        return self if denominator == 1 else self * denominator
+        whole = self if denominator == 1 else self * denominator
+        return moved(whole, self._ring.change_ring(ZZ)) if self._ring._base is QQ else whole
 
     content = terms.content
     homogeneous_components = terms.homogeneous_components
@@ -476,11 +494,11 @@ class Polynomial:
 
     def is_gen(self) -> bool:
         """Tell whether this is a generator."""
-        return self.is_monomial() and self.total_degree() == 1
+        return self.is_monomial() and self._degree() == 1
 
     def is_homogeneous(self) -> bool:
         """Tell whether all terms have the same total degree."""
-        return len({degree([key]) for key in self._terms()}) <= 1
+        return len(set(map(self._ring._weight, self._terms()))) <= 1
 
     # Substitution and calculus
 
@@ -504,7 +522,8 @@ class Polynomial:
 
     def lift(self, ideal: Any) -> list[Polynomial]:
         """Return cofactors that make this of the generators of an ideal, or of a list of polynomials."""
-        return (ideal if hasattr(ideal, "basis_is_groebner") else self._ring.ideal(ideal)).lift(self)
+        is_ideal = hasattr(ideal, "basis_is_groebner")
+        return ideal.lift(self) if is_ideal else self._ring.ideal(ideal)._cofactors(self)
 
     def mod(self, other: Any) -> Polynomial:
         """Return the normal form modulo a polynomial, a list of them, or an ideal."""
@@ -516,7 +535,7 @@ class Polynomial:
         both = own + given
         if self - other not in both:
             raise InputError("no polynomial has both remainders: they differ modulo the sum of the ideals")
-        found = self - self._ring.sum(q * g for q, g in zip(both.lift(self - other), own.gens()))
+        found = self - self._ring.sum(q * g for q, g in zip(both._cofactors(self - other), own._generators))
         return (own * given).reduce(found)
 
     def sqrt(self) -> Polynomial:
@@ -545,7 +564,7 @@ class Polynomial:
 
     def monic(self) -> Polynomial:
         """Divide by the leading coefficient; the result is over a field."""
-        monic: Polynomial = self / self.lc()
+        monic: Polynomial = self / self._ring._term((), terms.leading(self)[1])
         return monic
 
     gcd = divisibility.gcd
@@ -597,14 +616,13 @@ class Polynomial:
         return complex(self._as_constant())
 
     def __repr__(self) -> str:
-        return (terms_text if self._ring._base._flint_type else sum_of)(terms.as_printed(self))
+        return terms.text(self)
 
     def __format__(self, specification: str) -> str:
         return format(repr(self), specification)
 
     def _latex_(self) -> str:
-        pairs = terms.as_printed(self)
-        return terms_latex(pairs) if self._ring._base._flint_type else sum_of(pairs, latex=True)
+        return terms.text(self, latex=True)
 
     def _latex(self, printer: Any) -> str:
         """Serve ``sympy.latex``."""
@@ -617,7 +635,7 @@ class Polynomial:
         """Return the same polynomial as a SymPy expression."""
         from polykern.rings.polynomials.conversion.sympy_expressions import to_expression
 
-        return to_expression(self._terms())
+        return to_expression(self._terms() if self._ring._base.is_exact() else dict(self._public_terms()))
 
     _sympy_ = to_sympy
     to_flint = flint_bridge.to_flint

@@ -14,10 +14,12 @@ from polykern.core.numbers import shorten
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.flint_types import Domain
+from polykern.rings.base.missing import SageObject
 from polykern.rings.base.notation import is_sum
 from polykern.rings.polynomials.calculus import derivative_orders
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet, over_field, with_argument
 from polykern.rings.polynomials.division import exact_ratio
+from polykern.rings.polynomials.factoring import factor_key
 from polykern.rings.polynomials.factorization import Factorization
 from polykern.rings.polynomials.terms import leading_unit
 
@@ -32,10 +34,16 @@ def ratio(f: Polynomial, g: Polynomial) -> Any:
     return RationalFunction(f, g) if quotient is None else quotient
 
 
-class RationalFunction(RingElement):
+def _shared_content(f: Polynomial, g: Polynomial) -> Fraction:
+    a, b = f.content(), g.content()
+    return Fraction(math.gcd(a.numerator, b.numerator), math.gcd(a.denominator, b.denominator))
+
+
+class RationalFunction(RingElement, SageObject):
     """A quotient of polynomials in lowest terms, made by ``f / g`` or by a ring's ``fraction_field()``.
 
-    The denominator is monic over a field, and has a positive leading coefficient over ``ZZ``.
+    The denominator is monic over a field. Over ``ZZ``, and in several variables over ``QQ`` and ``GF(p)``, it
+    keeps its sign and scale, as in Sage: only a common content is cancelled.
 
     Examples
     --------
@@ -53,7 +61,10 @@ class RationalFunction(RingElement):
         if not bottom.is_one():
             common = top.gcd(bottom)
             top, bottom = top // common, bottom // common
-            if (unit := leading_unit(bottom)) != 1:
+            base, unit = top._ring._base, leading_unit(bottom)
+            if base._flint_type and bottom._names() and not (base._is_field and top._ring._is_univariate):
+                unit = _shared_content(top, bottom) if base is QQ else 1
+            if unit != 1:
                 top, bottom = top // unit, bottom // unit
         self._top: Polynomial = top
         self._bottom: Polynomial = bottom
@@ -122,10 +133,10 @@ class RationalFunction(RingElement):
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
         """Replace variables, all at once."""
-        top = self._top.subs(values, **named)
-        return (top if isinstance(top, RingElement) else RationalFunction(top)) / self._bottom.subs(
-            values, **named
-        )
+        top, bottom = (f.subs(values, **named) for f in (self._top, self._bottom))
+        if not bottom:
+            raise DivisionError(f"the denominator {shorten(repr(self._bottom))} is zero there")
+        return (RationalFunction(top) if is_polynomial(top) else top) / bottom
 
     substitute = subs
 
@@ -143,7 +154,8 @@ class RationalFunction(RingElement):
     def factor(self) -> Factorization:
         """Factor the numerator and the denominator, whose factors get negative multiplicities."""
         top, bottom = self._top.factor(), self._bottom.factor()
-        return Factorization(top._unit / bottom._unit, [*top, *((g, -count) for g, count in bottom)])
+        pairs = [*top, *((g, -count) for g, count in bottom)]
+        return Factorization(top._unit / bottom._unit, sorted(pairs, key=factor_key))
 
     def partial_fraction_decomposition(self) -> tuple[Polynomial, list[RationalFunction]]:
         """Return a polynomial and fractions over powers of irreducible polynomials, whose sum is this."""
@@ -176,7 +188,7 @@ class RationalFunction(RingElement):
             return top
         top = f"({top})" if is_sum(top) else top
         return (
-            f"{top}/{bottom}" if not is_sum(bottom) and not {"*", "/"} & set(bottom) else f"{top}/({bottom})"
+            f"{top}/{bottom}" if not is_sum(bottom) and not set("*/-") & set(bottom) else f"{top}/({bottom})"
         )
 
     def _latex_(self) -> str:

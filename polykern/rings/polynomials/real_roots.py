@@ -15,6 +15,7 @@ import flint
 
 from polykern.core.errors import InputError
 from polykern.core.exact import exact
+from polykern.core.limits import current
 from polykern.core.numbers import Number, to_number
 from polykern.core.rationals import from_fmpq, to_fmpq
 from polykern.rings.base.flint_types import INTEGER
@@ -129,9 +130,14 @@ def intervals(f: Polynomial, width: Any = None) -> list[tuple[Interval, int]]:
     def search() -> list[tuple[Interval, int]]:
         return [(root.interval(most), root.multiplicity) for root in isolated(raw)]
 
-    return [((exact(low), exact(high)), count) for (low, high), count in capped(search, "the real roots")]
+    # Bisection goes no deeper than the roots' least distance (Mahler), and each step lengthens a coefficient
+    # by at most the degree.
+    depth = len(raw) * (f._height(tight=True) + 2 * len(raw))
+    is_small = len(raw) ** 3 * depth // 8 <= current().polynomial_bytes
+    found = search() if is_small else capped(search, "the real roots")
+    return [((exact(low), exact(high)), count) for (low, high), count in found]
 
 
 def number_of_real_roots(f: Polynomial) -> int:
-    """Count the real roots of a polynomial in one variable, each as often as its multiplicity."""
-    return exact(sum(count for _, count in f.real_root_intervals()))
+    """Count the different real roots of a polynomial in one variable."""
+    return exact(len(f.real_root_intervals()))

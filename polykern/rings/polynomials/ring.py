@@ -11,7 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from polykern.core.errors import DivisionError, InputError, InputTypeError
-from polykern.core.limits import require
+from polykern.core.exact import ExactInteger
+from polykern.core.limits import current, require
 from polykern.core.model import Monomial, Terms, collect, monomial, names_in
 from polykern.core.numbers import as_number, format_number, shorten, to_integer
 from polykern.core.printing import name_latex
@@ -24,6 +25,7 @@ from polykern.rings.ideals.ideal import Ideal, listed
 from polykern.rings.ideals.quotient_ring import QuotientRing
 from polykern.rings.matrices.vector import Vector
 from polykern.rings.polynomials import (
+    dense,
     flattening,
     interpolation,
     macaulay,
@@ -42,6 +44,7 @@ from polykern.rings.polynomials.orders import TermOrder
 from polykern.rings.polynomials.parsing import parse
 from polykern.rings.polynomials.polynomial import Polynomial
 from polykern.rings.polynomials.rational_functions import FractionField
+from polykern.rings.polynomials.univariate_polynomial import UnivariatePolynomial
 
 _rings: weakref.WeakValueDictionary[Any, PolynomialRing] = weakref.WeakValueDictionary()
 _frame = functools.lru_cache(maxsize=256)(Frame)
@@ -57,9 +60,10 @@ class PolynomialRing(BaseRing):
     Parameters
     ----------
     base_ring
-        Any exact ring, also another polynomial ring or its field of fractions.
+        Any ring, also another polynomial ring or its field of fractions.
     *arguments
-        The names, as ``"x,y"`` or a list; or a count and a prefix, in either order.
+        The names, as ``"x,y"`` or a list; or a count and a prefix, in either order. One name without a
+        count makes a univariate ring, whose elements are :class:`UnivariatePolynomial`.
     order
         ``"degrevlex"``, ``"deglex"``, ``"lex"``, ``"invlex"``, ``"degneglex"`` or a :class:`TermOrder`.
     var_array
@@ -84,6 +88,15 @@ class PolynomialRing(BaseRing):
     _storage_order: str
     _index: dict[str, int]
     _frame: Frame | None
+    _is_univariate = False
+    #: The :class:`FlintType` of a univariate ring's polynomials, if there is one, and the bits of a
+    #: coefficient if that lies in a finite ring.
+    _dense_type: Any = None
+    _residue_bits = 0
+    #: The degrees that the term order gives to the variables, where they are not 1.
+    _weights: Mapping[str, int] = {}
+    #: Whether it is a program's own ring, in which a real number is the decimal that it shows.
+    _is_growing = False
 
     def __new__(
         cls,
@@ -101,17 +114,24 @@ class PolynomialRing(BaseRing):
             raise InputTypeError(
                 f"the base ring must be one such as GF(p), QQ or ZZ, not {shorten(repr(base_ring))}"
             )
-        base_ring._require_exact("polynomials")
+        base_ring._require_base()
         given = [*arguments] if n is None else [n, *arguments]
         if (names := name if names is None else names) is not None:
             given = [*(each for each in given if as_number(each) is not None), names]
         variables = checked_names(given if var_array is None else [array_names(var_array, given)])
-        key = (base_ring, variables, orders.order_on(order, len(variables)))
-        ring = _rings.get(key)
+        is_univariate = len(variables) == 1 and all(as_number(each) is None for each in given)
+        term_order = orders.order_on(order, len(variables))
+        key = (base_ring, variables, TermOrder("degrevlex", 1) if is_univariate else term_order)
+        ring = _rings.get((*key, is_univariate))
         if ring is None:
             if shared := set(variables) & set(base_ring._variables):
                 raise InputError(f"the variable {shorten(min(shared))} is already one of the base ring")
-            ring = _rings[key] = cls._bare(*key)
+            ring = _rings[(*key, is_univariate)] = cls._bare(*key)
+            ring._weights = {x: w for x, w in zip(variables, orders.weights(ring._order)) if w != 1}
+            if is_univariate:
+                ring._is_univariate, ring._dense_type = True, dense.type_over(base_ring)
+                if ring._dense_type and base_ring._characteristic:
+                    ring._residue_bits = int(base_ring.cardinality()).bit_length()
             if len(variables) <= NARROW and base_ring._flint_type:
                 ring._frame = _frame(variables, ring._storage_order, base_ring._flint_type)
         return ring
@@ -128,7 +148,14 @@ class PolynomialRing(BaseRing):
     @classmethod
     def _uncached(cls, base: BaseRing, names: Iterable[str], order: str) -> PolynomialRing:
         """Return a wide ring of its own, which ``_append`` may extend; blocks and weights cannot grow."""
-        return cls._bare(base, names, TermOrder(str(order) if order in orders.NATIVE else "degrevlex"))
+        ring = cls._bare(base, names, TermOrder(str(order) if order in orders.NATIVE else "degrevlex"))
+        ring._is_growing = True
+        return ring
+
+    def _like(self, base: BaseRing, names: Any, order: Any) -> PolynomialRing:
+        """Return another ring, which is univariate only if this one is."""
+        variables = checked_names([names])
+        return PolynomialRing(base, variables, order=order, n=None if self._is_univariate else len(variables))
 
     def _append(self, name: str) -> None:
         self._index[name] = len(self._index)
@@ -143,7 +170,7 @@ class PolynomialRing(BaseRing):
         """The ring of the same variables over the base ring's field of fractions, if it has one."""
         if self._base._is_field or not self._base.is_integral_domain():
             return self
-        return PolynomialRing(self._base.fraction_field(), self._names, order=self._order)
+        return self._like(self._base.fraction_field(), self._names, self._order)
 
     def _restricted(self, names: Sequence[str]) -> PolynomialRing:
         """Return the ring of some of the variables, given in ring order, under the same term order."""
@@ -154,6 +181,15 @@ class PolynomialRing(BaseRing):
         """Return the ring with more variables, which come last: in their own block if there are blocks."""
         order = orders.extended(self._order, len(names))
         return PolynomialRing(self._base, [*self._names, *names], order=order)
+
+    def _weight(self, key: Monomial) -> int:
+        """Return the degree of a monomial, under the weights of the term order."""
+        return sum(self._weights.get(name, 1) * exponent for name, exponent in key)
+
+    def _require_degree(self, degree: int, what: str) -> None:
+        """Refuse a huge exponent. In one variable any is allowed up to which all coefficients would fit."""
+        if not self._is_univariate or 32 * degree > current().polynomial_bytes:
+            require("exponent", degree, what)
 
     def _position(self, name: str) -> int:
         return self._index[name]
@@ -186,7 +222,7 @@ class PolynomialRing(BaseRing):
 
     def _common_of(self, first: Polynomial, second: Polynomial, widen: bool) -> PolynomialRing:
         """Return the ring in which two polynomials of different rings meet."""
-        rings = sorted((first._ring, second._ring), key=lambda ring: -ring.ngens())
+        rings = sorted((first._ring, second._ring), key=lambda ring: (-ring.ngens(), ring._is_univariate))
         base = first._ring._base._common(second._ring._base)
         for ring in rings:
             if all(
@@ -202,10 +238,16 @@ class PolynomialRing(BaseRing):
 
     def _from_raw(self, frame: Frame | None, raw: Any, height: int | None = None) -> Polynomial:
         """Wrap a FLINT polynomial; ``height`` bounds the bits of its coefficients, if that is known."""
-        new = object.__new__(Polynomial)
+        new = object.__new__(UnivariatePolynomial if self._is_univariate else Polynomial)
         new._ring, new._frame, new._raw, new._known_height = self, frame, raw, height
-        new._sparse = new._pending = new._hash = None
+        new._sparse = new._pending = new._hash = new._dense = None
         new._has_floats = False
+        return new
+
+    def _from_dense(self, raw: Any, height: int | None = None) -> Polynomial:
+        """Wrap FLINT's polynomial in one variable."""
+        new = self._from_raw(None, None, height)
+        new._dense = raw
         return new
 
     def _from_terms(self, terms: Terms) -> Polynomial:
@@ -244,11 +286,13 @@ class PolynomialRing(BaseRing):
         if len(exponents) != self.ngens():
             raise InputError(f"expected {self.ngens()} exponents, not {len(exponents)}")
         whole = [to_integer(exponent, "an exponent", 0) for exponent in exponents]
-        require("exponent", max(whole, default=0), "an exponent")
+        self._require_degree(max(whole, default=0), "an exponent")
         return monomial(zip(self._names, whole))
 
     def _literal(self, text: str, fractions: bool = False) -> Any:
         """Read a string: in this ring if it lies there, and else over the field of fractions of the base."""
+        if not self._base.is_exact():
+            return self(self.change_ring(self._base._held_in)._literal(text))  # type: ignore[attr-defined]
         if not self._base._flint_type:
             return parse(text, self, QQ[[]], fractions)
         value = parse(text, self._over_field, self.change_ring(QQ), fractions)
@@ -278,6 +322,19 @@ class PolynomialRing(BaseRing):
             return self._from_pairs((key, self._base._plain(value)) for key, value in pairs)
         if not self._base._flint_type and is_coefficient(f._ring, self):
             return self._term((), self._base._plain(f))
+        inner = self._base
+        if (
+            isinstance(inner, PolynomialRing)
+            and inner._base is source
+            and set(f._names()) <= set(self._variables)
+        ):
+            parts: dict[Monomial, Terms] = {}
+            for key, value in f._terms().items():
+                part = parts.setdefault(tuple(factor for factor in key if factor[0] in self._index), {})
+                part[tuple(factor for factor in key if factor[0] not in self._index)] = value
+            return self._from_terms(
+                {key: inner._from_terms(inner._checked(part)) for key, part in parts.items()}
+            )
         return self.sum(
             math.prod((self._named(name) ** n for name, n in key), start=self(value)) for key, value in pairs
         )
@@ -296,12 +353,14 @@ class PolynomialRing(BaseRing):
             value = from_expression(value, self._over_field)
         if isinstance(value, Polynomial):
             return value if value._ring is self else self._converted(value)
-        if ring_of(value) is not None:
+        if ring_of(value) is not None or (isinstance(value, complex) and not self._base.is_exact()):
             terms: Terms = {(): self._coefficient(value)}
         elif isinstance(value, Mapping):
             terms = self._collected((self._monomial(key), self._coefficient(n)) for key, n in value.items())
         elif isinstance(value, list | tuple | range | Vector) and self.ngens() == 1:
-            return univariate.from_list(self, self._names[0], list(map(self._coefficient, value)))
+            is_plain = self._base._flint_type and {int, ExactInteger}.issuperset(map(type, value))
+            values = list(map(int if is_plain else self._coefficient, value))
+            return univariate.from_list(self, self._names[0], values)
         elif flint_bridge.is_flint_polynomial(value):
             terms = flint_bridge.terms_of(value, self)
         else:
@@ -427,10 +486,10 @@ class PolynomialRing(BaseRing):
             return self
         if base_ring is QQ and self._base is ZZ and names is None and order is None:
             return self._over_field
-        return PolynomialRing(
+        return self._like(
             base_ring or self._base,
             self._names if names is None else names,
-            order=self._order if order is None else order,
+            self._order if order is None else order,
         )
 
     def random_element(
@@ -561,7 +620,8 @@ class PolynomialRing(BaseRing):
 
     def __repr__(self) -> str:
         names = self._names if self.ngens() <= 20 else (*self._names[:3], "...", self._names[-1])
-        return f"Multivariate Polynomial Ring in {', '.join(names) or 'no variables'} over {self._base}"
+        kind = "Univariate" if self._is_univariate else "Multivariate"
+        return f"{kind} Polynomial Ring in {', '.join(names) or 'no variables'} over {self._base}"
 
     def _repr_latex_(self) -> str | None:
         base = self._base._repr_latex_()
@@ -569,12 +629,13 @@ class PolynomialRing(BaseRing):
         return base and f"{base[:-1]}[{names}]$"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._base, self._names, str(self._order))
+        count = () if self._is_univariate or self.ngens() != 1 else (1,)
+        return _unpickle, (self._base, self._names, str(self._order), *count)
 
 
 BaseRing._polynomial_ring = PolynomialRing
 
 
-def _unpickle(base: BaseRing, names: tuple[str, ...], order: str) -> PolynomialRing:
+def _unpickle(base: BaseRing, names: tuple[str, ...], order: str, count: int | None = None) -> PolynomialRing:
     """Polynomial pickles name this function: it keeps its place and its arguments."""
-    return PolynomialRing(base, names, order=order)
+    return PolynomialRing(base, names, order=order, n=count)

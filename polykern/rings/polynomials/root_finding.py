@@ -56,7 +56,7 @@ def number_of_roots_in_interval(f: Polynomial, a: Any = None, b: Any = None) -> 
 
 def all_roots_in_interval(f: Polynomial, a: Any = None, b: Any = None) -> bool:
     """Tell whether all roots are real, and lie from a to b."""
-    return sum(count for _, count in _roots_between(f, a, b)) == f.degree()
+    return sum(count for _, count in _roots_between(f, a, b)) == f._degree()
 
 
 def is_cyclotomic(f: Polynomial, certificate: bool = False) -> bool | int:
@@ -78,7 +78,7 @@ def is_primitive(f: Polynomial) -> bool:
         raise InputTypeError(f"is_primitive has no meaning over the infinite field {base._name}")
     if not f.is_irreducible() or not f.constant_coefficient():
         return False
-    count = int(base.cardinality() ** f.degree() - 1)
+    count = int(base.cardinality() ** f._degree() - 1)
     return all(
         pow(f.variable(), count // prime, f) != 1 for prime, _ in prime_factors(count, "the number of units")
     )
@@ -135,7 +135,7 @@ def splitting_field(f: Polynomial, names: Any = None) -> Any:
         return NumberField(f.univariate_polynomial().parent().change_ring(QQ)(root.modulus).monic(), names)
     if not isinstance(base, ResidueRing):
         raise InputTypeError(f"splitting_field is supported over QQ and GF(p), not over {base._name}")
-    return base.extension(math.lcm(*(g.degree() for g, _ in f.factor())), names)
+    return base.extension(math.lcm(*(g._degree() for g, _ in f.factor())), names)
 
 
 def small_roots(f: Polynomial, X: Any = None, beta: Any = 1, epsilon: Any = None) -> list[Any]:
@@ -159,7 +159,7 @@ def small_roots(f: Polynomial, X: Any = None, beta: Any = 1, epsilon: Any = None
     slack = share / 8 if epsilon is None else Fraction(to_number(epsilon, "epsilon"))
     if slack <= 0:
         raise InputError("epsilon must be positive")
-    n, degree, whole = base._characteristic, int(f.degree()), f.univariate_polynomial().change_ring(ZZ)
+    n, degree, whole = base._characteristic, f._degree(), f.univariate_polynomial().change_ring(ZZ)
     default = (flint.arb(n) ** flint.arb(float(share**2 / degree - slack)) / 2).upper().ceil().upper()
     bound = max(1, int(default.unique_fmpz()) if X is None else math.ceil(X))
     m, x = math.ceil(max(share**2 / (degree * slack), 7 * share / degree)), whole.variable()

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import exact
-from polykern.core.limits import require
 from polykern.core.numbers import shorten, to_integer
+from polykern.rings.polynomials import dense
+from polykern.rings.polynomials.coercion import with_argument
 from polykern.rings.polynomials.univariate import only_name, power_of
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ def truncate(f: Polynomial, *arguments: Any) -> Polynomial:
     *variable, bound = arguments
     name = f._ring._name_of(*variable) if variable else only_name("truncate", f)
     n = to_integer(bound, "the degree")
+    if (raw := dense.packed(f)) is not None:
+        return f._ring._from_dense(raw.truncate(min(max(n, 0), len(raw))), f._known_height)
     return f._ring._from_terms(
         {key: value for key, value in f._terms().items() if dict(key).get(name, 0) < n}
     )
@@ -28,7 +31,11 @@ def truncate(f: Polynomial, *arguments: Any) -> Polynomial:
 def shift(f: Polynomial, n: Any) -> Polynomial:
     """Multiply by the n-th power of the variable; for a negative n, terms of too low a degree are dropped."""
     name, step = only_name("shift", f), to_integer(n, "a shift")
-    require("exponent", f.degree() + step, "the degree")
+    f._ring._require_degree(f._degree() + step, "the degree")
+    if abs(step) < 2**24 and (raw := dense.packed(f)) is not None:
+        return f._ring._from_dense(
+            raw.left_shift(step) if step >= 0 else raw.right_shift(-step), f._known_height
+        )
     pairs = ((dict(key).get(name, 0) + step, value) for key, value in f._terms().items())
     return f._ring._from_terms(
         {power_of(name, exponent): value for exponent, value in pairs if exponent >= 0}
@@ -40,6 +47,8 @@ def valuation(f: Polynomial, p: Any = None) -> int | float:
     if not f:
         return math.inf
     if p is None:
+        if f._dense is not None:
+            return exact(next(n for n in range(len(f._dense)) if f._dense[n] != 0))
         name = only_name("valuation", f)
         return exact(min(dict(key).get(name, 0) for key in f._terms()))
     if f._ring(p).is_unit():
@@ -52,21 +61,33 @@ def valuation(f: Polynomial, p: Any = None) -> int | float:
 
 def padded_list(f: Polynomial, n: Any = None) -> list[Any]:
     """List the first n coefficients, the constant first, with zeros past the degree."""
-    count = f.degree() + 1 if n is None else to_integer(n, "the length", 0)
-    require("exponent", count - 1, "the degree")
+    count = f._degree() + 1 if n is None else to_integer(n, "the length", 0)
+    f._ring._require_degree(count - 1, "the degree")
     return (f.list() + [f.base_ring().zero()] * count)[:count]
 
 
 def multiplication_trunc(f: Polynomial, other: Any, n: Any) -> Polynomial:
     """Return the terms of degree below n of a product."""
-    return truncate(truncate(f, n) * other, n)
+    f, g = with_argument(f, other)
+    return _product(f, g, only_name("multiplication_trunc", f, g), max(to_integer(n, "the degree"), 0))
+
+
+def _product(f: Polynomial, g: Polynomial, name: str, n: int) -> Polynomial:
+    f, g = with_argument(truncate(f, name, n), truncate(g, name, n))
+    found = dense.multiply(f, g, n) if f._ring._dense_type else None
+    return truncate(f * g, name, n) if found is None else found
+
+
+def doubling(n: int) -> list[int]:
+    """List the precisions that Newton's iteration reaches on its way from 1 to n."""
+    return [*doubling((n + 1) // 2), n] if n > 1 else []
 
 
 def power_trunc(f: Polynomial, exponent: Any, n: Any) -> Polynomial:
     """Return the terms of degree below n of a power."""
     result = truncate(f._ring.one(), n)
     for bit in f"{to_integer(exponent, 'an exponent', 0):b}":
-        result = multiplication_trunc(result * result, f if bit == "1" else 1, n)
+        result = multiplication_trunc(multiplication_trunc(result, result, n), f if bit == "1" else 1, n)
     return result
 
 
@@ -80,12 +101,28 @@ def inverse_series_trunc(f: Polynomial, n: Any) -> Polynomial:
     8*x^5 + 5*x^4 + 3*x^3 + 2*x^2 + x + 1
     """
     wanted, x = to_integer(n, "the precision", 1), only_name("inverse_series_trunc", f)
-    require("exponent", wanted, "the precision")
-    inverse, known = inverse_of_unit(f._ring(f.constant_coefficient())), 1
-    while known < wanted:
-        known = min(2 * known, wanted)
-        inverse = truncate(inverse * (2 - truncate(f, x, known) * inverse), x, known)
+    f._ring._require_degree(wanted, "the precision")
+    inverse = inverse_of_unit(truncate(f, x, 1))
+    for known in doubling(wanted):
+        inverse = _product(inverse, 2 - _product(f, inverse, x, known), x, known)
     return inverse
+
+
+def logarithm(f: Polynomial, n: int) -> Polynomial:
+    """Return the terms of degree below n of the logarithm of a series that starts with 1."""
+    return multiplication_trunc(f.derivative(), inverse_series_trunc(f, n), n - 1).integral()
+
+
+def composed(f: Polynomial, g: Polynomial, n: int) -> Polynomial:
+    """Return f(g) below the degree n, for a g without a constant term, by baby and giant steps."""
+    x, values, powers = only_name("a composition", g), f.list()[:n], [g._ring.one()]
+    step, found = math.isqrt(len(values)) + 1, g._ring.zero()
+    for _ in range(step):
+        powers.append(_product(powers[-1], g, x, n))
+    for start in reversed(range(0, len(values), step)):
+        part = sum(power * value for power, value in zip(powers, values[start : start + step]) if value)
+        found = _product(found, powers[-1], x, n) + part
+    return found
 
 
 def inverse_of_unit(f: Polynomial) -> Polynomial:
@@ -103,11 +140,10 @@ def revert_series(f: Polynomial, n: Any) -> Polynomial:
     """Return the g of degree below n with f(g) = x up to that degree."""
     if f.constant_coefficient():
         raise InputError("only a series without a constant term can be reverted")
-    x = f._ring._named(only_name("revert_series", f))
-    slope, found = inverse_of_unit(f._ring(f.monomial_coefficient(x))), f._ring.zero()
-    for known in range(2, to_integer(n, "the precision", 1) + 1):
-        value = f._ring.zero()
-        for coefficient in reversed(padded_list(f, known)):
-            value = truncate(value * found + coefficient, x, known)
-        found += (x - value) * slope
-    return found
+    x = f._ring._named(name := only_name("revert_series", f))
+    found = x * inverse_of_unit(f._ring(f.monomial_coefficient(x)))
+    for known in doubling(wanted := to_integer(n, "the precision", 1)):
+        slope = composed(f.derivative(name), found, known)
+        inverse = inverse_of_unit(slope) if slope.is_constant() else inverse_series_trunc(slope, known)
+        found -= _product(composed(f, found, known) - x, inverse, name, known)
+    return truncate(found, name, wanted)

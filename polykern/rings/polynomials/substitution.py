@@ -5,25 +5,25 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputTypeError
-from polykern.core.exact import ExactFraction, ExactInteger, exact
+from polykern.core.exact import exact
 from polykern.core.limits import Limits, current, require_bits
 from polykern.core.model import collect, evaluate
 from polykern.core.numbers import Number, as_number
 from polykern.rings.base.base_rings import QQ
 from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.base.flint_types import RATIONAL
+from polykern.rings.base.real_numbers import Rounded
 from polykern.rings.base.residues import Residue
 from polykern.rings.polynomials.coercion import is_polynomial, moved
+from polykern.rings.polynomials.dense import NUMBERS
 from polykern.rings.polynomials.frame import WORKSPACE, Frame
 from polykern.rings.polynomials.names import name_of
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
-
-_NUMBERS = frozenset([int, Fraction, ExactInteger, ExactFraction])
 
 
 def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dict[str, Any]]:
@@ -33,8 +33,12 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
     for value in given.values():
         if isinstance(value, Residue) and value._field is not ring._base:
             ring = ring.change_ring(value._field if ring._base is QQ else ring._base._common(value._field))
+        elif isinstance(value, Rounded) and not ring._is_growing:
+            ring = ring.change_ring(ring._base._common(value._field))
     for name, value in given.items():
-        if is_polynomial(value):
+        if isinstance(value, Rounded) and not ring._is_growing:
+            values[name] = ring._base._plain(value) if ring._base._flint_type else value
+        elif is_polynomial(value):
             values[name] = (
                 value * ring._base.one() if ring._characteristic and ring._base._flint_type else value
             )
@@ -61,7 +65,7 @@ def _flint_value(f: Polynomial, frame: Frame, values: Sequence[Any]) -> Number |
     """Evaluate at one plain or exact number for each variable; ``None`` if a value is of another kind."""
     flint_type, point, bits = frame.flint_type, [], 0
     for value in values:
-        if type(value) not in _NUMBERS:
+        if type(value) not in NUMBERS:
             return None
         top, bottom = value.as_integer_ratio()
         bits += top.bit_length() + bottom.bit_length()
@@ -96,7 +100,7 @@ def _composed(f: Polynomial, values: Mapping[str, Any], total: Any) -> Any:
                 continue
             if (name, exponent) not in powers:
                 value = values[name]
-                is_number = isinstance(value, Number) and not isinstance(value, Residue)
+                is_number = isinstance(value, Number) and not isinstance(value, Residue | Rounded)
                 powers[name, exponent] = ring._base._power(value, exponent) if is_number else value**exponent
             term = term * powers[name, exponent]
         total += term
@@ -127,7 +131,7 @@ def _by_flint(f: Polynomial, values: Mapping[str, Any]) -> Polynomial | None:
     numbers, images = {}, None
     count = degree = height = 1
     for name, value in values.items():
-        if type(value) in _NUMBERS and (ring._base._is_field or isinstance(value, int)):
+        if type(value) in NUMBERS and (ring._base._is_field or isinstance(value, int)):
             top, bottom = value.as_integer_ratio()
             numbers[frame.index[name]] = frame.flint_type.to_flint(top if bottom == 1 else value)
             height = max(height, top.bit_length() + bottom.bit_length())
@@ -153,8 +157,9 @@ def _with_parameters(f: Polynomial, given: Mapping[str, Any]) -> Any:
     parameters = {name: value for name, value in given.items() if name in ring._base._variables}
     f, values = _converted(f, {ring._name_of(name): given[name] for name in given if name not in parameters})
     total = f._ring.zero()
-    for value, power in f:
-        total += (value.subs(parameters) if parameters else value) * _composed(power, values, f._ring.zero())
+    for key, value in f._public_terms():
+        power = _composed(f._ring._term(key), values, f._ring.zero())
+        total += (value.subs(parameters) if parameters else value) * power
     return total
 
 
@@ -183,7 +188,9 @@ def substitute(f: Polynomial, given: Mapping[Any, Any] | None = None, /, **named
     f, values = _converted(f, values)
     if (result := _by_flint(f, values)) is not None:
         return result
-    if f._ring._base is not QQ or not all(isinstance(value, Number) for value in values.values()):
+    if f._ring._base._matrix_type is not RATIONAL or not all(
+        isinstance(value, Number) for value in values.values()
+    ):
         return _composed(f, values, f._ring.zero())
     pairs = []
     for key, coefficient in f._terms().items():

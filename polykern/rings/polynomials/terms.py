@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError
 from polykern.core.exact import exact
-from polykern.core.model import Monomial, Terms, degree, monomial
+from polykern.core.model import Monomial, Terms, monomial
 from polykern.core.numbers import Number, as_number, simplest, to_integer
+from polykern.core.printing import terms_latex, terms_text
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
+from polykern.rings.base.notation import sum_of
+from polykern.rings.polynomials.coercion import is_polynomial
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -31,9 +34,31 @@ def as_printed(f: Polynomial) -> list[tuple[Monomial, Number]]:
     return [(tuple(sorted(key, key=lambda factor: position(factor[0]))), value) for key, value in in_order(f)]
 
 
+def text(f: Polynomial, latex: bool = False) -> str:
+    """Write a polynomial."""
+    pairs, base = as_printed(f), f._ring._base
+    if base._flint_type and base.is_exact():
+        return (terms_latex if latex else terms_text)(pairs)
+    return sum_of([(key, base._element(value)) for key, value in pairs], latex)
+
+
+def compare(f: Polynomial, g: Polynomial) -> int:
+    """Order as Sage does: by the first coefficient that differs; in one variable, first by the degree."""
+    if f._ring._is_univariate and (step := max(f._degree(), 0) - max(g._degree(), 0)):
+        return step
+    if not (difference := f - g):
+        return 0
+    a, b = (h._coefficient_of(leading(difference)[0]) for h in (f, g))
+    if is_polynomial(a):
+        return compare(a, b)
+    return -1 if f._ring._base._rank(a) < f._ring._base._rank(b) else 1
+
+
 def leading(f: Polynomial) -> tuple[Monomial, Number]:
     """Return the largest monomial and its coefficient; for zero, the constant monomial and 0."""
     frame = f._frame
+    if f._dense is not None and (top := f._dense.degree()) >= 0:
+        return ((f._ring._names[0], top),) if top else (), f._ring._dense_type.from_flint(f._dense[top])
     if frame is not None and f._ring._has_native_order and f._raw:
         factors = [(name, int(n)) for name, n in zip(frame.names, f._raw.monomial(0)) if n]
         return tuple(sorted(factors)), frame.flint_type.from_flint(f._raw.leading_coefficient())
@@ -76,7 +101,10 @@ def coefficient(f: Polynomial, degrees: Any) -> Any:
         wanted = dict(monomial_of(ring, degrees))
         if not wanted:
             return ring._term((), f._terms().get((), 0))
-    exact = monomial(wanted.items())
+    exact, frame = monomial(wanted.items()), f._frame
+    if frame is not None and frame is ring._frame and wanted:
+        power = frame.context.term(exp_vec=[wanted.get(name, 0) for name in frame.names])
+        return ring._from_raw(frame, (f._raw // power).subs({frame.index[name]: 0 for name in wanted}))
     terms = {
         tuple(factor for factor in key if factor[0] not in wanted): value
         for key, value in f._terms().items()
@@ -103,7 +131,7 @@ def homogeneous_components(f: Polynomial) -> dict[int, Polynomial]:
     """Return ``{degree: the terms of that total degree}``, lowest first."""
     parts: dict[int, Terms] = {}
     for key, value in f._terms().items():
-        parts.setdefault(degree([key]), {})[key] = value
+        parts.setdefault(f._ring._weight(key), {})[key] = value
     return {total: f._ring._from_terms(parts[total]) for total in sorted(parts)}
 
 
@@ -115,8 +143,13 @@ def homogenize(f: Polynomial, variable: Any = "h") -> Polynomial:
     if isinstance(variable, str) and variable not in names:
         ring = ring._extended([variable])
     name = ring._name_of(ring.gen(variable) if isinstance(variable, int) else variable)
-    top = degree(f._terms())
-    pairs = ((monomial([*key, (name, top - degree([key]))]), value) for key, value in f._terms().items())
+    top, step = f.degree(), ring._weight(((name, 1),))
+    gaps = {key: top - ring._weight(key) for key in f._terms()}
+    if not step or any(gap % step for gap in gaps.values()):
+        raise InputError(
+            f"no power of {name}, whose weight is {step}, fills every term up to the degree {top}"
+        )
+    pairs = ((monomial([*key, (name, int(gaps[key] // step))]), value) for key, value in f._terms().items())
     return ring._from_pairs(pairs)
 
 
@@ -147,6 +180,12 @@ def leading_unit(f: Polynomial) -> Any:
     if base is ZZ:
         return -1 if lead < 0 else 1
     return leading_unit(lead) if base._variables and not base._is_field else lead
+
+
+def primitive(f: Polynomial) -> Polynomial:
+    """Return the multiple of f that Sage shows in several variables over ``QQ``: with coprime integers."""
+    scaled: Polynomial = f / content(f) if f and f._ring._base is QQ and not f._ring._is_univariate else f
+    return scaled
 
 
 def is_symmetric(f: Polynomial) -> bool:

@@ -16,7 +16,7 @@ from polykern.core.errors import DivisionError, InputError, InputTypeError, OutO
 from polykern.core.exact import exact
 from polykern.core.limits import require_bits
 from polykern.core.numbers import as_number, shorten, to_integer
-from polykern.rings import QQ, ZZ, Polynomial, PolynomialRing, QQbar, vector
+from polykern.rings import QQ, RR, ZZ, Polynomial, PolynomialRing, QQbar, vector
 from polykern.rings.base.approximations import field_for
 from polykern.rings.base.base_rings import BaseRing, ring_of
 from polykern.rings.base.elements import DerivedRing, RingElement
@@ -50,7 +50,7 @@ def to_sympy(value: Any) -> Any:
         return value
     if (ring := ring_of(value)) is None or ring._characteristic:
         raise InputTypeError(f"{shorten(repr(value))} does not convert to a symbolic expression")
-    number = as_number(value)
+    number = as_number(value) if ring.is_exact() else None
     return value._sympy_() if number is None else sympy.Rational(number.numerator, number.denominator)
 
 
@@ -393,10 +393,10 @@ class Expression(RingElement, SageObject):
     # Conversion
 
     def _as_constant(self) -> Any:
-        """Return a float, a rational number or an element of ``QQbar``."""
+        """Return a real number, a rational number or an element of ``QQbar``."""
         if not self._value.is_number:
             raise InputError(f"{shorten(repr(self))} is not a number")
-        return float(self._value) if self._value.is_Float else _least(QQbar(self._value))
+        return RR(float(self._value)) if self._value.is_Float else _least(QQbar(self._value))
 
     def minpoly(self, var: str = "x") -> Any:
         """Return the minimal polynomial of a number that is made of radicals."""

@@ -15,8 +15,8 @@ from polykern.bridges import models
 from polykern.core.errors import InputError, OutOfReachError
 from polykern.core.numbers import shorten
 from polykern.rings import QQ, Polynomial, QQbar, RationalFunction, functions
-from polykern.rings.base.approximations import RealNumber
 from polykern.rings.base.base_rings import ring_of
+from polykern.rings.base.real_numbers import RealNumber, Rounded
 from polykern.rings.matrices.spaces import Listing
 from polykern.scripts.symbolic.expression import (
     SR,
@@ -45,8 +45,8 @@ def _applied(function: Callable[..., Any], *values: Any) -> Any:
     result = first._mapped(function, *others)
     if any(map(_is_symbolic, values)) or result._value.is_infinite:
         return result
-    if any(isinstance(value, float | complex) for value in values):
-        return result.n()
+    if bits := [getattr(x, "prec", lambda: 53)() for x in values if isinstance(x, float | complex | Rounded)]:
+        return result.n(min(bits))
     return QQ(result._value) if result._value.is_Rational else result
 
 
@@ -65,10 +65,10 @@ def _elementary(name: str) -> Callable[..., Any]:
 def log(value: Any, base: Any = None) -> Any:
     """Return the natural logarithm, or that to a base; in a finite ring, the discrete one."""
     given = [value] if base is None else [value, base]
-    if not _is_symbolic(value) and hasattr(value, "log"):
-        return value.log(*given[1:])
     if isinstance(value, float) and base is None and value > 0:
         return RealNumber(math.log(value))
+    if not any(map(_is_symbolic, given)) and hasattr(value, "log"):
+        return value.log(*given[1:])
 
     def natural(z: Any) -> Any:
         if z.is_Integer or (z.is_Rational and base is not None):
@@ -85,7 +85,7 @@ def sqrt(value: Any, **options: Any) -> Any:
             return functions.sqrt(value)
         return SR(value).sqrt()
     if isinstance(value, float):
-        return RealNumber(math.sqrt(value)) if value >= 0 else _applied(sympy.sqrt, value)
+        return RealNumber(math.sqrt(value)) if value >= 0 else RealNumber(value)._function("sqrt")
     return value.sqrt(**options) if options else functions.sqrt(value)
 
 

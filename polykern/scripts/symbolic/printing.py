@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
+
+from polykern.rings.base.real_numbers import real_text
 
 #: SymPy's names of functions and constants, where Sage's differ.
 RENAMED = {
@@ -15,21 +17,6 @@ RENAMED = {
 }
 #: Sorts after the key of every term, so that of two sums the longer comes first.
 _END = (math.inf, [(math.inf,)])
-
-
-def real_text(value: Any, digits: int = 15) -> str:
-    """Write a real number with all its digits.
-
-    >>> real_text(1.5), real_text(1234567.0)
-    ('1.50000000000000', '1.23456700000000e6')
-    """
-    number = Decimal(value if isinstance(value, float) else str(value))
-    mantissa, _, exponent = f"{number:.{digits - 1}e}".partition("e")
-    if not number or not exponent:
-        return f"{number:.{digits}f}"
-    return (
-        f"{Decimal(f'{mantissa}e{exponent}'):f}" if abs(int(exponent)) < 6 else f"{mantissa}e{int(exponent)}"
-    )
 
 
 def _factors(term: Any) -> tuple[Any, list[tuple[Any, Any]]]:
@@ -105,7 +92,10 @@ def text(value: Any) -> str:
         sides = (f"({side})" if side.is_Rational and side.q > 1 else text(side) for side in value.args)
         return f" {value.rel_op} ".join(sides)
     if value.is_Float:
-        return real_text(value if value._prec != 53 else float(value), int((value._prec - 1) * math.log10(2)))
+        return real_text(
+            Fraction(str(value)) if value._prec != 53 else float(value),
+            int((value._prec - 1) * math.log10(2)),
+        )
     if value.is_Add:
         first, *rest = map(text, sorted(value.args, key=_term_key))
         return " ".join([first, *(f"- {term[1:]}" if term[0] == "-" else f"+ {term}" for term in rest)])

@@ -12,10 +12,10 @@ import flint
 from polykern.core.errors import InputError
 from polykern.core.numbers import Number, format_number, to_number
 from polykern.core.rationals import from_fmpq
-from polykern.rings.base import approximations
 from polykern.rings.base.algebraic import roots
 from polykern.rings.base.algebraic.roots import precisions
 from polykern.rings.base.base_rings import QQ
+from polykern.rings.base.real_numbers import decimal
 
 if TYPE_CHECKING:
     from polykern.rings.base.algebraic.number import AlgebraicNumber
@@ -73,7 +73,7 @@ def formatted(z: AlgebraicNumber, specification: str) -> str:
     digits = (
         20 + max(map(int, re.findall(r"\d+", specification)), default=0) + len(format_number(math.floor(z)))
     )
-    return format(approximations.decimal(parts_of(z, 4 * digits)[0], digits), specification)
+    return format(decimal(parts_of(z, 4 * digits)[0], digits), specification)
 
 
 def _may_have_rational_parts(z: AlgebraicNumber) -> bool:
@@ -100,9 +100,7 @@ def _texts(z: AlgebraicNumber) -> list[str]:
             height = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
             if height**2 == square:
                 return [format_number(real), format_number(height if parts[1] > 0 else -height)]
-    texts = (
-        f"{approximations.decimal(part, _SHOWN_DIGITS):.{_SHOWN_DIGITS}g}" if part else "0" for part in parts
-    )
+    texts = (f"{decimal(part, _SHOWN_DIGITS):.{_SHOWN_DIGITS}g}" if part else "0" for part in parts)
     return [
         text if text == "0" else re.sub(r"(e\+?|$)", lambda end: "?" + end[0][:1], text, count=1)
         for text in texts

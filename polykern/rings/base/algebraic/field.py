@@ -21,7 +21,8 @@ from polykern.rings.base.algebraic.number import AlgebraicNumber, in_one_field, 
 from polykern.rings.base.algebraic.roots import Root, X, precisions
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.extensions import Extension, ExtensionElement
-from polykern.rings.base.flint_types import Domain
+from polykern.rings.base.flint_types import RATIONAL, Domain
+from polykern.rings.base.real_numbers import decimal
 from polykern.rings.polynomials import norms
 from polykern.rings.polynomials.univariate import dense
 
@@ -53,6 +54,8 @@ class AlgebraicField(BaseRing):
         return "AA" if self._is_real else "QQbar"
 
     def _plain(self, value: Any) -> AlgebraicNumber:
+        if getattr(value, "_unrounded", None) is not None:
+            value = value._unrounded
         if isinstance(value, str) and "I" in value:
             value = QQbar[[]](value)
         elif isinstance(value, complex):
@@ -101,10 +104,10 @@ class AlgebraicField(BaseRing):
         """Real numbers come first and ascend. The others go by their parts, as far as 100 bits tell."""
         if element._is_real():
             return 0, element
-        return 1, [approximations.decimal(part, 25) for part in element._parts(100)]
+        return 1, [decimal(part, 25) for part in element._parts(100)]
 
     def _roots(self, f: Polynomial) -> list[tuple[Any, Any]]:
-        if f._ring._base in (ZZ, QQ):
+        if f._ring._base._flint_type is RATIONAL:
             factors = dense(f, "roots").factor()[1]
             pairs = [
                 (AlgebraicNumber(QQbar, root, X), count) for g, count in factors for root in roots.roots_of(g)

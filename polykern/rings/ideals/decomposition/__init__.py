@@ -28,7 +28,11 @@ Task: TypeAlias = Callable[[DenseIdeal, int], T]
 
 def _is_direct(ideal: Ideal) -> bool:
     """Tell whether this is an ideal over a prime field, and neither zero nor the whole ring."""
-    return bool(ideal.base_ring()._flint_type and ideal.base_ring().is_field()) and not ideal.is_trivial()
+    return (
+        bool(ideal.base_ring()._flint_type and ideal.base_ring().is_field())
+        and ideal.base_ring().is_exact()
+        and not ideal.is_trivial()
+    )
 
 
 def _computed(ideal: Ideal, task: Task[T], what: str) -> tuple[list[str], T]:
@@ -43,7 +47,7 @@ def _computed(ideal: Ideal, task: Task[T], what: str) -> tuple[list[str], T]:
 def _ideals(ideal: Ideal, task: Task[Iterable[DenseIdeal]], what: str) -> list[Ideal]:
     """Return the ideals of a task, but for the whole ring. The zero ideal gives itself."""
     ring, base = ideal._in_degrevlex._ring, ideal.base_ring()
-    if not base.is_field() or not (base._flint_type or base._cover):
+    if not base.is_field() or not base.is_exact() or not (base._flint_type or base._cover):
         raise InputTypeError(f"{what} is not supported over {base._name}")
     if _is_direct(ideal):
         names, dense = _computed(ideal, lambda *given: [each.elements for each in task(*given)], what)

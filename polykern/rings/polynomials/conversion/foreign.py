@@ -62,7 +62,8 @@ def _own_part(box: Any, ring: PolynomialRing) -> Any:
 
 def _compress_flint(expr: Any, box: Any, effort: str) -> Any:
     context = expr.context()
-    small = PolynomialRing(QQ, list(dict.fromkeys(context.names())))(expr).compress(box, effort=effort)
+    names = list(dict.fromkeys(context.names()))
+    small = PolynomialRing(QQ, len(names), names)(expr).compress(box, effort=effort)
     number = fmpq if isinstance(expr, fmpq_mpoly) else int
     return context.from_dict({key: number(int(value)) for key, value in small.dict().items()})
 

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 def _rational(value: Any) -> Any:
     if hasattr(value, "_sympy_"):
         return value._sympy_()
+    if isinstance(value, float | complex):
+        return sympy.sympify(complex(value) if isinstance(value, complex) else float(value))
     return sympy.Rational(value.numerator, value.denominator)
 
 
