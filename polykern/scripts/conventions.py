@@ -8,14 +8,16 @@ from __future__ import annotations
 import dis
 import functools
 import math
+import operator
 import sys
 from collections.abc import Callable
 from typing import Any
 
 from polykern.core.printing import terms_text
-from polykern.rings import Ideal, Polynomial, PowerSeriesRing
+from polykern.rings import Ideal, Polynomial, PowerSeriesRing, TermOrder
 from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import BaseRing
+from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.real_numbers import RealNumber, Rounded
 from polykern.rings.constraints.constraint import Verdict
 from polykern.rings.polynomials.coercion import meet, moved
@@ -28,15 +30,18 @@ def is_called_by_script() -> bool:
     return RUNTIME in sys._getframe(2).f_globals
 
 
-def _sorting(usual: Callable[[Any, Any], Any], sign: int) -> Callable[[Any, Any], Any]:
-    """Compare for ``sorted``, ``max`` and their like. Written out, ``f < g`` stays a constraint."""
+def _sorting(
+    usual: Callable[[Any, Any], Any], operation: Callable[[int, int], bool]
+) -> Callable[[Any, Any], Any]:
+    """Compare for ``sorted``, ``max`` and their like. Written out, ``f < g`` is a constraint if it can be."""
 
     def method(f: Polynomial, other: Any) -> Any:
         frame = sys._getframe(1)
         is_written = dis.opname[frame.f_code.co_code[frame.f_lasti]] == "COMPARE_OP"
-        if is_written or not is_called_by_script() or not (pair := meet(f, other)):
+        is_constraint = is_written and f._ring._base._flint_type is RATIONAL
+        if is_constraint or not is_called_by_script() or not (pair := meet(f, other)):
             return usual(f, other)
-        return Verdict(sign * compare(*pair) > 0)
+        return Verdict(operation(compare(*pair), 0))
 
     return method
 
@@ -70,11 +75,17 @@ def _variety(ideal: Ideal, ring: Any = None, **options: Any) -> Any:
 
 
 def _text(f: Polynomial) -> str:
-    """In several variables modulo a prime of up to 31 bits, Sage shows residues from -p/2 to p/2."""
+    """In several variables modulo a prime below 2^29, Sage shows residues from -p/2 to p/2."""
     prime = f._ring._characteristic
-    if f._ring._is_univariate or not f._ring._base._flint_type or not 0 < prime < 2**31:
+    if f._ring._is_univariate or not f._ring._base._flint_type or not 0 < prime < 2**29:
         return text(f)
     return terms_text([(key, value - prime * (2 * value > prime)) for key, value in as_printed(f)])
+
+
+def _order_text(order: TermOrder) -> str:
+    """Name a term order in words."""
+    name = str.__str__(order)
+    return f"{_ORDERS[name]} term order" if name in _ORDERS and is_called_by_script() else name
 
 
 def _remainder(number: RealNumber, modulus: Any) -> Any:
@@ -93,17 +104,28 @@ def rounded_first(usual: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]
     return lambda q, other: NotImplemented if isinstance(other, Rounded) else usual(q, other)
 
 
+_ORDERS = {
+    "lex": "Lexicographic",
+    "deglex": "Degree lexicographic",
+    "degrevlex": "Degree reverse lexicographic",
+    "invlex": "Inverse lexicographic",
+    "degneglex": "Degree negative lexicographic",
+}
 _VARIETY, _RING_IN = Ideal.variety, BaseRing.__getitem__
 #: Each with its class and its name.
 METHODS: list[tuple[type, str, Any]] = [
-    (Polynomial, "__lt__", _sorting(Polynomial.__lt__, -1)),
-    (Polynomial, "__gt__", _sorting(Polynomial.__gt__, 1)),
+    *(
+        (Polynomial, name, _sorting(getattr(Polynomial, name), getattr(operator, name)))
+        for name in ("__lt__", "__gt__")
+    ),
     *(
         (Polynomial, name, _dividing(getattr(Polynomial, name)))
         for name in ("quo_rem", "__divmod__", "__floordiv__", "__mod__")
     ),
     (Polynomial, "__repr__", _text),
     (RealNumber, "__mod__", _remainder),
+    (TermOrder, "__str__", _order_text),
+    (TermOrder, "__repr__", _order_text),
     (Ideal, "variety", functools.wraps(_VARIETY)(_variety)),
     (BaseRing, "__getitem__", _ring_in),
 ]

@@ -20,7 +20,7 @@ from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.limits import require
 from polykern.core.numbers import as_number, format_number, shorten, to_integer, to_number
 from polykern.rings import AA, QQ, RDF, ZZ, factor, gcd, lcm, sqrt
-from polykern.rings.base.real_numbers import Rounded
+from polykern.rings.base.real_numbers import LongReal
 from polykern.rings.base.residues import Mod, Residue
 from polykern.scripts.symbolic.expression import SR, Expression, sympy
 
@@ -136,6 +136,12 @@ def euler_phi(n: int) -> Any:
 def moebius(n: int) -> Any:
     """Return the Möbius function: 0, or for a squarefree n the parity of its number of primes, as a sign."""
     return flint.fmpz(abs(n)).moebius_mu()
+
+
+@_of_integers
+def number_of_divisors(n: int) -> Any:
+    """Count the positive divisors."""
+    return sigma(n, 0)
 
 
 @_of_integers
@@ -279,8 +285,8 @@ def round(value: Any, ndigits: Any = 0) -> Any:
     """Round to an integer, a decimal from halfway away from 0; or round to a float of so many decimals."""
     if ndigits:
         return RDF(builtins.round(float(value), ndigits))
-    if isinstance(value, float | Rounded):
-        return (value if isinstance(value, Rounded) else RDF(value)).round()
+    if isinstance(value, float | LongReal):
+        return (value if isinstance(value, LongReal) else RDF(value)).round()
     return exact(builtins.round(value))
 
 

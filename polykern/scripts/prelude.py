@@ -27,10 +27,11 @@ _SOURCES = {
 }
 _RANDOM = ("choice", "randint", "random", "randrange", "sample", "shuffle")
 #: Functions that call the method of their name.
-_METHODS = ("det", "dimension", "image", "kernel", "norm", "rank", "transpose")
+_METHODS = ("det", "dimension", "image", "kernel", "lift", "norm", "radical", "rank", "transpose")
 _ALIASES = {
     "I": "i",
     "MatrixSpace": "Mat",
+    "RationalField": "Rationals",
     "Mod": "mod",
     "dimension": "dim",
     "crt": "CRT CRT_list",

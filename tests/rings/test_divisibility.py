@@ -52,7 +52,7 @@ def test_over_the_integers_the_content_counts():
     ring = ZZ["x,y"]
     factors = ring("-12*x^2 + 12*y^2").factor()
     assert (
-        str(factors) == "(-1) * 3 * 2^2 * (x - y) * (x + y)"
+        str(factors) == "(-1) * 2^2 * 3 * (x - y) * (x + y)"
         and pickle.loads(pickle.dumps(factors)) == factors
     )
     for text, answers in [("2*x + 2", (False, True)), ("4*x", (False, True))]:

@@ -55,7 +55,7 @@ def test_inject_variables(capsys):
         (lambda: PolynomialRing(int, "x"), "QQ or ZZ"),
         (lambda: PolynomialRing(QQ, "x", order="neglex"), "term order"),
         (lambda: QQ["x"].gen(1), "no generator 1"),
-        (lambda: QQ["x"](QQ["t"].gen()), "no variable t"),
+        (lambda: QQ["x,y"](QQ["t"].gen()), "no variable t"),
         (lambda: QQ["x"]({(1, 2): 1}), "expected 1 exponents"),
         (lambda: QQ["x"]({-1: 1}), "at least 0"),
         (lambda: QQ["x"](None), "NoneType"),

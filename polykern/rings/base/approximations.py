@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require_bits
-from polykern.core.numbers import as_number, parse_number, simplest, to_integer, to_number
+from polykern.core.numbers import as_number, parse_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.real_numbers import (
@@ -167,10 +167,8 @@ class ApproximateField(BaseRing):
             return value
         if self._bits == DOUBLE and isinstance(value, float if self._is_real else float | complex):
             return self._kind(value)
-        if isinstance(value, Rounded) and not isinstance(value, complex):
-            value = (
-                simplest(Fraction(*value.as_integer_ratio())) if isinstance(value, Fraction) else float(value)
-            )
+        if isinstance(value, RealNumber | LongReal):
+            value = float(value) if isinstance(value, float) else value.exact_rational()
         return self._rounded(self._plain(value))
 
     def __contains__(self, value: Any) -> bool:

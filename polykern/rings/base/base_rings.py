@@ -28,6 +28,7 @@ from polykern.core.numbers import (
     to_number,
 )
 from polykern.rings.base.flint_types import INTEGER, RATIONAL, Domain
+from polykern.rings.base.missing import lacks
 from polykern.rings.polynomials import sampling
 
 if TYPE_CHECKING:
@@ -35,6 +36,14 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
+@lacks(
+    "algebraic_closure an_element basis class_group class_number coerce_map_from completion construction "
+    "convert_map_from derivation discriminant divided_difference factored_order galois_group is_commutative "
+    "is_euclidean_domain is_prime_field is_subring is_unique_factorization_domain localization "
+    "maximal_order multiplication_table addition_table polynomial_ring principal_ideal residue_field "
+    "ring_of_integers some_elements subfield subfields unit_gens unit_group unit_ideal vector_space "
+    "weil_polynomials weyl_algebra zero_ideal zeta_order"
+)
 class BaseRing(abc.ABC):
     """A commutative ring. A new one is a subclass that gives ``_plain`` and overrides what else differs.
 
@@ -314,6 +323,8 @@ class RationalRing(BaseRing):
             value = value._as_constant()
         if getattr(value, "_unrounded", None) is not None:
             return self._plain(value._unrounded)
+        if self is ZZ and hasattr(type(value), "exact_rational") and abs(value) < math.inf:
+            value = value.exact_rational()
         self._require_restored(value)
         return to_number(value) if self._is_field else to_integer(value, "an element of ZZ")
 

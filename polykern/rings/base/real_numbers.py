@@ -158,7 +158,7 @@ class _Real(Rounded):
         return exact(self.sign() * math.floor(abs(self.exact_rational()) + Fraction(1, 2)))
 
 
-class RealNumber(_Real, float):  # type: ignore[misc]
+class RealNumber(_Real, float):
     """A ``float`` of ``RR``. A result past the range of a double becomes a :class:`LongReal`."""
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -171,7 +171,7 @@ class RealDouble(RealNumber):
     __repr__ = float.__repr__
 
 
-class LongReal(_Real, ExactFraction):  # type: ignore[misc]
+class LongReal(_Real, ExactFraction):
     """A real number of any precision and size, held as a fraction."""
 
     def __repr__(self) -> str:
@@ -190,10 +190,11 @@ class LongReal(_Real, ExactFraction):  # type: ignore[misc]
     def __reduce__(self) -> tuple[Any, ...]:
         return self._field, (Fraction(*self.as_integer_ratio()),)
 
-    def __copy__(self, *_: Any) -> Any:
+    def __copy__(self) -> Any:
         return self
 
-    __deepcopy__ = __copy__
+    def __deepcopy__(self, memo: Any) -> Any:
+        return self
 
 
 class ComplexNumber(Rounded, complex):

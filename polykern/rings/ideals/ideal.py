@@ -28,6 +28,7 @@ from polykern.rings.polynomials.coercion import is_polynomial, moved, with_argum
 from polykern.rings.polynomials.conversion.flint_bridge import is_flint_polynomial
 from polykern.rings.polynomials.division import Divisors
 from polykern.rings.polynomials.flattening import lifted, lowered
+from polykern.rings.polynomials.monomials import degrees_under
 from polykern.rings.polynomials.rational_functions import RationalFunction
 from polykern.rings.polynomials.terms import leading, primitive
 
@@ -287,8 +288,10 @@ class Ideal(SageObject):
         else:
             degree = to_integer(degree, "the degree", 0)
         ring, layers = self._ring, standard_monomials(self._leads(), self._ring.ngens())
-        chosen = layers if degree is None else itertools.islice(layers, degree, degree + 1)
+        totals = None if degree is None else degrees_under(ring, degree)
+        chosen = layers if totals is None else itertools.islice(layers, totals.start, totals.stop)
         keys = [monomial(zip(ring._names, exponents)) for layer in chosen for exponents in layer]
+        keys = [key for key in keys if degree in (None, ring._weight(key))]
         return [ring._term(key) for key in sorted(keys, key=ring._sort_key, reverse=True)]
 
     def _leads(self) -> list[Exponents]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import builtins
 import functools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
@@ -183,7 +184,13 @@ class QuotientElement(RingElement, SageObject):
 
     def list(self) -> builtins.list[Any]:
         """List the coefficients of the normal form, the constant first, up to the degree of the modulus."""
-        return [self._normal_form[n] for n in range(self._parent.modulus().degree())]
+        return self._normal_form.padded_list(self._parent.modulus()._degree())
+
+    def __getitem__(self, exponent: Any) -> Any:
+        return self._normal_form[exponent]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.list() if self._parent._ring._is_univariate else self._normal_form)
 
     def _operand(self, other: Any) -> QuotientElement | None:
         if is_polynomial(other) and is_coefficient(self._parent, other._ring):
@@ -207,6 +214,8 @@ class QuotientElement(RingElement, SageObject):
     def inverse(self) -> QuotientElement:
         """Return the inverse, or raise ``ZeroDivisionError``."""
         return self._parent(self._normal_form.inverse_mod(self._parent._ideal))
+
+    inverse_of_unit = inverse
 
     def is_unit(self) -> bool:
         """Tell whether this has an inverse."""

@@ -118,7 +118,7 @@ def meet(f: Polynomial, other: Any, widen: bool = False) -> tuple[Polynomial, Po
         number = parse_number(other)
     if number is None:
         is_sympy = hasattr(other, "as_expr")
-        return meet(f, ring._over_field(other)) if is_sympy else None
+        return meet(f, ring._over_field._plain(other)) if is_sympy else None
     if isinstance(other, Residue):
         ring = ring.change_ring(ring._base._common(other._field))
     elif not isinstance(number, int) and not ring._characteristic:

@@ -150,8 +150,8 @@ def discriminant(f: Polynomial, variable: Any = None) -> Polynomial:
         return lowered(discriminant(lifted(f.numerator()), name), f._ring) // scale
     if base._flint_type and (base._characteristic or not f._ring._dense_type):
         return _eliminate(f, f, name, lambda a, _, at: a.discriminant(at))
-    sign: int = (-1) ** (n * (n - 1) // 2)
-    return sign * resultant(f, f.derivative(name), name) // f.coefficient({name: n})
+    found: Polynomial = resultant(f, f.derivative(name), name) // f.coefficient({name: n})
+    return -found if n % 4 > 1 else found
 
 
 def subresultants(f: Polynomial, other: Any, variable: Any = None) -> list[Polynomial]:

@@ -90,7 +90,7 @@ def factor(f: Polynomial, proof: bool | None = None) -> Factorization:
             )
         ]
         unit = 1 if unit > 0 else -1
-    factors.sort(key=factor_key)
+    factors.sort(key=lambda pair: factor_key(pair) if pair[0]._names() or ring._is_univariate else (0,))
     return Factorization(ring._term((), unit), factors)
 
 
@@ -145,7 +145,9 @@ def radical(f: Polynomial) -> Polynomial:
     return math.prod((g for g, _ in factor(f)), start=f._ring.one())
 
 
-def roots(f: Polynomial, ring: BaseRing | None = None, multiplicities: bool = True) -> list[Any]:
+def roots(
+    f: Polynomial, ring: BaseRing | None = None, multiplicities: bool = True, algorithm: str | None = None
+) -> list[Any]:
     """List the roots of a polynomial in one variable, in its base ring or in another.
 
     In ``AA``, ``QQbar``, ``RR`` and ``CC`` they ascend, the real ones first. Elsewhere they come in the

@@ -55,7 +55,7 @@ def packed_product(f: Polynomial, g: Polynomial) -> Polynomial | None:
     for h in (f, g):
         starts = [sum(strides[name] * n for name, n in key) for key in h._terms()]
         digits = [0] * (max(starts) + width)
-        for start, value in zip(starts, h._terms().values()):
+        for start, value in zip(starts, cast(Any, h._terms().values())):
             digits[start : start + len(value._raw)] = value._raw.coeffs()
         if not kind.characteristic:
             require_room([digit for digit in digits if digit], "a polynomial")

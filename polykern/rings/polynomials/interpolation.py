@@ -12,6 +12,7 @@ from polykern.core.limits import require
 from polykern.core.numbers import to_integer
 from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.matrices.matrix import Matrix
+from polykern.rings.polynomials.monomials import of_degree
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -48,7 +49,7 @@ def _exponents_within(ring: PolynomialRing, bound: Any) -> list[tuple[int, ...]]
     if not isinstance(bound, list | tuple):
         total = to_integer(bound, "the bound on the degree", 0)
         require("terms", math.comb(ring.ngens() + total, total), "the number of monomials")
-        return [ring._exponents(*m._terms()) for n in range(total + 1) for m in ring.monomials_of_degree(n)]
+        return [ring._exponents(*m._terms()) for n in range(total + 1) for m in of_degree(ring, n)]
     if len(bound) != ring.ngens():
         raise InputError(f"expected {ring.ngens()} bounds on the degrees, not {len(bound)}")
     counts = [to_integer(degree, "a bound on a degree", 0) + 1 for degree in bound]

@@ -10,6 +10,7 @@ from polykern.core.limits import require
 from polykern.core.model import degree
 from polykern.rings.base.base_rings import ZZ, BaseRing
 from polykern.rings.matrices.matrix import Matrix
+from polykern.rings.polynomials.monomials import of_degree
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -20,7 +21,7 @@ def _matrices(ring: PolynomialRing, forms: Sequence[Polynomial]) -> tuple[Matrix
     """Return Macaulay's matrix, and its minor of the monomials that several of the x_i^d_i divide."""
     degrees = [f._degree() for f in forms]
     powers = [x**n for x, n in zip(ring.gens(), degrees)]
-    monomials = ring.monomials_of_degree(sum(degrees) - len(degrees) + 1)
+    monomials = of_degree(ring, sum(degrees) - len(degrees) + 1)
     require("terms", len(monomials) ** 2, "the matrix of a Macaulay resultant")
     column_of = {ring._exponents(*m._terms()): column for column, m in enumerate(monomials)}
     entries: dict[tuple[int, int], Any] = {}

@@ -65,9 +65,23 @@ def all_divisors(ring: PolynomialRing, t: Any) -> list[Polynomial]:
     return [ring._term(monomial(choice)) for choice in itertools.product(*choices)][1:]
 
 
+def degrees_under(ring: PolynomialRing, degree: int) -> range:
+    """Return the total degrees that a monomial may have, given its degree under the term order's weights."""
+    weights = [ring._weights.get(name, 1) for name in ring._names] or [1]
+    if min(weights) < 1:
+        raise InputError("a degree has endless monomials, since a variable has no positive weight")
+    return range(-(-degree // max(weights)), degree // min(weights) + 1)
+
+
+def of_weight(ring: PolynomialRing, degree: int) -> list[Polynomial]:
+    """List the monomials of one degree under the weights of the term order, smallest first."""
+    totals = degrees_under(ring, to_integer(degree, "the degree", 0))
+    found = [m for total in totals for m in of_degree(ring, total) if m.degree() == degree]
+    return sorted(found, key=lambda m: ring._sort_key(leading(m)[0]))
+
+
 def of_degree(ring: PolynomialRing, degree: int) -> list[Polynomial]:
     """List the monomials of one total degree, smallest first."""
-    degree = to_integer(degree, "the degree", 0)
     require("exponent", degree, "the degree")
     require("terms", math.comb(max(ring.ngens() + degree - 1, 0), degree), "the number of monomials")
     choices = itertools.combinations_with_replacement(ring.variable_names(), degree)

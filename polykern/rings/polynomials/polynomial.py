@@ -12,6 +12,7 @@ from polykern.core.model import Monomial, Terms, degree, names_in
 from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.core.printing import TYPESET_TERMS
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
+from polykern.rings.base.missing import lacks
 from polykern.rings.base.residues import ResidueRing
 from polykern.rings.constraints import box_algebra, box_arguments
 from polykern.rings.constraints.constraint import Constraint, Equation, Unequal, compared
@@ -44,6 +45,15 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.ring import PolynomialRing
 
 
+@lacks(
+    "adams_operator_on_roots add_bigoh add_m_mul_q any_irreducible_factor compose_mod compose_power "
+    "compose_trunc composed_op content_ideal cyclotomic_part dispersion dispersion_set euclidean_degree "
+    "factor_padic galois_group global_height has_cyclotomic_factor is_cyclotomic_product is_lorentzian "
+    "is_weil_polynomial local_height local_height_arch minpoly_mod newton_polytope newton_raphson "
+    "newton_slopes norm plot rational_reconstruction reciprocal_transform reduced_form square "
+    "squarefree_part sub_m_mul_q support symmetric_power trace_polynomial trailing_coefficient "
+    "trailing_monomial trailing_term"
+)
 class Polynomial:
     """An immutable polynomial over any base ring, with Sage's names. Terms come largest first.
 
@@ -300,8 +310,8 @@ class Polynomial:
 
     monomial_coefficients = dict
 
-    def exponents(self) -> list[Any]:
-        """List the exponent tuples."""
+    def exponents(self, as_ETuples: bool = True) -> list[Any]:
+        """List the exponent tuples, which are plain in any case."""
         return list(self.dict())
 
     def coefficients(self) -> list[Any]:
@@ -378,6 +388,8 @@ class Polynomial:
     def lt(self) -> Polynomial:
         """Return the leading term."""
         return self._ring._term(*terms.leading(self))
+
+    leading_monomial, leading_term = lm, lt
 
     def leading_support(self) -> Any:
         """Return the exponents of the largest monomial."""
@@ -505,7 +517,7 @@ class Polynomial:
     subs = substitute = substitution.substitute
     specialization = substitution.specialization
     __call__ = substitution.call
-    derivative = diff = calculus.derivative
+    derivative = diff = differentiate = calculus.derivative
     gradient = calculus.gradient
 
     def jacobian_ideal(self) -> Ideal:

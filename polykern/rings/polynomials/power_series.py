@@ -310,7 +310,7 @@ class PowerSeries(RingElement, SageObject):
         rest = f"O({name}^{{{self._prec}}})" if latex else f"O({name}^{self._prec})"
         return known if self._prec == math.inf else f"{known} + {rest}" if self else rest
 
-    __repr__, _latex_ = functools.partialmethod(_text, False), functools.partialmethod(_text, True)  # type: ignore[assignment]
+    __repr__, _latex_ = functools.partialmethod(_text, False), functools.partialmethod(_text, True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PowerSeries, (self._parent, self._unit, self._low, self._prec)
@@ -335,10 +335,7 @@ class SeriesRing(DerivedRing):
             if value._low < 0 and not self._is_laurent:
                 raise InputError(f"{shorten(repr(value))} has a pole, and is no power series")
             return PowerSeries(self, self._ring(value._unit.list()), value._low, value._prec).add_bigoh(prec)
-        is_renamed = (
-            is_polynomial(value) and value._ring._is_univariate and not self._ring._holds(value._ring)
-        )
-        return PowerSeries(self, self._ring(value.list() if is_renamed else value), 0, _precision(prec))
+        return PowerSeries(self, self._ring(value), 0, _precision(prec))
 
     _plain = __call__
 

@@ -55,7 +55,7 @@ class PolynomialRing(BaseRing):
 
     Equal arguments give the same ring. Calling it converts a number, a string, ``{exponents: coefficient}``,
     a SymPy expression, a FLINT polynomial, or a polynomial of another ring; in one variable, also a list of
-    coefficients, the constant first.
+    coefficients, the constant first. Variables are matched by name, but between two univariate rings.
 
     Parameters
     ----------
@@ -308,7 +308,7 @@ class PolynomialRing(BaseRing):
                     raise InputTypeError(
                         f"{base._name} and {self._base._name} do not mix: convert with change_ring"
                     )
-        return self(value)
+        return self._plain(value)
 
     def _converted(self, f: Polynomial) -> Polynomial:
         """Convert a polynomial of another ring, with its variables and its parameters matched by name."""
@@ -332,14 +332,18 @@ class PolynomialRing(BaseRing):
             for key, value in f._terms().items():
                 part = parts.setdefault(tuple(factor for factor in key if factor[0] in self._index), {})
                 part[tuple(factor for factor in key if factor[0] not in self._index)] = value
-            return self._from_terms(
-                {key: inner._from_terms(inner._checked(part)) for key, part in parts.items()}
+            return self._from_pairs(
+                (key, inner._from_terms(inner._checked(part))) for key, part in parts.items()
             )
         return self.sum(
             math.prod((self._named(name) ** n for name, n in key), start=self(value)) for key, value in pairs
         )
 
     def __call__(self, value: Any = 0) -> Polynomial:
+        is_renamed = isinstance(value, UnivariatePolynomial) and value._ring._names[0] not in self._variables
+        return self._plain(value.list() if is_renamed and self._is_univariate else value)
+
+    def _plain(self, value: Any) -> Polynomial:
         if isinstance(value, str):
             value = self._literal(value)
         elif hasattr(value, "_as_polynomial"):
@@ -370,8 +374,6 @@ class PolynomialRing(BaseRing):
     def _coefficient(self, value: Any) -> Any:
         self._base._require_restored(value)
         return (QQ if self._base is ZZ else self._base)._plain(value)
-
-    _plain = __call__
 
     @property
     def _variables(self) -> tuple[str, ...]:
@@ -574,7 +576,7 @@ class PolynomialRing(BaseRing):
     monomial_pairwise_prime = monomials.pairwise_prime
     monomial_reduce = monomials.reduce
     monomial_all_divisors = monomials.all_divisors
-    monomials_of_degree = monomials.of_degree
+    monomials_of_degree = monomials.of_weight
 
     # Ideals, and the rings that are built on this one
 

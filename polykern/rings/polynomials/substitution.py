@@ -56,7 +56,7 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
                 number if is_plain else ring._base._plain(value) if ring._characteristic else exact(number)
             )
         else:
-            polynomial = (ring._over_field if ring._base._flint_type else ring)(value)
+            polynomial = (ring._over_field if ring._base._flint_type else ring)._plain(value)
             values[name] = polynomial._terms().get((), 0) if polynomial.is_constant() else polynomial
     return moved(f, ring), values
 

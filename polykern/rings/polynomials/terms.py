@@ -68,7 +68,7 @@ def leading(f: Polynomial) -> tuple[Monomial, Number]:
 
 def monomial_of(ring: PolynomialRing, value: Any) -> Monomial:
     """Return the monomial of a polynomial with one term."""
-    terms = ring(value)._terms()
+    terms = ring._plain(value)._terms()
     if len(terms) != 1 or as_number(value) not in (None, 1):
         raise InputError("expected a monomial, such as x*y**2")
     return next(iter(terms))

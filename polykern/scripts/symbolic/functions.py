@@ -128,6 +128,8 @@ def solve(f: Any, *unknowns: Any, **options: Any) -> Any:
     """
     if not unknowns and not isinstance(f, list | tuple) and ring_of(f) is None:
         return models.solve(f, **options)
+    if not unknowns and isinstance(f, Expression) and len(f.variables()) == 1:
+        unknowns = f.variables()
     as_dicts = options.pop("solution_dict", False)
     # An equation between numbers has become True or False.
     listed = f if isinstance(f, list | tuple) else [f]
