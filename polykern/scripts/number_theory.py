@@ -141,7 +141,7 @@ def moebius(n: int) -> Any:
 @_of_integers
 def number_of_divisors(n: int) -> Any:
     """Count the positive divisors."""
-    return sigma(n, 0)
+    return math.prod(count + 1 for _, count in flint.fmpz(to_integer(abs(n), "the number", 1)).factor())
 
 
 @_of_integers

@@ -15,7 +15,8 @@ from polykern.core.errors import InputError, InputTypeError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.printing import counted
 from polykern.rings import PowerSeriesRing, RealField, vector
-from polykern.rings.base.real_numbers import ComplexNumber, RealNumber, complex_text, real_text
+from polykern.rings.base.notation import complex_text
+from polykern.rings.base.real_numbers import ComplexNumber, RealNumber, real_text
 from polykern.rings.base.residues import Residue
 from polykern.rings.matrices.spaces import Listing
 from polykern.scripts import conventions

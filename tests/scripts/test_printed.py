@@ -12,8 +12,9 @@ from polykern import QQ, PolykernError, preparse
 from polykern.scripts.running import predefined
 from polykern.scripts.runtime import sage_arithmetic
 from tests.sage import needs_sage, printed_by_sage
+from tests.shared import data_files
 
-START = "var('a b k m y'); f(x) = x^3 - x; R.<u> = QQ[]; A = matrix(QQ, [[3, 1], [6, 2]])"
+START = "var('a b k m y'); f(x) = x^3 - x; R.<u> = QQ[]; A = matrix(QQ, [[3, 1], [6, 2]]); S.<s,t> = QQ[]; Q.<q> = QQ[[]]"
 #: Expressions, and what ``print`` shows of them, with one space for each run of white space.
 PRINTED = {
     "((a - 2*y)^2).expand(), 3*(x + 1)*y/2, 1/(2*x), x^-3, y^(1/3)": "a^2 - 4*a*y + 4*y^2 3/2*(x + 1)*y 1/2/x x^(-3) y^(1/3)",
@@ -40,6 +41,22 @@ PRINTED = {
     "diagonal_matrix([4, 4, -1, 2]).eigenvalues(), diagonal_matrix(GF(5), [1, 0, 3]).eigenvalues()": "[2, -1, 4, 4] [0, 3, 1]",
     "A.eigenspaces_left()[0], kernel(A).basis(), ZZ^2": "(5, Vector space of degree 2 and dimension 1 over Rational Field User basis matrix: [ 1 1/3]) [ (1, -1/2) ] Ambient free module of rank 2 over the principal ideal domain Integer Ring",
     "[M.list() for M in A.LU()], A.norm(1), list(GF(2)^2)": "[[0, 1, 1, 0], [1, 0, 1/2, 1], [6, 2, 0, 0]] 9.0 [(0, 0), (1, 0), (0, 1), (1, 1)]",
+    "(0.25*u^2 - 3).roots(), (2*u^2 - 1.0).factor(), (u^2 + 0.25).roots(CC), (u/3 + 1.5).parent()": "[(-3.46410161513775, 1), (3.46410161513775, 1)] (2.00000000000000) * (u - 0.707106781186548) * (u + 0.707106781186548) [(-0.500000000000000*I, 1), (0.500000000000000*I, 1)] Univariate Polynomial Ring in u over Real Field with 53 bits of precision",
+    "0.5 + 1/4, 2^0.5, 1e7, 3*1.5j, 1.0/factorial(180), RDF(2)/3, 1/5 == 0.2, (u^3 - 1)(1.5), ZZ(2.0^60), 7.5 % 2": "0.750000000000000 1.41421356237310 1.00000000000000e7 4.50000000000000*I 4.97769835585657e-330 0.6666666666666666 True 2.37500000000000 1152921504606846976 -0.500000000000000",
+    "2.718281828459045235360287, RealField(80)(3).sqrt()*u, N(2/7, digits=20), matrix([[0.5, 1], [1, 4]])^-1": "2.71828182845904523536029 1.7320508075688772935274*u 0.28571428571428571429 [ 4.00000000000000 -1.00000000000000] [-1.00000000000000 0.500000000000000]",
+    "(u + 1)^2 == u^2 + 1, [u == 1], u != 1, R(4) in ZZ, R(1/4) in ZZ, u in QQ, GF(5)(2) in ZZ, GF(5)(2) in QQ, R(4) > 3": "False [False] True True False False True False True",
+    "list(2*u^3 - u), (u^4 + 5*u).dict(), (u^4 + 5*u).monomials(), (u^2/6 + u/4).numerator().parent(), (u^2 + 3).resultant(u - 1)^-1": "[0, -1, 0, 2] {1: 5, 4: 1} [u^4, u] Univariate Polynomial Ring in u over Integer Ring 1/4",
+    "list(g := 5*PolynomialRing(QQ, 1, 'w').0^2 + 7), g.coefficients(), g.parent(), g.exponents()": "[(5, w^2), (7, 1)] [5, 7] Multivariate Polynomial Ring in w over Rational Field [(2,), (0,)]",
+    "((3*u + 1)*(u - 4)^2*(u + 6)*(u^2 + 2)).factor(), ((u - 4)^2*(u + 6)*(u - 1)).roots(), (u^2*(u - 1)^3).number_of_real_roots()": "(3) * (u + 1/3) * (u + 6) * (u - 4)^2 * (u^2 + 2) [(1, 1), (-6, 1), (4, 2)] 2",
+    "(h := 5 - 7*ZZ['h'].0) // 3, h.quo_rem(2*h.parent().0), (18*h).factor(), h.xgcd(h^2 + 1), 1/h": "-3*h + 1 (-4, h + 5) (-1) * 2 * 3^2 * (7*h - 5) (49, 343*h - 245, 49) 1/(-7*h + 5)",
+    "list(GF(9, 'c')), GF(27, 'c').0.matrix(), (GF(13)['h'].0^4 - 3).roots(), 6*GF(7)['s,t'].0 + 3": "[0, c, c + 1, 2*c + 1, 2, 2*c, 2*c + 2, c + 2, 1] [0 0 2] [1 0 1] [0 1 0] [(11, 1), (10, 1), (3, 1), (2, 1)] -s + 3",
+    "sorted([s*t, t, s^2, -s, S(2)]), max(s, t^2), min(u, u^2), sorted([u + 1, -u^2, u - 1])": "[-s, 2, t, s*t, s^2] t^2 u [u - 1, u + 1, -u^2]",
+    "(s^3 + t^2).quo_rem(s - t), (s^2 + t) // (s + 2*t), gcd(4*s^2 - 1, 6*s*t + 3*t), (1/(3*s) - 1/(5*t)).numerator(), 1/(1 - s)": "(-s - t, s^3 + s^2) 1/2 2*s + 1 -3*s + 5*t 1/(-s + 1)",
+    "ideal(3*s^2 - t, t - 2).elimination_ideal(t).gens(), ideal(s^2 - 4, t - 3*s).variety(), R.ideal(u^2 - 4, 3*u - 6), S.term_order()": "[3*s^2 - 2] [{t: 6, s: 2}, {t: -6, s: -2}] Principal ideal (u - 2) of Univariate Polynomial Ring in u over Rational Field Degree reverse lexicographic term order",
+    "(s^2*t + s*t + 1).polynomial(s).list(), (s*t).polynomial(s).parent(), QQ['h'](u + 2), (u^2).subs(u=3).parent() is not R": "[1, t, t] Univariate Polynomial Ring in s over Univariate Polynomial Ring in t over Rational Field h + 2 True",
+    "(g := PolynomialRing(QQ, 's,t', order=TermOrder('wdeglex', (3, 4)))('s^4 + t^3')).degree(), g.is_homogeneous(), g.degree(std_grading=True)": "12 True 4",
+    "1/(1 - 2*q) + O(q^4), exp(q^2 + O(q^5)), (1 - 4*q).sqrt()[6], (q - q^2).reverse(5), 1/(q + q^2 + O(q^4)), QQ[['q']] is q.parent()": "1 + 2*q + 4*q^2 + 8*q^3 + O(q^4) 1 + q^2 + 1/2*q^4 + O(q^5) -84 q + q^2 + 2*q^3 + 5*q^4 + O(q^5) q^-1 - 1 + q + O(q^2) True",
+    "gcd((h := GF(2^17 - 1)['h'].0)^(2^17 - 1) - h, h^4 - 16).degree(), list(R.quotient(u^3 - 2).0^4), number_of_divisors(360)": "2 [0, 2, 0] 24",
     "(p := MixedIntegerLinearProgram())[0] - p[1]/4 + 2, p.add_constraint(0 <= p[0] <= 3), p.set_objective(p[0]), p.solve(), p": "2 + x_0 - 0.25*x_1 None None 3.0 Linear Program (maximization, 2 variables, 2 constraints)",
 }
 
@@ -111,3 +128,11 @@ def test_sympys_functions_take_a_generator_or_refuse_it():
     u, symbol = QQ["u"].gen(), sympy.Symbol("u")
     assert hash(u) == hash(symbol) and sympy.series(1 / (1 - u), u) == sympy.series(1 / (1 - symbol), symbol)
     assert sympy.roots(u**2 - 1) == {-1: 1, 1: 1} and sympy.solve(u**2 - 1, u) == [-1, 1]
+
+
+@pytest.mark.parametrize("path", data_files("sage"), ids=lambda path: path.stem)
+def test_a_shared_script_prints_what_its_comment_expects(path, capsys):
+    source, _, comment = path.read_text(encoding="utf-8").partition("# expected")
+    with sage_arithmetic():
+        exec(preparse(source), predefined())
+    assert capsys.readouterr().out.splitlines() == [line[4:] for line in comment.splitlines()[1:]]

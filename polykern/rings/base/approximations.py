@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.limits import require_bits
-from polykern.core.numbers import as_number, parse_number, to_integer, to_number
+from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.real_numbers import (
@@ -40,8 +40,8 @@ def _in_range(number: Any) -> bool:
 class ApproximateField(BaseRing):
     """Real or complex numbers of some bits. Calling it rounds, with an error below the last bit.
 
-    A coefficient is held as a fraction, or in ``QQbar`` with rational parts; a double stands for its shortest
-    decimal. Complex numbers of more than 53 bits are SymPy's, and are no coefficients.
+    A coefficient is held as a fraction, or in ``QQbar`` with rational parts; a double stands for what it
+    does in ``QQ``. Complex numbers of more than 53 bits are SymPy's, and are no coefficients.
     """
 
     #: ``QQbar``, which sets it.
@@ -110,15 +110,12 @@ class ApproximateField(BaseRing):
             value = value._near(self._bits + 30)
         elif hasattr(type(value), "_is_polykern_polynomial"):
             return self._plain(value._as_constant())
-        if isinstance(value, float):
-            meant = to_number(value)
-            number = meant if float(meant) == value else parse_number(float.__repr__(value))
-        elif isinstance(value, complex):
+        if isinstance(value, complex):
             number = self._reals._plain(value.real) + self._reals._plain(value.imag) * self._closure.gen()
         elif as_number(value) is not None and not hasattr(value, "_is_polykern_residue"):
             number = to_number(value)
-        else:
-            real, imaginary = self._exact._plain(value)._parts(self._bits + 30)
+        elif (number := self._exact._plain(value))._recipe or number._root is not self._closure.gen()._root:
+            real, imaginary = number._parts(self._bits + 30)
             number = real + imaginary * self._closure.gen() if imaginary else real
         return self._held_in._plain(number)
 

@@ -13,8 +13,17 @@ from polykern.core.printing import number_latex, terms_latex, terms_text
 _ROUNDED_ONE = re.compile(r"(?<![\w.])1\.0+\*")
 
 
+def complex_text(z: Any) -> str:
+    """Write a complex number as Sage does."""
+    if not z.imag or not z.real:
+        return f"{z.imag!r}*I" if z.imag else repr(z.real)
+    return f"{z.real!r} {'-' if z.imag < 0 else '+'} {abs(z.imag)!r}*I"
+
+
 def text_of(value: Any) -> str:
     """Write a number or an element."""
+    if isinstance(value, complex):
+        return complex_text(value)
     return repr(value) if hasattr(value, "_latex_") else format_number(to_number(value))
 
 

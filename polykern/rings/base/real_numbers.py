@@ -39,13 +39,6 @@ def real_text(value: Any, digits: int = 15) -> str:
     return f"{number:f}" if abs(number.adjusted()) < 6 else f"{number:e}".replace("e+", "e")
 
 
-def complex_text(z: Any) -> str:
-    """Write a complex number as Sage does."""
-    if not z.imag or not z.real:
-        return f"{z.imag!r}*I" if z.imag else repr(z.real)
-    return f"{z.real!r} {'-' if z.imag < 0 else '+'} {abs(z.imag)!r}*I"
-
-
 def _fraction(ball: Any) -> Fraction:
     mantissa, exponent = map(int, ball.mid().man_exp())
     require_bits(abs(exponent), "the size of a real number")
@@ -272,7 +265,7 @@ def _unary(operation: Callable[[Any], Any]) -> Callable[[Any], Any]:
     def method(self: Any) -> Any:
         found = operation(_bare(self))
         field = self._field._reals if operation is abs else self._field
-        return field._rounded(found) if type(found) is Fraction else field._kind(found)
+        return field._unchanged(found) if type(found) is Fraction else field._kind(found)
 
     return method
 

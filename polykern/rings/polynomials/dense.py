@@ -157,6 +157,9 @@ def quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial] | Non
         return None
     a, b = pair
     steps = max(len(a) - len(b), 0) + 1 if len(b) > 1 else 1
+    # FLINT multiplies a long dividend by a huge power of the lead; term by term, fractions cost far less.
+    if steps > 200 + 20 * len(b) and type(b) is flint.fmpq_poly and abs(b[b.degree()] * b.denom()) != 1:
+        return None
     q, r = _guarded(f, lambda: divmod(a, b), len(a), f._height() + 2 * steps * g._height(), "a division")
     return q, r
 

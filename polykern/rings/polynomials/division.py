@@ -15,6 +15,7 @@ from polykern.rings.polynomials.division_bounds import Reach, division_bytes, re
 from polykern.rings.polynomials.frame import NARROW, Frame
 from polykern.rings.polynomials.guard import guarded
 from polykern.rings.polynomials.sparse_division import SparseDivisors
+from polykern.rings.polynomials.univariate import coefficient_list
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -58,7 +59,8 @@ def _has_unit_lead(g: Polynomial) -> bool:
 
 def _long_division(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Divide in one variable, by a polynomial whose leading coefficient must have an inverse."""
-    rest, (*lower, lead) = f.list(), g.list()
+    lists: list[list[Any]] = [coefficient_list(h, "a division") for h in (f, g)]
+    rest, (*lower, lead) = lists
     inverse, steps, digits = (
         lead if lead == 1 else 1 / lead,
         [(at, -b) for at, b in enumerate(lower) if b],
@@ -127,9 +129,9 @@ def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
     if g.is_constant():
         if not g:
             raise DivisionError("division by zero")
-        divisor = g.constant_coefficient()
+        divisor = g._terms()[()]
         if f._ring._base._flint_type:
-            return over_field(f) * (1 / Fraction(g._terms()[()]))
+            return over_field(f) * (1 / Fraction(divisor))
         scaled: Polynomial = f * (1 / divisor)
         return scaled
     if f._ring._base._variables and not f._ring._base._is_field and not (pair := quo_rem(f, g))[1]:
