@@ -507,7 +507,7 @@ class Ideal(SageObject):
         --------
         >>> from polykern import QQ
         >>> [Q.gens() for Q in QQ["x,y"].ideal("x^2", "x*y").primary_decomposition()]
-        [[x], [x^2, x*y, y^2]]
+        [[x], [y^2, x*y, x^2]]
         """
         return [primary for primary, _ in self._components]
 

@@ -57,7 +57,7 @@ def gcd(f: Polynomial, other: Any) -> Polynomial:
 
     Examples
     --------
-    >>> from polykern import ZZ
+    >>> from polykern import QQ, ZZ
     >>> QQ["x"]("2*x^2 - 2").gcd("4*x + 4"), ZZ["x"]("2*x^2 - 2").gcd("4*x + 4")
     (x + 1, 2*x + 2)
     """

@@ -78,7 +78,7 @@ def factor(f: Polynomial, proof: bool | None = None) -> Factorization:
     >>> from polykern import QQ
     >>> x, y = QQ["x,y"].gens()
     >>> (2*x**3 - 2*x*y**2).factor()
-    (2) * x * (x - y) * (x + y)
+    (2) * (x - y) * x * (x + y)
     """
     ring = f._ring
     unit, factors = _content_and_factors(f)

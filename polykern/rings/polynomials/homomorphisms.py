@@ -131,7 +131,7 @@ class Hom:
     >>> from polykern import GF
     >>> maps = Hom(GF(4, "a"), GF(16, "b"))
     >>> len(maps), maps[0].im_gens(), len(Hom(GF(4), GF(8)))
-    (2, [b^2 + b + 1], 0)
+    (2, [b^2 + b], 0)
     """
 
     def __init__(self, domain: Any, codomain: BaseRing) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import math
 from collections.abc import Mapping, Sequence
@@ -235,7 +236,15 @@ class FractionField(DerivedRing):
         f = ring._over_field._coerced(value)
         return RationalFunction(ring(f.numerator()), ring(f.denominator()))
 
-    _plain = __call__
+    def _plain(self, value: Any) -> RationalFunction:
+        """A coefficient has a positive or monic denominator, whatever steps led to it."""
+        found = self(value)
+        if self._ring._base._flint_type:
+            lead = found._bottom.lc()
+            if (unit := lead if self._characteristic else -1 if lead < 0 else 1) != 1:
+                found = copy.copy(found)
+                found._top, found._bottom = found._top // unit, found._bottom // unit
+        return found
 
     @property
     def _variables(self) -> tuple[str, ...]:
