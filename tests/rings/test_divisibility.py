@@ -21,10 +21,10 @@ def test_gcd_and_lcm(ring, base):
         common, multiple = f.gcd(g), f.lcm(g)
         for result, expected in ((common, p.gcd(q)), (multiple, p.lcm(q) if f and g else p * q)):
             if base is QQ and result:
-                assert result.lc() == 1 and theirs(plain(result)).monic() == expected.monic()
+                assert common.content() == 1 and theirs(plain(result)).monic() == expected.monic()
             else:
                 assert result.lc() >= 0 and (same(result, expected) or same(-result, expected))
-        assert common.divides(f) and g.divides(multiple)
+        assert common.divides(f) and g.divides(multiple) and common * multiple in (f * g, -f * g)
 
 
 @each_ring

@@ -21,11 +21,13 @@ from polykern import QQ, ZZ, PolykernError, PolynomialRing
 )
 def test_names_as_in_sage(arguments, names):
     ring = PolynomialRing(QQ, *arguments)
-    assert ring.variable_names() == names and ring is QQ[names] is pickle.loads(pickle.dumps(ring))
+    assert ring.variable_names() == names and ring is pickle.loads(pickle.dumps(ring))
+    assert (ring is QQ[names]) == (len(names) > 1)
 
 
 def test_rings_differ_by_base_and_order():
-    assert len({QQ["x"], ZZ["x"], PolynomialRing(QQ, "x", order="lex"), ZZ["x"].change_ring(QQ)}) == 3
+    assert len({QQ["x"], ZZ["x"], PolynomialRing(QQ, 1, "x"), ZZ["x"].change_ring(QQ)}) == 3
+    assert QQ["x,y"] is not PolynomialRing(QQ, "x,y", order="lex")
     assert QQ["x"].term_order() == "degrevlex"
 
 
@@ -53,7 +55,7 @@ def test_inject_variables(capsys):
         (lambda: PolynomialRing(int, "x"), "QQ or ZZ"),
         (lambda: PolynomialRing(QQ, "x", order="neglex"), "term order"),
         (lambda: QQ["x"].gen(1), "no generator 1"),
-        (lambda: QQ["x"](QQ["t"].gen()), "no variable t"),
+        (lambda: QQ["x,y"](QQ["t"].gen()), "no variable t"),
         (lambda: QQ["x"]({(1, 2): 1}), "expected 1 exponents"),
         (lambda: QQ["x"]({-1: 1}), "at least 0"),
         (lambda: QQ["x"](None), "NoneType"),

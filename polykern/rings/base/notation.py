@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,9 +10,20 @@ from polykern.core.model import Monomial
 from polykern.core.numbers import format_number, to_number
 from polykern.core.printing import number_latex, terms_latex, terms_text
 
+_ROUNDED_ONE = re.compile(r"(?<![\w.])1\.0+\*")
+
+
+def complex_text(z: Any) -> str:
+    """Write a complex number as Sage does."""
+    if not z.imag or not z.real:
+        return f"{z.imag!r}*I" if z.imag else repr(z.real)
+    return f"{z.real!r} {'-' if z.imag < 0 else '+'} {abs(z.imag)!r}*I"
+
 
 def text_of(value: Any) -> str:
     """Write a number or an element."""
+    if isinstance(value, complex):
+        return complex_text(value)
     return repr(value) if hasattr(value, "_latex_") else format_number(to_number(value))
 
 
@@ -41,4 +53,4 @@ def sum_of(pairs: Iterable[tuple[Monomial, Any]], latex: bool = False) -> str:
         if key:
             text = text[:-1] + power if plain in ("1", "-1") else text + (" " if latex else "*") + power
         parts.append(text if not parts else f"- {text[1:]}" if text[0] == "-" else f"+ {text}")
-    return " ".join(parts) or "0"
+    return _ROUNDED_ONE.sub("", " ".join(parts)) or "0"

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import builtins
 import functools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import monomial
 from polykern.rings.base.elements import DerivedRing, RingElement
+from polykern.rings.base.missing import SageObject
 from polykern.rings.polynomials import norms
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet
 from polykern.rings.polynomials.names import checked_names
@@ -143,10 +145,13 @@ class QuotientRing(DerivedRing):
         return QuotientRing, (self._ideal, list(self._shown._names))
 
     def __repr__(self) -> str:
+        if self._ring._is_univariate and len(self._relations) == 1:
+            place = f"in {self._shown._names[0]} over {self.base_ring()}"
+            return f"Univariate Quotient Polynomial Ring {place} with modulus {self._relations[0]}"
         return f"Quotient of {self._ring} by the ideal ({', '.join(map(repr, self._ideal.gens()))})"
 
 
-class QuotientElement(RingElement):
+class QuotientElement(RingElement, SageObject):
     """A class of polynomials, held as its normal form."""
 
     def __init__(self, parent: QuotientRing, normal_form: Polynomial) -> None:
@@ -179,7 +184,13 @@ class QuotientElement(RingElement):
 
     def list(self) -> builtins.list[Any]:
         """List the coefficients of the normal form, the constant first, up to the degree of the modulus."""
-        return [self._normal_form[n] for n in range(self._parent.modulus().degree())]
+        return self._normal_form.padded_list(self._parent.modulus()._degree())
+
+    def __getitem__(self, exponent: Any) -> Any:
+        return self._normal_form[exponent]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.list() if self._parent._ring._is_univariate else self._normal_form)
 
     def _operand(self, other: Any) -> QuotientElement | None:
         if is_polynomial(other) and is_coefficient(self._parent, other._ring):
@@ -204,6 +215,8 @@ class QuotientElement(RingElement):
         """Return the inverse, or raise ``ZeroDivisionError``."""
         return self._parent(self._normal_form.inverse_mod(self._parent._ideal))
 
+    inverse_of_unit = inverse
+
     def is_unit(self) -> bool:
         """Tell whether this has an inverse."""
         return (self._parent._ideal + self._normal_form).is_one()
@@ -221,7 +234,7 @@ class QuotientElement(RingElement):
         return _renamed(self._normal_form, self._parent._shown)._latex_()
 
 
-class QuotientIdeal:
+class QuotientIdeal(SageObject):
     """An ideal of a quotient ring, held as the ideal of the polynomials that map into it."""
 
     def __init__(self, ring: QuotientRing, generators: list[QuotientElement]) -> None:

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from polykern.core.errors import DivisionError
 from polykern.core.limits import current
+from polykern.rings.polynomials import dense
 from polykern.rings.polynomials.coercion import is_polynomial, moved, over_field, with_argument
 from polykern.rings.polynomials.division_bounds import Reach, division_bytes, reach, rough_reach
 from polykern.rings.polynomials.frame import NARROW, Frame
 from polykern.rings.polynomials.guard import guarded
 from polykern.rings.polynomials.sparse_division import SparseDivisors
+from polykern.rings.polynomials.univariate import coefficient_list
 
 if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
@@ -57,7 +59,8 @@ def _has_unit_lead(g: Polynomial) -> bool:
 
 def _long_division(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Divide in one variable, by a polynomial whose leading coefficient must have an inverse."""
-    rest, (*lower, lead) = f.list(), g.list()
+    lists: list[list[Any]] = [coefficient_list(h, "a division") for h in (f, g)]
+    rest, (*lower, lead) = lists
     inverse, steps, digits = (
         lead if lead == 1 else 1 / lead,
         [(at, -b) for at, b in enumerate(lower) if b],
@@ -87,6 +90,8 @@ def quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     f, g = with_argument(f, other)
     if not g:
         raise DivisionError("division by the zero polynomial")
+    if f._ring._dense_type and (pair := dense.quo_rem(f, g)):
+        return pair
     ring, frame = f._ring, _flint_frame(f._ring, f, g)
     if frame is None and ring.ngens() == 1 and not ring._base._flint_type and _has_unit_lead(g):
         return _long_division(f, g)
@@ -112,7 +117,7 @@ def quotient(f: Polynomial, g: Polynomial) -> Polynomial:
 def remainder(f: Polynomial, g: Polynomial) -> Polynomial:
     """Return f % g. The common case, a small division by a lead that is a unit, goes straight to FLINT."""
     ring, frame = f._ring, f._ring._frame
-    if frame is not None and ring._has_native_order and (divisor := g._in(frame)):
+    if frame is not None and ring._has_native_order and not ring._dense_type and (divisor := g._in(frame)):
         is_unit = ring._base._is_field or abs(divisor.leading_coefficient()) == 1
         if is_unit and _bytes(f, g, frame) <= current().polynomial_bytes:
             return ring._from_raw(frame, f._in(frame) % divisor)
@@ -124,7 +129,7 @@ def exact_ratio(f: Polynomial, g: Polynomial) -> Polynomial | None:
     if g.is_constant():
         if not g:
             raise DivisionError("division by zero")
-        divisor = g.constant_coefficient()
+        divisor = g._terms()[()]
         if f._ring._base._flint_type:
             return over_field(f) * (1 / Fraction(divisor))
         scaled: Polynomial = f * (1 / divisor)
@@ -150,6 +155,8 @@ class Divisors:
     def remainder(self, f: Polynomial) -> Polynomial:
         """Divide by each of the divisors in turn, until the remainder no longer changes."""
         ring = self._ring
+        if ring._dense_type and ring._base._is_field and len(self._divisors) == 1:
+            return f % self._divisors[0]
         frame = _flint_frame(ring, f, *self._divisors) if ring._base._is_field and not self._is_wide else None
         if frame is None:
             return self._sparse.divide(f)[1]
@@ -201,4 +208,4 @@ def divides(f: Polynomial, other: Any) -> bool:
 def pseudo_quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     """Divide in one variable, after multiplying by the power of the divisor's lead that avoids fractions."""
     f, g = with_argument(f, other)
-    return quo_rem(f * g.lc() ** max(f.degree() - g.degree() + 1, 0), g)
+    return quo_rem(f * g.lc() ** max(f._degree() - g._degree() + 1, 0), g)
