@@ -46,8 +46,8 @@ def test_nonlinear_programs_with_provable_bounds(p, status, value):
 
 
 def test_no_bound_is_invented():
-    # The least solution of this Pell equation has x = 1766319049.
-    s = program((1, None), x**2 - 61 * y**2 == 1).solve()
+    # This has no solution in positive integers, but no method here can show that.
+    s = program((1, None), x**3 - 2 * y**3 == 1).solve(proof_time=0.5)
     assert (s.status, s.point) == ("unknown", None)
     assert "variable x lacks a bound" in s.reason
     # Unbounded, though along no line.
