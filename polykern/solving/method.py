@@ -99,6 +99,7 @@ class Structure:
         self.size = sum(map(len, all_terms(model)))
         self.products = _products(model)
         self.degree, self.is_lp = max(1, degree(self.products)), is_linear_program(model)
+        self.objective_degree = degree(model.objective or {})
         self._facts: dict[Any, Any] = {}
 
     def fact(self, function: Callable[..., T], *arguments: Any) -> T:

@@ -13,7 +13,7 @@ from polykern.compression.engine.job import effort_named
 from polykern.core import worker
 from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import MissingPackageError, SolverError
-from polykern.core.model import Model, cost_at, degree, is_linear, term_count
+from polykern.core.model import Model, cost_at, is_linear, term_count
 from polykern.core.numbers import Number, format_approximate, shorten, to_integer, to_seconds
 from polykern.core.printing import counted
 from polykern.core.rows import all_terms
@@ -311,7 +311,7 @@ def _convexity(structure: Structure) -> str:
         return f"unknown (the search by tangents {cause})"
     if convex.is_convex(structure):
         return "it seems so, but perhaps for rounding; solve proves by how much"
-    is_half = degree(structure.model.objective or {}) == 2 and convex.has_convex_objective(structure)
+    is_half = structure.objective_degree == 2 and convex.has_convex_objective(structure)
     return "the objective seems so, but not every row" if is_half else "no"
 
 

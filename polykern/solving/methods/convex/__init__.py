@@ -201,7 +201,7 @@ def _is_convex_given_integers(model: Model) -> bool:
 def refusal(structure: Structure) -> str | None:
     """Say why this method cannot take a model, if it cannot."""
     model = structure.model
-    if not any(degree([key]) == 2 for key in structure.products) or degree(model.objective or {}) > 2:
+    if not any(degree([key]) == 2 for key in structure.products) or structure.objective_degree > 2:
         return "takes only programs of degree 2"
     quadratic_rows = [row for row in model.rows if degree(row.terms) > 1]
     count = len(model.variables)
@@ -234,7 +234,7 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
     if cause := refusal(structure):
         return cause
     objective, *rows = structure.fact(convexity)
-    is_quadratic = degree(structure.model.objective or {}) == 2
+    is_quadratic = structure.objective_degree == 2
     if set(structure.unbounded).difference(structure.continuous) and not (
         is_quadratic and objective > _ROUNDING**2
     ):

@@ -11,7 +11,9 @@ H. Peyrl and P. Parrilo, Computing sum of squares decompositions with rational c
 
 from __future__ import annotations
 
-from polykern.core.model import Model, degree
+import math
+
+from polykern.core.model import Model, is_variable
 from polykern.core.rows import all_terms, span
 from polykern.solving.method import Evidence, Method, Plan, Request, Role, Search, Structure
 
@@ -19,10 +21,16 @@ from polykern.solving.method import Evidence, Method, Plan, Request, Role, Searc
 _MOST_SPINS, _MOST_ENTRIES, _MOST_BITS = 640, 8_000_000, 12
 # From this many products for each variable on, linear relaxations are weak.
 _DENSE = 2
+_FEW_SPINS = 160
 
 
 def _bits(model: Model) -> dict[str, int]:
     return {name: int(span(domain)).bit_length() for name, domain in model.variables.items()}
+
+
+def _entries(model: Model) -> int:
+    bits = _bits(model)
+    return sum(bits[key[0][0]] * bits[key[-1][0]] for terms in all_terms(model) for key in terms)
 
 
 def refusal(structure: Structure) -> str | None:
@@ -35,14 +43,17 @@ def refusal(structure: Structure) -> str | None:
     count = sum(bits.values())
     if count > _MOST_SPINS or max(bits.values(), default=0) > _MOST_BITS:
         return f"takes at most {_MOST_SPINS} bits of variables, and {_MOST_BITS} of one"
-    entries = sum(bits[key[0][0]] * bits[key[-1][0]] for terms in all_terms(structure.model) for key in terms)
-    is_large = max(4 * entries, len(structure.model.rows) * count) > _MOST_ENTRIES
+    is_large = max(4 * structure.fact(_entries), len(structure.model.rows) * count) > _MOST_ENTRIES
     return "takes only programs that are small enough for dense matrices" if is_large else None
+
+
+def _product_count(model: Model) -> int:
+    return sum(not is_variable(key) for key in model.objective or {})
 
 
 def is_dense(structure: Structure) -> bool:
     """Tell whether the objective has many products for each bit of the variables."""
-    products = sum(degree([key]) == 2 for key in structure.model.objective or {})
+    products = structure.fact(_product_count)
     return products > 0 and products >= _DENSE * sum(structure.fact(_bits).values())
 
 
@@ -53,8 +64,10 @@ def _plan(structure: Structure, request: Request) -> Plan | str | None:
         return cause
     count = sum(structure.fact(_bits).values())
     if is_dense(structure):
-        return Plan(min(3.9, 0.4 + (count / 100) ** 2), 40, Evidence.CHECKED, Role.PROVER)
-    is_quadratic = degree(structure.model.objective or {}) == 2
+        # Without rows, rounding its matrix gives points as soon as the local search would.
+        soonest = math.inf if structure.model.rows or count > _FEW_SPINS else 0.19
+        return Plan(min(3.9, 0.4 + (count / 100) ** 2), 40, Evidence.CHECKED, Role.PROVER, soonest)
+    is_quadratic = structure.objective_degree == 2
     return Plan(4 if is_quadratic else 12, 4 if is_quadratic else 1, Evidence.CHECKED, Role.PROVER)
 
 
