@@ -15,7 +15,7 @@ from polykern.core.errors import InputError
 from polykern.core.intervals import Range
 from polykern.core.limits import require
 from polykern.core.model import Domain, Model, Row, Terms, cleared, names_in, objective_row, primed, product
-from polykern.core.numbers import Floats, Number, format_number, shorten, to_number
+from polykern.core.numbers import Floats, Number, absolute, format_number, shorten, to_number
 from polykern.core.rows import all_terms
 from polykern.formats.conditions import SET_SUFFIX, OrderedSet
 from polykern.formats.declarations import Declarations
@@ -86,11 +86,16 @@ def _require_doubles(numbers: Iterable[Number | None], is_new: bool, what: str, 
             )
 
 
-def require_double_objective(objective: Terms) -> None:
-    """Refuse a QUBO that doubles cannot hold."""
-    _require_doubles(
-        objective.values(), True, "the QUBO", "max_bits splits its rows, which makes it narrower"
-    )
+def in_doubles(objective: Terms) -> Terms | None:
+    """Return integer terms that doubles hold, over a power of 10 if need be; ``None`` if there is none."""
+    if all(-LARGEST <= value <= LARGEST for value in objective.values()):
+        return objective
+    largest = max(map(absolute, objective.values()))
+    for unit in (10**k for k in range(1, 40) if largest < 10**k * LARGEST):
+        # Each must be the shortest decimal of its double, as the model's own floats are.
+        if all(to_number(repr(float(n / unit))) * unit == n for n in objective.values()):
+            return {key: Fraction(value, unit) for key, value in objective.items()}
+    return None
 
 
 def _require_all_doubles(result: Model, changes: ModelChanges) -> None:
@@ -132,7 +137,9 @@ def _named_rows(original: Model, rows: list[Row]) -> tuple[list[Row], set[str]]:
     return named, kept
 
 
-def changes_of(original: Model, result: Model, conditions: Container[str], in_doubles: bool) -> ModelChanges:
+def changes_of(
+    original: Model, result: Model, conditions: Container[str], needs_doubles: bool
+) -> ModelChanges:
     """Compare the two models, or refuse a number. Rows named in ``conditions`` are no constraints."""
     constraints = [row for row in result.rows if row.name not in conditions or not row.terms]
     bounds, bound_rows = _new_bounds(original, result)
@@ -143,7 +150,7 @@ def changes_of(original: Model, result: Model, conditions: Container[str], in_do
     objective = None if is_kept else cleared(objective_row(result.objective or {})).terms
     unused = {name: domain for name, domain in result.variables.items() if name not in used}
     changes = ModelChanges(carries, bounds, rows, kept, objective, unused)
-    if in_doubles:
+    if needs_doubles:
         _require_all_doubles(result, changes)
     return changes
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import dimod
 
-from polykern.bridges.bridge import ModelChanges, require_double_objective
+from polykern.bridges.bridge import ModelChanges
 from polykern.bridges.dicts import LabelledBridge, names_of
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import BINARY, Domain, Terms, primed
@@ -116,13 +116,12 @@ class DimodBridge(LabelledBridge):
         return self._with_biases(model, changes.objective)
 
     def as_qubo(self, names: Iterable[str], objective: Terms) -> Any:
-        require_double_objective(objective)
         model = dimod.BinaryQuadraticModel(dict.fromkeys(self.labelled(names).values(), 0), {}, 0, "BINARY")
         return self._with_biases(model, objective)
 
     def _with_biases(self, model: Any, objective: Terms) -> Any:
         for *factors, bias in self.entries_of(objective):
-            (model.add_linear if len(factors) == 1 else model.add_quadratic)(*factors, bias)
+            (model.add_linear if len(factors) == 1 else model.add_quadratic)(*factors, float(bias))
         return model
 
     def _add_variables(self, model: Any, changes: ModelChanges) -> None:

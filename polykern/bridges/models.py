@@ -8,10 +8,10 @@ import os
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from polykern.bridges.bridge import Bridge, as_value, changes_of
+from polykern.bridges.bridge import Bridge, as_value, changes_of, in_doubles
 from polykern.certificates.verification import compare
 from polykern.core.errors import InputError, InputTypeError
-from polykern.core.model import Model, objective_row
+from polykern.core.model import Model, Terms, objective_row
 from polykern.core.numbers import floats_as_written
 from polykern.core.runtime import in_bulk
 from polykern.formats.files import read
@@ -35,6 +35,7 @@ _NO_BOUNDS = (
     'keep="argmin" keeps only the optimal points, in fewer bits'
 )
 _NO_BOX: Any = object()
+_DIGIT_BITS = 12
 
 
 def _library_of(value: Any) -> str | None:
@@ -153,26 +154,43 @@ def _with_own_doubles(compression: Compression[Program], written: Model) -> Mode
     return Model(variables, rows, objective, result.maximize)
 
 
+def _as_qubo(bridge: Bridge, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
+    """Return the library's QUBO. If its doubles need that, round the objective and split the rows first."""
+    if not bridge.holds_qubo:
+        raise InputError("qubo=True gives other variables, so it needs a Program: use to_program(model)")
+    narrower = options | {"keep": "argmin", "max_bits": options.get("max_bits") or _DIGIT_BITS}
+    for each in [options] if options == narrower else [options, narrower]:
+        compression = bridge.program().compress(**each)
+        qubo = model_of(compression.program)
+        terms: Terms | None = objective_row(qubo.objective or {}).terms
+        if (terms := in_doubles(terms or {}) if bridge.holds_doubles else terms) is not None:
+            _verified(compression, each)._findings = compression._findings._replace(labels=bridge.labels)
+            result = bridge.as_qubo(qubo.variables, terms)
+            with floats_as_written():
+                compare(qubo, bridge.read_back(result))
+            return result, compression
+    raise InputError(
+        f"the QUBO needs {compression.program.bits()} bits, which doubles cannot hold exactly; "
+        "round the objective first by compress(model, objective_bits=16), which states its loss, "
+        "or use to_program(model)"
+    )
+
+
 def _compress_model(model: Any, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
     if options.get("substitute"):
         raise InputError("substitute takes variables out, so it needs a Program: use to_program(model)")
     bridge = _bridge_to(model)
     if isinstance(options.get("start"), Mapping):
         options["start"] = {_name_for(key, bridge.labels): value for key, value in options["start"].items()}
-    if options.get("qubo") and not bridge.holds_qubo:
-        raise InputError("qubo=True gives other variables, so it needs a Program: use to_program(model)")
-    if is_ignored := not bridge.holds_bounds and options.get("keep") == "optimum" and not options.get("qubo"):
+    if options.get("qubo"):
+        return _as_qubo(bridge, options)
+    if is_ignored := not bridge.holds_bounds and options.get("keep") == "optimum":
         options |= {"keep": "all", "start": None}
     compression = _verified(bridge.program().compress(**options), options)
-    findings = compression._findings
     if is_ignored:
-        compression._findings = findings._replace(warnings=(*findings.warnings, _NO_BOUNDS))
-    if options.get("qubo"):
-        compression._findings, qubo = findings._replace(labels=bridge.labels), model_of(compression.program)
-        result = bridge.as_qubo(qubo.variables, objective_row(qubo.objective or {}).terms)
-        with floats_as_written():
-            compare(qubo, bridge.read_back(result))
-        return result, compression
+        compression._findings = compression._findings._replace(
+            warnings=(*compression._findings.warnings, _NO_BOUNDS)
+        )
     proved = _with_own_doubles(compression, bridge.model)
     changes = changes_of(bridge.model, proved, bridge.conditions, bridge.holds_doubles)
     result = bridge.rebuilt(changes._replace(remark=compression.program._remark))

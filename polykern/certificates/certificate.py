@@ -196,8 +196,10 @@ def read_stages(data: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Return the stages that follow the compression."""
     stages = [typed(each, dict, "a stage") for each in sequence(data.get("stages", []), "the stages")]
     rules = [stage.get("rule") for stage in stages]
-    demand(all(rule in ("argmin", "qubo") for rule in rules), "the certificate has an unknown stage")
-    demand(len(rules) <= 4 and rules.count("qubo") <= 1, "the certificate has too many stages")
+    demand(
+        all(rule in ("argmin", "compress", "qubo") for rule in rules), "the certificate has an unknown stage"
+    )
+    demand(len(rules) <= 5 and rules.count("qubo") <= 1, "the certificate has too many stages")
     demand(not (stages and "fit" in data), "the certificate has both a loss and a stage")
     return stages
 

@@ -38,7 +38,7 @@ from polykern.core.model import (
     monomial,
     primed,
 )
-from polykern.core.numbers import Number, shorten
+from polykern.core.numbers import Number, rounded_up, shorten
 from polykern.core.rows import is_bounded, is_fixed, normalized, span
 
 
@@ -141,6 +141,11 @@ def _repair_costs(rows: Sequence[Row], objective: Terms) -> Iterator[Number | fl
         )
 
 
+def _above(least: Number | float) -> int:
+    """Return the next integer with at most four significant digits, which a library's doubles can hold."""
+    return int(rounded_up(math.floor(least) + 1, 4))
+
+
 def _product_penalty(first: str, second: str, result: str) -> Terms:
     """Return Rosenberg's polynomial: 0 where one bit is the product of two others, and else at least 1."""
     return {_key(first, second): 1, _key(first, result): -2, _key(second, result): -2, _key(result): 3}
@@ -174,10 +179,10 @@ class Qubo:
         self._size = len(objective)
         for position, (row, repair) in enumerate(zip(rows, _repair_costs(rows, objective))):
             factor = multipliers.get(position, 0)
-            weight = math.floor(min(repair, gap + max(factor, -factor))) + 1
+            weight = _above(min(repair, gap + max(factor, -factor)))
             self.penalties.append(Penalty(self._penalty(row, f"slack{position + 1}_"), weight))
         for pair, name in self._products.items():
-            self.penalties.append(Penalty(_product_penalty(*pair, name), math.floor(gap) + 1))
+            self.penalties.append(Penalty(_product_penalty(*pair, name), _above(gap)))
         self.cost = self._quadratic(objective)
 
     def model(self, heaviest: Number | float = math.inf) -> Model:

@@ -1,4 +1,4 @@
-"""The stages that may follow a compression, and keep only its optimal points: a new objective, or a QUBO.
+"""The stages that may follow a compression, and keep its optimal points: a new objective, or a QUBO.
 
 Let f and g be objectives, and 0 < a < b. If one point is optimal both for f - a·g and for b·g - f, then at
 every feasible point a·Δg <= Δf <= b·Δg, where Δ is the loss against that point. So the two losses are never
@@ -15,7 +15,9 @@ from polykern.certificates.answers.statuses import check_bound
 from polykern.certificates.certificate import read_point, read_stages, read_terms
 from polykern.certificates.fields import demand, integer, rational, sequence, typed
 from polykern.certificates.qubo import BitForm, Qubo
-from polykern.certificates.replay import about
+from polykern.certificates.replay import about, changes_by
+from polykern.certificates.second_look import second_look
+from polykern.certificates.second_look.optima import look_at_optima
 from polykern.core.model import Model, Terms, cost_at, difference, first_failure, names_in
 from polykern.core.numbers import Number
 from polykern.core.runtime import in_bulk
@@ -53,10 +55,27 @@ def _as_qubo(source: Model, stage: Mapping[str, Any]) -> Model:
     return Qubo(model, _point(stage, model), multipliers, typed(stage.get("proof"), dict, "a proof")).model()
 
 
+def _compressed_again(model: Model, stage: Mapping[str, Any]) -> Model:
+    demand(not {"fit", "substitute", "point"} & stage.keys(), "it does not keep all points")
+    changes = changes_by(model, stage)
+    second_look(changes.proved, changes)
+    return changes.proved
+
+
 @in_bulk()
 def after_stages(model: Model, data: Mapping[str, Any]) -> Model:
     """Return the program that a certificate's stages prove, from the one that the rest of it proves."""
     for stage in read_stages(data):
-        with about("the QUBO" if stage["rule"] == "qubo" else "the rounded objective"):
-            model = (_as_qubo if stage["rule"] == "qubo" else _with_same_argmin)(model, stage)
+        subject, apply = _STAGES[stage["rule"]]
+        with about(subject):
+            result = apply(model, stage)
+        look_at_optima(model, result, BitForm(model).values if apply is _as_qubo else {})
+        model = result
     return model
+
+
+_STAGES = {
+    "argmin": ("the rounded objective", _with_same_argmin),
+    "compress": ("the second compression", _compressed_again),
+    "qubo": ("the QUBO", _as_qubo),
+}

@@ -9,10 +9,8 @@ from typing import TypeAlias
 
 from polykern.certificates.certificate import KEEPS, Certificate
 from polykern.certificates.fields import demand
-from polykern.certificates.qubo import BitForm
 from polykern.certificates.replay import about, changes_by
 from polykern.certificates.second_look import second_look
-from polykern.certificates.second_look.optima import look_at_optima
 from polykern.certificates.stages import after_stages
 from polykern.core.errors import CertificateError
 from polykern.core.intervals import intersection, terms_range, times, without_binary_powers
@@ -146,5 +144,3 @@ def verify_models(
     changes = changes_by(original, certificate._data)
     compare(after_stages(changes.proved, certificate._data), result)
     second_look(changes.proved if kept == "argmin" else result, changes)
-    if kept == "argmin":
-        look_at_optima(changes.proved, result, BitForm(changes.proved).values if certificate.qubo else {})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterable
 from concurrent.futures import Executor
 
 from polykern.certificates import Certificate
@@ -67,6 +68,25 @@ class _Stages:
         if cause and bits is None:
             self.warnings.append(f"this is the smallest objective that was proved, but {cause}")
 
+    def split(self, options: Options, reports: Iterable[RowReport]) -> list[RowReport]:
+        """Split long rows into digits, which would have made the proof of a rounding harder."""
+        result = compress_model(
+            self.model, Options("fast", options.max_bits, options.binary_carries, keeps_values=True)
+        )
+        if result.model != self.model:
+            self.entries.append(result.certificate._data | {"rule": "compress"})
+            self.model = result.model
+        new = {row.name: row for row in result.rows if row.method and not row.is_objective}
+        return [
+            row._replace(
+                bits_after=new[row.name].bits_after,
+                method=" + ".join(filter(None, [row.method, new[row.name].method])),
+            )
+            if row.name in new and not row.is_objective
+            else row
+            for row in reports
+        ]
+
     def penalize(self, point: Assignment, clock: Clock) -> None:
         """Go on with the QUBO."""
         qubo, stage = qubo_of(self.model, point, clock)
@@ -110,20 +130,24 @@ def compress_to_optima(
     def part(share: float, seconds: float) -> Clock:
         return Clock(seconds) if clock.left() == math.inf else clock.part(share)
 
-    keep, seconds = "all" if is_argmin else options.keep, options.time_limit / 4
-    first = options._replace(keep=keep, objective_bits=None, time_limit=seconds, keeps_values=False)
-    exact = compress_model(
-        original, first if options.qubo else first._replace(start=None), executor, progress
+    first = options._replace(
+        objective_bits=None, time_limit=max(1, options.time_limit / 4), keeps_values=False
     )
-    stages = _Stages(exact.model, clock)
-    written = exact.model.objective if exact.certificate.substituted else original.objective
-    if not options.qubo:
-        stages.round(written or {}, bits, part(0.9, _SECONDS))
-    else:
-        if is_argmin:
-            stages.round(written or {}, None, part(0.4, _SECONDS / 3))
+    if is_argmin:
+        first = first._replace(keep="all", max_bits=None, start=options.start if options.qubo else None)
+    exact = compress_model(original, first, executor, progress)
+    stages, rows = _Stages(exact.model, clock), list(exact.rows)
+    if options.qubo:
         require_bits(exact.model)
-        point = good_point(exact.model, options.start, part(0.5, math.inf))
+    if is_argmin:
+        written = (exact.model if exact.certificate.substituted else original).objective or {}
+        stages.round(
+            written, *((None, part(0.4, _SECONDS / 3)) if options.qubo else (bits, part(0.9, _SECONDS)))
+        )
+        if options.max_bits is not None:
+            rows = stages.split(options, rows)
+    if options.qubo:
+        point = good_point(stages.model, options.start, part(0.5, math.inf))
         if not stages.entries:
             exact = _with_smaller_gap(exact, point)
             stages.model = exact.model
@@ -131,10 +155,10 @@ def compress_to_optima(
         if is_argmin or bits is not None:
             stages.round(stages.model.objective or {}, bits, part(0.9, _QUBO_SECONDS))
 
-    rows, certificate = list(exact.rows), exact.certificate
+    certificate = exact.certificate
     findings = exact.findings._replace(
         asked_keep=options.keep,
-        warnings=(*exact.findings.warnings, *stages.warnings),
+        warnings=tuple(dict.fromkeys([*exact.findings.warnings, *stages.warnings])),
         remarks=tuple(stages.remarks),
     )
     if stages.entries:
@@ -146,6 +170,6 @@ def compress_to_optima(
             else RowReport("objective", True, 0, 0, 0, 0, None, "", "")
         )
         largest = row_size(objective_row(stages.model.objective or {}))[0]
-        method = " + ".join(stages.methods) or "in bits"
+        method = " + ".join(filter(None, [old.method, *stages.methods])) or "in bits" * options.qubo
         rows.insert(0, RowReport(*old[:4], largest.bit_length(), largest, None, method, ""))
-    return Compressed(original, stages.model, certificate, tuple(rows), exact.max_bits, findings)
+    return Compressed(original, stages.model, certificate, tuple(rows), options.max_bits, findings)

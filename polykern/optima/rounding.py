@@ -1,11 +1,12 @@
 """The narrowest rounding of an objective that has the same optimal points.
 
-Roundings are tried from the narrowest on. Most fail at a *rival*, a point that has refuted an earlier one.
+Most roundings fail at a *rival*, a point that has refuted an earlier one.
 The others go to the solver, which proves what :mod:`polykern.certificates.stages` asks, or finds a new rival.
 """
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -47,6 +48,14 @@ def _solved(model: Model, request: Request, clock: Clock, to_beat: Mapping[str, 
         return solve_model(model, request, max(0, clock.left()), False, to_beat)
     except SolverError as error:
         raise OutOfReachError(str(error)) from None
+
+
+def _points_of(answer: Answer) -> Iterator[Mapping[str, Number]]:
+    """Yield points ever further along an answer's ray, and its own."""
+    ray = answer.certificate and answer.certificate._data["answer"].get("ray")
+    for t in (1 << (1 << k) for k in range(4, 14) if ray):
+        yield {name: sum(a * t**n for n, a in enumerate(values)) for name, values in ray.items()}  # type: ignore[union-attr]
+    yield from filter(None, [answer.point])
 
 
 def _logarithm(value: Number) -> int:
@@ -100,10 +109,12 @@ class Argmin:
             ratio = simplest(Fraction(2) ** exponent)
             blended = blend(self.model, terms, ratio, is_upper)
             answer = _solved(blended, Request(certificate=True), clock, self.point)
-            if answer.point is not None and cost_at(blended, answer.point) < cost_at(blended, self.point):
-                loss = cost_at(self.model, answer.point) - cost_at(self.model, self.point)
-                self._rivals.insert(0, (loss, answer.point, {}))
-            elif answer.certificate is not None:
+            better = (x for x in _points_of(answer) if cost_at(blended, x) < cost_at(blended, self.point))
+            if (rival := next((x for x in better if is_feasible(self.model, x)), None)) is not None:
+                self._rivals.insert(
+                    0, (cost_at(self.model, rival) - cost_at(self.model, self.point), rival, {})
+                )
+            elif answer.status == "optimal" and answer.certificate is not None:
                 proofs[is_upper] = ratio, answer.certificate._data["answer"]["proof"]
             else:
                 self.is_cut_short = True
@@ -119,16 +130,19 @@ class Argmin:
         }
 
     def narrowest(self, objective: Terms, most_bits: int) -> Stage | None:
-        """Return the first rounding to nearest that is proved, of at most so many bits."""
-        scaled, bits = _Scaled(objective, self.model), 1
-        while bits <= most_bits and not self._is_late():
-            try:
-                if stage := self._nearest(scaled, bits):
+        """Return the narrowest rounding to nearest that is proved, of at most so many bits."""
+        scaled, low, high, best = _Scaled(objective, self.model), 0, most_bits + 1, None
+        # Doubling and bisection soon prove some width, and find the rivals that refute most narrower ones.
+        while high - low > 1 and not self._is_late():
+            bits, stage = min(2 * low or 1, (low + high) // 2), None
+            with contextlib.suppress(TimeUp):
+                stage = self.stage(scaled.terms(scaled.rounded(next(_tops(bits)))))
+            low, high, best = (low, bits, stage) if stage else (bits, high, best)
+        for bits in range(1, high):
+            with contextlib.suppress(TimeUp):
+                if not self._is_late() and (stage := self._nearest(scaled, bits)):
                     return stage
-                bits += 1
-            except TimeUp:  # many ties make a narrow rounding hard, so go on with a much wider one
-                bits = max(bits + 1, min(most_bits, 2 * bits))
-        return None
+        return best
 
     def _is_late(self) -> bool:
         self.is_cut_short |= self.clock.left() <= 0

@@ -286,7 +286,7 @@ SumSearch: TypeAlias = Callable[[list[int], int, int], list[int] | None]
 
 #: The most distinct sizes for which the fixed-dimension solver is asked early, and is asked at all.
 FEW_SIZES, MOST_SIZES = 12, 20
-_LATTICE_SIZES = 200
+_REDUCTION_WORK = 1_500_000
 
 
 def usable_counts(numbers: Sequence[int], counts: Sequence[int], low: int, high: int) -> list[int]:
@@ -345,15 +345,11 @@ def _in_lattice(numbers: list[int], counts: list[int], low: int, high: int, work
 
     bits = max(map(abs, numbers)).bit_length() - (high - low).bit_length()
     choices = sum(count.bit_length() for count in counts)
-    if (
-        len(numbers) > _LATTICE_SIZES
-        or choices <= 40
-        or bits < max(30, choices // 2)
-        or low > high
-        or 0 in counts
-    ):
+    if choices <= 40 or bits < max(30, choices // 2) or low > high or 0 in counts:
         raise OutOfReachError
-    (meter := Work(work // 3)).spend(len(numbers) ** 3 * bits // 1000)
+    # No clock stops a reduction here, so a long one is left to the general solver's worker.
+    Work(min(work, _REDUCTION_WORK)).spend(len(numbers) ** 3 * bits // 400)
+    meter = Work(work // 3)
     bounds = [(0, count) for count in counts] + [(0, high - low)] * (low < high)
     for found in lattice_points([[*numbers, -1][: len(bounds)]], [low], bounds):
         if isinstance(found, list):

@@ -55,6 +55,8 @@ _OVERRUN, _SHORTEST_TURN = 3, 0.15
 _PROOF_FACTOR, _PROOF_SECONDS, _CERTIFICATE_SECONDS = 4, 5, 60
 # A method that has ended is tried again with a better incumbent, up to this many times in all.
 _TRIES = 3
+# Beside a method that is sure to finish, a turn is no longer than that one needs, or than this.
+_SURE_SECONDS = 0.25
 
 _RESUMING_GRACE = 3
 _keys = itertools.count(1)
@@ -172,7 +174,16 @@ class Schedule:
         plans = {each: plan for each, plan in plans.items() if plan.evidence > claimed or not claimed}
         if not any(plan.evidence for plan in plans.values()):  # heuristics alone would never end
             return {each: plan for each, plan in plans.items() if each not in self.history}
-        return dict(sorted(plans.items(), key=lambda pair: pair[1].cost))
+        sure = [
+            plan.cost
+            for plan in plans.values()
+            if math.isinf(plan.seconds) and plan.role is Role.PROVER and plan.evidence >= self._wanted
+        ]
+        longest = max(_SURE_SECONDS, min(sure, default=math.inf))
+        return {
+            each: plan._replace(seconds=longest) if longest < plan.seconds < math.inf else plan
+            for each, plan in sorted(plans.items(), key=lambda pair: pair[1].cost)
+        }
 
     def _plans_after_presolve(self) -> Plans:
         is_wanted = not (claimed := self._claimed()) or (
@@ -266,7 +277,7 @@ class Turn:
         self._schedule, self._state, self._title, self._work = schedule, schedule.state, method.title, work
         #: The clock of this turn, and that of the whole search.
         self.request, self.clock, self.deadline = schedule.request, clock, schedule.deadline
-        self.is_watched = schedule.is_watched
+        self.is_watched, self._is_solver = schedule.is_watched, method.is_solver
 
     @property
     def structure(self) -> Structure:
@@ -283,7 +294,10 @@ class Turn:
 
     def report(self, finding: Finding) -> bool:
         """Have a finding checked and kept; tell whether it held."""
-        if held := self._state.enter(finding, self._title):
+        is_relayed = (
+            isinstance(finding, Bound) and finding.evidence == Evidence.FLOATING and not self._is_solver
+        )
+        if held := self._state.enter(finding, "a solver" if is_relayed else self._title):
             self._schedule.listen(finding)
         return held
 

@@ -308,7 +308,7 @@ def test_a_qubo_as_a_dict():
 
 def test_commands(tmp_path, capsys):
     source, out, proof = (str(tmp_path / name) for name in ("in.lp", "out.lp", "c.json"))
-    polykern.write(p := polykern.to_program(annealer_models.tour(4)), source)
+    polykern.write(p := polykern.to_program(annealer_models.portfolio(9)), source)
     for flags in (["--keep", "argmin"], ["--qubo"]):
         assert main(["compress", source, "-o", out, "--certificate", proof, *flags]) == 0
         assert "signed width" in capsys.readouterr().out
@@ -319,4 +319,28 @@ def test_commands(tmp_path, capsys):
     assert main(["solve", source, "--all", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["points"] == p.optimal_points()
     assert main(["solve", source, "--all"]) == 0
-    assert "optimal points: 8" in capsys.readouterr().out
+    assert "optimal points: 1" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("real", [[], ["x", "y"]])
+def test_argmin_without_bounds(real):
+    p = Program(QQ["x,y"], bounds=(0, None), real=real)
+    p.add_constraint("x + y", min=3)
+    p.minimize("10001*x + 777*y")
+    c = p.compress(keep="argmin")
+    verify(p, c.program, stored(c), keep="argmin")
+    assert c.program.optimal_points() == [{"x": 0, "y": 3}] and c.program.bits() <= 4
+
+
+def test_a_cqm_of_floats_gives_a_bqm_that_doubles_hold():
+    chance, knapsack = random.Random(0), dimod.CQM()
+    knapsack.add_variables("BINARY", range(9))
+    knapsack.set_objective((item, -chance.uniform(1, 10)) for item in range(9))
+    knapsack.add_constraint_from_iterable([(item, chance.uniform(1, 10)) for item in range(9)], "<=", 21.5)
+    tour = annealer_models.tour(4)
+    tour.set_objective((u, v, math.sqrt(d)) for u, v, d in list(tour.objective.iter_quadratic()))
+    for cqm, options in ((knapsack, {}), (knapsack, {"keep": "argmin", "max_bits": 3}), (tour, {})):
+        bqm, c = polykern.compress(cqm, qubo=True, full_output=True, **options)
+        assert c.lift(polykern.solve(bqm).sample) in [
+            dict(zip(cqm.variables, point.values())) for point in polykern.to_program(cqm).optimal_points()
+        ]

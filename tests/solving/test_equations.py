@@ -260,7 +260,9 @@ def test_subset_sum_of_long_numbers():
     numbers = [2 * chance.getrandbits(200) for _ in range(59)] + [1]
     target = sum(chance.sample(numbers, 30))
     assert sum(numbers[k] for k in SubsetSum(numbers, target).solve()) == target
-    assert SubsetSum(numbers, target + 2).solve() is None
+    assert SubsetSum(numbers, target + 2).solve(time_limit=0) is None
+    numbers = [chance.getrandbits(200) for _ in range(60)]
+    assert SubsetSum(numbers, sum(numbers[:30]) + 1).solve(time_limit=0) is None
 
 
 def index_lemma():
@@ -308,3 +310,45 @@ def test_models_after_public_reports(path):
     word, s = path.read_text().split()[1].strip(":;,"), read(path).solve()
     assert s.status == ("infeasible" if word == "Infeasible" else "optimal")
     assert word != "Optimal" or f"Optimal: {s.value}," in path.read_text()
+
+
+@pytest.mark.parametrize("form", ["both sides", "real", "squares", "minimax", "pair"])
+def test_other_forms_of_market_split(monkeypatch, form):
+    alone(monkeypatch, lattice.METHOD)
+    points = np.array(list(itertools.product((0, 1), repeat=16)))
+    for seed in seeds(3):
+        matrix, p = market_split(3, 16, seed)[1], Program()
+        take, slack = (
+            p.new_variable(binary=True),
+            p.new_variable(integer=form != "real", real=form == "real", min=0),
+        )
+        misses = np.abs(matrix.sum(axis=1) // 2 - points @ matrix.T)
+        for k, row in enumerate(matrix.tolist()):
+            miss = sum(a * take[j] for j, a in enumerate(row)) - sum(row) // 2
+            room = {"minimax": slack[0], "pair": 1}.get(form)
+            for each in [miss == slack[k] - slack[k + 3]] if room is None else [miss <= room, miss >= -room]:
+                p.add_constraint(each)
+        if form == "pair":
+            assert_optimum(p, 0 * misses[misses.max(axis=1) <= 1], seed)
+        else:
+            p.minimize(sum(each ** (1 + (form == "squares")) for each in slack.values()))
+            costs = {"squares": (misses**2).sum(axis=1), "minimax": misses.max(axis=1)}
+            assert_optimum(p, costs.get(form, misses.sum(axis=1)), seed)
+
+
+def test_a_system_that_starts_in_one_variable():
+    p = Program(R, bounds=None)
+    p.add_constraint((x - 10**12) * (x - 3) * (x + 10**11) == 0)
+    p.add_constraint(y**3 + x * y + x**2 == 23)
+    p.minimize(y)
+    assert (s := p.solve()).proved and s.point == {"x": 3, "y": 2}
+
+
+def test_a_small_ellipse_beside_a_free_variable():
+    ring = QQ["x,y,t"]
+    p = Program(ring, bounds=None)
+    p.add_constraint("5*x^2 + 5*y^2 + 2*x + 2*y", min=75699, max=75699)
+    p.add_constraint("3*t - 2*x - 3*y", min=-21)
+    p.minimize("t - 4*x")
+    u, v = grid(130)
+    assert p.solve().status == "infeasible" and not (5 * u * u + 5 * v * v + 2 * u + 2 * v == 75699).any()

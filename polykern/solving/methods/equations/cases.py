@@ -9,9 +9,10 @@ from typing import NamedTuple
 from polykern.certificates.definitions import Definition, composed
 from polykern.certificates.fields import Meter
 from polykern.core.clock import TimeUp
-from polykern.core.model import Domain, Model, Row, Terms, between, is_feasible, make_row, names_in
+from polykern.core.model import Domain, Model, Row, Terms, between, is_feasible, make_row, monomial, names_in
 from polykern.core.numbers import Number
 from polykern.core.rows import is_bounded, is_fixed, span
+from polykern.rings import QQ, Polynomial, PolynomialRing
 from polykern.solving.method import Bound, Evidence, Point, cutoff_rows
 from polykern.solving.schedule import Turn
 
@@ -37,6 +38,17 @@ def at_point(rows: Sequence[Row], point: Mapping[str, Number]) -> Case:
 def is_equation(row: Row, model: Model) -> bool:
     """Tell whether a row is an equation in integer variables."""
     return row.low == row.high and all(model.variables[name].integer for name in names_in(row.terms))
+
+
+def as_polynomials(polynomials: Sequence[Terms]) -> tuple[list[Polynomial], list[str]]:
+    """Return some terms in one ring over QQ, and the variable that each of its generators stands for."""
+    names = names_in(key for terms in polynomials for key in terms)
+    own = {name: f"x{place}" for place, name in enumerate(names)}
+    ring = PolynomialRing(QQ, len(names), list(own.values()))
+    renamed = (
+        {monomial((own[x], n) for x, n in key): a for key, a in terms.items()} for terms in polynomials
+    )
+    return list(map(ring._from_terms, renamed)), names
 
 
 def is_large(names: Iterable[str], model: Model) -> bool:

@@ -26,6 +26,7 @@ from polykern.core.model import (
     primed,
 )
 from polykern.core.numbers import shorten
+from polykern.core.rows import span, unbounded_names
 from polykern.lp.simplex import Simplex
 from polykern.presolve.propagation import propagated
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure, Undecided
@@ -180,14 +181,15 @@ def _run_hyperbola(turn: Turn, conic: Conic, others: list[Row]) -> None:
 
 def _position(model: Model) -> int | None:
     """Return the first row that is a conic in a large box. A pair of lines is left to factoring."""
+    is_open = bool(unbounded_names(model))
     for position, row in enumerate(model.rows):
-        is_conic = len(row.terms) <= 5 and degree(row.terms) == len(names_in(row.terms)) == 2
-        if (
-            is_conic
-            and is_equation(row, model)
-            and is_large(names_in(row.terms), model)
-            and not Conic(row).is_reducible()
-        ):
+        if len(row.terms) > 5 or not degree(row.terms) == len(names := names_in(row.terms)) == 2:
+            continue
+        # Beside other variables without bounds, no method could try a small box either.
+        is_worthwhile = is_large(names, model) or (
+            is_open and all(span(model.variables[x]) > 1 for x in names)
+        )
+        if is_worthwhile and is_equation(row, model) and not Conic(row).is_reducible():
             return position
     return None
 
@@ -202,7 +204,9 @@ def _run(turn: Turn) -> None:
     model, position = turn.structure.model, turn.structure.fact(_position) or 0
     conic, others = Conic(model.rows[position]), model.rows[:position] + model.rows[position + 1 :]
     if not conic.delta:
-        families = OWN_PROCESS.call(conic.families, primed("t", model.variables), clock=turn.clock)
+        families = OWN_PROCESS.call(
+            conic.families, primed(f"behind {conic.names[0]}", model.variables), clock=turn.clock
+        )
         report_cases(turn, (Case(others, values) for values in families))
     elif conic.norm and conic.delta > 0 and not is_square(conic.delta):
         _run_hyperbola(turn, conic, others)

@@ -8,13 +8,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import flint
 
 from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, make_row, monomial, names_in
+from polykern.rings import Polynomial
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure
-from polykern.solving.methods.equations.cases import Case, is_large, report_cases
+from polykern.solving.methods.equations.cases import Case, as_polynomials, is_large, report_cases
 from polykern.solving.schedule import Turn
 
 _MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 12, 200, 24
@@ -61,15 +61,15 @@ def _is_worth_factoring(source: Row, model: Model) -> bool:
 
 def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
     """Return the content of integer terms, and their irreducible factors with exponents."""
-    names = names_in(terms)
-    context = flint.fmpz_mpoly_ctx.get(("x", len(names)), "lex")
-    dense = {tuple(dict(key).get(name, 0) for name in names): int(value) for key, value in terms.items()}
-    content, factors = context.from_dict(dense).factor()
+    (polynomial,), names = as_polynomials([terms])
+    factors = polynomial.factor()
 
-    def sparse(factor: Any) -> Terms:
-        return collect((monomial(zip(names, map(int, key))), int(value)) for key, value in factor.terms())
+    def sparse(factor: Polynomial) -> Terms:
+        return collect(
+            (monomial(zip(names, map(int, key))), int(value)) for key, value in factor.dict().items()
+        )
 
-    return int(content), [(sparse(factor), int(exponent)) for factor, exponent in factors]
+    return int(factors.unit()), [(sparse(factor), int(exponent)) for factor, exponent in factors]
 
 
 def prime_factors(number: int) -> list[tuple[int, int]]:

@@ -26,7 +26,6 @@ from polykern.core.errors import OutOfReachError
 from polykern.lp.equations import Array
 
 _BLOCK, _MOST_CHILDREN = 1024, 2**16
-# The bound on rounding errors holds for centres and steps up to this size.
 _LARGEST_STEP = 2**19
 # Passes that search only where a point's projections are at most this much longer than on average.
 _PRUNINGS = (0.02, 0.05, 0.08, 0.11, 0.15, 0.2, 0.27)
@@ -75,12 +74,13 @@ class _Enumeration:
             [[n / minors[k + 1] for n in row[: depth + 1]] for k, row in enumerate(rows[:-1])]
         )
 
-    def _room(self) -> float:
-        """Bound what rounding can add to either side of a test."""
-        largest = 1 + self.depth * 2 * _LARGEST_STEP * np.abs(self.factors).max(initial=1)
-        in_doubles = (self.depth + 4) * 2.0**-52 * largest * np.linalg.norm(self.stars[:-1], axis=1).sum()
-        error = in_doubles + (self.depth + 1) * math.sqrt(self.count) * 2.0**-21
-        return float(4 * self.count * error + self.count**2 * 2.0**-22)
+    def _room(self) -> tuple[float, float]:
+        """Bound what rounding can add to either side of a test, while steps stay below the second number."""
+        lengths = np.linalg.norm(self.stars[:-1], axis=1).sum() * np.abs(self.factors).max(initial=1)
+        for_each_step = (self.depth + 4) * 2.0**-52 * (1 + 2 * self.depth) * float(lengths)
+        step = max(2, min(_LARGEST_STEP, 1e-3 / self.count / (for_each_step + 1e-30)))
+        error = step * for_each_step + (self.depth + 1) * math.sqrt(self.count) * 2.0**-21
+        return 4 * self.count * error + self.count**2 * 2.0**-22, step
 
     def nodes(self) -> float:
         """Return the logarithm of the widest depth's size, by the volume of the sphere."""
@@ -94,10 +94,10 @@ class _Enumeration:
         """Yield the vectors in or near the cube, and amounts of work. Raise if rounding may have lost one."""
         if self.is_empty:
             return
-        room, offset, is_complete = self._room(), self.stars[-1], True
+        (room, largest_step), offset, is_complete = self._room(), self.stars[-1], True
         least, singles = float(offset @ offset), self.stars.astype(np.float32)
-        if not room < 0.25:
-            room, is_complete = 0.25, False
+        if not room < 2:
+            room, is_complete = 2, False
         centres = self.factors[:, -1] if self.depth else np.zeros(0)
         stack = [_Block(centres[None], singles[-1:], np.array([least]), None)]
         while stack:
@@ -109,7 +109,7 @@ class _Enumeration:
             share = min(1, (self.depth - k) / self.depth + pruning)
             length = float(self.stars[k] @ self.stars[k])
             reach = np.sqrt(np.maximum(least + share * (self.count - least) + 2 * room - squares, 0) / length)
-            if max(reach.max(), np.abs(centres[:, k]).max()) > _LARGEST_STEP:
+            if max(reach.max(), np.abs(centres[:, k]).max()) > largest_step:
                 reach, is_complete = np.minimum(reach, _MOST_CHILDREN // 4), False
             low = np.ceil(-reach - centres[:, k])
             counts = (np.floor(reach - centres[:, k]) - low + 1).astype(np.int64)
@@ -133,7 +133,7 @@ class _Enumeration:
                     _Block(moved, projections.take(part, axis=0), squares[part], (steps[part], above, path))
                 )
         if not is_complete and pruning == math.inf:
-            raise OutOfReachError("the ranges are too wide for lattice enumeration")
+            raise OutOfReachError("the lattice is too uneven to enumerate in floating point")
 
     def _vector(self, path: Any, place: int) -> list[int]:
         vector = self.target

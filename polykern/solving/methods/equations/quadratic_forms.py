@@ -17,6 +17,7 @@ from typing import TypeAlias
 
 import flint
 
+from polykern.core.limits import require
 from polykern.solving.methods.equations.divisors import divisors_of, prime_factors
 
 #: v and u, for the number v + u√Δ.
@@ -28,13 +29,19 @@ def is_square(number: int) -> bool:
     return number >= 0 and math.isqrt(number) ** 2 == number
 
 
+def _require_few(count: int) -> None:
+    require("terms", count, "the number of cases of a quadratic equation")
+
+
 def _local_roots(number: int, prime: int, count: int) -> list[int]:
     """Return all square roots modulo a prime power, by Hensel's lemma."""
     power = prime**count
     if number % power == 0:
+        _require_few(prime ** (count // 2))
         return list(range(0, power, prime ** ((count + 1) // 2)))
     if number % prime == 0:
         below = [] if number % prime**2 else _local_roots(number // prime**2, prime, count - 2)
+        _require_few(prime * len(below))
         return [prime * root + k * power // prime for root in below for k in range(prime)]
     if prime == 2:
         below = _local_roots(number, 2, count - 1)
@@ -52,6 +59,7 @@ def square_roots(number: int, primes: list[tuple[int, int]]) -> list[int]:
     roots, modulus = [0], 1
     for prime, count in primes:
         own, inverse = _local_roots(number, prime, count), pow(modulus, -1, power := prime**count)
+        _require_few(len(roots) * len(own))
         roots = [old + modulus * ((new - old) * inverse % power) for old in roots for new in own]
         modulus *= power
     return roots

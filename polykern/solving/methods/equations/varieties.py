@@ -8,9 +8,15 @@ from collections import Counter
 from collections.abc import Iterator
 
 from polykern.core.model import Model, Row, degree, is_linear, less_constant, names_in
-from polykern.rings import QQ, ZZ, PolynomialRing
+from polykern.rings import ZZ
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure
-from polykern.solving.methods.equations.cases import at_point, is_equation, is_large, report_cases
+from polykern.solving.methods.equations.cases import (
+    as_polynomials,
+    at_point,
+    is_equation,
+    is_large,
+    report_cases,
+)
 from polykern.solving.schedule import Turn
 
 _MOST_VARIABLES, _MOST_SOLUTIONS, _TRIES = 24, 2**14, 4
@@ -40,16 +46,8 @@ def _systems(model: Model) -> list[list[Row]]:
 def _integer_points(systems: list[list[Row]]) -> list[dict[str, int]] | None:
     """Return the integer solutions of the first system that has finitely many complex ones."""
     for rows in systems:
-        names = names_in(key for row in rows for key in row.terms)
-        ring, own = PolynomialRing(QQ, len(names), "x"), {name: f"x{k}" for k, name in enumerate(names)}
-        renamed = (
-            {
-                tuple(sorted((own[x], n) for x, n in key)): a
-                for key, a in less_constant(terms, side or 0).items()
-            }
-            for _, terms, side, _ in rows
-        )
-        ideal = ring.ideal(list(map(ring._from_terms, renamed)))
+        polynomials, names = as_polynomials([less_constant(row.terms, row.low or 0) for row in rows])
+        ideal = polynomials[0].parent().ideal(polynomials)
         if ideal.dimension() <= 0:
             return [dict(zip(names, map(int, point.values()))) for point in ideal.variety(ZZ)]
     return None
