@@ -5,7 +5,6 @@ import time
 from fractions import Fraction
 
 import dimod
-from dwave.samplers import SimulatedAnnealingSampler
 
 import polykern
 from polykern.core.model import Model
@@ -88,6 +87,8 @@ def qubos():
 
 def hits(bqm, lift, p, best):
     """Count the reads that end at an optimum of the program, with the biases cut to the annealer's width."""
+    from dwave.samplers import SimulatedAnnealingSampler
+
     scale = (2 ** (ANNEALER_BITS - 1) - 1) / max(map(abs, biases(bqm)))
     linear, quadratic = (
         {key: round(n * scale) for key, n in each.items()} for each in (bqm.linear, bqm.quadratic)

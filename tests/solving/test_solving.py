@@ -269,8 +269,8 @@ def market_split():
     """Easy to find points for, and far too hard to finish."""
     rng, p = random.Random(0), Program()
     take, slack = p.new_variable(binary=True), p.new_variable(integer=True, min=0, max=3000)
-    for row in range(7):
-        sizes = [rng.randint(1, 99) for _ in range(60)]
+    for row in range(11):
+        sizes = [rng.randint(1, 99) for _ in range(100)]
         p.add_constraint(p.sum(n * take[i] for i, n in enumerate(sizes)) + slack[row] == sum(sizes) // 2)
     p.minimize(p.sum(slack.values()))
     return p
