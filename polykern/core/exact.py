@@ -93,7 +93,9 @@ class ExactInteger(int):
         if modulus is None and _is_integer(exponent) and exponent < 0:
             return exact(simplest(Fraction(int(self)) ** int(exponent)))
         if modulus is None and isinstance(exponent, Fraction):
-            return ExactFraction(exponent).__rpow__(self)
+            return (exponent if isinstance(exponent, ExactFraction) else ExactFraction(exponent)).__rpow__(
+                self
+            )
         return exact(int.__pow__(self, int(exponent) if _is_integer(exponent) else exponent, modulus))
 
     def __rpow__(self, base: Any, modulus: Any = None) -> Any:

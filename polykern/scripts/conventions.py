@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import dis
 import functools
-import math
 import operator
 import sys
 from collections.abc import Callable
@@ -18,7 +17,7 @@ from polykern.rings import Ideal, Polynomial, PowerSeriesRing, TermOrder
 from polykern.rings.base.algebraic.field import AlgebraicField
 from polykern.rings.base.base_rings import BaseRing
 from polykern.rings.base.flint_types import RATIONAL
-from polykern.rings.base.real_numbers import RealNumber, Rounded
+from polykern.rings.base.real_numbers import LongReal, RealNumber, Rounded
 from polykern.rings.constraints.constraint import Verdict
 from polykern.rings.polynomials.coercion import meet, moved
 from polykern.rings.polynomials.terms import as_printed, compare, text
@@ -88,9 +87,17 @@ def _order_text(order: TermOrder) -> str:
     return f"{_ORDERS[name]} term order" if name in _ORDERS and is_called_by_script() else name
 
 
-def _remainder(number: RealNumber, modulus: Any) -> Any:
-    """Sage takes the nearest multiple away."""
-    return RealNumber(math.remainder(number, modulus)) if is_called_by_script() else float(number) % modulus
+def _nearest(usual: Callable[[Any, Any], Any], reflected: bool) -> Callable[[Any, Any], Any]:
+    """From a real number, Sage's ``%`` takes the nearest multiple away."""
+
+    def method(number: Rounded, other: Any) -> Any:
+        found = usual(number, other)
+        if not isinstance(found, Rounded) or not is_called_by_script():
+            return found
+        a, b = (found._field(z).exact_rational() for z in (number, other)[:: -1 if reflected else 1])
+        return found._field(a - round(a / b) * b)
+
+    return method
 
 
 def _ring_in(base: BaseRing, names: Any) -> Any:
@@ -123,7 +130,11 @@ METHODS: list[tuple[type, str, Any]] = [
         for name in ("quo_rem", "__divmod__", "__floordiv__", "__mod__")
     ),
     (Polynomial, "__repr__", _text),
-    (RealNumber, "__mod__", _remainder),
+    *(
+        (kind, name, _nearest(getattr(kind, name), reflected=name == "__rmod__"))
+        for kind in (RealNumber, LongReal)
+        for name in ("__mod__", "__rmod__")
+    ),
     (TermOrder, "__str__", _order_text),
     (TermOrder, "__repr__", _order_text),
     (Ideal, "variety", functools.wraps(_VARIETY)(_variety)),

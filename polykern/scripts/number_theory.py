@@ -22,6 +22,7 @@ from polykern.core.numbers import as_number, format_number, shorten, to_integer,
 from polykern.rings import AA, QQ, RDF, ZZ, factor, gcd, lcm, sqrt
 from polykern.rings.base.real_numbers import LongReal
 from polykern.rings.base.residues import Mod, Residue
+from polykern.rings.polynomials.univariate import integer_xgcd
 from polykern.scripts.symbolic.expression import SR, Expression, sympy
 
 
@@ -200,14 +201,7 @@ def inverse_mod(n: int, modulus: Any) -> int:
 @_of_integers
 def xgcd(a: int, other: Any) -> tuple[int, int, int]:
     """Return the gcd g, and the least s and t with g = s a + t b."""
-    b = to_integer(other, "the argument of xgcd")
-    g = math.gcd(a, b)
-    if not b or (a and abs(a) == g < abs(b)):
-        return g, sign(a), 0
-    period = abs(b) // g
-    s = int(pow(flint.fmpz(a // g), -1, period)) if period > 1 else 0
-    s -= period * (2 * s > period or (2 * s == period and a < 0))
-    return g, s, (g - s * a) // b
+    return integer_xgcd(a, to_integer(other, "the argument of xgcd"))
 
 
 def power_mod(base: Any, exponent: Any, modulus: Any) -> Any:

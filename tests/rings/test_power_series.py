@@ -1,12 +1,13 @@
 """Power series against SymPy's, and their precision against a change of the unknown terms."""
 
+import math
 import random
 
 import pytest
 import sympy
 from sympy.polys import ring_series
 
-from polykern import GF, QQ, ZZ, LaurentSeriesRing, O, PolykernError, PowerSeriesRing
+from polykern import GF, QQ, RR, ZZ, LaurentSeriesRing, O, PolykernError, PowerSeriesRing
 
 S = PowerSeriesRing(QQ, "q", default_prec=12)
 q = S.gen()
@@ -59,9 +60,34 @@ def test_other_rings():
         (lambda: S(1 / q), "pole"),
         (lambda: (1 / q).integral(), "residue"),
         (lambda: q + PowerSeriesRing(QQ, "r").gen(), "no variable r"),
+        (lambda: q * QQ["t"].gen(), "no variable t"),
+        (lambda: q + 1 / (1 - QQ["t"].gen()), "no variable t"),
+        (lambda: q(1, 2), "one value"),
         (lambda: PowerSeriesRing(GF(5), "u").gen().exp(), "divide by zero"),
     ],
 )
 def test_errors(call, message):
     with pytest.raises(PolykernError, match=message):
         call()
+
+
+def test_parameters_stay_polynomials():
+    t = QQ["t"].gen()
+    v = PowerSeriesRing(t.parent(), "v", 6).gen()
+    legendre, bernoulli = (1 - 2 * t * v + v**2) ** (QQ(-1) / 2), v * (t * v).exp() / (v.exp() - 1)
+    assert legendre[5].list() == sympy.Poly(sympy.legendre(5, Q.as_expr())).all_coeffs()[::-1]
+    assert (2 * bernoulli[2]).list() == [QQ(1) / 6, -1, 1] and repr(legendre(t=1)) == repr(1 / (1 - v))
+
+
+def test_real_coefficients_that_no_short_decimal_inverts():
+    f = RR(math.pi) + PowerSeriesRing(RR, "s", 30).gen()
+    assert f / f == 1 and (1 / f).integral().derivative() == 1 / f
+    assert f.sqrt()[1] == pytest.approx(0.5 / math.sqrt(math.pi))
+
+
+def test_shifts_conversions_and_precisions_are_sages():
+    L, f = LaurentSeriesRing(QQ, "z"), 1 + 2 * q + O(q**2)
+    z = L.gen()
+    assert repr([f.shift(-1), f >> 5, 1 / z + O(z**0)]) == "[2 + O(q), O(q^0), z^-1 + O(1)]"
+    assert repr([L([1, 2], -1), L([1, 2], 3, 4), (1 / z + z).truncate(1)]) == "[z^-1 + 2, z^3 + O(z^4), z^-1]"
+    assert S(1 / (1 - QQ["q"].gen()), 30).prec() == (q + O(q**30)).sin().prec() == 30 and q != z

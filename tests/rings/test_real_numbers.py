@@ -9,7 +9,7 @@ import mpmath
 import numpy
 import pytest
 
-from polykern import CC, QQ, RDF, RR, RealField, matrix, preparse
+from polykern import CC, QQ, RDF, RR, Frac, PolykernError, RealField, matrix, preparse
 from polykern.scripts.running import predefined
 from polykern.scripts.runtime import sage_arithmetic
 
@@ -74,3 +74,35 @@ def test_a_script_gives_a_program_its_decimals_exactly(start):
 def test_sorting_in_a_script_loses_no_constraint(row):
     with sage_arithmetic(), pytest.raises((TypeError, ValueError), match="constraint"):
         exec(preparse(f"R.<x,y> = QQ[]; Program(R).add_constraint({row})"), predefined())
+
+
+def test_a_comparison_is_made_in_the_field_of_fewer_bits():
+    thirds = [RealField(bits)(1) / 3 for bits in (20, 53, 100)]
+    assert all(a == b and not a < b for a in thirds for b in thirds)
+    assert RR(10**30) == 10**30 == RR(10**30) and thirds[0] > RR(0).log()
+    assert sorted([CC(2, 1), CC(1, 2), 1, RR(3)]) == [1, 1 + 2j, 2 + 1j, 3]
+
+
+def test_a_long_real_is_no_fraction_to_the_operators():
+    root = RealField(100)(2).sqrt()
+    assert root % 1 == root - 1 and (root % 1).parent() is root.parent() and ~root == 1 / root
+    assert QQ(2) ** root == RealField(100)(2) ** root
+    assert (root.parent()["t"].gen() ** 2 - 2).real_roots()[1].exact_rational() == root.exact_rational()
+    for overflow in (lambda: CC(1e200) * CC(1e200), lambda: CC(1, 1) ** 5000):
+        with pytest.raises(PolykernError, match="range of a double"):
+            overflow()
+
+
+@pytest.mark.parametrize("number", [RR(2).sqrt(), CC(0.1, 0.7)])
+def test_no_rounded_step_spoils_an_identity(number):
+    R = number.parent()["t"]
+    t = R.gen()
+    f, g = t**3 + number, number * t + 1
+    quotient, remainder = f.pseudo_quo_rem(g)
+    assert f * R(number) ** 3 == quotient * g + remainder and R(number).inverse_of_unit() * number == 1
+    assert pickle.loads(pickle.dumps(f / g)) == f / g and hash(R(number)) == hash(number)
+    assert Frac(R)("1/t") == 1 / t and (t**2)(1j) == -1
+
+
+def test_latex():
+    assert (CC(1, 2e-9) * CC["t"].gen())._latex_() == r"\left(1.0 + 2 \times 10^{-9}i\right) t"

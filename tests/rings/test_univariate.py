@@ -8,7 +8,21 @@ import random
 import pytest
 import sympy
 
-from polykern import GF, QQ, ZZ, LimitError, NumberField, Polynomial, PolynomialRing, Program, Zmod, limits
+from polykern import (
+    AA,
+    GF,
+    QQ,
+    ZZ,
+    LimitError,
+    NumberField,
+    PolykernError,
+    Polynomial,
+    PolynomialRing,
+    Program,
+    Zmod,
+    limits,
+    vector,
+)
 
 t = QQ["t"].gen()
 BASES = {
@@ -142,3 +156,47 @@ def test_a_method_that_only_sage_has():
     for owner, name in ((t, "newton_polytope"), (QQ, "class_number"), (t.parent().ideal(t), "genus")):
         with pytest.raises(AttributeError, match="polykern lacks it"):
             getattr(owner, name)
+
+
+def test_a_parameter_is_not_renamed():
+    u, (x, y) = t.parent()["u"].gen(), QQ["x,y"].gens()
+    assert t.parent()(0 * u + t**2) == t**2 and (t * u).specialization({u: 2}) == 2 * t
+    assert {x * y + 1: 5}[(x * y + 1).polynomial(x)] == 5 and QQ[t] is t.parent()
+    with pytest.raises(PolykernError):
+        t.parent()(u.parent()["w"](u))
+
+
+def test_an_ideal_is_that_of_the_generator_it_shows():
+    ideal = t.parent().ideal(t**2, t**2 + 7 * t)
+    assert ideal.basis_is_groebner() and ideal.homogenize().gens() == [t]
+    assert ideal.change_ring(GF(7)["t"]).gen().degree() == 1
+
+
+@pytest.mark.parametrize(
+    "equation", [lambda: vector([t, 2 * t]) == vector([4, 8]), lambda: 1 / t == 1, lambda: t == 1 / t]
+)
+def test_an_equation_that_is_no_row_makes_no_program_infeasible(equation):
+    assert not equation() and repr(equation()) == "False"
+    with pytest.raises(PolykernError, match="constraint"):
+        Program(t.parent()).add_constraint(equation())
+
+
+def test_sorting_factors_stops_at_the_first_coefficient_that_differs():
+    factors = [g for g, _ in (AA["t"].gen() ** 6 + 2).factor()]
+    assert [g[1].sign() for g in factors] == [-1, 0, 1]
+
+
+def test_a_high_power_over_a_large_field_is_held_by_its_terms():
+    f = GF(2**128, "a")["t"].gen() ** 10**6 + 1
+    assert f._dense is None and f.exponents() == [0, 10**6]
+
+
+@pytest.mark.parametrize("order", [4, 27, 256, 101**3, (2**89 - 1) ** 2])
+def test_minimal_polynomials_and_logarithms_in_a_finite_field(order):
+    field = GF(order, "a")
+    for element in [field(0), field(1), *(field.random_element(seed=seed) for seed in range(8))]:
+        assert element.minpoly() == element.charpoly().radical().monic()
+        if element and order < 1000:
+            base = field.multiplicative_generator()
+            assert base ** element.log() == element and element.log(base) == element.log() < order - 1
+            assert (1 / base) ** element.log(1 / base) == element

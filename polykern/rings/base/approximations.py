@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import functools
 import math
 from fractions import Fraction
@@ -13,6 +14,7 @@ from polykern.core.numbers import as_number, to_integer, to_number
 from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.flint_types import RATIONAL
 from polykern.rings.base.real_numbers import (
+    PAST_DOUBLES,
     ComplexDouble,
     ComplexNumber,
     LongReal,
@@ -115,7 +117,7 @@ class ApproximateField(BaseRing):
         elif as_number(value) is not None and not hasattr(value, "_is_polykern_residue"):
             number = to_number(value)
         elif (number := self._exact._plain(value))._recipe or number._root is not self._closure.gen()._root:
-            real, imaginary = number._parts(self._bits + 30)
+            real, imaginary = number._rational_parts() or number._parts(self._bits + 30)
             number = real + imaginary * self._closure.gen() if imaginary else real
         return self._held_in._plain(number)
 
@@ -128,9 +130,7 @@ class ApproximateField(BaseRing):
                 real, imaginary = (self._reals._rounded(part)._sympy_() for part in parts)
                 return real + imaginary * sympy.I if parts[1] else real
             if not all(map(_in_range, parts)):
-                raise InputError(
-                    "the number is past the range of a double: use more bits, as in ComplexField(60)"
-                )
+                raise InputError(PAST_DOUBLES)
             return self._kind(*map(float, parts))
         if self._bits == DOUBLE and _in_range(plain):
             return self._kind(plain)
@@ -162,7 +162,9 @@ class ApproximateField(BaseRing):
             return self._rounded(self._plain(value) + self._plain(imaginary) * self._closure.gen())
         if isinstance(value, Rounded) and value._field is self:
             return value
-        if self._bits == DOUBLE and isinstance(value, float if self._is_real else float | complex):
+        if isinstance(value, float if self._is_real else float | complex) and (
+            self._bits == DOUBLE or not cmath.isfinite(value)
+        ):
             return self._kind(value)
         if isinstance(value, RealNumber | LongReal):
             value = float(value) if isinstance(value, float) else value.exact_rational()

@@ -6,7 +6,7 @@ import functools
 import itertools
 import weakref
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import flint
 
@@ -52,6 +52,24 @@ class FiniteFieldElement(ExtensionElement, FiniteElement):
         """Return the matrix that multiplies a column of coefficients by this element, as Sage does here."""
         return super().matrix().T
 
+    def minpoly(self, var: str = "x") -> Polynomial:
+        """Return the minimal polynomial: the shortest recurrence of the powers' constant coefficients."""
+        field, power, values = cast(Any, self._parent), self._parent._one, []
+        for _ in range(2 * field.degree()):
+            values.append(int(power[0]))
+            power = power * self._raw % field._modulus
+        found = flint.fmpz_mod_poly_ctx(field._characteristic).minpoly(values)
+        minimal: Polynomial = field._ground[var](list(map(int, found.coeffs())))
+        return minimal
+
+    minimal_polynomial = minpoly
+
+    def log(self, base: Any = None) -> int:
+        """Return the least exponent that makes this of a base, by default of the multiplicative generator."""
+        table = cast(Any, self._parent)._logarithms
+        is_listed = table and self and (base is None or table.get(self._parent(base)) == 1)
+        return exact(int(table[self])) if is_listed else super().log(base)
+
     def frobenius(self, k: int = 1) -> Any:
         """Return the p-th power, taken k times."""
         return self ** (self._parent._characteristic ** (k % self._parent.degree()))
@@ -75,6 +93,12 @@ class FiniteField(Extension, FiniteRing):
         modulus = flint.fmpz_mod_poly_ctx(self._characteristic)(list(map(int, self._modulus.coeffs())))
         kind = "FQ" if self._characteristic >> 64 else "FQ_NMOD"
         return flint.fq_default_ctx(modulus=modulus, check_prime=False, fq_type=kind)
+
+    @functools.cached_property
+    def _logarithms(self) -> dict[Any, int]:
+        """The exponent of each unit as a power of the multiplicative generator, if there are few."""
+        count = self._unit_count()
+        return {unit: n % count for n, unit in enumerate(self) if unit} if count < 2**10 else {}
 
     def _to_context(self, element: ExtensionElement) -> Any:
         return self._context(element._coefficients())

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import cmath
+import contextlib
 import math
 import operator
+import re
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
@@ -11,11 +14,14 @@ from typing import Any
 
 import flint
 
-from polykern.core.errors import DivisionError
+from polykern.core.errors import DivisionError, InputError
 from polykern.core.exact import ExactFraction, ExactInteger, exact
 from polykern.core.limits import require_bits
 from polykern.core.numbers import simplest
 from polykern.rings.base.base_rings import ring_of
+from polykern.rings.base.notation import text_of
+
+PAST_DOUBLES = "the number is past the range of a double: use more bits, as in ComplexField(60)"
 
 
 def decimal(number: Fraction, digits: int) -> Decimal:
@@ -74,6 +80,9 @@ class Rounded:
         """Return the absolute value."""
         return abs(self)
 
+    def __invert__(self: Any) -> Any:
+        return 1 / self
+
     def is_zero(self) -> bool:
         """Tell whether this is 0."""
         return not self
@@ -108,8 +117,7 @@ class Rounded:
         return self._field._like(finer(self).log() / finer(base).log())
 
     def _latex_(self) -> str:
-        mantissa, _, exponent = repr(self).replace("*I", "i").partition("e")
-        return rf"{mantissa} \times 10^{{{exponent}}}" if exponent.lstrip("+-").isdigit() else repr(self)
+        return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text_of(self)).replace("*I", "i")
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
@@ -242,8 +250,13 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool) -> Callab
         if not isinstance(first, Rounded):  # SymPy's complex number of many bits
             return operation(first, second)
         a, b, field = _bare(first), _bare(second), first._field
-        if complex in (type(a), type(b)) or not all(type(x) is Fraction or math.isfinite(x) for x in (a, b)):
+        if not all(type(x) is Fraction or cmath.isfinite(x) for x in (a, b)):
             return field._like(operation(a, b))
+        if complex in (type(a), type(b)):
+            with contextlib.suppress(OverflowError):
+                if cmath.isfinite(result := operation(a, b)) or field._is_hardware:
+                    return field._like(result)
+            raise InputError(PAST_DOUBLES)
         if operation is operator.pow and a and (b != int(b) or abs(b) > 1000):
             return first._function("__pow__", second)
         return field._like(operation(Fraction(a), Fraction(b)))
@@ -251,12 +264,22 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool) -> Callab
     return method
 
 
+def _parts(number: Any) -> tuple[Any, Any]:
+    bare = _bare(number)
+    return (bare.real, bare.imag) if type(bare) is complex else (bare, 0)
+
+
 def _comparison(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Return the method that compares in the field of fewer bits: real parts, and then imaginary ones."""
+
     def method(self: Any, other: Any) -> Any:
-        if isinstance(other, float | complex | int):
-            return operation(_bare(self), other if isinstance(other, int) else _bare(other))
-        pair = self._met(other)
-        return operation(*map(_bare, pair)) if pair else NotImplemented
+        if type(other) in (float, complex, type(self)) and type(other) is not LongReal:
+            pair = self, other
+        elif isinstance(other, int) and other.bit_length() <= self._field._bits:
+            return operation(_parts(self), (int(other), 0))
+        elif not (pair := self._met(other)):
+            return NotImplemented
+        return operation(*map(_parts, pair))
 
     return method
 
@@ -271,10 +294,10 @@ def _unary(operation: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 for _kind in (RealNumber, LongReal, ComplexNumber):
-    for _name in ("add", "sub", "mul", "truediv", "pow"):
+    for _name in ("add", "sub", "mul", "truediv", "pow", *["mod"] * (_kind is not ComplexNumber)):
         setattr(_kind, f"__{_name}__", _arithmetic(getattr(operator, _name), reflected=False))
         setattr(_kind, f"__r{_name}__", _arithmetic(getattr(operator, _name), reflected=True))
-    for _name in ("eq", "ne") if _kind is ComplexNumber else ("eq", "ne", "lt", "le", "gt", "ge"):
+    for _name in ("eq", "ne", "lt", "le", "gt", "ge"):
         setattr(_kind, f"__{_name}__", _comparison(getattr(operator, _name)))
     for _name, _operation in (("neg", operator.neg), ("pos", operator.pos), ("abs", abs)):
         setattr(_kind, f"__{_name}__", _unary(_operation))

@@ -259,7 +259,7 @@ class ResidueRing(FiniteRing):
     def __contains__(self, value: Any) -> bool:
         if isinstance(value, Residue):
             return self._holds(value._field)
-        if hasattr(value, "_is_polykern_element"):
+        if hasattr(value, "_is_polykern_element") or hasattr(value, "_is_polykern_polynomial"):
             return value.parent()._characteristic == self._characteristic and super().__contains__(value)
         number = as_number(value)
         return number is not None and math.gcd(number.denominator, self._characteristic) == 1

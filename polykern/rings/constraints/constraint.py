@@ -284,6 +284,11 @@ class Verdict(Unequal):
         return repr(bool(self))
 
 
+def no_row(is_equal: Any, ring: Any) -> Any:
+    """Return what ``==`` gives for other things made of polynomials: a ``False`` that a program refuses."""
+    return Verdict(False) if is_equal is False and ring._variables else is_equal
+
+
 def _judging(compare: Callable[[int, Any], Any]) -> Any:
     def method(self: Tally, other: Any) -> Any:
         if is_polynomial(other):

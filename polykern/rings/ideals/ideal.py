@@ -112,7 +112,7 @@ class Ideal(SageObject):
         """Return the ideal of the same generators in another polynomial ring."""
         if not hasattr(ring, "_coerced"):
             raise InputTypeError("an ideal moves to a polynomial ring, such as I.ring().change_ring(GF(7))")
-        return self if ring is self._ring else Ideal(ring, map(ring, self._generators))
+        return self if ring is self._ring else Ideal(ring, map(ring, self._shown))
 
     # Gröbner bases
 
@@ -177,7 +177,7 @@ class Ideal(SageObject):
         """Tell whether the generators, as given, are a Gröbner basis; over ``ZZ``, a strong one."""
         if self._ring._base is not ZZ:
             self._require_field("basis_is_groebner")
-        return all(any(g.lt().divides(f.lt()) for g in self._non_zero) for f in self._basis)
+        return all(any(g.lt().divides(f.lt()) for g in self._shown if g) for f in self._basis)
 
     def reduce(self, polynomial: Any) -> Polynomial:
         """Return the normal form: the one polynomial of its class that no leading monomial divides into."""
@@ -426,7 +426,7 @@ class Ideal(SageObject):
         """Return the ideal of the homogenized generators; a new name is added to the ring."""
         is_new = isinstance(var, str) and var not in self._ring._index
         ring = self._ring._extended([var]) if is_new else self._ring
-        return Ideal(ring, [ring(f).homogenize(var) for f in self._generators])
+        return Ideal(ring, [ring(f).homogenize(var) for f in self._shown])
 
     def elimination_ideal(self, variables: Any, algorithm: str | None = None) -> Ideal:
         """Return the ideal of its polynomials without these variables, given as one or as a list.

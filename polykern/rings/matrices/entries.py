@@ -19,6 +19,7 @@ from polykern.rings.base.base_rings import QQ, ZZ, BaseRing, ring_of
 from polykern.rings.base.flint_types import FlintType
 from polykern.rings.base.missing import SageObject
 from polykern.rings.base.residues import Zmod
+from polykern.rings.constraints.constraint import no_row
 from polykern.rings.matrices.tables import has_variables, matrix_type
 from polykern.rings.polynomials.coercion import is_polynomial
 
@@ -156,7 +157,7 @@ class Entrywise(SageObject):
         if (self._raw.nrows(), self._raw.ncols()) == (other._raw.nrows(), other._raw.ncols()):
             with contextlib.suppress(InputTypeError):
                 left, right = self._met(other)
-                return bool(left._raw == right._raw)
+                return cast(bool, no_row(bool(left._raw == right._raw), left._ring))
         return False
 
     def __bool__(self) -> bool:

@@ -51,6 +51,11 @@ def _spectrum(A: Matrix, extend: bool) -> list[tuple[Any, int]]:
     return own + [(root, count) for g, count in factors for root, _ in g.roots(closure)]
 
 
+def _ascending(value: Any) -> Any:
+    """Order the eigenvalues over ``RR`` and ``CC`` as roots are."""
+    return ApproximateField._closure._rank(ApproximateField._closure(value))
+
+
 def eigenvalues(A: Matrix, extend: bool = True) -> list[Any]:
     """List the eigenvalues, each as often as its multiplicity; without ``extend``, those in the base field.
 
@@ -61,7 +66,9 @@ def eigenvalues(A: Matrix, extend: bool = True) -> list[Any]:
     [2, -0.6180339887498948?, 1.618033988749895?]
     """
     if isinstance(field := A.base_ring(), ApproximateField):
-        return list(map(field._like, eigenvalues(A.change_ring(field._held_in), extend)))
+        return list(
+            map(field._like, sorted(eigenvalues(A.change_ring(field._held_in), extend), key=_ascending))
+        )
     return [value for value, count in _spectrum(A, extend) for _ in range(count)]
 
 
@@ -69,6 +76,7 @@ def eigenvectors_right(A: Matrix, extend: bool = True) -> list[tuple[Any, list[V
     """List each eigenvalue with a basis of the v with A v = value v, and with its multiplicity."""
     if isinstance(field := A.base_ring(), ApproximateField):
         found = eigenvectors_right(A.change_ring(field._held_in), extend)
+        found.sort(key=lambda each: _ascending(each[0]))
         return [(z := field._like(x), [v.change_ring(z.parent()) for v in basis], n) for x, basis, n in found]
     return [
         (value, (A._over_field() - value).right_kernel().basis(), exact(count))

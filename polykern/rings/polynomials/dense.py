@@ -51,11 +51,16 @@ def type_over(base: BaseRing) -> FlintType | None:
     return kind
 
 
+def _low_degree(ring: PolynomialRing) -> int:
+    """In GF(p^k) even a zero takes k words, so fewer of them are held."""
+    return _LOW_DEGREE // (1 + ring._residue_bits // (4 * ring._characteristic.bit_length() + 1))
+
+
 def packed(f: Polynomial) -> Any:
     """Return FLINT's polynomial in one variable, or ``None``."""
     if f._dense is None and (kind := f._ring._dense_type):
         terms, top = f._terms(), f._degree()
-        if top <= _LOW_DEGREE + 16 * len(terms):
+        if top <= _low_degree(f._ring) + 16 * len(terms):
             if not kind.characteristic:
                 require_room(terms.values(), "a polynomial")
             low = min((key[0][1] if key else 0 for key in terms), default=0)
@@ -137,7 +142,7 @@ def power(f: Polynomial, n: int) -> Polynomial | None:
     if (raw := packed(f)) is None or (top := raw.degree()) < 1 or n < 0:
         return None
     if raw.truncate(top).is_zero():
-        if n * top > _LOW_DEGREE or raw[top] != 1:
+        if n * top > _low_degree(f._ring) or raw[top] != 1:
             return None
         return f._ring._from_dense(raw.left_shift((n - 1) * top) if n else raw**0, 1)
     bits = _bits(n * top, f, f, n, top.bit_length())

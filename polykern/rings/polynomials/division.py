@@ -208,4 +208,4 @@ def divides(f: Polynomial, other: Any) -> bool:
 def pseudo_quo_rem(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial]:
     """Divide in one variable, after multiplying by the power of the divisor's lead that avoids fractions."""
     f, g = with_argument(f, other)
-    return quo_rem(f * g.lc() ** max(f._degree() - g._degree() + 1, 0), g)
+    return quo_rem(f * f._ring(g.lc()) ** max(f._degree() - g._degree() + 1, 0), g)

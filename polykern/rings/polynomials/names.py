@@ -63,7 +63,7 @@ def checked_names(arguments: Sequence[Any]) -> tuple[str, ...]:
     """
     counts = [argument for argument in arguments if as_number(argument) is not None]
     given = [argument for argument in arguments if as_number(argument) is None]
-    given = [[each] if hasattr(each, "_as_polynomial") else each for each in given]  # as in QQ[x]
+    given = [[each] if hasattr(each, "_as_constant") else each for each in given]  # as in QQ[x]
     if len(counts) > 1 or len(given) != 1 or not isinstance(given[0], Iterable):
         raise InputTypeError(
             'give the variables as names, as in "x,y", or as a count and a prefix, as in 3, "x"'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,7 @@ from polykern.rings.polynomials import (
 )
 from polykern.rings.polynomials.coercion import apply, is_comparable, marked, meet, moved
 from polykern.rings.polynomials.conversion import flint_bridge
+from polykern.rings.polynomials.flattening import lifted
 from polykern.rings.polynomials.frame import Frame, height
 from polykern.rings.polynomials.homomorphisms import Homomorphism
 from polykern.rings.polynomials.names import generator_hash
@@ -167,12 +169,19 @@ class Polynomial:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            own = self._terms()
-            if len(own) == 1 and self.is_gen():
-                self._hash = generator_hash(self._names()[0])
-            else:
-                self._hash = hash(frozenset(own.items()) if any(own) else own.get((), 0))
+            self._hash = self._new_hash()
         return self._hash
+
+    def _new_hash(self) -> int:
+        own, base = self._terms(), self._ring._base
+        if len(own) == 1 and self.is_gen():
+            return generator_hash(self._names()[0])
+        if not any(own):
+            return hash(self.constant_coefficient())
+        if base._variables:
+            with contextlib.suppress(InputError):  # a coefficient may be no polynomial
+                return hash(lifted(self))
+        return hash(frozenset(own.items()))
 
     def __bool__(self) -> bool:
         return self._count() > 0

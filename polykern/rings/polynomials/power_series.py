@@ -12,7 +12,7 @@ from typing import Any
 from polykern.core.errors import DivisionError, InputError, InputTypeError
 from polykern.core.exact import exact
 from polykern.core.numbers import shorten, to_integer, to_number
-from polykern.rings.base.base_rings import BaseRing
+from polykern.rings.base.base_rings import QQ, BaseRing
 from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.missing import SageObject
 from polykern.rings.base.notation import sum_of
@@ -28,6 +28,11 @@ from polykern.rings.polynomials.univariate import power_of
 
 def _precision(value: Any) -> Any:
     return math.inf if value is None or value == math.inf else to_integer(value, "a precision")
+
+
+def _divisible(f: Polynomial) -> Polynomial:
+    """Return f over a ring in which it can be divided by integers. Parameters stay polynomials."""
+    return f if f._ring._characteristic else f.change_ring(f._ring._base._common(QQ))
 
 
 class PowerSeries(RingElement, SageObject):
@@ -60,13 +65,18 @@ class PowerSeries(RingElement, SageObject):
 
     def _operand(self, other: Any) -> PowerSeries | None:
         ring = self._unit._ring
-        if isinstance(other, PowerSeries):
-            ring._name_of(other._unit._ring._names[0])
-            return other
         if isinstance(other, RationalFunction) and not is_coefficient(other.parent(), ring):
-            return self._parent(other)
-        pair = meet(self._unit, other)
-        return self._like(pair[1]) if pair and pair[1]._ring._is_univariate else None
+            top, bottom = map(self._operand, (other.numerator(), other.denominator()))
+            return None if top is None or bottom is None else top / bottom
+        if not isinstance(other, PowerSeries):
+            pair = meet(self._unit, other)
+            if not pair or not pair[1]._ring._is_univariate:
+                return None
+            other = self._like(pair[1])
+        if (name := other._unit._ring._names[0]) not in ring._index:
+            raise InputTypeError(f"a series in {ring._names[0]} has no variable {shorten(name)}")
+        found: PowerSeries = other
+        return found
 
     def _sum(self, other: PowerSeries) -> PowerSeries:
         prec, known = min(self._prec, other._prec), [each for each in (self, other) if each]
@@ -106,14 +116,16 @@ class PowerSeries(RingElement, SageObject):
             raise InputError(
                 f"{shorten(repr(self))} has no root of order {order}: its valuation is {self._low}"
             )
-        unit, low = over_field(self._unit), self._low // order
+        unit, low = _divisible(self._unit), self._low // order
+        unit = unit if unit.truncate(1).is_unit() else over_field(unit)
         length = self._length() if prec is None else min(_precision(prec) - low, self._prec - self._low)
-        root = unit.truncate(1).nth_root(order)
+        # Over RR the root of the first coefficient is rounded, and must stay out of the iteration.
+        first, root, unit = unit.truncate(1).nth_root(order), unit._ring.one(), unit / unit[0]
         for known in series.doubling(length):
             rest = root.power_trunc(order - 1, known).inverse_series_trunc(known)
             root += (unit.multiplication_trunc(rest, known) - root) / order
         is_whole = self._prec == math.inf and order * root._degree() == unit._degree() and root**order == unit
-        return self._like(root, low, math.inf if is_whole else low + length)
+        return self._like(root * first, low, math.inf if is_whole else low + length)
 
     def sqrt(self, prec: Any = None) -> PowerSeries:
         """Return a square root."""
@@ -122,11 +134,11 @@ class PowerSeries(RingElement, SageObject):
     square_root = sqrt
 
     def _argument(self, what: str, constant: int, prec: Any) -> tuple[Polynomial, int]:
-        """Return the polynomial, over a field, and the precision of a function's value."""
+        """Return the polynomial, and the precision of a function's value."""
         if self._low < 0 or self._prec < 1 or self[0] != constant:
             raise InputError(f"{what} needs a power series with the constant term {constant}")
         wanted = self._parent._default_prec if prec is None else to_integer(prec, "a precision", 1)
-        return over_field(self.polynomial()), min(wanted, self._prec)
+        return _divisible(self.polynomial()), min(wanted, self._prec)
 
     def log(self, prec: Any = None) -> PowerSeries:
         """Return the logarithm of a series that starts with 1."""
@@ -142,7 +154,8 @@ class PowerSeries(RingElement, SageObject):
         return self._like(found, 0, n)
 
     def _wave(self, parity: int, prec: Any = None) -> PowerSeries:
-        f, n = self._argument("a sine or a cosine", 0, prec)
+        known = None if self._prec == math.inf else self._prec
+        f, n = self._argument("a sine or a cosine", 0, known if prec is None else prec)
         taylor = {k: Fraction((-1) ** (k // 2), math.factorial(k)) for k in range(parity, n, 2)}
         return self._like(series.composed(f._ring(taylor), f, n), 0, n)
 
@@ -163,9 +176,13 @@ class PowerSeries(RingElement, SageObject):
 
     def __call__(self, *given: Any, **named: Any) -> Any:
         """Compose with a series without a constant term; a polynomial takes any value."""
-        (value,) = (*given, *(named.pop(name) for name in self._unit._ring._names if name in named))
-        if named:
-            raise InputError(f"the ring has no variable {shorten(min(named))}")
+        values = [*given, *(named.pop(name) for name in self._unit._ring._names if name in named)]
+        if named:  # parameters
+            found = self._like(self._unit.subs(**named), self._low, self._prec)
+            return found(*values) if values else found
+        if len(values) != 1:
+            raise InputTypeError(f"a series takes one value, not {len(values)}")
+        (value,) = values
         if self._low < 0:
             return (self >> self._low)(value) * value**self._low
         if self._prec == math.inf:
@@ -208,24 +225,22 @@ class PowerSeries(RingElement, SageObject):
             self._unit._ring._name_of(str(variable))
         if self._prec < 0 or self[-1]:
             raise InputError("the antiderivative is no Laurent series, unless the residue is 0")
-        low, ring = min(self._low, 0), self._unit._ring._over_field
-        return self._like(
-            ring({n - low: c / (n + 1) for n, c in self.dict().items()}), low + 1, self._prec + 1
+        low, f = self._low if self else 0, _divisible(self._unit)
+        pairs = (
+            (key, c * Fraction(1, int(low + 1 + sum(n for _, n in key)))) for key, c in f._terms().items()
         )
+        return self._like(f._ring._from_pairs(pairs), low + 1, self._prec + 1)
 
     def __lshift__(self, n: Any) -> PowerSeries:
-        step = to_integer(n, "a shift")
-        return self._like(self._unit, self._low + step, self._prec + step)
+        """Multiply by a power of the variable. A power series loses the terms of negative degree."""
+        if (step := to_integer(n, "a shift")) >= -self._low or self._parent._is_laurent:
+            return self._like(self._unit, self._low + step, self._prec + step)
+        return self._like(self.polynomial() << step, 0, max(self._prec + step, 0))
 
     shift = __lshift__
 
     def __rshift__(self, n: Any) -> PowerSeries:
-        """Divide by a power of the variable. A power series loses the terms of too low a degree."""
-        return (
-            self << -n
-            if self._parent._is_laurent
-            else self._like(self.polynomial() >> n, 0, max(self._prec - n, 0))
-        )
+        return self << -to_integer(n, "a shift")
 
     def add_bigoh(self, prec: Any) -> PowerSeries:
         """Forget the terms from a degree on."""
@@ -244,9 +259,10 @@ class PowerSeries(RingElement, SageObject):
     def _as_constant(self) -> Any:
         return self.polynomial()._as_constant()
 
-    def truncate(self, prec: Any = None) -> Polynomial:
-        """Return the polynomial of the terms below a degree."""
-        return self.add_bigoh(prec).polynomial()
+    def truncate(self, prec: Any = None) -> Any:
+        """Return the terms below a degree: a polynomial, or a Laurent series that is known in full."""
+        cut = self.add_bigoh(prec)
+        return self._like(cut._unit, cut._low) if self._parent._is_laurent else cut.polynomial()
 
     def prec(self) -> Any:
         """Return the degree from which on the terms are unknown, or ``math.inf``."""
@@ -308,6 +324,8 @@ class PowerSeries(RingElement, SageObject):
         (name,) = self._unit._ring._names
         known = sum_of(((power_of(name, int(n)), value) for n, value in self.dict().items()), latex)
         rest = f"O({name}^{{{self._prec}}})" if latex else f"O({name}^{self._prec})"
+        if self and self._prec in (0, 1):
+            rest = f"O({name if self._prec else 1})"
         return known if self._prec == math.inf else f"{known} + {rest}" if self else rest
 
     __repr__, _latex_ = functools.partialmethod(_text, False), functools.partialmethod(_text, True)
@@ -319,7 +337,8 @@ class PowerSeries(RingElement, SageObject):
 class SeriesRing(DerivedRing):
     """The power series or the Laurent series in one variable.
 
-    Calling it converts what the ring of polynomials converts, or a rational function; a precision may follow.
+    Calling it converts what the ring of polynomials converts, or a rational function. A precision may follow;
+    in a Laurent ring, the power of the variable to multiply by comes before that.
     """
 
     _cover: Any = None
@@ -328,9 +347,12 @@ class SeriesRing(DerivedRing):
         self._ring, self._default_prec, self._is_laurent = ring, default_prec, is_laurent
         self._is_field = is_laurent and ring._base._is_field
 
-    def __call__(self, value: Any = 0, prec: Any = None) -> PowerSeries:
+    def __call__(self, value: Any = 0, n: Any = None, prec: Any = None) -> PowerSeries:
+        if n is not None:
+            return (self(value) << n).add_bigoh(prec) if self._is_laurent else self(value, prec=n)
         if isinstance(value, RationalFunction) and not is_coefficient(value.parent(), self._ring):
-            value = self(value.numerator()) / self(value.denominator())
+            bottom = self(value.denominator())
+            value = self(value.numerator()) / bottom.add_bigoh(max(_precision(prec), 1) + 2 * bottom._low)
         if isinstance(value, PowerSeries):
             if value._low < 0 and not self._is_laurent:
                 raise InputError(f"{shorten(repr(value))} has a pole, and is no power series")

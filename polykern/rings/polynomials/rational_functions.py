@@ -17,6 +17,7 @@ from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.flint_types import Domain
 from polykern.rings.base.missing import SageObject
 from polykern.rings.base.notation import is_sum
+from polykern.rings.constraints.constraint import no_row
 from polykern.rings.polynomials.calculus import derivative_orders
 from polykern.rings.polynomials.coercion import is_coefficient, is_polynomial, meet, over_field, with_argument
 from polykern.rings.polynomials.division import exact_ratio
@@ -113,6 +114,9 @@ class RationalFunction(RingElement, SageObject):
 
     def __bool__(self) -> bool:
         return bool(self._top)
+
+    def __eq__(self, other: object) -> Any:
+        return no_row(super().__eq__(other), self._top._ring)
 
     def __hash__(self) -> int:
         # This scaling depends neither on the term order nor on whether the base ring is a field.

@@ -292,7 +292,8 @@ class PolynomialRing(BaseRing):
     def _literal(self, text: str, fractions: bool = False) -> Any:
         """Read a string: in this ring if it lies there, and else over the field of fractions of the base."""
         if not self._base.is_exact():
-            return self(self.change_ring(self._base._held_in)._literal(text))  # type: ignore[attr-defined]
+            value = self.change_ring(self._base._held_in)._literal(text, fractions)  # type: ignore[attr-defined]
+            return value if fractions else self(value)
         if not self._base._flint_type:
             return parse(text, self, QQ[[]], fractions)
         value = parse(text, self._over_field, self.change_ring(QQ), fractions)
@@ -336,16 +337,22 @@ class PolynomialRing(BaseRing):
                 (key, inner._from_terms(inner._checked(part))) for key, part in parts.items()
             )
         return self.sum(
-            math.prod((self._named(name) ** n for name, n in key), start=self(value)) for key, value in pairs
+            math.prod((self._named(name) ** n for name, n in key), start=self._plain(value))
+            for key, value in pairs
         )
 
     def __call__(self, value: Any = 0) -> Polynomial:
-        is_renamed = isinstance(value, UnivariatePolynomial) and value._ring._names[0] not in self._variables
-        return self._plain(value.list() if is_renamed and self._is_univariate else value)
+        if self._is_univariate and isinstance(value, UnivariatePolynomial):
+            own = value._ring
+            if own._names[0] not in self._variables and self._names[0] not in own._variables:
+                value = value.list()
+        return self._plain(value)
 
     def _plain(self, value: Any) -> Polynomial:
         if isinstance(value, str):
             value = self._literal(value)
+        elif hasattr(type(value), "_near"):  # a symbolic expression
+            value = value._as_polynomial(self._base)
         elif hasattr(value, "_as_polynomial"):
             if not isinstance(value, RingElement) or not is_coefficient(value.parent(), self):
                 value = value._as_polynomial()

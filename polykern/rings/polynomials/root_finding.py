@@ -14,7 +14,7 @@ from polykern.core.limits import require_bits
 from polykern.core.numbers import shorten, to_integer, to_number
 from polykern.rings.base.algebraic.field import AA, QQbar
 from polykern.rings.base.algebraic.number import in_one_field
-from polykern.rings.base.approximations import ComplexField, RealField
+from polykern.rings.base.approximations import ApproximateField, RealField
 from polykern.rings.base.base_rings import QQ, ZZ, BaseRing
 from polykern.rings.base.number_fields import NumberField
 from polykern.rings.base.residues import ResidueRing, Zmod
@@ -25,14 +25,18 @@ if TYPE_CHECKING:
     from polykern.rings.polynomials.polynomial import Polynomial
 
 
+def _rounding(f: Polynomial) -> ApproximateField:
+    return f._ring._base if isinstance(f._ring._base, ApproximateField) else RealField()
+
+
 def real_roots(f: Polynomial) -> list[Any]:
-    """List the different real roots, ascending, each rounded to a ``float``."""
-    return f.roots(RealField(), multiplicities=False)
+    """List the different real roots, ascending, each rounded to a ``float`` or as the coefficients are."""
+    return f.roots(_rounding(f)._reals, multiplicities=False)
 
 
 def complex_roots(f: Polynomial) -> list[Any]:
-    """List the different complex roots, each rounded to a ``complex``."""
-    return f.roots(ComplexField(), multiplicities=False)
+    """List the different complex roots, each rounded to a ``complex`` or as the coefficients are."""
+    return f.roots(_rounding(f)._complex, multiplicities=False)
 
 
 def any_root(f: Polynomial, ring: BaseRing | None = None) -> Any:

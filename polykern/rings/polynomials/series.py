@@ -130,7 +130,7 @@ def inverse_of_unit(f: Polynomial) -> Polynomial:
     if not f.is_unit():
         raise DivisionError(f"{shorten(repr(f))} is no unit of its ring")
     # What is not constant is nilpotent, so that this iteration ends.
-    inverse = f._ring(1 / f.constant_coefficient())
+    inverse = 1 // f._ring(f.constant_coefficient())
     while error := 1 - f * inverse:
         inverse += inverse * error
     return inverse

@@ -15,7 +15,7 @@ from polykern.core.numbers import Number, as_number
 from polykern.rings.base.base_rings import QQ
 from polykern.rings.base.elements import DerivedRing, RingElement
 from polykern.rings.base.flint_types import RATIONAL
-from polykern.rings.base.real_numbers import Rounded
+from polykern.rings.base.real_numbers import ComplexNumber, Rounded
 from polykern.rings.base.residues import Residue
 from polykern.rings.polynomials.coercion import is_polynomial, moved
 from polykern.rings.polynomials.dense import NUMBERS
@@ -30,6 +30,8 @@ def _converted(f: Polynomial, given: Mapping[str, Any]) -> tuple[Polynomial, dic
     """Convert the values that users give. If f or a number lies over a finite field, all move there."""
     ring = f._ring
     values: dict[str, Any] = {}
+    if not ring._base.is_exact():
+        given = {name: ComplexNumber(z) if type(z) is complex else z for name, z in given.items()}
     for value in given.values():
         if isinstance(value, Residue) and value._field is not ring._base:
             ring = ring.change_ring(value._field if ring._base is QQ else ring._base._common(value._field))

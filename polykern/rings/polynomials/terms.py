@@ -46,9 +46,15 @@ def compare(f: Polynomial, g: Polynomial) -> int:
     """Order as Sage does: by the first coefficient that differs; in one variable, first by the degree."""
     if f._ring._is_univariate and (step := max(f._degree(), 0) - max(g._degree(), 0)):
         return step
-    if not (difference := f - g):
+    if f._ring._base._flint_type:
+        key = leading(difference)[0] if (difference := f - g) else None
+    else:  # It may take long to prove that two later coefficients are equal.
+        first, second = f._terms(), g._terms()
+        keys = sorted({*first, *second}, key=f._ring._sort_key, reverse=True)
+        key = next((key for key in keys if first.get(key, 0) != second.get(key, 0)), None)
+    if key is None:
         return 0
-    a, b = (h._coefficient_of(leading(difference)[0]) for h in (f, g))
+    a, b = f._coefficient_of(key), g._coefficient_of(key)
     if is_polynomial(a):
         return compare(a, b)
     return -1 if f._ring._base._rank(a) < f._ring._base._rank(b) else 1

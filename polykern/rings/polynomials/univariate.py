@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
+
+import flint
 
 from polykern.core.errors import DivisionError, InputError
 from polykern.core.limits import require
@@ -113,6 +116,17 @@ def power_mod(f: Polynomial, exponent: int, modulus: Any) -> Any:
     return result
 
 
+def integer_xgcd(a: int, b: int) -> tuple[int, int, int]:
+    """Return the gcd g, and the least s and t with g = s a + t b."""
+    g = math.gcd(a, b)
+    if not b or (a and abs(a) == g < abs(b)):
+        return g, (a > 0) - (a < 0), 0
+    period = abs(b) // g
+    s = int(pow(flint.fmpz(a // g), -1, period)) if period > 1 else 0
+    s -= period * (2 * s > period or (2 * s == period and a < 0))
+    return g, s, (g - s * a) // b
+
+
 def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
     """Return ``(d, s, t)`` with ``d == s*f + t*other``: the gcd, over ``ZZ`` the resultant if coprime.
 
@@ -127,6 +141,9 @@ def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]
     ring, name = f._ring, only_name("xgcd", f, g)
     if not ring._base._flint_type:
         return _euclid(over_field(f), over_field(g))
+    if ring._base is ZZ and f.is_constant() and g.is_constant():
+        d, s, t = map(ring, integer_xgcd(int(f), int(g)))
+        return d, s, t
     a, b, length = dense(f, "xgcd"), dense(g, "xgcd"), f._degree() + g._degree() + 2
     if not f and not g:
         return f, f, f
@@ -138,7 +155,7 @@ def xgcd(f: Polynomial, other: Any) -> tuple[Polynomial, Polynomial, Polynomial]
     parts = [from_dense(ring._over_field, name, raw) for raw in a.xgcd(b)]
     if not ring.base_ring().is_field():
         factor = common_denominator(value for part in parts for value in part._terms().values())
-        if parts[0].is_one() and f._names() and g._names():
+        if parts[0].is_one():
             factor = resultant(f, g, name).constant_coefficient()
         parts = [ring(part * factor) for part in parts]
     return parts[0], parts[1], parts[2]

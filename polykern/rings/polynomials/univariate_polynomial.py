@@ -121,6 +121,11 @@ class UnivariatePolynomial(Polynomial):
         """Return the gcd of the coefficients; over ``ZZ`` it has the sign of the leading one."""
         return terms.content(self) * (terms.leading_unit(self) if self._ring._base is ZZ else 1)
 
+    def radical(self) -> Polynomial:
+        """Return the product of the irreducible factors; with the unit, as in Sage, unless p <= degree."""
+        found = super().radical()
+        return found if 0 < self._ring._characteristic <= self._degree() else found * terms.leading_unit(self)
+
     def terms(self) -> builtins.list[Polynomial]:
         """List the terms, lowest first."""
         return super().terms()[::-1]

@@ -406,18 +406,21 @@ class Expression(RingElement, SageObject):
         """Tell whether this is known to be an integer."""
         return self in ZZ
 
-    def _as_polynomial(self) -> Any:
+    def _as_polynomial(self, base: Any = QQ) -> Any:
+        """Convert over the least ring; or over ``base`` if that rounds, and so holds ``pi`` too."""
         symbols = [variable._value for variable in self.variables()]
         if self.is_relational() or not self._value.is_polynomial(*symbols):
             raise InputError(f"{shorten(repr(self))} is not a polynomial")
         terms = self._value.as_poly(*symbols, domain="EX").terms() if symbols else [((), self._value)]
-        values = {key: Expression(value)._as_constant() for key, value in terms}
+        number = Expression._as_constant if base.is_exact() else base
+        values = {key: number(Expression(value)) for key, value in terms}
         return PolynomialRing(least_ring(values.values()), list(map(str, symbols)))(values)
 
     def polynomial(self, base_ring: Any = None, ring: Any = None) -> Any:
         """Convert to a polynomial over a ring, in the variables that occur; or into a polynomial ring."""
-        f = self._as_polynomial()
-        return ring(f) if ring is not None else f if base_ring is None else f.change_ring(base_ring)
+        if ring is not None:
+            return ring(self)
+        return self._as_polynomial(base_ring).change_ring(base_ring) if base_ring else self._as_polynomial()
 
     def _near(self, bits: int) -> Any:
         """Return a number of ``QQbar`` with rational parts that agrees with this constant in so many bits."""

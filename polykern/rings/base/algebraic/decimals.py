@@ -83,23 +83,30 @@ def _may_have_rational_parts(z: AlgebraicNumber) -> bool:
     return bool(ball.real.contains_integer() and ball.imag.contains_integer())
 
 
-def _texts(z: AlgebraicNumber) -> list[str]:
-    """Write both parts: exactly if both are rational, and else as digits that end in a question mark."""
-    parts = parts_of(z, 4 * _SHOWN_DIGITS + 8)
+def rational_parts(z: AlgebraicNumber) -> tuple[Any, Any] | None:
+    """Return both parts, if a small field shows them to be rational."""
     if z._recipe is None and z._root.degree == 1:
-        return [format_number(z._as_constant()), "0"]
+        return z._as_constant(), 0
     if (
         z._recipe is None
         and z._root.degree <= roots.SMALL_DEGREE
-        and parts[1]
         and _may_have_rational_parts(z)
+        and (imaginary := parts_of(z, 8)[1])
     ):
         own = roots.minimal_polynomial(z._root, z._value)
         if own.degree() == 2:
             real, square = from_fmpq(-own[1] / 2), from_fmpq(own[0] - own[1] ** 2 / 4)
             height = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
             if height**2 == square:
-                return [format_number(real), format_number(height if parts[1] > 0 else -height)]
+                return real, height if imaginary > 0 else -height
+    return None
+
+
+def _texts(z: AlgebraicNumber) -> list[str]:
+    """Write both parts: exactly if both are rational, and else as digits that end in a question mark."""
+    parts = parts_of(z, 4 * _SHOWN_DIGITS + 8)
+    if known := rational_parts(z):
+        return list(map(format_number, known))
     texts = (f"{decimal(part, _SHOWN_DIGITS):.{_SHOWN_DIGITS}g}" if part else "0" for part in parts)
     return [
         text if text == "0" else re.sub(r"(e\+?|$)", lambda end: "?" + end[0][:1], text, count=1)

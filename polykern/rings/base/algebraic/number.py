@@ -427,6 +427,7 @@ class AlgebraicNumber(RingElement):
     # Digits
 
     _parts = decimals.parts_of
+    _rational_parts = decimals.rational_parts
     interval = decimals.interval
     __format__ = decimals.formatted
     __repr__ = decimals.text_of
