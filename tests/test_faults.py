@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sympy
 
 import polykern
 from polykern import GF, QQ, ZZ, Program, read
@@ -217,3 +218,16 @@ def test_sums_and_products_of_floats_mean_what_was_meant():
 
 def test_arrays_come_back_with_their_rounded_fractions():
     assert polykern.to_milp(polykern.from_milp([1 / 3], bounds=(0, 2 / 3)))["c"].tolist() == [1 / 3]
+
+
+def test_an_equation_that_numpy_has_turned_into_false_is_refused():
+    p = Program(ring := QQ["x,y"], bounds=(0, 3))
+    with pytest.raises(ValueError, match="one by one"):
+        p.add_constraint((np.array(ring.gens()) == 1)[0])
+
+
+def test_a_number_of_sympy_on_the_left_of_an_equation():
+    p, (x, y) = Program(ring := QQ["x,y"], bounds=(0, 9)), ring.gens()
+    p.add_constraint(sympy.Integer(4) == x)
+    p.add_constraint(sympy.Rational(1, 2) == y / 6)
+    assert p.feasible_points() == [{"x": 4, "y": 3}] and sympy.Integer(4) == ring(4)

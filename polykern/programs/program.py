@@ -8,6 +8,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from polykern.compression import report
 from polykern.compression.options import Options
 from polykern.compression.report import Compressed
@@ -260,7 +262,12 @@ class Program:
     def _constraint(self, given: Any, low: Any, high: Any) -> Constraint:
         ring = self.ring()
         if isinstance(given, Unequal):
-            raise InputError("!= is not a constraint, and neither is a count of equations: use < or >")
+            raise InputError(
+                "!= is not a constraint, and neither is a count of equations: use < or >. "
+                "Compare vectors entry by entry, and fractions without their denominators"
+            )
+        if isinstance(given, np.bool_) and not given:
+            raise InputError("NumPy's == has made this equation False; compare the entries one by one")
         if type(given).__name__ in ("bool", "BooleanTrue", "BooleanFalse"):
             given = Constraint(ring.zero(), min=0 if given else 1)
         elif getattr(given, "is_Relational", False):

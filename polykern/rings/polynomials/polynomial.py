@@ -658,7 +658,12 @@ class Polynomial:
 
         return to_expression(self._terms() if self._ring._base.is_exact() else dict(self._public_terms()))
 
-    _sympy_ = to_sympy
+    def _sympy_(self) -> Any:
+        from polykern.rings.polynomials.conversion.sympy_expressions import leave_equations_to_us
+
+        leave_equations_to_us(self)
+        return self.to_sympy()
+
     to_flint = flint_bridge.to_flint
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import sys
+import traceback
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -88,3 +91,15 @@ def from_expression(expression: Any, ring: PolynomialRing) -> Polynomial:
         raise InputError(f"{shorten(str(expression))} is not a polynomial with rational coefficients")
     symbols_of(expression)
     return convert(expression, 0)
+
+
+def leave_equations_to_us(polynomial: Any) -> None:
+    """Refuse the conversion that ``sympy.Integer(4) == f`` asks for, so that ``f`` makes the equation.
+
+    SymPy would answer ``False``, which a program takes for an infeasible row. It offers no hook for ``==``.
+    """
+    import sympy
+
+    for frame, _ in itertools.islice(traceback.walk_stack(sys._getframe()), 6):
+        if frame.f_code.co_name == "__eq__" and frame.f_globals["__name__"] == "sympy.core.numbers":
+            raise sympy.SympifyError(polynomial)
