@@ -98,8 +98,6 @@ def leave_equations_to_us(polynomial: Any) -> None:
 
     SymPy would answer ``False``, which a program takes for an infeasible row. It offers no hook for ``==``.
     """
-    import sympy
-
     for frame, _ in itertools.islice(traceback.walk_stack(sys._getframe()), 6):
         if frame.f_code.co_name == "__eq__" and frame.f_globals["__name__"] == "sympy.core.numbers":
             raise sympy.SympifyError(polynomial)
