@@ -352,3 +352,11 @@ def test_a_small_ellipse_beside_a_free_variable():
     p.minimize("t - 4*x")
     u, v = grid(130)
     assert p.solve().status == "infeasible" and not (5 * u * u + 5 * v * v + 2 * u + 2 * v == 75699).any()
+
+
+def test_a_hyperbola_with_points_on_one_branch():
+    p, (u, v) = Program(R, bounds=(None, -1)), grid(300)
+    p.add_constraint(-4 * x**2 + 2 * y**2 - x + 5 * y == 13)
+    on_it = -4 * u * u + 2 * v * v - u + 5 * v == 13
+    assert on_it.any() and not (on_it & (u < 0) & (v < 0)).any()
+    assert p.solve().status == "infeasible"

@@ -101,14 +101,17 @@ class Conic:
             found.append(dict(zip(self.names, values)))
         return found
 
-    def tails(self, radius: int) -> Iterator[list[Row]]:
-        """Yield the linear rows of four cones, which hold all points with |u| above a radius."""
+    def tails(self, radius: int, starts: list[Pair]) -> Iterator[list[Row]]:
+        """Yield the linear rows of cones, which hold all points of some orbits with |u| above a radius."""
         (p, q, r, s), (x, y) = self.matrix, (((name, 1),) for name in self.names)
         u = collect([(x, 2 * self.a * s - self.b * r), (y, self.b * p - 2 * self.a * q), ((), self.d)])
         v = collect([(x, -self.delta * r), (y, self.delta * p), ((), self.shift)])
         # (v/u)² is within |N|/radius² of Δ.
         least, most = (math.isqrt(max(0, self.delta * radius**2 + sign * abs(self.norm))) for sign in (-1, 1))
-        for sign, other in itertools.product((1, -1), repeat=2):
+        # An orbit stays on its branch: v keeps its sign if N > 0, and otherwise u does.
+        branches = {1 if pair[self.norm < 0] > 0 else -1 for pair in starts}
+        for branch, way in itertools.product(sorted(branches), (1, -1)):
+            sign, other = (branch, way) if self.norm < 0 else (way, branch)
             size, scaled = difference({}, u, -sign), difference({}, v, -other * radius)
             rows = [
                 make_row("tail", size, radius + 1, None),
@@ -164,11 +167,12 @@ def _run_hyperbola(turn: Turn, conic: Conic, others: list[Row]) -> None:
     while radius.bit_length() <= 2 * most:
         points = _walk(conic, orbits, below, radius)
         evidence = min(evidence, solve_cases(turn, (at_point(others, point) for point in points)))
-        tails = (Model(model.variables, [*others, *better_rows(turn), *rows]) for rows in conic.tails(radius))
-        if (
-            turn.is_settled()
-            or not orbits.starts
-            or not any(OWN_PROCESS.call(_may_have_point, tail, clock=turn.clock) for tail in tails)
+        tails = (
+            Model(model.variables, [*others, *better_rows(turn), *rows])
+            for rows in conic.tails(radius, orbits.starts)
+        )
+        if turn.is_settled() or not any(
+            OWN_PROCESS.call(_may_have_point, tail, clock=turn.clock) for tail in tails
         ):
             return report_cases(turn, [], evidence)
         below, radius = radius, radius**2
