@@ -196,7 +196,6 @@ class Bridge(ABC):
     holds_doubles = True
     #: Whether its users read the objective's value from their solver, so that it should stay.
     keeps_values = True
-    holds_qubo = False
 
     def __init__(self, source: Any) -> None:
         self.source, self.model = source, Model()
@@ -210,10 +209,6 @@ class Bridge(ABC):
     @abstractmethod
     def rebuilt(self, changes: ModelChanges) -> Any:
         """Return a new model of the library: the source with these changes, and with its conditions."""
-
-    def as_qubo(self, names: Iterable[str], objective: Terms) -> Any:
-        """Return the library's model for a QUBO, where ``holds_qubo`` says that it has one."""
-        raise NotImplementedError
 
     def read_back(self, result: Any) -> Model:
         """Return what a model from ``rebuilt`` says."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 from polykern.bridges.bridge import Bridge, ModelChanges
@@ -35,7 +37,10 @@ class LabelledBridge(Bridge):
     """A model whose variables have any hashable labels. A spin is an integer from -1 to 1 that is not 0."""
 
     holds_bounds = keeps_values = False
-    holds_qubo = True
+
+    @abstractmethod
+    def as_qubo(self, names: Iterable[str], objective: Terms) -> Any:
+        """Return the library's model for a QUBO."""
 
     def add_spin(self, name: str) -> None:
         """Add a spin, whose biases stay as they are."""
@@ -49,10 +54,13 @@ class LabelledBridge(Bridge):
             for *labels, bias in entries
         )
 
+    @cached_property
+    def _labels_by_name(self) -> dict[str, Hashable]:
+        return {name: label for label, name in self.labels.items()}
+
     def labelled(self, names: Iterable[str]) -> dict[str, Hashable]:
         """Return the label of each name. A new variable is known by its name."""
-        labels = {name: label for label, name in self.labels.items()}
-        return {name: labels.get(name, name) for name in names}
+        return {name: self._labels_by_name.get(name, name) for name in names}
 
     def entries_of(self, terms: Terms) -> Iterator[tuple[Any, ...]]:
         """Give terms as entries."""

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from polykern.bridges.bridge import Bridge, as_value, changes_of, in_doubles
+from polykern.bridges.dicts import LabelledBridge
 from polykern.certificates.verification import compare
 from polykern.core.errors import InputError, InputTypeError
 from polykern.core.model import Model, Terms, objective_row
@@ -156,7 +157,7 @@ def _with_own_doubles(compression: Compression[Program], written: Model) -> Mode
 
 def _as_qubo(bridge: Bridge, options: dict[str, Any]) -> tuple[Any, Compression[Program]]:
     """Return the library's QUBO. If its doubles need that, round the objective and split the rows first."""
-    if not bridge.holds_qubo:
+    if not isinstance(bridge, LabelledBridge):
         raise InputError("qubo=True gives other variables, so it needs a Program: use to_program(model)")
     narrower = options | {"keep": "argmin", "max_bits": options.get("max_bits") or _DIGIT_BITS}
     for each in [options] if options == narrower else [options, narrower]:

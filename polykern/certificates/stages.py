@@ -48,8 +48,7 @@ def _with_same_argmin(model: Model, stage: Mapping[str, Any]) -> Model:
     return dataclasses.replace(model, objective=terms)
 
 
-def _as_qubo(source: Model, stage: Mapping[str, Any]) -> Model:
-    model = BitForm(source).model
+def _as_qubo(model: Model, stage: Mapping[str, Any]) -> Model:
     pairs = (sequence(each, "a multiplier", 2) for each in sequence(stage.get("multipliers"), "multipliers"))
     multipliers = {integer(k, "a row", 0, len(model.rows)): rational(n, "a multiplier") for k, n in pairs}
     return Qubo(model, _point(stage, model), multipliers, typed(stage.get("proof"), dict, "a proof")).model()
@@ -68,8 +67,9 @@ def after_stages(model: Model, data: Mapping[str, Any]) -> Model:
     for stage in read_stages(data):
         subject, apply = _STAGES[stage["rule"]]
         with about(subject):
-            result = apply(model, stage)
-        look_at_optima(model, result, BitForm(model).values if apply is _as_qubo else {})
+            form = BitForm(model) if apply is _as_qubo else None
+            result = apply(form.model if form else model, stage)
+        look_at_optima(model, result, form.values if form else {})
         model = result
     return model
 

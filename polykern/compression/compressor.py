@@ -43,6 +43,7 @@ from polykern.core.model import (
     is_smaller,
     names_in,
     objective_row,
+    objective_width,
     row_bits,
 )
 from polykern.core.numbers import Number, shorten
@@ -166,7 +167,7 @@ def _best_point(model: Model, timing: Timing) -> Assignment | None:
 def _inferred_box(model: Model, point: Assignment | None, options: Options, timing: Timing) -> Propagation:
     """Bound the variables by single rows and, where the caller accepts less than all, by sums of rows."""
     bits = options.objective_bits
-    is_rounded = bits is not None and row_bits(objective_row(model.objective or {})) > bits
+    is_rounded = bits is not None and objective_width(model) > bits
     # Networks spare most of the LPs. But those give tighter domains, and a loss grows with each range.
     propagation = Propagation(model, point, point is not None and not is_rounded, timing.clock.part(1 / 3))
     if propagation.is_cut_short:

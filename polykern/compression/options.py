@@ -10,7 +10,7 @@ from polykern.certificates.certificate import keep_named
 from polykern.compression.engine.job import effort_named
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputError, SolverError
-from polykern.core.model import Model, objective_row, row_bits
+from polykern.core.model import Model, objective_width, row_bits
 from polykern.core.numbers import Number, to_integer, to_seconds
 from polykern.core.runtime import in_bulk
 from polykern.core.worker import OWN, call
@@ -72,7 +72,7 @@ class Timing:
         self.clock = Clock(seconds)
         self._cut: list[str] = []
         self._failures: list[str] = []
-        row_bits(objective_row(model.objective or {}))
+        objective_width(model)
         for_objective = self.clock.elapsed()
         sample = model.rows[:: 1 + len(model.rows) // _SAMPLE]
         for row in sample:

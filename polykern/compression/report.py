@@ -20,7 +20,7 @@ from polykern.core.model import (
     is_linear,
     model_bits,
     names_in,
-    objective_row,
+    objective_width,
     row_bits,
     row_size,
 )
@@ -308,7 +308,7 @@ def _short(value: Number) -> str:
 
 
 def _signed_bits(model: Model) -> int:
-    return row_bits(objective_row(model.objective or {})) + 1
+    return objective_width(model) + 1
 
 
 def promises(compression: Compressed) -> list[str]:

@@ -188,6 +188,11 @@ def row_bits(source: Row) -> int:
     return max(max(numbers).numerator.bit_length(), min(numbers).numerator.bit_length())
 
 
+def objective_width(model: Model) -> int:
+    """Return the bits of the objective, without its constant and its signs."""
+    return row_bits(objective_row(model.objective or {}))
+
+
 def model_bits(model: Model) -> int:
     """Return the most bits of any row or of the objective."""
     return max(map(row_bits, all_rows(model)), default=0)

@@ -16,12 +16,12 @@ from polykern.compression.report import Compressed, RowReport
 from polykern.core.clock import Clock
 from polykern.core.errors import OutOfReachError
 from polykern.core.intervals import terms_range
-from polykern.core.model import Assignment, Model, Terms, evaluate, objective_row, row_size
+from polykern.core.model import Assignment, Model, Terms, evaluate, objective_row, objective_width, row_size
 from polykern.core.numbers import Number, absolute, format_number, shorten
 from polykern.core.printing import counted
 from polykern.core.rows import continuous_names, primitive_scale
 from polykern.optima.penalties import good_point, lightest, qubo_of, require_bits
-from polykern.optima.rounding import Argmin, Stage, bits_of
+from polykern.optima.rounding import Argmin, Stage
 
 # Without a time limit, the seconds for rounding a program's objective, and a QUBO's with its penalties.
 _SECONDS, _QUBO_SECONDS = 180, 20
@@ -30,8 +30,8 @@ _SECONDS, _QUBO_SECONDS = 180, 20
 class _Stages:
     """A compressed model, as the stages change it."""
 
-    def __init__(self, model: Model, clock: Clock) -> None:
-        self.model, self.clock = model, clock
+    def __init__(self, model: Model) -> None:
+        self.model = model
         self.entries: list[Stage] = []
         self.methods: list[str] = []
         self.warnings: list[str] = []
@@ -44,7 +44,7 @@ class _Stages:
 
     def round(self, objective: Terms, bits: int | None, clock: Clock) -> None:
         """Adopt a rounding of an objective that is narrower than the present one, or that fits ``bits``."""
-        width, cause = bits_of(self.model.objective), ""
+        width, cause = objective_width(self.model), ""
         if width <= (bits or 1):
             return
         stage = None
@@ -89,10 +89,11 @@ class _Stages:
 
     def penalize(self, point: Assignment, clock: Clock) -> None:
         """Go on with the QUBO."""
-        qubo, stage = qubo_of(self.model, point, clock)
+        form = BitForm(self.model)
+        qubo, stage = qubo_of(form, point, clock)
         self.entries.append(stage)
-        self.bits, self.model = BitForm(self.model).values, qubo.model()
-        heaviest, lighter = lightest(qubo, clock.part(1 / 2))
+        self.bits, self.model = form.values, qubo.model()
+        heaviest, lighter = lightest(qubo, self.model, clock.part(1 / 2))
         if lighter is not None:
             self._adopt(lighter)
         if weights := sorted(min(weight, heaviest) for _, weight in qubo.penalties):
@@ -136,7 +137,7 @@ def compress_to_optima(
     if is_argmin:
         first = first._replace(keep="all", max_bits=None, start=options.start if options.qubo else None)
     exact = compress_model(original, first, executor, progress)
-    stages, rows = _Stages(exact.model, clock), list(exact.rows)
+    stages, rows = _Stages(exact.model), list(exact.rows)
     if options.qubo:
         require_bits(exact.model)
     if is_argmin:

@@ -11,12 +11,10 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from polykern.certificates.answers.presolve import spin_names
-from polykern.certificates.definitions import composed
-from polykern.certificates.fields import Meter
+from polykern.certificates.answers.presolve import spins_as_bits
 from polykern.core.clock import Clock, TimeUp, deadline
 from polykern.core.errors import OutOfReachError
-from polykern.core.model import BINARY, Domain, Model, Terms, collect, cost_at, difference, evaluate, make_row
+from polykern.core.model import Domain, Model, Terms, collect, cost_at, difference, evaluate, make_row
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import continuous_names, is_finite, is_fixed, normalized, span
 from polykern.presolve.propagation import Propagation
@@ -31,12 +29,7 @@ _SWEEP_WORK = 1_000_000
 
 def optimal_points(source: Model, first: _Point, limit: int, clock: Clock) -> list[_Point]:
     """Return the optimal points in lexicographic order, given one of them."""
-    spins: dict[str, Terms] = {name: {((name, 1),): 2, (): -1} for name in spin_names(source)}
-    rows = [
-        make_row(name, composed(terms, spins, Meter()), low, high) for name, terms, low, high in source.rows
-    ]
-    objective = composed(source.objective or {}, spins, Meter())
-    in_bits = Model(source.variables | dict.fromkeys(spins, BINARY), rows, objective, source.maximize)
+    in_bits, spins = spins_as_bits(source)
     model = normalized(in_bits, fixing_unused=False)
     assert model is not None
     start = first | {name: (first[name] + 1) // 2 for name in spins}

@@ -11,11 +11,11 @@ from polykern.certificates.answers.leaves import leaf_of
 from polykern.certificates.qubo import BitForm, Qubo, lagrangian
 from polykern.core.clock import Clock, TimeUp
 from polykern.core.errors import InputError, OutOfReachError, SolverError
-from polykern.core.model import Assignment, Model, cost_at, is_feasible, is_linear
+from polykern.core.model import Assignment, Model, cost_at, is_feasible, is_linear, objective_width
 from polykern.core.numbers import Number, shorten
 from polykern.core.rows import continuous_names, unbounded_names
 from polykern.lp.highs import FloatingLP
-from polykern.optima.rounding import Argmin, Stage, bits_of
+from polykern.optima.rounding import Argmin, Stage
 from polykern.solving.method import Request, one_leaf
 from polykern.solving.methods.sweep import sweep_of
 from polykern.solving.solver import solve_model
@@ -84,9 +84,8 @@ def _bound_proof(relaxed: Model, clock: Clock) -> Mapping[str, Any]:
     return proof or one_leaf(leaf_of([])).data
 
 
-def qubo_of(source: Model, point: Assignment, clock: Clock) -> tuple[Qubo, Stage]:
+def qubo_of(form: BitForm, point: Assignment, clock: Clock) -> tuple[Qubo, Stage]:
     """Return the QUBO with the fewest bits that we can prove, and its stage of the certificate."""
-    form = BitForm(source)
     bits, found = _bits_at(form, point), []
     for multipliers in _multipliers(form.model):
         may_search = form.model.rows and not multipliers
@@ -94,13 +93,13 @@ def qubo_of(source: Model, point: Assignment, clock: Clock) -> tuple[Qubo, Stage
         stage: Stage = {"rule": "qubo", "point": {name: 1 for name, value in bits.items() if value}}
         stage |= {"multipliers": list(multipliers.items()), "proof": proof}
         found.append((Qubo(form.model, bits, multipliers, proof), stage))
-    return min(found, key=lambda pair: (bits_of(pair[0].model().objective), len(pair[0].bits)))
+    return min(found, key=lambda pair: (objective_width(pair[0].model()), len(pair[0].bits)))
 
 
-def lightest(qubo: Qubo, clock: Clock) -> tuple[int, Stage | None]:
-    """Return the least limit on the weights that keeps a small QUBO's optimal points, with its proof."""
+def lightest(qubo: Qubo, model: Model, clock: Clock) -> tuple[int, Stage | None]:
+    """Return the least limit on the weights that keeps the optimal points of a small QUBO's model."""
     low, high, stage = 0, max((weight for _, weight in qubo.penalties), default=0), None
-    if high > 1 and (sweep := sweep_of(model := qubo.model())) is not None and sweep.work <= _SWEEP_WORK:
+    if high > 1 and (sweep := sweep_of(model)) is not None and sweep.work <= _SWEEP_WORK:
         with contextlib.suppress(TimeUp, OutOfReachError):
             argmin = Argmin(model, clock)
             while high - low > 1 + high // 32:

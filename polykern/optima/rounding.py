@@ -28,7 +28,6 @@ from polykern.core.model import (
     evaluate,
     is_feasible,
     objective_row,
-    row_bits,
 )
 from polykern.core.numbers import Number, integers, simplest
 from polykern.lp.highs import HighsModel
@@ -241,8 +240,3 @@ class _Scaled:
         """Return the objective with these coefficients, less their common divisor."""
         divisor = math.gcd(*coefficients)
         return {key: n // divisor for key, n in zip(self.keys, coefficients) if n}
-
-
-def bits_of(objective: Terms | None) -> int:
-    """Return the width of an objective, without its constant and its signs."""
-    return row_bits(objective_row(objective or {}))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from polykern.core.clock import Clock
@@ -64,6 +64,13 @@ def with_violations(solution: Solution, model: Model) -> Solution:
     return dataclasses.replace(solution, violations=exact_values(tolerance.violations(model, solution.point)))
 
 
+def _wider_parts(model: Model) -> Sequence[Any]:
+    """List the allowances that are tried, in turn, on a model that is infeasible with the least."""
+    # An allowance moves a continuous optimum only a little, so the least serves best. Integers may need all.
+    has_integers = any(domain.integer for domain in model.variables.values())
+    return (tolerance.NARROW, tolerance.WIDEST)[has_integers:]
+
+
 def solution_of(
     reading: Reading,
     request: Any,
@@ -94,9 +101,7 @@ def solution_of(
         return with_violations(found, model) if share or allowances else found
 
     solution = solve(tried := reading.allowances(tolerance.LAST_DIGITS) if share is None else {})
-    # An allowance moves a continuous optimum only a little, so the least serves best. Integers may need all.
-    has_integers = any(domain.integer for domain in model.variables.values())
-    for part in () if share is not None else (tolerance.NARROW, tolerance.WIDEST)[has_integers:]:
+    for part in () if share is not None else _wider_parts(model):
         is_infeasible = "infeasible" in (solution.status, solution.solver_status)
         if is_infeasible and (allowances := reading.allowances(part)) and allowances != tried:
             solution = solve(tried := allowances)
@@ -121,9 +126,7 @@ def all_optimal(
         cause = "the program is unbounded" if solution.proved else solution.reason
         raise OutOfReachError(f"no point is proved optimal: {cause}")
     point = {name: to_number(value) for name, value in solution.point.items()}
-    parts: tuple[Any, ...] = tolerance.LAST_DIGITS, tolerance.NARROW, tolerance.WIDEST
-    if any(domain.integer for domain in reading.model.variables.values()):
-        parts = parts[::2]
+    parts = tolerance.LAST_DIGITS, *_wider_parts(reading.model)
     models = (tolerance.with_allowances(reading.model, reading.allowances(part)) for part in parts)
     model = (
         tolerance.widened(reading.model, share) if share else next(x for x in models if is_feasible(x, point))

@@ -99,7 +99,6 @@ class Structure:
         self.size = sum(map(len, all_terms(model)))
         self.products = _products(model)
         self.degree, self.is_lp = max(1, degree(self.products)), is_linear_program(model)
-        self.objective_degree = degree(model.objective or {})
         self._facts: dict[Any, Any] = {}
 
     def fact(self, function: Callable[..., T], *arguments: Any) -> T:
@@ -107,6 +106,11 @@ class Structure:
         if (key := (function, *arguments)) not in self._facts:
             self._facts[key] = function(self.model, *arguments)
         return self._facts[key]  # type: ignore[no-any-return]
+
+    @cached_property
+    def objective_degree(self) -> int:
+        """The objective's total degree."""
+        return degree(self.model.objective or {})
 
     @cached_property
     def plain_products(self) -> list[Monomial]:

@@ -143,17 +143,21 @@ def spin_names(model: Model) -> list[str]:
     return [name for name in dict.fromkeys(names) if model.variables[name] == Domain(-1, 1)]
 
 
-def _without_spins(presolved: Presolved, model: Model) -> Presolved:
-    """Put 2x - 1 in for each spin; the 0/1 variable x takes over its name."""
+def spins_as_bits(model: Model) -> tuple[Model, dict[str, Terms]]:
+    """Put 2x - 1 in for each spin, whose name the 0/1 variable x takes over. Return those values too."""
     values: dict[str, Terms] = {name: {((name, 1),): 2, (): -1} for name in spin_names(model)}
     meter = bounds_meter(model)
     rows = [
         make_row(name, composed(terms, values, meter), low, high) for name, terms, low, high in model.rows
     ]
     objective = composed(model.objective or {}, values, meter)
+    return Model(model.variables | dict.fromkeys(values, BINARY), rows, objective, model.maximize), values
+
+
+def _without_spins(presolved: Presolved, model: Model) -> Presolved:
+    in_bits, values = spins_as_bits(model)
     definitions = (Definition(name, model.variables[name], terms) for name, terms in values.items())
-    presolved = presolved._replace(definitions=(*presolved.definitions, *definitions))
-    return presolved.following(Model(model.variables | dict.fromkeys(values, BINARY), rows, objective))
+    return presolved._replace(definitions=(*presolved.definitions, *definitions)).following(in_bits)
 
 
 def _within_bounds(presolved: Presolved, model: Model, step: PresolveStep) -> Presolved:
