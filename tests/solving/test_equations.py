@@ -58,7 +58,7 @@ def random_conic(chance):
 
 def test_square_roots():
     for modulus in (2**7, 3**5, 5**3 * 4, 7**2 * 6):
-        primes = quadratic_forms.prime_factors(modulus)
+        primes = quadratic_forms.prime_factors(modulus, None)
         for number in range(-modulus, modulus):
             expected = [z for z in range(modulus) if (z * z - number) % modulus == 0]
             assert sorted(quadratic_forms.square_roots(number, primes)) == expected

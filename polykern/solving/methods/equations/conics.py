@@ -29,6 +29,7 @@ from polykern.core.numbers import shorten
 from polykern.core.rows import span, unbounded_names
 from polykern.lp.simplex import Simplex
 from polykern.presolve.propagation import propagated
+from polykern.rings.polynomials.factorization import prime_factors
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure, Undecided
 from polykern.solving.methods.equations.cases import (
     Case,
@@ -39,7 +40,6 @@ from polykern.solving.methods.equations.cases import (
     report_cases,
     solve_cases,
 )
-from polykern.solving.methods.equations.divisors import prime_factors
 from polykern.solving.methods.equations.quadratic_forms import (
     Pair,
     is_square,
@@ -91,7 +91,7 @@ class Conic:
     def families(self, parameter: str) -> list[dict[str, Terms]]:
         """Return the solutions of a parabola: X runs through residues, and Y = -(aX² + dX + f)/e."""
         (p, q, r, s), a, d, e = self.matrix, self.a, self.d, self.e
-        roots = square_roots(self.square, prime_factors(4 * a * e)) if e else []
+        roots = square_roots(self.square, prime_factors(abs(4 * a * e), None)) if e else []
         keys, found = ((), ((parameter, 1),), ((parameter, 2),)), []
         for x in sorted({(u - d) // (2 * a) % e for u in roots if (u - d) % (2 * a) == 0}):
             xs, ys = (x, e, 0), (-(a * x * x + d * x + self.f) // e, -2 * a * x - d, -a * e)

@@ -13,6 +13,7 @@ import flint
 
 from polykern.core.model import Model, Row, Terms, collect, degree, is_linear, make_row, monomial, names_in
 from polykern.rings import Polynomial
+from polykern.rings.polynomials.factorization import prime_factors
 from polykern.solving.method import OWN_PROCESS, Evidence, Method, Plan, Request, Role, Structure
 from polykern.solving.methods.equations.cases import Case, as_polynomials, is_large, report_cases
 from polykern.solving.schedule import Turn
@@ -72,11 +73,6 @@ def _factored(terms: Terms) -> tuple[int, list[tuple[Terms, int]]]:
     return int(factors.unit()), [(sparse(factor), int(exponent)) for factor, exponent in factors]
 
 
-def prime_factors(number: int) -> list[tuple[int, int]]:
-    """Return the primes of a number, with their exponents."""
-    return [(int(prime), int(count)) for prime, count in flint.fmpz(number).factor()]
-
-
 def divisors_of(primes: list[tuple[int, int]]) -> Iterator[int]:
     """Yield the positive divisors of a factored number."""
     return map(
@@ -95,7 +91,7 @@ def _cases(source: Row, most: int) -> list[list[Row]] | None:
         return None
     if side % content:
         return []
-    primes = prime_factors(side // content)
+    primes = prime_factors(abs(side // content), None)
     if 2 * math.prod(count + 1 for _, count in primes) > most:
         return None
     divisors = [sign * divisor for divisor in divisors_of(primes) for sign in (1, -1)]

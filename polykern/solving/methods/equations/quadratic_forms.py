@@ -18,7 +18,8 @@ from typing import TypeAlias
 import flint
 
 from polykern.core.limits import require
-from polykern.solving.methods.equations.divisors import divisors_of, prime_factors
+from polykern.rings.polynomials.factorization import prime_factors
+from polykern.solving.methods.equations.divisors import divisors_of
 
 #: v and u, for the number v + u√Δ.
 Pair: TypeAlias = tuple[int, int]
@@ -108,7 +109,7 @@ def unit(delta: int) -> Pair:
 
 def solutions(delta: int, norm: int) -> set[Pair]:
     """Return all solutions for a norm that is not 0; for a positive Δ that is no square, up to units."""
-    primes, found = prime_factors(norm), set[Pair]()
+    primes, found = prime_factors(abs(norm), None), set[Pair]()
     if is_square(delta):
         pairs = ((d + norm // d, d - norm // d) for d in divisors_of(primes))
         found = {(v // 2, u // (2 * math.isqrt(delta))) for v, u in pairs}
